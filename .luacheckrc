@@ -1,0 +1,8 @@
+std = "lua54"
+max_line_length = 120
+exclude_files = {"build*/"}
+read_globals = {
+  "splitting", "composition", "extrapolation", "combination", "processed", "adjoint", "conjugate",
+  "use", "num", "family",
+  "problem", "advection", "linear", "reaction", "cubic", "potential", "source", "data",
+}

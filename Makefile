@@ -1,0 +1,49 @@
+# A thin driver for CMake. `make help` lists the targets.
+
+BUILD ?= build
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+CMAKE_FLAGS ?=
+GENERATOR = $(if $(shell command -v ninja),-G Ninja)
+build = cmake --build $(BUILD) --parallel $(JOBS)
+
+.NOTPARALLEL:
+.PHONY: all setup schemes test paper bench lint format sanitize clean help
+
+all: $(BUILD)/configured ## build everything
+	@$(build)
+
+setup: ## install the packages that are missing
+	@cmake/setup.sh
+
+schemes: $(BUILD)/configured ## verify schemes/*.lua, and link build/bin/bench_NAME for each
+	@$(build) --target schemes
+
+test: all ## run the tests
+	@ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure $(CTEST_FLAGS)
+
+paper: $(BUILD)/configured ## redraw the paper's figures under build/paper
+	@$(build) --target paper
+
+bench: $(BUILD)/configured ## measure speed and memory against peers
+	@$(build) --target bench
+
+lint: all ## run clang-format, clang-tidy and luacheck
+	@.ci/lint $(BUILD)
+
+format: ## lay out the C code
+	@git ls-files -z '*.c' '*.h' '*.cpp' | xargs -0 clang-format -i
+
+sanitize: ## run the tests under AddressSanitizer and UBSan
+	@$(MAKE) --no-print-directory test BUILD=$(BUILD)-sanitize CTEST_FLAGS='-LE unsanitized' \
+	    CMAKE_FLAGS='$(CMAKE_FLAGS) -DSPLITGEN_SANITIZE=address,undefined \
+	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1"'
+
+clean: ## remove what was built
+	rm -rf $(BUILD) $(BUILD)-sanitize
+
+help:
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 10
+
+$(BUILD)/configured:
+	@cmake -S . -B $(BUILD) $(if $(wildcard $(BUILD)/CMakeCache.txt),,$(GENERATOR)) $(CMAKE_FLAGS)
+	@touch $@

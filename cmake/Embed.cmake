@@ -1,0 +1,10 @@
+# splitgen_embed(TARGET SYMBOL FILE) compiles the text of FILE into TARGET as `const char SYMBOL[]`.
+function(splitgen_embed target symbol file)
+  cmake_path(ABSOLUTE_PATH file)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+  file(READ ${file} bytes HEX)
+  string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes "${bytes}")
+  set(source ${PROJECT_BINARY_DIR}/embedded/${symbol}.c)
+  file(CONFIGURE OUTPUT ${source} CONTENT "const char @symbol@[] = {@bytes@ 0};\n" @ONLY)
+  target_sources(${target} PRIVATE ${source})
+endfunction()
