@@ -1,6 +1,12 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+add_library(test_helpers STATIC helpers/helpers.c)
+target_include_directories(test_helpers PUBLIC helpers)
+target_link_libraries(test_helpers PUBLIC sg_support PkgConfig::CMOCKA)
+target_compile_definitions(test_helpers PUBLIC
+  SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
+
 # splitgen_test(NAME [LIBRARY...]) builds test_NAME.c, a cmocka program, and registers it.
 function(splitgen_test name)
   add_executable(test_${name} test_${name}.c)

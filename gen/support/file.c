@@ -1,0 +1,190 @@
+/* Reading whole files, and writing them so that a failure leaves the earlier one intact. */
+#include "support/file.h"
+
+#include "support/diagnostic.h"
+#include "support/memory.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static char *_Atomic unfinished[16];
+
+static int convert_utf16(sg_text *text)
+{
+    iconv_t converter = iconv_open("UTF-8", "UTF-16");
+    if ((intptr_t)converter == -1)
+        return errno;
+    size_t capacity = 2 * text->length + 1, in_left = text->length, out_left = capacity - 1;
+    char *converted = sg_alloc(capacity, 1), *in = text->data, *out = converted;
+    int error = iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1 ? EILSEQ : 0;
+    iconv_close(converter);
+    free(text->data);
+    *text = (sg_text){converted, (size_t)(out - converted), capacity};
+    return error;
+}
+
+static int normalise(sg_text *text)
+{
+    bool utf16 = !strncmp(text->data, "\xFF\xFE", 2) || !strncmp(text->data, "\xFE\xFF", 2);
+    int error = utf16 ? convert_utf16(text) : 0;
+    char *bytes = text->data;
+    size_t kept = 0;
+    for (size_t i = strncmp(bytes, "\xEF\xBB\xBF", 3) ? 0 : 3; i < text->length; i++)
+        if (bytes[i] != '\r')
+            bytes[kept++] = bytes[i];
+        else if (bytes[i + 1] != '\n')
+            bytes[kept++] = '\n';
+    bytes[text->length = kept] = '\0';
+    return error;
+}
+
+int sg_file_read_text(const char *path, size_t limit, sg_text *text)
+{
+    FILE *stream = fopen(path, "rb");
+    if (!stream)
+        return errno;
+    char block[16384];
+    size_t count;
+    do {
+        count = fread(block, 1, sizeof block, stream);
+        sg_text_add_bytes(text, block, count);
+    } while (count == sizeof block && text->length <= limit);
+    int error = ferror(stream) ? errno : text->length > limit ? EFBIG : 0;
+    fclose(stream);
+    if (!error)
+        error = normalise(text);
+    if (error)
+        sg_text_free(text);
+    return error;
+}
+
+static void replace_unfinished(char *old, char *new)
+{
+    for (size_t i = 0; i < SG_COUNT(unfinished); i++)
+        if (atomic_compare_exchange_strong(&unfinished[i], &(char *){old}, new))
+            return;
+}
+
+void sg_outputs_remove_unfinished(void)
+{
+    for (size_t i = 0; i < SG_COUNT(unfinished); i++) {
+        const char *path = unfinished[i];
+        if (path)
+            unlink(path);
+    }
+}
+
+static mode_t new_file_mode(void)
+{
+    mode_t mask = umask(0);
+    umask(mask);
+    return 0666 & ~mask;
+}
+
+/* The temporary file stands beside the target, since a rename is atomic only within one disk. */
+static FILE *open_temporary(sg_output *output, mode_t mode)
+{
+    char *resolved = realpath(output->path, NULL);
+    output->target = resolved ? resolved : sg_strdup(output->path);
+    char *name = sg_path_beside(output->target, ".splitgen-XXXXXX");
+    int descriptor = mkstemp(name);
+    if (descriptor < 0) {
+        free(name);
+        return NULL;
+    }
+    replace_unfinished(NULL, output->temporary = name);
+    fchmod(descriptor, mode);
+    return fdopen(descriptor, "wb");
+}
+
+static bool give_up(sg_output *output, int error)
+{
+    sg_error("cannot write %s: %s", output->path, strerror(error ? error : EIO));
+    sg_output_abandon(output);
+    return false;
+}
+
+bool sg_output_open(sg_output *output, const char *path)
+{
+    *output = (sg_output){.path = sg_strdup(path)};
+    struct stat earlier;
+    if (stat(path, &earlier) != 0)
+        output->stream = *path ? open_temporary(output, new_file_mode()) : NULL;
+    else if (!S_ISREG(earlier.st_mode))
+        output->stream = fopen(path, "wb");
+    else if (access(path, W_OK) == 0)
+        output->stream = open_temporary(output, earlier.st_mode & 0777);
+    return output->stream || give_up(output, errno);
+}
+
+static void release(sg_output *output)
+{
+    if (output->temporary)
+        replace_unfinished(output->temporary, NULL);
+    free(output->temporary);
+    free(output->target);
+    free(output->path);
+    *output = (sg_output){0};
+}
+
+bool sg_output_commit(sg_output *output)
+{
+    FILE *stream = output->stream;
+    if (fflush(stream) != 0 || ferror(stream) || (output->temporary && fsync(fileno(stream)) != 0))
+        return give_up(output, errno);
+    output->stream = NULL;
+    if (fclose(stream) != 0 || (output->temporary && rename(output->temporary, output->target)))
+        return give_up(output, errno);
+    release(output);
+    return true;
+}
+
+void sg_output_abandon(sg_output *output)
+{
+    if (output->stream)
+        fclose(output->stream);
+    if (output->temporary)
+        unlink(output->temporary);
+    release(output);
+}
+
+int sg_file_write(const char *path, const sg_text *text)
+{
+    sg_output output = {.stream = stdout};
+    if (path && !sg_output_open(&output, path))
+        return SG_EXIT_UNUSABLE;
+    fwrite(sg_text_string(text), 1, text->length, output.stream);
+    return !path || sg_output_commit(&output) ? SG_EXIT_DONE : SG_EXIT_FAILED;
+}
+
+char *sg_path_folder(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? sg_format("%.*s", (int)(slash - path) + (slash == path), path) : sg_strdup(".");
+}
+
+char *sg_path_beside(const char *file, const char *name)
+{
+    const char *slash = name[0] == '/' ? NULL : strrchr(file, '/');
+    return sg_format("%.*s%s", slash ? (int)(slash - file) + 1 : 0, file, name);
+}
+
+bool sg_path_has_extension(const char *path, const char *extension)
+{
+    size_t length = strlen(path), tail = strlen(extension);
+    return length >= tail && strcasecmp(path + length - tail, extension) == 0;
+}
+
+bool sg_path_same(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}

@@ -1,0 +1,74 @@
+/* How every program starts and ends. */
+#include "support/program.h"
+
+#include "support/diagnostic.h"
+#include "support/file.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static char interrupted_message[128];
+static const char *program_path = "";
+
+static void on_interrupt(int number)
+{
+    sg_outputs_remove_unfinished();
+    ssize_t ignored = write(STDERR_FILENO, interrupted_message, strlen(interrupted_message));
+    (void)ignored;
+    /* Dying of the signal itself tells make and the shell to stop too. */
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void catch_unless_ignored(int number)
+{
+    struct sigaction action;
+    sigaction(number, NULL, &action);
+    if (action.sa_handler != SIG_IGN)
+        sigaction(number, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
+}
+
+void sg_program_start(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    program_path = path;
+    sg_set_program_name(slash ? slash + 1 : path);
+    snprintf(interrupted_message, sizeof interrupted_message, "%.100s: interrupted\n",
+             sg_program_name());
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    catch_unless_ignored(SIGINT);
+    catch_unless_ignored(SIGTERM);
+    catch_unless_ignored(SIGHUP);
+    atexit(sg_outputs_remove_unfinished);
+}
+
+int sg_program_finish(int status)
+{
+    errno = 0;
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    sg_error("cannot write to standard output: %s",
+             errno ? strerror(errno) : "the pipe is closed or the disk is full");
+    return status ? status : SG_EXIT_FAILED;
+}
+
+void sg_print_version(void)
+{
+    printf("%s %s\n", sg_program_name(), SG_VERSION);
+}
+
+char *sg_program_folder(void)
+{
+    char *path = realpath("/proc/self/exe", NULL);
+    if (!path)
+        path = realpath(program_path, NULL);
+    if (!path)
+        return NULL;
+    char *folder = sg_path_folder(path);
+    free(path);
+    return folder;
+}

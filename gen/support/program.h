@@ -1,0 +1,18 @@
+/* How every program starts and ends. */
+#ifndef SG_SUPPORT_PROGRAM_H
+#define SG_SUPPORT_PROGRAM_H
+
+/* Names the program in messages, by the last part of `path`. From here on a closed pipe or a file
+ * size limit is a write error, and an interrupt is reported and removes unfinished outputs. */
+void sg_program_start(const char *path);
+
+/* The status to exit with: `status`, or a reported failure if standard output was not written. */
+int sg_program_finish(int status);
+
+/* The answer to --version. */
+void sg_print_version(void);
+
+/* The folder of the running executable, for the caller to free; or NULL if that is unknown. */
+char *sg_program_folder(void);
+
+#endif

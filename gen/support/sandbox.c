@@ -1,0 +1,303 @@
+/* The one loader of users' Lua files. */
+#include "support/sandbox.h"
+
+#include "support/diagnostic.h"
+#include "support/file.h"
+#include "support/memory.h"
+#include "support/watchdog.h"
+
+#include <errno.h>
+#include <lualib.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    char *path;
+    sg_text text;
+} source_file;
+
+typedef struct {
+    size_t bytes;
+    bool system_refused; /* the last failed allocation was not for our cap */
+    source_file *files;
+    size_t file_count;
+    char message[2048]; /* the last error that was given its place */
+} sandbox;
+
+static sandbox *sandbox_of(lua_State *L)
+{
+    void *box;
+    lua_getallocf(L, &box);
+    return box;
+}
+
+static void *allocate(void *context, void *block, size_t old_size, size_t size)
+{
+    sandbox *box = context;
+    size_t others = box->bytes - (block ? old_size : 0);
+    if (size == 0) {
+        free(block);
+        box->bytes = others;
+        return NULL;
+    }
+    bool allowed = size <= ((size_t)SG_LUA_MEGABYTES << 20) - others;
+    void *moved = allowed ? realloc(block, size) : NULL;
+    if (moved)
+        box->bytes = others + size;
+    else
+        box->system_refused = allowed;
+    return moved;
+}
+
+/* Outside a protected call, only an allocation can fail. */
+static int panic(lua_State *L)
+{
+    (void)L;
+    sg_out_of_memory();
+}
+
+/* Standard output is for results, so a file's own printing goes with the messages. */
+static int print_note(lua_State *L)
+{
+    int count = lua_gettop(L);
+    luaL_checkstack(L, 2 * count + 2, NULL);
+    for (int i = 1; i <= count; i++) {
+        lua_pushstring(L, i > 1 ? " " : "");
+        luaL_tolstring(L, i, NULL);
+    }
+    lua_concat(L, 2 * count);
+    sg_note("%s", lua_tostring(L, -1));
+    return 0;
+}
+
+/* Reading a global that was never set is a slip, such as a misspelt name or missing quotes. */
+static int unknown_global(lua_State *L)
+{
+    static const char *const withheld[] = {
+        "io",       "os",     "package",   "debug",          "require",      "load",
+        "loadfile", "dofile", "coroutine", "collectgarbage", "setmetatable", "getmetatable"};
+    const char *name = luaL_tolstring(L, 2, NULL);
+    for (size_t i = 0; i < SG_COUNT(withheld); i++)
+        if (strcmp(name, withheld[i]) == 0)
+            sg_sandbox_fail(L, sg_sandbox_here(L),
+                            "`%s` is not available: a file can only describe", name);
+    const char *known[128] = {0};
+    size_t count = 0;
+    for (lua_pushnil(L); lua_next(L, 1); lua_pop(L, 1))
+        if (lua_type(L, -2) == LUA_TSTRING && count + 1 < SG_COUNT(known))
+            known[count++] = lua_tostring(L, -2);
+    const char *meant = sg_closest(name, known);
+    if (meant)
+        sg_sandbox_fail(L, sg_sandbox_here(L), "unknown name `%s`; did you mean `%s`?", name,
+                        meant);
+    lua_getfield(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
+    lua_getfield(L, -1, LUA_MATHLIBNAME);
+    if (lua_getfield(L, -1, name) != LUA_TNIL)
+        sg_sandbox_fail(L, sg_sandbox_here(L), "unknown name `%s`; did you mean `math.%s`?", name,
+                        name);
+    sg_sandbox_fail(L, sg_sandbox_here(L), "unknown name `%s`; if it is text, put it in quotes",
+                    name);
+}
+
+static void open_libraries(lua_State *L)
+{
+    static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
+                                         {LUA_TABLIBNAME, luaopen_table},
+                                         {LUA_STRLIBNAME, luaopen_string},
+                                         {LUA_MATHLIBNAME, luaopen_math},
+                                         {LUA_UTF8LIBNAME, luaopen_utf8}};
+    for (size_t i = 0; i < SG_COUNT(libraries); i++)
+        luaL_requiref(L, libraries[i].name, libraries[i].func, 1);
+    lua_register(L, "print", print_note);
+    /* The fixed seed makes a file mean the same in every run. */
+    if (luaL_dostring(L, "math.randomseed(0) load, loadfile, dofile, collectgarbage, warn, "
+                         "setmetatable, getmetatable, string.dump, math.randomseed = nil "))
+        sg_out_of_memory();
+    lua_pushglobaltable(L);
+    lua_newtable(L);
+    lua_pushcfunction(L, unknown_global);
+    lua_setfield(L, -2, "__index");
+    lua_setmetatable(L, -2);
+    lua_settop(L, 0);
+}
+
+lua_State *sg_sandbox_open(void)
+{
+    lua_State *L = lua_newstate(allocate, sg_alloc(1, sizeof(sandbox)));
+    if (!L)
+        sg_out_of_memory();
+    lua_atpanic(L, panic);
+    open_libraries(L);
+    return L;
+}
+
+void sg_sandbox_close(lua_State *L)
+{
+    sandbox *box = sandbox_of(L);
+    lua_close(L);
+    for (size_t i = 0; i < box->file_count; i++) {
+        free(box->files[i].path);
+        sg_text_free(&box->files[i].text);
+    }
+    free(box->files);
+    free(box);
+}
+
+/* Lua shortens long chunk names, so a chunk is named "=#INDEX" and we put the path back. */
+static const source_file *file_of_chunk(const sandbox *box, const char *name, char **rest)
+{
+    if (name[0] != '#')
+        return NULL;
+    size_t index = strtoul(name + 1, rest, 10);
+    return *rest > name + 1 && index < box->file_count ? &box->files[index] : NULL;
+}
+
+static sg_place place_in(const source_file *file, int line)
+{
+    return (sg_place){file->path, line, sg_text_string(&file->text)};
+}
+
+sg_place sg_sandbox_here(lua_State *L)
+{
+    const sandbox *box = sandbox_of(L);
+    lua_Debug frame;
+    char *rest;
+    for (int level = 0; lua_getstack(L, level, &frame); level++) {
+        lua_getinfo(L, "Sl", &frame);
+        const source_file *file = file_of_chunk(box, frame.short_src, &rest);
+        if (file)
+            return place_in(file, frame.currentline);
+    }
+    if (box->file_count == 0)
+        return (sg_place){sg_program_name(), 1, ""};
+    sg_place end = place_in(&box->files[box->file_count - 1], 1);
+    for (const char *c = end.source; *c; c++)
+        end.line += c[0] == '\n' && c[1];
+    return end;
+}
+
+static _Noreturn void raise_message(lua_State *L)
+{
+    lua_pushstring(L, sandbox_of(L)->message);
+    lua_error(L);
+    abort();
+}
+
+void sg_sandbox_fail(lua_State *L, sg_place place, const char *format, ...)
+{
+    sandbox *box = sandbox_of(L);
+    char cause[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    snprintf(box->message, sizeof box->message, "%.1000s:%d: %s", place.file, place.line, cause);
+    raise_message(L);
+}
+
+/* Gives the error on top of the stack its "FILE:LINE:", in box->message. */
+static int place_error(lua_State *L)
+{
+    sandbox *box = sandbox_of(L);
+    const char *message = lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "raises an error";
+    char *rest;
+    const source_file *file = file_of_chunk(box, message, &rest);
+    if (file) {
+        /* Lua shows a byte outside ASCII as <\226>. */
+        const char *advice =
+            strstr(rest, "near '<\\") ? "; put pasted numbers in plain quotes" : "";
+        snprintf(box->message, sizeof box->message, "%s%s%s", file->path, rest, advice);
+    } else if (!*message || strcmp(message, box->message) != 0) {
+        sg_place place = sg_sandbox_here(L);
+        snprintf(box->message, sizeof box->message, "%s:%d: %s", place.file, place.line, message);
+    }
+    lua_pushstring(L, box->message);
+    return 1;
+}
+
+static void report_memory(lua_State *L)
+{
+    if (sandbox_of(L)->system_refused)
+        sg_out_of_memory();
+    sg_error_at(sandbox_of(L)->files[0].path, 1, "uses more memory than the limit of %d MB",
+                SG_LUA_MEGABYTES);
+}
+
+static bool call_watched(lua_State *L, int arguments, int results, const char *file)
+{
+    int handler = lua_gettop(L) - arguments;
+    lua_pushcfunction(L, place_error);
+    lua_insert(L, handler);
+    sg_watchdog_start(L, file);
+    int status = lua_pcall(L, arguments, results, handler);
+    sg_watchdog_stop();
+    lua_remove(L, handler);
+    if (status == LUA_OK)
+        return true;
+    if (status == LUA_ERRMEM && sandbox_of(L)->file_count > 0) {
+        report_memory(L);
+    } else {
+        char *line = sg_plain(lua_tostring(L, -1));
+        fprintf(stderr, "%s\n", line);
+        free(line);
+    }
+    lua_pop(L, 1);
+    return false;
+}
+
+bool sg_sandbox_call(lua_State *L, int arguments, int results)
+{
+    const sandbox *box = sandbox_of(L);
+    return call_watched(L, arguments, results,
+                        box->file_count ? box->files[0].path : sg_program_name());
+}
+
+void sg_sandbox_include(lua_State *L, const char *path)
+{
+    sandbox *box = sandbox_of(L);
+    sg_text text = {0};
+    int error = sg_file_read_text(path, (size_t)SG_LUA_FILE_MEGABYTES << 20, &text);
+    if (error == EFBIG)
+        sg_sandbox_fail(L, (sg_place){path, 1, ""}, "the file is larger than the limit of %d MB",
+                        SG_LUA_FILE_MEGABYTES);
+    if (error) {
+        snprintf(box->message, sizeof box->message, "%s: cannot read %s: %s", sg_program_name(),
+                 path, strerror(error));
+        raise_message(L);
+    }
+    char name[32];
+    snprintf(name, sizeof name, "=#%zu", box->file_count);
+    source_file file = {sg_strdup(path), text};
+    *SG_APPEND(box->files, box->file_count) = file;
+    if (text.data[0] == LUA_SIGNATURE[0])
+        sg_sandbox_fail(L, place_in(&file, 1), "this is compiled Lua; only source text is read");
+    if (luaL_loadbufferx(L, text.data, text.length, name, "t") != LUA_OK)
+        lua_error(L);
+    /* Each file gets its own globals, so that it means the same whoever uses it. */
+    lua_newtable(L);
+    lua_pushglobaltable(L);
+    for (lua_pushnil(L); lua_next(L, -2); lua_rawset(L, -5)) {
+        lua_pushvalue(L, -2);
+        lua_insert(L, -2);
+    }
+    lua_getmetatable(L, -1);
+    lua_setmetatable(L, -3);
+    lua_pop(L, 1);
+    lua_pushvalue(L, -1);
+    lua_setfield(L, -2, LUA_GNAME);
+    lua_setupvalue(L, -2, 1);
+    lua_call(L, 0, 1);
+}
+
+static int include(lua_State *L)
+{
+    sg_sandbox_include(L, *(const char **)lua_touserdata(L, 1));
+    return 1;
+}
+
+bool sg_sandbox_run(lua_State *L, const char *path)
+{
+    lua_pushcfunction(L, include);
+    lua_pushlightuserdata(L, &path);
+    return call_watched(L, 1, 1, path);
+}
