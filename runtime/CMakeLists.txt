@@ -1,0 +1,29 @@
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET GLOBAL fftw3>=3.3.9)
+find_library(FFTW_OMP_LIBRARY fftw3_omp HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
+
+# The objects have a target of their own so that a test can link them to an allocator that fails.
+add_library(sg_runtime_objects OBJECT
+  core/error.c core/exponential.c core/pool.c core/sweep.c
+  grids/grid.c grids/plain.c grids/spectral.c grids/spectrum.c grids/transform.c
+  flows/lagrange.c flows/linear.c flows/propagator.c flows/rk4.c flows/series.c flows/shock.c
+  flows/dense.c flows/sine.c flows/weno.c flows/weno_kernel.c
+  driver/lanes.c driver/problem.c driver/run.c driver/solver.c driver/suits.c)
+target_include_directories(sg_runtime_objects PUBLIC . include)
+target_compile_options(sg_runtime_objects PRIVATE -ffp-contract=fast -fno-math-errno
+  -fno-trapping-math $<$<C_COMPILER_ID:GNU>:-fcx-fortran-rules -fno-semantic-interposition>)
+target_link_libraries(sg_runtime_objects PUBLIC ${FFTW_OMP_LIBRARY} PkgConfig::FFTW
+  PkgConfig::LAPACKE OpenMP::OpenMP_C Threads::Threads m)
+
+add_library(splitgen_runtime SHARED)
+target_link_libraries(splitgen_runtime PRIVATE $<BUILD_INTERFACE:sg_runtime_objects>)
+# Only include/ is installed. The other headers serve this project's own programs.
+target_include_directories(splitgen_runtime INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_options(splitgen_runtime PRIVATE
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic-functions)
+set_target_properties(splitgen_runtime PROPERTIES OUTPUT_NAME splitgen VERSION ${PROJECT_VERSION}
+  SOVERSION 0)

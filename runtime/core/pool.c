@@ -1,0 +1,57 @@
+/* Memory and plans that live as long as their owner, and are released together. */
+#include "core/pool.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+enum { ALIGNMENT = 64 };
+
+struct sg_block {
+    struct sg_block *older;
+    void (*release)(void *);
+    void *resource;
+};
+
+/* calloc leaves large blocks unmapped until they are used, so a spare state costs nothing. */
+void *sg_pool_take(sg_pool *pool, size_t count, size_t size)
+{
+    const size_t overhead = sizeof(struct sg_block) + ALIGNMENT;
+    struct sg_block *block = NULL;
+    if (!pool->failed && count <= (PTRDIFF_MAX - overhead) / size)
+        block = calloc(1, count * size + overhead);
+    if (!block) {
+        pool->failed = true;
+        return NULL;
+    }
+    block->older = pool->blocks;
+    pool->blocks = block;
+    char *start = (char *)(block + 1);
+    return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *))
+{
+    if (!resource) {
+        pool->failed = true;
+        return NULL;
+    }
+    if (!sg_pool_take(pool, 0, 1)) {
+        release(resource);
+        return NULL;
+    }
+    pool->blocks->release = release;
+    pool->blocks->resource = resource;
+    return resource;
+}
+
+void sg_pool_free(sg_pool *pool)
+{
+    while (pool->blocks) {
+        struct sg_block *block = pool->blocks;
+        pool->blocks = block->older;
+        if (block->release)
+            block->release(block->resource);
+        free(block);
+    }
+    pool->failed = false;
+}

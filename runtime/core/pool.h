@@ -1,0 +1,26 @@
+/* Memory and plans that live as long as their owner, and are released together. */
+#ifndef SG_CORE_POOL_H
+#define SG_CORE_POOL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Start from zeros. After one failure every request fails, so a run of them needs one check. */
+typedef struct {
+    struct sg_block *blocks;
+    bool failed;
+} sg_pool;
+
+/* Zeroed memory, aligned for any vector; or NULL. */
+void *sg_pool_take(sg_pool *pool, size_t count, size_t size);
+
+#define SG_TAKE(pool, count, type) ((type *)sg_pool_take(pool, count, sizeof(type)))
+
+/* Has the pool call release(resource) in the end. A NULL resource fails the pool; and if the pool
+ * fails, the resource is released at once. Returns the resource, or NULL. */
+void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *));
+
+/* Releases everything, newest first. */
+void sg_pool_free(sg_pool *pool);
+
+#endif

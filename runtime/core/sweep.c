@@ -1,0 +1,89 @@
+/* Loops over a field: vectorised for the processor at hand, and shared among threads. */
+#include "core/sweep.h"
+
+#include <complex.h>
+
+sg_tally sg_sweep_shared(int threads, size_t count, sg_loop *loop, const void *args)
+{
+    sg_tally parts[SG_MAX_THREADS], whole = {0};
+#pragma omp parallel for num_threads(threads) schedule(static)
+    for (int i = 0; i < threads; i++)
+        parts[i] = loop(args, count * i / threads, count * (i + 1) / threads);
+    for (int i = 0; i < threads; i++) {
+        whole.sum += parts[i].sum;
+        whole.weighted += parts[i].weighted;
+        whole.max = sg_max(whole.max, parts[i].max);
+    }
+    return whole;
+}
+
+typedef struct {
+    double a, b;
+    const double *x;
+    double *y;
+} combination;
+
+SG_VECTOR static sg_tally combine(const void *args, size_t from, size_t to)
+{
+    const combination c = *(const combination *)args;
+    if (c.b == 0) {
+#pragma omp simd
+        for (size_t i = from; i < to; i++)
+            c.y[i] = c.a * c.x[i];
+    } else {
+#pragma omp simd
+        for (size_t i = from; i < to; i++)
+            c.y[i] = c.a * c.x[i] + c.b * c.y[i];
+    }
+    return (sg_tally){0};
+}
+
+void sg_axpby(int threads, size_t count, double a, const double *x, double b, double *y)
+{
+    sg_sweep(threads, count, 1, combine, &(combination){a, b, x, y});
+}
+
+typedef struct {
+    const double *u;
+    double re, im, scale;
+} distance;
+
+/* The sums carry a NaN, which a maximum would drop. */
+SG_VECTOR static sg_tally farthest_part(const void *args, size_t from, size_t to)
+{
+    const distance d = *(const distance *)args;
+    double sum = 0, max = 0;
+#pragma omp simd reduction(+ : sum) reduction(max : max)
+    for (size_t i = from; i < to; i++) {
+        double size = fabs(d.u[i] - d.re);
+        sum += size;
+        max = sg_max(max, size);
+    }
+    return (sg_tally){.sum = sum, .max = max};
+}
+
+SG_VECTOR static sg_tally farthest_square(const void *args, size_t from, size_t to)
+{
+    const distance d = *(const distance *)args;
+    double sum = 0, max = 0;
+#pragma omp simd reduction(+ : sum) reduction(max : max)
+    for (size_t i = from; i < to; i++) {
+        double re = (d.u[2 * i] - d.re) * d.scale, im = (d.u[2 * i + 1] - d.im) * d.scale;
+        sum += re * re + im * im;
+        max = sg_max(max, re * re + im * im);
+    }
+    return (sg_tally){.sum = sum, .max = max};
+}
+
+double sg_farthest(int threads, size_t count, size_t width, const double *u, double complex centre)
+{
+    distance d = {u, creal(centre), cimag(centre), 1};
+    sg_tally found = sg_sweep(threads, count, 1, width == 1 ? farthest_part : farthest_square, &d);
+    if (width == 2 && (found.max < 1e-280 || found.max > 1e280)) { /* squares left the range */
+        d.scale = found.max < 1 ? 0x1p600 : 0x1p-600;
+        found = sg_sweep(threads, count, 1, farthest_square, &d);
+    }
+    if (isnan(found.sum))
+        return INFINITY;
+    return width == 1 ? found.max : sqrt(found.max) / d.scale;
+}

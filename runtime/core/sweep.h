@@ -1,0 +1,55 @@
+/* Loops over a field: vectorised for the processor at hand, and shared among threads. */
+#ifndef SG_CORE_SWEEP_H
+#define SG_CORE_SWEEP_H
+
+#include <math.h>
+#include <stddef.h>
+
+#define SG_MAX_THREADS 256
+
+/* Builds a static function for each generation of x86-64, and picks one as the library loads.
+ * ThreadSanitizer cannot run that early. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__SANITIZE_THREAD__)
+#define SG_VECTOR __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define SG_VECTOR
+#endif
+
+/* What a loop has found. Parts combine by adding the sums and taking the greater `max`. */
+typedef struct {
+    double sum, weighted, max;
+} sg_tally;
+
+typedef sg_tally sg_loop(const void *args, size_t from, size_t to);
+
+sg_tally sg_sweep_shared(int threads, size_t count, sg_loop *loop, const void *args);
+
+/* How many of the threads are worth waking for this many points. */
+static inline int sg_threads_for(int threads, size_t points)
+{
+    return points >= 16384 ? threads : 1;
+}
+
+/* Runs `loop` over [0, count), where each index stands for `width` points. */
+static inline sg_tally sg_sweep(int threads, size_t count, size_t width, sg_loop *loop,
+                                const void *args)
+{
+    if (count > 1 && sg_threads_for(threads, count * width) > 1)
+        return sg_sweep_shared(threads, count, loop, args);
+    return loop(args, 0, count);
+}
+
+/* fmax without its care for NaN, which keeps a loop from being vectorised. */
+static inline double sg_max(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+/* y = a x + b y, where b == 0 does not read y. */
+void sg_axpby(int threads, size_t count, double a, const double *x, double b, double *y);
+
+/* The largest |u - centre| among `count` values of `width` doubles; infinite if one is NaN. */
+double sg_farthest(int threads, size_t count, size_t width, const double *u,
+                   double _Complex centre);
+
+#endif

@@ -1,0 +1,234 @@
+/* Sums Lagrange's series for advection.
+ *
+ * With w = v / amplitude, term n is amplitude (-ik dt speed)^n / (n+1)! FT(H_n(w)), where
+ * H_n = (n+1) integral of shape(w)^n dw. All of these are near 1 in size, whatever the data. */
+#include "flows/lagrange.h"
+
+#include "core/sweep.h"
+
+enum { MOST_TERMS = 48, MOST_COEFFICIENTS = (MOST_TERMS + 1) * SG_MAX_DEGREE };
+
+typedef struct {
+    const sg_expansion *e;
+    size_t width;
+    double *w, *power;
+    bool first;
+    /* For the modes: this term's weight is the last one's times ratio k, and it adds
+     * phase weight (1 + tilt k) term. */
+    const double *term;
+    double *weight, *sum;
+    double ratio, tilt;
+    double complex phase;
+} pass;
+
+/* Burgers' flux, two terms at a time: the real part is H_n and the imaginary part H_(n+1). */
+SG_VECTOR static sg_tally paired_powers(const void *args, size_t from, size_t to)
+{
+    const pass *p = args;
+    double *restrict w = p->w, *restrict power = p->power;
+    if (p->first) {
+        const double mean = creal(p->e->mean), scale = 1 / p->e->amplitude;
+#pragma omp simd
+        for (size_t i = from; i < to; i++) {
+            double value = (w[i] - mean) * scale;
+            power[2 * i] = w[i] = value * value;
+            power[2 * i + 1] = value * value * value;
+        }
+    } else {
+#pragma omp simd
+        for (size_t i = from; i < to; i++) {
+            power[2 * i] *= w[i];
+            power[2 * i + 1] *= w[i];
+        }
+    }
+    return (sg_tally){0};
+}
+
+SG_VECTOR static sg_tally normalise(const void *args, size_t from, size_t to)
+{
+    const pass *p = args;
+    const double re = creal(p->e->mean), im = cimag(p->e->mean), scale = 1 / p->e->amplitude;
+    double *restrict w = p->w, *restrict power = p->power;
+    if (p->width == 1) {
+#pragma omp simd
+        for (size_t i = from; i < to; i++)
+            power[i] = w[i] = (w[i] - re) * scale;
+    } else {
+#pragma omp simd
+        for (size_t i = from; i < to; i++) {
+            power[2 * i] = w[2 * i] = (w[2 * i] - re) * scale;
+            power[2 * i + 1] = w[2 * i + 1] = (w[2 * i + 1] - im) * scale;
+        }
+    }
+    return (sg_tally){0};
+}
+
+SG_VECTOR static sg_tally next_power(const void *args, size_t from, size_t to)
+{
+    const pass *p = args;
+    double *restrict w = p->w, *restrict power = p->power;
+    if (p->width == 1) {
+#pragma omp simd
+        for (size_t i = from; i < to; i++)
+            power[i] *= w[i];
+    } else {
+#pragma omp simd
+        for (size_t i = from; i < to; i++) {
+            double re = power[2 * i], im = power[2 * i + 1];
+            power[2 * i] = re * w[2 * i] - im * w[2 * i + 1];
+            power[2 * i + 1] = re * w[2 * i + 1] + im * w[2 * i];
+        }
+    }
+    return (sg_tally){0};
+}
+
+/* shape^n, for a flux above degree 2. */
+typedef struct {
+    int n, degree;
+    double complex c[MOST_COEFFICIENTS];
+} polynomial;
+
+static void raise_shape(polynomial *q, const sg_expansion *e)
+{
+    q->n++;
+    q->degree += e->degree;
+    for (int i = q->degree; i >= 0; i--) {
+        double complex sum = 0;
+        for (int j = 1; j <= e->degree && j <= i; j++)
+            if (i - j <= q->degree - e->degree)
+                sum += e->shape[j] * q->c[i - j];
+        q->c[i] = sum;
+    }
+}
+
+typedef struct {
+    const pass *p;
+    int degree;
+    const double complex *c;
+    size_t stride, part; /* where real values go in the array of powers */
+} evaluation;
+
+static sg_tally evaluate(const void *args, size_t from, size_t to)
+{
+    const evaluation *v = args;
+    const pass *p = v->p;
+    for (size_t i = from; i < to; i++) {
+        if (p->width == 1) {
+            double sum = 0;
+            for (int j = v->degree; j >= 0; j--)
+                sum = (sum + creal(v->c[j])) * p->w[i];
+            p->power[v->stride * i + v->part] = sum;
+        } else {
+            double complex sum = 0, w = ((const double complex *)p->w)[i];
+            for (int j = v->degree; j >= 0; j--)
+                sum = (sum + v->c[j]) * w;
+            ((double complex *)p->power)[i] = sum;
+        }
+    }
+    return (sg_tally){0};
+}
+
+/* Puts the next H_n, or the next two, in the array of powers. */
+static void next_integrand(const sg_grid *grid, const pass *p, polynomial *q)
+{
+    const sg_level *level = p->e->level;
+    size_t points = level->synthesis->points, stride = level->paired ? 2 : 1;
+    bool burgers = p->e->degree == 1;
+    if (p->first && !(burgers && level->paired))
+        sg_sweep(grid->threads, points, 1, normalise, p);
+    if (burgers) {
+        sg_sweep(grid->threads, points, 1, level->paired ? paired_powers : next_power, p);
+        return;
+    }
+    for (size_t part = 0; part < stride; part++) {
+        double complex integral[MOST_COEFFICIENTS];
+        raise_shape(q, p->e);
+        for (int j = 0; j <= q->degree; j++)
+            integral[j] = q->c[j] * (q->n + 1) / (j + 1);
+        sg_sweep(grid->threads, points, 1, evaluate,
+                 &(evaluation){p, q->degree, integral, stride, part});
+    }
+}
+
+/* Adds a term to the sum, and returns its size. `first` and `paired` are constants where this is
+ * inlined. A pair P + iQ is never taken apart: the real part of the sum, which the grid takes in
+ * the end, is the same as if it had been. */
+static inline __attribute__((always_inline)) double add_term(const pass *p, size_t from, size_t to,
+                                                             bool first, bool paired)
+{
+    const double *restrict wave = p->e->wave, *restrict term = p->term;
+    double *restrict weight = p->weight, *restrict sum = p->sum;
+    const double ratio = p->ratio, tilt = p->tilt, re = creal(p->phase), im = cimag(p->phase);
+    double size = 0;
+#pragma omp simd reduction(+ : size)
+    for (size_t m = from; m < to; m++) {
+        double k = wave[m], factor = ratio * k * (first ? 1 : weight[m] * (paired ? k : 1));
+        weight[m] = factor;
+        factor *= paired ? 1 + tilt * k : 1;
+        double x = factor * term[2 * m], y = factor * term[2 * m + 1];
+        size += fabs(x) + fabs(y);
+        sum[2 * m] = (first ? 0 : sum[2 * m]) + (paired ? -im * y : re * x - im * y);
+        sum[2 * m + 1] = (first ? 0 : sum[2 * m + 1]) + (paired ? im * x : re * y + im * x);
+    }
+    return size;
+}
+
+SG_VECTOR static sg_tally accumulate(const void *args, size_t from, size_t to)
+{
+    const pass *p = args;
+    if (p->e->level->paired)
+        return (sg_tally){.sum = p->first ? add_term(p, from, to, true, true)
+                                          : add_term(p, from, to, false, true)};
+    return (sg_tally){.sum = p->first ? add_term(p, from, to, true, false)
+                                      : add_term(p, from, to, false, false)};
+}
+
+void sg_lagrange_init(sg_lagrange *series, sg_pool *pool, sg_spectral *s)
+{
+    series->s = s;
+    series->power = SG_TAKE(pool, 2 * s->capacity, double);
+    series->weight = SG_TAKE(pool, s->capacity, double);
+    series->sum = SG_TAKE(pool, s->capacity, double complex);
+}
+
+void sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
+{
+    sg_spectral *s = series->s;
+    const sg_level *level = e->level;
+    /* For Burgers' flux the shape is a constant times w, and the constant joins the step. */
+    double complex step = e->dt * e->speed * (e->degree == 1 ? e->shape[1] : 1);
+    double length = cimag(step) == 0 ? fabs(creal(step)) : cabs(step);
+    double complex turn = -I * (step / length);
+    double scale = e->amplitude / (double)level->size;
+    double copies = s->grid.width == 1 && !level->paired ? 2 : 1, previous = 0;
+
+    polynomial q;
+    q.n = q.degree = 0;
+    q.c[0] = 1;
+    pass p = {e,
+              s->grid.width,
+              s->points,
+              series->power,
+              .term = (double *)s->modes,
+              .weight = series->weight,
+              .sum = (double *)series->sum,
+              .phase = turn};
+    for (int n = 1; n < MOST_TERMS; n += level->paired ? 2 : 1) {
+        p.first = n == 1;
+        next_integrand(&s->grid, &p, &q);
+        level->analysis->forward(level->analysis, p.power, s->modes);
+        p.ratio = level->paired && n > 1 ? length * length / (n * (n + 1)) : length / (n + 1);
+        p.tilt = -creal(step) / (n + 2);
+        double size = sg_sweep(s->grid.threads, level->modes, 1, accumulate, &p).sum;
+        sg_grid_reduce(&s->grid, &size, 1, SG_SUM);
+        size *= copies * scale;
+        /* The terms fall about geometrically. One that vanishes by symmetry proves nothing. */
+        double rest = size < previous / 2 ? 2 * size * (size / previous) : size;
+        if (!(rest > e->budget) && (e->degree == 1 || level->paired || previous <= e->budget) &&
+            (n > 1 || level->paired))
+            break;
+        previous = size;
+        p.phase *= level->paired ? -1 : turn;
+    }
+    sg_spectral_add(s, level, scale, series->sum, u);
+}

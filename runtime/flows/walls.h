@@ -1,0 +1,37 @@
+/* The sub-flows between walls, on a plain 1D grid whose first and last points are the walls.
+ * Each maker returns NULL if the pool fails. */
+#ifndef SG_FLOWS_WALLS_H
+#define SG_FLOWS_WALLS_H
+
+#include "core/model.h"
+
+/* sine.c: the exact flow of c0 u + c2 u_xx in fourth-order differences, between zero walls at
+ * which u is reflected oddly. */
+sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *linear,
+                          const sg_usage *usage);
+
+/* dense.c: the same for the other closures, through the eigenvectors of the matrix. */
+#define SG_MAX_DENSE_CELLS 2000
+sg_status sg_dense_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *linear,
+                        sg_operator **made, sg_failure *error);
+
+/* Narrows the abilities of a linear term to what its closure allows. */
+sg_status sg_closure_abilities(const sg_linear *linear, size_t cells, sg_abilities *abilities,
+                               sg_failure *error);
+
+/* weno.c: advection by WENO5 with Lax-Friedrichs splitting, and RK4 at a safe CFL number. */
+#define SG_GHOSTS 3
+
+/* Sets u[-SG_GHOSTS] to u[-1], u[cells + 1] to u[cells + SG_GHOSTS], and any wall value that is
+ * prescribed. `part` is 0 for the real part and 1 for the imaginary, and `elapsed` is the time
+ * since the flow began. */
+typedef struct {
+    void (*fill)(void *ctx, double *u, size_t cells, size_t part, double elapsed);
+    void *ctx;
+} sg_ghosts;
+
+/* With NULL for `ghosts`, the walls are zero and reflect u oddly. */
+sg_operator *sg_weno_flow(sg_pool *pool, const sg_grid *grid, const sg_advection *advection,
+                          const sg_ghosts *ghosts);
+
+#endif

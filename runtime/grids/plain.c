@@ -1,0 +1,43 @@
+/* A grid whose states are the values themselves: for differences, and for systems of ODEs. */
+#include "core/sweep.h"
+#include "grids/grid.h"
+
+static double *open_values(sg_grid *grid, const sg_state *u, bool read)
+{
+    (void)grid, (void)read;
+    return u->data;
+}
+
+static void close_values(sg_grid *grid, sg_state *u)
+{
+    u->band = grid->points;
+}
+
+static void axpby(const sg_grid *grid, double a, const sg_state *x, double b, sg_state *y)
+{
+    sg_axpby(grid->threads, grid->doubles, a, x->data, b, y->data);
+    y->band = grid->points;
+}
+
+static void drop_imaginary(sg_grid *grid, sg_state *u)
+{
+    for (size_t i = 0; i < grid->points; i++)
+        u->data[2 * i + 1] = 0;
+}
+
+static double norm(sg_grid *grid, const sg_state *u)
+{
+    return sg_farthest(grid->threads, grid->points, grid->width, u->data, 0);
+}
+
+sg_grid *sg_plain_grid(sg_pool *pool, const sg_grid *outline)
+{
+    static const sg_grid_kind kind = {open_values, close_values, axpby, drop_imaginary, norm, NULL};
+    sg_grid *grid = SG_TAKE(pool, 1, sg_grid);
+    if (!grid)
+        return NULL;
+    *grid = *outline;
+    grid->kind = &kind;
+    grid->doubles = grid->points * grid->width;
+    return grid;
+}

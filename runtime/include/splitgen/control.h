@@ -1,0 +1,164 @@
+/* Step-size control for any generated scheme. C99 and C++; needs only the C maths library.
+ * Include it after a generated header, or keep step.h beside it. */
+#ifndef SG_CONTROL_H
+#define SG_CONTROL_H
+
+#ifndef SG_STEP_INTERFACE
+#include "step.h"
+#endif
+
+#include <float.h>
+#include <math.h>
+
+#define SG_ETOOLONG (-2) /* a flow returns this to have the step tried again, shorter */
+#define SG_ESTALLED (-3) /* the step has shrunk until it no longer moves the time */
+#define SG_ELIMIT (-4)   /* the tolerance needs more steps than `limit` */
+#define SG_EINVALID (-5) /* an argument is unusable */
+
+/* system->work must hold SG_NAME_WORK + SG_CONTROL_WORK states. */
+#define SG_CONTROL_WORK 2
+
+/* Start from zeros, and set `tolerance` and `norm`. */
+typedef struct {
+    double tolerance; /* for the sum of the steps' errors over `span` */
+    /* The size of `error`, relative to the solution `u` or to a typical size of it. */
+    double (*norm)(void *ctx, const void *error, const void *u);
+    double span; /* the length of the whole run; 0 takes that of the first call */
+    long limit;  /* of accepted and rejected steps together; 0 means a million */
+    double h;    /* the length of the next step; 0 has it chosen */
+
+    long accepted, rejected;
+    double error; /* the sum of the accepted steps' estimates */
+    double trend; /* the longest step that the last estimate allowed; negative after a rejection */
+} sg_control;
+
+/* The order of the estimate that sg_control_attempt makes. */
+static inline int sg_control_order(const sg_scheme *scheme)
+{
+    return scheme->error_order > 0 && !scheme->processed ? scheme->error_order : scheme->order;
+}
+
+/* Adds one term's share of a step to `change` and `error`, or starts them if `first`. Summing
+ * differences from u keeps rounded weights from moving what every term conserves. */
+static inline int sg_control_add_term(const sg_scheme *scheme, const sg_system *system, int index,
+                                      int first, const void *u, double t, double h, void *change,
+                                      void *error)
+{
+    void *ctx = system->ctx, *term = system->work[0];
+    double keep = first ? 0.0 : 1.0;
+    int status = system->axpby(ctx, 1, u, 0, term);
+    if (!status)
+        status = scheme->term(system, index, term, t, h);
+    if (!status)
+        status = system->axpby(ctx, -1, u, 1, term);
+    if (!status)
+        status = system->axpby(ctx, scheme->weight[index], term, keep, change);
+    if (!status && error)
+        status = system->axpby(ctx, scheme->error_weight[index], term, keep, error);
+    return status;
+}
+
+/* Takes one step from u, which is left as it is, into `next`, and estimates its error: from the
+ * scheme's own terms if it has error weights, or else from one whole step and two halves. */
+static inline int sg_control_attempt(const sg_scheme *scheme, const sg_system *system,
+                                     const void *u, double t, double h, void *next, void *error)
+{
+    void *ctx = system->ctx;
+    int status = 0;
+    if (scheme->error_order > 0 && !scheme->processed) {
+        for (int i = 0; !status && i < scheme->terms; i++)
+            status = sg_control_add_term(scheme, system, i, i == 0, u, t, h, next, error);
+        if (!status)
+            status = system->axpby(ctx, 1, u, 1, next);
+        return !status && system->project ? system->project(ctx, next) : status;
+    }
+    /* Long steps seldom show a high order in full, so halving is trusted for order 4 at most. */
+    double share = 1.0 / ((1 << (scheme->order < 4 ? scheme->order : 4)) - 1);
+    status = system->axpby(ctx, 1, u, 0, error);
+    if (!status)
+        status = scheme->steps(system, error, t, h, 1);
+    if (!status)
+        status = system->axpby(ctx, 1, u, 0, next);
+    if (!status)
+        status = scheme->steps(system, next, t, h / 2, 2);
+    return status ? status : system->axpby(ctx, -share, next, share, error);
+}
+
+/* Chooses the signed step *h from t towards `end`. The last step is exactly end - t, and the last
+ * few are equal, so that none is a sliver. */
+static inline int sg_control_propose(sg_control *control, int order, double t, double end,
+                                     double *h)
+{
+    double left = fabs(end - t), limit = control->limit > 0 ? (double)control->limit : 1e6;
+    if (!(control->tolerance > 0) || !(left <= DBL_MAX) || !(control->span >= 0))
+        return SG_EINVALID;
+    if (control->span == 0)
+        control->span = left;
+    if (control->h == 0)
+        control->h = control->span * fmin(0.1, pow(control->tolerance, 1.0 / (order + 1)));
+
+    double tried = (double)(control->accepted + control->rejected);
+    double needed = ceil(0.98 * left / fabs(control->h));
+    /* A rough start is given time to settle before the run is judged hopeless. */
+    if (tried >= limit || (tried >= 1000 + limit / 100 && needed > 20 * limit))
+        return SG_ELIMIT;
+    *h = needed <= 4 ? (end - t) / fmax(needed, 1) : copysign(control->h, end - t);
+    if (needed > 1 && !(fabs(*h) > 4 * DBL_EPSILON * fmax(fabs(t), DBL_EPSILON * control->span)))
+        return SG_ESTALLED;
+    return 0;
+}
+
+/* Returns whether a step h whose error has the norm `error` stands, and sets the next length.
+ * A step that failed has an infinite error. */
+static inline int sg_control_judge(sg_control *control, int order, double h, double error)
+{
+    /* Each step may spend its share of the time. A summable extra lets rough data get started. */
+    double length = fabs(h), count = (double)control->accepted + 10;
+    double allowed = control->tolerance * (length / control->span + 1 / (count * count));
+    double ratio = error / fmax(allowed, 8 * DBL_EPSILON);
+    double best = length * pow(fmax(ratio, 1e-30), -1.0 / order);
+    if (!(ratio <= 1)) {
+        control->rejected++;
+        control->h = ratio <= DBL_MAX ? fmax(0.85 * best, 0.1 * length) : 0.3 * length;
+        control->trend = -1;
+        return 0;
+    }
+    /* Where the allowed step is falling, expect it to go on falling. */
+    double fall = control->trend > best ? fmax(best / control->trend, 0.6) : 1;
+    double most = control->trend < 0 ? length : fmax(3 * length, fabs(control->h));
+    control->accepted++;
+    control->error += error;
+    control->h = fmin(0.9 * best * fall, most);
+    control->trend = fmin(best, 3 * length);
+    return 1;
+}
+
+/* Advances u from *t to `end`, in either direction. On failure u is the solution at *t. */
+static inline int sg_control_advance(sg_control *control, const sg_scheme *scheme,
+                                     const sg_system *system, void *u, double *t, double end)
+{
+    if (!control->norm || !system->axpby || !system->work)
+        return SG_EMISSING;
+    void **spare = system->work + (scheme->work > 1 ? scheme->work : 1);
+    void *next = spare[0], *error = spare[1];
+    int order = sg_control_order(scheme);
+    while (*t != end) {
+        double h = 0;
+        int status = sg_control_propose(control, order, *t, end, &h);
+        if (status)
+            return status;
+        status = sg_control_attempt(scheme, system, u, *t, h, next, error);
+        if (status && status != SG_ETOOLONG)
+            return status;
+        double size = status ? HUGE_VAL : control->norm(system->ctx, error, next);
+        if (!sg_control_judge(control, order, h, size))
+            continue;
+        status = system->axpby(system->ctx, 1, next, 0, u);
+        if (status)
+            return status;
+        *t = h == end - *t ? end : *t + h;
+    }
+    return 0;
+}
+
+#endif
