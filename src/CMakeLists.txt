@@ -1,0 +1,20 @@
+# What the programs share.
+add_library(sg_common STATIC common/chart.c common/gnuplot.c common/results.c)
+target_include_directories(sg_common PUBLIC .)
+target_link_libraries(sg_common PUBLIC splitgen_runtime sg_support PRIVATE PkgConfig::JANSSON)
+
+# The benchmark problems, and how a scheme is measured on one.
+add_library(sg_problems STATIC problems/burgers.c problems/case.c problems/cole_hopf.c
+  problems/elliptic.c problems/kepler.c problems/matrices.c problems/ode.c problems/schrodinger.c
+  bench/measure.c bench/report.c)
+target_link_libraries(sg_problems PUBLIC sg_common)
+
+add_library(splitgen_bench SHARED bench/bench.c bench/options.c)
+target_link_libraries(splitgen_bench PRIVATE $<BUILD_INTERFACE:sg_problems>)
+target_include_directories(splitgen_bench PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/bench/include>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/runtime/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_options(splitgen_bench PRIVATE LINKER:--as-needed
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/bench/exports.map)
+set_target_properties(splitgen_bench PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)

@@ -1,0 +1,46 @@
+/* Times a scheme on a benchmark problem, and measures its error. */
+#ifndef SG_BENCH_MEASURE_H
+#define SG_BENCH_MEASURE_H
+
+#include "problems/case.h"
+
+/* A scheme set up on a solved case. */
+typedef struct {
+    const sg_case *problem;
+    const sg_scheme *scheme;
+    sg_solver *solver;
+    double *u; /* the result of the last run */
+    double setup_seconds;
+} sg_trial;
+
+typedef struct {
+    double tolerance; /* or 0 */
+    sg_progress progress;
+    double error;
+    double seconds, wall_seconds; /* the least of several integrations */
+    bool floor;                   /* shorter steps would not lower the error much */
+} sg_result;
+
+sg_status sg_trial_open(sg_trial *trial, const sg_case *problem, const sg_scheme *scheme,
+                        int threads, sg_failure *error);
+void sg_trial_close(sg_trial *trial);
+
+/* Integrates in equal steps, or under a tolerance if `steps` is 0; then again, for a steadier time,
+ * until `patience` seconds have gone by. */
+sg_status sg_trial_run(sg_trial *trial, long steps, double tolerance, double patience,
+                       sg_result *result, sg_failure *error);
+
+/* The order that the scheme should show. */
+int sg_trial_order(const sg_trial *trial);
+
+/* The order that two results show; NaN if they show none. */
+double sg_observed_order(const sg_result *coarse, const sg_result *fine);
+
+/* Where a convergence table starts, and whether it has anything left to show after `last`. */
+long sg_first_steps(const sg_trial *trial);
+bool sg_table_is_done(const sg_trial *trial, const sg_result *results, size_t count);
+
+/* Sets `floor` in the results, from one more run with far shorter steps if that is needed. */
+void sg_mark_floor(sg_trial *trial, sg_result *results, size_t count);
+
+#endif
