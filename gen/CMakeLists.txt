@@ -3,3 +3,32 @@ pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET GLOBAL lapacke)
 pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET GLOBAL mpfr)
 
 add_subdirectory(support)
+
+find_library(MPC_LIBRARY mpc REQUIRED)
+
+# The program finds its catalogue from where it stands, so an installed tree can be moved.
+file(RELATIVE_PATH catalogue_from_programs
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/splitgen/schemes)
+function(splitgen_link_catalogue program_folder)
+  cmake_path(SET link NORMALIZE ${program_folder}/${catalogue_from_programs})
+  cmake_path(GET link PARENT_PATH parent)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/schemes ${link} SYMBOLIC)
+endfunction()
+splitgen_link_catalogue(${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+if(SPLITGEN_TESTS)
+  splitgen_link_catalogue(${PROJECT_BINARY_DIR}/tests/bin)
+endif()
+
+file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c emit/*.c)
+add_library(sg_generator STATIC ${stages})
+splitgen_embed(sg_generator sg_families_lua load/families.lua)
+splitgen_embed(sg_generator sg_step_h ../runtime/include/splitgen/step.h)
+target_compile_definitions(sg_generator PUBLIC
+  SG_CATALOGUE_FROM_PROGRAMS="${catalogue_from_programs}")
+target_link_libraries(sg_generator PUBLIC
+  sg_support ${MPC_LIBRARY} PkgConfig::MPFR PkgConfig::JANSSON)
+
+file(GLOB commands CONFIGURE_DEPENDS cli/*.c)
+add_executable(splitgen ${commands})
+target_link_libraries(splitgen PRIVATE sg_generator)

@@ -47,7 +47,7 @@ typedef struct {
     int order;           /* where `assume` holds */
     int general_order;   /* where it does not */
     int projected_order; /* of the real part, on a real problem */
-    double error_norm;   /* the leading error scaled for cost, as in `splitgen list` */
+    double error_norm;   /* as in `splitgen list`; 1e30 if that is unknown */
     int operators;
     sg_usage usage[8];
     int gradient;  /* needs gradient_flow */

@@ -1,0 +1,28 @@
+/* Writing C in one precision, for one scheme. */
+#ifndef SG_EMIT_C_WRITER_H
+#define SG_EMIT_C_WRITER_H
+
+#include "emit/target.h"
+
+typedef struct {
+    sg_text *out;
+    const char *name;
+    sg_precision precision;
+} sg_c_writer;
+
+/* Like printf, for code that is written for double: its `double`, `sg_` and `SG_STEP` change with
+ * the precision. `@` stands for sg_NAME, and `$` for SG_NAME. Pass no user's text through it. */
+void sg_c_print(const sg_c_writer *w, const char *format, ...) SG_PRINTF(2, 3);
+
+/* The structs of step.h, in this precision. */
+void sg_c_interface(const sg_c_writer *w);
+
+/* A constant of this precision. */
+void sg_c_literal(const sg_c_writer *w, mpfr_srcptr x);
+/* The same for a figure that only describes the scheme, rounded away from 0 to a few digits. */
+void sg_c_figure(const sg_c_writer *w, double x);
+
+/* A user's text, made safe inside a comment. */
+void sg_c_add_comment_text(sg_text *out, const char *text);
+
+#endif

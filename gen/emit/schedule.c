@@ -1,0 +1,185 @@
+/* The calls that a generated stepper makes, with their clocks and slots. */
+#include "emit/schedule.h"
+
+#include "support/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    sg_ball of[SG_MAX_OPERATORS];
+} clock_set;
+
+static void advance(clock_set *clocks, const sg_subflow *flow)
+{
+    sg_ball_add(&clocks->of[flow->op], 1, &flow->step);
+    sg_ball_clean(&clocks->of[flow->op]);
+}
+
+/* The calls for `sequence`, with the clocks first run through `earlier` and then `also_earlier`. */
+static sg_calls calls_of(const sg_sequence *sequence, const sg_sequence *earlier,
+                         const sg_sequence *also_earlier, mpfr_prec_t precision)
+{
+    clock_set clocks;
+    for (int op = 0; op < SG_MAX_OPERATORS; op++)
+        sg_ball_init(&clocks.of[op], precision);
+    for (size_t i = 0; earlier && i < earlier->count; i++)
+        advance(&clocks, &earlier->flows[i]);
+    for (size_t i = 0; also_earlier && i < also_earlier->count; i++)
+        advance(&clocks, &also_earlier->flows[i]);
+
+    sg_calls calls = {sg_alloc(sequence->count, sizeof(sg_call)), sequence->count};
+    int seen[SG_MAX_OPERATORS] = {0};
+    for (size_t i = 0; i < calls.count; i++) {
+        const sg_subflow *flow = &sequence->flows[i];
+        sg_call *call = &calls.items[i];
+        sg_subflow_init(&call->flow, flow->op, precision);
+        sg_ball_set(&call->flow.step, &flow->step);
+        sg_ball_set(&call->flow.gradient, &flow->gradient);
+        call->flow.text = flow->text;
+        call->ordinal = ++seen[flow->op];
+        mpc_init2(call->clock, precision);
+        mpc_init2(call->clock_a, precision);
+        mpc_set(call->clock, clocks.of[flow->op].value, MPC_RNDNN);
+        mpc_set(call->clock_a, clocks.of[SG_A].value, MPC_RNDNN);
+        advance(&clocks, flow);
+    }
+    for (int op = 0; op < SG_MAX_OPERATORS; op++)
+        mpc_clear(clocks.of[op].value);
+    return calls;
+}
+
+static void join_ends(sg_schedule *s, const sg_form *form)
+{
+    const sg_sequence *step = &form->terms[s->main].sequence;
+    s->joins = step->count > 1 && sg_subflows_merge(&step->flows[step->count - 1], step->flows);
+    if (!s->joins)
+        return;
+    sg_sequence joined = {0}, all_but_last = {step->flows, step->count - 1};
+    sg_sequence_add(&joined, &step->flows[step->count - 1]);
+    sg_sequence_add(&joined, step->flows);
+    s->joined = calls_of(&joined, &form->processor, &all_but_last, form->precision);
+    sg_sequence_free(&joined);
+}
+
+typedef struct {
+    sg_call *call;
+    size_t position, leader; /* the position of the first call with its coefficients */
+    double key[5];
+} ranked;
+
+static int by_position(const void *first, const void *second)
+{
+    const ranked *a = first, *b = second;
+    return (a->position > b->position) - (a->position < b->position);
+}
+
+static int by_value(const void *first, const void *second)
+{
+    const ranked *a = first, *b = second;
+    for (size_t i = 0; i < SG_COUNT(a->key); i++)
+        if (a->key[i] != b->key[i])
+            return a->key[i] < b->key[i] ? -1 : 1;
+    return by_position(a, b);
+}
+
+static void gather(ranked **all, size_t *count, const sg_calls *calls)
+{
+    for (sg_call *call = calls->items; call && call < calls->items + calls->count; call++) {
+        double complex step = sg_to_complex(call->flow.step.value);
+        double complex gradient = sg_to_complex(call->flow.gradient.value);
+        ranked entry = {
+            call,
+            *count,
+            *count,
+            {call->flow.op, creal(step), cimag(step), creal(gradient), cimag(gradient)}};
+        *SG_APPEND(*all, *count) = entry;
+    }
+}
+
+/* Operator by operator, in the order of first use. */
+static void assign_slots(sg_schedule *s)
+{
+    ranked *all = NULL;
+    size_t count = 0;
+    for (size_t t = 0; t < s->term_count; t++)
+        gather(&all, &count, &s->terms[t]);
+    gather(&all, &count, &s->joined);
+    gather(&all, &count, &s->before);
+    gather(&all, &count, &s->after);
+    if (!all)
+        return;
+    qsort(all, count, sizeof *all, by_value);
+    for (size_t i = 1; i < count; i++)
+        if (sg_subflows_equal(&all[i - 1].call->flow, &all[i].call->flow))
+            all[i].leader = all[i - 1].leader;
+    qsort(all, count, sizeof *all, by_position);
+    int next = 0;
+    for (int op = 0; op < SG_MAX_OPERATORS; op++) {
+        for (size_t i = 0; i < count; i++)
+            if (all[i].call->flow.op == op)
+                all[i].call->slot = all[i].leader == i ? next++ : all[all[i].leader].call->slot;
+        s->first_slot[op + 1] = next;
+    }
+    free(all);
+}
+
+sg_schedule sg_schedule_of(const sg_form *form)
+{
+    sg_schedule s = {.terms = sg_alloc(form->count, sizeof(sg_calls)), .term_count = form->count};
+    for (size_t t = 0; t < form->count; t++) {
+        s.terms[t] = calls_of(&form->terms[t].sequence, &form->processor, NULL, form->precision);
+        if (!sg_is_zero(form->terms[t].weight.value))
+            s.main = t;
+    }
+    sg_sequence inverse = {0};
+    sg_sequence_append_inverse(&inverse, &form->processor);
+    s.before = calls_of(&form->processor, NULL, NULL, form->precision);
+    s.after = calls_of(&inverse, &form->processor, NULL, form->precision);
+    sg_sequence_free(&inverse);
+    if (!sg_form_traits(form).is_sum)
+        join_ends(&s, form);
+    assign_slots(&s);
+    return s;
+}
+
+static void free_calls(sg_calls *calls)
+{
+    for (size_t i = 0; i < calls->count; i++) {
+        sg_subflow_clear(&calls->items[i].flow);
+        mpc_clear(calls->items[i].clock);
+        mpc_clear(calls->items[i].clock_a);
+    }
+    free(calls->items);
+}
+
+void sg_schedule_free(sg_schedule *schedule)
+{
+    for (size_t t = 0; t < schedule->term_count; t++)
+        free_calls(&schedule->terms[t]);
+    free(schedule->terms);
+    free_calls(&schedule->before);
+    free_calls(&schedule->after);
+    free_calls(&schedule->joined);
+}
+
+unsigned sg_callbacks_needed(const sg_calls *calls)
+{
+    unsigned needed = 0;
+    for (size_t i = 0; i < calls->count; i++) {
+        const sg_subflow *flow = &calls->items[i].flow;
+        needed |= sg_is_zero(flow->gradient.value) ? 1U << flow->op : SG_NEEDS_GRADIENT;
+    }
+    return needed;
+}
+
+void sg_text_add_call_label(sg_text *text, const sg_call *call)
+{
+    const char *typed = call->flow.text;
+    sg_text_printf(text, "%c%d", 'a' + call->flow.op, call->ordinal);
+    /* Whatever reads as a number holds no end of a comment, in any of our targets. */
+    if (typed && strpbrk(typed, "/(^") && strlen(typed) <= 60) {
+        sg_text_add(text, " = ");
+        sg_text_add_plain(text, typed);
+    }
+}

@@ -1,0 +1,43 @@
+/* The calls that a generated stepper makes, with their clocks and slots. Every target that steps
+ * writes out this same schedule. */
+#ifndef SG_EMIT_SCHEDULE_H
+#define SG_EMIT_SCHEDULE_H
+
+#include "scheme/form.h"
+
+typedef struct {
+    sg_subflow flow;
+    mpc_t clock, clock_a; /* its operator's and A's, in steps since this step began */
+    int slot;
+    int ordinal; /* it is b2 if it is its sequence's second flow of B */
+} sg_call;
+
+typedef struct {
+    sg_call *items;
+    size_t count;
+} sg_calls;
+
+typedef struct {
+    sg_calls *terms; /* one for each term of the form */
+    size_t term_count;
+    /* The processor, and its inverse with clocks from the end of the last step. */
+    sg_calls before, after;
+    /* Unless the scheme is a sum, term `main` is the step. If `joins`, then `joined` does the work
+     * of its last flow and the next step's first: one call, or none if they cancel. */
+    size_t main;
+    bool joins;
+    sg_calls joined;
+    int first_slot[SG_MAX_OPERATORS + 1]; /* the last entry counts all slots */
+} sg_schedule;
+
+sg_schedule sg_schedule_of(const sg_form *form);
+void sg_schedule_free(sg_schedule *schedule);
+
+/* Bit k for the flow of operator k, and this bit for the gradient flow. */
+enum { SG_NEEDS_GRADIENT = 1 << SG_MAX_OPERATORS };
+unsigned sg_callbacks_needed(const sg_calls *calls);
+
+/* "b2", or "b2 = 5/12" where the typed form says more than the digits. */
+void sg_text_add_call_label(sg_text *text, const sg_call *call);
+
+#endif

@@ -1,0 +1,39 @@
+/* The targets of `splitgen emit`. Each is one function from a verified scheme to text. */
+#ifndef SG_EMIT_TARGET_H
+#define SG_EMIT_TARGET_H
+
+#include "verify/checked.h"
+
+typedef enum { SG_FLOAT, SG_DOUBLE, SG_LONG_DOUBLE, SG_QUAD } sg_precision;
+
+/* By sg_precision, and ending with NULL. */
+extern const char *const sg_precision_names[];
+
+/* Gives NULL, or the reason why the target cannot express this scheme. */
+typedef const char *sg_emitter(sg_text *out, const sg_checked *scheme, sg_precision precision);
+
+typedef struct {
+    const char *name;
+    sg_emitter *emit;
+    /* Bit p for each sg_precision that it offers; 0 if it writes the digits as they are. */
+    unsigned precisions;
+} sg_target;
+
+/* The last has a NULL name. */
+extern const sg_target sg_targets[];
+
+/* Emits a verified scheme, or reports why it cannot be. Gives the exit status. */
+int sg_emit(sg_text *out, const sg_checked *scheme, const sg_target *target,
+            sg_precision precision);
+
+/* What every generated file opens with: lines on the scheme and the command, each between `start`
+ * and a newline. `add_text` writes the user's own words, made safe for the target's comments. */
+void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *flags, const char *start,
+                   void add_text(sg_text *, const char *));
+
+/* The digits of x, correctly rounded for the precision and always with a point or an exponent. */
+void sg_add_decimal(sg_text *out, mpfr_srcptr x, sg_precision precision);
+
+sg_emitter sg_emit_c;
+
+#endif

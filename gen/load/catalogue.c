@@ -1,0 +1,63 @@
+/* The scheme files that come with splitgen. */
+#include "load/catalogue.h"
+
+#include "support/file.h"
+#include "support/memory.h"
+#include "support/program.h"
+
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static char *catalogue_folder(void)
+{
+    char *programs = sg_program_folder();
+    char *folder = sg_format("%s/%s", programs ? programs : ".", SG_CATALOGUE_FROM_PROGRAMS);
+    char *resolved = realpath(folder, NULL);
+    free(programs);
+    if (!resolved)
+        return folder;
+    free(folder);
+    return resolved;
+}
+
+char *sg_catalogue_path(const char *name)
+{
+    char *folder = catalogue_folder(), *path = sg_format("%s/%s.lua", folder, name);
+    free(folder);
+    if (access(path, F_OK) == 0)
+        return path;
+    free(path);
+    return NULL;
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+char **sg_catalogue_names(void)
+{
+    char **names = NULL, *folder = catalogue_folder();
+    size_t count = 0;
+    DIR *listing = opendir(folder);
+    for (struct dirent *entry; listing && (entry = readdir(listing));) {
+        const char *file = entry->d_name, *dot = strrchr(file, '.');
+        if (file[0] != '.' && dot && strcmp(dot, ".lua") == 0)
+            *SG_APPEND(names, count) = sg_format("%.*s", (int)(dot - file), file);
+    }
+    if (listing)
+        closedir(listing);
+    free(folder);
+    names = sg_grow(names, count, sizeof *names);
+    qsort(names, count, sizeof *names, compare_names);
+    return names;
+}
+
+void sg_catalogue_free_names(char **names)
+{
+    for (char **name = names; *name; name++)
+        free(*name);
+    free(names);
+}

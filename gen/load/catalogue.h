@@ -1,0 +1,12 @@
+/* The scheme files that come with splitgen. They are found from where the program stands. */
+#ifndef SG_LOAD_CATALOGUE_H
+#define SG_LOAD_CATALOGUE_H
+
+/* The file of this name, for the caller to free; NULL if there is none. */
+char *sg_catalogue_path(const char *name);
+
+/* The names, sorted and ending with NULL. Free them with the function below. */
+char **sg_catalogue_names(void);
+void sg_catalogue_free_names(char **names);
+
+#endif

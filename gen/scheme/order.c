@@ -1,0 +1,79 @@
+/* Orders and assumptions. */
+#include "scheme/order.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void sg_order_raise(sg_order *order, int most_b, int degree)
+{
+    for (int k = 0; k <= SG_MAX_DEGREE && (k <= most_b || k == 1); k++)
+        if (order->degree[k] < degree)
+            order->degree[k] = degree;
+}
+
+void sg_order_lower(sg_order *order, int least_b, int degree)
+{
+    for (int k = least_b > 1 ? least_b : 0; k <= SG_MAX_DEGREE; k++)
+        if (order->degree[k] > degree)
+            order->degree[k] = degree;
+}
+
+bool sg_order_covers(const sg_order *order, const sg_order *claim)
+{
+    for (int k = 0; k <= SG_MAX_DEGREE; k++)
+        if (order->degree[k] < claim->degree[k])
+            return false;
+    return true;
+}
+
+int sg_order_most_b(const sg_order *order, int degree)
+{
+    int k = SG_MAX_DEGREE;
+    while (k >= 0 && order->degree[k] < degree)
+        k--;
+    return k;
+}
+
+int sg_order_length(const sg_order *order)
+{
+    int length = 1;
+    while (order->degree[length] > sg_order_plain(order))
+        length++;
+    return length;
+}
+
+void sg_text_add_order(sg_text *text, const sg_order *order)
+{
+    int length = sg_order_length(order);
+    if (length == 1) {
+        sg_text_printf(text, "order %d", sg_order_plain(order));
+        return;
+    }
+    sg_text_add(text, "effective order (");
+    for (int k = 1; k <= length; k++)
+        sg_text_printf(text, "%d%s", order->degree[k], k < length ? "," : ")");
+}
+
+bool sg_assumptions_have(const sg_assumptions *assume, const char *bracket)
+{
+    for (int i = 0; i < assume->count; i++)
+        if (strcmp(assume->bracket[i], bracket) == 0)
+            return true;
+    return false;
+}
+
+bool sg_assumptions_add(sg_assumptions *assume, const char *bracket)
+{
+    if (sg_assumptions_have(assume, bracket))
+        return true;
+    if (assume->count == SG_MAX_ASSUMED)
+        return false;
+    snprintf(assume->bracket[assume->count++], sizeof assume->bracket[0], "%s", bracket);
+    return true;
+}
+
+void sg_text_add_assumptions(sg_text *text, const sg_assumptions *assume, const char *separator)
+{
+    for (int i = 0; i < assume->count; i++)
+        sg_text_printf(text, "%s%s", i ? separator : "", assume->bracket[i]);
+}

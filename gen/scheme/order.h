@@ -1,0 +1,43 @@
+/* An order and an effective order in one, and the brackets that it assumes to vanish. */
+#ifndef SG_SCHEME_ORDER_H
+#define SG_SCHEME_ORDER_H
+
+#include "scheme/word.h"
+
+#define SG_NYSTROM_BRACKET "[B,[B,[B,A]]]"
+
+/* The conditions with k B's hold up to degree[k]. That never grows with k, degree[0] equals
+ * degree[1], and the last entry is the plain order. All 0 claims nothing. */
+typedef struct {
+    int degree[SG_MAX_DEGREE + 1];
+} sg_order;
+
+static inline int sg_order_plain(const sg_order *order)
+{
+    return order->degree[SG_MAX_DEGREE];
+}
+
+/* Makes the conditions with at most `most_b` B's hold to `degree` at least. */
+void sg_order_raise(sg_order *order, int most_b, int degree);
+/* Makes those with `least_b` B's or more hold to `degree` at most. */
+void sg_order_lower(sg_order *order, int least_b, int degree);
+bool sg_order_covers(const sg_order *order, const sg_order *claim);
+/* The most B's in a condition of this degree that holds; -1 if none does. */
+int sg_order_most_b(const sg_order *order, int degree);
+/* The effective order is degree[1], ..., degree[length], and ends in the plain order. */
+int sg_order_length(const sg_order *order);
+/* "order 4", or "effective order (6,4)". */
+void sg_text_add_order(sg_text *text, const sg_order *order);
+
+/* Each bracket is kept as text without spaces, which is known to read. */
+typedef struct {
+    int count;
+    char bracket[SG_MAX_ASSUMED][4 * SG_MAX_ASSUMED_LETTERS];
+} sg_assumptions;
+
+bool sg_assumptions_have(const sg_assumptions *assume, const char *bracket);
+/* Adds it unless it is there. Gives false if there is no room. */
+bool sg_assumptions_add(sg_assumptions *assume, const char *bracket);
+void sg_text_add_assumptions(sg_text *text, const sg_assumptions *assume, const char *separator);
+
+#endif

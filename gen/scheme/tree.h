@@ -1,0 +1,98 @@
+/* A scheme as it was written: a tree of constructors, with the typed numbers at its leaves.
+ * Subtrees may be shared, so a forest owns them all. */
+#ifndef SG_SCHEME_TREE_H
+#define SG_SCHEME_TREE_H
+
+#include "scheme/number.h"
+#include "scheme/order.h"
+#include "support/sandbox.h"
+
+/* One typed number, such as b[2]. */
+typedef struct {
+    sg_number number;
+    char *text;   /* as typed; NULL if Lua computed it */
+    bool is_rest; /* it has no value of its own, and makes its sum 1 */
+    int digits;   /* to which its table is said to be good; 0 if that is not said */
+    char label[40];
+    sg_place place; /* of its constructor */
+} sg_parameter;
+
+typedef enum {
+    SG_SPLITTING,
+    SG_COMPOSITION,
+    SG_EXTRAPOLATION,
+    SG_COMBINATION,
+    SG_PROCESSED,
+    SG_ADJOINT,
+    SG_CONJUGATE
+} sg_kind;
+
+/* The Lua constructor of each kind. */
+extern const char *const sg_kind_names[];
+
+/* How a typed list goes on: backward, with or without its last entry again. */
+typedef struct {
+    bool mirrored, even, conjugate;
+} sg_mirror;
+
+typedef struct sg_node sg_node;
+
+typedef struct {
+    int op;                 /* of a flow */
+    sg_parameter *value;    /* a flow's coefficient, a composition's step or a term's weight */
+    sg_parameter *gradient; /* of a force-gradient flow */
+    sg_node *scheme;        /* of a term */
+    int substeps;           /* of an extrapolation, which has no values */
+} sg_entry;
+
+struct sg_node {
+    sg_kind kind;
+    sg_place place;
+    sg_node *base;     /* or the kernel */
+    sg_entry *entries; /* as typed, before any mirror; the processor of a processed scheme */
+    size_t count;
+    sg_mirror mirror;
+    char pattern[SG_MAX_OPERATORS + 1]; /* if the flows were typed as a list for each operator */
+    bool alternates;                    /* every second step is the base's adjoint */
+    int first_power, power_step;        /* of 1/substeps, in the error of an extrapolation's base */
+
+    sg_order claim;
+    sg_assumptions assume; /* with those of its parts */
+    char *title, *source;
+    sg_node *embedded;
+    char *file_name; /* set on the node that a file returns */
+    bool in_catalogue;
+
+    size_t flows, terms; /* once lowered, and before merging */
+    int height;
+    bool is_sum;
+};
+
+typedef struct {
+    mpfr_prec_t precision;
+    sg_node **nodes;
+    sg_parameter **parameters;
+    size_t node_count, parameter_count;
+} sg_forest;
+
+sg_node *sg_forest_node(sg_forest *forest, sg_kind kind, sg_place place);
+/* An exact 0. */
+sg_parameter *sg_forest_parameter(sg_forest *forest, sg_place place);
+void sg_forest_free(sg_forest *forest);
+
+/* How many entries the list has once it is mirrored. */
+size_t sg_node_length(const sg_node *node);
+
+typedef struct {
+    sg_parameter **items;
+    size_t count;
+} sg_parameters;
+
+/* Each parameter of the node and its parts once, but no "rest". The caller frees `items`.
+ * `own_file` leaves out the parts that came through `use`. */
+sg_parameters sg_node_parameters(const sg_node *node, bool with_embedded, bool own_file);
+
+long double sg_parameter_radius(const sg_parameter *parameter);
+sg_place sg_parameter_place(const sg_parameter *parameter);
+
+#endif

@@ -1,0 +1,161 @@
+/* Loading a scheme, checking its claims, and working out its figures. */
+#include "verify/checked.h"
+
+#include "support/diagnostic.h"
+#include "verify/leading_error.h"
+#include "verify/refusal.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int smaller(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+/* Reports a verdict that falls short, and gives the exit status. */
+static int rule_on(const sg_goal *goal, const sg_verdict *verdict, const char *subject)
+{
+    const sg_measurement *measured = verdict->measured;
+    bool met = sg_order_covers(&verdict->order, &goal->order);
+    bool claims = sg_order_plain(&goal->node->claim) > 0;
+    if (measured->unfinished && (met ? !claims && measured->failure_count == 0
+                                     : !sg_first_failure(measured, &goal->order))) {
+        sg_place place = sg_place_of_key(goal->node->place, "order");
+        sg_error_at(place.file, place.line,
+                    "%shas order %d at least, but checking further passes the limit on the "
+                    "verifier's work; claim an order that it can reach",
+                    subject, sg_order_plain(&verdict->order));
+        return SG_EXIT_UNUSABLE;
+    }
+    if (!met)
+        sg_explain_refusal(goal, verdict, subject);
+    else if (!claims)
+        sg_mention_short_table(goal, verdict);
+    return met ? SG_EXIT_DONE : SG_EXIT_FAILED;
+}
+
+static bool has_error_weights(const sg_form *form)
+{
+    for (size_t t = 0; t < form->count; t++)
+        if (!sg_is_zero(form->terms[t].error_weight.value))
+            return true;
+    return false;
+}
+
+static int check_embedded(sg_checked *s)
+{
+    sg_goal goal = sg_goal_of(s->node->embedded, s->node);
+    sg_verdict verdict = sg_judge(goal.node, &goal.assume, s->form.precision);
+    int status = rule_on(&goal, &verdict, "the embedded scheme ");
+    s->error_order = smaller(sg_order_plain(&verdict.order), sg_order_plain(&s->order));
+    s->digits = sg_digits_held(verdict.measured, &verdict.order, s->digits);
+    sg_verdict_free(&verdict);
+    if (status == SG_EXIT_DONE && !has_error_weights(&s->form)) {
+        sg_place place = sg_place_of_key(s->node->place, "embedded");
+        sg_error_at(place.file, place.line,
+                    "the embedded scheme is the scheme itself, so it would estimate no error");
+        return SG_EXIT_UNUSABLE;
+    }
+    return status;
+}
+
+/* The order of the tableau's entry that lacks one term. */
+static int tableau_order(const sg_checked *s)
+{
+    const sg_node *node = s->node;
+    while (node->kind == SG_CONJUGATE)
+        node = node->base;
+    return node->first_power + node->power_step * ((int)node->count - 2);
+}
+
+static const sg_parameter *find_lua_float(const sg_node *node)
+{
+    sg_parameters all = sg_node_parameters(node, true, false);
+    const sg_parameter *found = NULL;
+    for (size_t i = all.count; i-- > 0;)
+        if (all.items[i]->number.from_float)
+            found = all.items[i];
+    free(all.items);
+    return found;
+}
+
+static void work_out_figures(sg_checked *s, bool doubtful)
+{
+    const sg_assumptions *assume = &s->node->assume;
+    int order = sg_order_plain(&s->order);
+    if (order == 0)
+        return;
+    if (s->traits.nonreal && !doubtful)
+        s->projected_order = sg_projected_order(&s->form, assume, order);
+    if (assume->count > 0) {
+        sg_verdict general = sg_judge(s->node, &(sg_assumptions){0}, s->form.precision);
+        s->general_order = smaller(order, sg_order_plain(&general.order));
+        sg_verdict_free(&general);
+    }
+    sg_error_terms error = sg_leading_error(&s->form, assume, order + 1, SG_MAX_DEGREE);
+    s->error_norm = s->stages * pow(error.norm, 1.0 / order);
+    free(error.items);
+}
+
+int sg_checked_open(sg_checked *s, const char *file_or_name)
+{
+    *s = (sg_checked){.document = sg_load(file_or_name, 0), .error_norm = NAN};
+    if (!s->document)
+        return SG_EXIT_UNUSABLE;
+    s->name = s->document->name;
+    s->node = s->document->root;
+    mpfr_prec_t precision = s->document->forest.precision;
+
+    sg_goal goal = sg_goal_of(s->node, s->node);
+    sg_verdict verdict = sg_judge(s->node, &goal.assume, precision);
+    int status = rule_on(&goal, &verdict, "");
+    s->form = verdict.form;
+    s->traits = verdict.traits;
+    s->order = verdict.order;
+    s->general_order = s->projected_order = sg_order_plain(&s->order);
+    s->stages = s->traits.usage[SG_A].merged;
+    s->lua_float = find_lua_float(s->node);
+    s->digits = sg_digits_held(verdict.measured, &s->order,
+                               s->lua_float ? SG_FLOAT_DIGITS : sg_digits_in(precision));
+    if (s->node->embedded) {
+        int second = check_embedded(s);
+        status = second > status ? second : status;
+    } else if (has_error_weights(&s->form)) {
+        s->error_order = tableau_order(s);
+    }
+    if (status != SG_EXIT_UNUSABLE)
+        work_out_figures(s, verdict.measured->doubtful);
+    free(verdict.measured);
+    s->ok = status == SG_EXIT_DONE;
+    return status;
+}
+
+void sg_checked_close(sg_checked *scheme)
+{
+    sg_form_free(&scheme->form);
+    sg_document_free(scheme->document);
+    *scheme = (sg_checked){0};
+}
+
+void sg_text_add_summary(sg_text *text, const sg_checked *s)
+{
+    sg_text_printf(text, "order %d", sg_order_plain(&s->order));
+    if (sg_order_length(&s->order) > 1) {
+        sg_text_add(text, ", ");
+        sg_text_add_order(text, &s->order);
+    }
+    if (s->node->assume.count > 0) {
+        sg_text_add(text, " if ");
+        sg_text_add_assumptions(text, &s->node->assume, " = ");
+        sg_text_add(text, " = 0");
+    }
+    if (s->projected_order > sg_order_plain(&s->order))
+        sg_text_printf(text, ", and %d when projected", s->projected_order);
+    for (int op = 0; op < s->form.operators; op++) {
+        int flows = s->traits.usage[op].flows;
+        const char *separator = op == 0 ? "; " : op + 1 < s->form.operators ? ", " : " and ";
+        sg_text_printf(text, "%s%d %c flow%s", separator, flows, 'A' + op, flows == 1 ? "" : "s");
+    }
+    sg_text_printf(text, "; conditions hold to %d digits", s->digits);
+}

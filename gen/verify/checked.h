@@ -1,0 +1,33 @@
+/* A scheme that has been loaded and checked, with all that the commands and emitters say of it. */
+#ifndef SG_VERIFY_CHECKED_H
+#define SG_VERIFY_CHECKED_H
+
+#include "load/load.h"
+#include "verify/verdict.h"
+
+typedef struct {
+    sg_document *document; /* NULL if it could not be loaded */
+    const char *name;
+    const sg_node *node;
+    bool ok;
+    sg_form form;
+    sg_traits traits;
+    sg_order order;      /* under node->assume */
+    int general_order;   /* without it */
+    int projected_order; /* of the real part */
+    int error_order; /* the error weights estimate O(h^(error_order + 1)); 0 if there are none */
+    int stages;      /* A flows in each step of a long run */
+    int digits;      /* to which the conditions hold */
+    const sg_parameter *lua_float; /* a coefficient that Lua rounded, if there is one */
+    double error_norm;             /* stages * |leading error|^(1/order); NaN if unknown */
+} sg_checked;
+
+/* Loads a file or a catalogue name, and checks it. Reports what is wrong, and gives the exit
+ * status. Whatever that is, close it afterward. */
+int sg_checked_open(sg_checked *scheme, const char *file_or_name);
+void sg_checked_close(sg_checked *scheme);
+
+/* "order 2, effective order (6,2); 3 A flows and 4 B flows; conditions hold to 60 digits" */
+void sg_text_add_summary(sg_text *text, const sg_checked *scheme);
+
+#endif

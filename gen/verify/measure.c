@@ -1,0 +1,121 @@
+/* Measuring the order of a lowered form. */
+#include "verify/measure.h"
+
+#include <math.h>
+#include <string.h>
+
+/* In units of work: about two seconds, and half a minute for a claim that is known to fit. */
+static const double USUAL_WORK = 1e8, MOST_WORK = 1.5e9;
+/* A failure this far past its tolerance shows that the conditions before it did not just slip in.
+ */
+static const double CLEAR_EXCESS = 1e5;
+
+typedef struct {
+    sg_series *series;
+    sg_measurement *result;
+    int most_b;
+    double work_limit, least_excess;
+    bool used_tolerance;
+} survey;
+
+static bool examine(void *context, const sg_condition *condition)
+{
+    survey *s = context;
+    sg_measurement *result = s->result;
+    int degree = condition->word.length, b_count = sg_word_count(&condition->word, SG_B);
+    sg_finding finding = sg_series_test(s->series, condition, false);
+    if (!finding.holds) {
+        result->failures[result->failure_count++] =
+            (sg_failure){condition->word, condition->is_lyndon, finding};
+        sg_order_lower(&result->order, b_count, degree > 0 ? degree - 1 : 0);
+        s->most_b = b_count > 1 ? b_count - 1 : -1;
+        s->least_excess = fmin(s->least_excess, finding.excess);
+    } else if (isfinite(finding.digits)) {
+        short digits = (short)fmax(1, finding.digits), *worst = &result->digits[degree][b_count];
+        if (*worst == 0 || digits < *worst)
+            *worst = digits;
+        s->used_tolerance = true;
+    }
+    return s->most_b < 0 || sg_series_work(s->series) <= s->work_limit;
+}
+
+/* The logarithm of a symmetric product has no terms of even degree. */
+static bool holds_by_symmetry(const sg_traits *traits, int degree)
+{
+    return traits->symmetry == SG_SYMMETRIC && degree > 0 && degree % 2 == 0;
+}
+
+static double work_limit(const sg_series *series, const sg_conditions *set, const sg_traits *traits,
+                         const sg_order *claim)
+{
+    int top = sg_order_plain(claim) - holds_by_symmetry(traits, sg_order_plain(claim));
+    double forecast = top > 0 ? 2 * sg_series_forecast(series, set, top) : 0;
+    return forecast <= MOST_WORK ? USUAL_WORK + 2 * forecast : USUAL_WORK;
+}
+
+void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumptions *assume,
+                const sg_order *claim)
+{
+    memset(result, 0, sizeof *result);
+    sg_order_raise(&result->order, SG_MAX_DEGREE, SG_MAX_ORDER);
+    sg_traits traits = sg_form_traits(form);
+    sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, assume);
+    survey s = {sg_series_new(form), result, SG_MAX_DEGREE, .least_excess = INFINITY};
+    s.work_limit = work_limit(s.series, &set, &traits, claim);
+
+    /* The empty word asks that the weights sum to 1. */
+    examine(&s, &(sg_condition){0});
+    for (int degree = 1; degree <= SG_MAX_ORDER && s.most_b >= 0; degree++)
+        if (!holds_by_symmetry(&traits, degree) &&
+            !sg_conditions_visit(&set, degree, &s.most_b, examine, &s)) {
+            result->unfinished = true;
+            sg_order_lower(&result->order, 0, degree - 1);
+            break;
+        }
+    result->doubtful = s.used_tolerance && s.least_excess < CLEAR_EXCESS;
+    sg_series_free(s.series);
+    sg_conditions_close(&set);
+}
+
+const sg_failure *sg_first_failure(const sg_measurement *measured, const sg_order *claim)
+{
+    for (int i = 0; i < measured->failure_count; i++) {
+        const sg_word *word = &measured->failures[i].word;
+        if (word->length <= claim->degree[sg_word_count(word, SG_B)])
+            return &measured->failures[i];
+    }
+    return NULL;
+}
+
+int sg_digits_held(const sg_measurement *measured, const sg_order *order, int most)
+{
+    for (int b_count = 0; b_count <= SG_MAX_DEGREE; b_count++)
+        for (int degree = 0; degree <= order->degree[b_count]; degree++) {
+            int digits = measured->digits[degree][b_count];
+            if (digits > 0 && digits < most)
+                most = digits;
+        }
+    return most;
+}
+
+static bool real_part_holds(void *series, const sg_condition *condition)
+{
+    return sg_series_test(series, condition, true).holds && sg_series_work(series) <= MOST_WORK;
+}
+
+int sg_projected_order(const sg_form *form, const sg_assumptions *assume, int order)
+{
+    sg_traits traits = sg_form_traits(form);
+    sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, assume);
+    sg_series *series = sg_series_new(form);
+    /* The square of an imaginary error is real, and is no commutator. It has degree 2p + 2. */
+    int most = traits.is_sum || 2 * order + 1 > SG_MAX_ORDER ? SG_MAX_ORDER : 2 * order + 1;
+    const int every_b = SG_MAX_DEGREE;
+    while (order < most &&
+           (holds_by_symmetry(&traits, order + 1) ||
+            sg_conditions_visit(&set, order + 1, &every_b, real_part_holds, series)))
+        order++;
+    sg_series_free(series);
+    sg_conditions_close(&set);
+    return order;
+}

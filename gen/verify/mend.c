@@ -1,0 +1,175 @@
+/* Trying the usual slips on a scheme that misses its goal. */
+#include "verify/mend.h"
+
+#include "support/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double TYPO_WORK = 1e8;
+
+int sg_typed_decimals(const sg_node *node)
+{
+    sg_parameters all = sg_node_parameters(node, true, false);
+    int most = 0;
+    for (size_t i = 0; i < all.count; i++)
+        if (most < all.items[i]->number.decimals)
+            most = all.items[i]->number.decimals;
+    free(all.items);
+    return most;
+}
+
+void sg_state_digits(sg_parameters parameters, int digits)
+{
+    for (size_t i = 0; i < parameters.count; i++)
+        parameters.items[i]->digits = digits;
+}
+
+int sg_digits_that_meet(const sg_goal *goal, int most, int least, mpfr_prec_t precision)
+{
+    sg_parameters all = sg_node_parameters(goal->node, false, false);
+    sg_snapshot typed = sg_snapshot_take(all);
+    int digits = most;
+    for (; digits >= least; digits--) {
+        sg_state_digits(all, digits);
+        if (sg_goal_is_met(goal, precision))
+            break;
+    }
+    sg_snapshot_restore(&typed);
+    sg_snapshot_free(&typed);
+    free(all.items);
+    return digits >= least ? digits : 0;
+}
+
+static void swap_operators(sg_sequence *sequence)
+{
+    for (sg_subflow *flow = sequence->flows; flow < sequence->flows + sequence->count; flow++)
+        if (flow->op <= SG_B)
+            flow->op = SG_A + SG_B - flow->op;
+}
+
+bool sg_met_when_swapped(const sg_goal *goal, mpfr_prec_t precision)
+{
+    sg_form form = sg_lower(goal->node, precision);
+    bool met = !sg_form_traits(&form).gradient;
+    if (met) {
+        swap_operators(&form.processor);
+        for (size_t t = 0; t < form.count; t++)
+            swap_operators(&form.terms[t].sequence);
+        sg_measurement *measured = sg_alloc(1, sizeof *measured);
+        sg_measure(measured, &form, &goal->assume, &goal->order);
+        met = sg_order_covers(&measured->order, &goal->order);
+        free(measured);
+    }
+    sg_form_free(&form);
+    return met;
+}
+
+/* Reverses each typed list. A "rest" moves with the others, or stays where it is. */
+static void reverse_lists(sg_node *node, bool rest_stays)
+{
+    for (int op = 0; op < (node->pattern[0] ? SG_MAX_OPERATORS : 1); op++) {
+        sg_entry *first = node->entries, *last = node->entries + node->count - 1;
+        while (first < last) {
+            if ((node->pattern[0] && first->op != op) || (rest_stays && first->value->is_rest)) {
+                first++;
+            } else if ((node->pattern[0] && last->op != op) ||
+                       (rest_stays && last->value->is_rest)) {
+                last--;
+            } else {
+                sg_entry kept = *first;
+                *first++ = *last;
+                *last-- = kept;
+            }
+        }
+    }
+}
+
+bool sg_met_when_reversed(const sg_goal *goal, mpfr_prec_t precision)
+{
+    sg_node copy = *goal->node;
+    if (copy.kind != SG_SPLITTING && copy.kind != SG_COMPOSITION && copy.kind != SG_PROCESSED)
+        return false;
+    sg_goal trial = {&copy, goal->assume, goal->order};
+    copy.entries = sg_alloc(copy.count, sizeof *copy.entries);
+    bool met = false;
+    for (int rest_stays = 1; rest_stays >= 0 && !met; rest_stays--) {
+        memcpy(copy.entries, goal->node->entries, copy.count * sizeof *copy.entries);
+        reverse_lists(&copy, rest_stays);
+        met = sg_goal_is_met(&trial, precision);
+    }
+    free(copy.entries);
+    return met;
+}
+
+typedef struct {
+    const sg_goal *goal;
+    sg_goal first_degrees; /* a cheap test, which nearly every wrong suspect fails */
+    mpfr_prec_t precision;
+    int trusted_digits;
+    double budget;
+} search;
+
+static bool comes_close(search *s, const sg_goal *goal, sg_parameters suspects)
+{
+    sg_polished result = sg_polish(goal, 1, suspects, 25, s->precision, &s->budget);
+    return result.digits >= s->trusted_digits - 1;
+}
+
+static bool explains(search *s, sg_parameters suspects, sg_typo *typo)
+{
+    sg_snapshot typed = sg_snapshot_take(suspects);
+    bool found = comes_close(s, &s->first_degrees, suspects) && comes_close(s, s->goal, suspects) &&
+                 sg_goal_is_met(s->goal, s->precision);
+    if (found) {
+        const sg_number *mended = &suspects.items[0]->number;
+        int digits =
+            s->trusted_digits < SG_TRUSTED_DIGITS ? s->trusted_digits + 1 : SG_FLOAT_DIGITS;
+        sg_text value = {0};
+        sg_text_add_complex(&value, mended->value, digits);
+        /* A change of 0.99e-7 comes from one in the 7th decimal, seen through rounding. */
+        int decimal = (int)ceill(-log10l(1.01L * sg_snapshot_distance(&typed, 0)));
+        *typo = (sg_typo){suspects.items[0], suspects.count - 1, decimal, sg_text_take(&value)};
+    }
+    sg_snapshot_restore(&typed);
+    sg_snapshot_free(&typed);
+    return found;
+}
+
+/* Parameter i and the later ones of its value; none if an earlier one has that value too. */
+static sg_parameters twins_of(sg_parameters all, size_t i)
+{
+    sg_parameters twins = {0};
+    for (size_t j = 0; j < all.count; j++)
+        if (mpc_cmp(all.items[i]->number.value, all.items[j]->number.value) == 0) {
+            if (j < i)
+                break;
+            *SG_APPEND(twins.items, twins.count) = all.items[j];
+        }
+    return twins;
+}
+
+size_t sg_find_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t precision, sg_typo *typos,
+                     size_t room)
+{
+    sg_parameters all = sg_node_parameters(goal->node, false, true);
+    search s = {goal, *goal, precision, SG_TRUSTED_DIGITS, TYPO_WORK};
+    sg_order_lower(&s.first_degrees.order, 0, failing_degree + 2);
+    for (size_t i = 0; i < all.count; i++)
+        if (all.items[i]->digits && all.items[i]->digits < s.trusted_digits)
+            s.trusted_digits = all.items[i]->digits;
+
+    size_t found = 0;
+    for (size_t i = 0; i < all.count && found < room && s.budget > 0; i++)
+        found += explains(&s, (sg_parameters){&all.items[i], 1}, &typos[found]);
+    /* In a symmetric table that was written out in full, a typo may have been copied. */
+    for (size_t i = 0; i < all.count && found == 0 && s.budget > 0; i++) {
+        sg_parameters twins = twins_of(all, i);
+        found += twins.count > 1 && explains(&s, twins, &typos[found]);
+        s.budget -= (double)all.count;
+        free(twins.items);
+    }
+    free(all.items);
+    return found;
+}

@@ -1,0 +1,29 @@
+/* Trying the usual slips on a scheme that misses its goal. Each leaves the tree as it was. */
+#ifndef SG_VERIFY_MEND_H
+#define SG_VERIFY_MEND_H
+
+#include "verify/verdict.h"
+
+/* The most digits after the point in any coefficient. */
+int sg_typed_decimals(const sg_node *node);
+/* Says that all of these are good to `digits`. A snapshot can undo it. */
+void sg_state_digits(sg_parameters parameters, int digits);
+
+/* The most digits, from `most` down to `least`, at which the goal is met; or 0. */
+int sg_digits_that_meet(const sg_goal *goal, int most, int least, mpfr_prec_t precision);
+
+bool sg_met_when_swapped(const sg_goal *goal, mpfr_prec_t precision);
+bool sg_met_when_reversed(const sg_goal *goal, mpfr_prec_t precision);
+
+typedef struct {
+    const sg_parameter *parameter;
+    size_t twins; /* other parameters of the same value, which must change with it */
+    int decimal;  /* the first that changes; 0 or less before the point */
+    char *value;  /* for the caller to free */
+} sg_typo;
+
+/* Finds up to `room` coefficients, any one of which could be changed to meet the goal. */
+size_t sg_find_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t precision, sg_typo *typos,
+                     size_t room);
+
+#endif

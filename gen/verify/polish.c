@@ -1,0 +1,267 @@
+/* Newton's method, damped by the size of the residual (Levenberg-Marquardt). Most conditions repeat
+ * others, and many schemes have coefficients to spare. The damping copes with both, and still
+ * doubles the digits at each step. Slopes are differences, taken through the lowering. */
+#include "verify/polish.h"
+
+#include "support/memory.h"
+#include "verify/least_squares.h"
+#include "verify/series.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_ITERATIONS = 200, MOST_ENTRIES = 2000000 };
+
+typedef struct {
+    const sg_node *node;
+    sg_conditions set;
+    sg_condition_list list;
+    double *scale;
+    bool nonreal;
+} equations;
+
+/* One unknown moves these parts of parameters together, each with its sign. */
+typedef struct {
+    struct share {
+        mpfr_ptr part;
+        int sign;
+    } * shares;
+    size_t count;
+} unknown;
+
+typedef struct {
+    mpfr_prec_t precision;
+    double *budget;
+    equations *goals;
+    unknown *unknowns;
+    size_t goal_count, rows, columns;
+} problem;
+
+static bool set_up_equations(problem *p, equations *e, const sg_goal *goal)
+{
+    sg_form form = sg_lower(goal->node, p->precision);
+    sg_traits traits = sg_form_traits(&form);
+    *e = (equations){goal->node, sg_conditions_open(form.operators, traits.is_sum, &goal->assume),
+                     .nonreal = traits.nonreal};
+    bool listed = true;
+    for (int degree = 0; listed && degree <= goal->order.degree[0]; degree++)
+        listed =
+            sg_conditions_collect(&e->set, degree, sg_order_most_b(&goal->order, degree), &e->list);
+    e->scale = sg_alloc(e->list.count, sizeof *e->scale);
+    sg_series *series = sg_series_new(&form);
+    for (size_t i = 0; listed && i < e->list.count && sg_series_work(series) < *p->budget; i++) {
+        double sensitivity = sg_series_sensitivity(series, &e->list.items[i]);
+        e->scale[i] = sensitivity > 0 ? 1 / sensitivity : 1;
+    }
+    *p->budget -= sg_series_work(series);
+    sg_series_free(series);
+    sg_form_free(&form);
+    p->rows += e->list.count * (e->nonreal ? 2 : 1);
+    return listed;
+}
+
+static void add_share(unknown *u, mpfr_ptr part, int sign)
+{
+    *SG_APPEND(u->shares, u->count) = (struct share){part, sign};
+}
+
+static void set_up_unknowns(problem *p, sg_parameters movable)
+{
+    bool *tied = sg_alloc(movable.count, sizeof *tied);
+    for (size_t i = 0; i < movable.count; i++) {
+        if (tied[i])
+            continue;
+        mpc_srcptr value = movable.items[i]->number.value;
+        unknown re = {0}, im = {0};
+        for (size_t j = i; j < movable.count; j++) {
+            mpc_ptr twin = movable.items[j]->number.value;
+            if (!mpfr_equal_p(mpc_realref(value), mpc_realref(twin)) ||
+                mpfr_cmpabs(mpc_imagref(value), mpc_imagref(twin)) != 0)
+                continue;
+            tied[j] = true;
+            add_share(&re, mpc_realref(twin), 1);
+            if (!sg_is_real(value))
+                add_share(&im, mpc_imagref(twin), mpfr_sgn(mpc_imagref(twin)));
+        }
+        *SG_APPEND(p->unknowns, p->columns) = re;
+        if (im.count > 0)
+            *SG_APPEND(p->unknowns, p->columns) = im;
+    }
+    free(tied);
+}
+
+static void tear_down(problem *p)
+{
+    for (equations *e = p->goals; e < p->goals + p->goal_count; e++) {
+        sg_conditions_close(&e->set);
+        free(e->list.items);
+        free(e->scale);
+    }
+    for (size_t k = 0; k < p->columns; k++)
+        free(p->unknowns[k].shares);
+    free(p->goals);
+    free(p->unknowns);
+}
+
+static void evaluate(const problem *p, mpfr_t *residual)
+{
+    for (const equations *e = p->goals; e < p->goals + p->goal_count; e++) {
+        sg_form form = sg_lower(e->node, p->precision);
+        sg_series *series = sg_series_new(&form);
+        for (size_t i = 0; i < e->list.count && sg_series_work(series) < *p->budget; i++) {
+            mpc_srcptr value = sg_series_residual(series, &e->list.items[i]);
+            mpfr_mul_d(*residual++, mpc_realref(value), e->scale[i], MPFR_RNDN);
+            if (e->nonreal)
+                mpfr_mul_d(*residual++, mpc_imagref(value), e->scale[i], MPFR_RNDN);
+        }
+        *p->budget -= sg_series_work(series);
+        sg_series_free(series);
+        sg_form_free(&form);
+    }
+}
+
+static void move(const unknown *u, int sign, mpfr_srcptr by)
+{
+    for (const struct share *s = u->shares; s < u->shares + u->count; s++)
+        (s->sign == sign ? mpfr_add : mpfr_sub)(s->part, s->part, by, MPFR_RNDN);
+}
+
+static void differentiate(const problem *p, mpfr_t *residual, mpfr_t *jacobian)
+{
+    mpfr_t step;
+    mpfr_init2(step, p->precision);
+    mpfr_set_ui_2exp(step, 1, -p->precision / 2, MPFR_RNDN);
+    for (size_t k = 0; k<p->columns && * p->budget> 0; k++) {
+        mpfr_t *column = jacobian + k * p->rows;
+        move(&p->unknowns[k], 1, step);
+        evaluate(p, column);
+        move(&p->unknowns[k], -1, step);
+        for (size_t i = 0; i < p->rows; i++) {
+            mpfr_sub(column[i], column[i], residual[i], MPFR_RNDN);
+            mpfr_div(column[i], column[i], step, MPFR_RNDN);
+        }
+    }
+    mpfr_clear(step);
+}
+
+typedef struct {
+    mpfr_t *residual, *trial, *jacobian, *step;
+    long double norm, caution;
+} iterate;
+
+/* Takes one step that lowers the residual, if there is one. */
+static bool descend(const problem *p, iterate *it)
+{
+    /* Slopes smaller than this are the error of the differences. */
+    long double least_damping = scalblnl(1, 20 - p->precision / 2);
+    differentiate(p, it->residual, it->jacobian);
+    for (int attempt = 0; attempt < 5; attempt++, it->caution *= 16) {
+        *p->budget -= (double)p->columns * (double)p->columns * (double)(p->rows + p->columns);
+        if (*p->budget <= 0)
+            return false;
+        sg_least_squares(it->step, it->jacobian, it->residual, p->rows, p->columns,
+                         fmaxl(it->caution * it->norm, least_damping));
+        if (!isfinite(sg_vector_norm(it->step, p->columns)))
+            continue;
+        for (size_t k = 0; k < p->columns; k++)
+            move(&p->unknowns[k], 1, it->step[k]);
+        evaluate(p, it->trial);
+        long double norm = sg_vector_norm(it->trial, p->rows);
+        if (norm<it->norm && * p->budget> 0) {
+            *it = (iterate){it->trial, it->residual, it->jacobian,
+                            it->step,  norm,         fmaxl(it->caution / 4, 1.0L / 64)};
+            return true;
+        }
+        for (size_t k = 0; k < p->columns; k++)
+            move(&p->unknowns[k], -1, it->step[k]);
+    }
+    return false;
+}
+
+static double solve(const problem *p, int digits)
+{
+    size_t entries = p->rows * p->columns;
+    iterate it = {sg_vector_new(p->rows, p->precision), sg_vector_new(p->rows, p->precision),
+                  sg_vector_new(entries, p->precision), sg_vector_new(p->columns, p->precision),
+                  .caution = 1};
+    evaluate(p, it.residual);
+    it.norm = *p->budget > 0 ? sg_vector_norm(it.residual, p->rows) : 1;
+    long double enough = powl(10, -digits);
+    for (int i = 0, slow = 0; i < MOST_ITERATIONS && slow < 3 && it.norm > enough; i++) {
+        long double before = it.norm;
+        if (p->columns == 0 || !descend(p, &it))
+            break;
+        slow = it.norm > 0.999L * before ? 3 : it.norm > 0.9L * before ? slow + 1 : 0;
+    }
+    sg_vector_free(it.residual, p->rows);
+    sg_vector_free(it.trial, p->rows);
+    sg_vector_free(it.jacobian, entries);
+    sg_vector_free(it.step, p->columns);
+    return (double)-log10l(it.norm);
+}
+
+sg_polished sg_polish(const sg_goal *goals, size_t goal_count, sg_parameters movable, int digits,
+                      mpfr_prec_t precision, double *budget)
+{
+    problem p = {precision, budget, sg_alloc(goal_count, sizeof(equations)),
+                 .goal_count = goal_count};
+    bool fits = true;
+    for (size_t g = 0; g < goal_count; g++)
+        fits &= set_up_equations(&p, &p.goals[g], &goals[g]);
+    double entries = (double)(p.rows + movable.count) * (double)movable.count;
+    fits &= entries * (double)precision <= MOST_ENTRIES * (double)sg_precision_for(0);
+    if (fits)
+        set_up_unknowns(&p, movable);
+    double reached = fits ? solve(&p, digits) : 0;
+    tear_down(&p);
+    return (sg_polished){reached, reached < digits && (!fits || *budget <= 0)};
+}
+
+sg_parameters sg_rounded_parameters(const sg_node *node, bool with_embedded)
+{
+    sg_parameters all = sg_node_parameters(node, with_embedded, false), rounded = {all.items, 0};
+    for (size_t i = 0; i < all.count; i++)
+        if (sg_parameter_radius(all.items[i]) > 0)
+            rounded.items[rounded.count++] = all.items[i];
+    return rounded;
+}
+
+sg_snapshot sg_snapshot_take(sg_parameters parameters)
+{
+    sg_snapshot snapshot = {parameters, sg_alloc(parameters.count, sizeof(mpc_t)),
+                            sg_alloc(parameters.count, sizeof(int))};
+    for (size_t i = 0; i < parameters.count; i++) {
+        mpc_srcptr value = parameters.items[i]->number.value;
+        mpc_init2(snapshot.values[i], mpc_get_prec(value));
+        mpc_set(snapshot.values[i], value, MPC_RNDNN);
+        snapshot.digits[i] = parameters.items[i]->digits;
+    }
+    return snapshot;
+}
+
+long double sg_snapshot_distance(const sg_snapshot *snapshot, size_t index)
+{
+    mpc_t change;
+    mpc_init2(change, 64);
+    mpc_sub(change, snapshot->parameters.items[index]->number.value, snapshot->values[index],
+            MPC_RNDNN);
+    long double distance = sg_magnitude(change);
+    mpc_clear(change);
+    return distance;
+}
+
+void sg_snapshot_restore(const sg_snapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->parameters.count; i++) {
+        mpc_set(snapshot->parameters.items[i]->number.value, snapshot->values[i], MPC_RNDNN);
+        snapshot->parameters.items[i]->digits = snapshot->digits[i];
+    }
+}
+
+void sg_snapshot_free(sg_snapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->parameters.count; i++)
+        mpc_clear(snapshot->values[i]);
+    free(snapshot->values);
+    free(snapshot->digits);
+}

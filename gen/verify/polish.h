@@ -1,0 +1,40 @@
+/* Moving a scheme's typed numbers, as little as will do, until its conditions hold. */
+#ifndef SG_VERIFY_POLISH_H
+#define SG_VERIFY_POLISH_H
+
+#include "scheme/tree.h"
+
+/* A scheme, and what it should achieve. */
+typedef struct {
+    const sg_node *node;
+    sg_assumptions assume;
+    sg_order order;
+} sg_goal;
+
+typedef struct {
+    double digits;    /* to which the conditions now hold */
+    bool out_of_work; /* it stopped for the budget, and might have got further */
+} sg_polished;
+
+/* Changes the values of `movable` in place, to meet all the goals at once. Real ones stay real, and
+ * those that are equal or conjugate stay so. It takes its work, in the units of series.h, from
+ * *budget. */
+sg_polished sg_polish(const sg_goal *goals, size_t goal_count, sg_parameters movable, int digits,
+                      mpfr_prec_t precision, double *budget);
+
+/* Those of a node's parameters that are rounded decimals. The caller frees `items`. */
+sg_parameters sg_rounded_parameters(const sg_node *node, bool with_embedded);
+
+/* The values and stated digits of some parameters, to go back to. */
+typedef struct {
+    sg_parameters parameters;
+    mpc_t *values;
+    int *digits;
+} sg_snapshot;
+
+sg_snapshot sg_snapshot_take(sg_parameters parameters);
+long double sg_snapshot_distance(const sg_snapshot *snapshot, size_t index);
+void sg_snapshot_restore(const sg_snapshot *snapshot);
+void sg_snapshot_free(sg_snapshot *snapshot);
+
+#endif

@@ -1,0 +1,218 @@
+/* A word's coefficient in the first j flows follows from those of its prefixes in the first j - 1.
+ * One row for each prefix of the last word is kept, so the next word pays only where it differs. */
+#include "verify/product.h"
+
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+/* A prefix's coefficient after 0, 1, ... flows. Most flows leave it alone, hence the pointers. */
+typedef struct {
+    mpc_srcptr *after;
+    mpc_t *storage;
+    double *bound;
+} prefix_row;
+
+/* step^n / n! for each flow. */
+typedef struct {
+    mpc_t *value;
+    double *size;
+} power_row;
+
+struct sg_product {
+    const sg_subflow *flows;
+    size_t count;
+    mpfr_prec_t precision;
+    double *work;
+    sg_word word;
+    prefix_row rows[SG_MAX_DEGREE + 1];
+    power_row powers[SG_MAX_DEGREE + 1];
+    int longest; /* rows and powers exist up to here */
+    mpc_t zero, one, factor, monomial;
+    mpfr_t scratch;
+};
+
+static mpc_t *new_numbers(size_t count, mpfr_prec_t precision)
+{
+    mpc_t *numbers = sg_alloc(count, sizeof *numbers);
+    for (size_t i = 0; i < count; i++)
+        mpc_init2(numbers[i], precision);
+    return numbers;
+}
+
+static void free_numbers(mpc_t *numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        mpc_clear(numbers[i]);
+    free(numbers);
+}
+
+/* sum += sign * a * b. Testing for 0 lets real and complex schemes share this code. */
+static void add_real_product(sg_product *p, mpfr_ptr sum, int sign, mpfr_srcptr a, mpfr_srcptr b)
+{
+    if (mpfr_zero_p(a) || mpfr_zero_p(b))
+        return;
+    mpfr_mul(p->scratch, a, b, MPFR_RNDN);
+    (sign > 0 ? mpfr_add : mpfr_sub)(sum, sum, p->scratch, MPFR_RNDN);
+    *p->work += 2;
+}
+
+/* mpc_fma would round correctly, at ten times the cost. */
+static void add_product(sg_product *p, mpc_ptr sum, mpc_srcptr a, mpc_srcptr b)
+{
+    add_real_product(p, mpc_realref(sum), 1, mpc_realref(a), mpc_realref(b));
+    add_real_product(p, mpc_realref(sum), -1, mpc_imagref(a), mpc_imagref(b));
+    add_real_product(p, mpc_imagref(sum), 1, mpc_realref(a), mpc_imagref(b));
+    add_real_product(p, mpc_imagref(sum), 1, mpc_imagref(a), mpc_realref(b));
+}
+
+static void add_length(sg_product *p)
+{
+    int n = ++p->longest;
+    p->rows[n] =
+        (prefix_row){sg_alloc(p->count + 1, sizeof(mpc_srcptr)),
+                     new_numbers(p->count, p->precision), sg_alloc(p->count + 1, sizeof(double))};
+    power_row *power = &p->powers[n];
+    *power = (power_row){new_numbers(p->count, p->precision), sg_alloc(p->count, sizeof(double))};
+    for (size_t j = 0; j < p->count; j++) {
+        mpc_set_ui(power->value[j], n == 0, MPC_RNDNN);
+        if (n > 0) {
+            add_product(p, power->value[j], p->powers[n - 1].value[j], p->flows[j].step.value);
+            mpc_div_ui(power->value[j], power->value[j], n, MPC_RNDNN);
+        }
+        power->size[j] = cabs(sg_to_complex(power->value[j]));
+    }
+    *p->work += 50 * (double)p->count; /* for the memory, which this keeps in bounds too */
+}
+
+sg_product *sg_product_new(const sg_sequence *sequence, mpfr_prec_t precision, double *work)
+{
+    sg_product *p = sg_alloc(1, sizeof *p);
+    p->flows = sequence->flows;
+    p->count = sequence->count;
+    p->precision = precision;
+    p->work = work;
+    p->longest = -1;
+    mpc_ptr numbers[] = {p->zero, p->one, p->factor, p->monomial};
+    for (size_t i = 0; i < SG_COUNT(numbers); i++) {
+        mpc_init2(numbers[i], precision);
+        mpc_set_ui(numbers[i], numbers[i] == p->one, MPC_RNDNN);
+    }
+    mpfr_init2(p->scratch, precision);
+    add_length(p);
+    for (size_t j = 0; j <= p->count; j++) {
+        p->rows[0].after[j] = p->one;
+        p->rows[0].bound[j] = 1;
+    }
+    return p;
+}
+
+void sg_product_free(sg_product *p)
+{
+    for (int n = 0; n <= p->longest; n++) {
+        free(p->rows[n].after);
+        free(p->rows[n].bound);
+        free_numbers(p->rows[n].storage, p->count);
+        free_numbers(p->powers[n].value, p->count);
+        free(p->powers[n].size);
+    }
+    mpc_clear(p->zero);
+    mpc_clear(p->one);
+    mpc_clear(p->factor);
+    mpc_clear(p->monomial);
+    mpfr_clear(p->scratch);
+    free(p);
+}
+
+/* [B,[A,B]] = 2 BAB - ABB - BBA. */
+static long gradient_coefficient(const unsigned char *w)
+{
+    bool two_b = (w[0] == SG_B) + (w[1] == SG_B) + (w[2] == SG_B) == 2;
+    return !two_b ? 0 : w[1] == SG_A ? 2 : w[0] == SG_A || w[2] == SG_A ? -1 : 0;
+}
+
+sg_gradient_share sg_gradient_share_of(const unsigned char *letters, int length)
+{
+    long ways[SG_MAX_DEGREE + 1] = {1};
+    int gradients = 0;
+    for (int end = 1; end <= length; end++) {
+        gradients += letters[end - 1] == SG_A; /* each gradient holds one A */
+        if (letters[end - 1] == SG_B)
+            ways[end] = ways[end - 1];
+        if (end >= 3)
+            ways[end] += ways[end - 3] * gradient_coefficient(letters + end - 3);
+    }
+    return (sg_gradient_share){ways[length], length - 3 * gradients, gradients};
+}
+
+/* Sets p->factor to that share of flow j. */
+static void set_gradient_factor(sg_product *p, size_t j, sg_gradient_share share)
+{
+    mpc_mul_si(p->factor, p->powers[share.steps].value[j], share.count, MPC_RNDNN);
+    for (int g = 1; g <= share.gradients; g++) {
+        mpc_set_ui(p->monomial, 0, MPC_RNDNN);
+        add_product(p, p->monomial, p->factor, p->flows[j].gradient.value);
+        mpc_div_ui(p->factor, p->monomial, share.steps + g, MPC_RNDNN);
+    }
+}
+
+/* Flow j supplies the last `taken` letters of the prefix of length n, with this factor. */
+static void add_share(sg_product *p, int n, size_t j, int taken, mpc_srcptr factor, double size)
+{
+    const prefix_row *shorter = &p->rows[n - taken];
+    add_product(p, p->rows[n].storage[j], shorter->after[j], factor);
+    p->rows[n].bound[j + 1] += shorter->bound[j] * size;
+}
+
+static void add_gradient_shares(sg_product *p, int n, size_t j)
+{
+    for (int taken = 1; taken <= n; taken++) {
+        sg_gradient_share share = sg_gradient_share_of(p->word.letter + n - taken, taken);
+        *p->work += 4;
+        if (share.count != 0) {
+            set_gradient_factor(p, j, share);
+            add_share(p, n, j, taken, p->factor, cabs(sg_to_complex(p->factor)));
+        }
+    }
+}
+
+static void fill_row(sg_product *p, int n)
+{
+    const unsigned char *w = p->word.letter;
+    int run = 1;
+    while (run < n && w[n - 1 - run] == w[n - 1])
+        run++;
+    prefix_row *row = &p->rows[n];
+    row->after[0] = p->zero;
+    for (size_t j = 0; j < p->count; j++) {
+        bool has_gradient = !mpfr_zero_p(mpc_realref(p->flows[j].gradient.value)) ||
+                            !mpfr_zero_p(mpc_imagref(p->flows[j].gradient.value));
+        row->after[j + 1] = row->after[j];
+        row->bound[j + 1] = row->bound[j];
+        if (p->flows[j].op != w[n - 1] && !has_gradient)
+            continue;
+        mpc_set(row->storage[j], row->after[j], MPC_RNDNN);
+        row->after[j + 1] = row->storage[j];
+        if (has_gradient)
+            add_gradient_shares(p, n, j);
+        else
+            for (int taken = 1; taken <= run; taken++)
+                add_share(p, n, j, taken, p->powers[taken].value[j], p->powers[taken].size[j]);
+    }
+    *p->work += 1 + (double)p->count / 2;
+}
+
+mpc_srcptr sg_product_coefficient(sg_product *p, const sg_word *word, double *bound)
+{
+    while (p->longest < word->length)
+        add_length(p);
+    int shared = 0;
+    while (shared < word->length && shared < p->word.length &&
+           word->letter[shared] == p->word.letter[shared])
+        shared++;
+    p->word = *word;
+    for (int n = shared + 1; n <= word->length; n++)
+        fill_row(p, n);
+    *bound = p->rows[word->length].bound[p->count];
+    return p->rows[word->length].after[p->count];
+}

@@ -1,0 +1,13 @@
+/* Telling a user why a claim is false, and what would make it true. */
+#ifndef SG_VERIFY_REFUSAL_H
+#define SG_VERIFY_REFUSAL_H
+
+#include "verify/verdict.h"
+
+/* `subject` starts the sentence: "" or "the embedded scheme ". */
+void sg_explain_refusal(const sg_goal *goal, const sg_verdict *verdict, const char *subject);
+
+/* For a scheme with no claim: says so if only its few digits keep it from a higher order. */
+void sg_mention_short_table(const sg_goal *goal, const sg_verdict *verdict);
+
+#endif

@@ -1,0 +1,198 @@
+/* One step of a scheme as a series in the operators. */
+#include "verify/series.h"
+
+#include "support/memory.h"
+#include "verify/product.h"
+#include "verify/slopes.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What the expansion may lose, with room to spare. */
+enum { ROUNDING_BITS = 36 };
+
+typedef struct {
+    const sg_ball *weight;
+    sg_sequence sequence;
+    sg_product *product;
+    sg_fast_product fast;
+    sg_flow_values *slopes;
+} weighted_product;
+
+struct sg_series {
+    mpfr_prec_t precision;
+    weighted_product *terms;
+    size_t count, flows;
+    bool nonreal;
+    double work, fast_work;
+    mpfr_t exact[SG_MAX_DEGREE + 1]; /* 1/n! */
+    mpc_t residual, error, scratch;
+    long double rounding; /* of the last residual */
+};
+
+static void add_term(sg_series *s, const sg_form *form, size_t index)
+{
+    weighted_product *term = &s->terms[s->count++];
+    term->weight = &form->terms[index].weight;
+    term->sequence = sg_form_processed_term(form, index);
+    size_t count = term->sequence.count;
+    term->product = sg_product_new(&term->sequence, s->precision, &s->work);
+    term->fast = sg_fast_product_new(count);
+    term->slopes = sg_alloc(count, sizeof *term->slopes);
+    for (size_t j = 0; j < count; j++) {
+        const sg_subflow *flow = &term->sequence.flows[j];
+        term->fast.op[j] = flow->op;
+        term->fast.value[j] =
+            (sg_flow_values){sg_to_complex(flow->step.value), sg_to_complex(flow->gradient.value)};
+        s->nonreal |= !sg_is_real(flow->step.value);
+    }
+    s->flows += count;
+    s->work += 200 * (double)count; /* for lowering it */
+}
+
+sg_series *sg_series_new(const sg_form *form)
+{
+    sg_series *s = sg_alloc(1, sizeof *s);
+    s->precision = form->precision;
+    s->terms = sg_alloc(form->count, sizeof *s->terms);
+    for (size_t t = 0; t < form->count; t++)
+        if (!sg_is_zero(form->terms[t].weight.value))
+            add_term(s, form, t);
+    for (int n = 0; n <= SG_MAX_DEGREE; n++) {
+        mpfr_init2(s->exact[n], s->precision);
+        if (n == 0)
+            mpfr_set_ui(s->exact[n], 1, MPFR_RNDN);
+        else
+            mpfr_div_ui(s->exact[n], s->exact[n - 1], n, MPFR_RNDN);
+    }
+    mpc_init2(s->residual, s->precision);
+    mpc_init2(s->error, s->precision);
+    mpc_init2(s->scratch, s->precision);
+    return s;
+}
+
+void sg_series_free(sg_series *s)
+{
+    for (weighted_product *term = s->terms; term < s->terms + s->count; term++) {
+        sg_product_free(term->product);
+        sg_sequence_free(&term->sequence);
+        sg_fast_product_free(&term->fast);
+        free(term->slopes);
+    }
+    for (int n = 0; n <= SG_MAX_DEGREE; n++)
+        mpfr_clear(s->exact[n]);
+    mpc_clear(s->residual);
+    mpc_clear(s->error);
+    mpc_clear(s->scratch);
+    free(s->terms);
+    free(s);
+}
+
+/* Sets s->error, and gives the size of what was summed for it. */
+static double word_error(sg_series *s, const sg_word *word)
+{
+    double total = mpfr_get_d(s->exact[word->length], MPFR_RNDN), bound;
+    mpc_set_fr(s->error, s->exact[word->length], MPC_RNDNN);
+    mpc_neg(s->error, s->error, MPC_RNDNN);
+    for (const weighted_product *term = s->terms; term < s->terms + s->count; term++) {
+        mpfr_srcptr weight = mpc_realref(term->weight->value);
+        mpc_mul_fr(s->scratch, sg_product_coefficient(term->product, word, &bound), weight,
+                   MPC_RNDNN);
+        mpc_add(s->error, s->error, s->scratch, MPC_RNDNN);
+        total += fabs(mpfr_get_d(weight, MPFR_RNDN)) * bound;
+    }
+    s->work += 10 * (double)(s->count + 1);
+    return total;
+}
+
+mpc_srcptr sg_series_residual(sg_series *s, const sg_condition *condition)
+{
+    double bound = 0;
+    mpc_set_ui(s->residual, 0, MPC_RNDNN);
+    for (size_t i = 0; i < condition->others.count; i++) {
+        const sg_addend *other = &condition->others.items[i];
+        bound += fabs(mpq_get_d(other->factor)) * word_error(s, &other->word);
+        mpfr_mul_q(mpc_realref(s->error), mpc_realref(s->error), other->factor, MPFR_RNDN);
+        mpfr_mul_q(mpc_imagref(s->error), mpc_imagref(s->error), other->factor, MPFR_RNDN);
+        mpc_add(s->residual, s->residual, s->error, MPC_RNDNN);
+    }
+    bound += word_error(s, &condition->word);
+    mpc_add(s->residual, s->residual, s->error, MPC_RNDNN);
+    s->rounding = scalblnl(bound, ROUNDING_BITS - s->precision);
+    return s->residual;
+}
+
+typedef struct {
+    double sensitivity;
+    long double tolerance;
+} spread;
+
+static void add_spread(spread *total, double slope, const sg_ball *x)
+{
+    total->sensitivity += slope * fmax(1, cabs(sg_to_complex(x->value)));
+    total->tolerance += slope * x->radius;
+}
+
+static spread spread_of(sg_series *s, const sg_condition *condition)
+{
+    spread total = {0};
+    for (weighted_product *term = s->terms; term < s->terms + s->count; term++) {
+        memset(term->slopes, 0, term->sequence.count * sizeof *term->slopes);
+        double complex value = sg_word_slopes(&term->fast, &condition->word, 1, term->slopes);
+        for (size_t i = 0; i < condition->others.count; i++) {
+            const sg_addend *other = &condition->others.items[i];
+            double factor = mpq_get_d(other->factor);
+            value += factor * sg_word_slopes(&term->fast, &other->word, factor, term->slopes);
+        }
+        if (s->count > 1 || condition->word.length == 0)
+            add_spread(&total, cabs(value), term->weight);
+        double weight = cabs(sg_to_complex(term->weight->value));
+        for (size_t j = 0; j < term->sequence.count; j++) {
+            const sg_subflow *flow = &term->sequence.flows[j];
+            add_spread(&total, weight * cabs(term->slopes[j].step), &flow->step);
+            add_spread(&total, weight * cabs(term->slopes[j].gradient), &flow->gradient);
+        }
+    }
+    s->fast_work +=
+        (double)s->flows * (5 + (double)(condition->others.count + 1) * condition->word.length / 3);
+    return total;
+}
+
+double sg_series_sensitivity(sg_series *s, const sg_condition *condition)
+{
+    return spread_of(s, condition).sensitivity;
+}
+
+sg_finding sg_series_test(sg_series *s, const sg_condition *condition, bool real_part_only)
+{
+    sg_series_residual(s, condition);
+    if (real_part_only)
+        mpfr_set_zero(mpc_imagref(s->residual), 1);
+    long double size = sg_magnitude(s->residual);
+    if (size <= s->rounding && isfinite(s->rounding))
+        return (sg_finding){.holds = true, .digits = INFINITY};
+    spread allowed = spread_of(s, condition);
+    long double excess = size / (allowed.tolerance + s->rounding);
+    /* Coefficients so large that the bounds overflow prove nothing. */
+    bool holds = excess <= 1 && isfinite(allowed.tolerance + s->rounding);
+    return (sg_finding){holds, sg_to_complex(s->residual), (double)fminl(excess, 1e300L),
+                        (double)-log10l(size / allowed.sensitivity)};
+}
+
+static double cost_of_precision(const sg_series *s)
+{
+    return pow((double)s->precision / (double)sg_precision_for(0), 1.3);
+}
+
+double sg_series_work(const sg_series *s)
+{
+    return s->work * cost_of_precision(s) + s->fast_work;
+}
+
+double sg_series_forecast(const sg_series *s, const sg_conditions *set, int degree)
+{
+    double words = pow(set->operators, degree), prefixes = set->every_word ? 2 : 3.5 / degree;
+    double each_flow = 0.5 + (s->nonreal ? 16.0 : 4.0) / set->operators;
+    return words * prefixes * ((double)s->flows * each_flow + 20) * cost_of_precision(s);
+}

@@ -1,0 +1,30 @@
+/* How a word's coefficient in a product of flows depends on each flow, in double precision. */
+#ifndef SG_VERIFY_SLOPES_H
+#define SG_VERIFY_SLOPES_H
+
+#include "scheme/word.h"
+
+#include <complex.h>
+
+/* A flow's step and gradient, or the slopes with respect to them. */
+typedef struct {
+    double complex step, gradient;
+} sg_flow_values;
+
+typedef struct {
+    size_t count;
+    int *op;
+    sg_flow_values *value;
+    double complex *scratch;
+    int scratch_length;
+} sg_fast_product;
+
+/* The caller fills `op` and `value`. */
+sg_fast_product sg_fast_product_new(size_t count);
+void sg_fast_product_free(sg_fast_product *product);
+
+/* Gives the coefficient, and adds `factor` times its derivatives to `slopes`, one for each flow. */
+double complex sg_word_slopes(sg_fast_product *product, const sg_word *word, double factor,
+                              sg_flow_values *slopes);
+
+#endif

@@ -1,0 +1,23 @@
+/* The order that a scheme can be trusted to have. */
+#ifndef SG_VERIFY_VERDICT_H
+#define SG_VERIFY_VERDICT_H
+
+#include "verify/measure.h"
+#include "verify/polish.h"
+
+typedef struct {
+    sg_form form;
+    sg_traits traits;
+    sg_measurement *measured;
+    sg_order order; /* the measured one, less what only slipped within the tolerances */
+} sg_verdict;
+
+sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision);
+void sg_verdict_free(sg_verdict *verdict);
+
+/* What a node must achieve: its claim, and order 1 at least. `outer` is the node that embeds it, or
+ * itself. */
+sg_goal sg_goal_of(const sg_node *node, const sg_node *outer);
+bool sg_goal_is_met(const sg_goal *goal, mpfr_prec_t precision);
+
+#endif
