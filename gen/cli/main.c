@@ -8,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const sg_command *const commands[] = {&sg_check_command, &sg_emit_command, &sg_list_command};
+static const sg_command *const commands[] = {&sg_check_command, &sg_emit_command, &sg_list_command,
+                                             &sg_show_command, &sg_refine_command};
 
 bool sg_one_scheme_given(int argc, char **argv)
 {

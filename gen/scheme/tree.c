@@ -90,10 +90,14 @@ sg_parameters sg_node_parameters(const sg_node *node, bool with_embedded, bool o
     return w.found;
 }
 
+int sg_parameter_digits(const sg_parameter *parameter)
+{
+    return parameter->digits ? parameter->digits : SG_TRUSTED_DIGITS;
+}
+
 long double sg_parameter_radius(const sg_parameter *parameter)
 {
-    return sg_number_radius(&parameter->number,
-                            parameter->digits ? parameter->digits : SG_TRUSTED_DIGITS);
+    return sg_number_radius(&parameter->number, sg_parameter_digits(parameter));
 }
 
 sg_place sg_parameter_place(const sg_parameter *parameter)

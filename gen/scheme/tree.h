@@ -92,6 +92,8 @@ typedef struct {
  * `own_file` leaves out the parts that came through `use`. */
 sg_parameters sg_node_parameters(const sg_node *node, bool with_embedded, bool own_file);
 
+/* The digits that it is taken to be good to, if it was rounded at all. */
+int sg_parameter_digits(const sg_parameter *parameter);
 long double sg_parameter_radius(const sg_parameter *parameter);
 sg_place sg_parameter_place(const sg_parameter *parameter);
 

@@ -80,6 +80,18 @@ static const sg_parameter *find_lua_float(const sg_node *node)
     return found;
 }
 
+/* The conditions held within the rounding of this many digits, though the estimate from their
+ * residuals, which does not know how the flows were computed, may be a little lower. */
+static int trusted_digits(const sg_node *node)
+{
+    sg_parameters rounded = sg_rounded_parameters(node, true);
+    int least = rounded.count > 0 ? SG_MAX_DIGITS : 0;
+    for (size_t i = 0; i < rounded.count; i++)
+        least = smaller(least, sg_parameter_digits(rounded.items[i]));
+    free(rounded.items);
+    return least;
+}
+
 static void work_out_figures(sg_checked *s, bool doubtful)
 {
     const sg_assumptions *assume = &s->node->assume;
@@ -116,14 +128,17 @@ int sg_checked_open(sg_checked *s, const char *file_or_name)
     s->general_order = s->projected_order = sg_order_plain(&s->order);
     s->stages = s->traits.usage[SG_A].merged;
     s->lua_float = find_lua_float(s->node);
-    s->digits = sg_digits_held(verdict.measured, &s->order,
-                               s->lua_float ? SG_FLOAT_DIGITS : sg_digits_in(precision));
+    s->digits = sg_digits_held(verdict.measured, &s->order, sg_digits_in(precision));
     if (s->node->embedded) {
         int second = check_embedded(s);
         status = second > status ? second : status;
     } else if (has_error_weights(&s->form)) {
         s->error_order = tableau_order(s);
     }
+    if (s->digits < trusted_digits(s->node))
+        s->digits = trusted_digits(s->node);
+    if (s->lua_float)
+        s->digits = smaller(s->digits, SG_FLOAT_DIGITS);
     if (status != SG_EXIT_UNUSABLE)
         work_out_figures(s, verdict.measured->doubtful);
     free(verdict.measured);

@@ -7,7 +7,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double MOST_WORK = 6e8;
+static const double MOST_WORK = 3e8;
+/* MPFR is three times as fast on two limbs, and those are nearly always enough for a figure. */
+enum { QUICK_PRECISION = 127 };
 /* Below this share of the norm, a term is what the substitution left of an exact 0. */
 static const double NEGLIGIBLE = 1e-11;
 
@@ -48,12 +50,27 @@ static int larger_first(const void *first, const void *second)
                             : sg_word_compare(&a->word, &b->word);
 }
 
-static sg_error_terms terms_of(sg_series *series, const sg_condition_list *list)
+/* Tells whether rounding left the values good to many digits. */
+static bool evaluate(sg_series *series, const sg_condition_list *list, double complex *values)
+{
+    long double largest = 0, rounding = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        values[i] = sg_to_complex(sg_series_residual(series, &list->items[i]));
+        largest = fmaxl(largest, cabs(values[i]));
+        rounding = fmaxl(rounding, sg_series_rounding(series));
+    }
+    return rounding < 1e-6 * largest;
+}
+
+static sg_error_terms terms_of(const sg_form *form, sg_series *quick, const sg_condition_list *list)
 {
     sg_error_terms terms = {0};
     double complex *values = sg_alloc(list->count, sizeof *values);
-    for (size_t i = 0; i < list->count; i++)
-        values[i] = sg_to_complex(sg_series_residual(series, &list->items[i]));
+    if (!evaluate(quick, list, values)) {
+        sg_series *precise = sg_series_new(form, form->precision);
+        evaluate(precise, list, values);
+        sg_series_free(precise);
+    }
     sg_residuals_to_terms(list, values, 1);
     for (size_t i = 0; i < list->count; i++)
         terms.norm = hypot(terms.norm, cabs(values[i]));
@@ -71,12 +88,12 @@ sg_error_terms sg_leading_error(const sg_form *form, const sg_assumptions *assum
                                 int most_b)
 {
     sg_conditions set = sg_conditions_open(form->operators, sg_form_traits(form).is_sum, assume);
-    sg_series *series = sg_series_new(form);
+    sg_series *series = sg_series_new(form, QUICK_PRECISION);
     sg_condition_list list = {0};
     sg_error_terms terms = {.norm = NAN};
     if ((most_b < degree || sg_series_forecast(series, &set, degree) <= MOST_WORK) &&
         sg_conditions_collect(&set, degree, most_b, &list))
-        terms = terms_of(series, &list);
+        terms = terms_of(form, series, &list);
     free(list.items);
     sg_series_free(series);
     sg_conditions_close(&set);

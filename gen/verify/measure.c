@@ -60,7 +60,8 @@ void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumption
     sg_order_raise(&result->order, SG_MAX_DEGREE, SG_MAX_ORDER);
     sg_traits traits = sg_form_traits(form);
     sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, assume);
-    survey s = {sg_series_new(form), result, SG_MAX_DEGREE, .least_excess = INFINITY};
+    survey s = {sg_series_new(form, form->precision), result, SG_MAX_DEGREE,
+                .least_excess = INFINITY};
     s.work_limit = work_limit(s.series, &set, &traits, claim);
 
     /* The empty word asks that the weights sum to 1. */
@@ -107,7 +108,7 @@ int sg_projected_order(const sg_form *form, const sg_assumptions *assume, int or
 {
     sg_traits traits = sg_form_traits(form);
     sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, assume);
-    sg_series *series = sg_series_new(form);
+    sg_series *series = sg_series_new(form, form->precision);
     /* The square of an imaginary error is real, and is no commutator. It has degree 2p + 2. */
     int most = traits.is_sum || 2 * order + 1 > SG_MAX_ORDER ? SG_MAX_ORDER : 2 * order + 1;
     const int every_b = SG_MAX_DEGREE;

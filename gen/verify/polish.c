@@ -48,7 +48,7 @@ static bool set_up_equations(problem *p, equations *e, const sg_goal *goal)
         listed =
             sg_conditions_collect(&e->set, degree, sg_order_most_b(&goal->order, degree), &e->list);
     e->scale = sg_alloc(e->list.count, sizeof *e->scale);
-    sg_series *series = sg_series_new(&form);
+    sg_series *series = sg_series_new(&form, p->precision);
     for (size_t i = 0; listed && i < e->list.count && sg_series_work(series) < *p->budget; i++) {
         double sensitivity = sg_series_sensitivity(series, &e->list.items[i]);
         e->scale[i] = sensitivity > 0 ? 1 / sensitivity : 1;
@@ -107,7 +107,7 @@ static void evaluate(const problem *p, mpfr_t *residual)
 {
     for (const equations *e = p->goals; e < p->goals + p->goal_count; e++) {
         sg_form form = sg_lower(e->node, p->precision);
-        sg_series *series = sg_series_new(&form);
+        sg_series *series = sg_series_new(&form, p->precision);
         for (size_t i = 0; i < e->list.count && sg_series_work(series) < *p->budget; i++) {
             mpc_srcptr value = sg_series_residual(series, &e->list.items[i]);
             mpfr_mul_d(*residual++, mpc_realref(value), e->scale[i], MPFR_RNDN);

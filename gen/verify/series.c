@@ -51,10 +51,10 @@ static void add_term(sg_series *s, const sg_form *form, size_t index)
     s->work += 200 * (double)count; /* for lowering it */
 }
 
-sg_series *sg_series_new(const sg_form *form)
+sg_series *sg_series_new(const sg_form *form, mpfr_prec_t precision)
 {
     sg_series *s = sg_alloc(1, sizeof *s);
-    s->precision = form->precision;
+    s->precision = precision;
     s->terms = sg_alloc(form->count, sizeof *s->terms);
     for (size_t t = 0; t < form->count; t++)
         if (!sg_is_zero(form->terms[t].weight.value))
@@ -121,6 +121,11 @@ mpc_srcptr sg_series_residual(sg_series *s, const sg_condition *condition)
     mpc_add(s->residual, s->residual, s->error, MPC_RNDNN);
     s->rounding = scalblnl(bound, ROUNDING_BITS - s->precision);
     return s->residual;
+}
+
+long double sg_series_rounding(const sg_series *s)
+{
+    return s->rounding;
 }
 
 typedef struct {

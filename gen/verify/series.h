@@ -8,11 +8,13 @@
 typedef struct sg_series sg_series;
 
 /* The form must outlive it. */
-sg_series *sg_series_new(const sg_form *form);
+sg_series *sg_series_new(const sg_form *form, mpfr_prec_t precision);
 void sg_series_free(sg_series *series);
 
 /* The left side of the condition. It lasts until the next call. */
 mpc_srcptr sg_series_residual(sg_series *series, const sg_condition *condition);
+/* A bound on the rounding error of the last residual. */
+long double sg_series_rounding(const sg_series *series);
 /* What the residual grows by when every coefficient is off by 1 in its first digit. */
 double sg_series_sensitivity(sg_series *series, const sg_condition *condition);
 
