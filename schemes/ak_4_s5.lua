@@ -1,0 +1,11 @@
+return splitting {
+  source = "Auzinger, Ketcheson; as tabulated in uofs-simlab/pythOS",
+  order = 4,
+  pattern = "ABA", symmetric = true,
+  a = {
+    "0.267171359000977615",
+    "-0.0338279096695056672",
+    "0.5333131013370561044",
+  },
+  b = {"-0.361837907604416033", "0.861837907604416033"},
+}

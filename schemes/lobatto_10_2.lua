@@ -1,0 +1,5 @@
+return family.lobatto {
+  source = "Closed form: Gauss–Lobatto nodes and weights",
+  order = 2, effective_order = {10, 2},
+  stages = 5,
+}

@@ -1,0 +1,4 @@
+return family.triple_jump {
+  source = "Closed form: the real triple jump of Strang's scheme, repeated",
+  order = 6,
+}
