@@ -24,6 +24,9 @@ file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c emit/*.c)
 add_library(sg_generator STATIC ${stages})
 splitgen_embed(sg_generator sg_families_lua load/families.lua)
 splitgen_embed(sg_generator sg_step_h ../runtime/include/splitgen/step.h)
+foreach(name fortran fortran_interfaces fortran_procedures latex python sundials)
+  splitgen_embed(sg_generator sg_${name}_template emit/templates/${name}.in)
+endforeach()
 target_compile_definitions(sg_generator PUBLIC
   SG_CATALOGUE_FROM_PROGRAMS="${catalogue_from_programs}")
 target_link_libraries(sg_generator PUBLIC
@@ -32,3 +35,11 @@ target_link_libraries(sg_generator PUBLIC
 file(GLOB commands CONFIGURE_DEPENDS cli/*.c)
 add_executable(splitgen ${commands})
 target_link_libraries(splitgen PRIVATE sg_generator)
+# A generator expression keeps a multi-config build from adding a folder that hides the catalogue.
+set_target_properties(splitgen PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY $<1:${CMAKE_RUNTIME_OUTPUT_DIRECTORY}>)
+
+file(RELATIVE_PATH libraries_from_programs
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+target_compile_definitions(splitgen PRIVATE SG_LIBRARIES_FROM_PROGRAMS="${libraries_from_programs}"
+  SG_BENCH_CFLAGS="-O2$<$<BOOL:${SPLITGEN_SANITIZE}>: -fsanitize=${SPLITGEN_SANITIZE}>")

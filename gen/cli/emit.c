@@ -108,8 +108,9 @@ const sg_command sg_emit_command = {
     "emit", "verify a scheme, and write it as code",
     "Usage: splitgen emit SCHEME [--target T] [--precision P] [-o FILE]\n\n"
     "Verifies SCHEME, a Lua file or a catalogue name, and writes it as code.\n\n"
-    "  --target T      c (the default)\n"
-    "  --precision P   float, double (the default), long-double or quad\n"
+    "  --target T      c (the default), fortran, python, sundials, json or latex\n"
+    "  --precision P   float, double (the default), long-double or quad; for c, fortran\n"
+    "                  and, except quad, sundials\n"
     "  -o FILE         write there instead of to standard output\n"
     "  --depfile FILE  also write a make rule that names the Lua files that were read\n\n"
     "Example:\n  splitgen emit ml62 -o sg_ml62.h\n",

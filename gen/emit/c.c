@@ -2,8 +2,7 @@
 #include "emit/c_writer.h"
 #include "emit/schedule.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include <stdio.h>
 
 /* Longer steppers gain nothing from inlining, and would take long to compile. */
 enum { MOST_INLINED_CALLS = 160, WORK_STATES = 2 };
@@ -20,15 +19,8 @@ typedef struct {
 static void write_opening(const header *c)
 {
     const sg_c_writer *w = &c->w;
-    char *flags = w->precision == SG_DOUBLE
-                      ? sg_format("%s", "")
-                      : sg_format(" --precision %s", sg_precision_names[w->precision]);
-    size_t start = w->out->length;
-    sg_add_banner(w->out, c->scheme, flags, " * ", sg_c_add_comment_text);
-    w->out->data[start] = '/';
-    w->out->length--;
-    free(flags);
-    sg_c_print(w, " */\n#ifndef @_included_\n#define @_included_\n\n");
+    sg_c_add_banner(w->out, c->scheme, "c", w->precision);
+    sg_c_print(w, "#ifndef @_included_\n#define @_included_\n\n");
     sg_c_interface(w);
     sg_c_print(w, "\n#define $_ORDER %d\n#define $_SLOTS %d\n#define $_WORK %d\n\n",
                sg_order_plain(&c->scheme->order), c->schedule.first_slot[SG_MAX_OPERATORS],
@@ -212,15 +204,6 @@ static void write_sum_body(const header *c)
     sg_c_print(&c->w, "        SG_TRY(system->axpby(system->ctx, 1, system->work[1], 1, u));\n");
 }
 
-static unsigned needed_by_kernel(const header *c)
-{
-    unsigned needed = 0;
-    for (size_t t = 0; t < c->schedule.term_count; t++)
-        if (!sg_is_zero(c->scheme->form.terms[t].weight.value))
-            needed |= sg_callbacks_needed(&c->schedule.terms[t]);
-    return needed;
-}
-
 static void write_loop_start(const header *c, const char *suffix, unsigned needed)
 {
     sg_c_print(&c->w, "SG_INLINE int @_%s(" STEP_PARAMETERS ", long n)\n{\n", suffix);
@@ -234,7 +217,8 @@ static void write_kernel(const header *c)
         write_sum_macro(c);
     sg_c_print(&c->w, c->processed ? "/* n steps of the processed state, from time t. */\n"
                                    : "/* Advances u from time t by n steps of length h. */\n");
-    write_loop_start(c, c->processed ? "kernel" : "steps", needed_by_kernel(c));
+    write_loop_start(c, c->processed ? "kernel" : "steps",
+                     sg_kernel_needs(&c->schedule, &c->scheme->form));
     sg_c_print(&c->w, "    const double start = t;\n"
                       "    for (long k = 0; k < n; k++) {\n"
                       "        t = start + (double)k * h;\n");
@@ -256,7 +240,9 @@ static void write_processing(const header *c)
     sg_c_print(&c->w,
                "/* Advances u from time t by n steps of length h. The processor runs once at each\n"
                " * end, unless `project` needs the solution itself after every step. */\n");
-    write_loop_start(c, "steps", needed_by_kernel(c) | sg_callbacks_needed(&c->schedule.before));
+    write_loop_start(c, "steps",
+                     sg_kernel_needs(&c->schedule, &c->scheme->form) |
+                         sg_callbacks_needed(&c->schedule.before));
     sg_c_print(&c->w, "    sg_system plain = *system;\n"
                       "    plain.project = 0;\n"
                       "    const long run = system->project ? 1 : n;\n"

@@ -8,11 +8,11 @@
 extern const char sg_step_h[];
 
 static const struct {
-    const char *type, *prefix, *macro_prefix, *suffix;
-} dialects[] = {{"float", "sgf_", "SGF_", "f"},
-                {"double", "sg_", "SG_", ""},
-                {"long double", "sgl_", "SGL_", "L"},
-                {"sgq_real", "sgq_", "SGQ_", ""}};
+    const char *type, *macro_prefix, *suffix;
+} dialects[] = {{"float", "SGF_", "f"},
+                {"double", "SG_", ""},
+                {"long double", "SGL_", "L"},
+                {"sgq_real", "SGQ_", ""}};
 
 static bool skip(const char **text, const char *word)
 {
@@ -23,7 +23,7 @@ static bool skip(const char **text, const char *word)
 
 static void translate(const sg_c_writer *w, const char *code)
 {
-    const char *prefix = dialects[w->precision].prefix;
+    const char *prefix = sg_precision_prefixes[w->precision];
     const char *macro_prefix = dialects[w->precision].macro_prefix;
     while (*code)
         if (skip(&code, "double")) {
@@ -115,4 +115,14 @@ void sg_c_add_comment_text(sg_text *out, const char *text)
             sg_text_add(out, " ");
     }
     free(plain);
+}
+
+void sg_c_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
+                     sg_precision precision)
+{
+    size_t start = out->length;
+    sg_add_banner(out, scheme, target, precision, " * ", sg_c_add_comment_text);
+    out->data[start] = '/';
+    out->length--;
+    sg_text_add(out, " */\n");
 }

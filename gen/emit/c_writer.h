@@ -24,5 +24,8 @@ void sg_c_figure(const sg_c_writer *w, double x);
 
 /* A user's text, made safe inside a comment. */
 void sg_c_add_comment_text(sg_text *out, const char *text);
+/* sg_add_banner, as one comment. */
+void sg_c_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
+                     sg_precision precision);
 
 #endif

@@ -173,6 +173,15 @@ unsigned sg_callbacks_needed(const sg_calls *calls)
     return needed;
 }
 
+unsigned sg_kernel_needs(const sg_schedule *schedule, const sg_form *form)
+{
+    unsigned needed = sg_callbacks_needed(&schedule->joined);
+    for (size_t t = 0; t < form->count; t++)
+        if (!sg_is_zero(form->terms[t].weight.value))
+            needed |= sg_callbacks_needed(&schedule->terms[t]);
+    return needed;
+}
+
 void sg_text_add_call_label(sg_text *text, const sg_call *call)
 {
     const char *typed = call->flow.text;

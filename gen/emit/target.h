@@ -8,6 +8,8 @@ typedef enum { SG_FLOAT, SG_DOUBLE, SG_LONG_DOUBLE, SG_QUAD } sg_precision;
 
 /* By sg_precision, and ending with NULL. */
 extern const char *const sg_precision_names[];
+/* What generated names start with, by sg_precision. */
+extern const char *const sg_precision_prefixes[];
 
 /* Gives NULL, or the reason why the target cannot express this scheme. */
 typedef const char *sg_emitter(sg_text *out, const sg_checked *scheme, sg_precision precision);
@@ -19,7 +21,7 @@ typedef struct {
     unsigned precisions;
 } sg_target;
 
-/* The last has a NULL name. */
+/* The first is the default, and the last has a NULL name. */
 extern const sg_target sg_targets[];
 
 /* Emits a verified scheme, or reports why it cannot be. Gives the exit status. */
@@ -28,12 +30,14 @@ int sg_emit(sg_text *out, const sg_checked *scheme, const sg_target *target,
 
 /* What every generated file opens with: lines on the scheme and the command, each between `start`
  * and a newline. `add_text` writes the user's own words, made safe for the target's comments. */
-void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *flags, const char *start,
+void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
+                   sg_precision precision, const char *start,
                    void add_text(sg_text *, const char *));
 
 /* The digits of x, correctly rounded for the precision and always with a point or an exponent. */
 void sg_add_decimal(sg_text *out, mpfr_srcptr x, sg_precision precision);
 
-sg_emitter sg_emit_c;
+sg_emitter sg_emit_c, sg_emit_fortran, sg_emit_python, sg_emit_sundials, sg_emit_json,
+    sg_emit_latex;
 
 #endif

@@ -1,0 +1,111 @@
+/* The JSON target: the lowered form, with its numbers as decimal strings. */
+#include "emit/target.h"
+
+#include "support/memory.h"
+
+#include <jansson.h>
+#include <stdlib.h>
+
+/* Jansson takes a NULL for anything that it failed to make, and then fails in turn. */
+static void append(json_t *array, json_t *item)
+{
+    if (json_array_append_new(array, item) != 0)
+        sg_out_of_memory();
+}
+
+static void set(json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) != 0)
+        sg_out_of_memory();
+}
+
+static json_t *decimal(mpfr_srcptr x)
+{
+    char digits[SG_MAX_STRING + 200] = "0";
+    int count = sg_digits_in(mpfr_get_prec(x));
+    if (!mpfr_zero_p(x))
+        mpfr_snprintf(digits, sizeof digits, "%.*Rg", count < SG_MAX_STRING ? count : SG_MAX_STRING,
+                      x);
+    return json_string(digits);
+}
+
+static json_t *flows_of(const sg_sequence *sequence)
+{
+    json_t *flows = json_array();
+    for (size_t i = 0; i < sequence->count; i++) {
+        mpc_srcptr step = sequence->flows[i].step.value;
+        mpc_srcptr gradient = sequence->flows[i].gradient.value;
+        json_t *flow = json_array();
+        append(flow, json_sprintf("%c", 'A' + sequence->flows[i].op));
+        append(flow, decimal(mpc_realref(step)));
+        append(flow, decimal(mpc_imagref(step)));
+        if (!sg_is_zero(gradient))
+            append(flow, decimal(mpc_realref(gradient)));
+        if (!sg_is_real(gradient))
+            append(flow, decimal(mpc_imagref(gradient)));
+        append(flows, flow);
+    }
+    return flows;
+}
+
+/* The embedded scheme is the scheme less its error estimate. */
+static json_t *terms_of(const sg_form *form, bool embedded)
+{
+    json_t *terms = json_array();
+    sg_ball weight;
+    sg_ball_init(&weight, form->precision);
+    for (const sg_term *term = form->terms; term < form->terms + form->count; term++) {
+        sg_ball_set(&weight, &term->weight);
+        if (embedded)
+            sg_ball_add(&weight, -1, &term->error_weight);
+        sg_ball_clean(&weight);
+        if (!sg_is_zero(weight.value))
+            append(terms, json_pack("{so so}", "weight", decimal(mpc_realref(weight.value)),
+                                    "flows", flows_of(&term->sequence)));
+    }
+    mpc_clear(weight.value);
+    return terms;
+}
+
+static void set_words(json_t *object, const char *key, const char *words)
+{
+    if (!words)
+        return;
+    char *plain = sg_plain(words);
+    set(object, key, json_string(plain));
+    free(plain);
+}
+
+static int add_bytes(const char *bytes, size_t count, void *out)
+{
+    sg_text_add_bytes(out, bytes, count);
+    return 0;
+}
+
+const char *sg_emit_json(sg_text *out, const sg_checked *scheme, sg_precision precision)
+{
+    (void)precision;
+    const sg_node *node = scheme->node;
+    json_t *object = json_object();
+    set_words(object, "name", scheme->name);
+    set_words(object, "title", node->title);
+    set_words(object, "source", node->source);
+    set(object, "order", json_integer(sg_order_plain(&scheme->order)));
+    set(object, "digits", json_integer(scheme->digits));
+    if (node->assume.count > 0)
+        set(object, "assume", json_array());
+    for (int i = 0; i < node->assume.count; i++)
+        append(json_object_get(object, "assume"), json_string(node->assume.bracket[i]));
+    set(object, "terms", terms_of(&scheme->form, false));
+    if (scheme->form.processor.count > 0)
+        set(object, "processor", flows_of(&scheme->form.processor));
+    if (node->embedded)
+        set(object, "embedded",
+            json_pack("{si so}", "order", scheme->error_order, "terms",
+                      terms_of(&scheme->form, true)));
+    if (json_dump_callback(object, add_bytes, out, 0) != 0)
+        sg_out_of_memory();
+    sg_text_add(out, "\n");
+    json_decref(object);
+    return NULL;
+}
