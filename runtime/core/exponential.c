@@ -10,38 +10,43 @@ __attribute__((simd("notinbranch"))) double sin(double);
 __attribute__((simd("notinbranch"))) double cos(double);
 #endif
 
-enum { BLOCK = 16 };
+enum { BLOCK = 128 };
 static const double LEAST_EXPONENT = -345;
 
-/* Each function has a loop to itself: a sine beside a cosine becomes a scalar sincos. */
+/* Each function has a loop to itself: a sine beside a cosine becomes a scalar sincos. The loops run
+ * on to a whole vector, since a scalar call costs as much as one. */
 SG_VECTOR static void fill_block(size_t count, const double *rate, double dt, double dt_im,
                                  double *factor)
 {
-    double growth[BLOCK] = {0}, angle[BLOCK] = {0}, size[BLOCK], re[BLOCK], im[BLOCK], turn = 0;
-#pragma omp simd reduction(+ : turn)
+    _Alignas(64) double growth[BLOCK + 8], angle[BLOCK + 8], size[BLOCK], re[BLOCK], im[BLOCK];
+    size_t whole = (count + 7) / 8 * 8;
+    double turn = 0, swell = 0;
+#pragma omp simd reduction(+ : turn, swell)
     for (size_t i = 0; i < count; i++) {
         growth[i] = sg_max(LEAST_EXPONENT, dt * rate[2 * i] - dt_im * rate[2 * i + 1]);
         angle[i] = dt * rate[2 * i + 1] + dt_im * rate[2 * i];
         turn += fabs(angle[i]);
+        swell += fabs(growth[i]);
     }
+    for (size_t i = 0; i < 8; i++)
+        growth[count + i] = angle[count + i] = 0;
 #pragma omp simd
-    for (size_t i = 0; i < BLOCK; i++) {
-        size[i] = exp(growth[i]) * (growth[i] == LEAST_EXPONENT ? 0.0 : 1.0);
-        re[i] = 1;
-        im[i] = 0;
-    }
-    if (turn != 0) {
+    for (size_t i = 0; i < whole; i++)
+        size[i] = re[i] = 1, im[i] = 0;
 #pragma omp simd
-        for (size_t i = 0; i < BLOCK; i++)
-            re[i] = cos(angle[i]);
+    for (size_t i = 0; i < (swell != 0 ? whole : 0); i++)
+        size[i] = exp(growth[i]);
 #pragma omp simd
-        for (size_t i = 0; i < BLOCK; i++)
-            im[i] = sin(angle[i]);
-    }
+    for (size_t i = 0; i < (turn != 0 ? whole : 0); i++)
+        re[i] = cos(angle[i]);
+#pragma omp simd
+    for (size_t i = 0; i < (turn != 0 ? whole : 0); i++)
+        im[i] = sin(angle[i]);
 #pragma omp simd
     for (size_t i = 0; i < count; i++) {
-        factor[2 * i] = size[i] * re[i];
-        factor[2 * i + 1] = size[i] * im[i];
+        double kept = growth[i] == LEAST_EXPONENT ? 0 : size[i];
+        factor[2 * i] = kept * re[i];
+        factor[2 * i + 1] = kept * im[i];
     }
 }
 

@@ -15,6 +15,9 @@
 #define SG_VECTOR
 #endif
 
+/* For the parts of such a function, which must be built along with it. */
+#define SG_INLINE static inline __attribute__((always_inline))
+
 /* What a loop has found. Parts combine by adding the sums and taking the greater `max`. */
 typedef struct {
     double sum, weighted, max;

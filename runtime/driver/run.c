@@ -42,6 +42,7 @@ static void collect_counts(const course *c)
             c->progress->flows[j] += lane->flows[j];
         c->progress->shocks += lane->context.shocks;
         memset(lane->flows, 0, sizeof lane->flows);
+        c->lane->context.truncated |= lane->context.truncated;
         lane->context.shocks = 0;
     }
 }
@@ -54,10 +55,14 @@ static sg_status accept(course *c, double t, double size)
     c->lane->next = old;
     c->progress->t = t;
     c->size = size;
-    if (c->grid->kind->unresolved && size > 0)
-        c->progress->unresolved =
-            fmax(c->progress->unresolved, c->grid->kind->unresolved(c->grid, c->solver->u) / size);
     collect_counts(c);
+    if (c->grid->kind->unresolved && size > 0) {
+        double unresolved = c->grid->kind->unresolved(c->grid, c->solver->u) / size;
+        c->progress->unresolved = fmax(c->progress->unresolved, unresolved);
+        /* Truncating after each flow is an error of first order in the step. It is the grid's, and
+         * a million tiny steps would hide it from the estimate without curing it. */
+        c->progress->floor = c->lane->context.truncated ? fmin(unresolved / 3, 1e-3) : 0;
+    }
     if (!c->run->observe)
         return SG_OK;
     return sg_grid_agree(c->grid, c->run->observe(c->run->ctx, c->progress) != 0) ? SG_PAUSED
@@ -144,7 +149,7 @@ static sg_status control_failure(const course *c, const sg_control *control, int
         return SG_FAIL(c->error, SG_UNREACHABLE,
                        "%s cannot reach a tolerance of %g within the limit of %ld steps: at t = %g "
                        "its step is %.2g",
-                       c->solver->scheme.name, control->tolerance, control->limit, c->progress->t,
+                       c->solver->scheme.name, c->run->tolerance, control->limit, c->progress->t,
                        control->h);
     return SG_FAIL(c->error, SG_BLOWUP,
                    "the solution blew up in step %ld, at t = %.9g: max |u| is %.3g, and the step "
@@ -168,10 +173,11 @@ static sg_status advance_adaptively(course *c, double end)
     sg_status status = SG_OK;
     while (!status && progress->t != end) {
         double t = progress->t, h = 0, size = 0, error = INFINITY;
+        control.tolerance = fmax(run->tolerance, progress->floor);
         int result = sg_control_propose(&control, order, t, end, &h);
         if (result)
             return control_failure(c, &control, result);
-        result = attempt(c, h, FLOW_SHARE * run->tolerance * c->size / control.span);
+        result = attempt(c, h, FLOW_SHARE * control.tolerance * c->size / control.span);
         if (result && result != SG_ETOOLONG && result != SG_BLOWUP)
             return flow_failure(c, result);
         if (!result) {

@@ -3,6 +3,21 @@
 
 #include <stdlib.h>
 
+/* The two members of an embedded pair may share their error: on a near-integrable problem one pair
+ * of the catalogue misses it a thousandfold. Step doubling costs no more, and has no blind spot. */
+static sg_scheme as_run_here(const sg_scheme *scheme, const sg_blueprint *blueprint)
+{
+    sg_scheme copy = *scheme;
+    for (int i = 0; i < scheme->terms; i++)
+        if (scheme->weight[i] == 0)
+            copy.error_order = 0;
+    if (!blueprint->assumptions_hold && scheme->general_order < scheme->order) {
+        copy.order = scheme->general_order;
+        copy.error_order = 0;
+    }
+    return copy;
+}
+
 static sg_status fill(sg_solver *solver, const sg_blueprint *blueprint, int threads,
                       sg_failure *error)
 {
@@ -46,9 +61,7 @@ sg_status sg_solver_build(const sg_blueprint *blueprint, const sg_scheme *scheme
     if (sg_cluster_agree(blueprint->cluster, !made) || !made) {
         status = SG_NO_MEMORY;
     } else {
-        made->scheme = *scheme;
-        if (!blueprint->assumptions_hold)
-            made->scheme.order = scheme->general_order;
+        made->scheme = as_run_here(scheme, blueprint);
         made->width = blueprint->complex_field ? 2 : 1;
         status = fill(made, blueprint, threads, error);
     }

@@ -150,25 +150,38 @@ static void next_integrand(const sg_grid *grid, const pass *p, polynomial *q)
     }
 }
 
-/* Adds a term to the sum, and returns its size. `first` and `paired` are constants where this is
- * inlined. A pair P + iQ is never taken apart: the real part of the sum, which the grid takes in
- * the end, is the same as if it had been. */
-static inline __attribute__((always_inline)) double add_term(const pass *p, size_t from, size_t to,
-                                                             bool first, bool paired)
+/* These add a term to the sum, and give its size. `first` is a constant where they are inlined. */
+SG_INLINE double add_single(const pass *p, size_t from, size_t to, bool first)
 {
     const double *restrict wave = p->e->wave, *restrict term = p->term;
     double *restrict weight = p->weight, *restrict sum = p->sum;
-    const double ratio = p->ratio, tilt = p->tilt, re = creal(p->phase), im = cimag(p->phase);
+    const double ratio = p->ratio, re = creal(p->phase), im = cimag(p->phase);
     double size = 0;
 #pragma omp simd reduction(+ : size)
     for (size_t m = from; m < to; m++) {
-        double k = wave[m], factor = ratio * k * (first ? 1 : weight[m] * (paired ? k : 1));
-        weight[m] = factor;
-        factor *= paired ? 1 + tilt * k : 1;
+        double factor = weight[m] = ratio * wave[m] * (first ? 1 : weight[m]);
         double x = factor * term[2 * m], y = factor * term[2 * m + 1];
         size += fabs(x) + fabs(y);
-        sum[2 * m] = (first ? 0 : sum[2 * m]) + (paired ? -im * y : re * x - im * y);
-        sum[2 * m + 1] = (first ? 0 : sum[2 * m + 1]) + (paired ? im * x : re * y + im * x);
+        sum[2 * m] = (first ? 0 : sum[2 * m]) + (re * x - im * y);
+        sum[2 * m + 1] = (first ? 0 : sum[2 * m + 1]) + (re * y + im * x);
+    }
+    return size;
+}
+
+/* A pair P + iQ is never taken apart: every pair has the phase -i, so the imaginary part of the
+ * sum, which the grid takes in the end, is the same as if it had been. */
+SG_INLINE double add_pair(const pass *p, size_t from, size_t to, bool first)
+{
+    const double *restrict wave = p->e->doubled_wave, *restrict term = p->term;
+    double *restrict weight = p->weight, *restrict sum = p->sum;
+    const double ratio = p->ratio, tilt = p->tilt;
+    double size = 0;
+#pragma omp simd reduction(+ : size)
+    for (size_t i = 2 * from; i < 2 * to; i++) {
+        double k = wave[i], factor = weight[i] = ratio * k * (first ? 1 : weight[i] * k);
+        double change = factor * (1 + tilt * k) * term[i];
+        size += fabs(change);
+        sum[i] = (first ? 0 : sum[i]) + change;
     }
     return size;
 }
@@ -177,30 +190,42 @@ SG_VECTOR static sg_tally accumulate(const void *args, size_t from, size_t to)
 {
     const pass *p = args;
     if (p->e->level->paired)
-        return (sg_tally){.sum = p->first ? add_term(p, from, to, true, true)
-                                          : add_term(p, from, to, false, true)};
-    return (sg_tally){.sum = p->first ? add_term(p, from, to, true, false)
-                                      : add_term(p, from, to, false, false)};
+        return (sg_tally){.sum = p->first ? add_pair(p, from, to, true)
+                                          : add_pair(p, from, to, false)};
+    return (sg_tally){.sum = p->first ? add_single(p, from, to, true)
+                                      : add_single(p, from, to, false)};
 }
 
 void sg_lagrange_init(sg_lagrange *series, sg_pool *pool, sg_spectral *s)
 {
     series->s = s;
     series->power = SG_TAKE(pool, 2 * s->capacity, double);
-    series->weight = SG_TAKE(pool, s->capacity, double);
+    series->weight = SG_TAKE(pool, (s->levels->paired ? 2 : 1) * s->capacity, double);
     series->sum = SG_TAKE(pool, s->capacity, double complex);
 }
 
-void sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
+/* The size of the sum's last modes, on a line. */
+static double size_of_rim(const sg_lagrange *series, const sg_expansion *e)
+{
+    const double *sum = (const double *)series->sum;
+    size_t rim = e->rim < e->level->band ? e->rim : e->level->band;
+    double size = 0;
+    for (size_t i = e->level->size - 2 * rim; i < e->level->size + 2 * rim + 2; i++)
+        size += fabs(sum[i]);
+    return size;
+}
+
+bool sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
 {
     sg_spectral *s = series->s;
     const sg_level *level = e->level;
+    const bool paired = level->paired;
     /* For Burgers' flux the shape is a constant times w, and the constant joins the step. */
     double complex step = e->dt * e->speed * (e->degree == 1 ? e->shape[1] : 1);
-    double length = cimag(step) == 0 ? fabs(creal(step)) : cabs(step);
-    double complex turn = -I * (step / length);
-    double scale = e->amplitude / (double)level->size;
-    double copies = s->grid.width == 1 && !level->paired ? 2 : 1, previous = 0;
+    double length = paired ? creal(step) : cabs(step);
+    double complex turn = paired ? 1 : -I * (step / length);
+    double scale = e->amplitude / (double)level->size, previous = 0;
+    double budget = e->budget / (s->grid.width == 1 && !paired ? 2 * scale : scale);
 
     polynomial q;
     q.n = q.degree = 0;
@@ -213,22 +238,27 @@ void sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
               .weight = series->weight,
               .sum = (double *)series->sum,
               .phase = turn};
-    for (int n = 1; n < MOST_TERMS; n += level->paired ? 2 : 1) {
+    for (int n = 1; n < MOST_TERMS; n += paired ? 2 : 1) {
         p.first = n == 1;
+        p.ratio = paired && n > 1 ? -length * length / (n * (n + 1)) : length / (n + 1);
+        p.tilt = -length / (n + 2);
         next_integrand(&s->grid, &p, &q);
         level->analysis->forward(level->analysis, p.power, s->modes);
-        p.ratio = level->paired && n > 1 ? length * length / (n * (n + 1)) : length / (n + 1);
-        p.tilt = -creal(step) / (n + 2);
         double size = sg_sweep(s->grid.threads, level->modes, 1, accumulate, &p).sum;
         sg_grid_reduce(&s->grid, &size, 1, SG_SUM);
-        size *= copies * scale;
-        /* The terms fall about geometrically. One that vanishes by symmetry proves nothing. */
-        double rest = size < previous / 2 ? 2 * size * (size / previous) : size;
-        if (!(rest > e->budget) && (e->degree == 1 || level->paired || previous <= e->budget) &&
-            (n > 1 || level->paired))
+        /* The terms fall about geometrically. One that may vanish by symmetry proves nothing. */
+        bool small =
+            !(size > budget) || (2 * size < previous && 2 * size * size < previous * budget);
+        if (small && (paired || (n > 1 && (e->degree == 1 || previous <= budget))))
             break;
         previous = size;
-        p.phase *= level->paired ? -1 : turn;
+        p.phase *= turn;
     }
-    sg_spectral_add(s, level, scale, series->sum, u);
+    if (e->rim && size_of_rim(series, e) > e->allowance * budget)
+        return false;
+    if (paired)
+        sg_spectral_add_imaginary(s, level, scale, series->sum, u);
+    else
+        sg_spectral_add(s, level, scale, series->sum, u);
+    return true;
 }

@@ -19,7 +19,10 @@ typedef struct {
 /* One application of the series. The level's values of u are in s->points. */
 typedef struct {
     const sg_level *level;
-    const double *wave; /* direction . k for the level's modes */
+    const double *wave;         /* direction . k for the level's modes */
+    const double *doubled_wave; /* each of those twice, on a paired level */
+    size_t rim;                 /* 1D: how many of the level's last modes to watch */
+    double allowance;           /* how many budgets they may hold */
     double complex mean;
     double amplitude; /* max |v| */
     int degree;       /* of g */
@@ -32,7 +35,8 @@ typedef struct {
 
 void sg_lagrange_init(sg_lagrange *series, sg_pool *pool, sg_spectral *s);
 
-/* Adds as many terms to u as the budget needs. */
-void sg_lagrange_add(sg_lagrange *series, const sg_expansion *expansion, sg_state *u);
+/* Adds as many terms to u as the budget needs. Gives false, and leaves u alone, if the rim shows
+ * that the level is too small for the result. */
+bool sg_lagrange_add(sg_lagrange *series, const sg_expansion *expansion, sg_state *u);
 
 #endif

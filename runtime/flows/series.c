@@ -9,7 +9,7 @@
 static const double MOST_PIECES = 1e6;
 
 typedef struct {
-    double *wave;
+    double *wave, *doubled;
     double fastest; /* the largest |wave| */
 } waves;
 
@@ -29,7 +29,7 @@ static double spread(double band, double edge, double stride, double rate, doubl
                      double top)
 {
     for (int n = 1; band < top; n++) {
-        edge *= (band + stride) * rate / n;
+        edge *= (band + stride) * (rate / n);
         if (edge <= budget)
             break;
         band += stride;
@@ -37,30 +37,47 @@ static double spread(double band, double edge, double stride, double rate, doubl
     return band;
 }
 
-/* 1D: narrows u to the band that matters, and finds the level for a piece of this length. */
-static const sg_level *choose_level(const series *self, sg_state *u, const sg_survey *survey,
-                                    double length, double budget, double noise)
+/* 1D: by how many modes one more order of the series typically moves a mode. */
+static double stride_of(const series *self, const sg_survey *survey)
+{
+    double unit = fabs(self->advection.direction[0]) * self->s->unit[0];
+    double typical = survey->slope / (unit * survey->amplitude);
+    return (self->degree - 1) * (typical > 1 && typical <= (double)self->s->own.band ? typical : 1);
+}
+
+/* 1D: narrows u to the band that matters, and finds the highest mode that a piece of this length
+ * brings above the budget, up to twice the grid's own. */
+static double find_reach(const series *self, sg_state *u, const sg_survey *survey, double length,
+                         double budget, double noise)
 {
     const sg_spectral *s = self->s;
     double edge = sg_spectral_trim(s, u, budget, noise);
     if (u->band == 0)
-        return s->levels;
-    double band = (double)u->band, top = (double)s->own.band, order = self->degree - 1;
+        return 0;
+    double band = (double)u->band, most = 2 * (double)s->own.band, order = self->degree - 1;
     double unit = fabs(self->advection.direction[0]) * s->unit[0];
     double rate = length * unit * sg_curvature_bound(&self->advection, survey);
     double amplitude = sg_max(survey->amplitude, edge);
-    double typical = sg_max(1, survey->slope / (unit * amplitude));
+    double stride = stride_of(self, survey);
     budget = sg_max(budget, noise);
-    /* The last mode mixes with the bulk of the field, and with itself. Values that were set from
-     * outside need not fall off towards the last mode at all. */
-    double reach = sg_max(
-        spread(band, u->settled ? edge : amplitude, order * typical, rate * amplitude, budget, top),
-        spread(band, edge, order * band, rate * edge, budget, top));
+    /* Values that were set from outside may have any spectrum, so expect the worst. */
     if (!u->settled)
-        reach = sg_max(reach, 4 * band);
-    if (reach >= top)
-        return &s->levels[s->level_count - 1];
-    return sg_spectral_level(s, (size_t)reach + 1);
+        return spread(band, amplitude, order * band, rate * survey->slope / (unit * band), budget,
+                      most);
+    /* The last mode mixes with the bulk of the field, and with itself. */
+    return sg_max(spread(band, edge, stride, rate * amplitude, budget, most),
+                  spread(band, edge, order * band, rate * edge, budget, most));
+}
+
+/* Modes past the grid's own are dropped, so their aliases need only stay clear of those it keeps.
+ */
+static const sg_level *level_for(const sg_spectral *s, double reach)
+{
+    double points = reach + (reach < (double)s->own.band ? reach : (double)s->own.band) + 2;
+    const sg_level *level = s->levels;
+    while (level + 1 < s->levels + s->level_count && (double)level->size < points)
+        level++;
+    return level;
 }
 
 /* Samples u, and measures how it departs from its mean. */
@@ -72,6 +89,7 @@ static void expand(series *self, const sg_state *u, sg_expansion *e)
                                s->points, e->mean);
     sg_grid_reduce(&s->grid, &e->amplitude, 1, SG_MAX);
     e->wave = self->waves[e->level - s->levels].wave;
+    e->doubled_wave = self->waves[e->level - s->levels].doubled;
     e->degree = self->degree - 1;
     sg_flux_speed(&self->advection, self->degree, e->mean, e->shape);
     double power = 1;
@@ -88,46 +106,74 @@ static void expand(series *self, const sg_state *u, sg_expansion *e)
 /* How many pieces a flow needs in which the fastest mode turns by `angle`. The terms grow to
  * exp(angle) before they cancel, so a loose budget allows longer pieces; but a full spectrum has no
  * room to spare, and stays stable only up to 2. */
-static double count_pieces(const series *self, const sg_expansion *e, double angle, double noise)
+static double count_pieces(bool full, double angle, double room)
+{
+    if (full)
+        return ceil(angle / 2);
+    return angle <= 4 ? 1 : ceil(angle / fmin(fmax(log(room) - 2, 4), 10));
+}
+
+/* What is known of a piece before the field is sampled. */
+typedef struct {
+    const sg_level *level;
+    double share; /* of the flow; there may yet be reason to take less */
+    double noise; /* the size of a mode's rounding error */
+    size_t rim;
+    bool full; /* the spectrum has no end that the grid can show */
+} piece;
+
+static piece plan_piece(const series *self, sg_state *u, const sg_survey *survey, double length,
+                        double left, sg_context *context)
 {
     const sg_spectral *s = self->s;
-    if (e->level == &s->levels[s->level_count - 1])
-        return ceil(angle / 2);
-    return angle <= 4 ? 1 : ceil(angle / fmin(4 + log(e->budget / noise), 10));
+    double size = fabs(creal(survey->mean)) + fabs(cimag(survey->mean)) + survey->amplitude;
+    piece p = {s->levels, left, DBL_EPSILON / 4 * size, 0, true};
+    if (s->grid.dims == 1) {
+        /* A piece that comes near to a shock would need far more points than two shorter ones. */
+        double steepening = length * survey->slope * sg_curvature_bound(&self->advection, survey);
+        double gentle = left * steepening > 0.4 ? left / ceil(left * steepening / 0.4) : left;
+        double reach = find_reach(self, u, survey, gentle * length,
+                                  context->accuracy * gentle * length, p.noise);
+        p.level = level_for(s, reach);
+        p.full = reach >= 2 * (double)s->own.band;
+        p.share = p.full ? left : gentle;
+        p.rim = 1 + (size_t)stride_of(self, survey);
+        context->truncated |= reach > (double)s->own.band;
+    }
+    context->truncated |= p.full;
+    return p;
 }
 
 /* Takes the next piece of the flow, and lowers the share *left that remains. */
 static int take_piece(series *self, sg_state *u, const sg_survey *survey, double complex dt,
-                      double *left, const sg_context *context)
+                      double *left, sg_context *context)
 {
     sg_spectral *s = self->s;
-    double whole = fabs(creal(dt)) + fabs(cimag(dt)), share = *left;
-    double size = fabs(creal(survey->mean)) + fabs(cimag(survey->mean)) + survey->amplitude;
-    double noise = DBL_EPSILON / 4 * size;
-    sg_expansion e = {.level = s->levels, .mean = survey->mean};
-    if (s->grid.dims == 1) {
-        /* A piece that comes near to a shock would need far more points than two shorter ones. */
-        double steepening = whole * survey->slope * sg_curvature_bound(&self->advection, survey);
-        double gentle = share / sg_max(1, ceil(share * steepening / 0.4));
-        double length = gentle * whole;
-        e.level = choose_level(self, u, survey, length, context->accuracy * length, noise);
-        if (e.level != &s->levels[s->level_count - 1])
-            share = gentle;
-    }
-    expand(self, u, &e);
-    double angle = self->waves[e.level - s->levels].fastest * share * whole * e.speed;
-    if (!(angle <= MOST_PIECES))
-        return context->adaptive ? SG_ETOOLONG : SG_BLOWUP;
-    if (angle > 1e-100) {
-        e.budget = sg_max(context->accuracy * share * whole, noise);
-        double pieces = count_pieces(self, &e, angle, noise);
-        share /= pieces;
-        e.budget = sg_max(e.budget / pieces, noise);
-        e.dt = share * dt;
-        sg_lagrange_add(&self->lagrange, &e, u);
+    double length = fabs(creal(dt)) + fabs(cimag(dt));
+    piece p = plan_piece(self, u, survey, length, *left, context);
+    sg_expansion e;
+    e.mean = survey->mean;
+    /* What is lost lies past the rim, and is smaller. Diffusion would mostly have removed it, and
+     * if there is none, the next flow sees the full rim and takes more points. */
+    e.allowance = *left == 1 && u->settled ? 2000 : 20;
+    for (e.level = p.level;; e.level++) {
+        expand(self, u, &e);
+        double angle = self->waves[e.level - s->levels].fastest * p.share * length * e.speed;
+        if (!(angle <= MOST_PIECES))
+            return context->adaptive ? SG_ETOOLONG : SG_BLOWUP;
+        if (angle < 1e-100)
+            break;
+        double budget = context->accuracy * p.share * length;
+        double part = 1 / count_pieces(p.full, angle, budget / p.noise);
+        p.share *= part;
+        e.dt = p.share * dt;
+        e.budget = sg_max(budget * part, p.noise);
+        e.rim = e.level->band < s->own.band ? p.rim : 0;
+        if (sg_lagrange_add(&self->lagrange, &e, u))
+            break;
     }
     u->settled = true;
-    *left -= share;
+    *left -= p.share;
     return SG_OK;
 }
 
@@ -167,9 +213,12 @@ static void tabulate_waves(sg_pool *pool, const sg_spectral *s, const sg_level *
                            const double *direction, waves *table)
 {
     table->wave = SG_TAKE(pool, level->modes, double);
-    if (!table->wave)
+    table->doubled = SG_TAKE(pool, level->paired ? 2 * level->modes : 0, double);
+    if (pool->failed)
         return;
     sg_spectral_waves(s, level, level->analysis, direction, table->wave);
+    for (size_t i = 0; level->paired && i < 2 * level->modes; i++)
+        table->doubled[i] = table->wave[i / 2];
     for (int d = 0; d < s->grid.dims; d++) {
         size_t highest = s->grid.dims == 1 ? level->band : (s->period[d] - 1) / 3;
         table->fastest += fabs(direction[d]) * s->unit[d] * (double)highest;

@@ -4,7 +4,8 @@
 #include "flows/walls.h"
 #include "flows/weno_kernel.h"
 
-static const double CFL = 0.8;
+/* RK4 with WENO5 is stable up to 1.7, but a shock stays free of overshoot only below 1. */
+static const double SMOOTH_CFL = 1.4, SHOCK_CFL = 0.8;
 static const double MOST_STEPS = 1e8;
 
 /* Fluxes are measured in units of the top speed times the range of u, so that the weights do not
@@ -47,24 +48,26 @@ static double speed_at(const weno *self, double u)
 }
 
 typedef struct {
-    double speed, range;
+    double speed, range, jump; /* the last is the largest difference of neighbours */
 } extent;
 
 /* The speed is NaN if u is not finite. */
 SG_VECTOR static extent measure(const weno *self)
 {
     const double *u = self->u[0];
-    double high = u[0], low = -u[0], sum = 0;
-#pragma omp simd reduction(max : high, low) reduction(+ : sum)
+    double high = u[0], low = -u[0], jump = 0, sum = 0;
+#pragma omp simd reduction(max : high, low, jump) reduction(+ : sum)
     for (size_t i = 0; i < self->points; i++) {
         high = sg_max(high, u[i]);
         low = sg_max(low, -u[i]);
+        jump = sg_max(jump, fabs(u[i] - *(u + i - 1)));
         sum += u[i];
     }
     double speed = sg_max(fabs(speed_at(self, high)), fabs(speed_at(self, -low)));
     for (size_t i = 0; self->degree > 2 && i < self->points; i++)
         speed = sg_max(speed, fabs(speed_at(self, u[i])));
-    return (extent){speed + 0 * sum, sg_max(high + low, 1e-8 * sg_max(fabs(high), fabs(low)))};
+    return (extent){speed + 0 * sum, sg_max(high + low, 1e-8 * sg_max(fabs(high), fabs(low))),
+                    jump};
 }
 
 /* right, left = (way f(u) +- speed u) scale / 2. */
@@ -159,7 +162,8 @@ static int advance(weno *self, double dt)
 {
     for (double left = dt; left != 0;) {
         extent size = measure(self);
-        double steps = ceil(fabs(left) * size.speed / (CFL * self->dx));
+        double cfl = SMOOTH_CFL * size.jump < 0.03 * size.range ? SMOOTH_CFL : SHOCK_CFL;
+        double steps = ceil(fabs(left) * size.speed / (cfl * self->dx));
         if (!(steps <= MOST_STEPS))
             return SG_BLOWUP;
         double h = steps > 1 ? left / steps : left;

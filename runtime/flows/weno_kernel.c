@@ -3,8 +3,6 @@
 
 #include "core/sweep.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
 /* `omp simd` would keep each struct in memory, one for every lane. */
 #ifdef __clang__
 #define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
@@ -17,13 +15,13 @@ typedef struct {
     double a, b, c, d;
 } differences;
 
-INLINE differences stencil(const double *f, ptrdiff_t way)
+SG_INLINE differences stencil(const double *f, ptrdiff_t way)
 {
     return (differences){f[-way] - f[-2 * way], f[0] - f[-way], f[way] - f[0], f[2 * way] - f[way]};
 }
 
 /* 16 (epsilon + beta)^2, for `offset` = 4 epsilon. */
-INLINE double roughness(double curvature, double slope, double offset)
+SG_INLINE double roughness(double curvature, double slope, double offset)
 {
     double sum = 13.0 / 3 * curvature * curvature + (slope * slope + offset);
     return sum * sum;
@@ -34,7 +32,7 @@ typedef struct {
 } weights;
 
 /* gamma_k / (epsilon + beta_k)^2, multiplied through by all three denominators. */
-INLINE weights weigh(differences f, double offset)
+SG_INLINE weights weigh(differences f, double offset)
 {
     double r1 = roughness(f.b - f.a, 3 * f.b - f.a, offset);
     double r2 = roughness(f.c - f.b, f.b + f.c, offset);
@@ -44,12 +42,12 @@ INLINE weights weigh(differences f, double offset)
 }
 
 /* 6 total times the step from the upwind point's flux to the face's. */
-INLINE double blend(weights w, differences f)
+SG_INLINE double blend(weights w, differences f)
 {
     return w.first * (5 * f.b - 2 * f.a) + w.second * (f.b + 2 * f.c) + w.third * (4 * f.c - f.d);
 }
 
-INLINE void fill(const sg_weno_fluxes *f, size_t count, size_t width, double offset)
+SG_INLINE void fill(const sg_weno_fluxes *f, size_t count, size_t width, double offset)
 {
     const double *restrict right = f->right[0] - 1, *restrict left = f->left[0];
     const double *restrict right_im = f->right[width - 1] - 1, *restrict left_im =

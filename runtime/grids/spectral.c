@@ -46,13 +46,34 @@ void sg_spectral_sample(sg_spectral *s, const sg_level *level, const sg_state *u
     level->synthesis->backward(level->synthesis, s->modes, points);
 }
 
-/* Mode k of the real part is the mean of mode k and the conjugate of mode -k. */
-static void add_real_part(size_t n, size_t band, double scale, const double complex *restrict modes,
-                          double complex *restrict c)
+/* Mode k of the imaginary part is (mode k - the conjugate of mode -k) / 2i. */
+SG_VECTOR static void add_imaginary(size_t n, size_t band, double scale,
+                                    const double *restrict modes, double *restrict c)
 {
-    c[0] += scale * creal(modes[0]);
-    for (size_t k = 1; k <= band; k++)
-        c[k] += scale / 2 * (modes[k] + conj(modes[n - k]));
+    typedef double two_modes __attribute__((vector_size(32), aligned(8), may_alias));
+    const two_modes sign = {1, -1, 1, -1};
+    size_t k = 1;
+    for (; k < band; k += 2) {
+        two_modes up = *(const two_modes *)(modes + 2 * k);
+        two_modes down = *(const two_modes *)(modes + 2 * (n - k - 1));
+        *(two_modes *)(c + 2 * k) += scale / 2 *
+                                     (sign * (two_modes){up[1], up[0], up[3], up[2]} +
+                                      (two_modes){down[3], down[2], down[1], down[0]});
+    }
+    if (k == band) {
+        c[2 * k] += scale / 2 * (modes[2 * k + 1] + modes[2 * (n - k) + 1]);
+        c[2 * k + 1] += scale / 2 * (modes[2 * (n - k)] - modes[2 * k]);
+    }
+    c[0] += scale * modes[1];
+}
+
+void sg_spectral_add_imaginary(const sg_spectral *s, const sg_level *level, double scale,
+                               const double complex *modes, sg_state *u)
+{
+    add_imaginary(level->size, level->band, scale, (const double *)modes,
+                  (double *)centre_of(s, u));
+    if (u->band < level->band)
+        u->band = level->band;
 }
 
 void sg_spectral_add(const sg_spectral *s, const sg_level *level, double scale,
@@ -65,10 +86,7 @@ void sg_spectral_add(const sg_spectral *s, const sg_level *level, double scale,
     }
     double complex *c = centre_of(s, u);
     size_t n = level->size, band = level->band - (2 * level->band == n);
-    if (level->paired)
-        add_real_part(n, band, scale, modes, c);
-    else
-        sg_axpby(threads, 2 * (band + 1), scale, (const double *)modes, 1, (double *)c);
+    sg_axpby(threads, 2 * (band + 1), scale, (const double *)modes, 1, (double *)c);
     if (s->grid.width == 2)
         sg_axpby(threads, 2 * band, scale, (const double *)(modes + n - band), 1,
                  (double *)(c - band));
@@ -200,10 +218,11 @@ static double norm(sg_grid *grid, const sg_state *u)
     return largest;
 }
 
-/* Sizes that FFTW does well: 16, 20, 24, 32, 40, 48, 64, ... */
+/* 32, 40, 50, 64, 80, 100, ... FFTW's estimated plans are good for these, and poor for 3 x 2^n. */
 static size_t level_size(int index)
 {
-    return (size_t)(4 + index % 3) << (2 + index / 3);
+    static const size_t first[] = {32, 40, 50};
+    return first[index % 3] << index / 3;
 }
 
 static void plan_line_levels(sg_pool *pool, sg_spectral *s)

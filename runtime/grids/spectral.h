@@ -61,10 +61,13 @@ void sg_spectral_spread(sg_spectral *s, const sg_level *level, const sg_state *u
 /* The values of u at the level's points. Spoils s->modes. */
 void sg_spectral_sample(sg_spectral *s, const sg_level *level, const sg_state *u, double *points);
 
-/* u += scale times modes that are laid out as the level's analysis leaves them. On a paired level
- * that is the real part of the field that they stand for. */
+/* u += scale times modes that are laid out as the level's analysis leaves them. */
 void sg_spectral_add(const sg_spectral *s, const sg_level *level, double scale,
                      const double complex *modes, sg_state *u);
+
+/* The same on a paired level, with the imaginary part of the field that the modes stand for. */
+void sg_spectral_add_imaginary(const sg_spectral *s, const sg_level *level, double scale,
+                               const double complex *modes, sg_state *u);
 
 /* direction . k for each mode of a transform of the level, or 0 where the level drops the mode. */
 void sg_spectral_waves(const sg_spectral *s, const sg_level *level, const sg_transform *transform,

@@ -29,7 +29,7 @@ typedef struct {
 
     long accepted, rejected;
     double error; /* the sum of the accepted steps' estimates */
-    double trend; /* the longest step that the last estimate allowed; negative after a rejection */
+    double trend; /* the length that the last accepted step allowed; negated by a rejection */
 } sg_control;
 
 /* The order of the estimate that sg_control_attempt makes. */
@@ -120,15 +120,16 @@ static inline int sg_control_judge(sg_control *control, int order, double h, dou
     if (!(ratio <= 1)) {
         control->rejected++;
         control->h = ratio <= DBL_MAX ? fmax(0.85 * best, 0.1 * length) : 0.3 * length;
-        control->trend = -1;
+        control->trend = -fabs(control->trend);
         return 0;
     }
-    /* Where the allowed step is falling, expect it to go on falling. */
-    double fall = control->trend > best ? fmax(best / control->trend, 0.6) : 1;
-    double most = control->trend < 0 ? length : fmax(3 * length, fabs(control->h));
     control->accepted++;
     control->error += error;
-    control->h = fmin(0.9 * best * fall, most);
+    if (length < 0.4 * fabs(control->h)) /* cut short to land, so it says little of longer steps */
+        return 1;
+    /* Where the allowed step is falling, expect it to go on falling. */
+    double fall = fabs(control->trend) > best ? fmax(best / fabs(control->trend), 0.6) : 1;
+    control->h = fmin(0.9 * best * fall, signbit(control->trend) ? length : 3 * length);
     control->trend = fmin(best, 3 * length);
     return 1;
 }

@@ -35,7 +35,7 @@ typedef struct {
     double error_estimate; /* under a tolerance: the sum over the steps, relative to max |u| */
     double unresolved;     /* the most seen in a spectral grid's last modes, relative to max |u| */
     long shocks;           /* advection flows so long that they formed a shock */
-    double next_step, trend; /* the controller's memory */
+    double next_step, trend, floor; /* the controller's memory */
 } sg_progress;
 
 typedef struct {
