@@ -18,3 +18,8 @@ target_include_directories(splitgen_bench PUBLIC
 target_link_options(splitgen_bench PRIVATE LINKER:--as-needed
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/bench/exports.map)
 set_target_properties(splitgen_bench PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+add_executable(paper_figures paper/convergence.c paper/main.c paper/page.c paper/solutions.c)
+target_link_libraries(paper_figures PRIVATE sg_problems sg_catalogue)
+set_target_properties(paper_figures PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_custom_target(paper COMMAND paper_figures ${PROJECT_BINARY_DIR}/paper USES_TERMINAL)
