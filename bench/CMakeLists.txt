@@ -13,3 +13,26 @@ function(splitgen_bench_program name)
   add_dependencies(bench ${name} ${arg_DEPENDS})
   add_custom_command(TARGET bench POST_BUILD COMMAND ${name} USES_TERMINAL)
 endfunction()
+
+splitgen_bench_program(race
+  SOURCES race/cvode.c race/etdrk4.c race/ours.c race/race.c race/splitting_step.c
+  LIBRARIES sg_problems sg_catalogue PkgConfig::FFTW)
+# The peers get the same licence with arithmetic as the runtime has, and complex products unchecked.
+target_compile_options(race PRIVATE -ffp-contract=fast $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+# SUNDIALS is optional. One under CMAKE_PREFIX_PATH or build/sundials comes before the system's.
+find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h HINTS ${PROJECT_BINARY_DIR}/sundials/include)
+if(SUNDIALS_INCLUDE_DIR)
+  cmake_path(GET SUNDIALS_INCLUDE_DIR PARENT_PATH prefix)
+  foreach(part cvode arkode nvecserial core)
+    find_library(SUNDIALS_${part}_LIBRARY sundials_${part} NO_DEFAULT_PATH
+      PATHS ${prefix}/lib ${prefix}/lib64 ${prefix}/lib/${CMAKE_LIBRARY_ARCHITECTURE})
+    if(SUNDIALS_${part}_LIBRARY)
+      target_link_libraries(race PRIVATE ${SUNDIALS_${part}_LIBRARY})
+    endif()
+  endforeach()
+  target_include_directories(race SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})
+  target_compile_definitions(race PRIVATE HAVE_SUNDIALS)
+endif()
+
+splitgen_bench_program(flows SOURCES flows.c LIBRARIES sg_common sg_catalogue DEPENDS bench_ext10)

@@ -1,0 +1,183 @@
+/* What the sub-flows cost: the WENO kernel, growth with the grid, threads, and a whole process. */
+#include "catalogue.h"
+#include "common/clock.h"
+#include "core/model.h"
+#include "support/diagnostic.h"
+#include "support/memory.h"
+#include "support/process.h"
+#include "support/program.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+static sg_problem burgers(sg_space space, size_t cells, double nu)
+{
+    return (sg_problem){
+        .space = space,
+        .dims = 1,
+        .cells = {cells},
+        .upper = {2 * M_PI},
+        .terms = 2,
+        .term = {{SG_ADVECTION, .advection = {.flux = {[2] = 0.5}, .direction = {1}}},
+                 {SG_LINEAR, .linear.coefficient[0][2].re = nu}}};
+}
+
+/* The kink gives it a full spectrum on any grid. */
+static double *kinked_field(size_t cells)
+{
+    double *u = sg_alloc(cells + 1, sizeof *u);
+    for (size_t i = 0; i <= cells; i++)
+        u[i] = sin(M_PI * (double)i / (double)cells) / 4;
+    return u;
+}
+
+static void require(sg_status status, const sg_failure *error)
+{
+    if (status) {
+        sg_error("%s", error->message);
+        exit(SG_EXIT_FAILED);
+    }
+}
+
+static double megabytes_allocated(void)
+{
+#ifdef __GLIBC__
+    struct mallinfo2 heap = mallinfo2();
+    return (double)(heap.uordblks + heap.hblkhd) / 1e6;
+#else
+    return NAN;
+#endif
+}
+
+typedef struct {
+    double seconds, megabytes;
+} cost;
+
+/* Of one flow between walls. */
+static cost flow_cost(size_t cells, int term, double dt)
+{
+    sg_problem problem = burgers(SG_WALLS, cells, 0.01);
+    sg_blueprint blueprint;
+    sg_model model = {0};
+    sg_context context = {.error = {"out of memory"}};
+    double *field = kinked_field(cells);
+    cost c = {INFINITY, -megabytes_allocated()};
+    require(sg_problem_blueprint(&problem, NULL, &blueprint, &context.error), &context.error);
+    sg_needs needs = {sg_catalogue_find("strang"), false, 1};
+    require(blueprint.build(&blueprint, &needs, &model, &context.error), &context.error);
+    sg_state *u = model.grid ? sg_state_create(&model.pool, model.grid) : NULL;
+    require(u ? SG_OK : SG_NO_MEMORY, &context.error);
+    c.megabytes += megabytes_allocated();
+    for (int i = 0; i < 20; i++) {
+        sg_grid_load(model.grid, field, 1, u);
+        double start = sg_cpu_seconds();
+        model.operators[term]->flow(model.operators[term], u, &(sg_stage){.dt = dt}, &context);
+        c.seconds = fmin(c.seconds, sg_cpu_seconds() - start);
+    }
+    sg_pool_free(&model.pool);
+    free(field);
+    return c;
+}
+
+static void report_weno(void)
+{
+    enum { CELLS = 500, STEPS = 100 };
+    double dt = (STEPS - 0.5) * 1.4 * (2 * M_PI / CELLS) / 0.25; /* at the flow's CFL number */
+    printf(
+        "WENO5, both split fluxes and RK4's update: %.2f ns for each cell and stage (target 2)\n",
+        1e9 * flow_cost(CELLS, 0, dt).seconds / (4 * STEPS * CELLS));
+}
+
+static void report_diffusion(void)
+{
+    printf("Diffusion between walls (targets for 10 times the grid: time 20, memory 10)\n");
+    cost before = {0};
+    for (size_t cells = 500; cells <= 500000; cells *= 10) {
+        cost c = flow_cost(cells, 1, 0.01);
+        printf("  %7zu intervals %10.1f us %7.2f MB", cells, 1e6 * c.seconds, c.megabytes);
+        if (before.seconds > 0)
+            printf("   times %.1f and %.1f", c.seconds / before.seconds,
+                   c.megabytes / before.megabytes);
+        printf("\n");
+        before = c;
+    }
+}
+
+/* Of one step by the clock, with a step and a viscosity that scale with the spacing. */
+static cost step_cost(const char *scheme, size_t cells, int threads, long steps)
+{
+    double dx = 2 * M_PI / (double)cells, time = 4 * dx * (double)steps;
+    sg_problem problem = burgers(SG_PERIODIC, cells, dx / 100);
+    sg_solver *solver;
+    sg_failure error;
+    cost c = {INFINITY, -megabytes_allocated()};
+    require(sg_solver_create(&problem, sg_catalogue_find(scheme), threads, &solver, &error),
+            &error);
+    c.megabytes += megabytes_allocated();
+    for (int i = 0; i < (cells > 100000 ? 2 : 7); i++) {
+        double *u = kinked_field(cells), start = sg_wall_seconds();
+        sg_run run = {.times = &time, .count = 1, .steps = steps};
+        require(sg_solver_run(solver, &run, u, &(sg_progress){0}, &error), &error);
+        c.seconds = fmin(c.seconds, (sg_wall_seconds() - start) / (double)steps);
+        free(u);
+    }
+    sg_solver_free(solver);
+    return c;
+}
+
+static void report_growth(void)
+{
+    printf("A Strang step with a full spectrum\n");
+    for (int power = 14; power <= 20; power += 2) {
+        double points = ldexp(1, power);
+        cost c = step_cost("strang", (size_t)points, 1, 4);
+        printf("  N = 2^%d %9.2f ms = %.1f ns N log2 N; %4.0f bytes for each point\n", power,
+               1e3 * c.seconds, 1e9 * c.seconds / (points * power), 1e6 * c.megabytes / points);
+    }
+}
+
+static void report_threads(void)
+{
+    static const char *const schemes[] = {"ext10", "ext6", "sm64"};
+    printf("Two threads against one, by the clock (targets: 1.5 at N = 65536, and 1 when small)\n");
+    for (size_t i = 0; i < SG_COUNT(schemes); i++) {
+        printf("  %-6s", schemes[i]);
+        for (size_t cells = 65536; cells >= 128; cells /= 8) {
+            long steps = cells > 10000 ? 2 : 20;
+            double alone = step_cost(schemes[i], cells, 1, steps).seconds;
+            printf("  N = %zu: %.2f", cells,
+                   alone / step_cost(schemes[i], cells, 2, steps).seconds);
+        }
+        printf("\n");
+    }
+}
+
+static void report_process(void)
+{
+    const char *program = BUILD_FOLDER "/bin/bench_ext10";
+    const char *const argv[] = {program, "--time", "6.283185307179586", "--tol", "1e-7", NULL};
+    FILE *sink = tmpfile();
+    double least = INFINITY;
+    for (int i = 0; i < 5; i++) {
+        double start = sg_wall_seconds();
+        if (sg_process_run(argv, (sg_streams){.out = sink}))
+            require(SG_FAILED, &(sg_failure){"bench_ext10 failed"});
+        least = fmin(least, sg_wall_seconds() - start);
+    }
+    printf("A whole bench_ext10 process on Example 1, repeats included: %.0f ms (target 50)\n",
+           1e3 * least);
+    if (sink)
+        fclose(sink);
+}
+
+int main(int argc, char **argv)
+{
+    (void)argc;
+    sg_program_start(argv[0]);
+    report_weno();
+    report_diffusion();
+    report_growth();
+    report_threads();
+    report_process();
+    return sg_program_finish(SG_EXIT_DONE);
+}

@@ -1,0 +1,204 @@
+/* Races our schemes against peers, in CPU time to reach an error, and draws work against precision.
+ * Each side gets the fewest steps, or the loosest tolerance, that reaches the error.
+ * Usage: race [ROW...] */
+#include "bench/report.h"
+#include "catalogue.h"
+#include "common/chart.h"
+#include "contender.h"
+#include "support/diagnostic.h"
+#include "support/flags.h"
+#include "support/memory.h"
+#include "support/program.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static const long MOST_STEPS = 20000;
+
+/* A contender on one problem, at some effort. */
+typedef struct {
+    contender who;
+    void *ctx;
+    const sg_case *problem;
+    double *u;
+    long steps;
+    double tolerance, error, seconds;
+} entry;
+
+static entry enter(contender who, const sg_case *problem)
+{
+    return (entry){who, who.open(&who, problem), problem, sg_alloc(problem->points, sizeof(double)),
+                   .seconds = INFINITY};
+}
+
+static void withdraw(entry *e)
+{
+    if (e->ctx)
+        e->who.close(e->ctx);
+    free(e->u);
+}
+
+static double run_once(entry *e)
+{
+    double seconds = e->who.run(e->ctx, e->steps, e->tolerance, e->u);
+    e->error = isnan(seconds) ? INFINITY : sg_case_error(e->problem, e->u);
+    return seconds;
+}
+
+/* Leaves e->seconds infinite if no effort will do, or if it would take longer than `rival`. */
+static void find_least_effort(entry *e, double goal, double rival)
+{
+    double seconds = NAN;
+    if (e->who.by_tolerance) {
+        for (int notch = 16; notch <= 112 && !(seconds > 2 * rival); notch++) {
+            e->tolerance = pow(10, -notch / 8.0);
+            seconds = run_once(e);
+            if (e->error <= goal)
+                break;
+        }
+    } else {
+        long failing = 0, enough = 0;
+        for (e->steps = 16; e->steps <= MOST_STEPS && e->steps > failing;) {
+            run_once(e);
+            *(e->error <= goal ? &enough : &failing) = e->steps;
+            e->steps = enough ? (failing + enough) / 2 : 2 * e->steps;
+        }
+        e->steps = enough ? enough : failing;
+        run_once(e);
+    }
+    for (int i = 0; e->error <= goal && i < 5; i++)
+        e->seconds = fmin(e->seconds, run_once(e));
+}
+
+static entry fastest_of(const contender *field, size_t count, const sg_case *problem, double goal)
+{
+    entry best = {.seconds = INFINITY};
+    for (size_t i = 0; i < count; i++) {
+        entry e = enter(field[i], problem);
+        find_least_effort(&e, goal, best.seconds);
+        withdraw(e.seconds < best.seconds ? &best : &e);
+        if (e.seconds < best.seconds)
+            best = e;
+    }
+    return best;
+}
+
+/* The same contender at other efforts, for the picture. */
+static void trace(entry e, bool peer, sg_chart *chart)
+{
+    long steps = e.steps;
+    double tolerance = e.tolerance;
+    for (int notch = -4; notch <= 2; notch++) {
+        e.steps = lround((double)steps * pow(1.6, notch));
+        e.tolerance = fmin(0.5, tolerance * pow(10, -notch));
+        double seconds = INFINITY;
+        for (int i = 0; i < 5; i++)
+            seconds = fmin(seconds, run_once(&e));
+        if (e.error < 1e-2)
+            sg_chart_add(chart, e.who.name, seconds, e.error)->dashed = peer;
+    }
+}
+
+typedef struct {
+    const sg_benchmark *benchmark;
+    sg_settings settings;
+    double goal;
+    const char *scheme; /* in equal steps; or NULL for our best under --tol */
+    const contender *peers;
+    size_t peer_count;
+    double target; /* or 0 */
+} race;
+
+static entry our_best(const race *r, const sg_case *problem)
+{
+    static const char *const names[] = {"ext10", "ext12", "ext8", "ext6", "sm64"};
+    contender field[SG_COUNT(names)];
+    for (size_t i = 0; i < SG_COUNT(names); i++)
+        field[i] = catalogue_contender(r->scheme ? r->scheme : names[i], !r->scheme);
+    return fastest_of(field, r->scheme ? 1 : SG_COUNT(names), problem, r->goal);
+}
+
+static void print_entry(const entry *e)
+{
+    char *effort =
+        e->steps ? sg_format("%ld steps", e->steps) : sg_format("tol %.1e", e->tolerance);
+    printf("    %-17s %-12s error %.1e %9.3f ms\n", e->who.name, effort, e->error,
+           1e3 * e->seconds);
+    free(effort);
+}
+
+static bool hold(const race *r, size_t row, sg_chart *chart)
+{
+    sg_case problem;
+    if (sg_case_set(&problem, r->benchmark, &r->settings, sg_catalogue_find("ext6"), NULL))
+        return false;
+    sg_case_solve(&problem);
+    *chart = (sg_chart){.title = sg_case_title(&problem), .work = "CPU seconds"};
+    printf("%zu. %s: to an error of %g\n", row, chart->title, r->goal);
+    entry ours = our_best(r, &problem),
+          peer = fastest_of(r->peers, r->peer_count, &problem, r->goal);
+    /* Turn about, so that both see the same machine. */
+    for (int i = 0; ours.ctx && peer.ctx && i < 15; i++) {
+        peer.seconds = fmin(peer.seconds, run_once(&peer));
+        for (int warm = 0; warm < 3; warm++)
+            ours.seconds = fmin(ours.seconds, run_once(&ours));
+    }
+    for (entry *e = &ours; e; e = e == &ours ? &peer : NULL) {
+        if (e->ctx) {
+            print_entry(e);
+            trace(*e, e == &peer, chart);
+        }
+    }
+    if (!r->peer_count)
+        printf("    skipped: this build's SUNDIALS lacks the peer\n");
+    else if (!ours.ctx || !peer.ctx)
+        printf("    %s did not reach the error\n", ours.ctx ? "the peer" : "our schemes");
+    else if (r->target > 0)
+        printf("    %.1f times as fast (target %g)\n", peer.seconds / ours.seconds, r->target);
+    else
+        printf("    %.1f times as fast\n", peer.seconds / ours.seconds);
+    fflush(stdout);
+    bool reached = ours.ctx;
+    withdraw(&ours);
+    withdraw(&peer);
+    sg_case_free(&problem);
+    return reached;
+}
+
+int main(int argc, char **argv)
+{
+    const sg_settings smooth = {.nu = 0.03, .time = 2 * M_PI, .grid = 512};
+    const sg_settings tight = {.nu = 0.03, .time = 2 * M_PI, .grid = 128};
+    const sg_settings steep = {.nu = 0.003, .time = 2 * M_PI, .grid = 2048};
+    const race races[] = {
+        {&sg_example1, smooth, 1e-10, NULL, &etdrk4, 1, 15},
+        {&sg_example1, tight, 1e-10, NULL, &etdrk4_about_the_mean, 1, 3},
+        {&sg_example1, steep, 1e-10, NULL, &etdrk4_about_the_mean, 1, 3},
+        {&sg_example1, steep, 1e-6, NULL, &etdrk4_about_the_mean, 1, 1.5},
+        {&sg_example2, {.space = SG_FD}, 1e-9, NULL, cvode, cvode_count, 1},
+        {&sg_example2, {.space = SG_SPECTRAL}, 1e-9, NULL, cvode, cvode_count, 5},
+        {&sg_example1, smooth, 1e-10, NULL, splitting_steps, splitting_step_count, 0},
+        {&sg_example1, smooth, 1e-10, "ext6", &etdrk4, 1, 4},
+        {&sg_example1, tight, 1e-4, NULL, &etdrk4_about_the_mean, 1, 0},
+        {&sg_example2, {.nu = 0.1, .time = 3, .grid = 4000}, 1e-6, NULL, cvode, cvode_count, 0},
+    };
+    sg_program_start(argv[0]);
+    printf("CPU time to reach an error, on one core. SUNDIALS: %s\n", sundials_version);
+    sg_chart charts[SG_COUNT(races)] = {0};
+    size_t count = argc > 1 && (size_t)argc <= SG_COUNT(races) ? (size_t)argc - 1 : SG_COUNT(races);
+    int status = SG_EXIT_DONE;
+    for (size_t i = 0; !status && i < count; i++) {
+        long row = (long)i + 1;
+        if (argc > 1 && !sg_flag_integer("ROW", argv[i + 1], 1, SG_COUNT(races), &row))
+            status = SG_EXIT_UNUSABLE;
+        else if (!hold(&races[row - 1], (size_t)row, &charts[i]))
+            status = SG_EXIT_FAILED;
+    }
+    if (!status && !(status = sg_charts_draw("race.svg", charts, count, 2)))
+        printf("Work against precision: race.svg\n");
+    for (size_t i = 0; i < count; i++) {
+        free((char *)charts[i].title);
+        sg_chart_free(&charts[i]);
+    }
+    return sg_program_finish(status);
+}
