@@ -36,3 +36,6 @@ if(SUNDIALS_INCLUDE_DIR)
 endif()
 
 splitgen_bench_program(flows SOURCES flows.c LIBRARIES sg_common sg_catalogue DEPENDS bench_ext10)
+
+splitgen_bench_program(oscillator SOURCES oscillator.c LIBRARIES sg_common m)
+splitgen_add_schemes(oscillator strang ml62 triple_jump_4)

@@ -15,6 +15,16 @@ function(splitgen_test name)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
+# build/sundials stays off the prefix path, since it also holds an MPFR and a LAPACK of its own.
+find_path(SPLITTING_STEP_INCLUDE_DIR arkode/arkode_splittingstep.h
+  HINTS ${PROJECT_BINARY_DIR}/sundials/include ${PROJECT_SOURCE_DIR}/build/sundials/include)
+set(sundials_prefix "")
+if(SPLITTING_STEP_INCLUDE_DIR)
+  cmake_path(GET SPLITTING_STEP_INCLUDE_DIR PARENT_PATH sundials_prefix)
+endif()
+
 add_subdirectory(gen)
 add_subdirectory(runtime)
 add_subdirectory(src)
+add_subdirectory(install)
+add_subdirectory(targets)

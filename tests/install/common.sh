@@ -1,0 +1,54 @@
+# What the tests here share. Each gets the checkout, its build folder and SUNDIALS' prefix.
+set -euo pipefail
+source_folder=$1 build_folder=$2 sundials_prefix=${3:-}
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+# These builds are not part of the make that may be running the tests.
+unset MAKEFLAGS MFLAGS MAKELEVEL DESTDIR
+
+fail() {
+    echo "FAILED: $*" >&2
+    exit 1
+}
+
+skip() {
+    echo "SKIPPED: $*"
+    exit 77
+}
+
+# Shows a command's output only if it fails. The output is left in `log`.
+quietly() {
+    "$@" >"$scratch/log" 2>&1 || {
+        cat "$scratch/log" >&2
+        fail "$*"
+    }
+}
+
+# refused TEXT COMMAND...
+refused() {
+    local text=$1
+    shift
+    if "$@" >"$scratch/log" 2>&1 || ! tr -s ' \n' ' ' <"$scratch/log" | grep -F -- "$text" >/dev/null; then
+        cat "$scratch/log" >&2
+        fail "expected a refusal with '$text' from: $*"
+    fi
+}
+
+# Installs, moves the tree to a path with a space in it, and sets `prefix`.
+install_and_move() {
+    prefix="$scratch/moved tree"
+    quietly cmake --install "$build_folder" --prefix "$scratch/first"
+    mv "$scratch/first" "$prefix"
+}
+
+# run_example FOLDER PROGRAM [CMAKE_FLAG...]. An example fails by itself if its order is wrong.
+run_example() {
+    local folder=$1 program=$2
+    shift 2
+    quietly cmake -S "$folder" -B "build-$program" "$@"
+    quietly cmake --build "build-$program" --parallel 2
+    "build-$program/$program" | tee log
+    grep -q 'observed order' log || fail "$program reported no order"
+}
