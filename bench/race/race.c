@@ -4,6 +4,7 @@
 #include "bench/report.h"
 #include "catalogue.h"
 #include "common/chart.h"
+#include "common/clock.h"
 #include "contender.h"
 #include "support/diagnostic.h"
 #include "support/flags.h"
@@ -14,6 +15,9 @@
 #include <stdlib.h>
 
 static const long MOST_STEPS = 20000;
+
+/* A peer may be lucky with its tolerance, and we may not. */
+enum { OUR_STREAK = 4 };
 
 /* A contender on one problem, at some effort. */
 typedef struct {
@@ -45,37 +49,43 @@ static double run_once(entry *e)
     return seconds;
 }
 
-/* Leaves e->seconds infinite if no effort will do, or if it would take longer than `rival`. */
-static void find_least_effort(entry *e, double goal, double rival)
+static void find_fewest_steps(entry *e, double goal)
 {
-    double seconds = NAN;
-    if (e->who.by_tolerance) {
-        for (int notch = 16; notch <= 112 && !(seconds > 2 * rival); notch++) {
-            e->tolerance = pow(10, -notch / 8.0);
-            seconds = run_once(e);
-            if (e->error <= goal)
-                break;
-        }
-    } else {
-        long failing = 0, enough = 0;
-        for (e->steps = 16; e->steps <= MOST_STEPS && e->steps > failing;) {
-            run_once(e);
-            *(e->error <= goal ? &enough : &failing) = e->steps;
-            e->steps = enough ? (failing + enough) / 2 : 2 * e->steps;
-        }
-        e->steps = enough ? enough : failing;
+    long failing = 0, enough = 0;
+    for (e->steps = 16; e->steps <= MOST_STEPS && e->steps > failing;) {
         run_once(e);
+        *(e->error <= goal ? &enough : &failing) = e->steps;
+        e->steps = enough ? (failing + enough) / 2 : 2 * e->steps;
     }
-    for (int i = 0; e->error <= goal && i < 5; i++)
-        e->seconds = fmin(e->seconds, run_once(e));
+    e->steps = enough ? enough : failing;
 }
 
-static entry fastest_of(const contender *field, size_t count, const sg_case *problem, double goal)
+/* The error does not fall steadily with the tolerance. `streak` tolerances in a row, an eighth of a
+ * decade apart, must reach the goal; the search ends once a run takes far longer than `rival`. */
+static void find_loosest_tolerance(entry *e, double goal, int streak, double rival)
+{
+    int notch = 16, reached = 0;
+    for (double seconds = 0; notch <= 112 && reached < streak && !(seconds > 4 * rival); notch++) {
+        e->tolerance = pow(10, -notch / 8.0);
+        seconds = run_once(e);
+        reached = e->error <= goal ? reached + 1 : 0;
+    }
+    e->tolerance = pow(10, -(reached == streak ? notch - streak : notch) / 8.0);
+}
+
+static entry fastest_of(const contender *field, size_t count, const sg_case *problem, double goal,
+                        int streak)
 {
     entry best = {.seconds = INFINITY};
     for (size_t i = 0; i < count; i++) {
         entry e = enter(field[i], problem);
-        find_least_effort(&e, goal, best.seconds);
+        if (e.who.by_tolerance)
+            find_loosest_tolerance(&e, goal, streak, best.seconds);
+        else
+            find_fewest_steps(&e, goal);
+        run_once(&e);
+        for (int repeat = 0; e.error <= goal && repeat < 7; repeat++)
+            e.seconds = fmin(e.seconds, run_once(&e));
         withdraw(e.seconds < best.seconds ? &best : &e);
         if (e.seconds < best.seconds)
             best = e;
@@ -115,7 +125,7 @@ static entry our_best(const race *r, const sg_case *problem)
     contender field[SG_COUNT(names)];
     for (size_t i = 0; i < SG_COUNT(names); i++)
         field[i] = catalogue_contender(r->scheme ? r->scheme : names[i], !r->scheme);
-    return fastest_of(field, r->scheme ? 1 : SG_COUNT(names), problem, r->goal);
+    return fastest_of(field, r->scheme ? 1 : SG_COUNT(names), problem, r->goal, OUR_STREAK);
 }
 
 static void print_entry(const entry *e)
@@ -136,9 +146,9 @@ static bool hold(const race *r, size_t row, sg_chart *chart)
     *chart = (sg_chart){.title = sg_case_title(&problem), .work = "CPU seconds"};
     printf("%zu. %s: to an error of %g\n", row, chart->title, r->goal);
     entry ours = our_best(r, &problem),
-          peer = fastest_of(r->peers, r->peer_count, &problem, r->goal);
+          peer = fastest_of(r->peers, r->peer_count, &problem, r->goal, 1);
     /* Turn about, so that both see the same machine. */
-    for (int i = 0; ours.ctx && peer.ctx && i < 15; i++) {
+    for (double end = sg_wall_seconds() + 1.5; ours.ctx && peer.ctx && sg_wall_seconds() < end;) {
         peer.seconds = fmin(peer.seconds, run_once(&peer));
         for (int warm = 0; warm < 3; warm++)
             ours.seconds = fmin(ours.seconds, run_once(&ours));

@@ -105,7 +105,7 @@ void sg_share_terms(sg_solver *solver)
 
 bool sg_lanes_pay(const sg_solver *solver)
 {
-    return solver->lane_count > 1 && solver->u->band >= 256;
+    return solver->lane_count > 1 && solver->u->band >= 128;
 }
 
 typedef struct {

@@ -6,7 +6,7 @@
 static const long MOST_STEPS = 1000000000;
 
 /* The share of the tolerance that inexact flows may spend. */
-static const double FLOW_SHARE = 0.02;
+static const double FLOW_SHARE = 0.05;
 
 typedef struct {
     sg_solver *solver;
@@ -47,6 +47,12 @@ static void collect_counts(const course *c)
     }
 }
 
+static void narrow(const course *c)
+{
+    if (c->grid->kind->narrow)
+        c->grid->kind->narrow(c->grid, c->solver->u, DBL_EPSILON / 4 * c->size);
+}
+
 /* Makes the step in `next` the solution at t, and tells the observer. */
 static sg_status accept(course *c, double t, double size)
 {
@@ -55,6 +61,7 @@ static sg_status accept(course *c, double t, double size)
     c->lane->next = old;
     c->progress->t = t;
     c->size = size;
+    narrow(c);
     collect_counts(c);
     if (c->grid->kind->unresolved && size > 0) {
         double unresolved = c->grid->kind->unresolved(c->grid, c->solver->u) / size;
@@ -93,7 +100,9 @@ static long batch_size(const course *c)
     double work = c->solver->scheme.usage[0].flows + 1;
     for (int d = 0; d < c->grid->dims; d++)
         work *= (double)c->grid->shape[d];
-    return c->run->observe ? (long)sg_max(1, 2e6 / work) : MOST_STEPS;
+    /* A weighted sum merges nothing, and never narrows its own band. */
+    double most = c->solver->scheme.work ? 8 : (double)MOST_STEPS;
+    return (long)(c->run->observe ? fmin(most, sg_max(1, 2e6 / work)) : most);
 }
 
 static int take_batch(const course *c, double t, double h, long count)
@@ -239,6 +248,7 @@ sg_status sg_solver_run(sg_solver *solver, const sg_run *run, double *u, sg_prog
     if (!isfinite(c.size))
         return SG_FAIL(error, SG_UNUSABLE, "the initial field is not finite");
     sg_grid_load(c.grid, u, solver->width, solver->u);
+    narrow(&c);
     status = visit_times(&c, u);
     collect_counts(&c);
     return status;

@@ -26,6 +26,8 @@ typedef struct {
     double (*norm)(sg_grid *grid, const sg_state *u);
     /* The size of what lies at the limit of the grid's resolution. May be NULL. */
     double (*unresolved)(const sg_grid *grid, const sg_state *u);
+    /* Drops the last modes while they are below `noise`, so that they cost nothing. May be NULL. */
+    void (*narrow)(const sg_grid *grid, sg_state *u, double noise);
 } sg_grid_kind;
 
 struct sg_grid {

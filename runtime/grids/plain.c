@@ -32,7 +32,8 @@ static double norm(sg_grid *grid, const sg_state *u)
 
 sg_grid *sg_plain_grid(sg_pool *pool, const sg_grid *outline)
 {
-    static const sg_grid_kind kind = {open_values, close_values, axpby, drop_imaginary, norm, NULL};
+    static const sg_grid_kind kind = {open_values, close_values, axpby, drop_imaginary,
+                                      norm,        NULL,         NULL};
     sg_grid *grid = SG_TAKE(pool, 1, sg_grid);
     if (!grid)
         return NULL;

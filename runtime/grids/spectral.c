@@ -218,6 +218,12 @@ static double norm(sg_grid *grid, const sg_state *u)
     return largest;
 }
 
+static void narrow(const sg_grid *grid, sg_state *u, double noise)
+{
+    if (grid->dims == 1)
+        sg_spectral_trim((const sg_spectral *)grid, u, 0, noise);
+}
+
 /* 32, 40, 50, 64, 80, 100, ... FFTW's estimated plans are good for these, and poor for 3 x 2^n. */
 static size_t level_size(int index)
 {
@@ -261,8 +267,8 @@ static void lay_out(sg_pool *pool, sg_spectral *s, const sg_transform *transform
 
 sg_spectral *sg_spectral_create(sg_pool *pool, const sg_grid *outline, bool mirrored)
 {
-    static const sg_grid_kind kind = {open_values,    close_values, axpby,
-                                      drop_imaginary, norm,         sg_spectral_unresolved};
+    static const sg_grid_kind kind = {open_values, close_values,           axpby, drop_imaginary,
+                                      norm,        sg_spectral_unresolved, narrow};
     const sg_cluster *cluster = outline->cluster;
     sg_spectral *s = SG_TAKE(pool, 1, sg_spectral);
     if (sg_cluster_agree(cluster, !s) || !s) {

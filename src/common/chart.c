@@ -76,8 +76,13 @@ static frame frame_of(const sg_chart *chart)
             f.bottom = fmin(f.bottom, log10(m->error)), f.top = fmax(f.top, log10(m->error));
         }
     }
-    double margin = fmax(0.1, (1.1 - (f.right - f.left)) / 2); /* so that a decade's tick shows */
-    return (frame){f.left - margin, f.right + margin, floor(f.bottom - 0.3), ceil(f.top + 0.1)};
+    while (floor(f.right) - ceil(f.left) < 1) { /* a scale needs two labels */
+        if (f.left - ceil(f.left - 1) < floor(f.right + 1) - f.right)
+            f.left = ceil(f.left - 1);
+        else
+            f.right = floor(f.right + 1);
+    }
+    return (frame){f.left - 0.1, f.right + 0.1, floor(f.bottom - 0.3), ceil(f.top + 0.1)};
 }
 
 /* A fan of slopes in the lower left corner, where no method is both so cheap and so accurate. */

@@ -35,8 +35,8 @@ static void add_curve(drawing *d, size_t panel, sg_trial *trial, bool timed)
 {
     const sg_scheme *scheme = trial->scheme;
     double previous = INFINITY;
-    for (long steps = sg_first_steps(trial); steps * scheme->usage[0].flows <= MOST_FLOWS;
-         steps *= 2) {
+    long first = trial->problem->benchmark == &sg_example1 ? sg_first_steps(trial) : 2;
+    for (long steps = first; steps * scheme->usage[0].flows <= MOST_FLOWS; steps *= 2) {
         sg_result r;
         bool ran = !sg_trial_run(trial, steps, 0, timed ? PATIENCE : 0, &r, NULL);
         add_row(&d->csv, trial, steps, ran ? &r : NULL);

@@ -67,7 +67,7 @@ static sg_status add_panel(drawing *d, const sg_benchmark *benchmark, double nu,
 
 int sg_draw_solutions(sg_page *page)
 {
-    static const double periodic[] = {1, M_PI, 2 * M_PI}, walled[] = {1, 2, 3};
+    static const double periodic[] = {1, 3, 5}, walled[] = {1, 2, 3};
     drawing d = {0};
     sg_failure error;
     sg_status solved = SG_OK;

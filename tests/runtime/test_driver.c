@@ -94,7 +94,8 @@ TEST(a_paused_run_carries_on_in_a_new_solver)
         }
         assert_true(pauses >= 4);
         assert_int_equal(pieces.outputs, SG_COUNT(TIMES));
-        assert_int_equal(pieces.progress.steps, whole.progress.steps);
+        /* A freshly loaded field may get other points for its series, and so another estimate. */
+        assert_near((double)pieces.progress.steps, (double)whole.progress.steps, adaptive);
         assert_near(largest_difference(&whole.problem, whole.u, pieces.u), 0,
                     adaptive ? 1e-9 : 1e-14);
         sg_solver_free(whole.solver);
