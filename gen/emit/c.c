@@ -1,11 +1,10 @@
 /* The C target: a header with one line for each flow. */
-#include "emit/c_writer.h"
-#include "emit/schedule.h"
+#include "emit/c_description.h"
 
 #include <stdio.h>
 
 /* Longer steppers gain nothing from inlining, and would take long to compile. */
-enum { MOST_INLINED_CALLS = 160, WORK_STATES = 2 };
+enum { MOST_INLINED_CALLS = 160 };
 
 #define STEP_PARAMETERS "const sg_system *system, void *u, double t, double h"
 
@@ -24,7 +23,7 @@ static void write_opening(const header *c)
     sg_c_interface(w);
     sg_c_print(w, "\n#define $_ORDER %d\n#define $_SLOTS %d\n#define $_WORK %d\n\n",
                sg_order_plain(&c->scheme->order), c->schedule.first_slot[SG_MAX_OPERATORS],
-               c->scheme->traits.is_sum ? WORK_STATES : 1);
+               c->scheme->traits.is_sum ? SG_WORK_STATES : 1);
 }
 
 static void write_inlining(const header *c)
@@ -37,9 +36,11 @@ static void write_inlining(const header *c)
                "#if defined(__GNUC__)\n"
                "#define SG_INLINE static inline%s\n"
                "#define SG_HELPER %s\n"
+               "#define SG_PUBLIC static inline __attribute__((unused))\n"
                "#else\n"
                "#define SG_INLINE static inline\n"
                "#define SG_HELPER static inline\n"
+               "#define SG_PUBLIC static inline\n"
                "#endif\n\n",
                is_short ? " __attribute__((always_inline))" : "",
                is_short ? "SG_INLINE" : "static __attribute__((noinline))");
@@ -130,7 +131,7 @@ static void write_check(const header *c, unsigned needed, bool sums)
 /* A function that makes these calls once. */
 static void write_sequence(const header *c, const char *suffix, const sg_calls *calls)
 {
-    sg_c_print(&c->w, "SG_INLINE int @_%s(" STEP_PARAMETERS ")\n{\n", suffix);
+    sg_c_print(&c->w, "SG_INLINE int @_%s_(" STEP_PARAMETERS ")\n{\n", suffix);
     if (calls->count > 0)
         write_check(c, sg_callbacks_needed(calls), false);
     else
@@ -153,7 +154,7 @@ static void write_terms(const header *c)
         if (sg_is_zero(c->scheme->form.terms[t].weight.value))
             sg_c_print(&c->w, "/* This term only estimates the error. */\n");
         char suffix[32];
-        snprintf(suffix, sizeof suffix, "term%zu_", t);
+        snprintf(suffix, sizeof suffix, "term%zu", t);
         write_sequence(c, suffix, &c->schedule.terms[t]);
     }
 }
@@ -206,7 +207,7 @@ static void write_sum_body(const header *c)
 
 static void write_loop_start(const header *c, const char *suffix, unsigned needed)
 {
-    sg_c_print(&c->w, "SG_INLINE int @_%s(" STEP_PARAMETERS ", long n)\n{\n", suffix);
+    sg_c_print(&c->w, "SG_INLINE int @_%s_(" STEP_PARAMETERS ", long n)\n{\n", suffix);
     sg_c_print(&c->w, "    if (n <= 0)\n        return 0;\n");
     write_check(c, needed, c->scheme->traits.is_sum);
 }
@@ -247,22 +248,43 @@ static void write_processing(const header *c)
                       "    plain.project = 0;\n"
                       "    const long run = system->project ? 1 : n;\n"
                       "    for (long k = 0; k < n; k += run) {\n"
-                      "        SG_TRY(@_preprocess(system, u, t + (double)k * h, h));\n"
-                      "        SG_TRY(@_kernel(&plain, u, t + (double)k * h, h, run));\n"
-                      "        SG_TRY(@_postprocess(system, u, t + (double)(k + run) * h, h));\n"
+                      "        SG_TRY(@_preprocess_(system, u, t + (double)k * h, h));\n"
+                      "        SG_TRY(@_kernel_(&plain, u, t + (double)k * h, h, run));\n"
+                      "        SG_TRY(@_postprocess_(system, u, t + (double)(k + run) * h, h));\n"
                       "        if (system->project)\n"
                       "            SG_TRY(system->project(system->ctx, u));\n"
                       "    }\n    return 0;\n}\n\n");
 }
 
-/* A function that is forced inline may not be called through a pointer, hence these two. */
+static void write_public(const header *c, const char *suffix, bool takes_count)
+{
+    sg_c_print(&c->w,
+               "SG_PUBLIC int @_%s(" STEP_PARAMETERS "%s)\n{\n"
+               "    return @_%s_(system, u, t, h%s);\n}\n"
+               "#define @_%s(...) @_%s_(__VA_ARGS__)\n\n",
+               suffix, takes_count ? ", long n" : "", suffix, takes_count ? ", n" : "", suffix,
+               suffix);
+}
+
 static void write_entry_points(const header *c)
 {
-    sg_c_print(&c->w, "SG_INLINE int @_step(" STEP_PARAMETERS ")\n{\n"
-                      "    return @_steps(system, u, t, h, 1);\n}\n\n"
-                      "static inline int @_run_(" STEP_PARAMETERS ", long n)\n{\n"
-                      "    return @_steps(system, u, t, h, n);\n}\n\n"
-                      "static inline int @_term_(const sg_system *system, int index, void *u, "
+    sg_c_print(&c->w, "SG_INLINE int @_step_(" STEP_PARAMETERS ")\n{\n"
+                      "    return @_steps_(system, u, t, h, 1);\n}\n\n"
+                      "/* A function that is forced inline cannot be called through a pointer. So "
+                      "each name is a plain\n"
+                      " * function, and also a macro that takes a direct call past it. */\n");
+    write_public(c, "step", false);
+    write_public(c, "steps", true);
+    if (c->processed) {
+        write_public(c, "preprocess", false);
+        write_public(c, "kernel", true);
+        write_public(c, "postprocess", false);
+    }
+}
+
+static void write_term_switch(const header *c)
+{
+    sg_c_print(&c->w, "static inline int @_term_(const sg_system *system, int index, void *u, "
                       "double t, double h)\n{\n");
     if (!c->scheme->traits.is_sum)
         sg_c_print(&c->w, "    sg_system plain = *system;\n    plain.project = 0;\n");
@@ -271,61 +293,18 @@ static void write_entry_points(const header *c)
         if (has_own_function(c, t))
             sg_c_print(&c->w, "    case %zu: return @_term%zu_(system, u, t, h);\n", t, t);
         else
-            sg_c_print(&c->w, "    case %zu: return @_%s(&plain, u, t, h, 1);\n", t,
-                       c->processed ? "kernel" : "run_");
+            sg_c_print(&c->w, "    case %zu: return (@_%s)(&plain, u, t, h, 1);\n", t,
+                       c->processed ? "kernel" : "steps");
     sg_c_print(&c->w, "    default: return SG_EMISSING;\n    }\n}\n\n");
-}
-
-static void write_weights(const header *c, bool for_error)
-{
-    const sg_form *form = &c->scheme->form;
-    sg_c_print(&c->w, "    static const double %s[] = {", for_error ? "error_weight" : "weight");
-    for (const sg_term *term = form->terms; term < form->terms + form->count; term++) {
-        sg_c_print(&c->w, term == form->terms ? "" : ", ");
-        sg_c_literal(&c->w, mpc_realref((for_error ? &term->error_weight : &term->weight)->value));
-    }
-    sg_c_print(&c->w, "};\n");
-}
-
-static void write_usage(const header *c, int op)
-{
-    const struct sg_operator_usage *usage = &c->scheme->traits.usage[op];
-    const int *first = &c->schedule.first_slot[op];
-    sg_c_print(&c->w, "%s{%d, %d, %d, %d, %d, ", op ? ",\n         " : "        {", usage->merged,
-               first[0], first[1] - first[0], usage->backward, usage->nonreal);
-    sg_c_figure(&c->w, usage->argument);
-    sg_c_print(&c->w, ", ");
-    sg_c_figure(&c->w, usage->longest);
-    sg_c_print(&c->w, "}");
-}
-
-static void write_description(const header *c)
-{
-    const sg_checked *s = c->scheme;
-    sg_c_print(&c->w, "static inline const sg_scheme *@_scheme(void)\n{\n");
-    write_weights(c, false);
-    write_weights(c, true);
-    sg_c_print(&c->w, "    static const sg_scheme scheme = {\n");
-    sg_text_printf(c->w.out, "        \"%s\", \"", s->name);
-    sg_text_add_assumptions(c->w.out, &s->node->assume, " ");
-    sg_c_print(&c->w, "\", %d, %d, %d, ", sg_order_plain(&s->order), s->general_order,
-               s->projected_order);
-    sg_c_figure(&c->w, s->error_norm < 1e30 ? s->error_norm : 1e30);
-    sg_c_print(&c->w, ", %d,\n", s->form.operators);
-    for (int op = 0; op < s->form.operators; op++)
-        write_usage(c, op);
-    sg_c_print(&c->w,
-               "},\n        %d, %d, %d, %zu, weight, error_weight, %d, @_run_, @_term_};\n"
-               "    return &scheme;\n}\n\n",
-               s->traits.gradient, c->processed, s->traits.is_sum ? WORK_STATES : 0, s->form.count,
-               s->error_order);
 }
 
 static void write_closing(const header *c)
 {
-    sg_c_print(&c->w, "#undef SG_INLINE\n#undef SG_HELPER\n#undef SG_TRY\n#undef SG_FLOW\n%s%s",
-               c->scheme->traits.gradient ? "#undef SG_GRADIENT_FLOW\n" : "",
-               c->scheme->traits.is_sum ? "#undef SG_TERM\n" : "");
+    sg_c_print(
+        &c->w,
+        "#undef SG_INLINE\n#undef SG_HELPER\n#undef SG_PUBLIC\n#undef SG_TRY\n#undef SG_FLOW\n%s%s",
+        c->scheme->traits.gradient ? "#undef SG_GRADIENT_FLOW\n" : "",
+        c->scheme->traits.is_sum ? "#undef SG_TERM\n" : "");
     for (int op = 0; op < c->scheme->form.operators; op++)
         sg_c_print(&c->w, "#undef SG_OPERATOR_%c\n", 'A' + op);
     sg_c_print(&c->w, "\n#endif\n");
@@ -348,7 +327,8 @@ const char *sg_emit_c(sg_text *out, const sg_checked *scheme, sg_precision preci
     if (c.processed)
         write_processing(&c);
     write_entry_points(&c);
-    write_description(&c);
+    write_term_switch(&c);
+    sg_c_describe(&c.w, scheme, &c.schedule);
     write_closing(&c);
     sg_schedule_free(&c.schedule);
     return NULL;

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define DRIVERS SOURCE_FOLDER "/tests/targets/drivers"
+static const char drivers[] = SOURCE_FOLDER "/tests/targets/drivers";
 
 typedef struct {
     const char *name, *prefix, *type;
@@ -106,8 +106,8 @@ static const char *c_output(const char *compiler, const char *optimisation)
     bool plus = strchr(compiler, '+');
     const char *program = scratch_path("main");
     output_of(compiler, "-x", plus ? "c++" : "c", plus ? "-std=c++17" : "-std=c99", optimisation,
-              "-Wall", "-Wextra", "-pedantic", "-Wconversion", "-Wshadow", "-I" DRIVERS, c_source(),
-              "-o", program, "-lm");
+              "-Wall", "-Wextra", "-pedantic", "-Wconversion", "-Wshadow", "-I", drivers,
+              c_source(), "-o", program, "-lm");
     return output_of(program);
 }
 
@@ -141,6 +141,28 @@ TEST(c_and_cpp_compile_without_a_warning_and_keep_their_order_in_every_precision
             check_output(outputs[i], &precisions[p]);
     print_message("quad: error %.1e\n",
                   row_of(reference(), "sgq_", "ext12", 0, precisions[3].steps).error);
+}
+
+TEST(a_stepper_can_be_called_through_a_pointer_at_every_optimisation_level)
+{
+    sg_text code = {0};
+    include_c(&code, in_double, &(kind){.name = "processed"});
+    include_c(&code, in_double, &(kind){.name = "suzuki_8"});
+    sg_text_add(&code,
+                "static int flow(void *ctx, void *u, const sg_stage *stage)\n"
+                "{ (void)ctx; *(double *)u += stage->dt; return 0; }\n"
+                "static int wrong(int (*steps)(const sg_system *, void *, double, double, long))\n"
+                "{ double u = 0;\n"
+                "  return steps(&(sg_system){.flow = {flow, flow}}, &u, 0, 1, 3) || u < 5.9; }\n"
+                "int main(void)\n"
+                "{ return wrong(sg_processed_steps) + wrong(sg_processed_kernel) +\n"
+                "         wrong(sg_suzuki_8_steps); }\n");
+    const char *source = scratch_file("pointer.c", keep(sg_text_take(&code)));
+    for (const char *level = "0g123s"; *level; level++) {
+        output_of("gcc", "-std=c99", formatted("-O%c", *level), "-Wall", "-Wextra", "-pedantic",
+                  source, "-o", scratch_path("pointer"));
+        output_of(scratch_path("pointer"));
+    }
 }
 
 static const char *fortran_flows(const kind *k)
@@ -205,8 +227,9 @@ static const char *fortran_output(const precision *p)
                    "integer, parameter :: wp = selected_real_kind(%d)\nend module\n%s"
                    "program main\nuse oscillator\n%simplicit none\ncomplex(wp) :: whole(2)\n"
                    "%send program\n",
-                   p->prefix, p->prefix, p->digits, contents_of(DRIVERS "/oscillator.f90"),
-                   keep(sg_text_take(&uses)), keep(sg_text_take(&runs)));
+                   p->prefix, p->prefix, p->digits,
+                   contents_of(formatted("%s/oscillator.f90", drivers)), keep(sg_text_take(&uses)),
+                   keep(sg_text_take(&runs)));
     const char *program = scratch_path("fortran");
     output_of("gfortran", "-std=f2008", "-Wall", "-Wextra", "-pedantic", "-fcheck=bounds", "-J",
               scratch_path("."), scratch_file("main.f90", keep(sg_text_take(&code))), "-o",
@@ -234,7 +257,7 @@ static void import_python(sg_text *code, const char *name)
 
 static outcome run_python(sg_text *code)
 {
-    scratch_file("oscillator.py", contents_of(DRIVERS "/oscillator.py"));
+    scratch_file("oscillator.py", contents_of(formatted("%s/oscillator.py", drivers)));
     /* -S leaves only the standard library. */
     return run("python3", "-S", "-W", "error", scratch_file("main.py", keep(sg_text_take(code))));
 }
@@ -304,7 +327,7 @@ TEST(sundials_keeps_its_order)
     const char *program = scratch_path("sundials");
     for (int plus = 0; plus < 2; plus++) {
         output_of(plus ? "clang++" : "gcc", "-x", plus ? "c++" : "c",
-                  plus ? "-std=c++17" : "-std=c99", "-Wall", "-Wextra", "-pedantic", "-I" DRIVERS,
+                  plus ? "-std=c++17" : "-std=c99", "-Wall", "-Wextra", "-pedantic", "-I", drivers,
                   "-isystem" SUNDIALS_PREFIX "/include", source, "-o", program,
                   "-L" SUNDIALS_PREFIX "/lib", "-Wl,-rpath," SUNDIALS_PREFIX "/lib",
                   "-lsundials_arkode", "-lsundials_nvecserial", "-lsundials_core", "-lm");
@@ -322,6 +345,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(
             c_and_cpp_compile_without_a_warning_and_keep_their_order_in_every_precision),
+        cmocka_unit_test(a_stepper_can_be_called_through_a_pointer_at_every_optimisation_level),
         cmocka_unit_test(fortran_keeps_its_order_in_every_precision),
         cmocka_unit_test(python_keeps_its_order),
         cmocka_unit_test(python_names_a_callback_that_is_wrong),
