@@ -12,7 +12,7 @@
 typedef struct {
     double accuracy; /* the absolute error that a flow may make in unit time; 0 means rounding */
     bool adaptive;   /* the step can be tried again, so a flow may return SG_ETOOLONG */
-    bool truncated;  /* a flow has lost modes for which the grid has no room */
+    bool truncated;  /* a flow has lost detail for which the grid has no room */
     long shocks;
     sg_failure error;
 } sg_context;

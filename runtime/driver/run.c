@@ -68,7 +68,7 @@ static sg_status accept(course *c, double t, double size)
         c->progress->unresolved = fmax(c->progress->unresolved, unresolved);
         /* Truncating after each flow is an error of first order in the step. It is the grid's, and
          * a million tiny steps would hide it from the estimate without curing it. */
-        c->progress->floor = c->lane->context.truncated ? fmin(unresolved / 3, 1e-3) : 0;
+        c->progress->floor = c->lane->context.truncated ? fmin(unresolved / 3, 0.1) : 0;
     }
     if (!c->run->observe)
         return SG_OK;

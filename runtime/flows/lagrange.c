@@ -6,6 +6,9 @@
 
 #include "core/sweep.h"
 
+/* Every level has a whole number of blocks of this many doubles. */
+enum { BLOCK = 8 };
+
 enum { MOST_TERMS = 48, MOST_COEFFICIENTS = (MOST_TERMS + 1) * SG_MAX_DEGREE };
 
 typedef struct {
@@ -175,15 +178,19 @@ SG_INLINE double add_pair(const pass *p, size_t from, size_t to, bool first)
     const double *restrict wave = p->e->doubled_wave, *restrict term = p->term;
     double *restrict weight = p->weight, *restrict sum = p->sum;
     const double ratio = p->ratio, tilt = p->tilt;
-    double size = 0;
-#pragma omp simd reduction(+ : size)
-    for (size_t i = 2 * from; i < 2 * to; i++) {
-        double k = wave[i], factor = weight[i] = ratio * k * (first ? 1 : weight[i] * k);
-        double change = factor * (1 + tilt * k) * term[i];
-        size += fabs(change);
-        sum[i] = (first ? 0 : sum[i]) + change;
+    double size[BLOCK] = {0};
+    for (size_t block = from * BLOCK; block < to * BLOCK; block += BLOCK) {
+#pragma omp simd
+        for (size_t j = 0; j < BLOCK; j++) {
+            size_t i = block + j;
+            double k = wave[i], factor = weight[i] = ratio * k * (first ? 1 : weight[i] * k);
+            double change = factor * (1 + tilt * k) * term[i];
+            size[j] += fabs(change);
+            sum[i] = (first ? 0 : sum[i]) + change;
+        }
     }
-    return size;
+    return ((size[0] + size[4]) + (size[2] + size[6])) +
+           ((size[1] + size[5]) + (size[3] + size[7]));
 }
 
 SG_VECTOR static sg_tally accumulate(const void *args, size_t from, size_t to)
@@ -220,6 +227,7 @@ bool sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
     sg_spectral *s = series->s;
     const sg_level *level = e->level;
     const bool paired = level->paired;
+    const size_t run = paired ? BLOCK / 2 : 1; /* of modes, that `accumulate` takes as one */
     /* For Burgers' flux the shape is a constant times w, and the constant joins the step. */
     double complex step = e->dt * e->speed * (e->degree == 1 ? e->shape[1] : 1);
     double length = paired ? creal(step) : cabs(step);
@@ -244,7 +252,7 @@ bool sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
         p.tilt = -length / (n + 2);
         next_integrand(&s->grid, &p, &q);
         level->analysis->forward(level->analysis, p.power, s->modes);
-        double size = sg_sweep(s->grid.threads, level->modes, 1, accumulate, &p).sum;
+        double size = sg_sweep(s->grid.threads, level->modes / run, run, accumulate, &p).sum;
         sg_grid_reduce(&s->grid, &size, 1, SG_SUM);
         /* The terms fall about geometrically. One that may vanish by symmetry proves nothing. */
         bool small =

@@ -109,5 +109,12 @@ void sg_propagate(sg_propagator *p, int slot, double complex dt, sg_state *u)
     table *t = &p->tables[(size_t)slot % p->slots];
     if (!t->filled || t->dt != dt || t->band < u->band)
         fill_table(p, t, dt, u->band);
-    sg_sweep(s->grid.threads, sg_spectral_rows(s), s->count[2], multiply_rows, &(product){s, t, u});
+    if (s->grid.dims > 1) {
+        sg_sweep(s->grid.threads, sg_spectral_rows(s), s->count[2], multiply_rows,
+                 &(product){s, t, u});
+        return;
+    }
+    sg_span span = sg_spectral_span(s, u->band);
+    sg_multiply(span.to - span.from, 1, t->factor[2] + span.from,
+                (double complex *)u->data + span.from);
 }

@@ -91,6 +91,11 @@ static void expand(series *self, const sg_state *u, sg_expansion *e)
     e->wave = self->waves[e->level - s->levels].wave;
     e->doubled_wave = self->waves[e->level - s->levels].doubled;
     e->degree = self->degree - 1;
+    if (e->degree == 1) {
+        e->speed = 2 * fabs(self->advection.flux[2]) * e->amplitude;
+        e->shape[1] = copysign(1, self->advection.flux[2]);
+        return;
+    }
     sg_flux_speed(&self->advection, self->degree, e->mean, e->shape);
     double power = 1;
     e->speed = 0;

@@ -188,6 +188,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     fill_ghosts(self, self->u, 0);
     if (!context->adaptive && forms_shock(self, stage->dt))
         context->shocks++;
+    context->truncated = true;
     int status = advance(self, stage->dt);
     for (size_t part = 0; part < width; part++)
         for (size_t i = 0; i < self->points; i++)

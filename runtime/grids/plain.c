@@ -30,10 +30,23 @@ static double norm(sg_grid *grid, const sg_state *u)
     return sg_farthest(grid->threads, grid->points, grid->width, u->data, 0);
 }
 
+/* The largest sixth difference, scaled to be the height of a wave two points long. */
+static double unresolved(const sg_grid *grid, const sg_state *u)
+{
+    const size_t w = grid->width;
+    const double *v = u->data;
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (size_t i = 6 * w; i < grid->doubles; i++)
+        largest = sg_max(largest, fabs(v[i] + v[i - 6 * w] - 6 * (v[i - w] + v[i - 5 * w]) +
+                                       15 * (v[i - 2 * w] + v[i - 4 * w]) - 20 * v[i - 3 * w]));
+    return largest / 64;
+}
+
 sg_grid *sg_plain_grid(sg_pool *pool, const sg_grid *outline)
 {
     static const sg_grid_kind kind = {open_values, close_values, axpby, drop_imaginary,
-                                      norm,        NULL,         NULL};
+                                      norm,        unresolved,   NULL};
     sg_grid *grid = SG_TAKE(pool, 1, sg_grid);
     if (!grid)
         return NULL;

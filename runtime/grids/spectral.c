@@ -224,11 +224,12 @@ static void narrow(const sg_grid *grid, sg_state *u, double noise)
         sg_spectral_trim((const sg_spectral *)grid, u, 0, noise);
 }
 
-/* 32, 40, 50, 64, 80, 100, ... FFTW's estimated plans are good for these, and poor for 3 x 2^n. */
+/* 32, 40, 48, 64, 80, 100, 128, ...: all multiples of 4. FFTW's estimated plans are good for these,
+ * and poor for the larger 3 x 2^n. */
 static size_t level_size(int index)
 {
     static const size_t first[] = {32, 40, 50};
-    return first[index % 3] << index / 3;
+    return index == 2 ? 48 : first[index % 3] << index / 3;
 }
 
 static void plan_line_levels(sg_pool *pool, sg_spectral *s)

@@ -4,7 +4,7 @@
 
 #include "problems/case.h"
 
-enum { SG_MOST_UNKNOWNS = 8 };
+enum { SG_MOST_UNKNOWNS = 6 };
 
 typedef struct {
     int index; /* of the operator */

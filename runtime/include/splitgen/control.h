@@ -100,7 +100,7 @@ static inline int sg_control_propose(sg_control *control, int order, double t, d
     double tried = (double)(control->accepted + control->rejected);
     double needed = ceil(0.98 * left / fabs(control->h));
     /* A rough start is given time to settle before the run is judged hopeless. */
-    if (tried >= limit || (tried >= 1000 + limit / 100 && needed > 20 * limit))
+    if (tried >= limit || (tried >= 1000 + limit / 100 && needed > 5 * limit))
         return SG_ELIMIT;
     *h = needed <= 4 ? (end - t) / fmax(needed, 1) : copysign(control->h, end - t);
     if (needed > 1 && !(fabs(*h) > 4 * DBL_EPSILON * fmax(fabs(t), DBL_EPSILON * control->span)))

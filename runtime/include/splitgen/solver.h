@@ -33,7 +33,7 @@ typedef struct {
     long steps, rejected;
     long flows[SG_MAX_TERMS];
     double error_estimate; /* under a tolerance: the sum over the steps, relative to max |u| */
-    double unresolved;     /* the most seen in a spectral grid's last modes, relative to max |u| */
+    double unresolved;     /* the most seen at the grid's finest scale, relative to max |u| */
     long shocks;           /* advection flows so long that they formed a shock */
     double next_step, trend, floor; /* the controller's memory */
 } sg_progress;
