@@ -52,19 +52,20 @@ static void add_factor(sg_text *out, const sg_call *call)
     sg_text_printf(out, " e^{%c_{%d} h %c", letters[op], call->ordinal, 'A' + op);
     if (!sg_is_zero(call->flow.gradient.value))
         sg_text_printf(out, " + q_{%d} h^3 [B,[A,B]]", call->ordinal);
-    sg_text_add(out, "}");
+    /* Factors with a gradient are wide, and may need a second line. */
+    sg_text_add(out, sg_is_zero(call->flow.gradient.value) ? "}" : "}\\allowbreak");
 }
 
 static void add_formula(sg_text *out, const char *symbol, const sg_calls *calls)
 {
     size_t ends = calls->count > 2 * FACTORS_AT_EACH_END + 1 ? FACTORS_AT_EACH_END : calls->count;
-    sg_text_printf(out, "\\[ %s =%s", symbol, calls->count ? "" : " I");
+    sg_text_printf(out, "\\begin{center}$%s =%s", symbol, calls->count ? "" : " I");
     for (size_t i = calls->count; i-- > 0;)
         if (i < ends || i + ends >= calls->count)
             add_factor(out, &calls->items[i]);
         else if (i == ends)
             sg_text_add(out, " \\cdots");
-    sg_text_add(out, " \\]\n");
+    sg_text_add(out, "$\\end{center}\n");
 }
 
 /* `term` counts from 1, and is 0 for a product that has no weight. */

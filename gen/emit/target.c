@@ -3,6 +3,7 @@
 
 #include "support/diagnostic.h"
 
+#include <float.h>
 #include <string.h>
 
 const char *const sg_precision_names[] = {"float", "double", "long-double", "quad", NULL};
@@ -36,11 +37,32 @@ static bool fills(const sg_checked *scheme, sg_precision precision)
     return false;
 }
 
+/* The sum of the magnitudes, which bounds every coefficient and clock. */
+static long double total_of(const sg_sequence *sequence)
+{
+    long double total = 0;
+    for (size_t i = 0; i < sequence->count; i++)
+        total += sg_magnitude(sequence->flows[i].step.value) +
+                 sg_magnitude(sequence->flows[i].gradient.value);
+    return total;
+}
+
+static bool overflows(const sg_form *form, sg_precision precision)
+{
+    long double total = total_of(&form->processor);
+    for (const sg_term *term = form->terms; term < form->terms + form->count; term++)
+        total += total_of(&term->sequence) + sg_magnitude(term->weight.value) +
+                 sg_magnitude(term->error_weight.value);
+    return total > (precision == SG_FLOAT ? FLT_MAX : DBL_MAX) / 2;
+}
+
 int sg_emit(sg_text *out, const sg_checked *scheme, const sg_target *target, sg_precision precision)
 {
     if (target->precisions && !fills(scheme, precision))
         return SG_EXIT_FAILED;
-    const char *why = target->emit(out, scheme, precision);
+    const char *why = target->precisions && overflows(&scheme->form, precision)
+                          ? "its coefficients are too large for this precision"
+                          : target->emit(out, scheme, precision);
     if (why)
         sg_error_at(scheme->node->place.file, scheme->node->place.line,
                     "the target %s cannot express this scheme: %s", target->name, why);

@@ -82,12 +82,12 @@ static const char *latex_of(const char *scheme)
 
 TEST(latex_shows_the_flows_from_right_to_left_with_their_coefficients)
 {
-    assert_contains(latex_of("lie"), "\\Phi_h = e^{b_{1} h B} e^{a_{1} h A} \\]");
+    assert_contains(latex_of("lie"), "\\Phi_h = e^{b_{1} h B} e^{a_{1} h A}$");
     assert_contains(latex_of("ml62"), "0.27639320225002103035908263312687$");
     assert_contains(latex_of("rc4"), "- 0.033333333333333333333333333333333\\,i$");
     assert_contains(latex_of("gradient"), "e^{b_{2} h B + q_{2} h^3 [B,[A,B]]}");
     assert_contains(latex_of("ext6"), "$w_{3}$ \\> $= \\phantom{-}2.025$");
-    assert_contains(latex_of("processed"), "\\Pi_h = e^{a_{1} h A} \\]");
+    assert_contains(latex_of("processed"), "\\Pi_h = e^{a_{1} h A}$");
     assert_contains(latex_of("ext12"), "-3.3068783068783068783068783068783 \\times 10^{-6}$");
 }
 
@@ -107,6 +107,10 @@ TEST(a_target_says_what_it_cannot_express)
     assert_refused("rc4", "sundials", NULL, 2, "complex coefficients");
     assert_refused("gradient", "sundials", NULL, 2, "force-gradient");
     assert_refused("processed", "sundials", NULL, 2, "processor");
+    assert_refused(
+        scratch_file("huge.lua",
+                     "return splitting {flows = {{'A', '1e50'}, {'B', 1}, {'A', '1 - 1e50'}}}"),
+        "c", "float", 2, "too large");
     assert_refused("strang", "python", "quad", 2, "no --precision quad");
     assert_refused("strang", "json", "float", 2, "no --precision float");
     assert_refused("strang", "fortan", NULL, 2, "fortran");
