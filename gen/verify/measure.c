@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* In units of work: about two seconds, and half a minute for a claim that is known to fit. */
-static const double USUAL_WORK = 1e8, MOST_WORK = 1.5e9;
+static const double USUAL_WORK = 6e7, MOST_WORK = 2e9;
 /* A failure this far past its tolerance shows that the conditions before it did not just slip in.
  */
 static const double CLEAR_EXCESS = 1e5;
@@ -50,7 +50,8 @@ static double work_limit(const sg_series *series, const sg_conditions *set, cons
 {
     int top = sg_order_plain(claim) - holds_by_symmetry(traits, sg_order_plain(claim));
     double forecast = top > 0 ? 2 * sg_series_forecast(series, set, top) : 0;
-    return forecast <= MOST_WORK ? USUAL_WORK + 2 * forecast : USUAL_WORK;
+    /* A claim that cannot be checked may still be refuted cheaply. */
+    return forecast <= MOST_WORK ? USUAL_WORK + 2 * forecast : USUAL_WORK / 3;
 }
 
 void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumptions *assume,
@@ -73,7 +74,7 @@ void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumption
             sg_order_lower(&result->order, 0, degree - 1);
             break;
         }
-    result->doubtful = s.used_tolerance && s.least_excess < CLEAR_EXCESS;
+    result->doubtful = s.used_tolerance && (s.least_excess < CLEAR_EXCESS || s.most_b >= 0);
     sg_series_free(s.series);
     sg_conditions_close(&set);
 }

@@ -155,6 +155,9 @@ size_t sg_find_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t precis
 {
     sg_parameters all = sg_node_parameters(goal->node, false, true);
     search s = {goal, *goal, precision, SG_TRUSTED_DIGITS, TYPO_WORK};
+    /* One wrong coefficient nearly always shows in the first few degrees. */
+    if (failing_degree > 5)
+        s.budget /= 20;
     sg_order_lower(&s.first_degrees.order, 0, failing_degree + 2);
     for (size_t i = 0; i < all.count; i++)
         if (all.items[i]->digits && all.items[i]->digits < s.trusted_digits)

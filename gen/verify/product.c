@@ -1,5 +1,6 @@
 /* A word's coefficient in the first j flows follows from those of its prefixes in the first j - 1.
- * One row for each prefix of the last word is kept, so the next word pays only where it differs. */
+ * One row for each prefix of the last word is kept, so the next word pays only where it differs.
+ * Long words share a few endings too. Those are kept as well, and joined on with one dot product. */
 #include "verify/product.h"
 
 #include "support/memory.h"
@@ -19,6 +20,15 @@ typedef struct {
     double *size;
 } power_row;
 
+/* The coefficient of some last letters, split by the flow that supplies the first of them. */
+typedef struct {
+    sg_word reversed;
+    mpc_t *from;
+    double *bound;
+} ending;
+
+enum { LONG_WORD = 11, SHORTEST_ENDING = 4, LONGEST_ENDING = 7, MOST_ENDINGS = 128 };
+
 struct sg_product {
     const sg_subflow *flows;
     size_t count;
@@ -28,6 +38,11 @@ struct sg_product {
     prefix_row rows[SG_MAX_DEGREE + 1];
     power_row powers[SG_MAX_DEGREE + 1];
     int longest; /* rows and powers exist up to here */
+    bool has_gradient;
+    sg_product *mirror; /* the same flows backward, which gives the endings */
+    sg_subflow *mirror_flows;
+    ending endings[MOST_ENDINGS];
+    int ending_count;
     mpc_t zero, one, factor, monomial;
     mpfr_t scratch;
 };
@@ -99,6 +114,8 @@ sg_product *sg_product_new(const sg_sequence *sequence, mpfr_prec_t precision, d
         mpc_set_ui(numbers[i], numbers[i] == p->one, MPC_RNDNN);
     }
     mpfr_init2(p->scratch, precision);
+    for (size_t j = 0; j < p->count; j++)
+        p->has_gradient |= !sg_is_zero(p->flows[j].gradient.value);
     add_length(p);
     for (size_t j = 0; j <= p->count; j++) {
         p->rows[0].after[j] = p->one;
@@ -116,6 +133,13 @@ void sg_product_free(sg_product *p)
         free_numbers(p->powers[n].value, p->count);
         free(p->powers[n].size);
     }
+    for (int i = 0; i < p->ending_count; i++) {
+        free_numbers(p->endings[i].from, p->count);
+        free(p->endings[i].bound);
+    }
+    if (p->mirror)
+        sg_product_free(p->mirror);
+    free(p->mirror_flows);
     mpc_clear(p->zero);
     mpc_clear(p->one);
     mpc_clear(p->factor);
@@ -185,8 +209,7 @@ static void fill_row(sg_product *p, int n)
     prefix_row *row = &p->rows[n];
     row->after[0] = p->zero;
     for (size_t j = 0; j < p->count; j++) {
-        bool has_gradient = !mpfr_zero_p(mpc_realref(p->flows[j].gradient.value)) ||
-                            !mpfr_zero_p(mpc_imagref(p->flows[j].gradient.value));
+        bool has_gradient = p->has_gradient && !sg_is_zero(p->flows[j].gradient.value);
         row->after[j + 1] = row->after[j];
         row->bound[j + 1] = row->bound[j];
         if (p->flows[j].op != w[n - 1] && !has_gradient)
@@ -202,17 +225,79 @@ static void fill_row(sg_product *p, int n)
     *p->work += 1 + (double)p->count / 2;
 }
 
+/* The row of the word's first `length` letters. */
+static const prefix_row *row_of(sg_product *p, const sg_word *word, int length)
+{
+    while (p->longest < length)
+        add_length(p);
+    int n = 0;
+    while (n < length && n < p->word.length && word->letter[n] == p->word.letter[n])
+        n++;
+    if (n < length) {
+        p->word = *word;
+        p->word.length = (unsigned char)length;
+    }
+    while (n++ < length)
+        fill_row(p, n);
+    return &p->rows[length];
+}
+
+static void fill_ending(sg_product *p, ending *e)
+{
+    if (!p->mirror) {
+        p->mirror_flows = sg_alloc(p->count, sizeof *p->mirror_flows);
+        for (size_t j = 0; j < p->count; j++)
+            p->mirror_flows[j] = p->flows[p->count - 1 - j];
+        p->mirror = sg_product_new(&(sg_sequence){p->mirror_flows, p->count}, p->precision, p->work);
+    }
+    const prefix_row *row = row_of(p->mirror, &e->reversed, e->reversed.length);
+    e->from = new_numbers(p->count, p->precision);
+    e->bound = sg_alloc(p->count, sizeof *e->bound);
+    for (size_t j = 0, back = p->count; j < p->count; j++, back--) {
+        mpc_sub(e->from[j], row->after[back], row->after[back - 1], MPC_RNDNN);
+        e->bound[j] = row->bound[back];
+    }
+    *p->work += 20 * (double)p->count;
+}
+
+/* An ending that starts with a change of letter, so that no flow straddles it; or NULL. */
+static const ending *ending_of(sg_product *p, const sg_word *word)
+{
+    if (word->length < LONG_WORD || p->has_gradient)
+        return NULL;
+    const unsigned char *last = word->letter + word->length - 1;
+    sg_word reversed = {0};
+    for (int n = 0; n < SHORTEST_ENDING || last[1 - n] == last[-n]; n++) {
+        if (n == LONGEST_ENDING)
+            return NULL;
+        reversed.letter[reversed.length++] = last[-n];
+    }
+    for (const ending *e = p->endings; e < p->endings + p->ending_count; e++)
+        if (e->reversed.length == reversed.length && sg_word_compare(&e->reversed, &reversed) == 0)
+            return e;
+    if (p->ending_count == MOST_ENDINGS)
+        return NULL;
+    ending *e = &p->endings[p->ending_count++];
+    e->reversed = reversed;
+    fill_ending(p, e);
+    return e;
+}
+
 mpc_srcptr sg_product_coefficient(sg_product *p, const sg_word *word, double *bound)
 {
-    while (p->longest < word->length)
-        add_length(p);
-    int shared = 0;
-    while (shared < word->length && shared < p->word.length &&
-           word->letter[shared] == p->word.letter[shared])
-        shared++;
-    p->word = *word;
-    for (int n = shared + 1; n <= word->length; n++)
-        fill_row(p, n);
-    *bound = p->rows[word->length].bound[p->count];
-    return p->rows[word->length].after[p->count];
+    const ending *e = ending_of(p, word);
+    int split = word->length - (e ? e->reversed.length : 0);
+    const prefix_row *row = row_of(p, word, split);
+    if (!e) {
+        *bound = row->bound[p->count];
+        return row->after[p->count];
+    }
+    *bound = 0;
+    mpc_set_ui(p->factor, 0, MPC_RNDNN);
+    for (size_t j = 0; j < p->count; j++)
+        if (p->flows[j].op == word->letter[split]) {
+            add_product(p, p->factor, row->after[j], e->from[j]);
+            *bound += row->bound[j] * e->bound[j];
+        }
+    return p->factor;
 }

@@ -29,7 +29,7 @@ typedef struct {
 sg_finding sg_series_test(sg_series *series, const sg_condition *condition, bool real_part_only);
 
 /* The work done so far, and a guess at that for all conditions of a degree. One unit is an MPFR
- * operation at the least precision, some 20 ns. */
+ * operation at the least precision, some 30 ns. */
 double sg_series_work(const sg_series *series);
 double sg_series_forecast(const sg_series *series, const sg_conditions *set, int degree);
 
