@@ -4,7 +4,9 @@ pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET GLOBAL mpfr)
 
 add_subdirectory(support)
 
+pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
 find_library(MPC_LIBRARY mpc REQUIRED)
+find_package(OpenMP COMPONENTS C)
 
 # The program finds its catalogue from where it stands, so an installed tree can be moved.
 file(RELATIVE_PATH catalogue_from_programs
@@ -20,7 +22,7 @@ if(SPLITGEN_TESTS)
   splitgen_link_catalogue(${PROJECT_BINARY_DIR}/tests/bin)
 endif()
 
-file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c emit/*.c)
+file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c emit/*.c design/*.c)
 add_library(sg_generator STATIC ${stages})
 splitgen_embed(sg_generator sg_families_lua load/families.lua)
 splitgen_embed(sg_generator sg_step_h ../runtime/include/splitgen/step.h)
@@ -30,7 +32,12 @@ endforeach()
 target_compile_definitions(sg_generator PUBLIC
   SG_CATALOGUE_FROM_PROGRAMS="${catalogue_from_programs}")
 target_link_libraries(sg_generator PUBLIC
-  sg_support ${MPC_LIBRARY} PkgConfig::MPFR PkgConfig::JANSSON)
+  sg_support ${MPC_LIBRARY} PkgConfig::MPFR PkgConfig::JANSSON PkgConfig::LAPACKE PkgConfig::NLOPT)
+if(OpenMP_C_FOUND)
+  target_link_libraries(sg_generator PRIVATE OpenMP::OpenMP_C)
+else()
+  target_compile_options(sg_generator PRIVATE -Wno-unknown-pragmas)
+endif()
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.c)
 add_executable(splitgen ${commands})

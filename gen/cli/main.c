@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const sg_command *const commands[] = {&sg_check_command,  &sg_emit_command,
-                                             &sg_list_command,   &sg_show_command,
-                                             &sg_refine_command, &sg_bench_command};
+static const sg_command *const commands[] = {
+    &sg_check_command,  &sg_emit_command,   &sg_list_command, &sg_show_command,
+    &sg_refine_command, &sg_design_command, &sg_bench_command};
 
 bool sg_one_scheme_given(int argc, char **argv)
 {

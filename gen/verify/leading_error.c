@@ -23,20 +23,19 @@ static double share_in(const sg_bracket *bracket, const sg_condition *condition)
     return share;
 }
 
-void sg_residuals_to_terms(const sg_condition_list *list, double complex *values, size_t stride)
+void sg_residuals_to_terms(const sg_condition_list *list, double complex *values)
 {
     sg_content *content = sg_alloc(list->count, sizeof *content);
     for (size_t i = 0; i < list->count; i++)
         content[i] = sg_word_content(&list->items[i].word);
     for (size_t i = 0; i < list->count; i++) {
-        if (!list->items[i].is_lyndon || values[i * stride] == 0)
+        if (!list->items[i].is_lyndon || values[i] == 0)
             continue;
         sg_bracket bracket;
         sg_bracket_of_lyndon(&list->items[i].word, &bracket);
         for (size_t later = i + 1; later < list->count; later++)
             if (content[later] == content[i])
-                values[later * stride] -=
-                    share_in(&bracket, &list->items[later]) * values[i * stride];
+                values[later] -= share_in(&bracket, &list->items[later]) * values[i];
     }
     free(content);
 }
@@ -71,7 +70,7 @@ static sg_error_terms terms_of(const sg_form *form, sg_series *quick, const sg_c
         evaluate(precise, list, values);
         sg_series_free(precise);
     }
-    sg_residuals_to_terms(list, values, 1);
+    sg_residuals_to_terms(list, values);
     for (size_t i = 0; i < list->count; i++)
         terms.norm = hypot(terms.norm, cabs(values[i]));
     for (size_t i = 0; i < list->count; i++)

@@ -21,9 +21,8 @@ typedef struct {
 sg_error_terms sg_leading_error(const sg_form *form, const sg_assumptions *assume, int degree,
                                 int most_b);
 
-/* Turns the residuals of these conditions into the coefficients of their terms, in place. Entry i
- * stands at values[i * stride]. */
-void sg_residuals_to_terms(const sg_condition_list *list, double complex *values, size_t stride);
+/* Turns the residuals of these conditions into the coefficients of their terms, in place. */
+void sg_residuals_to_terms(const sg_condition_list *list, double complex *values);
 
 /* "[A,[A,B]]", or "ABA" for a plain product. */
 void sg_text_add_term(sg_text *text, const sg_word *word, bool is_lyndon);

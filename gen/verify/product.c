@@ -1,6 +1,7 @@
 /* A word's coefficient in the first j flows follows from those of its prefixes in the first j - 1.
  * One row for each prefix of the last word is kept, so the next word pays only where it differs.
- * Long words share a few endings too. Those are kept as well, and joined on with one dot product. */
+ * Long words share a few endings too. Those are kept as well, and joined on with one dot product.
+ */
 #include "verify/product.h"
 
 #include "support/memory.h"
@@ -248,7 +249,8 @@ static void fill_ending(sg_product *p, ending *e)
         p->mirror_flows = sg_alloc(p->count, sizeof *p->mirror_flows);
         for (size_t j = 0; j < p->count; j++)
             p->mirror_flows[j] = p->flows[p->count - 1 - j];
-        p->mirror = sg_product_new(&(sg_sequence){p->mirror_flows, p->count}, p->precision, p->work);
+        p->mirror =
+            sg_product_new(&(sg_sequence){p->mirror_flows, p->count}, p->precision, p->work);
     }
     const prefix_row *row = row_of(p->mirror, &e->reversed, e->reversed.length);
     e->from = new_numbers(p->count, p->precision);

@@ -42,9 +42,9 @@ static void add_term(sg_series *s, const sg_form *form, size_t index)
     term->slopes = sg_alloc(count, sizeof *term->slopes);
     for (size_t j = 0; j < count; j++) {
         const sg_subflow *flow = &term->sequence.flows[j];
-        term->fast.op[j] = flow->op;
-        term->fast.value[j] =
-            (sg_flow_values){sg_to_complex(flow->step.value), sg_to_complex(flow->gradient.value)};
+        sg_flow_values value = {sg_to_complex(flow->step.value),
+                                sg_to_complex(flow->gradient.value)};
+        sg_fast_product_set(&term->fast, j, flow->op, value);
         s->nonreal |= !sg_is_real(flow->step.value);
     }
     s->flows += count;

@@ -15,12 +15,12 @@ typedef struct {
     size_t count;
     int *op;
     sg_flow_values *value;
-    double complex *scratch;
-    int scratch_length;
+    double complex *powers, *starts; /* a row for each flow */
+    int width, known_width;
 } sg_fast_product;
 
-/* The caller fills `op` and `value`. */
 sg_fast_product sg_fast_product_new(size_t count);
+void sg_fast_product_set(sg_fast_product *product, size_t index, int op, sg_flow_values value);
 void sg_fast_product_free(sg_fast_product *product);
 
 /* Gives the coefficient, and adds `factor` times its derivatives to `slopes`, one for each flow. */
