@@ -6,3 +6,5 @@ read_globals = {
   "use", "num", "family",
   "problem", "advection", "linear", "reaction", "cubic", "potential", "source", "data",
 }
+-- A designed scheme records its whole command on one line.
+files["schemes/opt_*.lua"] = {max_line_length = 200}
