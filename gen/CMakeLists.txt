@@ -46,7 +46,12 @@ target_link_libraries(splitgen PRIVATE sg_generator)
 set_target_properties(splitgen PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY $<1:${CMAKE_RUNTIME_OUTPUT_DIRECTORY}>)
 
+# What `splitgen bench` compiles with, and links to.
+set(bench_flags -O2)
+if(SPLITGEN_SANITIZE)
+  string(APPEND bench_flags " -fsanitize=${SPLITGEN_SANITIZE}")
+endif()
 file(RELATIVE_PATH libraries_from_programs
   ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 target_compile_definitions(splitgen PRIVATE SG_LIBRARIES_FROM_PROGRAMS="${libraries_from_programs}"
-  SG_BENCH_CFLAGS="-O2$<$<BOOL:${SPLITGEN_SANITIZE}>: -fsanitize=${SPLITGEN_SANITIZE}>")
+  SG_BENCH_CFLAGS="${bench_flags}")
