@@ -19,6 +19,11 @@ const kind kinds[] = {
     {0},
 };
 
+bool suits_sundials(const kind *k)
+{
+    return !k->nonreal && !k->gradient && !k->processed;
+}
+
 const char *scheme_argument(const char *name)
 {
     const char *path = formatted("%s/tests/targets/schemes/%s.lua", SOURCE_FOLDER, name);

@@ -16,6 +16,8 @@ typedef struct {
 /* The last has a NULL name. */
 extern const kind kinds[];
 
+bool suits_sundials(const kind *k);
+
 /* The argument that names this scheme to splitgen. */
 const char *scheme_argument(const char *name);
 

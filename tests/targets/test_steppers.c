@@ -299,11 +299,6 @@ TEST(python_names_a_callback_that_is_wrong)
     }
 }
 
-static bool suits_sundials(const kind *k)
-{
-    return !k->nonreal && !k->gradient && !k->processed;
-}
-
 TEST(sundials_keeps_its_order)
 {
     if (!*SUNDIALS_PREFIX) {

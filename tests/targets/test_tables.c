@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const char *const targets[] = {"c", "fortran", "python", "sundials", "json", "latex"};
+
 static json_t *json_of(const char *scheme)
 {
     json_t *object = json_load_file(emit(scheme, "json", NULL, "scheme.json"), 0, NULL);
@@ -91,6 +93,18 @@ TEST(latex_shows_the_flows_from_right_to_left_with_their_coefficients)
     assert_contains(latex_of("ext12"), "-3.3068783068783068783068783068783 \\times 10^{-6}$");
 }
 
+TEST(the_same_scheme_gives_the_same_bytes_by_any_path)
+{
+    for (const kind *k = kinds; k->name; k++) {
+        const char *first = scheme_argument(k->name);
+        const char *second = strchr(first, '/') ? formatted("/.%s", first) : first;
+        for (size_t i = 0; i < SG_COUNT(targets); i++)
+            if (strcmp(targets[i], "sundials") != 0 || suits_sundials(k))
+                assert_string_equal(output_of("splitgen", "emit", first, "--target", targets[i]),
+                                    contents_of(emit(second, targets[i], NULL, "second")));
+    }
+}
+
 static void assert_refused(const char *scheme, const char *target, const char *precision,
                            int status, const char *reason)
 {
@@ -123,7 +137,6 @@ TEST(a_false_claim_reaches_no_target)
 {
     const char *file =
         scratch_file("false.lua", "return splitting {order = 2, flows = {{'A', 1}, {'B', 1}}}");
-    static const char *const targets[] = {"c", "fortran", "python", "sundials", "json", "latex"};
     for (size_t i = 0; i < SG_COUNT(targets); i++)
         assert_refused(file, targets[i], NULL, 1, "has order 1");
 }
@@ -134,9 +147,9 @@ TEST(a_precision_needs_its_digits_and_refine_supplies_them)
         scratch_file("short.lua", "return composition {order = 4, digits = 8, base = use 'strang',"
                                   "symmetric = true, gamma = {'1.35120719', 'rest'}}");
     emit(file, "c", "float", "short.h");
-    static const char *const targets[] = {"c", "fortran", "python", "sundials"};
-    for (size_t i = 0; i < SG_COUNT(targets); i++)
-        assert_refused(file, targets[i], NULL, 1,
+    static const char *const rounding[] = {"c", "fortran", "python", "sundials"};
+    for (size_t i = 0; i < SG_COUNT(rounding); i++)
+        assert_refused(file, rounding[i], NULL, 1,
                        "double precision needs 14; run `splitgen refine");
     assert_refused("sm4", "c", "long-double", 1, "needs 18");
     assert_refused("sm64", "fortran", "quad", 1, "needs 32");
@@ -152,6 +165,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(json_holds_the_whole_scheme),
         cmocka_unit_test(latex_shows_the_flows_from_right_to_left_with_their_coefficients),
+        cmocka_unit_test(the_same_scheme_gives_the_same_bytes_by_any_path),
         cmocka_unit_test(a_target_says_what_it_cannot_express),
         cmocka_unit_test(a_false_claim_reaches_no_target),
         cmocka_unit_test(a_precision_needs_its_digits_and_refine_supplies_them)};
