@@ -82,16 +82,22 @@ static void set_weights(solver *s, double h, double mean)
     }
 }
 
+/* Written out, because C's own product checks for NaN and so is not vectorised. */
+SG_INLINE double complex product(double complex a, double complex b)
+{
+    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                             creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
 /* Without the mean, propagators are real and the other weights imaginary. */
 SG_INLINE double complex decayed(bool moving, double complex weight, double complex z)
 {
-    return moving ? weight * z : creal(weight) * z;
+    return moving ? product(weight, z) : creal(weight) * z;
 }
 
 SG_INLINE double complex driven(bool moving, double complex weight, double complex z)
 {
-    return moving ? weight * z
-                  : __builtin_complex(-cimag(weight) * cimag(z), cimag(weight) * creal(z));
+    return moving ? product(weight, z) : cimag(weight) * __builtin_complex(-cimag(z), creal(z));
 }
 
 SG_INLINE void transform_square(const solver *s)

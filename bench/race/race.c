@@ -86,9 +86,12 @@ static entry fastest_of(const contender *field, size_t count, const sg_case *pro
         run_once(&e);
         for (int repeat = 0; e.error <= goal && repeat < 7; repeat++)
             e.seconds = fmin(e.seconds, run_once(&e));
-        withdraw(e.seconds < best.seconds ? &best : &e);
-        if (e.seconds < best.seconds)
+        if (e.seconds < best.seconds) {
+            withdraw(&best);
             best = e;
+        } else {
+            withdraw(&e);
+        }
     }
     return best;
 }

@@ -30,11 +30,11 @@ SG_VECTOR static sg_tally combine(const void *args, size_t from, size_t to)
 #pragma omp simd
         for (size_t i = from; i < to; i++)
             c.y[i] = c.a * c.x[i];
-    } else {
-#pragma omp simd
-        for (size_t i = from; i < to; i++)
-            c.y[i] = c.a * c.x[i] + c.b * c.y[i];
+        return (sg_tally){0};
     }
+#pragma omp simd
+    for (size_t i = from; i < to; i++)
+        c.y[i] = c.a * c.x[i] + c.b * c.y[i];
     return (sg_tally){0};
 }
 

@@ -74,13 +74,13 @@ SG_VECTOR static sg_tally next_power(const void *args, size_t from, size_t to)
 #pragma omp simd
         for (size_t i = from; i < to; i++)
             power[i] *= w[i];
-    } else {
+        return (sg_tally){0};
+    }
 #pragma omp simd
-        for (size_t i = from; i < to; i++) {
-            double re = power[2 * i], im = power[2 * i + 1];
-            power[2 * i] = re * w[2 * i] - im * w[2 * i + 1];
-            power[2 * i + 1] = re * w[2 * i + 1] + im * w[2 * i];
-        }
+    for (size_t i = from; i < to; i++) {
+        double re = power[2 * i], im = power[2 * i + 1];
+        power[2 * i] = re * w[2 * i] - im * w[2 * i + 1];
+        power[2 * i + 1] = re * w[2 * i + 1] + im * w[2 * i];
     }
     return (sg_tally){0};
 }

@@ -113,8 +113,9 @@ TEST(a_shock_warns_and_a_blow_up_leaves_files_alone)
     assert_string_equal(result.out, "");
     assert_string_equal(contents_of(csv), "before");
 
-    result = run("env", "PATH=/nonexistent", BUILD_FOLDER "/bin/bench_strang", "--steps", "1",
-                 "--output", csv, "--plot", svg);
+    const char *program = BUILD_FOLDER "/bin/bench_strang";
+    result =
+        run("env", "PATH=/nonexistent", program, "--steps", "1", "--output", csv, "--plot", svg);
     assert_status(result, 1);
     assert_contains(result.err, "cannot run gnuplot");
     assert_string_equal(contents_of(csv), "before");
