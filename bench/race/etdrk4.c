@@ -22,6 +22,32 @@ typedef struct {
     double complex *half, *whole, *q, *f1, *f2, *f3;
 } solver;
 
+/* The planner's timings are noisy, so it gets three tries. Its wisdom must not help our plans. */
+static fftw_plan fastest_plan(const solver *s, bool to_points)
+{
+    const unsigned flags = FFTW_PATIENT | FFTW_DESTROY_INPUT;
+    fftw_plan plans[3];
+    size_t best = 0;
+    for (size_t i = 0; i < SG_COUNT(plans); i++) {
+        plans[i] = to_points ? fftw_plan_dft_c2r_1d((int)s->points, s->in, s->u, flags)
+                             : fftw_plan_dft_r2c_1d((int)s->points, s->u, s->square, flags);
+        fftw_forget_wisdom();
+    }
+    double least = INFINITY;
+    for (size_t round = 0; round < 100 * SG_COUNT(plans); round++) {
+        double start = sg_wall_seconds();
+        for (int i = 0; i < 20; i++)
+            fftw_execute(plans[round % SG_COUNT(plans)]);
+        double seconds = sg_wall_seconds() - start;
+        if (seconds < least)
+            least = seconds, best = round % SG_COUNT(plans);
+    }
+    for (size_t i = 0; i < SG_COUNT(plans); i++)
+        if (i != best)
+            fftw_destroy_plan(plans[i]);
+    return plans[best];
+}
+
 static void *open_solver(const contender *self, const sg_case *problem)
 {
     solver *s = sg_alloc(1, sizeof *s);
@@ -31,21 +57,16 @@ static void *open_solver(const contender *self, const sg_case *problem)
                   .modes = problem->points / 2 + 1};
     double complex **arrays[] = {&s->in,   &s->square, &s->v, &s->drifted, &s->carried, &s->sum,
                                  &s->half, &s->whole,  &s->q, &s->f1,      &s->f2,      &s->f3};
-    for (size_t i = 0; i < SG_COUNT(arrays); i++)
-        *arrays[i] = SG_TAKE(&s->pool, s->modes, double complex);
-    s->u = SG_TAKE(&s->pool, s->points, double);
-    if (s->pool.failed)
+    /* Arrays that lie a multiple of 4 kB apart would stall each other's loads. */
+    size_t stride = (s->modes + 255) / 256 * 256 + 20;
+    double complex *block = SG_TAKE(&s->pool, (SG_COUNT(arrays) + 1) * stride, double complex);
+    if (!block)
         sg_out_of_memory();
-    /* The peer's wisdom must not help our plans, so it is set aside between its uses. */
-    static char *wisdom;
-    if (wisdom)
-        fftw_import_wisdom_from_string(wisdom);
-    s->to_points = fftw_plan_dft_c2r_1d((int)s->points, s->in, s->u, FFTW_PATIENT);
-    s->to_modes =
-        fftw_plan_dft_r2c_1d((int)s->points, s->u, s->square, FFTW_PATIENT | FFTW_DESTROY_INPUT);
-    free(wisdom);
-    wisdom = fftw_export_wisdom_to_string();
-    fftw_forget_wisdom();
+    for (size_t i = 0; i < SG_COUNT(arrays); i++)
+        *arrays[i] = block + i * stride;
+    s->u = (double *)(block + SG_COUNT(arrays) * stride);
+    s->to_points = fastest_plan(s, true);
+    s->to_modes = fastest_plan(s, false);
     return s;
 }
 

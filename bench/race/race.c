@@ -124,7 +124,7 @@ typedef struct {
 
 static entry our_best(const race *r, const sg_case *problem)
 {
-    static const char *const names[] = {"ext10", "ext12", "ext8", "ext6", "sm64"};
+    static const char *const names[] = {"ext10", "ext12", "ext8", "ext6", "opt_6"};
     contender field[SG_COUNT(names)];
     for (size_t i = 0; i < SG_COUNT(names); i++)
         field[i] = catalogue_contender(r->scheme ? r->scheme : names[i], !r->scheme);

@@ -67,7 +67,8 @@ sg_propagator *sg_propagator_create(sg_pool *pool, const sg_spectral *s, const s
 static void fill_table(const sg_propagator *p, table *t, double complex dt, size_t band)
 {
     const sg_spectral *s = p->s;
-    size_t roomy = band + band / 8 + 4; /* so that a band which creeps up does not refill it */
+    /* A band that swells and shrinks within a step should not have its table filled twice. */
+    size_t roomy = band <= t->band && t->band <= 2 * band + 8 ? t->band : band + band / 16 + 2;
     t->band = s->grid.dims == 1 && roomy > s->own.band ? s->own.band : roomy;
     t->dt = dt;
     t->filled = true;

@@ -61,6 +61,40 @@ TEST(errors_of_an_independent_program)
     free(text);
 }
 
+static double error_at_flows(const char *name, const sg_benchmark *benchmark, sg_settings settings,
+                             long flows)
+{
+    setup s;
+    open_setup(&s, benchmark, settings, sg_catalogue_find(name));
+    sg_result result = run_once(&s, flows / s.trial.scheme->usage[0].flows, 0);
+    assert_int_equal(result.progress.flows[0], flows);
+    close_setup(&s);
+    return result.error;
+}
+
+TEST(a_designed_scheme_beats_the_papers_best)
+{
+    const struct {
+        const sg_benchmark *benchmark;
+        sg_settings settings;
+        long flows;
+        double gain;
+    } cases[] = {
+        {&sg_example1, {.nu = 0.03, .time = 2 * M_PI}, 384, 25},
+        {&sg_example1, {.nu = 0.1, .time = 2 * M_PI}, 96, 5},
+        {&sg_example1, {.nu = 0.01, .time = 2 * M_PI, .grid = 1024}, 768, 5},
+        {&sg_example2, {.nu = 0.1, .time = 3}, 48, 5},
+        {&sg_example2, {.nu = 0.01, .time = 3}, 96, 5},
+    };
+    for (size_t i = 0; i < SG_COUNT(cases); i++) {
+        double gain =
+            error_at_flows("ext6", cases[i].benchmark, cases[i].settings, cases[i].flows) /
+            error_at_flows("opt_6", cases[i].benchmark, cases[i].settings, cases[i].flows);
+        if (!(gain >= cases[i].gain))
+            fail_msg("case %zu: opt_6 is only %g times as accurate as ext6", i, gain);
+    }
+}
+
 /* The highest order that the default table shows above the floor, and its least error. */
 static double best_order(setup *s, double *least)
 {
@@ -163,6 +197,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(errors_of_an_independent_program),
+        cmocka_unit_test(a_designed_scheme_beats_the_papers_best),
         cmocka_unit_test(every_scheme_gets_a_problem_on_which_it_converges),
         cmocka_unit_test(force_gradients_and_assumptions_hold_on_every_problem_with_kicks),
         cmocka_unit_test(what_a_drift_and_a_kick_satisfy),
