@@ -12,7 +12,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/time.h>
 #include <unistd.h>
 
 extern char **environ;
@@ -129,8 +128,6 @@ int sg_run_compiled(const sg_text *source, char *const *argv)
     int descriptor = build(source, library);
     free(library);
     if (descriptor >= 0) {
-        /* The sandbox's timer would outlive its handler, and end the benchmark. */
-        setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);
         fexecve(descriptor, argv, environ);
         sg_error("cannot run the compiled benchmark: %s; name a folder that allows programs in "
                  "TMPDIR",

@@ -9,7 +9,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/time.h>
+#include <time.h>
 #include <unistd.h>
 
 #define STRING(x) #x
@@ -58,8 +58,13 @@ static void start_ticking(void)
         return;
     ticking = true;
     sigaction(SIGVTALRM, &(struct sigaction){.sa_handler = on_tick, .sa_flags = SA_RESTART}, NULL);
-    struct timeval tick = {.tv_usec = 1000000 / TICKS_PER_SECOND};
-    setitimer(ITIMER_VIRTUAL, &(struct itimerval){tick, tick}, NULL);
+    /* A timer on the whole process would coarsen its CPU clock, which times the solvers. */
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGVTALRM};
+    struct timespec tick = {.tv_nsec = 1000000000 / TICKS_PER_SECOND};
+    timer_t timer;
+    if (timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &timer) != 0 ||
+        timer_settime(timer, 0, &(struct itimerspec){tick, tick}, NULL) != 0)
+        sg_warning("cannot start the timer that stops a Lua file that never ends");
 }
 
 void sg_watchdog_start(lua_State *L, const char *file)

@@ -53,8 +53,9 @@ TEST(a_file_and_a_name_run_on_one_problem_and_share_a_plot)
 
 TEST(a_run_may_outlast_the_cap_on_lua)
 {
-    outcome result = bench("CC=env cc", "strang", "--steps", "200000", "--grid", "256", "--json");
+    outcome result = bench("CC=env cc", "strang", "--steps", "1,200000", "--grid", "256", "--json");
     assert_status(result, 0);
+    /* Nor may the cap's timer leave the clock too coarse for the short row. */
     assert_true(next_number(&result.out, "\"seconds\":") > 0);
 }
 
