@@ -18,7 +18,7 @@ splitgen_bench_program(race
   SOURCES race/cvode.c race/etdrk4.c race/ours.c race/race.c race/splitting_step.c
   LIBRARIES sg_problems sg_catalogue PkgConfig::FFTW)
 # The peers get the same licence with arithmetic as the runtime has.
-target_compile_options(race PRIVATE -ffp-contract=fast)
+target_compile_options(race PRIVATE -ffp-contract=fast $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 
 # SUNDIALS is optional. One under CMAKE_PREFIX_PATH or build/sundials comes before the system's.
 find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h HINTS ${PROJECT_BINARY_DIR}/sundials/include)

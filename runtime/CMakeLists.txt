@@ -12,7 +12,8 @@ add_library(sg_runtime_objects OBJECT
   driver/lanes.c driver/problem.c driver/run.c driver/solver.c driver/suits.c)
 target_include_directories(sg_runtime_objects PUBLIC . include)
 target_compile_options(sg_runtime_objects PRIVATE -ffp-contract=fast -fno-math-errno
-  -fno-trapping-math $<$<C_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+  -fno-trapping-math $<$<C_COMPILER_ID:GNU>:-fno-semantic-interposition>
+  $<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 target_link_libraries(sg_runtime_objects PUBLIC ${FFTW_OMP_LIBRARY} PkgConfig::FFTW
   PkgConfig::LAPACKE OpenMP::OpenMP_C Threads::Threads m)
 

@@ -9,8 +9,18 @@
 
 /* Builds a static function for each generation of x86-64, and picks one as the library loads.
  * ThreadSanitizer cannot run that early. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__SANITIZE_THREAD__)
+#ifdef __has_feature
+#if __has_feature(thread_sanitizer)
+#define SG_VECTOR
+#endif
+#endif
+#ifdef SG_VECTOR
+#elif !defined(__x86_64__) || !defined(__GLIBC__) || defined(__SANITIZE_THREAD__)
+#define SG_VECTOR
+#elif __GNUC__ >= 12
 #define SG_VECTOR __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#elif !defined(__clang__) || __clang_major__ >= 14
+#define SG_VECTOR __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define SG_VECTOR
 #endif

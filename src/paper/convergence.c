@@ -30,7 +30,8 @@ static void add_row(sg_text *csv, const sg_trial *trial, long steps, const sg_re
         sg_text_add(csv, ",,\n");
 }
 
-/* Doubles the steps until the error stops falling. A run that blows up has a row with no error. */
+/* Doubles the steps until the error stops falling. A run that blows up has a row with no error,
+ * and one that forms a shock is not drawn. */
 static void add_curve(drawing *d, size_t panel, sg_trial *trial, bool timed)
 {
     const sg_scheme *scheme = trial->scheme;
@@ -40,7 +41,7 @@ static void add_curve(drawing *d, size_t panel, sg_trial *trial, bool timed)
         sg_result r;
         bool ran = !sg_trial_run(trial, steps, 0, timed ? PATIENCE : 0, &r, NULL);
         add_row(&d->csv, trial, steps, ran ? &r : NULL);
-        if (!ran || r.error > trial->problem->size / 10)
+        if (!ran || r.progress.shocks || r.error > trial->problem->size / 10)
             continue;
         sg_chart_add(&d->by_flows[panel], scheme->name, (double)r.progress.flows[0], r.error)
             ->order = scheme->order;
@@ -103,7 +104,9 @@ int sg_draw_convergence(sg_page *page, const sg_figure *figure)
     if (!status)
         status = add_picture(page, figure, "", d.by_flows, figure->caption);
     if (!status && figure->by_time)
-        status = add_picture(page, figure, "_time", d.by_time, "The same runs, against CPU time.");
+        status = add_picture(page, figure, "_time", d.by_time,
+                             "The same runs, against CPU time. A curve bends back where its flows "
+                             "are so long that they must be cut into pieces.");
     for (size_t i = 0; i < SG_PANELS; i++) {
         sg_chart_free(&d.by_flows[i]);
         sg_chart_free(&d.by_time[i]);
