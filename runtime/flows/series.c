@@ -115,7 +115,7 @@ static double count_pieces(bool full, double angle, double room)
 {
     if (full)
         return ceil(angle / 2);
-    return angle <= 3 ? 1 : ceil(angle / fmin(fmax(log(room) - 2, 3), 10));
+    return angle <= 4 ? 1 : ceil(angle / fmin(fmax(log(room) - 2, 4), 10));
 }
 
 /* What is known of a piece before the field is sampled. */

@@ -70,7 +70,8 @@ TEST(polynomial_fluxes)
             sg_problem p = burgers_problem(0, 1, (size_t[]){256});
             memcpy(p.term[0].advection.flux, fluxes[i], sizeof fluxes[i]);
             p.complex_field = variant / 2;
-            one_wave(variant % 2 * 0.3, p.complex_field ? 0.4 + 0.1 * I : 0.4, 1);
+            /* An imaginary speed makes rounding grow as exp(k t Im speed), so it is kept small. */
+            one_wave(variant % 2 * 0.3, p.complex_field ? 0.4 + 0.02 * I : 0.4, 1);
             assert_near(flow_error(&p, 0.25, 0), 0, 1e-14);
         }
     }
