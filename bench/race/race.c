@@ -16,8 +16,8 @@
 
 static const long MOST_STEPS = 20000;
 
-/* A peer may be lucky with its tolerance, and we may not. */
-enum { OUR_STREAK = 4 };
+/* Tolerances in a row that must reach the error, for our figure that owes nothing to luck. */
+enum { STEADY = 4 };
 
 /* A contender on one problem, at some effort. */
 typedef struct {
@@ -64,7 +64,7 @@ static void find_fewest_steps(entry *e, double goal)
  * decade apart, must reach the goal; the search ends once a run takes far longer than `rival`. */
 static void find_loosest_tolerance(entry *e, double goal, int streak, double rival)
 {
-    int notch = 16, reached = 0;
+    int notch = 8, reached = 0;
     for (double seconds = 0; notch <= 112 && reached < streak && !(seconds > 4 * rival); notch++) {
         e->tolerance = pow(10, -notch / 8.0);
         seconds = run_once(e);
@@ -122,22 +122,33 @@ typedef struct {
     double target; /* or 0 */
 } race;
 
-static entry our_best(const race *r, const sg_case *problem)
+static entry our_best(const race *r, const sg_case *problem, int streak)
 {
-    static const char *const names[] = {"ext10", "ext12", "ext8", "ext6", "opt_6"};
+    static const char *const names[] = {"ext10", "ext12", "ext8", "ext6", "ext4", "opt_6"};
     contender field[SG_COUNT(names)];
     for (size_t i = 0; i < SG_COUNT(names); i++)
         field[i] = catalogue_contender(r->scheme ? r->scheme : names[i], !r->scheme);
-    return fastest_of(field, r->scheme ? 1 : SG_COUNT(names), problem, r->goal, OUR_STREAK);
+    return fastest_of(field, r->scheme ? 1 : SG_COUNT(names), problem, r->goal, streak);
 }
 
-static void print_entry(const entry *e)
+static void print_entry(const entry *e, const entry *peer, const char *remark)
 {
     char *effort =
         e->steps ? sg_format("%ld steps", e->steps) : sg_format("tol %.1e", e->tolerance);
-    printf("    %-17s %-12s error %.1e %9.3f ms\n", e->who.name, effort, e->error,
-           1e3 * e->seconds);
+    printf("    %-17s %-12s error %.1e %9.3f ms", e->who.name, effort, e->error, 1e3 * e->seconds);
+    if (e != peer && peer->ctx)
+        printf(" %6.2f times as fast%s", peer->seconds / e->seconds, remark);
+    printf("\n");
     free(effort);
+}
+
+/* Turn about, so that all see the same machine. */
+static void time_together(entry *entries, size_t count)
+{
+    for (double end = sg_wall_seconds() + 1.5; sg_wall_seconds() < end;)
+        for (entry *e = entries; e < entries + count; e++)
+            for (int run = 0; e->ctx && run < 3; run++)
+                e->seconds = fmin(e->seconds, run_once(e));
 }
 
 static bool hold(const race *r, size_t row, sg_chart *chart)
@@ -147,33 +158,31 @@ static bool hold(const race *r, size_t row, sg_chart *chart)
         return false;
     sg_case_solve(&problem);
     *chart = (sg_chart){.title = sg_case_title(&problem), .work = "CPU seconds"};
-    printf("%zu. %s: to an error of %g\n", row, chart->title, r->goal);
-    entry ours = our_best(r, &problem),
-          peer = fastest_of(r->peers, r->peer_count, &problem, r->goal, 1);
-    /* Turn about, so that both see the same machine. */
-    for (double end = sg_wall_seconds() + 1.5; ours.ctx && peer.ctx && sg_wall_seconds() < end;) {
-        peer.seconds = fmin(peer.seconds, run_once(&peer));
-        for (int warm = 0; warm < 3; warm++)
-            ours.seconds = fmin(ours.seconds, run_once(&ours));
+    printf("%zu. %s: to an error of %g", row, chart->title, r->goal);
+    if (r->target > 0)
+        printf(" (target: %g times as fast)", r->target);
+    printf("\n");
+    entry entries[] = {fastest_of(r->peers, r->peer_count, &problem, r->goal, 1),
+                       our_best(r, &problem, 1),
+                       r->scheme ? (entry){0} : our_best(r, &problem, STEADY)};
+    const entry *peer = &entries[0], *ours = &entries[1], *steady = &entries[2];
+    time_together(entries, SG_COUNT(entries));
+    if (!peer->ctx)
+        printf("    %s\n", r->peer_count ? "the peer did not reach the error"
+                                         : "no peer: this build's SUNDIALS lacks it");
+    for (const entry *e = entries; e < entries + SG_COUNT(entries); e++) {
+        if (!e->ctx)
+            continue;
+        print_entry(e, peer, e == steady ? ", steadily" : "");
+        if (e != ours || !steady->ctx)
+            trace(*e, e == peer, chart);
     }
-    for (entry *e = &ours; e; e = e == &ours ? &peer : NULL) {
-        if (e->ctx) {
-            print_entry(e);
-            trace(*e, e == &peer, chart);
-        }
-    }
-    if (!r->peer_count)
-        printf("    skipped: this build's SUNDIALS lacks the peer\n");
-    else if (!ours.ctx || !peer.ctx)
-        printf("    %s did not reach the error\n", ours.ctx ? "the peer" : "our schemes");
-    else if (r->target > 0)
-        printf("    %.1f times as fast (target %g)\n", peer.seconds / ours.seconds, r->target);
-    else
-        printf("    %.1f times as fast\n", peer.seconds / ours.seconds);
     fflush(stdout);
-    bool reached = ours.ctx;
-    withdraw(&ours);
-    withdraw(&peer);
+    bool reached = ours->ctx;
+    if (!reached)
+        sg_error("none of our schemes reached the error");
+    for (size_t i = 0; i < SG_COUNT(entries); i++)
+        withdraw(&entries[i]);
     sg_case_free(&problem);
     return reached;
 }

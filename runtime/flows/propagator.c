@@ -104,18 +104,24 @@ static sg_tally multiply_rows(const void *args, size_t from, size_t to)
     return (sg_tally){0};
 }
 
+static sg_tally multiply_line(const void *args, size_t from, size_t to)
+{
+    const product *p = args;
+    size_t start = sg_spectral_span(p->s, p->u->band).from + from;
+    sg_multiply(to - from, 1, p->t->factor[2] + start, (double complex *)p->u->data + start);
+    return (sg_tally){0};
+}
+
 void sg_propagate(sg_propagator *p, int slot, double complex dt, sg_state *u)
 {
     const sg_spectral *s = p->s;
     table *t = &p->tables[(size_t)slot % p->slots];
     if (!t->filled || t->dt != dt || t->band < u->band)
         fill_table(p, t, dt, u->band);
-    if (s->grid.dims > 1) {
-        sg_sweep(s->grid.threads, sg_spectral_rows(s), s->count[2], multiply_rows,
-                 &(product){s, t, u});
-        return;
-    }
+    const product args = {s, t, u};
     sg_span span = sg_spectral_span(s, u->band);
-    sg_multiply(span.to - span.from, 1, t->factor[2] + span.from,
-                (double complex *)u->data + span.from);
+    if (s->grid.dims == 1)
+        sg_sweep(s->grid.threads, span.to - span.from, 1, multiply_line, &args);
+    else
+        sg_sweep(s->grid.threads, sg_spectral_rows(s), s->count[2], multiply_rows, &args);
 }

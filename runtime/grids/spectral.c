@@ -31,11 +31,12 @@ void sg_spectral_spread(sg_spectral *s, const sg_level *level, const sg_state *u
     }
     const double complex *c = centre_of(s, u);
     size_t n = level->size, band = u->band, end = s->grid.width == 1 ? n / 2 + 1 : n - band;
-    memcpy(s->modes, c, (band + 1) * sizeof *c);
+    sg_axpby(s->grid.threads, 2 * (band + 1), 1, (const double *)c, 0, (double *)s->modes);
     if (end > band)
         memset(s->modes + band + 1, 0, (end - band - 1) * sizeof *c);
     if (s->grid.width == 2)
-        memcpy(s->modes + n - band, c - band, band * sizeof *c);
+        sg_axpby(s->grid.threads, 2 * band, 1, (const double *)(c - band), 0,
+                 (double *)(s->modes + n - band));
     if (2 * band == n) /* the points cannot tell these two modes apart */
         s->modes[band] = c[band] + (s->grid.width == 2 ? *(c - band) : conj(c[band]));
 }

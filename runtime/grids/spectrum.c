@@ -22,24 +22,37 @@ typedef struct {
     double wave[3]; /* of mode 1 along each index */
 } survey;
 
-SG_VECTOR static sg_tally survey_rows(const void *args, size_t from, size_t to)
+SG_INLINE void survey_row(const survey *v, const double *c, double base, sg_span span,
+                          sg_tally *found)
+{
+    const double *mode = v->s->mode[2], unit = v->wave[2];
+    double sum = 0, weighted = 0;
+#pragma omp simd reduction(+ : sum, weighted)
+    for (size_t i = span.from; i < span.to; i++) {
+        double size = size_of(c + 2 * i);
+        sum += size;
+        weighted += size * fabs(base + unit * mode[i]);
+    }
+    found->sum += sum;
+    found->weighted += weighted;
+}
+
+/* Threads share a line by modes, and anything else by rows. */
+SG_VECTOR static sg_tally survey_part(const void *args, size_t from, size_t to)
 {
     const survey *v = args;
     const sg_spectral *s = v->s;
     const sg_span span = sg_spectral_span(s, v->u->band);
-    const double *mode = s->mode[2], unit = v->wave[2];
-    double sum = 0, weighted = 0;
-    for (size_t row = from; row < to; row++) {
-        const double *c = v->u->data + 2 * row * s->count[2];
-        double base = v->wave[0] * row_mode(s, row, 0) + v->wave[1] * row_mode(s, row, 1);
-#pragma omp simd reduction(+ : sum, weighted)
-        for (size_t i = span.from; i < span.to; i++) {
-            double size = size_of(c + 2 * i);
-            sum += size;
-            weighted += size * fabs(base + unit * mode[i]);
-        }
+    sg_tally found = {0};
+    if (s->grid.dims == 1) {
+        survey_row(v, v->u->data, 0, (sg_span){span.from + from, span.from + to}, &found);
+        return found;
     }
-    return (sg_tally){.sum = sum, .weighted = weighted};
+    for (size_t row = from; row < to; row++) {
+        double base = v->wave[0] * row_mode(s, row, 0) + v->wave[1] * row_mode(s, row, 1);
+        survey_row(v, v->u->data + 2 * row * s->count[2], base, span, &found);
+    }
+    return found;
 }
 
 sg_survey sg_spectral_survey(const sg_spectral *s, const sg_state *u, const double *direction)
@@ -49,7 +62,10 @@ sg_survey sg_spectral_survey(const sg_spectral *s, const sg_state *u, const doub
         if (s->axis[index] >= 0)
             v.wave[index] = direction[s->axis[index]] * s->unit[s->axis[index]];
     size_t rows = sg_spectral_rows(s);
-    sg_tally found = sg_sweep(s->grid.threads, rows, s->count[2], survey_rows, &v);
+    sg_span span = sg_spectral_span(s, u->band);
+    sg_tally found = s->grid.dims == 1
+                         ? sg_sweep(s->grid.threads, span.to - span.from, 1, survey_part, &v)
+                         : sg_sweep(s->grid.threads, rows, s->count[2], survey_part, &v);
 
     double totals[4] = {found.sum, found.weighted, 0, 0};
     if (rows * s->count[2] > 0 && s->mode[0][0] == 0 && s->mode[1][0] == 0 &&
