@@ -68,7 +68,7 @@ static cost flow_cost(size_t cells, int term, double dt)
     sg_state *u = model.grid ? sg_state_create(&model.pool, model.grid) : NULL;
     require(u ? SG_OK : SG_NO_MEMORY, &context.error);
     c.megabytes += megabytes_allocated();
-    for (int i = 0; i < 20; i++) {
+    for (double end = sg_wall_seconds() + 1; sg_wall_seconds() < end;) {
         sg_grid_load(model.grid, field, 1, u);
         double start = sg_cpu_seconds();
         model.operators[term]->flow(model.operators[term], u, &(sg_stage){.dt = dt}, &context);
@@ -114,7 +114,8 @@ static cost step_cost(const char *scheme, size_t cells, int threads, long steps)
     require(sg_solver_create(&problem, sg_catalogue_find(scheme), threads, &solver, &error),
             &error);
     c.megabytes += megabytes_allocated();
-    for (int i = 0; i < (cells > 100000 ? 2 : 7); i++) {
+    double end = sg_wall_seconds() + 0.6;
+    for (int i = 0; i < 2 || sg_wall_seconds() < end; i++) {
         double *u = kinked_field(cells), start = sg_wall_seconds();
         sg_run run = {.times = &time, .count = 1, .steps = steps};
         require(sg_solver_run(solver, &run, u, &(sg_progress){0}, &error), &error);

@@ -164,7 +164,7 @@ static bool hold(const race *r, size_t row, sg_chart *chart)
     printf("\n");
     entry entries[] = {fastest_of(r->peers, r->peer_count, &problem, r->goal, 1),
                        our_best(r, &problem, 1),
-                       r->scheme ? (entry){0} : our_best(r, &problem, STEADY)};
+                       r->scheme ? (entry){.ctx = NULL} : our_best(r, &problem, STEADY)};
     const entry *peer = &entries[0], *ours = &entries[1], *steady = &entries[2];
     time_together(entries, SG_COUNT(entries));
     if (!peer->ctx)

@@ -28,23 +28,34 @@ SG_INLINE double roughness(double curvature, double slope, double offset)
 }
 
 typedef struct {
-    double first, second, third, total;
+    double first, third, total;
 } weights;
 
 /* gamma_k / (epsilon + beta_k)^2, multiplied through by all three denominators. */
 SG_INLINE weights weigh(differences f, double offset)
 {
-    double r1 = roughness(f.b - f.a, 3 * f.b - f.a, offset);
+    double r1 = 3 * roughness(f.b - f.a, 3 * f.b - f.a, offset);
     double r2 = roughness(f.c - f.b, f.b + f.c, offset);
     double r3 = roughness(f.d - f.c, f.d - 3 * f.c, offset);
-    double first = r2 * r3, second = 6 * r1 * r3, third = 3 * r1 * r2;
-    return (weights){first, second, third, first + second + third};
+    return (weights){2 * r3 * r2, r1 * r2, r3 * r2 + r1 * (2 * r3 + r2)};
 }
 
-/* 6 total times the step from the upwind point's flux to the face's. */
-SG_INLINE double blend(weights w, differences f)
+/* 6 times the step from the upwind point's flux to the face's, on the middle stencil. */
+SG_INLINE double middle(differences f)
 {
-    return w.first * (5 * f.b - 2 * f.a) + w.second * (f.b + 2 * f.c) + w.third * (4 * f.c - f.d);
+    return f.b + 2 * f.c;
+}
+
+/* 6 total times what the outer stencils add to that. */
+SG_INLINE double outer(weights w, differences f)
+{
+    return w.first * ((f.b - f.a) - (f.c - f.b)) + w.third * ((f.c - f.b) - (f.d - f.c));
+}
+
+SG_INLINE double blend(weights wp, differences p, weights wq, differences q, double inverse)
+{
+    return (middle(p) + middle(q) + (outer(wp, p) * wq.total + outer(wq, q) * wp.total) * inverse) *
+           (1.0 / 6);
 }
 
 SG_INLINE void fill(const sg_weno_fluxes *f, size_t count, size_t width, double offset)
@@ -57,13 +68,11 @@ SG_INLINE void fill(const sg_weno_fluxes *f, size_t count, size_t width, double 
     for (size_t i = 0; i < count; i++) {
         differences p = stencil(right + i, 1), q = stencil(left + i, -1);
         weights wp = weigh(p, offset), wq = weigh(q, offset);
-        double shared = (1.0 / 6) / (wp.total * wq.total);
-        face[i] = right[i] + left[i] + (blend(wp, p) * wq.total + blend(wq, q) * wp.total) * shared;
+        double inverse = 1 / (wp.total * wq.total);
+        face[i] = right[i] + left[i] + blend(wp, p, wq, q, inverse);
         if (width == 2)
             face_im[i] = right_im[i] + left_im[i] +
-                         (blend(wp, stencil(right_im + i, 1)) * wq.total +
-                          blend(wq, stencil(left_im + i, -1)) * wp.total) *
-                             shared;
+                         blend(wp, stencil(right_im + i, 1), wq, stencil(left_im + i, -1), inverse);
     }
 }
 
