@@ -10,7 +10,9 @@ sg_grid sg_grid_outline(const sg_problem *problem, bool complex_state, int threa
     for (int d = 0; d < problem->dims; d++) {
         grid.shape[d] = problem->cells[d] + (problem->space != SG_PERIODIC);
         grid.origin[d] = problem->lower[d];
-        grid.spacing[d] = (problem->upper[d] - problem->lower[d]) / (double)problem->cells[d];
+        grid.length[d] = problem->upper[d] - problem->lower[d];
+        grid.cells[d] = (double)problem->cells[d];
+        grid.spacing[d] = grid.length[d] / grid.cells[d];
         grid.points *= grid.shape[d];
     }
     return grid;
@@ -30,7 +32,9 @@ void sg_grid_position(const sg_grid *grid, size_t index, double x[SG_MAX_DIMS])
 {
     index += grid->first;
     for (int d = grid->dims - 1; d >= 0; d--) {
-        x[d] = grid->origin[d] + (double)(index % grid->shape[d]) * grid->spacing[d];
+        /* A multiple of the rounded spacing would miss 0.3, and the far wall. */
+        x[d] =
+            grid->origin[d] + (double)(index % grid->shape[d]) * grid->length[d] / grid->cells[d];
         index /= grid->shape[d];
     }
 }

@@ -35,6 +35,7 @@ struct sg_grid {
     int dims;
     size_t shape[SG_MAX_DIMS]; /* points along each axis */
     double origin[SG_MAX_DIMS], spacing[SG_MAX_DIMS];
+    double length[SG_MAX_DIMS], cells[SG_MAX_DIMS]; /* whose ratio is the spacing */
     size_t first, points; /* this process's run of points, with the last axis varying fastest */
     size_t width;         /* doubles in a value of the state: 1, or 2 if it is complex */
     size_t doubles;       /* in a state */
@@ -52,6 +53,14 @@ sg_state *sg_state_create(sg_pool *pool, const sg_grid *grid);
 
 /* The coordinates of this process's point `index`. */
 void sg_grid_position(const sg_grid *grid, size_t index, double x[SG_MAX_DIMS]);
+
+/* Its first coordinate. */
+static inline double sg_grid_x(const sg_grid *grid, size_t index)
+{
+    double x[SG_MAX_DIMS] = {0};
+    sg_grid_position(grid, index, x);
+    return x[0];
+}
 
 /* Between a state and an array of the caller's, which has `width` doubles for each point. */
 void sg_grid_load(sg_grid *grid, const double *field, size_t width, sg_state *u);

@@ -45,7 +45,8 @@ static sg_status run_rows(const session *s, sg_trial *trial, sg_result *results,
                           sg_failure *error)
 {
     const sg_bench_options *o = &s->options;
-    for (long steps = sg_first_steps(trial);; steps *= 2) {
+    const long first = sg_first_steps(trial);
+    for (long steps = first;; steps *= 2) {
         sg_result *result = &results[*count];
         steps = o->tolerance > 0 ? 0 : o->rows ? o->steps[*count] : steps;
         sg_status status = sg_trial_run(trial, steps, o->tolerance, PATIENCE, result, error);
@@ -53,6 +54,11 @@ static sg_status run_rows(const session *s, sg_trial *trial, sg_result *results,
             sg_warning("with %ld step%s, advection flows of %s are so long that they form a shock; "
                        "take more steps",
                        steps, steps == 1 ? "" : "s", trial->scheme->name);
+        /* The steps were our choice, so we may choose again. */
+        if (status == SG_BLOWUP && steps && !o->rows && !*count && steps < 128 * first) {
+            sg_warning("with %ld steps %s; trying more", steps, error->message);
+            continue;
+        }
         if (status)
             return status;
         if (o->json)

@@ -2,10 +2,14 @@
 #include "bench/measure.h"
 
 #include "common/clock.h"
+#include "core/sweep.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* No exact solution here grows by anything like this factor. */
+static const double EXPLOSION = 1e3;
 
 sg_status sg_trial_open(sg_trial *trial, const sg_case *problem, const sg_scheme *scheme,
                         int threads, sg_failure *error)
@@ -40,11 +44,38 @@ static sg_status integrate(sg_trial *trial, double time, long steps, double tole
     return status;
 }
 
+static bool has_exploded(const sg_trial *trial)
+{
+    const sg_case *problem = trial->problem;
+    size_t width = sg_case_width(problem);
+    double usual = fmax(problem->size, sg_farthest(1, problem->points, width, problem->initial, 0));
+    return sg_farthest(1, problem->points, width, trial->u, 0) > EXPLOSION * usual;
+}
+
+/* An unstable run may end before it overflows. Finds by bisection where it went wrong. */
+static sg_status explain_explosion(sg_trial *trial, long steps, sg_failure *error)
+{
+    double h = trial->problem->settings.time / (double)steps;
+    long sound = 0, unsound = steps;
+    while (unsound - sound > 1) {
+        long middle = (sound + unsound) / 2;
+        sg_result ignored;
+        if (integrate(trial, h * (double)middle, middle, 0, &ignored, NULL) || has_exploded(trial))
+            unsound = middle;
+        else
+            sound = middle;
+    }
+    return SG_FAIL(error, SG_BLOWUP, "the solution blew up in step %ld, after t = %g", unsound,
+                   h * (double)sound);
+}
+
 sg_status sg_trial_run(sg_trial *trial, long steps, double tolerance, double patience,
                        sg_result *result, sg_failure *error)
 {
     double time = trial->problem->settings.time, start = sg_wall_seconds();
     sg_status status = integrate(trial, time, steps, tolerance, result, error);
+    if (!status && steps && has_exploded(trial))
+        return explain_explosion(trial, steps, error);
     for (int runs = 1; !status && runs < 100; runs++) {
         if (sg_wall_seconds() - start >= patience * (runs < 3 ? 50 : 1))
             break;

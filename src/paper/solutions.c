@@ -19,10 +19,10 @@ static void add_profile(drawing *d, const sg_case *problem, const double *exact,
                         int index, double t)
 {
     static const char *const colours[TIMES] = {"#999999", "#e69f00", "#009e73", "#0072b2"};
-    double spacing = problem->problem.upper[0] / (double)problem->settings.grid;
+    sg_grid grid = sg_grid_outline(&problem->problem, false, 1);
     sg_text_printf(&d->script, "$profile%d << end\n", ++d->blocks);
     for (size_t i = 0; i < problem->points; i++) {
-        double x = (double)i * spacing;
+        double x = sg_grid_x(&grid, i);
         sg_text_printf(&d->script, "%.6g %.6g %.6g\n", x, exact[i], u[i]);
         sg_text_printf(&d->csv, "%s,%s,%s,%s,%s,%s\n", problem->benchmark->name,
                        sg_exactly(problem->settings.nu).text, sg_exactly(t).text,

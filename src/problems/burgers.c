@@ -53,9 +53,9 @@ static sg_status describe(sg_case *self, const sg_scheme *scheme, sg_failure *er
 
 static void solution(const sg_case *self, double t, double *u)
 {
-    double spacing = self->problem.upper[0] / (double)self->settings.grid;
+    sg_grid grid = sg_grid_outline(&self->problem, false, 1);
     for (size_t i = 0; i < self->points; i++)
-        u[i] = (double)i * spacing;
+        u[i] = sg_grid_x(&grid, i);
     sg_cole_hopf(self->benchmark->data, self->settings.nu, t, self->points, u, u);
     if (self->problem.space != SG_PERIODIC)
         u[0] = u[self->points - 1] = 0;

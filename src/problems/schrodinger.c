@@ -48,9 +48,8 @@ static sg_status build(const sg_blueprint *blueprint, const sg_needs *needs, sg_
     *potential =
         (well){{flow}, &s->grid, tables, tables + outline.points, tables + 2 * outline.points};
     for (size_t i = 0; i < outline.points; i++) {
-        double x[SG_MAX_DIMS];
-        sg_grid_position(&s->grid, i, x);
-        double v = -3 / (cosh(*x) * cosh(*x)), slope = -2 * v * tanh(*x);
+        double x = sg_grid_x(&s->grid, i);
+        double v = -3 / (cosh(x) * cosh(x)), slope = -2 * v * tanh(x);
         potential->rate[i] = -I * v;
         potential->gradient[i] = I * slope * slope;
     }
@@ -82,8 +81,9 @@ static sg_status describe(sg_case *self, const sg_scheme *scheme, sg_failure *er
 
 static void solution(const sg_case *self, double t, double *u)
 {
+    sg_grid grid = sg_grid_outline(&self->problem, true, 1);
     for (size_t i = 0; i < self->points; i++) {
-        double x = -HALF_WIDTH + (double)i * (2 * HALF_WIDTH / (double)self->points);
+        double x = sg_grid_x(&grid, i);
         ((double complex *)u)[i] =
             (cexp(2 * I * t) / cosh(x) + cexp(I * t / 2) * tanh(x)) / cosh(x);
     }

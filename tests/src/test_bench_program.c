@@ -122,6 +122,24 @@ TEST(a_shock_warns_and_a_blow_up_leaves_files_alone)
     assert_string_equal(contents_of(svg), "before");
 }
 
+TEST(an_unstable_run_is_never_shown_as_a_result)
+{
+    int failures = 0;
+    for (int steps = 3; steps <= 12; steps++) {
+        outcome result = run("bench_strang", "--advection", "rk4", "--nu", "1e-4", "--steps",
+                             formatted("%d", steps), "--json");
+        failures += result.status == 1;
+        if (result.status == 1)
+            assert_contains(result.err, "blew up in step");
+        else
+            assert_true(member(result.out, "error") < 1000);
+    }
+    assert_true(failures > 0);
+    outcome table = run("bench_strang", "--advection", "rk4", "--nu", "0.003", "--time", "6.28");
+    assert_status(table, 0);
+    assert_contains(table.err, "trying more");
+}
+
 TEST(the_solution_is_saved_with_its_walls)
 {
     const char *path = scratch_path("it's é.csv");
@@ -163,6 +181,7 @@ int main(void)
         cmocka_unit_test(bad_flags_are_named),
         cmocka_unit_test(unsuitable_schemes_are_refused_with_advice),
         cmocka_unit_test(a_shock_warns_and_a_blow_up_leaves_files_alone),
+        cmocka_unit_test(an_unstable_run_is_never_shown_as_a_result),
         cmocka_unit_test(the_solution_is_saved_with_its_walls),
         cmocka_unit_test(plots_follow_the_extension_and_keep_text_as_text),
     };
