@@ -9,6 +9,8 @@ add_library(sg_runtime_objects OBJECT
   grids/grid.c grids/plain.c grids/spectral.c grids/spectrum.c grids/transform.c
   flows/lagrange.c flows/linear.c flows/propagator.c flows/rk4.c flows/series.c flows/shock.c
   flows/dense.c flows/sine.c flows/weno.c flows/weno_kernel.c
+  flows/balance.c flows/compact.c flows/formula.c flows/kinetics.c flows/pointwise.c
+  flows/transport.c driver/walled.c
   driver/lanes.c driver/problem.c driver/run.c driver/solver.c driver/suits.c)
 target_include_directories(sg_runtime_objects PUBLIC . include)
 target_compile_options(sg_runtime_objects PRIVATE -ffp-contract=fast -fno-math-errno

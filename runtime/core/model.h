@@ -51,6 +51,7 @@ typedef struct {
     sg_pool pool;
     sg_grid *grid;
     sg_operator *operators[SG_MAX_TERMS];
+    bool *step_ended; /* unless NULL, the driver sets this after every step */
 } sg_model;
 
 /* A problem before anything is allocated for it. */

@@ -11,6 +11,7 @@ typedef struct {
     sg_system system;
     sg_context context;
     sg_state *next, *error; /* the step being tried, or this lane's share of it */
+    bool real_field;        /* the state is complex, but the field is not */
     long flows[SG_MAX_TERMS];
     int status;
 } sg_lane;

@@ -25,8 +25,11 @@ FLOW(flow_h, 7)
 
 static int project(void *ctx, void *u)
 {
-    sg_grid *grid = ((sg_lane *)ctx)->model.grid;
-    grid->kind->drop_imaginary(grid, u);
+    const sg_lane *lane = ctx;
+    if (lane->real_field)
+        lane->model.grid->kind->drop_imaginary(lane->model.grid, u);
+    if (lane->model.step_ended)
+        *lane->model.step_ended = true;
     return 0;
 }
 
@@ -52,11 +55,12 @@ sg_status sg_lane_create(sg_lane *lane, const sg_blueprint *blueprint, const sg_
         work[i] = sg_state_create(pool, lane->model.grid);
     lane->next = sg_state_create(pool, lane->model.grid);
     lane->error = sg_state_create(pool, lane->model.grid);
+    lane->real_field = needs->complex_state && !blueprint->complex_field;
     lane->system = (sg_system){
         .flow = {flow_a, flow_b, flow_c, flow_d, flow_e, flow_f, flow_g, flow_h},
         .gradient_flow = flow_b,
         .ctx = lane,
-        .project = needs->complex_state && !blueprint->complex_field ? project : NULL,
+        .project = lane->real_field || lane->model.step_ended ? project : NULL,
         .axpby = axpby,
         .work = work,
     };

@@ -1,6 +1,8 @@
 /* Checks a problem's description, and builds the grid and operators that it asks for. */
+#include "driver/walled.h"
 #include "flows/flows.h"
 #include "flows/flux.h"
+#include "flows/pointwise.h"
 #include "flows/walls.h"
 
 static const size_t MOST_CELLS = (size_t)1 << 26; /* along one axis */
@@ -62,9 +64,8 @@ static sg_status describe_linear(const sg_problem *p, const sg_linear *linear,
                 return SG_FAIL(error, SG_UNUSABLE, "a complex coefficient needs a complex field");
             if (p->space == SG_SINE_SERIES && n % 2 == 1 && (c.re != 0 || c.im != 0))
                 return SG_FAIL(error, SG_UNUSABLE, "a sine series takes only even derivatives");
-            if (p->space == SG_WALLS && n != 0 && n != 2 && (c.re != 0 || c.im != 0))
-                return SG_FAIL(error, SG_UNUSABLE,
-                               "between walls a linear term has only u and uxx");
+            if (p->space == SG_WALLS && n > 2 && (c.re != 0 || c.im != 0))
+                return SG_FAIL(error, SG_UNUSABLE, "between walls a linear term stops at uxx");
         }
     }
     sg_status status = sg_linear_abilities(linear, p->dims, abilities, error);
@@ -81,29 +82,23 @@ static sg_status describe_term(const sg_problem *p, const sg_term *term, sg_abil
         return describe_advection(p, &term->advection, abilities, error);
     case SG_LINEAR:
         return describe_linear(p, &term->linear, abilities, error);
+    case SG_POINTWISE:
+        return sg_pointwise_abilities(&term->pointwise, p->complex_field, abilities, error);
     }
     return SG_FAIL(error, SG_UNUSABLE, "a term is of no known kind");
 }
 
-static sg_operator *spectral_flow(sg_pool *pool, sg_spectral *s, const sg_term *term,
-                                  const sg_usage *usage)
+static sg_status spectral_flow(sg_pool *pool, sg_spectral *s, const sg_term *term,
+                               const sg_usage *usage, sg_operator **made, sg_failure *error)
 {
+    if (term->kind == SG_POINTWISE)
+        return sg_pointwise_flow(pool, &s->grid, &term->pointwise, made, error);
     if (term->kind == SG_LINEAR)
-        return sg_linear_flow(pool, s, &term->linear, usage);
-    if (term->advection.method == SG_ADVECTION_RK4)
-        return sg_rk4_flow(pool, s, &term->advection);
-    return sg_series_flow(pool, s, &term->advection, usage);
-}
-
-static sg_status wall_flow(sg_model *model, const sg_term *term, const sg_usage *usage,
-                           sg_operator **made, sg_failure *error)
-{
-    if (term->kind == SG_ADVECTION)
-        *made = sg_weno_flow(&model->pool, model->grid, &term->advection, NULL);
-    else if (term->linear.closure == SG_CLOSURE_ODD)
-        *made = sg_sine_flow(&model->pool, model->grid, &term->linear, usage);
+        *made = sg_linear_flow(pool, s, &term->linear, usage);
+    else if (term->advection.method == SG_ADVECTION_RK4)
+        *made = sg_rk4_flow(pool, s, &term->advection);
     else
-        return sg_dense_flow(&model->pool, model->grid, &term->linear, made, error);
+        *made = sg_series_flow(pool, s, &term->advection, usage);
     return SG_OK;
 }
 
@@ -113,21 +108,16 @@ static sg_status build(const sg_blueprint *blueprint, const sg_needs *needs, sg_
     const sg_problem *p = blueprint->recipe;
     sg_grid outline = sg_grid_outline(p, needs->complex_state, needs->threads);
     outline.cluster = blueprint->cluster;
-    sg_spectral *s = NULL;
     if (p->space == SG_WALLS) {
         model->grid = sg_plain_grid(&model->pool, &outline);
-    } else {
-        s = sg_spectral_create(&model->pool, &outline, p->space == SG_SINE_SERIES);
-        model->grid = s ? &s->grid : NULL;
+        return model->grid ? sg_walled_build(p, needs->scheme, model, error) : SG_NO_MEMORY;
     }
+    sg_spectral *s = sg_spectral_create(&model->pool, &outline, p->space == SG_SINE_SERIES);
+    model->grid = s ? &s->grid : NULL;
     sg_status status = SG_OK;
-    for (int i = 0; !status && !model->pool.failed && i < p->terms; i++) {
-        const sg_usage *usage = &needs->scheme->usage[i];
-        if (s)
-            model->operators[i] = spectral_flow(&model->pool, s, &p->term[i], usage);
-        else
-            status = wall_flow(model, &p->term[i], usage, &model->operators[i], error);
-    }
+    for (int i = 0; s && !status && !model->pool.failed && i < p->terms; i++)
+        status = spectral_flow(&model->pool, s, &p->term[i], &needs->scheme->usage[i],
+                               &model->operators[i], error);
     return status;
 }
 
@@ -148,7 +138,12 @@ sg_status sg_problem_blueprint(const sg_problem *problem, const sg_cluster *clus
                                 .build = build,
                                 .recipe = problem,
                                 .cluster = cluster};
-    for (int i = 0; !status && i < problem->terms; i++)
-        status = describe_term(problem, &problem->term[i], &blueprint->abilities[i], error);
+    for (int i = 0; !status && i < problem->terms; i++) {
+        const sg_term *term = &problem->term[i];
+        status = describe_term(problem, term, &blueprint->abilities[i], error);
+        blueprint->replicable &= term->kind != SG_POINTWISE || !term->pointwise.source.at;
+    }
+    if (!status && problem->space != SG_PERIODIC)
+        status = sg_walled_describe(problem, blueprint, error);
     return status;
 }

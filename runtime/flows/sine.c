@@ -15,7 +15,8 @@ typedef struct {
 typedef struct {
     sg_operator base;
     size_t count, width; /* of the inner points */
-    fftw_plan plan;      /* of the inner points of any state, in place; its own inverse */
+    fftw_plan plan;      /* between the inner points of any two states; its own inverse */
+    double *modes;       /* laid out as those are; in place, FFTW is far slower on long lines */
     double complex *rate;
     size_t slots;
     table *tables;
@@ -40,12 +41,12 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
         sg_exponentials(self->count, self->rate, t->dt, t->factor);
     }
     double *inner = u->data + self->width, scale = 0.5 / (double)(self->count + 1);
-    fftw_execute_r2r(self->plan, inner, inner);
+    fftw_execute_r2r(self->plan, inner, self->modes);
     if (self->width == 1)
-        multiply_real(self->count, scale, (const double *)t->factor, inner);
+        multiply_real(self->count, scale, (const double *)t->factor, self->modes);
     else
-        sg_multiply(self->count, scale, t->factor, (double complex *)inner);
-    fftw_execute_r2r(self->plan, inner, inner);
+        sg_multiply(self->count, scale, t->factor, (double complex *)self->modes);
+    fftw_execute_r2r(self->plan, self->modes, inner);
     for (size_t part = 0; part < self->width; part++)
         u->data[part] = inner[self->count * self->width + part] = 0;
     return SG_OK;
@@ -60,6 +61,7 @@ sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *l
     table *tables = SG_TAKE(pool, slots, table);
     double complex *rate = SG_TAKE(pool, count, double complex);
     double *sample = SG_TAKE(pool, grid->doubles, double);
+    double *modes = SG_TAKE(pool, grid->doubles, double);
     for (size_t i = 0; tables && i < slots; i++)
         tables[i].factor = SG_TAKE(pool, count, double complex);
     if (pool->failed)
@@ -74,9 +76,10 @@ sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *l
     int n = (int)count, width = (int)grid->width;
     fftw_r2r_kind kind = FFTW_RODFT00;
     sg_planner_lock(1);
-    fftw_plan plan = fftw_plan_many_r2r(1, &n, width, sample + width, NULL, width, 1,
-                                        sample + width, NULL, width, 1, &kind, FFTW_ESTIMATE);
+    fftw_plan plan = fftw_plan_many_r2r(1, &n, width, sample + width, NULL, width, 1, modes + width,
+                                        NULL, width, 1, &kind, FFTW_ESTIMATE);
     sg_planner_unlock();
-    *self = (sine){{flow}, count, grid->width, sg_pool_adopt_plan(pool, plan), rate, slots, tables};
+    *self = (sine){{flow},        count, grid->width, sg_pool_adopt_plan(pool, plan),
+                   modes + width, rate,  slots,       tables};
     return pool->failed ? NULL : &self->base;
 }

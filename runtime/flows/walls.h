@@ -34,4 +34,38 @@ typedef struct {
 sg_operator *sg_weno_flow(sg_pool *pool, const sg_grid *grid, const sg_advection *advection,
                           const sg_ghosts *ghosts);
 
+/* A forcing q(t) = value + (t - start) trend, at every point and as wide as the state. */
+typedef struct {
+    double start;
+    double *value, *trend;
+} sg_forcing;
+
+/* compact.c: the flow of c0 u + c1 u_x + c2 u_xx + q between the problem's walls, of any kind.
+ * `forcing` may be NULL. */
+sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
+                             const sg_linear *linear, const sg_forcing *forcing);
+
+/* transport.c: WENO advection between walls of any kind, for use inside a balanced flow. The
+ * carrier obeys the walls. Any other flow moves its end points as its own forcing says. */
+sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
+                               const sg_advection *advection, const sg_forcing *forcing,
+                               bool carrier);
+
+/* Its right-hand side, by central differences. */
+sg_status sg_transport_rate(const sg_operator *self, const double *u, double t, double *rate,
+                            sg_failure *error);
+
+/* balance.c: the correction that keeps a splitting's order at such walls. */
+typedef struct {
+    sg_operator *flow;
+    /* NULL for the carrier, which is the one operator that obeys the walls. */
+    sg_status (*rate)(const sg_operator *self, const double *u, double t, double *rate,
+                      sg_failure *error);
+    sg_forcing forcing; /* taken from this operator; or added to it, if it is the carrier */
+    bool forces_itself; /* `flow` includes the forcing */
+} sg_part;
+
+/* Allocates the parts' forcings, and makes the model's operators from the parts. */
+void sg_balance(sg_model *model, sg_part *parts, int count);
+
 #endif

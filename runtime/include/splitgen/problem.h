@@ -13,6 +13,14 @@ typedef struct {
     double re, im;
 } sg_complex;
 
+/* A function of place and time. It fills in a value for each of `count` points, whose coordinates
+ * follow one another in x, `dims` to a point. A result other than 0 fails the run. Only the thread
+ * that called the solver calls it. */
+typedef struct {
+    int (*at)(void *ctx, size_t count, const double *x, double t, sg_complex *values);
+    void *ctx;
+} sg_formula;
+
 /* -(direction . grad) f(u), where f(u) is the sum of flux[n] u^n. */
 typedef struct {
     double flux[SG_MAX_DEGREE + 1];
@@ -33,11 +41,25 @@ typedef struct {
     } closure;
 } sg_linear;
 
+/* The sum of polynomial[n] u^n, cubic |u|^2 u, potential(x) u and source(x, t). */
 typedef struct {
-    enum { SG_ADVECTION = 1, SG_LINEAR } kind;
+    sg_complex polynomial[SG_MAX_DEGREE + 1], cubic;
+    sg_formula potential, source; /* left out if `at` is NULL */
+} sg_pointwise;
+
+typedef struct {
+    enum { SG_ADVECTION = 1, SG_LINEAR, SG_POINTWISE } kind;
     sg_advection advection;
     sg_linear linear;
+    sg_pointwise pointwise;
 } sg_term;
+
+/* What a wall holds u or u_x to: the history if there is one, and otherwise the constant. */
+typedef struct {
+    enum { SG_WALL_VALUE, SG_WALL_SLOPE } kind;
+    sg_complex constant;
+    sg_formula history;
+} sg_wall;
 
 typedef enum {
     SG_PERIODIC,   /* Fourier series on `cells` points along each axis */
@@ -52,6 +74,7 @@ typedef struct {
     int dims;
     size_t cells[SG_MAX_DIMS];
     double lower[SG_MAX_DIMS], upper[SG_MAX_DIMS];
+    sg_wall wall[2]; /* left and right, for SG_WALLS */
     int complex_field;
     int terms;
     sg_term term[SG_MAX_TERMS]; /* A, B, ... */

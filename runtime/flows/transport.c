@@ -1,0 +1,136 @@
+/* Advection between walls of any kind: it gives WENO its end points and its ghost points. */
+#include "core/sweep.h"
+#include "flows/flux.h"
+#include "flows/formula.h"
+#include "flows/walls.h"
+
+enum { DIFFERENCES = 5 };
+
+typedef struct {
+    sg_operator base;
+    sg_operator *weno;
+    const sg_grid *grid;
+    const sg_problem *problem;
+    const sg_forcing *forcing;
+    sg_advection advection;
+    bool carrier;
+    double *flux; /* one part of it, with room for ghost points */
+
+    /* Of the flow that is running. */
+    const sg_stage *stage;
+    sg_context *context;
+    sg_status status;
+    double size;
+    double complex start[2], rate[2]; /* at each wall: u, and the forcing at mid-flow */
+} transport;
+
+/* Continues f past the wall f[0] as a polynomial; `way` points inward. Where the grid does not
+ * resolve f, as its last difference shows beside `size`, this fades into a constant. */
+static void extrapolate(double *f, ptrdiff_t way, double size)
+{
+    double difference[DIFFERENCES];
+    for (int i = 0; i < DIFFERENCES; i++)
+        difference[i] = f[i * way];
+    for (int order = 1; order < DIFFERENCES; order++)
+        for (int i = DIFFERENCES - 1; i >= order; i--)
+            difference[i] = difference[i - 1] - difference[i];
+    double rough = difference[DIFFERENCES - 1] / (0.01 * size + 1e-290);
+    double trust = 1 / (1 + rough * rough * rough * rough);
+    for (int ghost = 1; ghost <= SG_GHOSTS; ghost++) {
+        for (int order = DIFFERENCES - 2; order >= 0; order--)
+            difference[order] += difference[order + 1];
+        f[-ghost * way] = f[0] + trust * (difference[0] - f[0]);
+    }
+}
+
+static double part_of(double complex z, size_t part)
+{
+    return part ? cimag(z) : creal(z);
+}
+
+/* The carrier's u lags or leads the wall by the forcing that is applied before and after it. */
+static double end_point(transport *self, int side, const double *u, size_t part, double elapsed)
+{
+    if (!self->carrier)
+        return part_of(self->start[side] + elapsed * self->rate[side], part);
+    double complex datum = 0;
+    if (!self->status)
+        self->status = sg_wall_datum(self->problem, side, self->stage->t + elapsed, &datum,
+                                     &self->context->error);
+    if (self->problem->wall[side].kind == SG_WALL_VALUE)
+        return part_of(datum + (self->stage->dt / 2 - elapsed) * self->rate[side], part);
+    ptrdiff_t way = side ? -1 : 1;
+    return (4 * u[way] - u[2 * way] -
+            2 * (double)way * self->grid->spacing[0] * part_of(datum, part)) /
+           3;
+}
+
+static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, double elapsed)
+{
+    transport *self = ctx;
+    for (int side = 0; side < 2; side++) {
+        double *wall = side ? u + cells : u;
+        *wall = end_point(self, side, wall, part, elapsed);
+        extrapolate(wall, side ? -1 : 1, self->size);
+    }
+}
+
+static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_context *context)
+{
+    transport *self = (transport *)base;
+    const sg_forcing *q = self->forcing;
+    size_t width = self->grid->width, points = self->grid->points;
+    double complex middle = stage->t + stage->t_im * I + stage->dt / 2 - q->start;
+    self->stage = stage;
+    self->context = context;
+    self->status = SG_OK;
+    self->size = sg_farthest(1, points, width, u->data, 0);
+    for (int side = 0; side < 2; side++) {
+        size_t i = side ? points - 1 : 0;
+        self->start[side] = sg_value_at(u->data, width, i);
+        self->rate[side] =
+            sg_value_at(q->value, width, i) + middle * sg_value_at(q->trend, width, i);
+    }
+    int status = self->weno->flow(self->weno, u, stage, context);
+    return self->status ? (int)self->status : status;
+}
+
+sg_status sg_transport_rate(const sg_operator *base, const double *u, double t, double *rate,
+                            sg_failure *error)
+{
+    (void)t, (void)error;
+    const transport *self = (const transport *)base;
+    size_t width = self->grid->width, points = self->grid->points;
+    int degree = sg_flux_degree(&self->advection);
+    double gain = -self->advection.direction[0] / (12 * self->grid->spacing[0]), *f = self->flux;
+    for (size_t part = 0; part < width; part++) {
+        for (size_t i = 0; i < points; i++)
+            f[i] = part_of(sg_flux_at(&self->advection, degree, sg_value_at(u, width, i)), part);
+        double size = sg_farthest(1, points, 1, f, 0);
+        extrapolate(f, 1, size);
+        extrapolate(f + points - 1, -1, size);
+        for (ptrdiff_t i = 0; i < (ptrdiff_t)points; i++)
+            rate[i * width + part] = gain * (8 * (f[i + 1] - f[i - 1]) - (f[i + 2] - f[i - 2]));
+    }
+    return SG_OK;
+}
+
+sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
+                               const sg_advection *advection, const sg_forcing *forcing,
+                               bool carrier)
+{
+    transport *self = SG_TAKE(pool, 1, transport);
+    double *flux = SG_TAKE(pool, grid->points + 2 * SG_GHOSTS, double);
+    if (pool->failed)
+        return NULL;
+    *self =
+        (transport){.base = {flow},
+                    .weno = sg_weno_flow(pool, grid, advection, &(sg_ghosts){fill_ghosts, self}),
+                    .grid = grid,
+                    .problem = problem,
+                    .forcing = forcing,
+                    .advection = *advection,
+                    .carrier = carrier,
+                    .flux = flux + SG_GHOSTS};
+    return pool->failed ? NULL : &self->base;
+}
