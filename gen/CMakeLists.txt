@@ -23,6 +23,11 @@ if(SPLITGEN_TESTS)
 endif()
 
 file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c emit/*.c design/*.c)
+list(FILTER stages EXCLUDE REGEX "/(load/expression|scheme/number)\\.c$")
+# splitsolve reads numbers in strings the same way.
+add_library(sg_numbers STATIC load/expression.c scheme/number.c)
+target_link_libraries(sg_numbers PUBLIC sg_support ${MPC_LIBRARY} PkgConfig::MPFR)
+
 add_library(sg_generator STATIC ${stages})
 splitgen_embed(sg_generator sg_families_lua load/families.lua)
 splitgen_embed(sg_generator sg_step_h ../runtime/include/splitgen/step.h)
@@ -32,7 +37,7 @@ endforeach()
 target_compile_definitions(sg_generator PUBLIC
   SG_CATALOGUE_FROM_PROGRAMS="${catalogue_from_programs}")
 target_link_libraries(sg_generator PUBLIC
-  sg_support ${MPC_LIBRARY} PkgConfig::MPFR PkgConfig::JANSSON PkgConfig::LAPACKE PkgConfig::NLOPT)
+  sg_numbers PkgConfig::JANSSON PkgConfig::LAPACKE PkgConfig::NLOPT)
 if(OpenMP_C_FOUND)
   target_link_libraries(sg_generator PRIVATE OpenMP::OpenMP_C)
 else()

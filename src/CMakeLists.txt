@@ -23,3 +23,5 @@ add_executable(paper_figures paper/convergence.c paper/main.c paper/page.c paper
 target_link_libraries(paper_figures PRIVATE sg_problems sg_catalogue)
 set_target_properties(paper_figures PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_custom_target(paper COMMAND paper_figures ${PROJECT_BINARY_DIR}/paper USES_TERMINAL)
+
+add_subdirectory(solve)

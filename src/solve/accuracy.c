@@ -1,0 +1,128 @@
+/* Estimates the errors of the steps and of the grid, and warns of them. */
+#include "solve/accuracy.h"
+
+#include "core/sweep.h"
+#include "driver/walled.h"
+#include "solve/world/world.h"
+#include "support/diagnostic.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double LOOSER = 30;               /* the tolerance of the second run, as a multiple */
+static const double MOST_WORK_TO_REPEAT = 1e9; /* in flows times points */
+static const double GOAL_OF_EQUAL_STEPS = 1e-6;
+
+void sg_accuracy_observe(sg_job *job)
+{
+    const size_t w = job->width, doubles = job->grid->points * w;
+    const double *u = job->u;
+    double size = sg_farthest(job->grid->threads, job->grid->points, w, u, 0);
+    sg_grid_reduce(job->grid, &size, 1, SG_MAX);
+    job->largest = fmax(job->largest, size);
+    if (job->input->problem.space != SG_WALLS || job->progress.t == 0 || job->largest == 0)
+        return;
+    for (size_t i = 4 * w; i < doubles; i++) {
+        double fourth = u[i] + u[i - 4 * w] - 4 * (u[i - w] + u[i - 3 * w]) + 6 * u[i - 2 * w];
+        job->roughness = fmax(job->roughness, fabs(fourth) / job->largest);
+    }
+}
+
+/* How far another run ends from the job's own; NaN if it fails. */
+static double distance_to(sg_job *job, const sg_run *run)
+{
+    double *other = memcpy(sg_alloc(sg_job_bytes(job), 1), job->initial, sg_job_bytes(job));
+    double distance = NAN;
+    if (!sg_solver_run(job->solver, run, other, &(sg_progress){0}, NULL)) {
+        /* The ends may be walls, which the job's own field has had imposed. */
+        size_t w = job->width, inner = job->grid->points - 2;
+        sg_axpby(1, inner * w, -1, job->u + w, 1, other + w);
+        distance = sg_farthest(1, inner, w, other + w, 0) / fmax(job->largest, DBL_MIN);
+    }
+    free(other);
+    return distance;
+}
+
+double sg_stepping_error(sg_job *job)
+{
+    sg_run run = job->run;
+    double summed = run.steps ? NAN : job->progress.error_estimate;
+    double work = (double)job->progress.flows[0] * (double)job->grid->points;
+    if (!job->initial || work > MOST_WORK_TO_REPEAT)
+        return summed;
+    if (!run.steps) {
+        run.tolerance *= LOOSER;
+        return fmax(summed, distance_to(job, &run) / LOOSER);
+    }
+    /* Long steps seldom show a high order in full. */
+    int most = sg_walls_are_balanced(&job->input->problem) ? 2 : 4;
+    double gain = pow(2, fmin(job->scheme->general_order, most));
+    bool halve = job->progress.steps >= 16 * (long)run.count;
+    run.steps = halve ? job->progress.steps / 2 : 2 * job->progress.steps;
+    return distance_to(job, &run) / (halve ? gain - 1 : 1 - 1 / gain);
+}
+
+static double goal_of(const sg_job *job)
+{
+    return job->run.steps ? GOAL_OF_EQUAL_STEPS : fmax(job->run.tolerance, 1e-13);
+}
+
+static bool has_advection(const sg_problem *p)
+{
+    bool found = false;
+    for (int i = 0; i < p->terms; i++)
+        found |= p->term[i].kind == SG_ADVECTION;
+    return found;
+}
+
+double sg_grid_error(const sg_job *job)
+{
+    const sg_problem *p = &job->input->problem;
+    double error = job->progress.unresolved;
+    if (p->space == SG_WALLS) /* what was rough for a moment leaves about its share of the mass */
+        error = fmax(job->roughness / 100, error / (double)p->cells[0]);
+    else if (p->dims > 1 && !has_advection(p)) /* the modes past the 2/3 rule are in use too */
+        error = pow(error, 1.4);
+    return error > 3 * goal_of(job) ? error : 0;
+}
+
+/* The next of 4, 5, 6, 8, 10, 12, 16, ..., which FFTW does well. */
+static double round_grid(double least)
+{
+    double unit = exp2(fmax(0, floor(log2(least)) - 2)), units = ceil(least / unit);
+    return unit * (units == 7 ? 8 : units);
+}
+
+/* Differences converge as the fourth power of the spacing, and Fourier series exponentially. */
+static double refinement(const sg_job *job, double error)
+{
+    if (job->input->problem.space == SG_WALLS)
+        return pow(error / goal_of(job), 0.25);
+    return 1.1 * log(goal_of(job) / 10) / log(fmin(error, 0.1));
+}
+
+void sg_warn_of_resolution(const sg_job *job)
+{
+    const sg_problem *p = &job->input->problem;
+    double error = sg_grid_error(job);
+    if (error > 0) {
+        sg_text grid = {0};
+        for (int d = 0; d < p->dims; d++)
+            sg_text_printf(&grid, "%s%.0f",
+                           d             ? ", "
+                           : p->dims > 1 ? "{"
+                                         : "",
+                           round_grid((double)p->cells[d] * refinement(job, error)));
+        sg_warning("the grid does not resolve the solution, and limits the accuracy to about "
+                   "%.0e; for %g, try grid = %s%s",
+                   error, goal_of(job), grid.data, p->dims > 1 ? "}" : "");
+        if (error > 1e-4)
+            sg_note("no grid resolves a shock, or a jump or corner in the data");
+        sg_text_free(&grid);
+    }
+    if (job->progress.shocks > 0)
+        sg_warning("%ld advection flows were long enough to form a shock, which the scheme's order "
+                   "does not allow for; take more steps, or use --tol",
+                   job->progress.shocks);
+}

@@ -1,0 +1,20 @@
+/* How far a result can be trusted. Errors are relative to the largest |u|. */
+#ifndef SG_SOLVE_ACCURACY_H
+#define SG_SOLVE_ACCURACY_H
+
+#include "solve/job.h"
+
+/* Takes note of the size and the roughness of the field in job->u. */
+void sg_accuracy_observe(sg_job *job);
+
+/* The error that the steps of a finished run made, or NaN if there is no telling. In 1D it runs the
+ * job again, more roughly, which also shows errors that the equation itself has amplified. */
+double sg_stepping_error(sg_job *job);
+
+/* The error that the grid has made, if that is enough to matter; or else 0. */
+double sg_grid_error(const sg_job *job);
+
+/* Warns of such a grid, with one that would do, and of steps long enough to form shocks. */
+void sg_warn_of_resolution(const sg_job *job);
+
+#endif

@@ -1,0 +1,34 @@
+/* A function of one variable, from the text of a data file. */
+#ifndef SG_SOLVE_DATA_CURVE_H
+#define SG_SOLVE_DATA_CURVE_H
+
+#include "solve/data/spline.h"
+#include "solve/data/table.h"
+
+typedef struct {
+    const char *name; /* or NULL, and */
+    int number;       /* its place, from 1 */
+} sg_column;
+
+typedef struct {
+    bool of_time; /* a wall's history; otherwise a profile */
+    double wall;  /* where that wall stands */
+    double lower, upper;
+    bool periodic;
+    size_t cells; /* of the grid */
+    /* None; the value alone; or the variable, the value, and perhaps its imaginary part. */
+    int column_count;
+    sg_column columns[3];
+} sg_curve_request;
+
+typedef struct {
+    sg_spline spline;
+    bool is_complex;
+    sg_data_error warning; /* if its line is not 0 */
+} sg_data_curve;
+
+/* Spoils the text, which has a NUL at `length`. On success, free the curve's spline. */
+bool sg_curve_read(char *text, size_t length, const sg_curve_request *request, sg_data_curve *curve,
+                   sg_data_error *error);
+
+#endif

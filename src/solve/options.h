@@ -1,0 +1,21 @@
+/* The command line of splitsolve. */
+#ifndef SG_SOLVE_OPTIONS_H
+#define SG_SOLVE_OPTIONS_H
+
+#include <stdbool.h>
+
+#define SG_DEFAULT_TOLERANCE 1e-8
+
+/* What was not given is 0 or NULL. */
+typedef struct {
+    const char *problem, *scheme, *output, *plot, *checkpoint, *resume;
+    long steps, threads;
+    double tolerance, checkpoint_every;
+    bool json, hdf5;
+    bool answered; /* --help or --version was, and there is no more to do */
+} sg_solve_options;
+
+/* Reports its own failure. */
+bool sg_read_solve_options(int argc, char **argv, sg_solve_options *options);
+
+#endif

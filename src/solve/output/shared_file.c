@@ -1,0 +1,25 @@
+/* A file that all ranks write, and that takes the place of its path only when it is whole. */
+#include "solve/output/shared_file.h"
+
+#include "solve/world/world.h"
+#include "support/diagnostic.h"
+
+int sg_shared_file_start(sg_shared_file *file, const char *path)
+{
+    *file = (sg_shared_file){0};
+    bool ok = sg_world_rank() > 0 || sg_output_open(&file->output, path);
+    snprintf(file->name, sizeof file->name, "%s",
+             file->output.temporary ? file->output.temporary : path);
+    sg_world_share(file->name, sizeof file->name);
+    return sg_world_agree(ok ? SG_EXIT_DONE : SG_EXIT_UNUSABLE);
+}
+
+int sg_shared_file_end(sg_shared_file *file, int status)
+{
+    status = sg_world_agree(status);
+    if (status)
+        sg_output_abandon(&file->output);
+    else if (file->output.stream && !sg_output_commit(&file->output))
+        status = SG_EXIT_FAILED;
+    return sg_world_agree(status);
+}

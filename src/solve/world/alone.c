@@ -1,0 +1,51 @@
+/* A world of one process. */
+#include "solve/world/world.h"
+
+void sg_world_start(int *argc, char ***argv)
+{
+    (void)argc, (void)argv;
+}
+
+void sg_world_finish(void)
+{
+}
+
+int sg_world_rank(void)
+{
+    return 0;
+}
+
+int sg_world_size(void)
+{
+    return 1;
+}
+
+int sg_world_neighbours(void)
+{
+    return 1;
+}
+
+const sg_cluster *sg_world_cluster(void)
+{
+    return NULL;
+}
+
+int sg_world_agree(int status)
+{
+    return status;
+}
+
+void sg_world_share(void *bytes, size_t count)
+{
+    (void)bytes, (void)count;
+}
+
+uint64_t sg_world_sum(uint64_t value)
+{
+    return value;
+}
+
+void sg_world_collect(const double *values, size_t count, sg_receiver *receive, void *ctx)
+{
+    receive(ctx, values, count);
+}

@@ -1,0 +1,36 @@
+/* The processes that share a run: one in splitsolve, and MPI's ranks in splitsolve-mpi. Every rank
+ * makes the calls that communicate in the same order. */
+#ifndef SG_SOLVE_WORLD_WORLD_H
+#define SG_SOLVE_WORLD_WORLD_H
+
+#include "grids/cluster.h"
+
+#include <stdint.h>
+
+/* From here on, only rank 0's messages are seen, unless sg_world_agree lets another's through. */
+void sg_world_start(int *argc, char ***argv);
+void sg_world_finish(void);
+
+int sg_world_rank(void);
+int sg_world_size(void);
+/* How many ranks share this machine's memory, this one included. */
+int sg_world_neighbours(void);
+
+/* NULL in splitsolve. */
+const sg_cluster *sg_world_cluster(void);
+
+/* Takes an exit status that this rank has already explained, and gives that of the first rank that
+ * failed, whose explanation alone is shown. */
+int sg_world_agree(int status);
+
+/* Copies rank 0's bytes to every rank. */
+void sg_world_share(void *bytes, size_t count);
+
+/* Modulo 2^64. */
+uint64_t sg_world_sum(uint64_t value);
+
+/* Shows rank 0 every rank's values in order, a run of whole pairs at a time. */
+typedef void sg_receiver(void *ctx, const double *values, size_t count);
+void sg_world_collect(const double *values, size_t count, sg_receiver *receive, void *ctx);
+
+#endif
