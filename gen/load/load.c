@@ -105,8 +105,8 @@ static int use(lua_State *L)
         return 1;
     }
     SG_APPEND(document->files, document->file_count)->path = path;
-    if (++document->nesting > SG_MAX_NESTING)
-        sg_sandbox_fail(L, place, "the nesting of `use` passes the limit of %d", SG_MAX_NESTING);
+    if (++document->nesting > SG_MAX_USE_DEPTH)
+        sg_sandbox_fail(L, place, "the nesting of `use` passes the limit of %d", SG_MAX_USE_DEPTH);
     lua_pushcfunction(L, run_file);
     lua_pushinteger(L, (lua_Integer)document->file_count - 1);
     lua_call(L, 1, 1);

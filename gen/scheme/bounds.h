@@ -10,6 +10,7 @@ enum {
     SG_MAX_FLOWS = 100000, /* before merging */
     SG_MAX_TERMS = 256,
     SG_MAX_NESTING = 64,
+    SG_MAX_USE_DEPTH = 32,
     SG_MAX_PARAMETERS = 100000,
     SG_MAX_CONSTRUCTORS = 10000,
     SG_MAX_STRING = 5000, /* bytes in a number, a title or a source */

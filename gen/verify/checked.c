@@ -30,6 +30,10 @@ static int rule_on(const sg_goal *goal, const sg_verdict *verdict, const char *s
     }
     if (!met)
         sg_explain_refusal(goal, verdict, subject);
+    else if (!claims && verdict->cut_short)
+        sg_error_at(
+            goal->node->place.file, goal->node->place.line,
+            "warning: so few digits leave a higher order open; claim one to have it checked");
     else if (!claims)
         sg_mention_short_table(goal, verdict);
     return met ? SG_EXIT_DONE : SG_EXIT_FAILED;

@@ -39,8 +39,7 @@ static bool examine(void *context, const sg_condition *condition)
     return s->most_b < 0 || sg_series_work(s->series) <= s->work_limit;
 }
 
-/* The logarithm of a symmetric product has no terms of even degree. */
-static bool holds_by_symmetry(const sg_traits *traits, int degree)
+bool sg_holds_by_symmetry(const sg_traits *traits, int degree)
 {
     return traits->symmetry == SG_SYMMETRIC && degree > 0 && degree % 2 == 0;
 }
@@ -48,7 +47,7 @@ static bool holds_by_symmetry(const sg_traits *traits, int degree)
 static double work_limit(const sg_series *series, const sg_conditions *set, const sg_traits *traits,
                          const sg_order *claim)
 {
-    int top = sg_order_plain(claim) - holds_by_symmetry(traits, sg_order_plain(claim));
+    int top = sg_order_plain(claim) - sg_holds_by_symmetry(traits, sg_order_plain(claim));
     double forecast = top > 0 ? 2 * sg_series_forecast(series, set, top) : 0;
     /* A claim that cannot be checked may still be refuted cheaply. */
     return forecast <= MOST_WORK ? USUAL_WORK + 2 * forecast : USUAL_WORK / 3;
@@ -68,7 +67,7 @@ void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumption
     /* The empty word asks that the weights sum to 1. */
     examine(&s, &(sg_condition){0});
     for (int degree = 1; degree <= SG_MAX_ORDER && s.most_b >= 0; degree++)
-        if (!holds_by_symmetry(&traits, degree) &&
+        if (!sg_holds_by_symmetry(&traits, degree) &&
             !sg_conditions_visit(&set, degree, &s.most_b, examine, &s)) {
             result->unfinished = true;
             sg_order_lower(&result->order, 0, degree - 1);
@@ -114,7 +113,7 @@ int sg_projected_order(const sg_form *form, const sg_assumptions *assume, int or
     int most = traits.is_sum || 2 * order + 1 > SG_MAX_ORDER ? SG_MAX_ORDER : 2 * order + 1;
     const int every_b = SG_MAX_DEGREE;
     while (order < most &&
-           (holds_by_symmetry(&traits, order + 1) ||
+           (sg_holds_by_symmetry(&traits, order + 1) ||
             sg_conditions_visit(&set, order + 1, &every_b, real_part_holds, series)))
         order++;
     sg_series_free(series);

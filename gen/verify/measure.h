@@ -27,6 +27,9 @@ typedef struct {
 void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumptions *assume,
                 const sg_order *claim);
 
+/* The logarithm of a symmetric product has no terms of even degree. */
+bool sg_holds_by_symmetry(const sg_traits *traits, int degree);
+
 /* The first failure that breaks the claim, or NULL. */
 const sg_failure *sg_first_failure(const sg_measurement *measured, const sg_order *claim);
 

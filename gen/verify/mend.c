@@ -113,7 +113,9 @@ typedef struct {
 
 static bool comes_close(search *s, const sg_goal *goal, sg_parameters suspects)
 {
-    sg_polished result = sg_polish(goal, 1, suspects, 25, s->precision, &s->budget);
+    /* Among exact coefficients, the mended one must be exact to rounding too. */
+    int digits = sg_digits_in(s->precision) + 10;
+    sg_polished result = sg_polish(goal, 1, suspects, digits, s->precision, &s->budget);
     return result.digits >= s->trusted_digits - 1;
 }
 
@@ -155,8 +157,7 @@ size_t sg_find_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t precis
 {
     sg_parameters all = sg_node_parameters(goal->node, false, true);
     search s = {goal, *goal, precision, SG_TRUSTED_DIGITS, TYPO_WORK};
-    /* One wrong coefficient nearly always shows in the first few degrees. */
-    if (failing_degree > 5)
+    if (failing_degree > SG_EARLY_DEGREE)
         s.budget /= 20;
     sg_order_lower(&s.first_degrees.order, 0, failing_degree + 2);
     for (size_t i = 0; i < all.count; i++)

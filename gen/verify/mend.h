@@ -4,6 +4,9 @@
 
 #include "verify/verdict.h"
 
+/* Rounding, or one wrong coefficient, nearly always shows by this degree. */
+enum { SG_EARLY_DEGREE = 5 };
+
 /* The most digits after the point in any coefficient. */
 int sg_typed_decimals(const sg_node *node);
 /* Says that all of these are good to `digits`. A snapshot can undo it. */

@@ -5,7 +5,7 @@
 
 #include "support/memory.h"
 #include "verify/least_squares.h"
-#include "verify/series.h"
+#include "verify/measure.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -46,6 +46,7 @@ static bool set_up_equations(problem *p, equations *e, const sg_goal *goal)
     bool listed = true;
     for (int degree = 0; listed && degree <= goal->order.degree[0]; degree++)
         listed =
+            sg_holds_by_symmetry(&traits, degree) ||
             sg_conditions_collect(&e->set, degree, sg_order_most_b(&goal->order, degree), &e->list);
     e->scale = sg_alloc(e->list.count, sizeof *e->scale);
     sg_series *series = sg_series_new(&form, p->precision);

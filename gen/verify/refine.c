@@ -17,7 +17,7 @@ static const double FURTHEST_MOVE = 2e-5;
 
 int sg_refining_digits(int digits)
 {
-    return digits + GUARD_DIGITS;
+    return (digits > SG_TRUSTED_DIGITS ? digits : SG_TRUSTED_DIGITS) + GUARD_DIGITS;
 }
 
 /* Where a table does not say how good it is, its length does. Gives the least of all that is said.
@@ -89,15 +89,18 @@ int sg_refine(sg_document *document, int digits, double *largest_move)
     bool refined = result.digits >= digits + 2 && *largest_move <= allowed;
     if (!refined)
         sg_snapshot_restore(&typed);
+    for (size_t i = 0; refined && i < rounded.count; i++)
+        rounded.items[i]->digits = rounded.items[i]->number.decimals = digits;
     sg_snapshot_free(&typed);
     free(rounded.items);
 
-    if (refined) {
-        for (size_t i = 0; i < count; i++)
-            if (sg_order_plain(&members[i]->claim) == 0)
-                members[i]->claim = goals[i].order;
-        return SG_EXIT_DONE;
+    for (size_t i = 0; refined && i < count; i++) {
+        if (sg_order_plain(&members[i]->claim) == 0)
+            members[i]->claim = goals[i].order;
+        refined = sg_goal_is_met(&goals[i], precision);
     }
+    if (refined)
+        return SG_EXIT_DONE;
     if (result.out_of_work) {
         sg_error_at(root->place.file, root->place.line,
                     "refining this passes the limit on work; ask for fewer digits, or type it with "

@@ -154,7 +154,8 @@ void sg_explain_refusal(const sg_goal *goal, const sg_verdict *verdict, const ch
     /* An error in the last digit is rounding. One further up is more likely a slip. */
     int digits = digits_of_table(goal, failure, decimals, decimals - 1, precision);
     if (!digits && !suggest_rearranging(goal, precision) &&
-        !suggest_typos(goal, failure->word.length, precision))
+        !suggest_typos(goal, failure->word.length, precision) &&
+        failure->word.length <= SG_EARLY_DEGREE)
         digits = digits_of_table(goal, failure, decimals - 2, LEAST_REFINABLE_DIGITS, precision);
     if (digits)
         advise_digits(digits);
@@ -165,7 +166,7 @@ void sg_mention_short_table(const sg_goal *goal, const sg_verdict *verdict)
     int decimals = sg_typed_decimals(goal->node);
     sg_goal higher = *goal;
     sg_order_raise(&higher.order, SG_MAX_DEGREE, sg_order_plain(&verdict->order) + 1);
-    if (decimals >= LEAST_DIGITS && decimals < SG_TRUSTED_DIGITS &&
+    if (decimals >= LEAST_DIGITS && decimals < SG_TRUSTED_DIGITS && !verdict->measured->doubtful &&
         sg_digits_that_meet(&higher, decimals, decimals, verdict->form.precision)) {
         sg_error_at(goal->node->place.file, goal->node->place.line,
                     "warning: rounding keeps this table from a higher order");

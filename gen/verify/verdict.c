@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-static const double CONFIRMING_WORK = 1.5e8;
+static const double CONFIRMING_WORK = 6e7;
 /* An ill-conditioned table can meet its conditions better than its own digits are right. */
 static const long double SLACK = 100;
 
@@ -17,6 +17,19 @@ typedef struct {
     mpfr_prec_t precision;
     double budget;
 } inquiry;
+
+static inquiry open_inquiry(const sg_node *node, const sg_assumptions *assume,
+                            mpfr_prec_t precision)
+{
+    sg_snapshot typed = sg_snapshot_take(sg_rounded_parameters(node, false));
+    return (inquiry){{node, *assume, {{0}}}, typed, precision, CONFIRMING_WORK};
+}
+
+static void close_inquiry(inquiry *q)
+{
+    free(q->typed.parameters.items);
+    sg_snapshot_free(&q->typed);
+}
 
 /* If the budget runs out, nothing speaks against the order. */
 static bool has_exact_neighbour(inquiry *q, const sg_order *order)
@@ -34,14 +47,16 @@ static bool has_exact_neighbour(inquiry *q, const sg_order *order)
 }
 
 /* Adds to `sure` the conditions of this degree with as many B's as can be confirmed. */
-static bool confirm_degree(inquiry *q, sg_order *sure, const sg_order *measured, int degree)
+static bool confirm_degree(inquiry *q, sg_order *sure, const sg_verdict *verdict, int degree)
 {
+    const sg_order *measured = &verdict->measured->order;
     int most_b = sg_order_most_b(measured, degree), before = sg_order_most_b(sure, degree - 1);
     most_b = most_b < before ? most_b : before;
     for (int k = most_b; k >= 1; k = (k < degree ? k : degree - 1) - 1) {
         sg_order trial = *sure;
         sg_order_raise(&trial, k, degree);
-        if (sg_order_covers(sure, &trial) || (has_exact_neighbour(q, &trial) && q->budget > 0)) {
+        if (sg_order_covers(sure, &trial) || sg_holds_by_symmetry(&verdict->traits, degree) ||
+            (has_exact_neighbour(q, &trial) && q->budget > 0)) {
             *sure = trial;
             return true;
         }
@@ -49,33 +64,50 @@ static bool confirm_degree(inquiry *q, sg_order *sure, const sg_order *measured,
     return false;
 }
 
-static sg_order confirmed(const sg_node *node, const sg_assumptions *assume,
-                          const sg_order *measured, mpfr_prec_t precision)
+static void confirm_if_new(inquiry *q, sg_order *sure, const sg_order *trial)
 {
-    sg_parameters rounded = sg_rounded_parameters(node, false);
-    inquiry q = {{node, *assume, {{0}}}, sg_snapshot_take(rounded), precision, CONFIRMING_WORK};
-    sg_order sure = {{0}};
-    if (sg_order_covers(measured, &node->claim) && has_exact_neighbour(&q, &node->claim))
-        sure = node->claim;
-    q.budget = CONFIRMING_WORK;
-    if (!sg_order_covers(&sure, measured) && has_exact_neighbour(&q, measured) && q.budget > 0)
-        sure = *measured;
-    q.budget = CONFIRMING_WORK;
-    for (int degree = 1; degree <= measured->degree[0]; degree++)
-        if (!confirm_degree(&q, &sure, measured, degree))
-            break;
-    sg_snapshot_free(&q.typed);
-    free(rounded.items);
-    return sure;
+    q->budget = CONFIRMING_WORK;
+    if (sg_order_covers(trial, sure) && !sg_order_covers(sure, trial) &&
+        has_exact_neighbour(q, trial) && q->budget > 0)
+        *sure = *trial;
 }
 
-sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision)
+/* A claim gets the benefit of the doubt when the budget runs out, and nothing beyond it does. */
+static void confirm(sg_verdict *v, const sg_node *node, const sg_assumptions *assume)
+{
+    const sg_order *measured = &v->measured->order;
+    inquiry q = open_inquiry(node, assume, v->form.precision);
+    v->order = (sg_order){{0}};
+    if (sg_order_covers(measured, &node->claim) && has_exact_neighbour(&q, &node->claim))
+        v->order = node->claim;
+    /* The truth is usually at the measured order or just below, which saves the long climb. */
+    sg_order lower = *measured;
+    sg_order_lower(&lower, 0, measured->degree[0] > 2 ? measured->degree[0] - 2 : 0);
+    confirm_if_new(&q, &v->order, &lower);
+    confirm_if_new(&q, &v->order, measured);
+    q.budget = CONFIRMING_WORK;
+    for (int degree = 1; degree <= measured->degree[0]; degree++)
+        if (!confirm_degree(&q, &v->order, v, degree))
+            break;
+    v->cut_short = q.budget <= 0;
+    close_inquiry(&q);
+}
+
+static sg_verdict measured_only(const sg_node *node, const sg_assumptions *assume,
+                                mpfr_prec_t precision)
 {
     sg_verdict v = {sg_lower(node, precision), .measured = sg_alloc(1, sizeof(sg_measurement))};
     v.traits = sg_form_traits(&v.form);
     sg_measure(v.measured, &v.form, assume, &node->claim);
-    v.order = v.measured->doubtful ? confirmed(node, assume, &v.measured->order, precision)
-                                   : v.measured->order;
+    v.order = v.measured->order;
+    return v;
+}
+
+sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision)
+{
+    sg_verdict v = measured_only(node, assume, precision);
+    if (v.measured->doubtful)
+        confirm(&v, node, assume);
     return v;
 }
 
@@ -97,8 +129,13 @@ sg_goal sg_goal_of(const sg_node *node, const sg_node *outer)
 
 bool sg_goal_is_met(const sg_goal *goal, mpfr_prec_t precision)
 {
-    sg_verdict verdict = sg_judge(goal->node, &goal->assume, precision);
+    sg_verdict verdict = measured_only(goal->node, &goal->assume, precision);
     bool met = sg_order_covers(&verdict.order, &goal->order);
+    if (met && verdict.measured->doubtful) {
+        inquiry q = open_inquiry(goal->node, &goal->assume, precision);
+        met = has_exact_neighbour(&q, &goal->order);
+        close_inquiry(&q);
+    }
     sg_verdict_free(&verdict);
     return met;
 }

@@ -10,6 +10,7 @@ typedef struct {
     sg_traits traits;
     sg_measurement *measured;
     sg_order order; /* the measured one, less what only slipped within the tolerances */
+    bool cut_short; /* telling those apart ran out of work, so the order may be higher */
 } sg_verdict;
 
 sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision);
