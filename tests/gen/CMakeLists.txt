@@ -1,0 +1,20 @@
+add_library(gen_fixtures STATIC fixtures.c)
+target_link_libraries(gen_fixtures PUBLIC test_helpers sg_generator)
+add_library(gen_matrices STATIC matrices.c)
+target_link_libraries(gen_matrices PUBLIC test_helpers)
+target_include_directories(gen_matrices PUBLIC ${PROJECT_SOURCE_DIR}/runtime/include)
+
+foreach(name algebra bad_files commands design expression faults file_limits kinds published refine
+    refusals)
+  splitgen_test(${name} gen_fixtures)
+endforeach()
+splitgen_test(generated gen_fixtures gen_matrices sg_catalogue)
+splitgen_test(random_schemes gen_fixtures gen_matrices ${CMAKE_DL_LIBS})
+target_compile_definitions(test_random_schemes PRIVATE C_COMPILER="${CMAKE_C_COMPILER}")
+
+# These lean on real limits of time and memory, which the sanitizers change.
+set_tests_properties(file_limits faults PROPERTIES LABELS unsanitized)
+
+add_test(NAME make_schemes
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_make_schemes.sh ${PROJECT_SOURCE_DIR})
+set_tests_properties(make_schemes PROPERTIES LABELS unsanitized TIMEOUT 600)
