@@ -10,7 +10,12 @@ function(splitgen_bench_program name)
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES})
   target_compile_definitions(${name} PRIVATE
     SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
-  add_dependencies(bench ${name} ${arg_DEPENDS})
+  foreach(needed ${name} ${arg_DEPENDS})
+    # A user may have removed a scheme, and that should not stop the other builds.
+    if(TARGET ${needed})
+      add_dependencies(bench ${needed})
+    endif()
+  endforeach()
   add_custom_command(TARGET bench POST_BUILD COMMAND ${name} USES_TERMINAL)
 endfunction()
 
@@ -39,3 +44,5 @@ splitgen_bench_program(flows SOURCES flows.c LIBRARIES sg_common sg_catalogue DE
 
 splitgen_bench_program(oscillator SOURCES oscillator.c LIBRARIES sg_common m)
 splitgen_add_schemes(oscillator strang ml62 triple_jump_4)
+
+splitgen_bench_program(verifier SOURCES verifier.c LIBRARIES sg_common DEPENDS splitgen)

@@ -1,0 +1,1 @@
+return family.triple_jump {order = 14}
