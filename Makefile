@@ -3,11 +3,12 @@
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+FUZZ_SECONDS ?= 600
 GENERATOR = $(if $(shell command -v ninja),-G Ninja)
 build = cmake --build $(BUILD) --parallel $(JOBS)
 
 .NOTPARALLEL:
-.PHONY: all setup schemes test paper bench lint format sanitize clean help
+.PHONY: all setup schemes test paper bench lint format sanitize fuzz catalogue clean help
 
 all: $(BUILD)/configured ## build everything
 	@$(build)
@@ -38,11 +39,22 @@ sanitize: ## run the tests under AddressSanitizer and UBSan
 	    CMAKE_FLAGS='$(CMAKE_FLAGS) -DSPLITGEN_SANITIZE=address,undefined \
 	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1"'
 
+fuzz: ## fuzz each parser with libFuzzer, for FUZZ_SECONDS
+	@cmake -S . -B $(BUILD)-fuzz $(GENERATOR) -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None \
+	    -DCMAKE_C_FLAGS='-O1 -g' -DSPLITGEN_SANITIZE=fuzzer-no-link,address,undefined \
+	    -DSPLITGEN_FUZZ_SECONDS=$(FUZZ_SECONDS)
+	@cmake --build $(BUILD)-fuzz --parallel $(JOBS) --target fuzz
+
+catalogue: $(BUILD)/configured ## write docs/catalogue.md again from schemes/
+	@$(build) --target splitgen
+	@cmake/catalogue/document.sh $(BUILD)/bin/splitgen >$(BUILD)/catalogue.md
+	@cp $(BUILD)/catalogue.md docs/catalogue.md
+
 clean: ## remove what was built
-	rm -rf $(BUILD) $(BUILD)-sanitize
+	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-fuzz
 
 help:
-	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 10
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 11
 
 $(BUILD)/configured:
 	@cmake -S . -B $(BUILD) $(if $(wildcard $(BUILD)/CMakeCache.txt),,$(GENERATOR)) $(CMAKE_FLAGS)
