@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <sys/resource.h>
 
-#define SPLITGEN BUILD_FOLDER "/bin/splitgen"
+#define SPLITGEN (BUILD_FOLDER "/bin/splitgen")
 
 static const struct {
     const char *what;
@@ -18,7 +18,7 @@ static const struct {
     {"order 10, 35 stages", 0.2, {SPLITGEN, "check", "sofroniou_spaletta_10_35"}},
     {"real triple jump, order 14",
      5,
-     {SPLITGEN, "check", SOURCE_FOLDER "/bench/triple_jump_14.lua"}},
+     {SPLITGEN, "check", (SOURCE_FOLDER "/bench/triple_jump_14.lua")}},
     {"complex triple jump, order 14", 5, {SPLITGEN, "check", "complex_triple_jump_14"}},
     {"the whole catalogue", 15, {SPLITGEN, "list"}},
     {"design, order 6, 16 stages",

@@ -20,14 +20,14 @@ typedef struct {
 } sg_evaluator;
 
 sg_evaluator sg_evaluator_new(const sg_equations *equations);
-void sg_evaluator_free(sg_evaluator *evaluator);
+void sg_evaluator_free(sg_evaluator *v);
 
 /* Each fills its part of the evaluator, and gives the norm of the values. */
-double sg_evaluate_conditions(sg_evaluator *evaluator, const double *x);
-double sg_evaluate_error(sg_evaluator *evaluator, const double *x);
+double sg_evaluate_conditions(sg_evaluator *v, const double *x);
+double sg_evaluate_error(sg_evaluator *v, const double *x);
 
 /* The rank of the conditions' slopes. Unless it is NULL, `mixing` gets that many combinations of
  * the equations, row by row, whose slopes there are orthonormal. */
-size_t sg_orthonormal_conditions(const sg_evaluator *evaluator, double *mixing);
+size_t sg_orthonormal_conditions(const sg_evaluator *v, double *mixing);
 
 #endif

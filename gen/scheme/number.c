@@ -123,7 +123,7 @@ static void evaluate(mpc_ptr result, operation f, mpc_srcptr x, mpc_srcptr y)
 {
     if (f.unary)
         f.unary(result, x, MPC_RNDNN);
-    else
+    else if (f.binary)
         f.binary(result, x, y, MPC_RNDNN);
 }
 

@@ -18,6 +18,6 @@ void *sg_grow(void *array, size_t count, size_t size) __attribute__((returns_non
 
 /* Appends a zeroed item to such an array, and gives its address. */
 #define SG_APPEND(array, count)                                                                    \
-    ((array) = sg_grow((array), (count), sizeof(*(array))), &(array)[(count)++])
+    ((array) = sg_grow((array), (count), sizeof(__typeof__(*(array)))), &(array)[(count)++])
 
 #endif

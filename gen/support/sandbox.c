@@ -168,7 +168,7 @@ sg_place sg_sandbox_here(lua_State *L)
         if (file)
             return place_in(file, frame.currentline);
     }
-    if (box->file_count == 0)
+    if (!box->files)
         return (sg_place){sg_program_name(), 1, ""};
     sg_place end = place_in(&box->files[box->file_count - 1], 1);
     for (const char *c = end.source; *c; c++)

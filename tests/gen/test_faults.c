@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define SPLITGEN BUILD_FOLDER "/bin/splitgen"
+#define SPLITGEN (BUILD_FOLDER "/bin/splitgen")
 
 /* The script gets the program as $0, and a file that already holds "earlier" as $1. */
 static outcome run_over_a_file(const char *script)
