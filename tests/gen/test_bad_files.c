@@ -95,9 +95,9 @@ TEST(use_looks_beside_the_file_and_finds_cycles)
 
 TEST(files_are_read_however_they_were_saved)
 {
-    const char *path = scratch_file("mon sch\u00E9ma 2.lua",
-                                    "\xEF\xBB\xBF-- caf\xE9\r\nreturn splitting {\r\n  pattern = "
-                                    "'ABA', b = {1},\r  a = {'\u22120.5 + 1', '5.0D-1'}}\r\n");
+    const char *path = scratch_file(
+        "mon sch\u00E9ma 2.lua", "\xEF\xBB\xBF-- caf\xE9\r\nreturn splitting {\r\n\u00A0 pattern = "
+                                 "'ABA', b = {1},\r  a = {'\u22120.5 + 1', '5.0D-1'}}\r\n");
     const json_t *facts = facts_of_file(path);
     assert_string_equal(json_string_value(json_object_get(facts, "name")), "mon_sch_ma_2");
     assert_int_equal(integer_fact(facts, "order"), 2);
