@@ -27,8 +27,12 @@ grep -q '"strang"' log
 
 if [ -x "$build_folder/bin/splitsolve" ]; then
     grep -q '^splitsolve' "$prefix/share/man/man1/splitsolve.1"
-    problems=("$examples"/problems/burgers*.lua)
-    quietly splitsolve "${problems[0]}" --tol 1e-3
+    quietly splitsolve "$examples/problems/example1.lua" --tol 1e-3
+fi
+
+if [ -x "$build_folder/bin/splitsolve-mpi" ]; then
+    quietly ldd "$prefix/bin/splitsolve-mpi"
+    grep -q "libsplitgen.*moved tree" log || fail "splitsolve-mpi does not find the moved runtime"
 fi
 
 for name in nbody gross_pitaevskii forced_oscillator burgers; do
