@@ -73,27 +73,39 @@ static void find_loosest_tolerance(entry *e, double goal, int streak, double riv
     e->tolerance = pow(10, -(reached == streak ? notch - streak : notch) / 8.0);
 }
 
+/* Turn about, so that all see the same machine. */
+static void time_together(entry *entries, size_t count, double seconds)
+{
+    for (size_t i = 0; i < count; i++)
+        entries[i].seconds = INFINITY;
+    for (double end = sg_wall_seconds() + seconds; sg_wall_seconds() < end;)
+        for (entry *e = entries; e < entries + count; e++)
+            for (int run = 0; e->ctx && run < 3; run++)
+                e->seconds = fmin(e->seconds, run_once(e));
+}
+
+/* Has no `ctx` if none reaches the goal. */
 static entry fastest_of(const contender *field, size_t count, const sg_case *problem, double goal,
                         int streak)
 {
-    entry best = {.seconds = INFINITY};
+    entry pair[2] = {{.seconds = INFINITY}}, *best = &pair[0], *challenger = &pair[1];
     for (size_t i = 0; i < count; i++) {
-        entry e = enter(field[i], problem);
-        if (e.who.by_tolerance)
-            find_loosest_tolerance(&e, goal, streak, best.seconds);
+        *challenger = enter(field[i], problem);
+        if (challenger->who.by_tolerance)
+            find_loosest_tolerance(challenger, goal, streak, best->seconds);
         else
-            find_fewest_steps(&e, goal);
-        run_once(&e);
-        for (int repeat = 0; e.error <= goal && repeat < 7; repeat++)
-            e.seconds = fmin(e.seconds, run_once(&e));
-        if (e.seconds < best.seconds) {
-            withdraw(&best);
-            best = e;
-        } else {
-            withdraw(&e);
+            find_fewest_steps(challenger, goal);
+        run_once(challenger);
+        if (challenger->error <= goal)
+            time_together(pair, 2, 0.1);
+        if (challenger->seconds < best->seconds) {
+            entry beaten = *best;
+            *best = *challenger;
+            *challenger = beaten;
         }
+        withdraw(challenger);
     }
-    return best;
+    return *best;
 }
 
 /* The same contender at other efforts, for the picture. */
@@ -142,15 +154,6 @@ static void print_entry(const entry *e, const entry *peer, const char *remark)
     free(effort);
 }
 
-/* Turn about, so that all see the same machine. */
-static void time_together(entry *entries, size_t count)
-{
-    for (double end = sg_wall_seconds() + 1.5; sg_wall_seconds() < end;)
-        for (entry *e = entries; e < entries + count; e++)
-            for (int run = 0; e->ctx && run < 3; run++)
-                e->seconds = fmin(e->seconds, run_once(e));
-}
-
 static bool hold(const race *r, size_t row, sg_chart *chart)
 {
     sg_case problem;
@@ -166,7 +169,7 @@ static bool hold(const race *r, size_t row, sg_chart *chart)
                        our_best(r, &problem, 1),
                        r->scheme ? (entry){.ctx = NULL} : our_best(r, &problem, STEADY)};
     const entry *peer = &entries[0], *ours = &entries[1], *steady = &entries[2];
-    time_together(entries, SG_COUNT(entries));
+    time_together(entries, SG_COUNT(entries), 1.5);
     if (!peer->ctx)
         printf("    %s\n", r->peer_count ? "the peer did not reach the error"
                                          : "no peer: this build's SUNDIALS lacks it");
