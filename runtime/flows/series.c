@@ -6,7 +6,9 @@
 #include "flows/propagator.h"
 #include "flows/shock.h"
 
-static const double MOST_PIECES = 1e6;
+/* How far the fastest mode may turn, for each point along an axis: a field that sweeps the domain
+ * thirty times in one flow has grown without bound. */
+static const double MOST_TURN = 100;
 
 typedef struct {
     double *wave, *doubled;
@@ -164,7 +166,7 @@ static int take_piece(series *self, sg_state *u, const sg_survey *survey, double
     for (e.level = p.level;; e.level++) {
         expand(self, u, &e);
         double angle = self->waves[e.level - s->levels].fastest * p.share * length * e.speed;
-        if (!(angle <= MOST_PIECES))
+        if (!(angle <= MOST_TURN * (double)(s->period[0] + s->period[1] + s->period[2])))
             return context->adaptive ? SG_ETOOLONG : SG_BLOWUP;
         if (angle < 1e-100)
             break;

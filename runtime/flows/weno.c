@@ -6,7 +6,10 @@
 
 /* RK4 with WENO5 is stable up to 1.7, but a shock stays free of overshoot only below 1. */
 static const double SMOOTH_CFL = 1.4, SHOCK_CFL = 0.8;
-static const double MOST_STEPS = 1e8;
+
+/* Steps for each point. A flow that sweeps the domain a hundred times over is one that has grown
+ * without bound, and would never end. */
+static const size_t MOST_STEPS = 100;
 
 /* Fluxes are measured in units of the top speed times the range of u, so that the weights do not
  * depend on the units of u. On the paper's Example 2 this is 1.6e-6, beside the paper's 1e-6. */
@@ -160,11 +163,12 @@ static bool forms_shock(const weno *self, double dt)
 
 static int advance(weno *self, double dt)
 {
+    size_t taken = 0;
     for (double left = dt; left != 0;) {
         extent size = measure(self);
         double cfl = SMOOTH_CFL * size.jump < 0.03 * size.range ? SMOOTH_CFL : SHOCK_CFL;
         double steps = ceil(fabs(left) * size.speed / (cfl * self->dx));
-        if (!(steps <= MOST_STEPS))
+        if (!(steps <= 1e12) || ++taken > MOST_STEPS * self->points)
             return SG_BLOWUP;
         double h = steps > 1 ? left / steps : left;
         if (size.speed * size.range > 1e-290)

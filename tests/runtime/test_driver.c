@@ -122,6 +122,22 @@ TEST(a_blow_up_names_its_step_and_keeps_the_last_field)
     }
 }
 
+/* Advection needs ever more steps of its own as u grows, long before u overflows. */
+TEST(runaway_growth_ends_the_run)
+{
+    for (int walls = 0; walls < 2; walls++) {
+        bench b = {.problem = burgers_problem(NU, 1, (size_t[]){32})};
+        b.problem.space = walls ? SG_WALLS : SG_PERIODIC;
+        b.problem.term[0].advection.flux[walls ? 3 : 2] = 1;
+        b.problem.term[1].linear.coefficient[0][0].re = 1000;
+        set_up(&b, "strang");
+        assert_int_equal(go(&b, (sg_run){.times = (double[]){1}, .count = 1, .steps = 20}),
+                         SG_BLOWUP);
+        assert_true(b.progress.steps < 3);
+        sg_solver_free(b.solver);
+    }
+}
+
 TEST(a_hopeless_tolerance_is_given_up_early)
 {
     bench b = {0};
@@ -198,6 +214,7 @@ int main(void)
         cmocka_unit_test(equal_steps_are_shared_among_the_intervals),
         cmocka_unit_test(a_paused_run_carries_on_in_a_new_solver),
         cmocka_unit_test(a_blow_up_names_its_step_and_keeps_the_last_field),
+        cmocka_unit_test(runaway_growth_ends_the_run),
         cmocka_unit_test(a_hopeless_tolerance_is_given_up_early),
         cmocka_unit_test(ill_formed_runs_are_refused),
         cmocka_unit_test(schemes_are_matched_against_the_operators),
