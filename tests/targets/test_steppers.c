@@ -323,9 +323,10 @@ TEST(sundials_keeps_its_order)
     for (int plus = 0; plus < 2; plus++) {
         output_of(plus ? "clang++" : "gcc", "-x", plus ? "c++" : "c",
                   plus ? "-std=c++17" : "-std=c99", "-Wall", "-Wextra", "-pedantic", "-I", drivers,
-                  "-isystem" SUNDIALS_PREFIX "/include", source, "-o", program,
-                  "-L" SUNDIALS_PREFIX "/lib", "-Wl,-rpath," SUNDIALS_PREFIX "/lib",
-                  "-lsundials_arkode", "-lsundials_nvecserial", "-lsundials_core", "-lm");
+                  formatted("-isystem%s/include", SUNDIALS_PREFIX), source, "-o", program,
+                  formatted("-L%s/lib", SUNDIALS_PREFIX),
+                  formatted("-Wl,-rpath,%s/lib", SUNDIALS_PREFIX), "-lsundials_arkode",
+                  "-lsundials_nvecserial", "-lsundials_core", "-lm");
         const char *output = output_of(program);
         for (const kind *k = kinds; k->name; k++)
             if (suits_sundials(k)) {
