@@ -137,12 +137,22 @@ static piece plan_piece(const series *self, sg_state *u, const sg_survey *survey
     piece p = {s->levels, left, DBL_EPSILON / 4 * size, 0, true};
     if (s->grid.dims == 1) {
         /* A piece that comes near to a shock would need far more points than two shorter ones. */
-        double steepening = length * survey->slope * sg_curvature_bound(&self->advection, survey);
-        double gentle = left * steepening > 0.4 ? left / ceil(left * steepening / 0.4) : left;
-        double reach = find_reach(self, u, survey, gentle * length,
-                                  context->accuracy * gentle * length, p.noise);
-        p.level = level_for(s, reach);
-        p.full = reach >= 2 * (double)s->own.band;
+        double rate = length * sg_curvature_bound(&self->advection, survey);
+        double steepening = left * rate * survey->slope;
+        double gentle = steepening > 0.4 ? left / ceil(steepening / 0.4) : left;
+        double budget = context->accuracy * gentle * length;
+        /* So would one that is going to be cut anyway. At a front, the survey overstates the
+         * amplitude about threefold. */
+        double turn =
+            gentle * rate * survey->amplitude / 3 * fabs(self->advection.direction[0]) * s->unit[0];
+        if (turn * (double)u->band > 4) {
+            sg_spectral_trim(s, u, budget / 16, p.noise);
+            double pieces = count_pieces(false, turn * (double)u->band, budget / p.noise);
+            gentle /= pieces, budget /= pieces;
+        }
+        double reach = find_reach(self, u, survey, gentle * length, budget, p.noise);
+        p.full = reach >= 2 * (double)s->own.band || u->band == s->own.band;
+        p.level = p.full ? &s->levels[s->level_count - 1] : level_for(s, reach);
         p.share = p.full ? left : gentle;
         p.rim = 1 + (size_t)stride_of(self, survey);
         context->truncated |= reach > (double)s->own.band;
@@ -166,7 +176,7 @@ static int take_piece(series *self, sg_state *u, const sg_survey *survey, double
     for (e.level = p.level;; e.level++) {
         expand(self, u, &e);
         double angle = self->waves[e.level - s->levels].fastest * p.share * length * e.speed;
-        if (!(angle <= MOST_TURN * (double)(s->period[0] + s->period[1] + s->period[2])))
+        if (!(angle / p.share <= MOST_TURN * (double)(s->period[0] + s->period[1] + s->period[2])))
             return context->adaptive ? SG_ETOOLONG : SG_BLOWUP;
         if (angle < 1e-100)
             break;
