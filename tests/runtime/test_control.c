@@ -4,6 +4,7 @@
 #include "splitgen/control.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 typedef struct {
     double q, p;
@@ -149,6 +150,17 @@ TEST(the_public_headers_are_c99_and_cxx)
                       0);
 }
 
+TEST(the_manuals_example_meets_its_tolerance)
+{
+    const char *code = strstr(contents_of(SOURCE_FOLDER "/docs/control.md"), "```c\n") + 5;
+    const char *source =
+        scratch_file("example.c", formatted("%.*s", (int)(strstr(code, "```") - code), code));
+    const char *ours = "-I" SOURCE_FOLDER "/runtime/include",
+               *generated = "-I" BUILD_FOLDER "/generated";
+    assert_status(run("cc", ours, generated, source, "-lm", "-o", scratch_path("example")), 0);
+    assert_status(run(scratch_path("example")), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -156,6 +168,7 @@ int main(void)
         cmocka_unit_test(the_last_steps_are_never_slivers),
         cmocka_unit_test(a_flow_can_ask_for_a_shorter_step),
         cmocka_unit_test(failures_leave_the_last_good_state),
+        cmocka_unit_test(the_manuals_example_meets_its_tolerance),
         cmocka_unit_test(the_public_headers_are_c99_and_cxx),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
