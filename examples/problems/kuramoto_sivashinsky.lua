@@ -5,5 +5,5 @@ return problem {
   A = advection {},
   B = linear {uxx = -1, uxxxx = -1},
   initial = function(x) return math.cos(x / 16) * (1 + math.sin(x / 16)) end,
-  times = {20, 80},
+  times = {20, 40},
 }

@@ -53,8 +53,9 @@ static int run_part(const balance *b, const sg_part *part, sg_state *u, const sg
     return status;
 }
 
-/* The trend is a secant to where the carrier takes u under the steady forecast. */
-static int forecast(balance *b, const sg_state *u, double t, double reach, sg_context *context)
+/* Sets each forcing to its operator's right-hand side at b->ahead. If `since` is not 0, its trend
+ * becomes the change from the last one, which was so long ago. */
+static int take_rates(balance *b, double t, double since, sg_context *context)
 {
     size_t doubles = b->grid->doubles;
     sg_forcing *total = &b->carrier->forcing;
@@ -62,22 +63,51 @@ static int forecast(balance *b, const sg_state *u, double t, double reach, sg_co
     memset(total->trend, 0, doubles * sizeof(double));
     int status = SG_OK;
     for (sg_part *p = b->parts; !status && p < b->parts + b->count; p++) {
-        p->forcing.start = t;
+        sg_forcing *q = &p->forcing;
+        q->start = t;
         if (p == b->carrier)
             continue;
-        status = p->rate(p->flow, u->data, t, p->forcing.value, &context->error);
-        sg_axpby(1, doubles, 1, p->forcing.value, 1, total->value);
+        sg_axpby(1, doubles, 1, q->value, 0, q->trend);
+        status = p->rate(p->flow, b->ahead->data, t, q->value, &context->error);
+        sg_axpby(1, doubles, 1, q->value, 1, total->value);
+        if (since > 0) {
+            sg_axpby(1, doubles, 1 / since, q->value, -1 / since, q->trend);
+            sg_axpby(1, doubles, 1, q->trend, 1, total->trend);
+        }
     }
+    return status;
+}
+
+/* Over a step so long that the right-hand sides change entirely, a forecast does harm. It then
+ * fades out, which leaves plain splitting. */
+static void temper(balance *b, const sg_state *u, double step)
+{
+    const sg_grid *grid = b->grid;
+    const sg_forcing *total = &b->carrier->forcing;
+    double change = step * sg_farthest(1, grid->doubles, 1, total->trend, 0);
+    double size = sg_farthest(1, grid->doubles, 1, total->value, 0) +
+                  0.01 * sg_farthest(1, grid->doubles, 1, u->data, 0) / step;
+    double trust = 1 / (1 + pow(2 * change / (size + 1e-290), 8));
+    for (sg_part *p = b->parts; trust < 1 && p < b->parts + b->count; p++) {
+        sg_axpby(1, grid->doubles, trust, p->forcing.value, 0, p->forcing.value);
+        sg_axpby(1, grid->doubles, trust, p->forcing.trend, 0, p->forcing.trend);
+    }
+}
+
+/* The forecast is a line through two states that the carrier predicts. A line through u itself
+ * would feed back short waves that another flow left in it, and be unstable for long steps. */
+static int forecast(balance *b, const sg_state *u, double t, double reach, sg_context *context)
+{
     b->grid->kind->axpby(b->grid, 1, u, 0, b->ahead);
-    if (!status)
-        status = run_part(b, b->carrier, b->ahead, &(sg_stage){.t = t, .dt = reach}, context);
-    for (sg_part *p = b->parts; !status && p < b->parts + b->count; p++) {
-        if (p == b->carrier)
-            continue;
-        status = p->rate(p->flow, b->ahead->data, t + reach, p->forcing.trend, &context->error);
-        sg_axpby(1, doubles, -1 / reach, p->forcing.value, 1 / reach, p->forcing.trend);
-        sg_axpby(1, doubles, 1, p->forcing.trend, 1, total->trend);
+    int status = take_rates(b, t, 0, context);
+    for (int leg = 0; !status && leg < 2; leg++) {
+        sg_stage stage = {.t = t + leg * reach / 2, .dt = reach / 2};
+        status = run_part(b, b->carrier, b->ahead, &stage, context);
+        if (!status)
+            status = take_rates(b, stage.t + stage.dt, leg * stage.dt, context);
     }
+    if (!status)
+        temper(b, u, 2 * reach);
     return status;
 }
 

@@ -125,21 +125,19 @@ static void find_rows(sg_table *t, size_t count, census c)
 static bool settle_commas(sg_table *t, sg_data_error *error)
 {
     const sg_line *rows = t->lines + t->headings;
-    bool paired = false, rising = true, falling = true;
+    bool rising = true, falling = true;
+    size_t paired = 0;
     for (size_t i = 0; i < t->rows; i++) {
-        const char *comma = strchr(rows[i].text, ',');
-        if (strpbrk(rows[i].text, ".\""))
-            return true;
-        paired = comma && (i == 0 || paired);
+        paired += strchr(rows[i].text, ',') && !strchr(rows[i].text, '"');
         double step = i ? strtod(rows[i].text, NULL) - strtod(rows[i - 1].text, NULL) : NAN;
         rising &= !(step <= 0);
         falling &= !(step >= 0);
     }
     sg_cell cells[SG_MOST_COLUMNS];
-    if (paired && t->headings > 0 && sg_cells_split(rows[-1].text, ',', cells) == 2) {
+    if (2 * paired > t->rows && t->headings > 0 && sg_cells_split(rows[-1].text, ',', cells) == 2) {
         t->separator = ',';
         t->columns = 2;
-    } else if (paired && (rising || falling)) {
+    } else if (paired == t->rows && (rising || falling)) {
         return sg_data_fail(error, rows[0].number,
                             "'%.40s' may be two columns, or one number with a decimal comma; add "
                             "a header such as x,u, or write decimal points",

@@ -69,15 +69,15 @@ static void add_image(sg_text *script, const sg_job *job, const double *values, 
 {
     const sg_grid *grid = job->grid;
     sampling x = sample_axis(grid, 0, IMAGE_POINTS);
-    sg_text_printf(script,
-                   "set autoscale xfix\nset autoscale yfix\nplot '-' matrix using "
-                   "(%.17g + %.17g * $1):(%.17g + %.17g * $2):3 with image notitle\n",
-                   grid->origin[0], grid->spacing[0] * (double)x.stride, origin, step);
+    sg_text_add(script, "$image << END\n");
     for (size_t row = 0; row < rows || row < 2; row++) /* an image needs two of each */
         for (size_t i = 0, last = x.count > 1 ? x.count - 1 : 1; i <= last; i++)
             sg_text_printf(script, "%.6g%c", values[row % rows * x.count + i % x.count],
                            i < last ? ' ' : '\n');
-    sg_text_add(script, "e\ne\n");
+    sg_text_printf(script,
+                   "END\nset autoscale xfix\nset autoscale yfix\nplot $image matrix using "
+                   "(%.17g + %.17g * $1):(%.17g + %.17g * $2):3 with image notitle\n",
+                   grid->origin[0], grid->spacing[0] * (double)x.stride, origin, step);
 }
 
 static void add_profiles(sg_text *script, const sg_picture *picture, const sg_job *job)

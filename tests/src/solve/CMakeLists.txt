@@ -1,0 +1,21 @@
+add_library(solving STATIC solving.c)
+target_link_libraries(solving PUBLIC test_helpers)
+add_dependencies(solving splitsolve)
+
+splitgen_test(solve_exactly solving)
+splitgen_test(solve_accuracy solving)
+splitgen_test(solve_refusals solving)
+splitgen_test(solve_data solving sg_data)
+
+splitgen_test(solve_ranks solving)
+set(program splitsolve)
+if(TARGET splitsolve-mpi)
+  set(program splitsolve-mpi)
+endif()
+add_dependencies(test_solve_ranks ${program})
+get_target_property(hdf5 ${program} SPLITGEN_HAS_HDF5)
+target_compile_definitions(test_solve_ranks PRIVATE
+  RANKS=$<TARGET_EXISTS:splitsolve-mpi> HDF5=$<BOOL:${hdf5}>)
+if(hdf5)
+  target_link_libraries(test_solve_ranks PRIVATE sg_hdf5)
+endif()
