@@ -46,3 +46,9 @@ splitgen_bench_program(oscillator SOURCES oscillator.c LIBRARIES sg_common m)
 splitgen_add_schemes(oscillator strang ml62 triple_jump_4)
 
 splitgen_bench_program(verifier SOURCES verifier.c LIBRARIES sg_common DEPENDS splitgen)
+
+splitgen_bench_program(scaling SOURCES scaling.c LIBRARIES sg_support DEPENDS splitsolve bench_ext6)
+target_compile_definitions(scaling PRIVATE RANKS=$<TARGET_EXISTS:splitsolve-mpi>)
+if(TARGET splitsolve-mpi)
+  add_dependencies(bench splitsolve-mpi)
+endif()

@@ -5,6 +5,6 @@ return problem {
   A = potential {coefficient = "-i", v = function(x, y, z) return (x * x + y * y + z * z) / 2 end}
     + cubic {coefficient = "-i"},
   B = linear {laplacian = "0.5i"},
-  initial = function(x, y, z) return 0.4 * math.exp(-((x - 0.5) ^ 2 + y * y + z * z) / 2) end,
-  times = {0.4},
+  initial = function(x, y, z) return 0.4 * math.exp(-((x - 0.8) ^ 2 + y * y + z * z) / 2) end,
+  times = {1},
 }

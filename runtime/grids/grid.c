@@ -28,13 +28,17 @@ sg_state *sg_state_create(sg_pool *pool, const sg_grid *grid)
     return state;
 }
 
+/* A multiple of the rounded spacing would miss 0.3, and the far wall. */
+double sg_grid_coordinate(const sg_grid *grid, int axis, size_t i)
+{
+    return grid->origin[axis] + (double)i * grid->length[axis] / grid->cells[axis];
+}
+
 void sg_grid_position(const sg_grid *grid, size_t index, double x[SG_MAX_DIMS])
 {
     index += grid->first;
     for (int d = grid->dims - 1; d >= 0; d--) {
-        /* A multiple of the rounded spacing would miss 0.3, and the far wall. */
-        x[d] =
-            grid->origin[d] + (double)(index % grid->shape[d]) * grid->length[d] / grid->cells[d];
+        x[d] = sg_grid_coordinate(grid, d, index % grid->shape[d]);
         index /= grid->shape[d];
     }
 }

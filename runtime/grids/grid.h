@@ -51,6 +51,9 @@ sg_grid *sg_plain_grid(sg_pool *pool, const sg_grid *outline);
 
 sg_state *sg_state_create(sg_pool *pool, const sg_grid *grid);
 
+/* Of point i along an axis. */
+double sg_grid_coordinate(const sg_grid *grid, int axis, size_t i);
+
 /* The coordinates of this process's point `index`. */
 void sg_grid_position(const sg_grid *grid, size_t index, double x[SG_MAX_DIMS]);
 

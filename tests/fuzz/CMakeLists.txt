@@ -22,3 +22,6 @@ endfunction()
 
 splitgen_fuzzer(expression sg_generator)
 splitgen_fuzzer(bracket sg_generator)
+if(TARGET sg_data)
+  splitgen_fuzzer(data sg_data)
+endif()

@@ -121,7 +121,7 @@ static bool probe(sg_input *input, const sg_given *given)
     for (size_t i = 0; i < PROBES; i++) {
         for (int d = 0; d < p->dims; d++) {
             size_t point = i * grid.shape[d] / PROBES;
-            x[i * p->dims + d] = grid.origin[d] + (double)point * grid.spacing[d];
+            x[i * p->dims + d] = sg_grid_coordinate(&grid, d, point);
         }
     }
     batch b = {input, given, PROBES, x, 0, values, .probing = true};

@@ -60,15 +60,8 @@ static void write_description(archive *a, const sg_job *job)
     write_text(a, "scheme", job->scheme->name);
     for (int d = 0; d < grid->dims; d++) {
         double *x = sg_alloc(grid->shape[d], sizeof *x);
-        sg_grid axis = {.dims = 1,
-                        .shape = {grid->shape[d]},
-                        .origin = {grid->origin[d]},
-                        .spacing = {grid->spacing[d]}};
-        for (size_t i = 0; i < grid->shape[d]; i++) {
-            double place[SG_MAX_DIMS];
-            sg_grid_position(&axis, i, place);
-            x[i] = place[0];
-        }
+        for (size_t i = 0; i < grid->shape[d]; i++)
+            x[i] = sg_grid_coordinate(grid, d, i);
         write_whole(a, (char[]){"xyz"[d], '\0'}, H5T_NATIVE_DOUBLE, grid->shape[d], x);
         free(x);
     }
