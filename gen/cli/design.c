@@ -28,12 +28,15 @@ static bool read_order(const char *flag, const char *text, bool is_list, sg_orde
     for (int k = 1;; k++) {
         size_t length = is_list ? strcspn(text, ",") : strlen(text);
         bool last = !text[length];
-        long most = last && before > SG_MAX_DESIGN_ORDER ? SG_MAX_DESIGN_ORDER : before;
+        long most = last ? SG_MAX_DESIGN_ORDER : SG_MAX_DESIGN_EFFECTIVE_ORDER, degree;
         char *entry = sg_format("%.*s", (int)length, text);
-        bool valid = sg_flag_integer(flag, entry, 1, most, &before);
+        bool valid = sg_flag_integer(flag, entry, 1, most, &degree);
         free(entry);
-        if (!valid)
+        if (valid && degree > before)
+            sg_error("%s must not increase; it is written like 8,6,4", flag);
+        if (!valid || degree > before)
             return false;
+        before = degree;
         sg_order_raise(order, last ? SG_MAX_DEGREE : k, (int)(before + before % 2));
         if (last)
             return true;

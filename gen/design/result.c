@@ -11,6 +11,8 @@
 
 /* Enough for quad precision. */
 enum { DIGITS = 40 };
+/* A long quadrature rule is so ill-conditioned that double precision leaves it this far off. */
+static const double FURTHEST_MOVE = 1e-2;
 
 static sg_parameter *parameter_of(sg_forest *forest, sg_place place, const sg_coefficient *c,
                                   double complex value)
@@ -38,7 +40,7 @@ int sg_add_designed_file(sg_text *out, const sg_request *request, const sg_ansat
     if (!document)
         return SG_EXIT_FAILED;
     bool composes = request->pattern == SG_PATTERN_COMPOSITION;
-    sg_place place = {"the designed scheme", 1, ""};
+    sg_place place = document->root->place;
     sg_node *node =
         sg_forest_node(&document->forest, composes ? SG_COMPOSITION : SG_SPLITTING, place);
     node->claim = request->order;
@@ -54,11 +56,15 @@ int sg_add_designed_file(sg_text *out, const sg_request *request, const sg_ansat
         *SG_APPEND(node->entries, node->count) =
             (sg_entry){composes ? 0 : c->op, value, .scheme = NULL};
     }
-    document->root = node;
-    double moved;
-    int status = sg_refine(document, DIGITS, &moved);
-    if (status == SG_EXIT_DONE)
+    sg_goal goal = {node, node->assume, request->order};
+    sg_sharpened result;
+    bool exact = sg_sharpen(&goal, 1, DIGITS, FURTHEST_MOVE, document->forest.precision, &result);
+    if (exact)
         sg_add_scheme_file(out, node, DIGITS);
+    else
+        sg_error(
+            "that root meets the conditions in double precision, but no exact one lies near it; "
+            "try another --root or --seed");
     sg_document_free(document);
-    return status;
+    return exact ? SG_EXIT_DONE : SG_EXIT_FAILED;
 }

@@ -134,13 +134,27 @@ static int composition(lua_State *L)
     return finish(L, node, (double)sg_node_length(node) * (double)node->base->flows, 1);
 }
 
-/* The weights depend on what the base is, not on what it claims. */
+/* What is built on a base depends on what it is, so one that misses its claim would mislead. */
+static int order_of_base(lua_State *L, const sg_node *base, const sg_assumptions *assume,
+                         bool *symmetric)
+{
+    sg_verdict verdict = sg_judge(base, assume, sg_document_of(L)->forest.precision);
+    int order = sg_order_plain(&verdict.order);
+    *symmetric = verdict.traits.symmetry == SG_SYMMETRIC;
+    sg_verdict_free(&verdict);
+    if (order < sg_order_plain(&base->claim))
+        SG_FAIL_AT(
+            L, base, "order",
+            "this base claims order %d, but has order %d; `splitgen check` on it alone says why",
+            sg_order_plain(&base->claim), order);
+    return order;
+}
+
 static void measure_base(lua_State *L, sg_node *node)
 {
-    sg_verdict base = sg_judge(node->base, &node->assume, sg_document_of(L)->forest.precision);
-    node->first_power = sg_order_plain(&base.order);
-    node->power_step = base.traits.symmetry == SG_SYMMETRIC ? 2 : 1;
-    sg_verdict_free(&base);
+    bool symmetric;
+    node->first_power = order_of_base(L, node->base, &node->assume, &symmetric);
+    node->power_step = symmetric ? 2 : 1;
     if (node->first_power == 0)
         SG_FAIL_AT(L, node, "base", "the base has order 0: each operator's steps must sum to 1");
 }
@@ -253,10 +267,9 @@ static int measure(lua_State *L)
     const sg_node *node = sg_to_scheme(L, 1);
     if (!node)
         sg_sandbox_fail(L, sg_sandbox_here(L), "base must be a scheme, such as use \"strang\"");
-    sg_verdict verdict = sg_judge(node, &node->assume, sg_document_of(L)->forest.precision);
-    lua_pushinteger(L, sg_order_plain(&verdict.order));
-    lua_pushboolean(L, verdict.traits.symmetry == SG_SYMMETRIC);
-    sg_verdict_free(&verdict);
+    bool symmetric;
+    lua_pushinteger(L, order_of_base(L, node, &node->assume, &symmetric));
+    lua_pushboolean(L, symmetric);
     return 2;
 }
 

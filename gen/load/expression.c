@@ -160,8 +160,8 @@ static bool decimal(parser *p, sg_number *x)
         if (exponent < -2L * SG_MAX_DIGITS || exponent > 300)
             ok = fail(p, "has an exponent past the limits of -2000 and 300");
         sg_text_printf(&clean, "e%ld", exponent);
-        /* 31415926e-8 is as rounded as 3.1415926e-1. */
-        decimals += exponent < 0 && whole > 1 ? whole - 1 : 0;
+        /* 3.1415926e-1 is as long as 0.31415926. But 1e-20 was not rounded. */
+        decimals += exponent < 0 ? whole : 0;
     }
     if (ok) {
         mpfr_set_str(mpc_realref(x->value), clean.data, 10, MPFR_RNDN);

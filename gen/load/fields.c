@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEAST_DIGITS = 3 };
-
 bool sg_push_field(lua_State *L, const char *key)
 {
     luaL_checkstack(L, 16, NULL);
@@ -195,7 +193,7 @@ static void read_digits(lua_State *L, const sg_node *node)
 {
     if (!sg_push_field(L, "digits"))
         return;
-    int digits = sg_pop_integer(L, node, "digits", LEAST_DIGITS, SG_MAX_DIGITS);
+    int digits = sg_pop_integer(L, node, "digits", SG_MIN_DIGITS, SG_MAX_DIGITS);
     sg_document *document = sg_document_of(L);
     if (document->typed_digits < digits)
         document->typed_digits = digits;

@@ -6,6 +6,7 @@ enum {
     SG_MAX_OPERATORS = 8,
     SG_MAX_ORDER = 60,
     SG_MAX_DEGREE = SG_MAX_ORDER + 1,
+    SG_MIN_DIGITS = 3,
     SG_MAX_DIGITS = 1000,
     SG_MAX_FLOWS = 100000, /* before merging */
     SG_MAX_TERMS = 256,

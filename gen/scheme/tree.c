@@ -105,5 +105,8 @@ sg_place sg_parameter_place(const sg_parameter *parameter)
     char key[sizeof parameter->label];
     snprintf(key, sizeof key, "%.*s", (int)strcspn(parameter->label, "["), parameter->label);
     sg_place list = sg_place_of_key(parameter->place, key);
-    return parameter->text ? sg_place_of_text(list, parameter->text) : list;
+    /* A long number may have been typed in pieces. */
+    char start[32];
+    snprintf(start, sizeof start, "%s", parameter->text ? parameter->text : "");
+    return *start ? sg_place_of_text(list, start) : list;
 }

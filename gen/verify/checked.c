@@ -19,8 +19,11 @@ static int rule_on(const sg_goal *goal, const sg_verdict *verdict, const char *s
     const sg_measurement *measured = verdict->measured;
     bool met = sg_order_covers(&verdict->order, &goal->order);
     bool claims = sg_order_plain(&goal->node->claim) > 0;
-    if (measured->unfinished && (met ? !claims && measured->failure_count == 0
-                                     : !sg_first_failure(measured, &goal->order))) {
+    bool out_of_reach = measured->unfinished && !sg_order_covers(&measured->order, &goal->order) &&
+                        !sg_first_failure(measured, &goal->order);
+    bool undecided = met ? measured->unfinished && !claims && measured->failure_count == 0
+                         : out_of_reach || verdict->claim_is_open;
+    if (undecided) {
         sg_place place = sg_place_of_key(goal->node->place, "order");
         sg_error_at(place.file, place.line,
                     "%shas order %d at least, but checking further passes the limit on the "
@@ -31,9 +34,8 @@ static int rule_on(const sg_goal *goal, const sg_verdict *verdict, const char *s
     if (!met)
         sg_explain_refusal(goal, verdict, subject);
     else if (!claims && verdict->cut_short)
-        sg_error_at(
-            goal->node->place.file, goal->node->place.line,
-            "warning: so few digits leave a higher order open; claim one to have it checked");
+        sg_error_at(goal->node->place.file, goal->node->place.line,
+                    "warning: its digits leave a higher order open; claim one to have it checked");
     else if (!claims)
         sg_mention_short_table(goal, verdict);
     return met ? SG_EXIT_DONE : SG_EXIT_FAILED;
@@ -104,6 +106,8 @@ static void work_out_figures(sg_checked *s, bool doubtful)
         return;
     if (s->traits.nonreal && !doubtful)
         s->projected_order = sg_projected_order(&s->form, assume, order);
+    else if (s->traits.symmetry == SG_SYMMETRIC_CONJUGATE)
+        s->projected_order += order % 2; /* its errors of even degree are imaginary */
     if (assume->count > 0) {
         sg_verdict general = sg_judge(s->node, &(sg_assumptions){0}, s->form.precision);
         s->general_order = smaller(order, sg_order_plain(&general.order));
@@ -144,7 +148,7 @@ int sg_checked_open(sg_checked *s, const char *file_or_name)
     if (s->lua_float)
         s->digits = smaller(s->digits, SG_FLOAT_DIGITS);
     if (status != SG_EXIT_UNUSABLE)
-        work_out_figures(s, verdict.measured->doubtful);
+        work_out_figures(s, verdict.doubtful);
     free(verdict.measured);
     s->ok = status == SG_EXIT_DONE;
     return status;

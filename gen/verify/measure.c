@@ -5,17 +5,15 @@
 #include <string.h>
 
 /* In units of work: about two seconds, and half a minute for a claim that is known to fit. */
-static const double USUAL_WORK = 6e7, MOST_WORK = 2e9;
-/* A failure this far past its tolerance shows that the conditions before it did not just slip in.
- */
-static const double CLEAR_EXCESS = 1e5;
+static const double USUAL_WORK = 6e7, MOST_WORK = 6e8;
+/* Errors grow by a digit or two from one degree to the next. Only a true order leaves this gap. */
+static const double CLEAR_GAP_DIGITS = 4;
 
 typedef struct {
     sg_series *series;
     sg_measurement *result;
     int most_b;
-    double work_limit, least_excess;
-    bool used_tolerance;
+    double work_limit;
 } survey;
 
 static bool examine(void *context, const sg_condition *condition)
@@ -29,12 +27,10 @@ static bool examine(void *context, const sg_condition *condition)
             (sg_failure){condition->word, condition->is_lyndon, finding};
         sg_order_lower(&result->order, b_count, degree > 0 ? degree - 1 : 0);
         s->most_b = b_count > 1 ? b_count - 1 : -1;
-        s->least_excess = fmin(s->least_excess, finding.excess);
     } else if (isfinite(finding.digits)) {
         short digits = (short)fmax(1, finding.digits), *worst = &result->digits[degree][b_count];
         if (*worst == 0 || digits < *worst)
             *worst = digits;
-        s->used_tolerance = true;
     }
     return s->most_b < 0 || sg_series_work(s->series) <= s->work_limit;
 }
@@ -53,6 +49,37 @@ static double work_limit(const sg_series *series, const sg_conditions *set, cons
     return forecast <= MOST_WORK ? USUAL_WORK + 2 * forecast : USUAL_WORK / 3;
 }
 
+/* The digits of the worst condition of one degree. */
+static double worst_at(const sg_measurement *m, int degree)
+{
+    double worst = INFINITY;
+    for (int b_count = 0; b_count <= degree; b_count++)
+        if (m->digits[degree][b_count] > 0)
+            worst = fmin(worst, m->digits[degree][b_count]);
+    for (int i = 0; i < m->failure_count; i++)
+        if (m->failures[i].word.length == degree)
+            worst = fmin(worst, m->failures[i].finding.digits);
+    return worst;
+}
+
+static sg_order evident_order(const sg_measurement *m, bool all_failed)
+{
+    const int exact = SG_MAX_DIGITS * 10;
+    int held = sg_digits_held(m, &m->order, exact);
+    bool clear = all_failed;
+    for (int i = 0; i < m->failure_count; i++)
+        clear &= held - m->failures[i].finding.digits >= CLEAR_GAP_DIGITS;
+    if (clear || held == exact)
+        return m->order;
+    for (int degree = sg_order_plain(&m->order); degree > 0; degree--) {
+        sg_order lower = {{0}};
+        sg_order_raise(&lower, SG_MAX_DEGREE, degree);
+        if (sg_digits_held(m, &lower, exact) - worst_at(m, degree + 1) >= CLEAR_GAP_DIGITS)
+            return lower;
+    }
+    return (sg_order){{0}};
+}
+
 void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumptions *assume,
                 const sg_order *claim)
 {
@@ -60,8 +87,7 @@ void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumption
     sg_order_raise(&result->order, SG_MAX_DEGREE, SG_MAX_ORDER);
     sg_traits traits = sg_form_traits(form);
     sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, assume);
-    survey s = {sg_series_new(form, form->precision), result, SG_MAX_DEGREE,
-                .least_excess = INFINITY};
+    survey s = {sg_series_new(form, form->precision), result, SG_MAX_DEGREE, 0};
     s.work_limit = work_limit(s.series, &set, &traits, claim);
 
     /* The empty word asks that the weights sum to 1. */
@@ -73,7 +99,8 @@ void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumption
             sg_order_lower(&result->order, 0, degree - 1);
             break;
         }
-    result->doubtful = s.used_tolerance && (s.least_excess < CLEAR_EXCESS || s.most_b >= 0);
+    result->work = sg_series_work(s.series);
+    result->evident = evident_order(result, s.most_b < 0);
     sg_series_free(s.series);
     sg_conditions_close(&set);
 }

@@ -14,8 +14,10 @@ typedef struct {
     sg_order order;
     /* The work reached its limit. The scheme has `order` at least, and may have more. */
     bool unfinished;
-    /* Tolerances were needed, and the first failures are too near them to rule out chance. */
-    bool doubtful;
+    double work;
+    /* The part of `order` whose conditions hold far better than the next ones. The rest may have
+     * slipped within the tolerances. */
+    sg_order evident;
     /* Each one lowered the order. They come by degree. */
     sg_failure failures[SG_MAX_DEGREE + 2];
     int failure_count;

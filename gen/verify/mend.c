@@ -7,32 +7,42 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double TYPO_WORK = 1e8;
+static const double TYPO_WORK = 4e7;
+
+enum { MOST_SUSPECTS = 4 };
+
+int sg_decimals_in_file(sg_parameters parameters, const char *file)
+{
+    int most = 0, most_in_quotient = 0;
+    for (size_t i = 0; i < parameters.count; i++) {
+        const sg_number *x = &parameters.items[i]->number;
+        int *longest = x->from_float && x->decimals > SG_TRUSTED_DIGITS ? &most_in_quotient : &most;
+        if (parameters.items[i]->place.file == file && *longest < x->decimals)
+            *longest = x->decimals;
+    }
+    return most >= SG_MIN_DIGITS || !most_in_quotient ? most : most_in_quotient;
+}
 
 int sg_typed_decimals(const sg_node *node)
 {
     sg_parameters all = sg_node_parameters(node, true, false);
-    int most = 0;
-    for (size_t i = 0; i < all.count; i++)
-        if (most < all.items[i]->number.decimals)
-            most = all.items[i]->number.decimals;
+    const char *file = node->place.file;
+    int decimals = sg_decimals_in_file(all, file);
+    for (size_t i = 0; i < all.count && decimals < SG_MIN_DIGITS; i++)
+        if (all.items[i]->place.file != file)
+            decimals = sg_decimals_in_file(all, file = all.items[i]->place.file);
     free(all.items);
-    return most;
-}
-
-void sg_state_digits(sg_parameters parameters, int digits)
-{
-    for (size_t i = 0; i < parameters.count; i++)
-        parameters.items[i]->digits = digits;
+    return decimals;
 }
 
 int sg_digits_that_meet(const sg_goal *goal, int most, int least, mpfr_prec_t precision)
 {
-    sg_parameters all = sg_node_parameters(goal->node, false, false);
+    sg_parameters all = sg_node_parameters(goal->node, false, true);
     sg_snapshot typed = sg_snapshot_take(all);
     int digits = most;
     for (; digits >= least; digits--) {
-        sg_state_digits(all, digits);
+        for (size_t i = 0; i < all.count; i++)
+            all.items[i]->digits = digits;
         if (sg_goal_is_met(goal, precision))
             break;
     }
@@ -103,6 +113,15 @@ bool sg_met_when_reversed(const sg_goal *goal, mpfr_prec_t precision)
     return met;
 }
 
+bool sg_met_when_mirrored(const sg_goal *goal, sg_mirror mirror, mpfr_prec_t precision)
+{
+    sg_node copy = *goal->node;
+    copy.mirror = mirror;
+    copy.mirror.even |= copy.alternates;
+    return (copy.kind == SG_SPLITTING || copy.kind == SG_COMPOSITION) &&
+           sg_goal_is_met(&(sg_goal){&copy, goal->assume, goal->order}, precision);
+}
+
 typedef struct {
     const sg_goal *goal;
     sg_goal first_degrees; /* a cheap test, which nearly every wrong suspect fails */
@@ -111,21 +130,29 @@ typedef struct {
     double budget;
 } search;
 
-static bool comes_close(search *s, const sg_goal *goal, sg_parameters suspects)
+/* Among exact coefficients, the mended one must be exact to rounding too. */
+static double mend(search *s, const sg_goal *goal, sg_parameters suspects)
 {
-    /* Among exact coefficients, the mended one must be exact to rounding too. */
-    int digits = sg_digits_in(s->precision) + 10;
-    sg_polished result = sg_polish(goal, 1, suspects, digits, s->precision, &s->budget);
-    return result.digits >= s->trusted_digits - 1;
+    return sg_polish(goal, 1, suspects, sg_digits_in(s->precision) + 10, s->precision, &s->budget);
+}
+
+static void drop_noise(mpc_ptr z)
+{
+    if (fabs(cimag(sg_to_complex(z))) < 1e-15)
+        mpfr_set_zero(mpc_imagref(z), 1);
+    if (fabs(creal(sg_to_complex(z))) < 1e-15)
+        mpfr_set_zero(mpc_realref(z), 1);
 }
 
 static bool explains(search *s, sg_parameters suspects, sg_typo *typo)
 {
     sg_snapshot typed = sg_snapshot_take(suspects);
-    bool found = comes_close(s, &s->first_degrees, suspects) && comes_close(s, s->goal, suspects) &&
+    mend(s, &s->first_degrees, suspects);
+    bool found = mend(s, s->goal, suspects) >= s->trusted_digits - 1 &&
                  sg_goal_is_met(s->goal, s->precision);
     if (found) {
-        const sg_number *mended = &suspects.items[0]->number;
+        sg_number *mended = &suspects.items[0]->number;
+        drop_noise(mended->value);
         int digits =
             s->trusted_digits < SG_TRUSTED_DIGITS ? s->trusted_digits + 1 : SG_FLOAT_DIGITS;
         sg_text value = {0};
@@ -152,6 +179,48 @@ static sg_parameters twins_of(sg_parameters all, size_t i)
     return twins;
 }
 
+/* To how many digits the first degrees hold when only these change. */
+static double promise_of(search *s, sg_parameters suspects)
+{
+    sg_snapshot typed = sg_snapshot_take(suspects);
+    double digits = mend(s, &s->first_degrees, suspects);
+    sg_snapshot_restore(&typed);
+    sg_snapshot_free(&typed);
+    return digits;
+}
+
+/* Tries the most promising parameters, alone or each with its twins. */
+static size_t question(search *s, sg_parameters all, bool with_twins, sg_typo *typos, size_t room)
+{
+    double *promise = sg_alloc(all.count, sizeof *promise), kept_back = s->budget / 2;
+    for (size_t i = 0; i < all.count && s->budget > kept_back; i++) {
+        sg_parameters suspects = with_twins ? twins_of(all, i) : (sg_parameters){&all.items[i], 1};
+        promise[i] = suspects.count > with_twins ? promise_of(s, suspects) : 0;
+        s->budget -= (double)all.count;
+        free(with_twins ? suspects.items : NULL);
+    }
+    size_t found = 0;
+    double least = s->trusted_digits - 1;
+    for (int tried = 0; tried < MOST_SUSPECTS && found < room; tried++) {
+        size_t best = 0;
+        for (size_t i = 0; i < all.count; i++)
+            best = promise[i] > promise[best] ? i : best;
+        if (promise[best] < least)
+            break;
+        sg_parameters suspects =
+            with_twins ? twins_of(all, best) : (sg_parameters){&all.items[best], 1};
+        if (explains(s, suspects, &typos[found])) {
+            found++;
+            /* Another that leaves many fewer digits good is no rival. */
+            least = fmax(least, fmin(promise[best], sg_digits_in(s->precision)) - 1.5);
+        }
+        promise[best] = 0;
+        free(with_twins ? suspects.items : NULL);
+    }
+    free(promise);
+    return found;
+}
+
 size_t sg_find_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t precision, sg_typo *typos,
                      size_t room)
 {
@@ -159,21 +228,15 @@ size_t sg_find_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t precis
     search s = {goal, *goal, precision, SG_TRUSTED_DIGITS, TYPO_WORK};
     if (failing_degree > SG_EARLY_DEGREE)
         s.budget /= 20;
-    sg_order_lower(&s.first_degrees.order, 0, failing_degree + 2);
+    sg_order_lower(&s.first_degrees.order, 0, failing_degree + 4);
     for (size_t i = 0; i < all.count; i++)
         if (all.items[i]->digits && all.items[i]->digits < s.trusted_digits)
             s.trusted_digits = all.items[i]->digits;
 
-    size_t found = 0;
-    for (size_t i = 0; i < all.count && found < room && s.budget > 0; i++)
-        found += explains(&s, (sg_parameters){&all.items[i], 1}, &typos[found]);
+    size_t found = question(&s, all, false, typos, room);
     /* In a symmetric table that was written out in full, a typo may have been copied. */
-    for (size_t i = 0; i < all.count && found == 0 && s.budget > 0; i++) {
-        sg_parameters twins = twins_of(all, i);
-        found += twins.count > 1 && explains(&s, twins, &typos[found]);
-        s.budget -= (double)all.count;
-        free(twins.items);
-    }
+    if (found == 0)
+        found = question(&s, all, true, typos, room);
     free(all.items);
     return found;
 }

@@ -7,16 +7,18 @@
 /* Rounding, or one wrong coefficient, nearly always shows by this degree. */
 enum { SG_EARLY_DEGREE = 5 };
 
-/* The most digits after the point in any coefficient. */
+/* The most digits after the point in any coefficient of one file, but for quotients like Lua's 1/3,
+ * which say nothing of the table around them. */
+int sg_decimals_in_file(sg_parameters parameters, const char *file);
+/* That for the node's own file, or else for the first file that it uses and that has decimals. */
 int sg_typed_decimals(const sg_node *node);
-/* Says that all of these are good to `digits`. A snapshot can undo it. */
-void sg_state_digits(sg_parameters parameters, int digits);
 
 /* The most digits, from `most` down to `least`, at which the goal is met; or 0. */
 int sg_digits_that_meet(const sg_goal *goal, int most, int least, mpfr_prec_t precision);
 
 bool sg_met_when_swapped(const sg_goal *goal, mpfr_prec_t precision);
 bool sg_met_when_reversed(const sg_goal *goal, mpfr_prec_t precision);
+bool sg_met_when_mirrored(const sg_goal *goal, sg_mirror mirror, mpfr_prec_t precision);
 
 typedef struct {
     const sg_parameter *parameter;

@@ -10,7 +10,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_ITERATIONS = 200, MOST_ENTRIES = 2000000 };
+enum { MOST_ITERATIONS = 200, LEAP_STEPS = 10, MOST_ENTRIES = 500000 };
+
+static const long double LEAST_CAUTION = 1.0L / 64;
 
 typedef struct {
     const sg_node *node;
@@ -66,10 +68,16 @@ static void add_share(unknown *u, mpfr_ptr part, int sign)
     *SG_APPEND(u->shares, u->count) = (struct share){part, sign};
 }
 
+static bool fits(const problem *p)
+{
+    double entries = (double)(p->rows + p->columns) * (double)p->columns;
+    return entries * (double)p->precision <= MOST_ENTRIES * (double)sg_precision_for(0);
+}
+
 static void set_up_unknowns(problem *p, sg_parameters movable)
 {
     bool *tied = sg_alloc(movable.count, sizeof *tied);
-    for (size_t i = 0; i < movable.count; i++) {
+    for (size_t i = 0; i < movable.count && fits(p); i++) {
         if (tied[i])
             continue;
         mpc_srcptr value = movable.items[i]->number.value;
@@ -148,35 +156,85 @@ static void differentiate(const problem *p, mpfr_t *residual, mpfr_t *jacobian)
 typedef struct {
     mpfr_t *residual, *trial, *jacobian, *step;
     long double norm, caution;
+    bool settled; /* at a least residual that is not 0 */
 } iterate;
+
+static void move_all(const problem *p, int sign, mpfr_t *by)
+{
+    for (size_t k = 0; k < p->columns; k++)
+        move(&p->unknowns[k], sign, by[k]);
+}
+
+/* Moves by the damped step, and gives the norm of the residual there, which is in it->trial. It is
+ * infinite if there was no step to take, and then nothing has moved. */
+static long double try_step(const problem *p, iterate *it, long double damping)
+{
+    /* Slopes smaller than this are the error of the differences. */
+    long double least_damping = scalblnl(1, 20 - p->precision / 2);
+    *p->budget -= (double)p->columns * (double)p->columns * (double)(p->rows + p->columns);
+    if (*p->budget > 0)
+        sg_least_squares(it->step, it->jacobian, it->residual, p->rows, p->columns,
+                         fmaxl(damping, least_damping));
+    if (*p->budget <= 0 || !(sg_vector_norm(it->step, p->columns) < 10)) {
+        for (size_t k = 0; k < p->columns; k++)
+            mpfr_set_zero(it->step[k], 1);
+        return INFINITY;
+    }
+    move_all(p, 1, it->step);
+    evaluate(p, it->trial);
+    return *p->budget > 0 ? sg_vector_norm(it->trial, p->rows) : INFINITY;
+}
+
+static void accept_trial(iterate *it, long double norm)
+{
+    mpfr_t *old = it->residual;
+    it->residual = it->trial;
+    it->trial = old;
+    it->norm = norm;
+}
 
 /* Takes one step that lowers the residual, if there is one. */
 static bool descend(const problem *p, iterate *it)
 {
-    /* Slopes smaller than this are the error of the differences. */
-    long double least_damping = scalblnl(1, 20 - p->precision / 2);
     differentiate(p, it->residual, it->jacobian);
     for (int attempt = 0; attempt < 5; attempt++, it->caution *= 16) {
-        *p->budget -= (double)p->columns * (double)p->columns * (double)(p->rows + p->columns);
-        if (*p->budget <= 0)
-            return false;
-        sg_least_squares(it->step, it->jacobian, it->residual, p->rows, p->columns,
-                         fmaxl(it->caution * it->norm, least_damping));
-        if (!isfinite(sg_vector_norm(it->step, p->columns)))
-            continue;
-        for (size_t k = 0; k < p->columns; k++)
-            move(&p->unknowns[k], 1, it->step[k]);
-        evaluate(p, it->trial);
-        long double norm = sg_vector_norm(it->trial, p->rows);
-        if (norm<it->norm && * p->budget> 0) {
-            *it = (iterate){it->trial, it->residual, it->jacobian,
-                            it->step,  norm,         fmaxl(it->caution / 4, 1.0L / 64)};
+        long double norm = try_step(p, it, it->caution * it->norm);
+        it->settled = attempt == 0 && fabsl(norm - it->norm) < 1e-6L * it->norm;
+        if (norm < it->norm || it->settled) {
+            accept_trial(it, norm);
+            it->caution = fmaxl(it->caution / 4, LEAST_CAUTION);
             return true;
         }
-        for (size_t k = 0; k < p->columns; k++)
-            move(&p->unknowns[k], -1, it->step[k]);
+        move_all(p, -1, it->step);
     }
     return false;
+}
+
+/* Where the conditions are ill-conditioned, the way to the root curves, and the residual must rise
+ * before it falls. Takes a few steps whatever it does, and goes back unless that paid. */
+static bool leap(const problem *p, iterate *it)
+{
+    long double start = it->norm, before = 0;
+    mpfr_t *travelled = sg_vector_new(p->columns, p->precision);
+    for (int i = 0;
+         i < LEAP_STEPS && it->norm > start / 1000 && fabsl(it->norm - before) > before / 1000;
+         i++) {
+        before = it->norm;
+        differentiate(p, it->residual, it->jacobian);
+        accept_trial(it, try_step(p, it, LEAST_CAUTION * start));
+        for (size_t k = 0; k < p->columns; k++)
+            mpfr_add(travelled[k], travelled[k], it->step[k], MPFR_RNDN);
+        if (!isfinite(it->norm))
+            break;
+    }
+    bool paid = it->norm <= start / 1000;
+    if (!paid) {
+        move_all(p, -1, travelled);
+        it->norm = start;
+    }
+    it->caution = 1;
+    sg_vector_free(travelled, p->columns);
+    return paid;
 }
 
 static double solve(const problem *p, int digits)
@@ -188,11 +246,10 @@ static double solve(const problem *p, int digits)
     evaluate(p, it.residual);
     it.norm = *p->budget > 0 ? sg_vector_norm(it.residual, p->rows) : 1;
     long double enough = powl(10, -digits);
-    for (int i = 0, slow = 0; i < MOST_ITERATIONS && slow < 3 && it.norm > enough; i++) {
+    for (int i = 0; i < MOST_ITERATIONS && p->columns > 0 && it.norm > enough; i++) {
         long double before = it.norm;
-        if (p->columns == 0 || !descend(p, &it))
+        if (!(descend(p, &it) && it.norm < 0.7L * before) && (it.settled || !leap(p, &it)))
             break;
-        slow = it.norm > 0.999L * before ? 3 : it.norm > 0.9L * before ? slow + 1 : 0;
     }
     sg_vector_free(it.residual, p->rows);
     sg_vector_free(it.trial, p->rows);
@@ -201,21 +258,20 @@ static double solve(const problem *p, int digits)
     return (double)-log10l(it.norm);
 }
 
-sg_polished sg_polish(const sg_goal *goals, size_t goal_count, sg_parameters movable, int digits,
-                      mpfr_prec_t precision, double *budget)
+double sg_polish(const sg_goal *goals, size_t goal_count, sg_parameters movable, int digits,
+                 mpfr_prec_t precision, double *budget)
 {
     problem p = {precision, budget, sg_alloc(goal_count, sizeof(equations)),
                  .goal_count = goal_count};
-    bool fits = true;
+    bool listed = true;
     for (size_t g = 0; g < goal_count; g++)
-        fits &= set_up_equations(&p, &p.goals[g], &goals[g]);
-    double entries = (double)(p.rows + movable.count) * (double)movable.count;
-    fits &= entries * (double)precision <= MOST_ENTRIES * (double)sg_precision_for(0);
-    if (fits)
-        set_up_unknowns(&p, movable);
-    double reached = fits ? solve(&p, digits) : 0;
+        listed &= set_up_equations(&p, &p.goals[g], &goals[g]);
+    set_up_unknowns(&p, movable);
+    if (!listed || !fits(&p))
+        *budget = 0;
+    double reached = *budget > 0 ? solve(&p, digits) : 0;
     tear_down(&p);
-    return (sg_polished){reached, reached < digits && (!fits || *budget <= 0)};
+    return reached;
 }
 
 sg_parameters sg_rounded_parameters(const sg_node *node, bool with_embedded)

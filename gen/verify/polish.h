@@ -11,16 +11,12 @@ typedef struct {
     sg_order order;
 } sg_goal;
 
-typedef struct {
-    double digits;    /* to which the conditions now hold */
-    bool out_of_work; /* it stopped for the budget, and might have got further */
-} sg_polished;
-
-/* Changes the values of `movable` in place, to meet all the goals at once. Real ones stay real, and
- * those that are equal or conjugate stay so. It takes its work, in the units of series.h, from
- * *budget. */
-sg_polished sg_polish(const sg_goal *goals, size_t goal_count, sg_parameters movable, int digits,
-                      mpfr_prec_t precision, double *budget);
+/* Changes the values of `movable` in place, to meet all the goals at once, and gives the digits to
+ * which they then hold. Real ones stay real, and those that are equal or conjugate stay so. It
+ * takes its work, in the units of series.h, from *budget, and leaves none if that was too little.
+ */
+double sg_polish(const sg_goal *goals, size_t goal_count, sg_parameters movable, int digits,
+                 mpfr_prec_t precision, double *budget);
 
 /* Those of a node's parameters that are rounded decimals. The caller frees `items`. */
 sg_parameters sg_rounded_parameters(const sg_node *node, bool with_embedded);

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { GUARD_DIGITS = 6, LEAST_DIGITS = 3 };
+enum { GUARD_DIGITS = 6 };
 
 static const double MOST_WORK = 4e9;
 /* A coefficient that must move further than this, and than its last digits, is not rounded but
@@ -24,10 +24,13 @@ int sg_refining_digits(int digits)
  */
 static int presume_digits(const sg_node *root)
 {
-    int typed = sg_typed_decimals(root), least = SG_TRUSTED_DIGITS;
+    int typed = 0, least = SG_TRUSTED_DIGITS;
+    const char *file = NULL;
     sg_parameters all = sg_node_parameters(root, true, false);
     for (sg_parameter **p = all.items; p && p < all.items + all.count; p++) {
-        if (!(*p)->digits && typed >= LEAST_DIGITS && typed < SG_TRUSTED_DIGITS)
+        if ((*p)->place.file != file)
+            typed = sg_decimals_in_file(all, file = (*p)->place.file);
+        if (!(*p)->digits && typed >= SG_MIN_DIGITS && typed < SG_TRUSTED_DIGITS)
             (*p)->digits = typed;
         if ((*p)->digits && (*p)->digits < least)
             least = (*p)->digits;
@@ -69,38 +72,46 @@ static void explain(const sg_document *document)
                     "as 0.123 is itself rounded, give more of its digits");
 }
 
+bool sg_sharpen(const sg_goal *goals, size_t count, int digits, double furthest,
+                mpfr_prec_t precision, sg_sharpened *result)
+{
+    sg_parameters rounded = sg_rounded_parameters(goals[0].node, true);
+    sg_snapshot typed = sg_snapshot_take(rounded);
+    double budget = MOST_WORK;
+    bool done = sg_polish(goals, count, rounded, sg_refining_digits(digits), precision, &budget) >=
+                digits + 2;
+    *result = (sg_sharpened){.out_of_work = budget <= 0};
+    for (size_t i = 0; i < rounded.count; i++)
+        result->largest_move = fmax(result->largest_move, (double)sg_snapshot_distance(&typed, i));
+    done &= result->largest_move <= furthest;
+    if (!done)
+        sg_snapshot_restore(&typed);
+    for (size_t i = 0; done && i < rounded.count; i++)
+        rounded.items[i]->digits = rounded.items[i]->number.decimals = digits;
+    for (size_t i = 0; i < count; i++)
+        done = done && sg_goal_is_met(&goals[i], precision);
+    sg_snapshot_free(&typed);
+    free(rounded.items);
+    return done;
+}
+
 int sg_refine(sg_document *document, int digits, double *largest_move)
 {
     sg_node *root = document->root, *members[] = {root, root->embedded};
     mpfr_prec_t precision = document->forest.precision;
     size_t count = root->embedded ? 2 : 1;
-    double allowed = fmax(FURTHEST_MOVE, 20 * pow(10, -presume_digits(root))), budget = MOST_WORK;
+    double furthest = fmax(FURTHEST_MOVE, 20 * pow(10, -presume_digits(root)));
     sg_goal goals[2];
     for (size_t i = 0; i < count; i++)
         goals[i] = aim_of(members[i], root, precision);
-
-    sg_parameters rounded = sg_rounded_parameters(root, true);
-    sg_snapshot typed = sg_snapshot_take(rounded);
-    sg_polished result =
-        sg_polish(goals, count, rounded, sg_refining_digits(digits), precision, &budget);
-    *largest_move = 0;
-    for (size_t i = 0; i < rounded.count; i++)
-        *largest_move = fmax(*largest_move, (double)sg_snapshot_distance(&typed, i));
-    bool refined = result.digits >= digits + 2 && *largest_move <= allowed;
-    if (!refined)
-        sg_snapshot_restore(&typed);
-    for (size_t i = 0; refined && i < rounded.count; i++)
-        rounded.items[i]->digits = rounded.items[i]->number.decimals = digits;
-    sg_snapshot_free(&typed);
-    free(rounded.items);
-
-    for (size_t i = 0; refined && i < count; i++) {
-        if (sg_order_plain(&members[i]->claim) == 0)
-            members[i]->claim = goals[i].order;
-        refined = sg_goal_is_met(&goals[i], precision);
-    }
-    if (refined)
+    sg_sharpened result;
+    if (sg_sharpen(goals, count, digits, furthest, precision, &result)) {
+        for (size_t i = 0; i < count; i++)
+            if (sg_order_plain(&members[i]->claim) == 0)
+                members[i]->claim = goals[i].order;
+        *largest_move = result.largest_move;
         return SG_EXIT_DONE;
+    }
     if (result.out_of_work) {
         sg_error_at(root->place.file, root->place.line,
                     "refining this passes the limit on work; ask for fewer digits, or type it with "

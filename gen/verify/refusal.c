@@ -8,7 +8,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LEAST_DIGITS = 3, LEAST_REFINABLE_DIGITS = 6, MOST_TYPOS_NAMED = 2 };
+enum { LEAST_REFINABLE_DIGITS = 6, MOST_TYPOS_NAMED = 2 };
+
+static const double MOST_WORK_FOR_HINTS = 5e6;
 
 static void state_the_gap(const sg_goal *goal, const sg_verdict *verdict, const char *subject)
 {
@@ -20,7 +22,8 @@ static void state_the_gap(const sg_goal *goal, const sg_verdict *verdict, const 
         sg_text_add_order(&text, claim);
         sg_text_add(&text, ", but ");
     }
-    sg_text_printf(&text, "has order %d", sg_order_plain(&verdict->order));
+    sg_text_printf(&text, "has order %d%s", sg_order_plain(&verdict->order),
+                   verdict->cut_short ? " at least" : "");
     if (effective && sg_order_length(&verdict->order) > 1) {
         sg_text_add(&text, " and ");
         sg_text_add_order(&text, &verdict->order);
@@ -45,7 +48,7 @@ static void name_the_condition(const sg_failure *failure, int decimals)
     if (word->length == 1)
         sg_text_add(&text, ", that its steps sum to 1,");
     sg_text_printf(&text, " is off by %.1e", cabs(failure->finding.value));
-    if (decimals >= LEAST_DIGITS)
+    if (decimals >= SG_MIN_DIGITS)
         sg_text_printf(&text, "; the coefficients are given to %d digits", decimals);
     sg_note("%s", sg_text_string(&text));
     sg_text_free(&text);
@@ -91,17 +94,24 @@ static bool suggest_typos(const sg_goal *goal, int failing_degree, mpfr_prec_t p
     return count > 0 && count <= MOST_TYPOS_NAMED;
 }
 
-static bool suggest_rearranging(const sg_goal *goal, mpfr_prec_t precision)
+static bool suggest_rearranging(const sg_goal *goal, bool fails_early, mpfr_prec_t precision)
 {
     sg_goal nystrom = *goal;
-    bool may_assume = !sg_assumptions_have(&goal->assume, SG_NYSTROM_BRACKET) &&
+    bool may_assume = fails_early && !sg_assumptions_have(&goal->assume, SG_NYSTROM_BRACKET) &&
                       sg_assumptions_add(&nystrom.assume, SG_NYSTROM_BRACKET);
-    if (sg_met_when_swapped(goal, precision))
+    bool tells_a_from_b = goal->assume.count > 0 || sg_order_length(&goal->order) > 1;
+    if (tells_a_from_b && sg_met_when_swapped(goal, precision))
         sg_note("swapping A and B would make the claim true; here B is the small operator, or the "
                 "kick");
     else if (sg_met_when_reversed(goal, precision))
         sg_note("reversing the list would make the claim true; some papers print from the centre "
                 "outward");
+    else if (sg_met_when_mirrored(goal, (sg_mirror){0}, precision))
+        sg_note("the list is complete as it stands: leave out `symmetric`");
+    else if (sg_met_when_mirrored(goal, (sg_mirror){.mirrored = true}, precision))
+        sg_note("the list stops at its centre: say symmetric = true");
+    else if (sg_met_when_mirrored(goal, (sg_mirror){.mirrored = true, .even = true}, precision))
+        sg_note("the list is half of one with no centre: say symmetric = \"even\"");
     else if (may_assume && sg_goal_is_met(&nystrom, precision))
         sg_note("the claim holds where A is a drift and B a kick: add assume = {\"%s\"}",
                 SG_NYSTROM_BRACKET);
@@ -134,7 +144,8 @@ static int digits_of_table(const sg_goal *goal, const sg_failure *failure, int d
 {
     int most = (int)fmin(decimals, fmax(0, failure->finding.digits + 1));
     least = least > most - 3 ? least : most - 3;
-    return sg_digits_that_meet(goal, most, least > LEAST_DIGITS ? least : LEAST_DIGITS, precision);
+    return sg_digits_that_meet(goal, most, least > SG_MIN_DIGITS ? least : SG_MIN_DIGITS,
+                               precision);
 }
 
 void sg_explain_refusal(const sg_goal *goal, const sg_verdict *verdict, const char *subject)
@@ -149,16 +160,24 @@ void sg_explain_refusal(const sg_goal *goal, const sg_verdict *verdict, const ch
     mpfr_prec_t precision = verdict->form.precision;
     int decimals = sg_typed_decimals(goal->node);
     name_the_condition(failure, decimals);
-    if (failure->finding.digits > SG_TRUSTED_DIGITS && blame_lua_float(goal->node))
+    /* Each hint measures the scheme again, several times over. */
+    if ((failure->finding.digits > SG_TRUSTED_DIGITS && blame_lua_float(goal->node)) ||
+        verdict->measured->work > MOST_WORK_FOR_HINTS)
         return;
+    bool early = failure->word.length <= SG_EARLY_DEGREE;
     /* An error in the last digit is rounding. One further up is more likely a slip. */
-    int digits = digits_of_table(goal, failure, decimals, decimals - 1, precision);
-    if (!digits && !suggest_rearranging(goal, precision) &&
-        !suggest_typos(goal, failure->word.length, precision) &&
-        failure->word.length <= SG_EARLY_DEGREE)
-        digits = digits_of_table(goal, failure, decimals - 2, LEAST_REFINABLE_DIGITS, precision);
-    if (digits)
+    int digits = early ? digits_of_table(goal, failure, decimals, decimals - 1, precision) : 0;
+    if (digits) {
         advise_digits(digits);
+    } else if (!suggest_rearranging(goal, early, precision) &&
+               !suggest_typos(goal, failure->word.length, precision) && early) {
+        digits = digits_of_table(goal, failure, decimals - 2, LEAST_REFINABLE_DIGITS, precision);
+        if (digits)
+            sg_note(
+                "only about %d of those digits are good: check the table there, and if it is as "
+                "printed, state `digits = %d` or run `splitgen refine`",
+                digits, digits);
+    }
 }
 
 void sg_mention_short_table(const sg_goal *goal, const sg_verdict *verdict)
@@ -166,7 +185,7 @@ void sg_mention_short_table(const sg_goal *goal, const sg_verdict *verdict)
     int decimals = sg_typed_decimals(goal->node);
     sg_goal higher = *goal;
     sg_order_raise(&higher.order, SG_MAX_DEGREE, sg_order_plain(&verdict->order) + 1);
-    if (decimals >= LEAST_DIGITS && decimals < SG_TRUSTED_DIGITS && !verdict->measured->doubtful &&
+    if (decimals >= SG_MIN_DIGITS && decimals < SG_TRUSTED_DIGITS && !verdict->doubtful &&
         sg_digits_that_meet(&higher, decimals, decimals, verdict->form.precision)) {
         sg_error_at(goal->node->place.file, goal->node->place.line,
                     "warning: rounding keeps this table from a higher order");

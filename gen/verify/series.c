@@ -178,10 +178,10 @@ sg_finding sg_series_test(sg_series *s, const sg_condition *condition, bool real
     if (size <= s->rounding && isfinite(s->rounding))
         return (sg_finding){.holds = true, .digits = INFINITY};
     spread allowed = spread_of(s, condition);
-    long double excess = size / (allowed.tolerance + s->rounding);
+    long double tolerance = allowed.tolerance + s->rounding;
     /* Coefficients so large that the bounds overflow prove nothing. */
-    bool holds = excess <= 1 && isfinite(allowed.tolerance + s->rounding);
-    return (sg_finding){holds, sg_to_complex(s->residual), (double)fminl(excess, 1e300L),
+    bool holds = size <= tolerance && isfinite(tolerance);
+    return (sg_finding){holds, sg_to_complex(s->residual),
                         (double)-log10l(size / allowed.sensitivity)};
 }
 

@@ -22,7 +22,6 @@ double sg_series_sensitivity(sg_series *series, const sg_condition *condition);
 typedef struct {
     bool holds;
     double complex value;
-    double excess; /* |value| over the tolerance */
     double digits; /* to which the coefficients seem good; infinite if only rounding is left */
 } sg_finding;
 

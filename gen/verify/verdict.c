@@ -7,9 +7,7 @@
 
 #include <stdlib.h>
 
-static const double CONFIRMING_WORK = 6e7;
-/* An ill-conditioned table can meet its conditions better than its own digits are right. */
-static const long double SLACK = 100;
+static const double CLAIM_WORK = 8e7, FURTHER_WORK = 3e7;
 
 typedef struct {
     sg_goal goal;
@@ -22,7 +20,7 @@ static inquiry open_inquiry(const sg_node *node, const sg_assumptions *assume,
                             mpfr_prec_t precision)
 {
     sg_snapshot typed = sg_snapshot_take(sg_rounded_parameters(node, false));
-    return (inquiry){{node, *assume, {{0}}}, typed, precision, CONFIRMING_WORK};
+    return (inquiry){{node, *assume, {{0}}}, typed, precision, CLAIM_WORK};
 }
 
 static void close_inquiry(inquiry *q)
@@ -31,19 +29,23 @@ static void close_inquiry(inquiry *q)
     sg_snapshot_free(&q->typed);
 }
 
-/* If the budget runs out, nothing speaks against the order. */
+/* A published table that is ill-conditioned can meet its conditions better than its digits are
+ * right. One that states its digits is taken at its word. */
+static long double reach_of(const sg_parameter *p)
+{
+    return (p->digits ? 5 : 100) * sg_parameter_radius(p);
+}
+
 static bool has_exact_neighbour(inquiry *q, const sg_order *order)
 {
     q->goal.order = *order;
     int digits = sg_digits_in(q->precision) - 5;
-    sg_polished result =
-        sg_polish(&q->goal, 1, q->typed.parameters, digits, q->precision, &q->budget);
-    bool near = true;
+    bool found = q->budget > 0 && sg_polish(&q->goal, 1, q->typed.parameters, digits, q->precision,
+                                            &q->budget) >= digits;
     for (size_t i = 0; i < q->typed.parameters.count; i++)
-        near &= sg_snapshot_distance(&q->typed, i) <=
-                SLACK * sg_parameter_radius(q->typed.parameters.items[i]);
+        found &= sg_snapshot_distance(&q->typed, i) <= reach_of(q->typed.parameters.items[i]);
     sg_snapshot_restore(&q->typed);
-    return near && (result.digits >= digits || result.out_of_work);
+    return found;
 }
 
 /* Adds to `sure` the conditions of this degree with as many B's as can be confirmed. */
@@ -56,7 +58,7 @@ static bool confirm_degree(inquiry *q, sg_order *sure, const sg_verdict *verdict
         sg_order trial = *sure;
         sg_order_raise(&trial, k, degree);
         if (sg_order_covers(sure, &trial) || sg_holds_by_symmetry(&verdict->traits, degree) ||
-            (has_exact_neighbour(q, &trial) && q->budget > 0)) {
+            has_exact_neighbour(q, &trial)) {
             *sure = trial;
             return true;
         }
@@ -64,31 +66,42 @@ static bool confirm_degree(inquiry *q, sg_order *sure, const sg_verdict *verdict
     return false;
 }
 
-static void confirm_if_new(inquiry *q, sg_order *sure, const sg_order *trial)
+static void confirm_if_new(inquiry *q, sg_order *sure, sg_order trial)
 {
-    q->budget = CONFIRMING_WORK;
-    if (sg_order_covers(trial, sure) && !sg_order_covers(sure, trial) &&
-        has_exact_neighbour(q, trial) && q->budget > 0)
-        *sure = *trial;
+    for (int k = 0; k <= SG_MAX_DEGREE; k++)
+        sg_order_raise(&trial, k, sure->degree[k]);
+    if (!sg_order_covers(sure, &trial) && has_exact_neighbour(q, &trial))
+        *sure = trial;
 }
 
-/* A claim gets the benefit of the doubt when the budget runs out, and nothing beyond it does. */
-static void confirm(sg_verdict *v, const sg_node *node, const sg_assumptions *assume)
+static void confirm_further(inquiry *q, sg_verdict *v)
 {
     const sg_order *measured = &v->measured->order;
-    inquiry q = open_inquiry(node, assume, v->form.precision);
-    v->order = (sg_order){{0}};
-    if (sg_order_covers(measured, &node->claim) && has_exact_neighbour(&q, &node->claim))
-        v->order = node->claim;
     /* The truth is usually at the measured order or just below, which saves the long climb. */
     sg_order lower = *measured;
     sg_order_lower(&lower, 0, measured->degree[0] > 2 ? measured->degree[0] - 2 : 0);
-    confirm_if_new(&q, &v->order, &lower);
-    confirm_if_new(&q, &v->order, measured);
-    q.budget = CONFIRMING_WORK;
+    if (sg_order_covers(&v->order, &q->goal.node->claim))
+        confirm_if_new(q, &v->order, lower);
     for (int degree = 1; degree <= measured->degree[0]; degree++)
-        if (!confirm_degree(&q, &v->order, v, degree))
+        if (!confirm_degree(q, &v->order, v, degree))
             break;
+}
+
+static void confirm(sg_verdict *v, const sg_node *node, const sg_assumptions *assume)
+{
+    inquiry q = open_inquiry(node, assume, v->form.precision);
+    bool claims = sg_order_plain(&node->claim) > 0, states_digits = false;
+    for (size_t i = 0; i < q.typed.parameters.count; i++)
+        states_digits |= q.typed.parameters.items[i]->digits > 0;
+    if (claims && sg_order_covers(&v->measured->order, &node->claim))
+        confirm_if_new(&q, &v->order, node->claim);
+    v->claim_is_open = q.budget <= 0 && !sg_order_covers(&v->order, &node->claim);
+    /* Few digits may well be the rounding of a better scheme too, which is no reason to report it.
+     */
+    if (!(claims && states_digits && sg_order_covers(&v->order, &node->claim)) && q.budget > 0) {
+        q.budget = claims ? FURTHER_WORK : CLAIM_WORK;
+        confirm_further(&q, v);
+    }
     v->cut_short = q.budget <= 0;
     close_inquiry(&q);
 }
@@ -99,14 +112,15 @@ static sg_verdict measured_only(const sg_node *node, const sg_assumptions *assum
     sg_verdict v = {sg_lower(node, precision), .measured = sg_alloc(1, sizeof(sg_measurement))};
     v.traits = sg_form_traits(&v.form);
     sg_measure(v.measured, &v.form, assume, &node->claim);
-    v.order = v.measured->order;
+    v.order = v.measured->evident;
+    v.doubtful = !sg_order_covers(&v.order, &v.measured->order);
     return v;
 }
 
 sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision)
 {
     sg_verdict v = measured_only(node, assume, precision);
-    if (v.measured->doubtful)
+    if (v.doubtful)
         confirm(&v, node, assume);
     return v;
 }
@@ -131,7 +145,7 @@ bool sg_goal_is_met(const sg_goal *goal, mpfr_prec_t precision)
 {
     sg_verdict verdict = measured_only(goal->node, &goal->assume, precision);
     bool met = sg_order_covers(&verdict.order, &goal->order);
-    if (met && verdict.measured->doubtful) {
+    if (!met && sg_order_covers(&verdict.measured->order, &goal->order)) {
         inquiry q = open_inquiry(goal->node, &goal->assume, precision);
         met = has_exact_neighbour(&q, &goal->order);
         close_inquiry(&q);

@@ -10,7 +10,9 @@ typedef struct {
     sg_traits traits;
     sg_measurement *measured;
     sg_order order; /* the measured one, less what only slipped within the tolerances */
-    bool cut_short; /* telling those apart ran out of work, so the order may be higher */
+    bool doubtful;  /* the measurement alone could not tell those apart */
+    bool cut_short; /* nor could Newton's method within its budget, so the order may be higher */
+    bool claim_is_open; /* that happened while it worked on the claim itself */
 } sg_verdict;
 
 sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision);

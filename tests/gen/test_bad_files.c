@@ -50,6 +50,8 @@ TEST(each_mistake_is_named_at_its_line)
         {"\nfamily.triple_jump {order = 5}", "reaches the orders 4, 6"},
         {"\nfamily.triple_jump {order = 4, base = use 'lie'}", "symmetric base"},
         {"\nfamily.gauss {stages = 2, titel = ''}", "did you mean `title`?"},
+        {"family.suzuki {base = splitting {flows = {{'A', 1}, {'B', 1}},\norder = 2}, order = 6}",
+         "this base claims order 2, but has order 1"},
         {"\nnum(1) / 0", "division by zero"},
         {"\nerror({})", "raises an error"},
     };

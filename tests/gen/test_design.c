@@ -25,6 +25,11 @@ TEST(the_papers_schemes_are_found_again)
 {
     assert_near(
         distance_between(
+            "gauss_16_2",
+            designed("--pattern ABA --stages 8 --effective-order 16,2 --forward --starts 100")),
+        0, 1e-30);
+    assert_near(
+        distance_between(
             "rc4", designed("--pattern BAB --stages 4 --order 4 --a equal --b complex --forward")),
         0, 1e-40);
     assert_near(
@@ -107,7 +112,7 @@ TEST(an_impossible_request_is_refused_at_once)
         {"--pattern composition --stages 9 --order 10", "31 stages would do"},
         {"--pattern ABA --stages 9 --order 4 --a positive --b positive", "above order 2"},
         {"--pattern ABA --stages 9 --order 3 --forward", "above order 2"},
-        {"--pattern ABA --stages 9 --effective-order 4,6", "--effective-order takes"},
+        {"--pattern ABA --stages 9 --effective-order 4,6", "must not increase"},
         {"--pattern composition --stages 9 --order 4 --a equal", "give --b alone"}};
     for (size_t i = 0; i < SG_COUNT(cases); i++) {
         outcome result = design(cases[i][0]);

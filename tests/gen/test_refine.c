@@ -18,6 +18,18 @@ TEST(six_digits_become_the_closed_form)
     assert_contains(contents_of(path), "base = use \"strang_aba\",\n  symmetric = true");
 }
 
+TEST(longer_numbers_nearby_do_not_make_a_short_table_look_exact)
+{
+    const char *beside_floats =
+        scheme_file("splitting {effective_order = {6, 2}, pattern = 'BAB', symmetric = true, b = "
+                    "{1/12, 5/12}, a = {0.276393, '4.47214E-1'}}");
+    assert_near(distance_between(refined(beside_floats, "30"), "ml62"), 0, 1e-30);
+    const char *on_a_long_base =
+        scheme_file("composition {order = 6, base = use 'blanes_moan_s6', symmetric = true, gamma "
+                    "= {'1.174672', '-1.349344'}}");
+    assert_int_equal(integer_fact(facts_of_file(refined(on_a_long_base, "30")), "order"), 6);
+}
+
 TEST(exact_coefficients_and_rests_are_kept)
 {
     const char *path =
@@ -33,10 +45,11 @@ TEST(exact_coefficients_and_rests_are_kept)
 
 TEST(a_written_out_table_keeps_its_symmetry_and_barely_moves)
 {
-    static const char *const cases[][3] = {{"blanes_moan_s10", "order = 6,", "symmetric\n"},
-                                           {"chr_5_4", "", "symmetric-conjugate"},
-                                           {"kahan_li_8_17", "order = 8,", "(real"},
-                                           {"aba_10_6_4", "order = 4,", "(10,6,4)"}};
+    static const char *const cases[][3] = {
+        {"blanes_moan_s10", "order = 6,", "symmetric\n"},
+        {"chr_5_4", "", "symmetric-conjugate"},
+        {"kahan_li_8_17", "order = 8,", "(real"},
+        {"aba_10_6_4", "effective_order = {10, 6, 4},", "(10,6,4)"}};
     for (size_t i = 0; i < SG_COUNT(cases); i++) {
         const char *typed = scheme_file(formatted("splitting {%s flows = %s}", cases[i][1],
                                                   flows_in_decimals_of(cases[i][0], 8)));
@@ -81,6 +94,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(six_digits_become_the_closed_form),
+        cmocka_unit_test(longer_numbers_nearby_do_not_make_a_short_table_look_exact),
         cmocka_unit_test(exact_coefficients_and_rests_are_kept),
         cmocka_unit_test(a_written_out_table_keeps_its_symmetry_and_barely_moves),
         cmocka_unit_test(every_kind_of_scheme_can_be_refined),

@@ -22,6 +22,9 @@ TEST(a_typo_is_named_with_its_line_and_its_mend)
 
 TEST(other_slips_in_one_coefficient_are_found)
 {
+    assert_contains(
+        refusal_of(edited("sofroniou_spaletta_10_35", "0.050665090759", "0.050665090859")),
+        "alone, near its 10th decimal");
     assert_contains(refusal_of(edited("ruth_3", "\"-1/24\"", "\"1/24\"")),
                     "b[3] alone, near its 2nd decimal, to -0.041666");
     assert_contains(refusal_of(edited("omelyan_4mn2f1gv", "1/72", "1/27")),
@@ -38,6 +41,10 @@ TEST(other_slips_in_one_coefficient_are_found)
 
 TEST(rearrangements_are_suggested)
 {
+    assert_contains(refusal_of(edited("yoshida_6a", "symmetric = true", "symmetric = false")),
+                    "say symmetric = true");
+    assert_contains(refusal_of(edited("ruth_3", "order = 3", "order = 3, symmetric = true")),
+                    "leave out `symmetric`");
     assert_contains(refusal_of(scheme_file(
                         "composition {order = 6, base = use 'strang', symmetric = true, gamma = "
                         "{-1.17767998417887, 0.235573213359357, 0.784513610477560, 'rest'}}")),
@@ -121,6 +128,24 @@ TEST(a_sum_needs_more_than_the_commutators)
     assert_contains(message, "the condition for BB is off");
 }
 
+TEST(errors_that_hide_under_the_tolerances_do_not_raise_the_order)
+{
+    outcome fine =
+        check("(function() local g = {} for i = 1, 300 do g[i] = 1/300 end\n"
+              "return composition {order = 4, digits = 6, base = use 'strang', gamma = g} end)()");
+    assert_status(fine, 1);
+    assert_contains(fine.err, "but has order 2");
+    assert_int_equal(
+        integer_fact(facts_of("extrapolation {base = use 'bccm_complex_8_15', substeps = {1, 2}}"),
+                     "order"),
+        10);
+    /* Five digits of this scheme are also five of one with effective order (6,4). */
+    const json_t *facts = facts_of(formatted(
+        "splitting {order = 4, digits = 5, assume = '" SG_NYSTROM_BRACKET "', flows = %s}",
+        flows_in_decimals_of("blanes_moan_srkn6b", 5)));
+    assert_string_equal(effective_order(facts), "4");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -129,6 +154,7 @@ int main(void)
         cmocka_unit_test(rearrangements_are_suggested),
         cmocka_unit_test(a_short_table_needs_its_digits_stated),
         cmocka_unit_test(a_lua_float_cannot_give_more_digits),
+        cmocka_unit_test(errors_that_hide_under_the_tolerances_do_not_raise_the_order),
         cmocka_unit_test(every_kind_of_claim_is_checked),
         cmocka_unit_test(a_sum_needs_more_than_the_commutators),
     };
