@@ -115,7 +115,7 @@ static int has_its_order(void)
 
 static int meets_a_tolerance(void)
 {
-    state u = triangle(), spare[SG_BLANES_MOAN_SRKN11B_WORK + SG_CONTROL_WORK];
+    state u = triangle(), spare[SG_BLANES_MOAN_SRKN11B_WORK + SG_CONTROL_STATES];
     void *work[sizeof spare / sizeof *spare];
     for (size_t i = 0; i < sizeof spare / sizeof *spare; i++)
         work[i] = &spare[i];

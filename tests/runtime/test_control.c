@@ -57,7 +57,7 @@ static int advance(sg_control *control, const sg_scheme *scheme, limits l, doubl
     point spare[8], u = exact(*t);
     void *work[8];
     for (int i = 0; i < 8; i++)
-        work[i] = i < (scheme->work ? scheme->work : 1) + SG_CONTROL_WORK ? &spare[i] : NULL;
+        work[i] = i < (scheme->work ? scheme->work : 1) + SG_CONTROL_STATES ? &spare[i] : NULL;
     sg_system system = {.flow = {drift, kick}, .ctx = &l, .axpby = axpby, .work = work};
     control->norm = norm;
     int status = sg_control_advance(control, scheme, &system, &u, t, end);

@@ -15,8 +15,8 @@
 #define SG_ELIMIT (-4)   /* the tolerance needs more steps than `limit` */
 #define SG_EINVALID (-5) /* an argument is unusable */
 
-/* system->work must hold SG_NAME_WORK + SG_CONTROL_WORK states. */
-#define SG_CONTROL_WORK 2
+/* system->work must hold SG_NAME_WORK + SG_CONTROL_STATES states. */
+#define SG_CONTROL_STATES 2
 
 /* Start from zeros, and set `tolerance` and `norm`. */
 typedef struct {
