@@ -36,7 +36,8 @@ static double seconds_of(const char *const *argv)
 
 #define SECONDS(...) seconds_of((const char *const[]){__VA_ARGS__, "--json", NULL})
 
-static void compare_ways(const char *name, double field_bytes, const char *entries)
+static void compare_ways(const char *name, double field_bytes, const char *steps,
+                         const char *entries)
 {
     sg_text text = {0};
     sg_text_printf(&text,
@@ -49,10 +50,9 @@ static void compare_ways(const char *name, double field_bytes, const char *entri
     sg_text_free(&text);
     double one = INFINITY, threads = INFINITY, ranks = NAN;
     struct rusage usage = {0};
-    for (int round = 0; round < 2; round++) {
-        one = fmin(one, SECONDS(PROGRAM("splitsolve"), PROBLEM, "--steps=1"));
-        threads =
-            fmin(threads, SECONDS(PROGRAM("splitsolve"), PROBLEM, "--steps=1", "--threads=2"));
+    for (int round = 0; round < 3; round++) {
+        one = fmin(one, SECONDS(PROGRAM("splitsolve"), PROBLEM, steps));
+        threads = fmin(threads, SECONDS(PROGRAM("splitsolve"), PROBLEM, steps, "--threads=2"));
         if (round == 0) { /* an error estimate needs more states than equal steps do */
             SECONDS(PROGRAM("splitsolve"), PROBLEM, "--tol=0.1", "--threads=2");
             getrusage(RUSAGE_CHILDREN, &usage);
@@ -61,7 +61,7 @@ static void compare_ways(const char *name, double field_bytes, const char *entri
             ranks =
                 fmin(ranks, SECONDS("mpirun", "-n", "2", "--oversubscribe", "--allow-run-as-root",
                                     "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include",
-                                    "lo", PROGRAM("splitsolve-mpi"), PROBLEM, "--steps=1"));
+                                    "lo", PROGRAM("splitsolve-mpi"), PROBLEM, steps));
     }
     printf("  %-18s %8.2f s %10.2fx %10.2fx %10.1f\n", name, one, one / threads, one / ranks,
            1024 * (double)usage.ru_maxrss / (128. * 128 * 128 * field_bytes));
@@ -83,11 +83,11 @@ int main(int argc, char **argv)
 {
     (void)argc;
     sg_program_start(argv[0]);
-    printf("\nsplitsolve on 128^3 points, one step of ext8\n  %-18s %10s %11s %11s %10s\n", "",
-           "one core", "2 threads", "2 ranks", "copies");
+    printf("\nsplitsolve on 128^3 points, by ext8\n  %-18s %10s %11s %11s %10s\n", "", "one core",
+           "2 threads", "2 ranks", "copies");
     /* The smaller first, since the system keeps only the largest child's memory. */
-    compare_ways("Burgers", 8, "A = advection {}, B = linear {laplacian = 0.1}");
-    compare_ways("Gross-Pitaevskii", 16,
+    compare_ways("Burgers", 8, "--steps=1", "A = advection {}, B = linear {laplacian = 0.1}");
+    compare_ways("Gross-Pitaevskii", 16, "--steps=2",
                  "A = cubic {coefficient = '-i'} + potential {coefficient = '-i', v = math.cos}, "
                  "B = linear {laplacian = '0.5i'}");
     printf("\nThe paper's examples, by ext6\n  %-18s %10s %10s\n", "", "splitsolve", "/ bench");

@@ -1,6 +1,8 @@
 /* Fourier transforms across ranks. Each transforms its slab of x along the other axes, FFTW's MPI
- * transpose turns those into slabs of y, and each transforms along x. The modes stay transposed,
- * so a transform exchanges the field once. */
+ * transpose turns those into slabs of y, and each transforms along x. The modes stay in those
+ * slabs, so a transform exchanges the field once. In 3D the plans work on the very layouts that MPI
+ * sends and receives, which spares two copies. In 2D those copies pay, by making each line
+ * contiguous. */
 #include "solve/world/slabs.h"
 
 #include "core/sweep.h"
@@ -56,7 +58,9 @@ static fftw_plan plan_planes(const slab_transform *t, const layout *l, double co
                              int sign)
 {
     ptrdiff_t nz = l->dims == 3 ? l->n[2] : 1;
-    ptrdiff_t at_points[3] = {l->n[1] * nz, nz, 1}, at_modes[3] = {l->rows * l->depth, l->depth, 1};
+    ptrdiff_t at_points[3] = {l->n[1] * nz, nz, 1}, at_modes[3] = {l->rows, 1, 1};
+    if (l->dims == 3)
+        at_modes[0] = l->depth, at_modes[1] = l->x_count * l->depth;
     const ptrdiff_t *in = sign == FFTW_FORWARD ? at_points : at_modes;
     const ptrdiff_t *out = sign == FFTW_FORWARD ? at_modes : at_points;
     fftw_iodim64 each = {l->x_count, in[0], out[0]};
@@ -76,18 +80,21 @@ static void make_plans(sg_pool *pool, const slab_transform *t, const layout *l,
                        double complex *other, int sign, int threads, plans *made)
 {
     ptrdiff_t nx = l->n[0], depth = l->depth;
-    fftw_iodim64 line = {nx, depth, depth};
-    fftw_iodim64 each[2] = {{l->y_count, nx * depth, nx * depth}, {depth, 1, 1}};
+    ptrdiff_t lines = l->y_count * depth, along = l->dims == 3 ? lines : 1;
+    ptrdiff_t across = l->dims == 3 ? 1 : nx;
+    fftw_iodim64 line = {nx, along, along}, each = {lines, across, across};
+    unsigned as_sent = l->dims == 3 ? FFTW_MPI_TRANSPOSED_IN | FFTW_MPI_TRANSPOSED_OUT : 0;
     bool to_modes = sign == FFTW_FORWARD;
     sg_planner_lock(sg_threads_for(threads, t->base.capacity));
     if (l->x_count > 0)
         made->planes = plan_planes(t, l, other, sign);
     if (l->y_count > 0)
-        made->lines = fftw_plan_guru64_dft(1, &line, 2, each, other, other, sign, FFTW_ESTIMATE);
+        made->lines = fftw_plan_guru64_dft(1, &line, 1, &each, other, other, sign, FFTW_ESTIMATE);
     made->exchange = fftw_mpi_plan_many_transpose(
         to_modes ? nx : l->rows, to_modes ? l->rows : nx, 2 * depth, FFTW_MPI_DEFAULT_BLOCK,
         FFTW_MPI_DEFAULT_BLOCK, (double *)(to_modes ? t->slab : other),
-        (double *)(to_modes ? other : t->slab), MPI_COMM_WORLD, FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
+        (double *)(to_modes ? other : t->slab), MPI_COMM_WORLD,
+        FFTW_ESTIMATE | FFTW_DESTROY_INPUT | as_sent);
     sg_planner_unlock();
     if (l->x_count > 0)
         sg_pool_adopt_plan(pool, made->planes);
@@ -113,9 +120,9 @@ static sg_transform describe(layout *l, int dims, const size_t *shape, bool real
                       .capacity = (size_t)capacity,
                       .forward = forward,
                       .backward = backward};
-    int y = 3 - dims; /* the index that runs along y, which x follows */
-    t.axis[y] = 1, t.count[y] = (size_t)l->y_count, t.offset[y] = (size_t)l->y_first;
-    t.axis[y + 1] = 0, t.count[y + 1] = shape[0];
+    int x = dims == 3 ? 0 : 2; /* the index that runs along x */
+    t.axis[x] = 0, t.count[x] = shape[0];
+    t.axis[1] = 1, t.count[1] = (size_t)l->y_count, t.offset[1] = (size_t)l->y_first;
     return t;
 }
 
