@@ -11,7 +11,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#define PROGRAM(name) BUILD_FOLDER "/bin/" name
+#define PROGRAM(name) (BUILD_FOLDER "/bin/" name)
 
 static const char PROBLEM[] = "scaling.lua";
 

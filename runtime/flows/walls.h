@@ -52,7 +52,7 @@ sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_prob
                                bool carrier);
 
 /* Its right-hand side, by central differences. */
-sg_status sg_transport_rate(const sg_operator *self, const double *u, double t, double *rate,
+sg_status sg_transport_rate(const sg_operator *base, const double *u, double t, double *rate,
                             sg_failure *error);
 
 /* balance.c: the correction that keeps a splitting's order at such walls. */

@@ -53,6 +53,10 @@ static bool guess_columns(reading *r)
         c[VARIABLE] = variable, c[REAL] = re, c[IMAGINARY] = im, c[OTHER] = other;
     } else if (variable >= 0 && u >= 0) {
         c[VARIABLE] = variable, c[REAL] = u, c[OTHER] = other;
+    } else if (t->columns == 1 && variable == 0) {
+        return sg_data_fail(r->error, sg_table_line(t, 0),
+                            "the only column is headed %s, so the values are missing",
+                            r->request->of_time ? "t" : "x");
     } else if (t->columns == 1) {
         c[REAL] = 0;
     } else if (t->columns - first == 2) {

@@ -11,11 +11,11 @@ typedef struct {
 } sg_column;
 
 typedef struct {
-    bool of_time; /* a wall's history; otherwise a profile */
-    double wall;  /* where that wall stands */
     double lower, upper;
-    bool periodic;
     size_t cells; /* of the grid */
+    double wall;  /* where it stands, for a history */
+    bool of_time; /* a wall's history; otherwise a profile */
+    bool periodic;
     /* None; the value alone; or the variable, the value, and perhaps its imaginary part. */
     int column_count;
     sg_column columns[3];

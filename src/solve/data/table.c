@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { SAMPLE = 200, MOST_HEADINGS = 1000, LONGEST_LINE = 65536 };
 
@@ -17,6 +18,20 @@ bool sg_data_fail(sg_data_error *error, int line, const char *format, ...)
     vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
     error->line = line;
+    return false;
+}
+
+/* What programs write where they have no number. Such a line is a row, to be refused as one. */
+static bool marks_a_gap(const char *text)
+{
+    static const char *const marks[] = {"nan",     "-nan",  "inf",  "-inf", "infinity",
+                                        "na",      "n/a",   "null", "#n/a", "#div/0!",
+                                        "#value!", "#ref!", "#num!"};
+    text += strspn(text, " \t\"");
+    size_t length = strcspn(text, " \t\",;|");
+    for (size_t i = 0; i < SG_COUNT(marks); i++)
+        if (strlen(marks[i]) == length && strncasecmp(text, marks[i], length) == 0)
+            return true;
     return false;
 }
 
@@ -33,7 +48,7 @@ static bool cut_lines(char *text, size_t length, sg_table *t, size_t *count, sg_
                                 SG_MOST_DATA_LINES, LONGEST_LINE);
         *end = '\0';
         const char *first = at + strspn(at, " \t\"");
-        size_t mark = strspn(first, first[0] == '/' ? "/" : "#%!");
+        size_t mark = marks_a_gap(first) ? 0 : strspn(first, first[0] == '/' ? "/" : "#%!");
         if (first[strspn(first, " \t,;|\"\x1A")])
             *SG_APPEND(t->lines, *count) = (sg_line){mark ? first + mark : at, number, mark > 0};
     }
@@ -105,6 +120,20 @@ static census best_census(const sg_table *t, size_t count)
     return best;
 }
 
+/* Whether a line just above the sound rows is a faulty one, which must not pass for a title. */
+static bool is_faulty_row(const sg_table *t, size_t index)
+{
+    const sg_line *line = &t->lines[index];
+    if (!line->comment && marks_a_gap(line->text))
+        return true;
+    shape s = shape_of(line, t->separator);
+    if (s.numbers == 0 || index == 0)
+        return false;
+    shape above = shape_of(line - 1, t->separator);
+    return above.cells == t->columns && above.numbers == 0 && t->columns > 1 &&
+           (s.cells == t->columns || s.starts_with_number) && t->separator != ' ';
+}
+
 static void find_rows(sg_table *t, size_t count, census c)
 {
     t->separator = c.separator;
@@ -116,6 +145,8 @@ static void find_rows(sg_table *t, size_t count, census c)
         if (t->headings > MOST_HEADINGS)
             return;
     }
+    while (t->headings > 0 && is_faulty_row(t, t->headings - 1))
+        t->headings--;
     for (size_t i = t->headings; i < count; i++)
         if (!t->lines[i].comment)
             t->lines[t->headings + t->rows++] = t->lines[i];

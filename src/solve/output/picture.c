@@ -72,7 +72,8 @@ static void add_image(sg_text *script, const sg_job *job, const double *values, 
     sg_text_add(script, "$image << END\n");
     for (size_t row = 0; row < rows || row < 2; row++) /* an image needs two of each */
         for (size_t i = 0, last = x.count > 1 ? x.count - 1 : 1; i <= last; i++)
-            sg_text_printf(script, "%.6g%c", values[row % rows * x.count + i % x.count],
+            sg_text_printf(script, "%.6g%c",
+                           values[(rows > 1 ? row : 0) * x.count + (x.count > 1 ? i : 0)],
                            i < last ? ' ' : '\n');
     sg_text_printf(script,
                    "END\nset autoscale xfix\nset autoscale yfix\nplot $image matrix using "

@@ -75,6 +75,11 @@ TEST(what_is_ambiguous_or_wrong_gets_its_line_and_cause)
         {"0 1\n1 2\n0.5 3\n1.5 4\n", 3, "out of order"},
         {"0 1\n0.5 2\n1.4 3\n", 3, "never extrapolated"},
         {"a b c\n0 1 2\n1.5 2 3\n", 2, "say which to use"},
+        {"NaN\n1\n2\n3\n", 1, "not a finite number"},
+        {"1\n#N/A\n2\n3\n", 2, "nothing in column 1"},
+        {"x,u\n~0,1\n0.5,1\n1,2\n1.5,3\n", 2, "'~0' in column 1"},
+        {"x,u\n0\n0.5,1\n1,2\n1.5,3\n", 2, "nothing in column 2"},
+        {"x\n0\n0.5\n1.5\n", 2, "the values are missing"},
         {"nothing here\n", 1, "no rows of numbers"},
     };
     for (size_t i = 0; i < SG_COUNT(faults); i++) {
