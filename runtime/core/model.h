@@ -52,6 +52,9 @@ typedef struct {
     sg_grid *grid;
     sg_operator *operators[SG_MAX_TERMS];
     bool *step_ended; /* unless NULL, the driver sets this after every step */
+    /* Unless NULL, scales down the part of a step's error that will soon have decayed. */
+    void (*discount)(const void *recipe, const sg_grid *grid, double h, sg_state *error);
+    const void *recipe;
 } sg_model;
 
 /* A problem before anything is allocated for it. */

@@ -64,7 +64,8 @@ static sg_status accept(course *c, double t, double size)
     narrow(c);
     collect_counts(c);
     if (c->grid->kind->unresolved && size > 0) {
-        double unresolved = c->grid->kind->unresolved(c->grid, c->solver->u) / size;
+        double unresolved =
+            c->grid->kind->unresolved(c->grid, c->solver->u) / fmax(size, c->run->scale);
         c->progress->unresolved = fmax(c->progress->unresolved, unresolved);
         /* Truncating after each flow is an error of first order in the step. It is the grid's, and
          * a million tiny steps would hide it from the estimate without curing it. */
@@ -152,6 +153,15 @@ static int attempt(const course *c, double h, double accuracy)
                               c->lane->next, c->lane->error);
 }
 
+/* The size of the error of the step that was tried. */
+static double estimate(const course *c, double h)
+{
+    const sg_model *model = &c->lane->model;
+    if (model->discount)
+        model->discount(model->recipe, c->grid, h, c->lane->error);
+    return c->grid->kind->norm(c->grid, c->lane->error);
+}
+
 static sg_status control_failure(const course *c, const sg_control *control, int status)
 {
     if (status == SG_ELIMIT)
@@ -186,14 +196,14 @@ static sg_status advance_adaptively(course *c, double end)
         int result = sg_control_propose(&control, order, t, end, &h);
         if (result)
             return control_failure(c, &control, result);
-        result = attempt(c, h, FLOW_SHARE * control.tolerance * c->size / control.span);
+        result = attempt(c, h,
+                         FLOW_SHARE * control.tolerance * fmax(c->size, run->scale) / control.span);
         if (result && result != SG_ETOOLONG && result != SG_BLOWUP)
             return flow_failure(c, result);
         if (!result) {
             size = c->grid->kind->norm(c->grid, c->lane->next);
             if (isfinite(size))
-                error = c->grid->kind->norm(c->grid, c->lane->error) /
-                        fmax(fmax(size, c->size), 1e-250);
+                error = estimate(c, h) / fmax(fmax(size, c->size), fmax(run->scale, 1e-250));
         }
         bool stands = sg_control_judge(&control, order, h, error);
         progress->steps = control.accepted;

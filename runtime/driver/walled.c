@@ -152,6 +152,24 @@ static sg_status make_part(const sg_problem *p, int index, sg_model *model, sg_p
                              error);
 }
 
+/* A step errs most in a layer about sqrt(nu h) wide beside a wall that holds a value. That wall
+ * absorbs the error within a few steps, so it does not add up as the controller expects. */
+static void discount_layers(const void *recipe, const sg_grid *grid, double h, sg_state *error)
+{
+    const double MOST = 30;
+    const sg_problem *p = recipe;
+    sg_complex nu = p->term[carrier_of(p)].linear.coefficient[0][2];
+    if (!(nu.re > fabs(nu.im)))
+        return;
+    double cells = (double)p->cells[0];
+    double reach = fmin(fmax(MOST * sqrt(nu.re * h) / grid->spacing[0], 4), cells / 8);
+    for (int side = 0; side < 2; side++)
+        for (size_t i = 0; p->wall[side].kind == SG_WALL_VALUE && (double)i < reach; i++)
+            for (size_t part = 0; part < grid->width; part++)
+                error->data[(side ? p->cells[0] - i : i) * grid->width + part] *=
+                    fmax(1 / MOST, (double)i / reach);
+}
+
 sg_status sg_walled_build(const sg_problem *p, const sg_scheme *scheme, sg_model *model,
                           sg_failure *error)
 {
@@ -166,7 +184,10 @@ sg_status sg_walled_build(const sg_problem *p, const sg_scheme *scheme, sg_model
         status = make_part(p, i, model, &parts[i], error);
         model->operators[i] = parts[i].flow;
     }
-    if (!status && sg_walls_are_balanced(p))
+    if (!status && sg_walls_are_balanced(p)) {
         sg_balance(model, parts, p->terms);
+        model->discount = discount_layers;
+        model->recipe = p;
+    }
     return status;
 }

@@ -14,13 +14,51 @@ static const double LOOSER = 30;               /* the tolerance of the second ru
 static const double MOST_WORK_TO_REPEAT = 1e9; /* in flows times points */
 static const double GOAL_OF_EQUAL_STEPS = 1e-6;
 
+static double size_of(const sg_job *job)
+{
+    double size = sg_farthest(job->grid->threads, job->grid->points, job->width, job->u, 0);
+    sg_grid_reduce(job->grid, &size, 1, SG_MAX);
+    return size;
+}
+
+static int note_scale(void *ctx, const sg_progress *progress, const double *u)
+{
+    (void)u;
+    sg_job *job = ctx;
+    double half = size_of(job) / 2, *scale = &job->run.scale;
+    if (progress->t > 0 && half > 0 && (*scale == 0 || half < *scale))
+        *scale = half;
+    return 0;
+}
+
+void sg_find_scale(sg_job *job)
+{
+    const sg_problem *p = &job->input->problem;
+    bool driven = sg_walls_are_balanced(p);
+    for (const sg_term *t = p->term; t < p->term + p->terms; t++)
+        driven |= t->pointwise.source.at != NULL;
+    if (!driven || (!job->initial && size_of(job) > 0))
+        return;
+    sg_run rough = {.times = job->run.times,
+                    .count = job->run.count,
+                    .steps = job->initial ? 24 : 4,
+                    .output = note_scale,
+                    .ctx = job};
+    if (job->run.steps)
+        rough.steps = (long)fmin((double)rough.steps, (double)job->run.steps);
+    if (sg_solver_run(job->solver, &rough, job->u, &(sg_progress){0}, NULL))
+        job->run.scale = 0;
+    if (job->initial)
+        memcpy(job->u, job->initial, sg_job_bytes(job));
+    else
+        memset(job->u, 0, sg_job_bytes(job));
+}
+
 void sg_accuracy_observe(sg_job *job)
 {
     const size_t w = job->width, doubles = job->grid->points * w;
     const double *u = job->u;
-    double size = sg_farthest(job->grid->threads, job->grid->points, w, u, 0);
-    sg_grid_reduce(job->grid, &size, 1, SG_MAX);
-    job->largest = fmax(job->largest, size);
+    job->largest = fmax(job->largest, size_of(job));
     if (job->input->problem.space != SG_WALLS || job->progress.t == 0 || job->largest == 0)
         return;
     for (size_t i = 4 * w; i < doubles; i++) {
@@ -48,6 +86,8 @@ double sg_stepping_error(sg_job *job)
 {
     sg_run run = job->run;
     double summed = run.steps ? NAN : job->progress.error_estimate;
+    if (run.scale > job->largest && job->largest > 0) /* the rough steps were far off */
+        summed *= run.scale / job->largest;
     double work = (double)job->progress.flows[0] * (double)job->grid->points;
     if (!job->initial || work > MOST_WORK_TO_REPEAT)
         return summed;

@@ -7,6 +7,10 @@
 /* Takes note of the size and the roughness of the field in job->u. */
 void sg_accuracy_observe(sg_job *job);
 
+/* A problem that is driven from rest has no size yet to measure errors by. This finds one for
+ * job->run in a few rough steps, and leaves the initial field in job->u as it was. */
+void sg_find_scale(sg_job *job);
+
 /* The error that the steps of a finished run made, or NaN if there is no telling. In 1D it runs the
  * job again, more roughly, which also shows errors that the equation itself has amplified. */
 double sg_stepping_error(sg_job *job);

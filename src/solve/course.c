@@ -204,6 +204,7 @@ int sg_job_run(sg_job *job)
     course c;
     if (job->options.checkpoint)
         catch_stop_signals();
+    sg_find_scale(job);
     take_course(&c, job);
     double error = c.status || c.broke ? NAN : meet_tolerance(&c, job);
     if (!c.status && job->input->failed)

@@ -17,18 +17,33 @@ static double complex bump(const double *x, double t)
     return sin(x[0]) / 4;
 }
 
+static int ramp(void *ctx, size_t count, const double *x, double t, sg_complex *values)
+{
+    (void)ctx, (void)t;
+    for (size_t i = 0; i < count; i++)
+        values[i].re = -x[i];
+    return 0;
+}
+
 static sg_problem problem_number(int index)
 {
     sg_problem p = burgers_problem(0.1, index == 0 ? 2 : 1, (size_t[]){index == 1 ? 512 : 16, 8});
     p.space = index < 3 ? SG_PERIODIC : index == 3 ? SG_SINE_SERIES : SG_WALLS;
     p.term[0].advection.method = index == 2 ? SG_ADVECTION_RK4 : SG_ADVECTION_DEFAULT;
     p.term[1].linear.closure = index == 5 ? SG_CLOSURE_PAPER : SG_CLOSURE_ODD;
+    if (index == 6) { /* balanced walls */
+        p.wall[1].kind = SG_WALL_SLOPE;
+    } else if (index == 7) {
+        p.wall[0].constant.re = 0.1;
+        p.term[0] = (sg_term){SG_POINTWISE,
+                              .pointwise = {.polynomial[2].re = 1, .potential = {ramp, NULL}}};
+    }
     return p;
 }
 
 TEST(every_failed_allocation_is_reported_and_steps_allocate_nothing)
 {
-    for (int index = 0; index < 6; index++) {
+    for (int index = 0; index < 8; index++) {
         sg_problem p = problem_number(index);
         double *u = field_of(&p, bump, 0), time = 0.5;
         sg_solver *solver;

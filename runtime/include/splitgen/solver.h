@@ -45,6 +45,7 @@ typedef struct {
     long steps;       /* equal steps, shared among the intervals between the times; or 0, and */
     double tolerance; /* a bound on the error in the max norm, relative to max |u| */
     long limit;       /* of steps under a tolerance; 0 means a million */
+    double scale;     /* stands in for max |u| while that is smaller, as in a start from rest */
     /* Either may be NULL. A result other than 0 pauses the run. */
     int (*output)(void *ctx, const sg_progress *progress, const double *u); /* at each time */
     int (*observe)(void *ctx, const sg_progress *progress); /* every step, or every few */

@@ -167,6 +167,20 @@ TEST(a_wall_may_jump_and_may_disagree_with_the_start)
     assert_near(cell_of(&s, s.rows - 1, 2), 0.3, 1e-5);
 }
 
+/* u_t = u_xx + sin x while 0.3 < t < 0.6. */
+TEST(a_pulse_may_start_a_field_from_rest)
+{
+    const char *prelude = "function exact(x, t) return (exp(0.6 - t) - exp(0.3 - t)) * sin(x) end";
+    solution s =
+        solve(problem_file(
+                  prelude, CIRCLE
+                  "grid = 16, times = 1, initial = 0, B = linear {uxx = 1}, "
+                  "A = source {f = function(x, t) return t > 0.3 and t < 0.6 and sin(x) or 0 end}"),
+              "--tol 1e-6");
+    assert_string_equal(s.result.err, "");
+    assert_true(error_from(&s, prelude) < 1e-5);
+}
+
 TEST(every_example_runs_without_a_warning)
 {
     DIR *folder = opendir(SOURCE_FOLDER "/examples/problems");
@@ -198,6 +212,7 @@ int main(void)
         cmocka_unit_test(errors_that_the_equation_amplifies_are_made_up_for),
         cmocka_unit_test(a_blow_up_says_when_and_keeps_the_output_so_far),
         cmocka_unit_test(a_wall_may_jump_and_may_disagree_with_the_start),
+        cmocka_unit_test(a_pulse_may_start_a_field_from_rest),
         cmocka_unit_test(every_example_runs_without_a_warning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -141,7 +141,8 @@ TEST(periodic_problems_meet_the_tolerance)
 
 TEST(walled_problems_meet_the_tolerance)
 {
-    check_cases(walled, SG_COUNT(walled), 1e-7);
+    check_cases(walled, SG_COUNT(walled), 1e-8);
+    check_cases(walled, SG_COUNT(walled), 1e-4);
 }
 
 static const closed_form *walled_case(const char *name)

@@ -106,6 +106,7 @@ static int interrupt(int ranks, const char *file, const char *flags, const char 
     pid_t child = fork();
     if (child == 0) {
         dup2(open(log, O_WRONLY | O_CREAT | O_TRUNC, 0600), STDERR_FILENO);
+        sigaction(SIGHUP, &(struct sigaction){.sa_handler = SIG_DFL}, NULL); /* undoes nohup */
         execvp(argv[0], (char **)argv);
         _exit(127);
     }
@@ -142,6 +143,17 @@ TEST(a_killed_run_resumes_on_another_number_of_ranks)
         solution resumed = solve_on(ON(runs[i].after), file, formatted("--resume %s", save));
         assert_near(difference_of(&whole, &resumed), 0, 1e-12);
     }
+}
+
+TEST(an_interrupt_leaves_the_earlier_output_and_a_checkpoint)
+{
+    const char *file = problem_file(FRONT, FRONT_ENTRIES "times = {0.001, 1}");
+    const char *output = scratch_file("kept.csv", "earlier"), *save = scratch_path("kept.save");
+    int status = interrupt(0, file, formatted("--steps 5000 --output %s", output), save, SIGHUP);
+    assert_true(WIFSIGNALED(status));
+    assert_contains(contents_of(scratch_path("interrupted.log")), "interrupted");
+    assert_string_equal(contents_of(output), "earlier");
+    assert_int_equal(access(save, R_OK), 0);
 }
 
 TEST(a_foreign_or_damaged_checkpoint_is_refused)
@@ -255,6 +267,7 @@ int main(void)
         cmocka_unit_test(threads_change_nothing_but_rounding),
         cmocka_unit_test(one_rank_s_failure_ends_the_run_with_one_message),
         cmocka_unit_test(a_killed_run_resumes_on_another_number_of_ranks),
+        cmocka_unit_test(an_interrupt_leaves_the_earlier_output_and_a_checkpoint),
         cmocka_unit_test(a_foreign_or_damaged_checkpoint_is_refused),
         cmocka_unit_test(hdf5_holds_what_csv_does),
         cmocka_unit_test(a_slice_is_drawn_alike_on_any_number_of_ranks),
