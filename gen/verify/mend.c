@@ -201,7 +201,7 @@ static size_t question(search *s, sg_parameters all, bool with_twins, sg_typo *t
     }
     size_t found = 0;
     double least = s->trusted_digits - 1;
-    for (int tried = 0; tried < MOST_SUSPECTS && found < room; tried++) {
+    for (int tried = 0; all.items && tried < MOST_SUSPECTS && found < room; tried++) {
         size_t best = 0;
         for (size_t i = 0; i < all.count; i++)
             best = promise[i] > promise[best] ? i : best;

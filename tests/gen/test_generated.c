@@ -235,7 +235,9 @@ TEST(each_scheme_shows_its_order_under_each_convention_for_time)
 {
     for (size_t i = 0; i < sg_catalogue_size(); i++) {
         const sg_scheme *scheme = sg_catalogue_at(i);
-        if (scheme->order > HIGHEST_VISIBLE_ORDER)
+        /* The test's matrices can meet no other assumption. */
+        if (scheme->order > HIGHEST_VISIBLE_ORDER ||
+            (*scheme->assume && strcmp(scheme->assume, SG_NYSTROM_BRACKET) != 0))
             continue;
         expect_order(scheme, AUTONOMOUS, false, scheme->order);
         expect_order(scheme, TIME_HELD_AT_A, false, scheme->order);
