@@ -5,6 +5,7 @@
 #include "bench/report.h"
 #include "common/chart.h"
 #include "common/results.h"
+#include "core/sweep.h"
 #include "support/diagnostic.h"
 #include "support/file.h"
 #include "support/program.h"
@@ -25,7 +26,9 @@ typedef struct {
 static void warn_if_missed(sg_trial *trial, const sg_result *result)
 {
     const sg_case *problem = trial->problem;
-    if (result->error <= 10 * result->tolerance * problem->size)
+    /* A solution may decay until what is left is the rounding of its data. */
+    double start = sg_farthest(1, problem->points, sg_case_width(problem), problem->initial, 0);
+    if (result->error <= 10 * result->tolerance * fmax(problem->size, DBL_EPSILON * start))
         return;
     sg_result tighter;
     bool floor = !sg_trial_run(trial, 0, result->tolerance / 30, 0, &tighter, NULL) &&

@@ -56,6 +56,8 @@ TEST(the_floor_is_marked_and_a_loss_of_order_is_not)
     assert_null(strstr(reduced.out, "floor"));
     outcome coarse = run("bench_ext6", "--nu", "0.003", "--time", "6.28", "--tol", "1e-9");
     assert_contains(coarse.err, "a grid of 512 cannot deliver");
+    outcome decayed = run("bench_ext6", "--problem", "example3", "--nu", "10", "--tol", "1e-8");
+    assert_string_equal(decayed.err, "");
 }
 
 TEST(bad_flags_are_named)
