@@ -11,7 +11,7 @@ add_library(sg_runtime_objects OBJECT
   flows/dense.c flows/sine.c flows/weno.c flows/weno_kernel.c
   flows/balance.c flows/compact.c flows/formula.c flows/kinetics.c flows/pointwise.c
   flows/transport.c driver/walled.c
-  driver/lanes.c driver/problem.c driver/run.c driver/solver.c driver/suits.c)
+  driver/lanes.c driver/lookout.c driver/problem.c driver/run.c driver/solver.c driver/suits.c)
 target_include_directories(sg_runtime_objects PUBLIC . include)
 target_compile_options(sg_runtime_objects PRIVATE -ffp-contract=fast -fno-math-errno
   -fno-trapping-math $<$<C_COMPILER_ID:GNU>:-fno-semantic-interposition>

@@ -69,6 +69,7 @@ struct sg_blueprint {
     sg_status (*build)(const sg_blueprint *self, const sg_needs *needs, sg_model *model,
                        sg_failure *error);
     const void *recipe;
+    bool recipe_is_problem;    /* an sg_problem, of which a solver keeps its own copy */
     const sg_cluster *cluster; /* NULL for one process */
 };
 

@@ -18,8 +18,9 @@ typedef struct {
 
 struct sg_solver {
     sg_pool pool;
-    sg_scheme scheme; /* with the order that it has on this problem */
-    size_t width;     /* doubles for each point of the caller's field */
+    sg_scheme scheme;   /* with the order that it has on this problem */
+    sg_problem problem; /* all zeros if the blueprint was not made from one */
+    size_t width;       /* doubles for each point of the caller's field */
     sg_state *u;
     int lane_count;
     sg_lane *lanes;

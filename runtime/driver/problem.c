@@ -137,6 +137,7 @@ sg_status sg_problem_blueprint(const sg_problem *problem, const sg_cluster *clus
                                 .replicable = problem->dims == 1 && problem->cells[0] >= 512,
                                 .build = build,
                                 .recipe = problem,
+                                .recipe_is_problem = true,
                                 .cluster = cluster};
     for (int i = 0; !status && i < problem->terms; i++) {
         const sg_term *term = &problem->term[i];

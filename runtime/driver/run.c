@@ -1,5 +1,6 @@
 /* Runs a solver through its output times, in equal steps or under a tolerance. */
 #include "driver/driver.h"
+#include "driver/lookout.h"
 
 #include <string.h>
 
@@ -16,6 +17,7 @@ typedef struct {
     sg_progress *progress;
     sg_failure *error;
     double size; /* max |u| */
+    sg_lookout lookout;
 } course;
 
 static sg_status check_run(const sg_run *run, const sg_progress *progress, sg_failure *error)
@@ -47,6 +49,12 @@ static void collect_counts(const course *c)
     }
 }
 
+/* What errors are measured against, where max |u| is `size`. */
+static double yardstick(const course *c, double size)
+{
+    return fmax(size, fmax(c->run->scale, c->lookout.least_size));
+}
+
 static void narrow(const course *c)
 {
     if (c->grid->kind->narrow)
@@ -64,8 +72,7 @@ static sg_status accept(course *c, double t, double size)
     narrow(c);
     collect_counts(c);
     if (c->grid->kind->unresolved && size > 0) {
-        double unresolved =
-            c->grid->kind->unresolved(c->grid, c->solver->u) / fmax(size, c->run->scale);
+        double unresolved = c->grid->kind->unresolved(c->grid, c->solver->u) / yardstick(c, size);
         c->progress->unresolved = fmax(c->progress->unresolved, unresolved);
         /* Truncating after each flow is an error of first order in the step. It is the grid's, and
          * a million tiny steps would hide it from the estimate without curing it. */
@@ -196,15 +203,18 @@ static sg_status advance_adaptively(course *c, double end)
         int result = sg_control_propose(&control, order, t, end, &h);
         if (result)
             return control_failure(c, &control, result);
-        result = attempt(c, h,
-                         FLOW_SHARE * control.tolerance * fmax(c->size, run->scale) / control.span);
+        h = sg_lookout_allow(&c->lookout, t, h);
+        result =
+            attempt(c, h, FLOW_SHARE * control.tolerance * yardstick(c, c->size) / control.span);
         if (result && result != SG_ETOOLONG && result != SG_BLOWUP)
             return flow_failure(c, result);
         if (!result) {
             size = c->grid->kind->norm(c->grid, c->lane->next);
             if (isfinite(size))
-                error = estimate(c, h) / fmax(fmax(size, c->size), fmax(run->scale, 1e-250));
+                error = estimate(c, h) / fmax(yardstick(c, fmax(size, c->size)), 1e-250);
         }
+        if (isfinite(error) && sg_lookout_excuses(&c->lookout, t, h))
+            error = 0;
         bool stands = sg_control_judge(&control, order, h, error);
         progress->steps = control.accepted;
         progress->rejected = control.rejected;
@@ -252,11 +262,16 @@ sg_status sg_solver_run(sg_solver *solver, const sg_run *run, double *u, sg_prog
     for (int i = 0; i < solver->lane_count; i++)
         solver->lanes[i].context = (sg_context){.adaptive = run->steps == 0};
 
-    course c = {solver, solver->lanes, solver->lanes->model.grid, run, progress, error, 0};
+    course c = {solver, solver->lanes, solver->lanes->model.grid, run, progress, error, .size = 0};
     c.size = sg_farthest(c.grid->threads, c.grid->points, solver->width, u, 0);
     sg_grid_reduce(c.grid, &c.size, 1, SG_MAX);
     if (!isfinite(c.size))
         return SG_FAIL(error, SG_UNUSABLE, "the initial field is not finite");
+    if (!run->steps)
+        status = sg_lookout_survey(&c.lookout, &solver->problem, c.grid, run->start,
+                                   run->times[run->count - 1], error);
+    if (status)
+        return status;
     sg_grid_load(c.grid, u, solver->width, solver->u);
     narrow(&c);
     status = visit_times(&c, u);

@@ -63,7 +63,12 @@ sg_status sg_solver_build(const sg_blueprint *blueprint, const sg_scheme *scheme
     } else {
         made->scheme = as_run_here(scheme, blueprint);
         made->width = blueprint->complex_field ? 2 : 1;
-        status = fill(made, blueprint, threads, error);
+        sg_blueprint own = *blueprint;
+        if (own.recipe_is_problem) {
+            made->problem = *(const sg_problem *)own.recipe;
+            own.recipe = &made->problem;
+        }
+        status = fill(made, &own, threads, error);
     }
     if (status == SG_NO_MEMORY)
         sg_explain(error, "there is not enough memory for the grid and its operators");

@@ -5,7 +5,7 @@ target_include_directories(runtime_fixtures PUBLIC .
   $<TARGET_PROPERTY:splitgen_runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(runtime_fixtures PUBLIC sg_catalogue test_helpers)
 
-foreach(name control driver series spectral threads walls)
+foreach(name control driver lookout series spectral threads walls)
   splitgen_test(${name} runtime_fixtures splitgen_runtime Threads::Threads)
 endforeach()
 
