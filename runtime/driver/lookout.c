@@ -60,7 +60,7 @@ static void place_probes(const sg_grid *grid, double *x)
 {
     static const double stride[SG_MAX_DIMS] = {0.6180339887, 0.4142135624, 0.7320508076};
     for (int i = 0; i < PROBES; i++) {
-        for (int d = 0; d < grid->dims; d++) {
+        for (int d = 0; d < grid->dims && d < SG_MAX_DIMS; d++) {
             double share = fmod(0.5 + i * stride[d], 1);
             *x++ = sg_grid_coordinate(grid, d, (size_t)(share * (double)grid->shape[d]));
         }
