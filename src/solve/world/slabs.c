@@ -1,8 +1,8 @@
-/* Fourier transforms across ranks. Each transforms its slab of x along the other axes, FFTW's MPI
- * transpose turns those into slabs of y, and each transforms along x. The modes stay in those
- * slabs, so a transform exchanges the field once. In 3D the plans work on the very layouts that MPI
- * sends and receives, which spares two copies. In 2D those copies pay, by making each line
- * contiguous. */
+/* Fourier transforms across ranks, in FFTW's slabs. Each rank transforms its slab of x along the
+ * other axes, an exchange turns those into slabs of y, and each transforms along x. The modes stay
+ * there, so a transform exchanges the field once. In 2D that is FFTW's MPI transpose, which makes
+ * each line contiguous. In 3D nothing needs reordering, so the blocks go straight to their place.
+ */
 #include "solve/world/slabs.h"
 
 #include "core/sweep.h"
@@ -15,12 +15,29 @@ typedef struct {
     fftw_plan lines, planes, exchange;
 } plans;
 
+/* For MPI_Alltoallw: each rank's block of an array, as one item of a type that holds its offset. */
+typedef struct {
+    int *counts, *zeros;
+    MPI_Datatype *types;
+} blocks;
+
 typedef struct {
     sg_transform base;
     bool real;
     plans to_modes, to_points;
     double complex *slab; /* modes along the other axes, at this rank's values of x */
+    blocks of_slab, of_modes;
 } slab_transform;
+
+static void exchange(fftw_plan plan, double complex *from, const blocks *sent, double complex *to,
+                     const blocks *received)
+{
+    if (plan)
+        fftw_mpi_execute_r2r(plan, (double *)from, (double *)to);
+    else
+        MPI_Alltoallw(from, sent->counts, sent->zeros, sent->types, to, received->counts,
+                      received->zeros, received->types, MPI_COMM_WORLD);
+}
 
 /* A rank with no share has no plans of its own, but takes part in the exchange. */
 static void forward(const sg_transform *self, double *points, double complex *modes)
@@ -30,7 +47,7 @@ static void forward(const sg_transform *self, double *points, double complex *mo
         fftw_execute_dft_r2c(t->to_modes.planes, points, t->slab);
     else if (t->to_modes.planes)
         fftw_execute_dft(t->to_modes.planes, (double complex *)points, t->slab);
-    fftw_mpi_execute_r2r(t->to_modes.exchange, (double *)t->slab, (double *)modes);
+    exchange(t->to_modes.exchange, t->slab, &t->of_slab, modes, &t->of_modes);
     if (t->to_modes.lines)
         fftw_execute_dft(t->to_modes.lines, modes, modes);
 }
@@ -40,7 +57,7 @@ static void backward(const sg_transform *self, double complex *modes, double *po
     const slab_transform *t = (const slab_transform *)self;
     if (t->to_points.lines)
         fftw_execute_dft(t->to_points.lines, modes, modes);
-    fftw_mpi_execute_r2r(t->to_points.exchange, (double *)modes, (double *)t->slab);
+    exchange(t->to_points.exchange, modes, &t->of_modes, t->slab, &t->of_slab);
     if (t->to_points.planes && t->real)
         fftw_execute_dft_c2r(t->to_points.planes, t->slab, points);
     else if (t->to_points.planes)
@@ -58,9 +75,7 @@ static fftw_plan plan_planes(const slab_transform *t, const layout *l, double co
                              int sign)
 {
     ptrdiff_t nz = l->dims == 3 ? l->n[2] : 1;
-    ptrdiff_t at_points[3] = {l->n[1] * nz, nz, 1}, at_modes[3] = {l->rows, 1, 1};
-    if (l->dims == 3)
-        at_modes[0] = l->depth, at_modes[1] = l->x_count * l->depth;
+    ptrdiff_t at_points[3] = {l->n[1] * nz, nz, 1}, at_modes[3] = {l->rows * l->depth, l->depth, 1};
     const ptrdiff_t *in = sign == FFTW_FORWARD ? at_points : at_modes;
     const ptrdiff_t *out = sign == FFTW_FORWARD ? at_modes : at_points;
     fftw_iodim64 each = {l->x_count, in[0], out[0]};
@@ -83,24 +98,52 @@ static void make_plans(sg_pool *pool, const slab_transform *t, const layout *l,
     ptrdiff_t lines = l->y_count * depth, along = l->dims == 3 ? lines : 1;
     ptrdiff_t across = l->dims == 3 ? 1 : nx;
     fftw_iodim64 line = {nx, along, along}, each = {lines, across, across};
-    unsigned as_sent = l->dims == 3 ? FFTW_MPI_TRANSPOSED_IN | FFTW_MPI_TRANSPOSED_OUT : 0;
     bool to_modes = sign == FFTW_FORWARD;
     sg_planner_lock(sg_threads_for(threads, t->base.capacity));
     if (l->x_count > 0)
         made->planes = plan_planes(t, l, other, sign);
     if (l->y_count > 0)
         made->lines = fftw_plan_guru64_dft(1, &line, 1, &each, other, other, sign, FFTW_ESTIMATE);
-    made->exchange = fftw_mpi_plan_many_transpose(
-        to_modes ? nx : l->rows, to_modes ? l->rows : nx, 2 * depth, FFTW_MPI_DEFAULT_BLOCK,
-        FFTW_MPI_DEFAULT_BLOCK, (double *)(to_modes ? t->slab : other),
-        (double *)(to_modes ? other : t->slab), MPI_COMM_WORLD,
-        FFTW_ESTIMATE | FFTW_DESTROY_INPUT | as_sent);
+    if (l->dims == 2)
+        made->exchange = fftw_mpi_plan_many_transpose(
+            to_modes ? nx : l->rows, to_modes ? l->rows : nx, 2 * depth, FFTW_MPI_DEFAULT_BLOCK,
+            FFTW_MPI_DEFAULT_BLOCK, (double *)(to_modes ? t->slab : other),
+            (double *)(to_modes ? other : t->slab), MPI_COMM_WORLD,
+            FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
     sg_planner_unlock();
     if (l->x_count > 0)
         sg_pool_adopt_plan(pool, made->planes);
     if (l->y_count > 0)
         sg_pool_adopt_plan(pool, made->lines);
-    sg_pool_adopt_plan(pool, made->exchange);
+    if (l->dims == 2)
+        sg_pool_adopt_plan(pool, made->exchange);
+}
+
+static void free_type(void *type)
+{
+    MPI_Type_free(type);
+}
+
+/* Cuts one axis of a 3D array among the ranks, in blocks of equal length as FFTW does. */
+static void cut_blocks(sg_pool *pool, const int shape[3], int axis, blocks *b)
+{
+    int ranks = sg_world_size(), each = (shape[axis] + ranks - 1) / ranks;
+    b->counts = SG_TAKE(pool, ranks, int);
+    b->zeros = SG_TAKE(pool, ranks, int);
+    b->types = SG_TAKE(pool, ranks, MPI_Datatype);
+    for (int r = 0; !pool->failed && r < ranks; r++) {
+        int size[3] = {shape[0], shape[1], shape[2]}, start[3] = {0};
+        start[axis] = r * each;
+        size[axis] = shape[axis] - start[axis] < each ? shape[axis] - start[axis] : each;
+        b->types[r] = MPI_C_DOUBLE_COMPLEX;
+        b->counts[r] = size[0] > 0 && size[1] > 0;
+        if (b->counts[r] == 0)
+            continue;
+        MPI_Type_create_subarray(3, shape, size, start, MPI_ORDER_C, MPI_C_DOUBLE_COMPLEX,
+                                 &b->types[r]);
+        MPI_Type_commit(&b->types[r]);
+        sg_pool_adopt(pool, &b->types[r], free_type);
+    }
 }
 
 static sg_transform describe(layout *l, int dims, const size_t *shape, bool real)
@@ -141,6 +184,10 @@ sg_transform *sg_slab_transform(void *ctx, sg_pool *pool, int dims, const size_t
         *t = (slab_transform){.base = base, .real = real, .slab = slab};
         make_plans(pool, t, &l, other, FFTW_FORWARD, threads, &t->to_modes);
         make_plans(pool, t, &l, other, FFTW_BACKWARD, threads, &t->to_points);
+        if (dims == 3) {
+            cut_blocks(pool, (int[]){(int)l.x_count, (int)l.rows, (int)l.depth}, 1, &t->of_slab);
+            cut_blocks(pool, (int[]){(int)l.n[0], (int)l.y_count, (int)l.depth}, 0, &t->of_modes);
+        }
         ok = !sg_cluster_agree(sg_world_cluster(), pool->failed);
     }
     sg_pool_free(&scratch);
