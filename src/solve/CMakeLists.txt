@@ -16,6 +16,7 @@ target_include_directories(sg_data PUBLIC ..)
 target_link_libraries(sg_data PUBLIC sg_numbers PRIVATE PkgConfig::LAPACKE)
 
 add_library(sg_solve OBJECT accuracy.c choice.c course.c footprint.c main.c options.c
+  second_run.c
   input/description.c input/functions.c input/input.c input/terms.c input/values.c
   output/checkpoint.c output/csv.c output/picture.c output/record.c output/shared_file.c
   output/xdmf.c)

@@ -3,15 +3,12 @@
 
 #include "core/sweep.h"
 #include "driver/walled.h"
-#include "solve/world/world.h"
+#include "solve/second_run.h"
 #include "support/diagnostic.h"
-#include "support/memory.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-static const double LOOSER = 30;               /* the tolerance of the second run, as a multiple */
-static const double MOST_WORK_TO_REPEAT = 1e9; /* in flows times points */
+static const double LOOSER = 30; /* the tolerance of the second run, as a multiple */
 static const double GOAL_OF_EQUAL_STEPS = 1e-6;
 
 static double size_of(const sg_job *job)
@@ -67,40 +64,26 @@ void sg_accuracy_observe(sg_job *job)
     }
 }
 
-/* How far another run ends from the job's own; NaN if it fails. */
-static double distance_to(sg_job *job, const sg_run *run)
-{
-    double *other = memcpy(sg_alloc(sg_job_bytes(job), 1), job->initial, sg_job_bytes(job));
-    double distance = NAN;
-    if (!sg_solver_run(job->solver, run, other, &(sg_progress){0}, NULL)) {
-        /* The ends may be walls, which the job's own field has had imposed. */
-        size_t w = job->width, inner = job->grid->points - 2;
-        sg_axpby(1, inner * w, -1, job->u + w, 1, other + w);
-        distance = sg_farthest(1, inner, w, other + w, 0) / fmax(job->largest, DBL_MIN);
-    }
-    free(other);
-    return distance;
-}
-
 double sg_stepping_error(sg_job *job)
 {
     sg_run run = job->run;
     double summed = run.steps ? NAN : job->progress.error_estimate;
     if (run.scale > job->largest && job->largest > 0) /* the rough steps were far off */
         summed *= run.scale / job->largest;
-    double work = (double)job->progress.flows[0] * (double)job->grid->points;
-    if (!job->initial || work > MOST_WORK_TO_REPEAT)
-        return summed;
+    size_t cells = job->input->problem.cells[0];
     if (!run.steps) {
         run.tolerance *= LOOSER;
-        return fmax(summed, distance_to(job, &run) / LOOSER);
+        return fmax(summed, sg_second_run(job, run, cells) / LOOSER);
     }
     /* Long steps seldom show a high order in full. */
     int most = sg_walls_are_balanced(&job->input->problem) ? 2 : 4;
     double gain = pow(2, fmin(job->scheme->general_order, most));
-    bool halve = job->progress.steps >= 16 * (long)run.count;
-    run.steps = halve ? job->progress.steps / 2 : 2 * job->progress.steps;
-    return distance_to(job, &run) / (halve ? gain - 1 : 1 - 1 / gain);
+    run.steps = job->progress.steps / 2;
+    double distance = run.steps >= 8 * (long)run.count ? sg_second_run(job, run, cells) : NAN;
+    if (distance < 1e-2) /* or else those steps were too long to tell anything */
+        return distance / (gain - 1);
+    run.steps = 2 * job->progress.steps;
+    return sg_second_run(job, run, cells) / (1 - 1 / gain);
 }
 
 static double goal_of(const sg_job *job)
@@ -116,15 +99,29 @@ static bool has_advection(const sg_problem *p)
     return found;
 }
 
-double sg_grid_error(const sg_job *job)
+/* Half the grid errs 16 times as much where u is smooth, and less where it is not. Failing that
+ * run, differences must do; what was rough for a moment leaves about its share of the mass. */
+static double error_between_walls(sg_job *job)
+{
+    size_t cells = job->input->problem.cells[0];
+    double distance = sg_second_run(job, job->run, cells / 2);
+    if (isnan(distance))
+        return fmax(job->roughness / 100, job->progress.unresolved / (double)cells);
+    return distance / 10;
+}
+
+double sg_grid_error(sg_job *job)
 {
     const sg_problem *p = &job->input->problem;
-    double error = job->progress.unresolved;
-    if (p->space == SG_WALLS) /* what was rough for a moment leaves about its share of the mass */
-        error = fmax(job->roughness / 100, error / (double)p->cells[0]);
-    else if (p->dims > 1 && !has_advection(p)) /* the modes past the 2/3 rule are in use too */
-        error = pow(error, 1.4);
-    return error > 3 * goal_of(job) ? error : 0;
+    if (p->space == SG_WALLS)
+        return error_between_walls(job);
+    /* Without advection, the modes past the 2/3 rule are in use too. */
+    return pow(job->progress.unresolved, p->dims > 1 && !has_advection(p) ? 1.4 : 1);
+}
+
+bool sg_grid_falls_short(const sg_job *job)
+{
+    return job->grid_error > 3 * goal_of(job);
 }
 
 /* The next of 4, 5, 6, 8, 10, 12, 16, ..., which FFTW does well. */
@@ -145,8 +142,8 @@ static double refinement(const sg_job *job, double error)
 void sg_warn_of_resolution(const sg_job *job)
 {
     const sg_problem *p = &job->input->problem;
-    double error = sg_grid_error(job);
-    if (error > 0) {
+    double error = job->grid_error;
+    if (sg_grid_falls_short(job)) {
         sg_text grid = {0};
         for (int d = 0; d < p->dims; d++)
             sg_text_printf(&grid, "%s%.0f",

@@ -15,8 +15,11 @@ void sg_find_scale(sg_job *job);
  * job again, more roughly, which also shows errors that the equation itself has amplified. */
 double sg_stepping_error(sg_job *job);
 
-/* The error that the grid has made, if that is enough to matter; or else 0. */
-double sg_grid_error(const sg_job *job);
+/* The error that the grid of a finished run made. Between walls it runs the job on half of it. */
+double sg_grid_error(sg_job *job);
+
+/* Whether job->grid_error is enough to matter. */
+bool sg_grid_falls_short(const sg_job *job);
 
 /* Warns of such a grid, with one that would do, and of steps long enough to form shocks. */
 void sg_warn_of_resolution(const sg_job *job);

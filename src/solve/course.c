@@ -4,6 +4,7 @@
 #include "flows/formula.h"
 #include "solve/accuracy.h"
 #include "solve/output/record.h"
+#include "solve/second_run.h"
 #include "solve/world/world.h"
 #include "support/diagnostic.h"
 
@@ -63,6 +64,7 @@ static int keep_output(void *ctx)
 {
     course *c = ctx;
     sg_accuracy_observe(c->job);
+    sg_keep_for_comparison(c->job, c->record.writer.frames);
     return sg_record_add(&c->record);
 }
 
@@ -186,9 +188,10 @@ static void print_summary(const sg_job *job, double error)
 static double meet_tolerance(course *c, sg_job *job)
 {
     double error = sg_stepping_error(job), wanted = job->run.tolerance;
+    job->grid_error = sg_grid_error(job);
     bool repeatable = job->initial && !job->options.checkpoint && !job->options.resume;
     if (!repeatable || job->run.steps || !(error > 2 * wanted) || wanted <= 1e-14 ||
-        sg_grid_error(job) > 0)
+        sg_grid_falls_short(job))
         return error;
     sg_record_close(&c->record, true);
     job->run.tolerance = fmax(wanted * fmax(wanted / error / 3, 1e-4), 1e-14);
@@ -213,11 +216,11 @@ int sg_job_run(sg_job *job)
     if (c.status || c.broke)
         return c.status ? c.status : SG_EXIT_FAILED;
     sg_warn_of_resolution(job);
-    double grid = sg_grid_error(job);
-    if (!job->run.steps && error > 10 * job->run.tolerance && grid == 0)
+    bool coarse = sg_grid_falls_short(job);
+    if (!job->run.steps && error > 10 * job->run.tolerance && !coarse)
         sg_warning("the error is likely to be above the tolerance: this problem amplifies small "
                    "differences, rounding among them");
     if (sg_world_rank() == 0)
-        print_summary(job, fmax(error + grid, grid > 0 ? grid : NAN));
+        print_summary(job, isnan(error) && !coarse ? NAN : fmax(error, job->grid_error));
     return closed;
 }

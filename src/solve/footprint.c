@@ -15,7 +15,7 @@ static double copies(const sg_job *job)
     const sg_scheme *scheme = job->scheme;
     if (p->dims == 1) {
         long lanes = job->blueprint.replicable ? job->options.threads : 1;
-        return 70 * fmin((double)lanes, scheme->terms);
+        return 80 * fmin((double)lanes, scheme->terms);
     }
     double count = 6 + fmax(1, scheme->work) + (sg_world_cluster() ? 1 : 0);
     for (const sg_term *t = p->term; t < p->term + p->terms; t++)

@@ -5,6 +5,8 @@
 #include "solve/input/input.h"
 #include "solve/options.h"
 
+enum { SG_MOST_KEPT = 8 };
+
 typedef struct {
     sg_solve_options options;
     sg_input *input;
@@ -17,9 +19,11 @@ typedef struct {
     double *initial; /* in 1D, where a run is cheap enough to repeat; or else NULL */
     sg_run run;      /* without callbacks */
     sg_progress progress;
-    double seconds;   /* spent in stepping, by the clock */
-    double largest;   /* |u| at the start or at an output */
-    double roughness; /* between walls: the outputs' largest fourth difference, relative to |u| */
+    double seconds;    /* spent in stepping, by the clock */
+    double largest;    /* |u| at the start or at an output */
+    double roughness;  /* between walls: the outputs' largest fourth difference, relative to |u| */
+    double grid_error; /* once the run is over */
+    double *kept[SG_MOST_KEPT]; /* in 1D, some outputs, for a second run to be compared with */
 } sg_job;
 
 static inline size_t sg_job_bytes(const sg_job *job)

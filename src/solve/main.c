@@ -108,6 +108,8 @@ int main(int argc, char **argv)
     sg_input_free(job.input);
     free(job.u);
     free(job.initial);
+    for (int i = 0; i < SG_MOST_KEPT; i++)
+        free(job.kept[i]);
     status = sg_program_finish(status);
     sg_world_finish();
     return status;

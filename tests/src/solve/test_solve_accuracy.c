@@ -119,6 +119,20 @@ TEST(a_coarse_grid_gets_a_warning_and_a_grid_that_works)
     }
 }
 
+/* The field is smooth all along, but its phase drifts. */
+TEST(a_grid_error_that_builds_up_is_seen)
+{
+    const char *prelude = "function exact(x, t) local u, p = sin(2 * pi * x), -4 * pi * pi * t "
+                          "return u * cos(p), u * sin(p) end";
+    solution s =
+        solve(problem_file(prelude, ZERO_WALLS
+                           "grid = 201, times = 10, A = reaction {}, "
+                           "B = linear {uxx = 'i'}, initial = function(x) return exact(x, 0) end"),
+              "");
+    assert_contains(s.result.err, "try grid = ");
+    assert_near(log(summary_number(&s, "error_estimate") / error_from(&s, prelude)), 0, log(2));
+}
+
 TEST(equal_steps_get_an_estimate_too)
 {
     const char *prelude = formatted("k = 1 %s", STEEP);
@@ -208,6 +222,7 @@ int main(void)
         cmocka_unit_test(more_output_times_change_nothing_beyond_the_tolerance),
         cmocka_unit_test(scaling_the_data_scales_the_answer_and_nothing_else),
         cmocka_unit_test(a_coarse_grid_gets_a_warning_and_a_grid_that_works),
+        cmocka_unit_test(a_grid_error_that_builds_up_is_seen),
         cmocka_unit_test(equal_steps_get_an_estimate_too),
         cmocka_unit_test(errors_that_the_equation_amplifies_are_made_up_for),
         cmocka_unit_test(a_blow_up_says_when_and_keeps_the_output_so_far),
