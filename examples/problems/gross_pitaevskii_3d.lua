@@ -6,5 +6,5 @@ return problem {
     + cubic {coefficient = "-i"},
   B = linear {laplacian = "0.5i"},
   initial = function(x, y, z) return 0.4 * math.exp(-((x - 0.8) ^ 2 + y * y + z * z) / 2) end,
-  times = {1},
+  times = {0.6},
 }
