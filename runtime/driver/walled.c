@@ -170,6 +170,35 @@ static void discount_layers(const void *recipe, const sg_grid *grid, double h, s
                     fmax(1 / MOST, (double)i / reach);
 }
 
+static int stop_at_flow(void *ctx, void *u, const sg_stage *stage)
+{
+    (void)ctx, (void)u;
+    return 1 + stage->slot;
+}
+
+/* A step that starts and ends with the carrier errs far less at the walls. An extrapolation of real
+ * forward steps has its order whichever operator stands where, so there the carrier goes first. */
+static void put_carrier_first(const sg_problem *p, const sg_scheme *scheme, sg_model *model)
+{
+    if (scheme->terms == 1 || scheme->processed || *scheme->assume || sg_scheme_is_complex(scheme))
+        return;
+    sg_system probe = {.flow = {0}};
+    for (int i = 0; i < p->terms; i++) {
+        if (scheme->usage[i].backward)
+            return;
+        probe.flow[i] = stop_at_flow;
+    }
+    int slot = scheme->term(&probe, 0, NULL, 0, 1) - 1;
+    sg_operator *carrier = model->operators[carrier_of(p)];
+    for (int i = 0; i < p->terms; i++) {
+        const sg_usage *usage = &scheme->usage[i];
+        if (slot >= usage->first_slot && slot < usage->first_slot + usage->slots) {
+            model->operators[carrier_of(p)] = model->operators[i];
+            model->operators[i] = carrier;
+        }
+    }
+}
+
 sg_status sg_walled_build(const sg_problem *p, const sg_scheme *scheme, sg_model *model,
                           sg_failure *error)
 {
@@ -186,6 +215,7 @@ sg_status sg_walled_build(const sg_problem *p, const sg_scheme *scheme, sg_model
     }
     if (!status && sg_walls_are_balanced(p)) {
         sg_balance(model, parts, p->terms);
+        put_carrier_first(p, scheme, model);
         model->discount = discount_layers;
         model->recipe = p;
     }
