@@ -201,7 +201,7 @@ static size_t question(search *s, sg_parameters all, bool with_twins, sg_typo *t
     }
     size_t found = 0;
     double least = s->trusted_digits - 1;
-    for (int tried = 0; all.items && tried < MOST_SUSPECTS && found < room; tried++) {
+    for (int tried = 0; tried < MOST_SUSPECTS && found < room; tried++) {
         size_t best = 0;
         for (size_t i = 0; i < all.count; i++)
             best = promise[i] > promise[best] ? i : best;
@@ -209,7 +209,7 @@ static size_t question(search *s, sg_parameters all, bool with_twins, sg_typo *t
             break;
         sg_parameters suspects =
             with_twins ? twins_of(all, best) : (sg_parameters){&all.items[best], 1};
-        if (explains(s, suspects, &typos[found])) {
+        if (suspects.items && explains(s, suspects, &typos[found])) {
             found++;
             /* Another that leaves many fewer digits good is no rival. */
             least = fmax(least, fmin(promise[best], sg_digits_in(s->precision)) - 1.5);
