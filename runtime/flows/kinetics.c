@@ -110,6 +110,19 @@ static double allowed_error(double budget, double size)
     return sg_max(sg_max(fmin(budget, 1e-9 * size), 1e-14 * size), 1e-290);
 }
 
+/* A source that rises from nothing would be chased through its whole tail, to 14 digits. So this
+ * gives an error that is negligible beside the budget, or beside what the source comes to add. */
+static double negligible_beside_source(const sg_kinetics *k, size_t from, size_t count,
+                                       const sg_stage *stage, double budget)
+{
+    double f[2 * SG_BLOCK], most = 0;
+    for (int i = 1; i <= 4; i++)
+        if (!sg_formula_sample(&k->term.source, "", k->grid, from, count,
+                               stage->t + stage->dt * i / 4, 2, f, NULL))
+            most = fmax(most, sg_farthest(1, 2 * count, 1, f, 0));
+    return fmax(1e-6 * budget, 1e-14 * most * fabs(stage->dt));
+}
+
 int sg_kinetics_advance(const sg_kinetics *k, size_t from, size_t count, double *u,
                         const sg_stage *stage, const sg_context *context, sg_failure *error)
 {
@@ -118,6 +131,7 @@ int sg_kinetics_advance(const sg_kinetics *k, size_t from, size_t count, double 
     size_t doubles = count * b.width;
     double complex dt = sg_stage_dt(stage);
     double done = 0, length = 1; /* as shares of the flow */
+    double budget = context->accuracy * cabs(dt), negligible = -1;
     int tries = context->adaptive ? MOST_TRIES_IF_RETRIED : MOST_TRIES;
     sg_status status = sg_kinetics_rate(k, from, count, u, stage->t, b.slope[0], error);
     while (!status && done < 1) {
@@ -126,8 +140,8 @@ int sg_kinetics_advance(const sg_kinetics *k, size_t from, size_t count, double 
         if (status)
             break;
         double size = sg_farthest(1, doubles, 1, b.next, 0);
-        double ratio = sg_farthest(1, doubles, 1, b.error, 0) /
-                       allowed_error(context->accuracy * cabs(dt), size);
+        double ratio =
+            sg_farthest(1, doubles, 1, b.error, 0) / fmax(allowed_error(budget, size), negligible);
         if (!isfinite(size) || !isfinite(ratio))
             ratio = INFINITY;
         bool shortest = length < 1e-13; /* as at a jump in the source */
@@ -138,6 +152,8 @@ int sg_kinetics_advance(const sg_kinetics *k, size_t from, size_t count, double 
             memcpy(b.slope[0], b.slope[STAGES - 1], doubles * sizeof *u);
             done = length == 1 - done ? 1 : done + length;
         }
+        if (ratio > 1 && negligible < 0 && k->term.source.at)
+            negligible = negligible_beside_source(k, from, count, stage, budget);
         if (done < 1)
             length = fmax(5e-14, length * fmin(5, fmax(0.1, 0.9 * pow(ratio + 1e-10, -0.2))));
     }
