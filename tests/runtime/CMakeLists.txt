@@ -15,3 +15,19 @@ target_link_options(test_allocation PRIVATE LINKER:--wrap=calloc)
 add_test(NAME symbols
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_symbols.sh $<TARGET_FILE:splitgen_runtime>)
 set_tests_properties(symbols PROPERTIES LABELS unsanitized)
+
+# ThreadSanitizer goes with no other, and needs its own copy of the runtime.
+if(NOT SPLITGEN_SANITIZE)
+  find_package(OpenMP REQUIRED COMPONENTS C)
+  get_target_property(runtime_sources sg_runtime_objects SOURCES)
+  list(TRANSFORM runtime_sources PREPEND ${PROJECT_SOURCE_DIR}/runtime/)
+  add_executable(test_races test_threads.c ${runtime_sources})
+  target_compile_options(test_races PRIVATE -fsanitize=thread -O1 -g1
+    $<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+  target_link_options(test_races PRIVATE -fsanitize=thread)
+  target_link_libraries(test_races PRIVATE runtime_fixtures ${FFTW_OMP_LIBRARY} PkgConfig::FFTW
+    PkgConfig::LAPACKE OpenMP::OpenMP_C Threads::Threads)
+  # It cannot map its memory under the widest address randomisation of recent kernels.
+  add_test(NAME races COMMAND sh -c
+    "setarch -R true && exec setarch -R \"$0\"; exec \"$0\"" $<TARGET_FILE:test_races>)
+endif()

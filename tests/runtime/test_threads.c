@@ -1,5 +1,5 @@
-/* Eight threads each create, run and free solvers at once. Built with -DSPLITGEN_SANITIZE=thread,
- * this is the check for races. */
+/* Eight threads each create, run and free solvers at once. It is also built with ThreadSanitizer.
+ */
 #include "fixtures.h"
 
 #include <pthread.h>
