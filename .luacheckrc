@@ -4,6 +4,7 @@ exclude_files = {"build*/"}
 read_globals = {
   "splitting", "composition", "extrapolation", "combination", "processed", "adjoint", "conjugate",
   "use", "num", "family",
+  math = {fields = {"sinh", "cosh", "tanh"}},
   "problem", "advection", "linear", "reaction", "cubic", "potential", "source", "data",
 }
 -- A designed scheme records its whole command on one line.

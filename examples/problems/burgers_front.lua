@@ -2,10 +2,8 @@
 -- the exact solution.
 local nu = 0.02
 
-local function tanh(x) return 1 - 2 / (math.exp(2 * x) + 1) end
-
 local function front(x, t)
-  return 0.6 - 0.4 * tanh(0.2 * (x - 0.25 - 0.6 * t) / nu)
+  return 0.6 - 0.4 * math.tanh(0.2 * (x - 0.25 - 0.6 * t) / nu)
 end
 
 return problem {

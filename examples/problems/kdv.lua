@@ -1,7 +1,6 @@
 -- Korteweg-de Vries, u_t + 6 u u_x + u_xxx = 0: a tall soliton overtakes a short one.
 local function soliton(speed, x)
-  local growth = math.exp(math.sqrt(speed) * x / 2)
-  return 2 * speed / (growth + 1 / growth) ^ 2
+  return speed / 2 / math.cosh(math.sqrt(speed) * x / 2) ^ 2
 end
 
 return problem {

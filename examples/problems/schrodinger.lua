@@ -1,5 +1,5 @@
 -- Nonlinear Schroedinger, i u_t + u_xx / 2 + |u|^2 u = 0: two solitons pass through each other.
-local function sech(x) return 2 / (math.exp(x) + math.exp(-x)) end
+local function sech(x) return 1 / math.cosh(x) end
 
 return problem {
   domain = {-32, 32}, grid = 640,

@@ -6,6 +6,7 @@
 #include "support/sandbox.h"
 
 #include <lualib.h>
+#include <math.h>
 #include <string.h>
 
 /* Standard output is for results, so a file's own printing goes with the messages. */
@@ -51,8 +52,21 @@ static int unknown_global(lua_State *L)
                     name);
 }
 
+#define REAL_FUNCTION(name)                                                                        \
+    static int math_##name(lua_State *L)                                                           \
+    {                                                                                              \
+        lua_pushnumber(L, name(luaL_checknumber(L, 1)));                                           \
+        return 1;                                                                                  \
+    }
+REAL_FUNCTION(sinh)
+REAL_FUNCTION(cosh)
+REAL_FUNCTION(tanh)
+
 void sg_globals_open(lua_State *L)
 {
+    /* Fronts and solitons need these, and only some builds of Lua 5.4 have them. */
+    static const luaL_Reg hyperbolic[] = {
+        {"sinh", math_sinh}, {"cosh", math_cosh}, {"tanh", math_tanh}, {NULL, NULL}};
     static const luaL_Reg libraries[] = {{LUA_GNAME, luaopen_base},
                                          {LUA_TABLIBNAME, luaopen_table},
                                          {LUA_STRLIBNAME, luaopen_string},
@@ -60,6 +74,8 @@ void sg_globals_open(lua_State *L)
                                          {LUA_UTF8LIBNAME, luaopen_utf8}};
     for (size_t i = 0; i < SG_COUNT(libraries); i++)
         luaL_requiref(L, libraries[i].name, libraries[i].func, 1);
+    lua_getglobal(L, LUA_MATHLIBNAME);
+    luaL_setfuncs(L, hyperbolic, 0);
     lua_register(L, "print", print_note);
     /* The fixed seed makes a file mean the same in every run. */
     if (luaL_dostring(L, "math.randomseed(0) load, loadfile, dofile, collectgarbage, warn, "
