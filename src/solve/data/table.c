@@ -177,6 +177,15 @@ static bool settle_commas(sg_table *t, sg_data_error *error)
     return true;
 }
 
+/* Empty cells at the end of a row do not count. But under two headings, rows such as "0.5," have
+ * lost their values, and the coordinates must not stand in for them. */
+static bool lost_its_values(const sg_table *t)
+{
+    const sg_line *row = t->lines + t->headings;
+    return t->columns == 1 && t->headings > 0 && t->separator != ' ' &&
+           strchr(row->text, t->separator) && shape_of(row - 1, t->separator).cells == 2;
+}
+
 bool sg_table_read(char *text, size_t length, sg_table *t, sg_data_error *error)
 {
     *t = (sg_table){0};
@@ -194,6 +203,7 @@ bool sg_table_read(char *text, size_t length, sg_table *t, sg_data_error *error)
     if (t->columns >= SG_MOST_COLUMNS)
         return sg_data_fail(error, sg_table_line(t, 0), "reaches the limit of %d columns",
                             SG_MOST_COLUMNS);
+    t->columns += lost_its_values(t);
     return t->columns > 1 || t->separator == ',' || settle_commas(t, error);
 }
 

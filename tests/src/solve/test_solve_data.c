@@ -80,6 +80,8 @@ TEST(what_is_ambiguous_or_wrong_gets_its_line_and_cause)
         {"x,u\n~0,1\n0.5,1\n1,2\n1.5,3\n", 2, "'~0' in column 1"},
         {"x,u\n0\n0.5,1\n1,2\n1.5,3\n", 2, "nothing in column 2"},
         {"x\n0\n0.5\n1.5\n", 2, "the values are missing"},
+        {"x,u\n0,\n0.5,\n1.5,\n", 2, "nothing in column 2"},
+        {"place;value\n0;\n0,5;\n1,5;\n", 2, "nothing in column 2"},
         {"nothing here\n", 1, "no rows of numbers"},
     };
     for (size_t i = 0; i < SG_COUNT(faults); i++) {
