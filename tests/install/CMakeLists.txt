@@ -30,3 +30,5 @@ get_target_property(options example_gross_pitaevskii COMPILE_OPTIONS)
 list(FILTER options EXCLUDE REGEX prototypes)
 set_target_properties(example_gross_pitaevskii PROPERTIES
   COMPILE_OPTIONS "${options}" CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+
+add_test(NAME setup COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_setup.sh)
