@@ -22,12 +22,12 @@ static sg_problem burgers(sg_space space, size_t cells, double nu)
                  {SG_LINEAR, .linear.coefficient[0][2].re = nu}}};
 }
 
-/* The kink gives it a full spectrum on any grid. */
-static double *kinked_field(size_t cells)
+/* Half waves of a sine. One alone has a kink as it repeats, and so a full spectrum on any grid. */
+static double *arched_field(size_t cells, int arches)
 {
     double *u = sg_alloc(cells + 1, sizeof *u);
     for (size_t i = 0; i <= cells; i++)
-        u[i] = sin(M_PI * (double)i / (double)cells) / 4;
+        u[i] = sin(arches * M_PI * (double)i / (double)cells) / 4;
     return u;
 }
 
@@ -54,13 +54,13 @@ typedef struct {
 } cost;
 
 /* Of one flow between walls. */
-static cost flow_cost(size_t cells, int term, double dt)
+static cost flow_cost(size_t cells, int term, double dt, int arches)
 {
     sg_problem problem = burgers(SG_WALLS, cells, 0.01);
     sg_blueprint blueprint;
     sg_model model = {0};
     sg_context context = {.error = {"out of memory"}};
-    double *field = kinked_field(cells);
+    double *field = arched_field(cells, arches);
     cost c = {INFINITY, -megabytes_allocated()};
     require(sg_problem_blueprint(&problem, NULL, &blueprint, &context.error), &context.error);
     sg_needs needs = {sg_catalogue_find("strang"), false, 1};
@@ -81,11 +81,15 @@ static cost flow_cost(size_t cells, int term, double dt)
 
 static void report_weno(void)
 {
-    enum { CELLS = 500, STEPS = 100 };
-    double dt = (STEPS - 0.5) * 1.4 * (2 * M_PI / CELLS) / 0.25; /* at the flow's CFL number */
-    printf(
-        "WENO5, both split fluxes and RK4's update: %.2f ns for each cell and stage (target 2)\n",
-        1e9 * flow_cost(CELLS, 0, dt).seconds / (4 * STEPS * CELLS));
+    enum {
+        CELLS = 500,
+        STEPS = 20
+    }; /* too few for the field to steepen and lower the CFL number */
+    double dt = (STEPS - 0.5) * 1.4 * (2 * M_PI / CELLS) / 0.25;
+    printf("WENO5 with RK4's update, in ns for each cell and stage (target 2)\n");
+    for (int arches = 1; arches <= 2; arches++)
+        printf("  where u has %s: %.2f\n", arches == 1 ? "one sign" : "both signs",
+               1e9 * flow_cost(CELLS, 0, dt, arches).seconds / (4 * STEPS * CELLS));
 }
 
 static void report_diffusion(void)
@@ -93,7 +97,7 @@ static void report_diffusion(void)
     printf("Diffusion between walls (targets for 10 times the grid: time 20, memory 10)\n");
     cost before = {0};
     for (size_t cells = 500; cells <= 500000; cells *= 10) {
-        cost c = flow_cost(cells, 1, 0.01);
+        cost c = flow_cost(cells, 1, 0.01, 1);
         printf("  %7zu intervals %10.1f us %7.2f MB", cells, 1e6 * c.seconds, c.megabytes);
         if (before.seconds > 0)
             printf("   times %.1f and %.1f", c.seconds / before.seconds,
@@ -116,7 +120,7 @@ static cost step_cost(const char *scheme, size_t cells, int threads, long steps)
     c.megabytes += megabytes_allocated();
     double end = sg_wall_seconds() + 0.6;
     for (int i = 0; i < 2 || sg_wall_seconds() < end; i++) {
-        double *u = kinked_field(cells), start = sg_wall_seconds();
+        double *u = arched_field(cells, 1), start = sg_wall_seconds();
         sg_run run = {.times = &time, .count = 1, .steps = steps};
         require(sg_solver_run(solver, &run, u, &(sg_progress){0}, &error), &error);
         c.seconds = fmin(c.seconds, (sg_wall_seconds() - start) / (double)steps);

@@ -19,7 +19,7 @@ sg_status sg_dense_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *lin
 sg_status sg_closure_abilities(const sg_linear *linear, size_t cells, sg_abilities *abilities,
                                sg_failure *error);
 
-/* weno.c: advection by WENO5 with Lax-Friedrichs splitting, and RK4 at a safe CFL number. */
+/* weno.c: advection by WENO5 with a split flux, and RK4 at a safe CFL number. */
 #define SG_GHOSTS 3
 
 /* Sets u[-SG_GHOSTS] to u[-1], u[cells + 1] to u[cells + SG_GHOSTS], and any wall value that is

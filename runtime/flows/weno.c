@@ -4,6 +4,8 @@
 #include "flows/walls.h"
 #include "flows/weno_kernel.h"
 
+#include <string.h>
+
 /* RK4 with WENO5 is stable up to 1.7, but a shock stays free of overshoot only below 1. */
 static const double SMOOTH_CFL = 1.4, SHOCK_CFL = 0.8;
 
@@ -15,6 +17,9 @@ static const size_t MOST_STEPS = 100;
  * depend on the units of u. On the paper's Example 2 this is 1.6e-6, beside the paper's 1e-6. */
 static const double EPSILON = 1e-3;
 
+/* A speed this far below the top one is the rounding of 0. */
+static const double ROUNDING = 1e-12;
+
 typedef struct {
     sg_operator base;
     sg_advection advection; /* with its direction multiplied in */
@@ -23,7 +28,7 @@ typedef struct {
     double dx;
     sg_ghosts ghosts;
     double *u[2], *stage[2], *sum[2]; /* real and imaginary parts, with ghost points */
-    sg_weno_fluxes fluxes;
+    sg_weno_line line;
 } weno;
 
 static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, double elapsed)
@@ -51,7 +56,9 @@ static double speed_at(const weno *self, double u)
 }
 
 typedef struct {
-    double speed, range, jump; /* the last is the largest difference of neighbours */
+    double speed, range;
+    double toward[2]; /* at least the top speed to the right, and to the left */
+    bool smooth;      /* neighbours differ by little of the range */
 } extent;
 
 /* The speed is NaN if u is not finite. */
@@ -66,45 +73,64 @@ SG_VECTOR static extent measure(const weno *self)
         jump = sg_max(jump, fabs(u[i] - *(u + i - 1)));
         sum += u[i];
     }
-    double speed = sg_max(fabs(speed_at(self, high)), fabs(speed_at(self, -low)));
+    double at_high = speed_at(self, high), at_low = speed_at(self, -low);
+    double speed = sg_max(fabs(at_high), fabs(at_low));
     for (size_t i = 0; self->degree > 2 && i < self->points; i++)
         speed = sg_max(speed, fabs(speed_at(self, u[i])));
-    return (extent){speed + 0 * sum, sg_max(high + low, 1e-8 * sg_max(fabs(high), fabs(low))),
-                    jump};
+    double range = sg_max(high + low, 1e-8 * sg_max(fabs(high), fabs(low)));
+    extent size = {speed + 0 * sum, range, {speed, speed}, SMOOTH_CFL * jump < 0.03 * range};
+    /* Damping both ways halves the error at a steep front. It is also needed where a speed between
+     * two values may have either sign, or an imaginary part. */
+    if (size.smooth && self->degree <= 2 && self->width == 1) {
+        double right = sg_max(at_high, at_low), left = sg_max(-at_high, -at_low);
+        size.toward[0] = right > ROUNDING * speed ? right : 0;
+        size.toward[1] = left > ROUNDING * speed ? left : 0;
+    }
+    return size;
 }
 
-/* right, left = (way f(u) +- speed u) scale / 2. */
-SG_VECTOR static void split(const weno *self, double *const *u, double way, double speed,
-                            double scale)
+/* flux = share f(u) + drift u. */
+SG_VECTOR static void split(const weno *self, double *const *u, double share, double drift)
 {
-    const sg_weno_fluxes *f = &self->fluxes;
     const ptrdiff_t end = (ptrdiff_t)self->points + SG_GHOSTS;
-    const double half = way * scale / 2, drift = speed * scale / 2;
-    const double c1 = half * self->advection.flux[1], c2 = half * self->advection.flux[2];
+    const double c1 = share * self->advection.flux[1] + drift, c2 = share * self->advection.flux[2];
     const double *restrict re = u[0], *restrict im = u[1];
-    double *restrict right = f->right[0], *restrict left = f->left[0];
-    double *restrict right_im = f->right[1], *restrict left_im = f->left[1];
+    double *restrict flux = self->line.flux[0], *restrict flux_im = self->line.flux[1];
     if (self->degree > 2) {
         for (ptrdiff_t i = -SG_GHOSTS; i < end; i++) {
             double complex value = re[i] + im[i] * I;
-            double complex flux = half * sg_flux_at(&self->advection, self->degree, value);
-            right[i] = creal(flux + drift * value), right_im[i] = cimag(flux + drift * value);
-            left[i] = creal(flux - drift * value), left_im[i] = cimag(flux - drift * value);
+            double complex f = sg_flux_at(&self->advection, self->degree, value);
+            flux[i] = creal(share * f + drift * value);
+            flux_im[i] = cimag(share * f + drift * value);
         }
     } else if (self->width == 1) {
 #pragma omp simd
-        for (ptrdiff_t i = -SG_GHOSTS; i < end; i++) {
-            right[i] = re[i] * (c2 * re[i] + (c1 + drift));
-            left[i] = re[i] * (c2 * re[i] + (c1 - drift));
-        }
+        for (ptrdiff_t i = -SG_GHOSTS; i < end; i++)
+            flux[i] = re[i] * (c2 * re[i] + c1);
     } else {
 #pragma omp simd
         for (ptrdiff_t i = -SG_GHOSTS; i < end; i++) {
-            double flux = re[i] * (c2 * re[i] + c1) - c2 * im[i] * im[i];
-            double flux_im = im[i] * (2 * c2 * re[i] + c1);
-            right[i] = flux + drift * re[i], right_im[i] = flux_im + drift * im[i];
-            left[i] = flux - drift * re[i], left_im[i] = flux_im - drift * im[i];
+            flux[i] = re[i] * (c2 * re[i] + c1) - c2 * im[i] * im[i];
+            flux_im[i] = im[i] * (2 * c2 * re[i] + c1);
         }
+    }
+}
+
+/* With top speeds R to the right and L to the left, the part R (f + L u) / (R + L) moves right and
+ * L (f - R u) / (R + L) moves left. That is Lax and Friedrichs' splitting where R = L, and where
+ * all of u moves one way it is the paper's single flux, at half the cost.
+ * A backward step is a forward one with the flux negated, which keeps it upwind. */
+static void fill_faces(const weno *self, double *const *u, extent size, bool backward, double unit)
+{
+    double right = size.toward[backward], left = size.toward[!backward];
+    double scale = 1 / unit, sign = backward ? -1 : 1, share = right / (right + left);
+    if (right > 0) {
+        split(self, u, sign * share * scale, share * left * scale);
+        sg_weno_reconstruct(&self->line, 1, false);
+    }
+    if (left > 0) {
+        split(self, u, sign * (1 - share) * scale, -share * left * scale);
+        sg_weno_reconstruct(&self->line, -1, right > 0);
     }
 }
 
@@ -112,7 +138,7 @@ SG_VECTOR static void split(const weno *self, double *const *u, double way, doub
 SG_VECTOR static void update(const weno *self, size_t part, int index, double gain)
 {
     static const double weight[] = {1. / 6, 1. / 3, 1. / 3, 1. / 6}, node[] = {0.5, 0.5, 1, 0};
-    const double *restrict face = self->fluxes.face[part];
+    const double *restrict face = self->line.face[part];
     double *restrict u = self->u[part], *restrict stage = self->stage[part];
     double *restrict sum = self->sum[part];
     const double share = weight[index] * gain, reach = node[index] * gain;
@@ -127,12 +153,12 @@ SG_VECTOR static void update(const weno *self, size_t part, int index, double ga
     }
 #pragma omp simd
     for (size_t i = 0; i < points; i++) {
-        sum[i] += share * (face[i] - face[i + 1]);
-        stage[i] = u[i] + reach * (face[i] - face[i + 1]);
+        double inflow = face[i] - face[i + 1];
+        sum[i] += share * inflow;
+        stage[i] = u[i] + reach * inflow;
     }
 }
 
-/* A backward step is a forward one with the flux negated, which keeps it upwind. */
 static void runge_kutta(weno *self, extent size, double elapsed, double h)
 {
     static const double node[] = {0, 0.5, 0.5, 1};
@@ -141,8 +167,7 @@ static void runge_kutta(weno *self, extent size, double elapsed, double h)
         double *const *u = index == 0 ? self->u : self->stage;
         if (index > 0)
             fill_ghosts(self, u, elapsed + node[index] * h);
-        split(self, u, copysign(1, h), size.speed, 1 / unit);
-        sg_weno_faces(&self->fluxes, self->points + 1, self->width, EPSILON);
+        fill_faces(self, u, size, h < 0, unit);
         for (size_t part = 0; part < self->width; part++)
             update(self, part, index, fabs(h) * unit / self->dx);
     }
@@ -166,7 +191,7 @@ static int advance(weno *self, double dt)
     size_t taken = 0;
     for (double left = dt; left != 0;) {
         extent size = measure(self);
-        double cfl = SMOOTH_CFL * size.jump < 0.03 * size.range ? SMOOTH_CFL : SHOCK_CFL;
+        double cfl = size.smooth ? SMOOTH_CFL : SHOCK_CFL;
         double steps = ceil(fabs(left) * size.speed / (cfl * self->dx));
         if (!(steps <= 1e12) || ++taken > MOST_STEPS * self->points)
             return SG_BLOWUP;
@@ -184,10 +209,9 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     weno *self = (weno *)base;
     size_t width = self->width;
     for (size_t part = 0; part < width; part++) {
-        for (size_t i = 0; i < self->points; i++) {
+        for (size_t i = 0; i < self->points; i++)
             self->u[part][i] = u->data[i * width + part];
-            self->sum[part][i] = 0;
-        }
+        memset(self->sum[part], 0, self->points * sizeof(double));
     }
     fill_ghosts(self, self->u, 0);
     if (!context->adaptive && forms_shock(self, stage->dt))
@@ -218,11 +242,11 @@ sg_operator *sg_weno_flow(sg_pool *pool, const sg_grid *grid, const sg_advection
                    .points = grid->points,
                    .width = grid->width,
                    .dx = grid->spacing[0],
-                   .ghosts = ghosts ? *ghosts : (sg_ghosts){reflect_oddly, NULL}};
+                   .ghosts = ghosts ? *ghosts : (sg_ghosts){reflect_oddly, NULL},
+                   .line = {.faces = grid->points + 1, .width = grid->width, .epsilon = EPSILON}};
     for (int n = 1; n <= SG_MAX_DEGREE; n++)
         self->advection.flux[n] = advection->direction[0] * advection->flux[n];
-    double **arrays[] = {self->u,           self->stage,      self->sum, self->fluxes.right,
-                         self->fluxes.left, self->fluxes.face};
+    double **arrays[] = {self->u, self->stage, self->sum, self->line.flux, self->line.face};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         for (size_t part = 0; part < 2; part++)
             arrays[i][part] = with_ghosts(pool, grid->points);

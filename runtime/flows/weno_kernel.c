@@ -1,90 +1,91 @@
-/* The WENO5 flux, written in differences and with one division for each face. */
+/* The WENO5 flux in two passes. The first works out what three faces share about each point, and
+ * leaves the second few enough values to keep in registers. */
 #include "flows/weno_kernel.h"
 
 #include "core/sweep.h"
 
-/* `omp simd` would keep each struct in memory, one for every lane. */
-#ifdef __clang__
-#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
-#else
-#define INDEPENDENT _Pragma("GCC ivdep")
-#endif
+/* Faces at a time, so that the tables stay in the first cache. */
+enum { CHUNK = 256, ROW = CHUNK + 8 };
 
-/* The differences across a five-point stencil, from its upwind end. */
+/* For the three-point stencil about each point: its second difference, and 16 (epsilon + beta)^2
+ * where it is read at its left point, its centre and its right point. */
 typedef struct {
-    double a, b, c, d;
-} differences;
+    _Alignas(64) double curvature[2][ROW], rough[3][ROW];
+} stencils;
 
-SG_INLINE differences stencil(const double *f, ptrdiff_t way)
+SG_INLINE double square(double x)
 {
-    return (differences){f[-way] - f[-2 * way], f[0] - f[-way], f[way] - f[0], f[2 * way] - f[way]};
+    return x * x;
 }
 
-/* 16 (epsilon + beta)^2, for `offset` = 4 epsilon. */
-SG_INLINE double roughness(double curvature, double slope, double offset)
+SG_INLINE void describe(stencils *restrict s, const double *restrict f, const double *restrict f_im,
+                        ptrdiff_t count, size_t width, double epsilon)
 {
-    double sum = 13.0 / 3 * curvature * curvature + (slope * slope + offset);
-    return sum * sum;
-}
-
-typedef struct {
-    double first, third, total;
-} weights;
-
-/* gamma_k / (epsilon + beta_k)^2, multiplied through by all three denominators. */
-SG_INLINE weights weigh(differences f, double offset)
-{
-    double r1 = 3 * roughness(f.b - f.a, 3 * f.b - f.a, offset);
-    double r2 = roughness(f.c - f.b, f.b + f.c, offset);
-    double r3 = roughness(f.d - f.c, f.d - 3 * f.c, offset);
-    return (weights){2 * r3 * r2, r1 * r2, r3 * r2 + r1 * (2 * r3 + r2)};
-}
-
-/* 6 times the step from the upwind point's flux to the face's, on the middle stencil. */
-SG_INLINE double middle(differences f)
-{
-    return f.b + 2 * f.c;
-}
-
-/* 6 total times what the outer stencils add to that. */
-SG_INLINE double outer(weights w, differences f)
-{
-    return w.first * ((f.b - f.a) - (f.c - f.b)) + w.third * ((f.c - f.b) - (f.d - f.c));
-}
-
-SG_INLINE double blend(weights wp, differences p, weights wq, differences q, double inverse)
-{
-    return (middle(p) + middle(q) + (outer(wp, p) * wq.total + outer(wq, q) * wp.total) * inverse) *
-           (1.0 / 6);
-}
-
-SG_INLINE void fill(const sg_weno_fluxes *f, size_t count, size_t width, double offset)
-{
-    const double *restrict right = f->right[0] - 1, *restrict left = f->left[0];
-    const double *restrict right_im = f->right[width - 1] - 1, *restrict left_im =
-                                                                   f->left[width - 1];
-    double *restrict face = f->face[0], *restrict face_im = f->face[1];
-    INDEPENDENT
-    for (size_t i = 0; i < count; i++) {
-        differences p = stencil(right + i, 1), q = stencil(left + i, -1);
-        weights wp = weigh(p, offset), wq = weigh(q, offset);
-        double inverse = 1 / (wp.total * wq.total);
-        face[i] = right[i] + left[i] + blend(wp, p, wq, q, inverse);
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < count; i++) {
+        double slope = f[i + 1] - f[i - 1], curvature = f[i + 1] + f[i - 1] - 2 * f[i];
+        double shared = 13.0 / 3 * curvature * curvature + 4 * epsilon;
+        s->curvature[0][i] = curvature;
+        s->rough[0][i] = square(square(slope - 2 * curvature) + shared);
+        s->rough[1][i] = square(square(slope) + shared);
+        s->rough[2][i] = square(square(slope + 2 * curvature) + shared);
         if (width == 2)
-            face_im[i] = right_im[i] + left_im[i] +
-                         blend(wp, stencil(right_im + i, 1), wq, stencil(left_im + i, -1), inverse);
+            s->curvature[1][i] = f_im[i + 1] + f_im[i - 1] - 2 * f_im[i];
     }
 }
 
-SG_VECTOR static void faces(const sg_weno_fluxes *f, size_t count, size_t width, double offset)
+/* The middle stencil's value at the face that lies `way` of point 0, and what the outer two add. */
+SG_INLINE double blend(const double *f, const double *curvature, ptrdiff_t way, double behind,
+                       double ahead, double total)
 {
-    if (width == 1)
-        fill(f, count, 1, offset);
-    else
-        fill(f, count, 2, offset);
+    double outer =
+        behind * (curvature[-way] - curvature[0]) + ahead * (curvature[0] - curvature[way]);
+    return (f[0] + f[way]) * 0.5 + (outer / total - curvature[0]) * (1.0 / 6);
 }
 
-void sg_weno_faces(const sg_weno_fluxes *fluxes, size_t count, size_t width, double epsilon)
+SG_INLINE void reconstruct(const sg_weno_line *line, size_t width, int way, bool add)
 {
-    faces(fluxes, count, width, 4 * epsilon);
+    stencils s;
+    const ptrdiff_t upwind = way > 0 ? -1 : 0; /* the point that a face's own index stands for */
+    for (size_t first = 0; first < line->faces; first += CHUNK) {
+        ptrdiff_t count = line->faces - first < CHUNK ? (ptrdiff_t)(line->faces - first) : CHUNK;
+        const double *restrict f = line->flux[0] + first + upwind;
+        const double *restrict f_im = line->flux[width - 1] + first + upwind;
+        double *restrict face = line->face[0] + first;
+        double *restrict face_im = line->face[width - 1] + first;
+        describe(&s, f - 1, f_im - 1, count + 2, width, line->epsilon);
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < count; i++) {
+            /* The weights are (1, 6, 3) / rough, here multiplied through by all three. `behind`
+             * is twice its share of `total`, as its stencil's error is. */
+            double back = s.rough[1 + way][i + 1 - way], middle = s.rough[1][i + 1];
+            double front = s.rough[1 - way][i + 1 + way];
+            double behind = middle * front, ahead = 1.5 * back * middle;
+            double total = (0.5 * middle + 3 * back) * front + ahead;
+            double value = blend(f + i, s.curvature[0] + i + 1, way, behind, ahead, total);
+            face[i] = add ? face[i] + value : value;
+            if (width == 2) {
+                value = blend(f_im + i, s.curvature[1] + i + 1, way, behind, ahead, total);
+                face_im[i] = add ? face_im[i] + value : value;
+            }
+        }
+    }
+}
+
+/* Each case gets a loop of its own, with its constants folded in. */
+SG_VECTOR static void dispatch(const sg_weno_line *line, int way, bool add)
+{
+    if (line->width == 1 && !add)
+        reconstruct(line, 1, way, false);
+    else if (line->width == 1)
+        reconstruct(line, 1, way, true);
+    else if (!add)
+        reconstruct(line, 2, way, false);
+    else
+        reconstruct(line, 2, way, true);
+}
+
+void sg_weno_reconstruct(const sg_weno_line *line, int way, bool add)
+{
+    dispatch(line, way, add);
 }

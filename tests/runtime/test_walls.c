@@ -5,7 +5,7 @@
 
 static const double NU = 0.1;
 static double complex step = 1;
-static double sign = 1;
+static double sign = 1, ripple = 0;
 
 static sg_problem between_walls(size_t cells, int closure)
 {
@@ -50,25 +50,50 @@ TEST(diffusion_has_order_4_for_real_and_complex_steps)
     }
 }
 
-/* u = sign sin(pi (x - u t)) / 5 */
+/* u = u0(x - u t), where u0 = sign (sin(pi x) + ripple sin(2 pi x)) / 5 */
 static double complex steepening(const double *x, double t)
 {
     double u = 0;
-    for (int round = 0; round < 50; round++)
-        u = sign * sin(M_PI * (*x - u * t * creal(step))) / 5;
+    for (int round = 0; round < 50; round++) {
+        double foot = M_PI * (*x - u * t * creal(step));
+        u = sign * (sin(foot) + ripple * sin(2 * foot)) / 5;
+    }
     return u;
+}
+
+/* In many flows, each so short that RK4's error does not show. */
+static double weno_error(size_t cells, double time)
+{
+    enum { FLOWS = 100 };
+    sg_problem p = between_walls(cells, 0);
+    double *u = field_of(&p, steepening, 0);
+    step = time;
+    for (int i = 0; i < FLOWS; i++)
+        assert_int_equal(apply_flow(&p, 0, time / FLOWS, 0, u), 0);
+    return largest_difference(&p, u, field_of(&p, steepening, 1));
 }
 
 TEST(weno_has_order_5_for_both_signs_of_u_and_of_the_step)
 {
+    ripple = 0;
     for (int variant = 0; variant < 4; variant++) {
         sign = variant % 2 ? -1 : 1;
-        double dt = variant / 2 ? -0.01 : 0.01; /* so short that RK4's error does not show */
-        sg_problem coarse = between_walls(80, 0), fine = between_walls(160, 0);
-        double ratio =
-            flow_error(&coarse, 0, steepening, dt) / flow_error(&fine, 0, steepening, dt);
-        assert_near(log2(ratio), 5.2, 0.4);
-        assert_near(flow_error(&fine, 0, steepening, 50 * dt), 0, 1e-7);
+        double time = variant / 2 ? -0.2 : 0.2;
+        assert_near(log2(weno_error(200, time) / weno_error(400, time)), 5, 0.1);
+        sg_problem p = between_walls(160, 0);
+        assert_near(flow_error(&p, 0, steepening, 2.5 * time), 0, 1e-7);
+    }
+}
+
+/* This field moves faster one way than the other, so its flux is split unevenly. The weights' own
+ * error, of order 7, still shows on these grids. */
+TEST(weno_keeps_order_5_where_u_changes_sign)
+{
+    ripple = 0.75;
+    for (int variant = 0; variant < 4; variant++) {
+        sign = variant % 2 ? -1 : 1;
+        double time = variant / 2 ? -0.02 : 0.02;
+        assert_near(log2(weno_error(300, time) / weno_error(600, time)), 5.4, 0.5);
     }
 }
 
@@ -133,6 +158,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(diffusion_has_order_4_for_real_and_complex_steps),
         cmocka_unit_test(weno_has_order_5_for_both_signs_of_u_and_of_the_step),
+        cmocka_unit_test(weno_keeps_order_5_where_u_changes_sign),
         cmocka_unit_test(a_shock_moves_at_the_mean_speed_without_overshoot),
         cmocka_unit_test(complex_schemes_are_stable_with_their_full_order),
         cmocka_unit_test(what_a_dense_closure_cannot_do_is_refused),
