@@ -14,7 +14,7 @@ enum { MOST_TERMS = 48, MOST_COEFFICIENTS = (MOST_TERMS + 1) * SG_MAX_DEGREE };
 typedef struct {
     const sg_expansion *e;
     size_t width;
-    double *w, *power;
+    double *w, *power, *square;
     bool first;
     /* For the modes: this term's weight is the last one's times ratio k, and it adds
      * phase weight (1 + tilt k) term. */
@@ -24,25 +24,24 @@ typedef struct {
     double complex phase;
 } pass;
 
-/* Burgers' flux, two terms at a time: the real part is H_n and the imaginary part H_(n+1). */
+/* Burgers' flux, two terms at a time: the real part is H_n and the imaginary part H_(n+1). An index
+ * is two points. Left to itself, the compiler spends most of this loop on shuffles. */
 SG_VECTOR static sg_tally paired_powers(const void *args, size_t from, size_t to)
 {
     const pass *p = args;
-    double *restrict w = p->w, *restrict power = p->power;
-    if (p->first) {
-        const double mean = creal(p->e->mean), scale = 1 / p->e->amplitude;
-#pragma omp simd
-        for (size_t i = from; i < to; i++) {
-            double value = (w[i] - mean) * scale;
-            power[2 * i] = w[i] = value * value;
-            power[2 * i + 1] = value * value * value;
-        }
-    } else {
-#pragma omp simd
-        for (size_t i = from; i < to; i++) {
-            power[2 * i] *= w[i];
-            power[2 * i + 1] *= w[i];
-        }
+    sg_vector4 *restrict power = (sg_vector4 *)p->power, *restrict square = (sg_vector4 *)p->square;
+    if (!p->first) {
+        for (size_t i = from; i < to; i++)
+            power[i] *= square[i];
+        return (sg_tally){0};
+    }
+    const double *restrict u = p->w, mean = creal(p->e->mean), scale = 1 / p->e->amplitude;
+    const sg_vector4 odd = {0, 1, 0, 1}, even = {1, 0, 1, 0};
+    for (size_t i = from; i < to; i++) {
+        sg_vector4 w =
+            ((sg_vector4){u[2 * i], u[2 * i], u[2 * i + 1], u[2 * i + 1]} - mean) * scale;
+        square[i] = w * w;
+        power[i] = w * w * (even + odd * w);
     }
     return (sg_tally){0};
 }
@@ -137,10 +136,14 @@ static void next_integrand(const sg_grid *grid, const pass *p, polynomial *q)
     const sg_level *level = p->e->level;
     size_t points = level->synthesis->points, stride = level->paired ? 2 : 1;
     bool burgers = p->e->degree == 1;
-    if (p->first && !(burgers && level->paired))
+    if (burgers && level->paired) {
+        sg_sweep(grid->threads, points / 2, 2, paired_powers, p);
+        return;
+    }
+    if (p->first)
         sg_sweep(grid->threads, points, 1, normalise, p);
     if (burgers) {
-        sg_sweep(grid->threads, points, 1, level->paired ? paired_powers : next_power, p);
+        sg_sweep(grid->threads, points, 1, next_power, p);
         return;
     }
     for (size_t part = 0; part < stride; part++) {
@@ -207,6 +210,7 @@ void sg_lagrange_init(sg_lagrange *series, sg_pool *pool, sg_spectral *s)
 {
     series->s = s;
     series->power = SG_TAKE(pool, 2 * s->capacity, double);
+    series->square = SG_TAKE(pool, s->levels->paired ? 2 * s->capacity : 0, double);
     series->weight = SG_TAKE(pool, (s->levels->paired ? 2 : 1) * s->capacity, double);
     series->sum = SG_TAKE(pool, s->capacity, double complex);
 }
@@ -242,6 +246,7 @@ bool sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
               s->grid.width,
               s->points,
               series->power,
+              series->square,
               .term = (double *)s->modes,
               .weight = series->weight,
               .sum = (double *)series->sum,

@@ -12,7 +12,7 @@
 /* Work arrays. */
 typedef struct {
     sg_spectral *s;
-    double *power, *weight;
+    double *power, *square, *weight;
     double complex *sum;
 } sg_lagrange;
 

@@ -51,15 +51,14 @@ void sg_spectral_sample(sg_spectral *s, const sg_level *level, const sg_state *u
 SG_VECTOR static void add_imaginary(size_t n, size_t band, double scale,
                                     const double *restrict modes, double *restrict c)
 {
-    typedef double two_modes __attribute__((vector_size(32), aligned(8), may_alias));
-    const two_modes sign = {1, -1, 1, -1};
+    const sg_vector4 sign = {1, -1, 1, -1};
     size_t k = 1;
     for (; k < band; k += 2) {
-        two_modes up = *(const two_modes *)(modes + 2 * k);
-        two_modes down = *(const two_modes *)(modes + 2 * (n - k - 1));
-        *(two_modes *)(c + 2 * k) += scale / 2 *
-                                     (sign * (two_modes){up[1], up[0], up[3], up[2]} +
-                                      (two_modes){down[3], down[2], down[1], down[0]});
+        sg_vector4 up = *(const sg_vector4 *)(modes + 2 * k);
+        sg_vector4 down = *(const sg_vector4 *)(modes + 2 * (n - k - 1));
+        *(sg_vector4 *)(c + 2 * k) += scale / 2 *
+                                      (sign * (sg_vector4){up[1], up[0], up[3], up[2]} +
+                                       (sg_vector4){down[3], down[2], down[1], down[0]});
     }
     if (k == band) {
         c[2 * k] += scale / 2 * (modes[2 * k + 1] + modes[2 * (n - k) + 1]);
