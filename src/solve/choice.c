@@ -8,13 +8,13 @@
 #include <stdlib.h>
 
 /* The order at which extrapolation is cheapest. Balanced walls cap the order that a scheme shows,
- * so there a longer tableau gains less. */
+ * and there a longer tableau understates its error. */
 static double best_order(const sg_job *job)
 {
     double digits = -log10(job->run.steps ? SG_DEFAULT_TOLERANCE : job->run.tolerance);
-    if (sg_walls_are_balanced(&job->input->problem))
-        return digits < 5.5 ? 4 : 6;
-    return digits < 3.5 ? 4 : digits < 6.5 ? 6 : 8;
+    if (digits < 3.5)
+        return 4;
+    return digits < 6.5 || sg_walls_are_balanced(&job->input->problem) ? 6 : 8;
 }
 
 /* Lower is better. A weighted sum of real forward steps suits every problem, and brings its own
