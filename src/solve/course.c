@@ -124,7 +124,7 @@ static void report_failure(course *c, sg_status status, const sg_failure *failur
     if (!c->broke)
         c->status = sg_exit_status(status);
     else if (job->options.output)
-        sg_note("%s has the %zu of the %zu times that came before", job->options.output,
+        sg_note("%s holds the output up to then: %zu of the %zu times", job->options.output,
                 job->progress.outputs, job->run.count);
 }
 
