@@ -12,8 +12,10 @@ static int callers_threads; /* the host program's own setting, while we hold the
 void sg_planner_lock(int threads)
 {
     pthread_mutex_lock(&planner);
+    /* First: a planner that any other call has made cannot share one transform among threads. */
+    bool can_share = fftw_init_threads();
     callers_threads = fftw_planner_nthreads();
-    if (threads != callers_threads && fftw_init_threads())
+    if (can_share && threads != callers_threads)
         fftw_plan_with_nthreads(threads);
 }
 

@@ -8,6 +8,7 @@ target_link_libraries(runtime_fixtures PUBLIC sg_catalogue test_helpers)
 foreach(name control driver lookout series spectral threads walls)
   splitgen_test(${name} runtime_fixtures splitgen_runtime Threads::Threads)
 endforeach()
+target_link_libraries(test_spectral PRIVATE PkgConfig::FFTW)
 
 splitgen_test(allocation runtime_fixtures sg_runtime_objects)
 target_link_options(test_allocation PRIVATE LINKER:--wrap=calloc)

@@ -2,6 +2,8 @@
 #include "fixtures.h"
 
 #include <fenv.h>
+#include <fftw3.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const double NU = 0.1;
@@ -147,6 +149,22 @@ TEST(damped_modes_never_become_subnormal)
     assert_false(fetestexcept(FE_UNDERFLOW));
 }
 
+/* Other tests have planned on one thread by now, which must not cost FFTW its threaded steps. */
+TEST(threads_share_the_whole_of_a_long_transform)
+{
+    enum { POINTS = 1 << 16 };
+    fftw_complex *in = fftw_alloc_complex(POINTS), *out = fftw_alloc_complex(POINTS);
+    sg_planner_lock(2);
+    fftw_plan plan = fftw_plan_dft_1d(POINTS, in, out, FFTW_FORWARD, FFTW_ESTIMATE);
+    sg_planner_unlock();
+    char *steps = fftw_sprint_plan(plan);
+    assert_contains(steps, "dft-thr-ct");
+    free(steps);
+    fftw_destroy_plan(plan);
+    fftw_free(in);
+    fftw_free(out);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -158,6 +176,7 @@ int main(void)
         cmocka_unit_test(threads_change_nothing_but_rounding),
         cmocka_unit_test(an_unresolved_field_is_noticed),
         cmocka_unit_test(damped_modes_never_become_subnormal),
+        cmocka_unit_test(threads_share_the_whole_of_a_long_transform),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
