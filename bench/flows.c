@@ -53,7 +53,7 @@ typedef struct {
     double seconds, megabytes;
 } cost;
 
-/* Of one flow between walls. */
+/* Of one flow between walls, by the clock: a virtual machine's CPU time can stand still for one. */
 static cost flow_cost(size_t cells, int term, double dt, int arches)
 {
     sg_problem problem = burgers(SG_WALLS, cells, 0.01);
@@ -70,9 +70,9 @@ static cost flow_cost(size_t cells, int term, double dt, int arches)
     c.megabytes += megabytes_allocated();
     for (double end = sg_wall_seconds() + 1; sg_wall_seconds() < end;) {
         sg_grid_load(model.grid, field, 1, u);
-        double start = sg_cpu_seconds();
+        double start = sg_wall_seconds();
         model.operators[term]->flow(model.operators[term], u, &(sg_stage){.dt = dt}, &context);
-        c.seconds = fmin(c.seconds, sg_cpu_seconds() - start);
+        c.seconds = fmin(c.seconds, sg_wall_seconds() - start);
     }
     sg_pool_free(&model.pool);
     free(field);
@@ -149,9 +149,11 @@ static void report_threads(void)
         printf("  %-6s", schemes[i]);
         for (size_t cells = 65536; cells >= 128; cells /= 8) {
             long steps = cells > 10000 ? 2 : 20;
-            double alone = step_cost(schemes[i], cells, 1, steps).seconds;
-            printf("  N = %zu: %.2f", cells,
-                   alone / step_cost(schemes[i], cells, 2, steps).seconds);
+            double least[2] = {INFINITY, INFINITY};
+            for (int turn = 0; turn < 8; turn++) /* turn about, so that both see the same machine */
+                least[turn % 2] = fmin(least[turn % 2],
+                                       step_cost(schemes[i], cells, 1 + turn % 2, steps).seconds);
+            printf("  N = %zu: %.2f", cells, least[0] / least[1]);
         }
         printf("\n");
     }

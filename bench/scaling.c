@@ -50,7 +50,7 @@ static void compare_ways(const char *name, double field_bytes, const char *steps
     sg_text_free(&text);
     double one = INFINITY, threads = INFINITY, ranks = NAN;
     struct rusage usage = {0};
-    for (int round = 0; round < 3; round++) {
+    for (int round = 0; round < 5; round++) {
         one = fmin(one, SECONDS(PROGRAM("splitsolve"), PROBLEM, steps));
         threads = fmin(threads, SECONDS(PROGRAM("splitsolve"), PROBLEM, steps, "--threads=2"));
         if (round == 0) { /* an error estimate needs more states than equal steps do */
@@ -71,7 +71,7 @@ static void compare_with_benchmark(const char *name, const char *time, const cha
 {
     char *file = sg_format(SOURCE_FOLDER "/examples/problems/%s.lua", name);
     double ours = INFINITY, theirs = INFINITY;
-    for (int round = 0; round < 5; round++) {
+    for (int round = 0; round < 40; round++) {
         ours = fmin(ours, SECONDS(PROGRAM("splitsolve"), file, "--scheme=ext6", steps));
         theirs = fmin(theirs, SECONDS(PROGRAM("bench_ext6"), "--problem", name, time, steps));
     }
