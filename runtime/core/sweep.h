@@ -8,7 +8,7 @@
 #define SG_MAX_THREADS 256
 
 /* Builds a static function for each generation of x86-64, and picks one as the library loads.
- * ThreadSanitizer cannot run that early. */
+ * ThreadSanitizer cannot run that early. Clang exports the picker, so no two may share a name. */
 #ifdef __has_feature
 #if __has_feature(thread_sanitizer)
 #define SG_VECTOR

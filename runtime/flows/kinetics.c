@@ -75,8 +75,8 @@ typedef struct {
 } block;
 
 /* result = h times the weighted sum of the first slopes. */
-SG_VECTOR static void combine(const block *b, int slopes, const double *weight, double complex h,
-                              double *restrict result)
+SG_VECTOR static void sum_slopes(const block *b, int slopes, const double *weight, double complex h,
+                                 double *restrict result)
 {
     size_t doubles = b->count * b->width;
     double scale = cimag(h) == 0 ? creal(h) : 1;
@@ -93,13 +93,13 @@ static sg_status try_step(const sg_kinetics *k, size_t from, block *b, const dou
 {
     sg_status status = SG_OK;
     for (int j = 1; !status && j < STAGES; j++) {
-        combine(b, j, share[j], h, b->next);
+        sum_slopes(b, j, share[j], h, b->next);
         sg_axpby(1, b->count * b->width, 1, u, 1, b->next);
         status = sg_kinetics_rate(k, from, b->count, b->next, t + node[j] * creal(h), b->slope[j],
                                   error);
     }
     if (!status)
-        combine(b, STAGES, error_share, h, b->error);
+        sum_slopes(b, STAGES, error_share, h, b->error);
     return status;
 }
 

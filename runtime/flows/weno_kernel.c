@@ -73,7 +73,7 @@ SG_INLINE void reconstruct(const sg_weno_line *line, size_t width, int way, bool
 }
 
 /* Each case gets a loop of its own, with its constants folded in. */
-SG_VECTOR static void dispatch(const sg_weno_line *line, int way, bool add)
+SG_VECTOR static void reconstruct_any(const sg_weno_line *line, int way, bool add)
 {
     if (line->width == 1 && !add)
         reconstruct(line, 1, way, false);
@@ -87,5 +87,5 @@ SG_VECTOR static void dispatch(const sg_weno_line *line, int way, bool add)
 
 void sg_weno_reconstruct(const sg_weno_line *line, int way, bool add)
 {
-    dispatch(line, way, add);
+    reconstruct_any(line, way, add);
 }

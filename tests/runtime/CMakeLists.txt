@@ -17,6 +17,13 @@ add_test(NAME symbols
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_symbols.sh $<TARGET_FILE:splitgen_runtime>)
 set_tests_properties(symbols PROPERTIES LABELS unsanitized)
 
+# Clang builds the vector code in its own way, so one run of each kind of grid goes through it.
+find_program(CLANG clang)
+if(CLANG)
+  add_test(NAME clang COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_clang.sh ${CLANG} ${PROJECT_SOURCE_DIR})
+  set_tests_properties(clang PROPERTIES LABELS unsanitized)
+endif()
+
 # ThreadSanitizer goes with no other, and needs its own copy of the runtime.
 if(NOT SPLITGEN_SANITIZE)
   find_package(OpenMP REQUIRED COMPONENTS C)
