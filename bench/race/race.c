@@ -108,19 +108,23 @@ static entry fastest_of(const contender *field, size_t count, const sg_case *pro
     return *best;
 }
 
-/* The same contender at other efforts, for the picture. */
-static void trace(entry e, bool peer, sg_chart *chart)
+/* The peer and our scheme at other efforts, for the picture. */
+static void trace(const entry *peer, const entry *ours, sg_chart *chart)
 {
-    long steps = e.steps;
-    double tolerance = e.tolerance;
-    for (int notch = -4; notch <= 2; notch++) {
-        e.steps = lround((double)steps * pow(1.6, notch));
-        e.tolerance = fmin(0.5, tolerance * pow(10, -notch));
-        double seconds = INFINITY;
-        for (int i = 0; i < 5; i++)
-            seconds = fmin(seconds, run_once(&e));
-        if (e.error < 1e-2)
-            sg_chart_add(chart, e.who.name, seconds, e.error)->dashed = peer;
+    enum { LOOSEST = -4, NOTCHES = 7 };
+    entry points[2 * NOTCHES];
+    for (int i = 0; i < 2 * NOTCHES; i++) {
+        int notch = LOOSEST + i % NOTCHES;
+        entry *e = &points[i];
+        *e = i < NOTCHES ? *peer : *ours;
+        e->steps = lround((double)e->steps * pow(1.6, notch));
+        e->tolerance = fmin(0.5, e->tolerance * pow(10, -notch));
+    }
+    time_together(points, SG_COUNT(points), 3);
+    for (int i = 0; i < 2 * NOTCHES; i++) {
+        const entry *e = &points[i];
+        if (e->ctx && e->error < 1e-2)
+            sg_chart_add(chart, e->who.name, e->seconds, e->error)->dashed = i < NOTCHES;
     }
 }
 
@@ -173,13 +177,10 @@ static bool hold(const race *r, size_t row, sg_chart *chart)
     if (!peer->ctx)
         printf("    %s\n", r->peer_count ? "the peer did not reach the error"
                                          : "no peer: this build's SUNDIALS lacks it");
-    for (const entry *e = entries; e < entries + SG_COUNT(entries); e++) {
-        if (!e->ctx)
-            continue;
-        print_entry(e, peer, e == steady ? ", steadily" : "");
-        if (e != ours || !steady->ctx)
-            trace(*e, e == peer, chart);
-    }
+    for (const entry *e = entries; e < entries + SG_COUNT(entries); e++)
+        if (e->ctx)
+            print_entry(e, peer, e == steady ? ", steadily" : "");
+    trace(peer, steady->ctx ? steady : ours, chart);
     fflush(stdout);
     bool reached = ours->ctx;
     if (!reached)
