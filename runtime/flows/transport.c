@@ -48,29 +48,45 @@ static double part_of(double complex z, size_t part)
     return part ? cimag(z) : creal(z);
 }
 
-/* The carrier's u lags or leads the wall by the forcing that is applied before and after it. */
-static double end_point(transport *self, int side, const double *u, size_t part, double elapsed)
+static double complex datum_at(transport *self, int side, double elapsed)
 {
-    if (!self->carrier)
-        return part_of(self->start[side] + elapsed * self->rate[side], part);
     double complex datum = 0;
     if (!self->status)
         self->status = sg_wall_datum(self->problem, side, self->stage->t + elapsed, &datum,
                                      &self->context->error);
-    if (self->problem->wall[side].kind == SG_WALL_VALUE)
-        return part_of(datum + (self->stage->dt / 2 - elapsed) * self->rate[side], part);
-    ptrdiff_t way = side ? -1 : 1;
-    return (4 * u[way] - u[2 * way] -
-            2 * (double)way * self->grid->spacing[0] * part_of(datum, part)) /
-           3;
+    return datum;
 }
 
-static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, double elapsed)
+static double complex staged_datum(transport *self, int side, sg_moment when)
+{
+    double complex datum = datum_at(self, side, when.elapsed);
+    if (when.stray == 0)
+        return datum;
+    double complex mean = (datum_at(self, side, when.elapsed - when.stray) +
+                           datum_at(self, side, when.elapsed + when.stray)) /
+                          2;
+    return when.stray > 0 ? mean : 2 * datum - mean;
+}
+
+/* The carrier's u lags or leads the wall by the forcing that is applied before and after it. */
+static double end_point(transport *self, int side, const double *u, size_t part, sg_moment when)
+{
+    if (!self->carrier)
+        return part_of(self->start[side] + when.elapsed * self->rate[side], part);
+    double complex datum = staged_datum(self, side, when);
+    if (self->problem->wall[side].kind == SG_WALL_VALUE)
+        return part_of(datum + (self->stage->dt / 2 - when.elapsed) * self->rate[side], part);
+    ptrdiff_t way = side ? -1 : 1;
+    double rise = (double)way * self->grid->spacing[0] * part_of(datum, part);
+    return (18 * u[way] - 9 * u[2 * way] + 2 * u[3 * way] - 6 * rise) / 11;
+}
+
+static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, sg_moment when)
 {
     transport *self = ctx;
     for (int side = 0; side < 2; side++) {
         double *wall = side ? u + cells : u;
-        *wall = end_point(self, side, wall, part, elapsed);
+        *wall = end_point(self, side, wall, part, when);
         extrapolate(wall, side ? -1 : 1, self->size);
     }
 }

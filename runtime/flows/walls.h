@@ -22,11 +22,17 @@ sg_status sg_closure_abilities(const sg_linear *linear, size_t cells, sg_abiliti
 /* weno.c: advection by WENO5 with a split flux, and RK4 at a safe CFL number. */
 #define SG_GHOSTS 3
 
-/* Sets u[-SG_GHOSTS] to u[-1], u[cells + 1] to u[cells + SG_GHOSTS], and any wall value that is
- * prescribed. `part` is 0 for the real part and 1 for the imaginary, and `elapsed` is the time
- * since the flow began. */
+/* A stage of RK4. Its two middle ones stray from the solution by half of its second difference
+ * over the step, one down and one up. A wall that did not stray with them would cost two orders. */
 typedef struct {
-    void (*fill)(void *ctx, double *u, size_t cells, size_t part, double elapsed);
+    double elapsed; /* since the flow began */
+    double stray;   /* half the step, with the sign of that straying; or 0 */
+} sg_moment;
+
+/* Sets u[-SG_GHOSTS] to u[-1], u[cells + 1] to u[cells + SG_GHOSTS], and any wall value that is
+ * prescribed. `part` is 0 for the real part and 1 for the imaginary. */
+typedef struct {
+    void (*fill)(void *ctx, double *u, size_t cells, size_t part, sg_moment when);
     void *ctx;
 } sg_ghosts;
 

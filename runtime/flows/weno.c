@@ -31,9 +31,9 @@ typedef struct {
     sg_weno_line line;
 } weno;
 
-static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, double elapsed)
+static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, sg_moment when)
 {
-    (void)ctx, (void)part, (void)elapsed;
+    (void)ctx, (void)part, (void)when;
     u[0] = u[cells] = 0;
     for (size_t i = 1; i <= SG_GHOSTS; i++) {
         *(u - i) = -u[i];
@@ -41,10 +41,10 @@ static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, doubl
     }
 }
 
-static void fill_ghosts(const weno *self, double *const *u, double elapsed)
+static void fill_ghosts(const weno *self, double *const *u, sg_moment when)
 {
     for (size_t part = 0; part < self->width; part++)
-        self->ghosts.fill(self->ghosts.ctx, u[part], self->points - 1, part, elapsed);
+        self->ghosts.fill(self->ghosts.ctx, u[part], self->points - 1, part, when);
 }
 
 static double speed_at(const weno *self, double u)
@@ -161,12 +161,12 @@ SG_VECTOR static void update(const weno *self, size_t part, int index, double ga
 
 static void runge_kutta(weno *self, extent size, double elapsed, double h)
 {
-    static const double node[] = {0, 0.5, 0.5, 1};
+    static const double node[] = {0, 0.5, 0.5, 1}, stray[] = {0, -0.5, 0.5, 0};
     double unit = size.speed * size.range;
     for (int index = 0; index < 4; index++) {
         double *const *u = index == 0 ? self->u : self->stage;
         if (index > 0)
-            fill_ghosts(self, u, elapsed + node[index] * h);
+            fill_ghosts(self, u, (sg_moment){elapsed + node[index] * h, stray[index] * fabs(h)});
         fill_faces(self, u, size, h < 0, unit);
         for (size_t part = 0; part < self->width; part++)
             update(self, part, index, fabs(h) * unit / self->dx);
@@ -199,7 +199,7 @@ static int advance(weno *self, double dt)
         if (size.speed * size.range > 1e-290)
             runge_kutta(self, size, dt - left, h);
         left -= h;
-        fill_ghosts(self, self->u, dt - left);
+        fill_ghosts(self, self->u, (sg_moment){dt - left, 0});
     }
     return SG_OK;
 }
@@ -213,7 +213,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
             self->u[part][i] = u->data[i * width + part];
         memset(self->sum[part], 0, self->points * sizeof(double));
     }
-    fill_ghosts(self, self->u, 0);
+    fill_ghosts(self, self->u, (sg_moment){0, 0});
     if (!context->adaptive && forms_shock(self, stage->dt))
         context->shocks++;
     context->truncated = true;

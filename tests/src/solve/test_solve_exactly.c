@@ -188,6 +188,22 @@ TEST(long_steps_stay_stable_at_such_walls)
     }
 }
 
+/* In one long flow, what errs is RK4 beside the wall. */
+TEST(advection_alone_keeps_its_order_in_space_at_walls_that_move)
+{
+    const char *wave = "return sin(3 * (x - s * t))";
+    const closed_form cases[] = {
+        {"", 0, wave, WALLS("value", "value") "A = advection {flux = {u = s}}, B = reaction {}"},
+        {"", 0, wave, WALLS("value", "slope") "A = advection {flux = {u = s}}, B = reaction {}"}};
+    for (const closed_form *c = cases; c < cases + SG_COUNT(cases); c++) {
+        solution coarse = solve_case(c, 200, 1, "--scheme strang --steps 2");
+        solution fine = solve_case(c, 400, 1, "--scheme strang --steps 2");
+        double error = error_from(&fine, prelude_of(c, 1));
+        assert_true(log2(error_from(&coarse, prelude_of(c, 1)) / error) > 2.8);
+        assert_near(error, 0, 2e-8);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -195,6 +211,7 @@ int main(void)
         cmocka_unit_test(walled_problems_meet_the_tolerance),
         cmocka_unit_test(schemes_keep_their_order_at_walls_that_move),
         cmocka_unit_test(long_steps_stay_stable_at_such_walls),
+        cmocka_unit_test(advection_alone_keeps_its_order_in_space_at_walls_that_move),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
