@@ -68,17 +68,40 @@ static double complex staged_datum(transport *self, int side, sg_moment when)
     return when.stray > 0 ? mean : 2 * datum - mean;
 }
 
+/* What f[0] would be at a slope of 0, to fourth order; `way` points inward. */
+static double level_value(const double *f, ptrdiff_t way)
+{
+    return (18 * f[way] - 9 * f[2 * way] + 2 * f[3 * way]) / 11;
+}
+
+static bool holds_slope(const transport *self, int side)
+{
+    return self->carrier && self->problem->wall[side].kind == SG_WALL_SLOPE;
+}
+
 /* The carrier's u lags or leads the wall by the forcing that is applied before and after it. */
 static double end_point(transport *self, int side, const double *u, size_t part, sg_moment when)
 {
     if (!self->carrier)
         return part_of(self->start[side] + when.elapsed * self->rate[side], part);
-    double complex datum = staged_datum(self, side, when);
-    if (self->problem->wall[side].kind == SG_WALL_VALUE)
-        return part_of(datum + (self->stage->dt / 2 - when.elapsed) * self->rate[side], part);
+    double datum = part_of(staged_datum(self, side, when), part);
+    double lead = (self->stage->dt / 2 - when.elapsed) * part_of(self->rate[side], part);
+    if (!holds_slope(self, side))
+        return datum + lead;
     ptrdiff_t way = side ? -1 : 1;
-    double rise = (double)way * self->grid->spacing[0] * part_of(datum, part);
-    return (18 * u[way] - 9 * u[2 * way] + 2 * u[3 * way] - 6 * rise) / 11;
+    return level_value(u, way) - 6.0 / 11 * (double)way * self->grid->spacing[0] * datum + lead;
+}
+
+/* One of a forcing's arrays at a wall. A wall that holds a slope feels only the slope's share. */
+static double complex felt_at_wall(const transport *self, int side, const double *q)
+{
+    const size_t width = self->grid->width;
+    const double *wall = q + (side ? self->grid->points - 1 : 0) * width;
+    ptrdiff_t way = (side ? -1 : 1) * (ptrdiff_t)width;
+    double felt[2] = {0};
+    for (size_t part = 0; part < width; part++)
+        felt[part] = wall[part] - (holds_slope(self, side) ? level_value(wall + part, way) : 0);
+    return felt[0] + felt[1] * I;
 }
 
 static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, sg_moment when)
@@ -105,7 +128,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
         size_t i = side ? points - 1 : 0;
         self->start[side] = sg_value_at(u->data, width, i);
         self->rate[side] =
-            sg_value_at(q->value, width, i) + middle * sg_value_at(q->trend, width, i);
+            felt_at_wall(self, side, q->value) + middle * felt_at_wall(self, side, q->trend);
     }
     int status = self->weno->flow(self->weno, u, stage, context);
     return self->status ? (int)self->status : status;

@@ -100,6 +100,8 @@ static const closed_form walled[] = {
      WALLS("value", "value") "A = cubic {coefficient = 'i'}, B = linear {uxx = '0.5i'}"},
     {"no diffusion", 200, "return s * exp(-t) * sin(x - s * t + 1)",
      WALLS("value", "value") "A = reaction {u = -1}, B = advection {flux = {u = s}}"},
+    {"no diffusion, between a value and a slope", 200, "return s * exp(-t) * sin(x - t + 1)",
+     WALLS("value", "slope") "A = reaction {u = -1}, B = advection {flux = {u = 1}}"},
 };
 
 /* A wall's slope is a central difference of order 6, which is good to 1e-13 here. */
