@@ -1,16 +1,24 @@
 /* The JSON target: the lowered form, with its numbers as decimal strings. */
-#include "emit/target.h"
+#include "emit/json.h"
 
+#include "emit/target.h"
 #include "support/memory.h"
 
-#include <jansson.h>
 #include <stdlib.h>
 
 /* Jansson takes a NULL for anything that it failed to make, and then fails in turn. */
-static void append(json_t *array, json_t *item)
+void sg_json_append(json_t *array, json_t *item)
 {
     if (json_array_append_new(array, item) != 0)
         sg_out_of_memory();
+}
+
+json_t *sg_json_assumptions(const sg_assumptions *assume)
+{
+    json_t *list = json_array();
+    for (int i = 0; i < assume->count; i++)
+        sg_json_append(list, json_string(assume->bracket[i]));
+    return list;
 }
 
 static void set(json_t *object, const char *key, json_t *value)
@@ -36,14 +44,14 @@ static json_t *flows_of(const sg_sequence *sequence)
         mpc_srcptr step = sequence->flows[i].step.value;
         mpc_srcptr gradient = sequence->flows[i].gradient.value;
         json_t *flow = json_array();
-        append(flow, json_sprintf("%c", 'A' + sequence->flows[i].op));
-        append(flow, decimal(mpc_realref(step)));
-        append(flow, decimal(mpc_imagref(step)));
+        sg_json_append(flow, json_sprintf("%c", 'A' + sequence->flows[i].op));
+        sg_json_append(flow, decimal(mpc_realref(step)));
+        sg_json_append(flow, decimal(mpc_imagref(step)));
         if (!sg_is_zero(gradient))
-            append(flow, decimal(mpc_realref(gradient)));
+            sg_json_append(flow, decimal(mpc_realref(gradient)));
         if (!sg_is_real(gradient))
-            append(flow, decimal(mpc_imagref(gradient)));
-        append(flows, flow);
+            sg_json_append(flow, decimal(mpc_imagref(gradient)));
+        sg_json_append(flows, flow);
     }
     return flows;
 }
@@ -60,8 +68,8 @@ static json_t *terms_of(const sg_form *form, bool embedded)
             sg_ball_add(&weight, -1, &term->error_weight);
         sg_ball_clean(&weight);
         if (!sg_is_zero(weight.value))
-            append(terms, json_pack("{so so}", "weight", decimal(mpc_realref(weight.value)),
-                                    "flows", flows_of(&term->sequence)));
+            sg_json_append(terms, json_pack("{so so}", "weight", decimal(mpc_realref(weight.value)),
+                                            "flows", flows_of(&term->sequence)));
     }
     mpc_clear(weight.value);
     return terms;
@@ -93,9 +101,7 @@ const char *sg_emit_json(sg_text *out, const sg_checked *scheme, sg_precision pr
     set(object, "order", json_integer(sg_order_plain(&scheme->order)));
     set(object, "digits", json_integer(scheme->digits));
     if (node->assume.count > 0)
-        set(object, "assume", json_array());
-    for (int i = 0; i < node->assume.count; i++)
-        append(json_object_get(object, "assume"), json_string(node->assume.bracket[i]));
+        set(object, "assume", sg_json_assumptions(&node->assume));
     set(object, "terms", terms_of(&scheme->form, false));
     if (scheme->form.processor.count > 0)
         set(object, "processor", flows_of(&scheme->form.processor));
