@@ -2,6 +2,7 @@
  * matrix. It commutes with reflection about the middle, so its even and odd halves are factored
  * apart, at a quarter of the cost. */
 #include "core/sweep.h"
+#include "flows/formula.h"
 #include "flows/walls.h"
 
 #include <lapacke.h>
@@ -192,8 +193,8 @@ sg_status sg_dense_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *lin
     *self = (dense){.base = {flow},
                     .count = n,
                     .width = grid->width,
-                    .constant = c0.re + c0.im * I,
-                    .scale = (c2.re + c2.im * I) / (12 * grid->spacing[0] * grid->spacing[0]),
+                    .constant = sg_number_of(c0),
+                    .scale = sg_number_of(c2) / (12 * grid->spacing[0] * grid->spacing[0]),
                     .halves = {{.size = (n + 1) / 2, .sign = 1}, {.size = n / 2, .sign = -1}}};
     sg_status status = SG_OK;
     for (int i = 0; !status && i < 2; i++) {

@@ -1,5 +1,6 @@
 /* The exact flow of a linear term with constant coefficients, on a spectral grid. */
 #include "flows/flows.h"
+#include "flows/formula.h"
 #include "flows/propagator.h"
 
 typedef struct {
@@ -28,7 +29,7 @@ sg_operator *sg_linear_flow(sg_pool *pool, sg_spectral *s, const sg_linear *line
 static double complex rate_of(const sg_complex *coefficient, int n)
 {
     static const double complex power_of_i[] = {1, I, -1, -I};
-    return (coefficient[n].re + coefficient[n].im * I) * power_of_i[n % 4];
+    return sg_number_of(coefficient[n]) * power_of_i[n % 4];
 }
 
 /* Short waves follow the highest derivative: a step of argument phi damps them while phi and the

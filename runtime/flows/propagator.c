@@ -4,6 +4,7 @@
 
 #include "core/exponential.h"
 #include "core/sweep.h"
+#include "flows/formula.h"
 
 typedef struct {
     double complex dt;
@@ -38,7 +39,7 @@ static void fill_rates(const sg_spectral *s, int index, const sg_linear *linear,
         for (int n = 0; n <= SG_MAX_DERIVATIVE; n++) {
             sg_complex c = linear->coefficient[axis][n];
             if (!cosine || n % 2 == 0)
-                rate[i] += (c.re + c.im * I) * power;
+                rate[i] += sg_number_of(c) * power;
             power *= I * mode * s->unit[axis];
         }
     }

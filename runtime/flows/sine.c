@@ -2,6 +2,7 @@
  * (-1, 16, -30, 16, -1) / 12, so its exponential costs two sine transforms. */
 #include "core/exponential.h"
 #include "core/sweep.h"
+#include "flows/formula.h"
 #include "flows/propagator.h"
 #include "flows/walls.h"
 
@@ -109,7 +110,7 @@ sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *l
     for (size_t j = 0; j < count; j++) {
         double s = sin(M_PI / 2 * (double)(j + 1) / (double)(count + 1));
         double stencil = -4 * s * s * (1 + s * s / 3) / (grid->spacing[0] * grid->spacing[0]);
-        rate[j] = (c0.re + c0.im * I) + (c2.re + c2.im * I) * stencil;
+        rate[j] = sg_number_of(c0) + sg_number_of(c2) * stencil;
     }
     *self = (sine){.base = {flow},
                    .count = count,
