@@ -59,13 +59,11 @@ static double complex datum_at(transport *self, int side, double elapsed)
 
 static double complex staged_datum(transport *self, int side, sg_moment when)
 {
-    double complex datum = datum_at(self, side, when.elapsed);
     if (when.stray == 0)
-        return datum;
-    double complex mean = (datum_at(self, side, when.elapsed - when.stray) +
-                           datum_at(self, side, when.elapsed + when.stray)) /
-                          2;
-    return when.stray > 0 ? mean : 2 * datum - mean;
+        return datum_at(self, side, when.elapsed);
+    double complex before = datum_at(self, side, when.elapsed - when.stray);
+    double complex mean = (before + datum_at(self, side, when.elapsed + when.stray)) / 2;
+    return when.stray > 0 ? mean : 2 * datum_at(self, side, when.elapsed) - mean;
 }
 
 /* What f[0] would be at a slope of 0, to fourth order; `way` points inward. */

@@ -4,8 +4,6 @@
 #include "flows/walls.h"
 #include "flows/weno_kernel.h"
 
-#include <string.h>
-
 /* RK4 with WENO5 is stable up to 1.7, but a shock stays free of overshoot only below 1. */
 static const double SMOOTH_CFL = 1.4, SHOCK_CFL = 0.8;
 
@@ -134,7 +132,8 @@ static void fill_faces(const weno *self, double *const *u, extent size, bool bac
     }
 }
 
-/* Uses the slope of RK4's stage `index`; `gain` turns a difference of faces into a whole step. */
+/* Uses the slope of RK4's stage `index`; `gain` turns a difference of faces into a whole step.
+ * The last stage leaves `sum` at 0 for the next step. */
 SG_VECTOR static void update(const weno *self, size_t part, int index, double gain)
 {
     static const double weight[] = {1. / 6, 1. / 3, 1. / 3, 1. / 6}, node[] = {0.5, 0.5, 1, 0};
@@ -208,11 +207,9 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
 {
     weno *self = (weno *)base;
     size_t width = self->width;
-    for (size_t part = 0; part < width; part++) {
+    for (size_t part = 0; part < width; part++)
         for (size_t i = 0; i < self->points; i++)
             self->u[part][i] = u->data[i * width + part];
-        memset(self->sum[part], 0, self->points * sizeof(double));
-    }
     fill_ghosts(self, self->u, (sg_moment){0, 0});
     if (!context->adaptive && forms_shock(self, stage->dt))
         context->shocks++;
