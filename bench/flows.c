@@ -81,10 +81,8 @@ static cost flow_cost(size_t cells, int term, double dt, int arches)
 
 static void report_weno(void)
 {
-    enum {
-        CELLS = 500,
-        STEPS = 20
-    }; /* too few for the field to steepen and lower the CFL number */
+    /* Too few steps for the field to steepen, which would lower the CFL number. */
+    enum { CELLS = 500, STEPS = 20 };
     double dt = (STEPS - 0.5) * 1.4 * (2 * M_PI / CELLS) / 0.25;
     printf("WENO5 with RK4's update, in ns for each cell and stage (target 2)\n");
     for (int arches = 1; arches <= 2; arches++)
