@@ -23,10 +23,10 @@ typedef struct {
     double complex *initial, *exact, *u, *run[MOST_RUNS];
     double error[MOST_RUNS], seconds_a_step;
     int runs;
-} course;
+} race_entry;
 
 /* The last two runs, extrapolated, are the reference. */
-static bool converge(course *c, double accuracy)
+static bool converge(race_entry *c, double accuracy)
 {
     etdrk4 *peer = etdrk4_open(&c->e, c->initial);
     double change = INFINITY;
@@ -46,7 +46,7 @@ static bool converge(course *c, double accuracy)
 }
 
 /* Between the runs that straddle the goal, or past the last at order 4. */
-static double fewest_steps(const course *c, double goal)
+static double fewest_steps(const race_entry *c, double goal)
 {
     int i = c->runs - 1;
     while (i >= 0 && c->error[i] <= goal)
@@ -60,13 +60,13 @@ static double fewest_steps(const course *c, double goal)
 }
 
 /* NaN unless the error is within three times the goal. */
-static double our_seconds(course *c, const char *flag, double value, double goal)
+static double our_seconds(race_entry *c, const char *flag, double value, double goal)
 {
     double seconds = run_splitsolve(&c->e.file, c->e.time, flag, value, c->u);
     return relative_error(&c->e.file, c->u, c->exact) <= 3 * goal ? seconds : NAN;
 }
 
-static void race_split_step(course *c)
+static void race_split_step(race_entry *c)
 {
     static const char *const schemes[] = {"blanes_moan_srkn11b", "blanes_moan_srkn14a",
                                           "blanes_moan_srkn6b"};
@@ -90,7 +90,7 @@ static void race_split_step(course *c)
 }
 
 /* Gives whether every result counted. */
-static bool race(course *c, bool only_agree, double *ratio)
+static bool race(race_entry *c, bool only_agree, double *ratio)
 {
     bool ok = !isnan(run_splitsolve(&c->e.file, 0, "--tol", 1e-2, c->initial)) &&
               converge(c, only_agree ? 1e-7 : 1e-10);
@@ -112,7 +112,7 @@ static bool race(course *c, bool only_agree, double *ratio)
 
 static bool hold(const equation *e, bool only_agree, double *ratio)
 {
-    course c = {.e = *e};
+    race_entry c = {.e = *e};
     char *keys = sg_format("%s grid = %zu,", e->file.keys, e->n);
     c.e.file.keys = keys;
     c.e.file.points = (size_t)pow((double)e->n, e->file.dims);

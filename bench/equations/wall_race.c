@@ -55,14 +55,14 @@ typedef struct {
 
 static void pad(const mesh *m, const double *inner, double t, double *u)
 {
-    ptrdiff_t rim = m->p->file.dims == 2 ? 2 : 0;
-    for (ptrdiff_t j = -rim; j < m->rows + rim; j++) {
+    ptrdiff_t ghost_rows = m->p->file.dims == 2 ? 2 : 0;
+    for (ptrdiff_t j = -ghost_rows; j < m->rows + ghost_rows; j++) {
         bool inside = j >= 0 && j < m->rows;
         for (ptrdiff_t i = 0; inside && i < m->n; i++)
             u[j * m->stride + i] = inner[j * m->n + i];
         for (ptrdiff_t i = -2; i < m->n + 2 && !m->p->is_odd; i += inside && i == -1 ? m->n + 1 : 1)
-            u[j * m->stride + i] = m->p->exact((double)(j + 1) * m->dx * (rim > 0) +
-                                                   (double)(i + 1) * m->dx * (rim == 0),
+            u[j * m->stride + i] = m->p->exact((double)(j + 1) * m->dx * (ghost_rows > 0) +
+                                                   (double)(i + 1) * m->dx * (ghost_rows == 0),
                                                (double)(i + 1) * m->dx, t);
     }
     if (m->p->is_odd)

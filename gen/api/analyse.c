@@ -26,11 +26,11 @@ static bool is_setting(const char *flag, const char *value, const char *name)
 typedef struct {
     long degrees; /* 0 if not given */
     bool as_json, as_latex;
-} showing;
+} show_options;
 
 static bool set_show_flag(void *request, const char *flag, const char *value)
 {
-    showing *s = request;
+    show_options *s = request;
     if (is_switch(flag, value, "json"))
         return s->as_json = true;
     if (is_switch(flag, value, "latex"))
@@ -42,7 +42,7 @@ static bool set_show_flag(void *request, const char *flag, const char *value)
 
 static int show(sg_gen_scheme *scheme, const void *flags, sg_text *out)
 {
-    showing s = {0};
+    show_options s = {0};
     if (!sg_api_read_flags(flags, set_show_flag, &s))
         return SG_EXIT_UNUSABLE;
     bool shown = false;
@@ -69,7 +69,7 @@ typedef struct {
     sg_gen_scheme *const *schemes;
     size_t count;
     const char *const *flags;
-} several;
+} scheme_batch;
 
 static void add_json_lines(sg_text *out, const json_t *rows)
 {
@@ -93,7 +93,7 @@ static bool set_list_flag(void *request, const char *flag, const char *value)
 
 static int list(void *arguments, sg_text *out)
 {
-    const several *s = arguments;
+    const scheme_batch *s = arguments;
     listing l = {0};
     if (!sg_api_read_flags(s->flags, set_list_flag, &l))
         return SG_EXIT_UNUSABLE;
@@ -115,7 +115,7 @@ int sg_gen_list(sg_gen *gen, sg_gen_scheme *const *schemes, size_t count, const 
                 const char **text)
 {
     return sg_api_call(gen, text && sg_api_all_given(schemes, count), list,
-                       &(several){schemes, count, flags}, text);
+                       &(scheme_batch){schemes, count, flags}, text);
 }
 
 static bool set_table_flag(void *request, const char *flag, const char *value)
@@ -135,7 +135,7 @@ static bool set_table_flag(void *request, const char *flag, const char *value)
 
 static int tabulate(void *arguments, sg_text *out)
 {
-    const several *s = arguments;
+    const scheme_batch *s = arguments;
     sg_table_style style = {0};
     if (!sg_api_read_flags(s->flags, set_table_flag, &style))
         return SG_EXIT_UNUSABLE;
@@ -165,7 +165,7 @@ int sg_gen_latex_table(sg_gen *gen, sg_gen_scheme *const *schemes, size_t count,
                        const char *const *flags, const char **latex)
 {
     return sg_api_call(gen, latex && sg_api_all_given(schemes, count), tabulate,
-                       &(several){schemes, count, flags}, latex);
+                       &(scheme_batch){schemes, count, flags}, latex);
 }
 
 enum { MOST_ROWS = 64, USUAL_ROWS = 8 };

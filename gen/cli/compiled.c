@@ -93,7 +93,7 @@ static bool compile(const char *source, const char *library, const char *program
 }
 
 /* It returns only after an interrupt, or after reporting a failure. */
-static void become(const char *program, const char *folder, char *const *argv)
+static void exec_program(const char *program, const char *folder, char *const *argv)
 {
     sigset_t blocked, earlier;
     sigemptyset(&blocked);
@@ -122,7 +122,7 @@ static void run_in(const char *folder, const sg_text *source, const char *librar
     sg_text_free(&whole);
     unlink(file);
     if (compiled)
-        become(program, folder, argv);
+        exec_program(program, folder, argv);
     unlink(program);
     free(file);
     free(program);

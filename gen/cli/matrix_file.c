@@ -64,7 +64,7 @@ static bool read_number(const char **at, double complex *z)
 }
 
 /* Drops a comment, though not a spreadsheet's #DIV/0!, and makes each Unicode minus a plain one. */
-static void tidy(char *text)
+static void normalise_line(char *text)
 {
     static const char minus[] = "\u2212";
     char *kept = text;
@@ -82,7 +82,7 @@ static void tidy(char *text)
 
 static bool read_line(numbers *n, char *text, int line)
 {
-    tidy(text);
+    normalise_line(text);
     if (!text[strspn(text, " \t,;")])
         return true;
     if (strchr(text, ',') && strchr(text, ';')) {

@@ -33,14 +33,14 @@ static bool read_fraction(const char *text, sg_exponent_term *t)
 /* What stands for a typed coefficient, and for its mirror image. */
 typedef struct {
     sg_exponent_term own, image;
-} stand_in;
+} symbol_pair;
 
-static stand_in stand_in_for(sg_condition_system *s, const sg_ansatz *a, const sg_coefficient *c,
-                             const char *letter, int index)
+static symbol_pair symbols_for(sg_condition_system *s, const sg_ansatz *a, const sg_coefficient *c,
+                               const char *letter, int index)
 {
     sg_exponent_term own = {0, 1, .power = 0};
     if (!c->row || (c->text && !a->composes && read_fraction(c->text, &own)))
-        return (stand_in){own, own};
+        return (symbol_pair){own, own};
     own = (sg_exponent_term){1, 1, add_symbol(s, letter, index), .power = 1};
     s->symbols[own.symbol].held = c->text;
     s->symbols[own.symbol].value = c->row[a->unknowns];
@@ -49,24 +49,24 @@ static stand_in stand_in_for(sg_condition_system *s, const sg_ansatz *a, const s
         image.symbol = add_symbol(s, letter, index);
         s->symbols[image.symbol].conjugated = true;
     }
-    return (stand_in){own, image};
+    return (symbol_pair){own, image};
 }
 
 /* The steps, and then the gradients. The symbols come list by list, as in a scheme file. */
-static stand_in *name_coefficients(sg_condition_system *s, const sg_ansatz *a, int operators)
+static symbol_pair *name_coefficients(sg_condition_system *s, const sg_ansatz *a, int operators)
 {
-    stand_in *names = sg_alloc(2 * a->typed_count, sizeof *names);
+    symbol_pair *names = sg_alloc(2 * a->typed_count, sizeof *names);
     for (int list = 0; list <= operators; list++) {
         bool gradients = list == operators;
         char letter[] = {(char)('a' + list), '\0'};
         for (size_t j = 0, index = 0; j < a->typed_count; j++)
             if (a->typed[j].op == (gradients ? SG_B : list))
                 names[j + (gradients ? a->typed_count : 0)] =
-                    stand_in_for(s, a, gradients ? &a->gradients[j] : &a->typed[j],
-                                 gradients     ? "gradient"
-                                 : a->composes ? "gamma"
-                                               : letter,
-                                 (int)++index);
+                    symbols_for(s, a, gradients ? &a->gradients[j] : &a->typed[j],
+                                gradients     ? "gradient"
+                                : a->composes ? "gamma"
+                                              : letter,
+                                (int)++index);
     }
     return names;
 }
@@ -117,13 +117,13 @@ static void add_strang_step(sg_condition_system *s, const sg_request *r, sg_expo
 }
 
 static void add_kernel(sg_condition_system *s, const sg_request *r, const sg_ansatz *a,
-                       const stand_in *names)
+                       const symbol_pair *names)
 {
     sg_bracket gradient;
     sg_bracket_read("[B,[A,B]]", &gradient);
     for (size_t j = 0; j < a->length; j++) {
         size_t typed = j < a->typed_count ? j : a->length - 1 - j;
-        const stand_in *step = &names[typed], *kick = &names[typed + a->typed_count];
+        const symbol_pair *step = &names[typed], *kick = &names[typed + a->typed_count];
         sg_word letter = letter_of(a->typed[typed].op);
         if (a->composes) {
             add_strang_step(s, r, typed == j ? step->own : step->image);
@@ -138,7 +138,7 @@ static void add_kernel(sg_condition_system *s, const sg_request *r, const sg_ans
 static void add_step(sg_condition_system *s, const sg_request *r)
 {
     sg_ansatz ansatz = sg_ansatz_of(r);
-    stand_in *names = name_coefficients(s, &ansatz, r->operators);
+    symbol_pair *names = name_coefficients(s, &ansatz, r->operators);
     sg_condition_list processor = sg_processor_commutators(r, &s->algebra);
     int first = (int)s->symbol_count;
     for (size_t i = 0; i < processor.count; i++)

@@ -202,7 +202,7 @@ void sg_guess_typical(const sg_ansatz *a, sg_random *random, double *x)
     free(steps.items);
 }
 
-static void shake(const sg_ansatz *a, double size, sg_random *random, double *x)
+static void perturb(const sg_ansatz *a, double size, sg_random *random, double *x)
 {
     for (const sg_coefficient *c = a->typed; c < a->typed + a->typed_count; c++) {
         if (c->re != SG_NO_UNKNOWN)
@@ -224,7 +224,7 @@ void sg_guess(const sg_ansatz *a, sg_random *random, double *x)
     sg_ansatz_assign(a, typed, x);
     free(typed);
     double reach = sg_uniform(random);
-    shake(a, a->bound_count > 0 ? reach : pow(3.0 * a->typed->length, reach), random, x);
+    perturb(a, a->bound_count > 0 ? reach : pow(3.0 * a->typed->length, reach), random, x);
 }
 
 static void swap_flows(sg_flow_list *list, size_t i, size_t j)
@@ -299,6 +299,6 @@ void sg_mutate(const sg_ansatz *a, const double *root, const double *second, sg_
     while (sg_pick(random, 4) == 0)
         apply_move(a, (int)sg_pick(random, MOVE_COUNT), &list, &other, random);
     fit_typed(a, list, random, x);
-    shake(a, move == SHAKE ? 0.3 + 1.5 * sg_uniform(random) : 0.1, random, x);
+    perturb(a, move == SHAKE ? 0.3 + 1.5 * sg_uniform(random) : 0.1, random, x);
     free(other.items);
 }

@@ -113,8 +113,8 @@ static void advance(const runs *r, const double complex *powers, const double co
         }
 }
 
-static double complex retreat(const runs *r, const double complex *powers,
-                              const double complex *after, double complex *rest)
+static double complex reverse_sweep(const runs *r, const double complex *powers,
+                                    const double complex *after, double complex *rest)
 {
     double complex derivative = 0;
     for (int k = 0; k < r->count; k++)
@@ -179,7 +179,8 @@ double complex sg_word_jacobian(sg_fast_product *p, const sg_word *word, double 
         if (p->value[j].gradient != 0)
             derivative = retreat_gradient(p->value[j], word, row - width, rest);
         else
-            derivative.step = retreat(&by_operator[p->op[j]], p->powers + j * p->width, row, rest);
+            derivative.step =
+                reverse_sweep(&by_operator[p->op[j]], p->powers + j * p->width, row, rest);
         by_flow[j].step += factor * derivative.step;
         by_flow[j].gradient += factor * derivative.gradient;
     }

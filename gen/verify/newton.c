@@ -1,6 +1,6 @@
 /* Newton's method, damped by the size of the residual (Levenberg-Marquardt). Most conditions repeat
  * others, and many schemes have coefficients to spare. The damping copes with both, and still
- * doubles the digits at each step. Slopes are differences, taken through the lowering. */
+ * doubles the digits at each step. The Jacobian is by differences, taken through the lowering. */
 #include "verify/newton.h"
 
 #include "support/memory.h"
@@ -125,7 +125,7 @@ static void move_all(const problem *p, int sign, mpfr_t *by)
  * infinite if there was no step to take, and then nothing has moved. */
 static long double try_step(const problem *p, iterate *it, long double damping)
 {
-    /* Slopes smaller than this are the error of the differences. */
+    /* Derivatives smaller than this are the error of the differences. */
     long double least_damping = scalblnl(1, 20 - p->precision / 2);
     *p->budget -= (double)p->columns * (double)p->columns * (double)(p->rows + p->columns);
     if (*p->budget > 0)
@@ -168,7 +168,7 @@ static bool descend(const problem *p, iterate *it)
 
 /* Where the conditions are ill-conditioned, the way to the root curves, and the residual must rise
  * before it falls. Takes a few steps whatever it does, and goes back unless that paid. */
-static bool leap(const problem *p, iterate *it)
+static bool watchdog_steps(const problem *p, iterate *it)
 {
     long double start = it->norm, before = 0;
     mpfr_t *travelled = sg_vector_new(p->columns, p->precision);
@@ -204,7 +204,8 @@ static double solve(const problem *p, int digits)
     long double enough = powl(10, -digits);
     for (int i = 0; i < MOST_ITERATIONS && p->columns > 0 && it.norm > enough; i++) {
         long double before = it.norm;
-        if (!(descend(p, &it) && it.norm < 0.7L * before) && (it.settled || !leap(p, &it)))
+        if (!(descend(p, &it) && it.norm < 0.7L * before) &&
+            (it.settled || !watchdog_steps(p, &it)))
             break;
     }
     sg_vector_free(it.residual, p->rows);

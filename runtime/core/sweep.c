@@ -49,7 +49,7 @@ typedef struct {
 } distance;
 
 /* The sums carry a NaN, which a maximum would drop. */
-SG_VECTOR static sg_tally farthest_part(const void *args, size_t from, size_t to)
+SG_VECTOR static sg_tally largest_distance(const void *args, size_t from, size_t to)
 {
     const distance d = *(const distance *)args;
     double sum = 0, max = 0;
@@ -62,7 +62,7 @@ SG_VECTOR static sg_tally farthest_part(const void *args, size_t from, size_t to
     return (sg_tally){.sum = sum, .max = max};
 }
 
-SG_VECTOR static sg_tally farthest_square(const void *args, size_t from, size_t to)
+SG_VECTOR static sg_tally largest_square_distance(const void *args, size_t from, size_t to)
 {
     const distance d = *(const distance *)args;
     double sum = 0, max = 0;
@@ -78,10 +78,11 @@ SG_VECTOR static sg_tally farthest_square(const void *args, size_t from, size_t 
 double sg_norm_inf(int threads, size_t count, size_t width, const double *u, double complex centre)
 {
     distance d = {u, creal(centre), cimag(centre), 1};
-    sg_tally found = sg_sweep(threads, count, 1, width == 1 ? farthest_part : farthest_square, &d);
+    sg_tally found =
+        sg_sweep(threads, count, 1, width == 1 ? largest_distance : largest_square_distance, &d);
     if (width == 2 && (found.max < 1e-280 || found.max > 1e280)) { /* squares left the range */
         d.scale = found.max < 1 ? 0x1p600 : 0x1p-600;
-        found = sg_sweep(threads, count, 1, farthest_square, &d);
+        found = sg_sweep(threads, count, 1, largest_square_distance, &d);
     }
     if (isnan(found.sum))
         return INFINITY;

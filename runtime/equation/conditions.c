@@ -15,7 +15,7 @@ typedef struct {
     int axis;
     int order[SG_MAX_FIELDS][SG_MAX_FIELDS]; /* in the rate of [f], of field [g]; or -1 */
     sg_failure *error;
-} census;
+} derivative_orders;
 
 /* Fields whose conditions are counted together, such as those of a hyperbolic system. */
 typedef struct {
@@ -49,25 +49,25 @@ int sg_displacement_of(const sg_pde *pde, int field, int axis)
     return -1;
 }
 
-static int own_order(const census *c, int f)
+static int own_order(const derivative_orders *c, int f)
 {
     return c->order[f][f] > 0 ? c->order[f][f] : 0;
 }
 
 /* The order of the loop from f through g and back, or -1 if there is none. */
-static int loop_order(const census *c, int f, int g)
+static int loop_order(const derivative_orders *c, int f, int g)
 {
     return f == g || c->order[f][g] < 0 || c->order[g][f] < 0 ? -1
                                                               : c->order[f][g] + c->order[g][f];
 }
 
-static bool carries_waves_with(const census *c, int f, int g)
+static bool carries_waves_with(const derivative_orders *c, int f, int g)
 {
     return own_order(c, g) <= 1 && c->order[f][g] <= 1 && c->order[g][f] <= 1 &&
            (c->order[f][g] == 1 || c->order[g][f] == 1) && loop_order(c, f, g) > 0;
 }
 
-static field_family family_of(const census *c, int f, bool *counted)
+static field_family family_of(const derivative_orders *c, int f, bool *counted)
 {
     field_family found = {1, {f}, f, own_order(c, f), own_order(c, f) <= 1};
     counted[f] = true;
@@ -89,8 +89,8 @@ static field_family family_of(const census *c, int f, bool *counted)
 }
 
 /* Of a derivative in the rate of `row`, at a sample of the face; NaN if the fields decide it. */
-static double complex coefficient_at(const census *c, int row, int field, int order, int side,
-                                     int sample)
+static double complex coefficient_at(const derivative_orders *c, int row, int field, int order,
+                                     int side, int sample)
 {
     const sg_axis *axis = &c->pde->axis[c->axis];
     double x[SG_MAX_DIMS], t = sg_scattered_point(c->pde, sample, x);
@@ -110,7 +110,8 @@ static double complex coefficient_at(const census *c, int row, int field, int or
 }
 
 /* One condition for each characteristic that enters. One that runs along the face may have one. */
-static range incoming_characteristics(const census *c, const field_family *family, int side)
+static range incoming_characteristics(const derivative_orders *c, const field_family *family,
+                                      int side)
 {
     double complex matrix[SG_MAX_FIELDS * SG_MAX_FIELDS], vectors[SG_MAX_FIELDS * SG_MAX_FIELDS];
     double complex speed[SG_MAX_FIELDS];
@@ -138,7 +139,7 @@ static range incoming_characteristics(const census *c, const field_family *famil
     return found;
 }
 
-static range conditions_needed(const census *c, const field_family *family, int side)
+static range conditions_needed(const derivative_orders *c, const field_family *family, int side)
 {
     int f = family->member[0], half = family->order / 2, odd = family->order % 2;
     if (family->order == 0 || sg_face_is_singular(c->pde, c->axis, side))
@@ -164,8 +165,8 @@ static sg_origin origin_on(const sg_pde *pde, int field, int axis, int side)
     return origin;
 }
 
-static sg_status refuse_count(const census *c, const field_family *family, int side, int given,
-                              range needed)
+static sg_status refuse_count(const derivative_orders *c, const field_family *family, int side,
+                              int given, range needed)
 {
     const sg_pde *pde = c->pde;
     const char *name = pde->names[family->member[0]], axis = "xyz"[c->axis];
@@ -202,7 +203,7 @@ static void drop_conditions(sg_pde *pde, int side)
     pde->open_face[0][side] = true;
 }
 
-static sg_status check_family(const census *c, const field_family *family)
+static sg_status check_family(const derivative_orders *c, const field_family *family)
 {
     sg_pde *pde = c->pde;
     for (int side = 0; side < 2; side++) {
@@ -231,7 +232,7 @@ static sg_status check_family(const census *c, const field_family *family)
     return SG_OK;
 }
 
-static sg_status check_axis(census *c)
+static sg_status check_axis(derivative_orders *c)
 {
     const sg_pde *pde = c->pde;
     bool counted[SG_MAX_FIELDS] = {false};
@@ -312,7 +313,8 @@ sg_status sg_check_conditions(sg_pde *pde, sg_failure *error)
 {
     if (sg_pde_is_periodic(pde))
         return SG_OK;
-    census c = {pde, sg_linearise(pde->forest, pde->whole.rate, pde->fields), .error = error};
+    derivative_orders c = {pde, sg_linearise(pde->forest, pde->whole.rate, pde->fields),
+                           .error = error};
     sg_status status = pde->forest->pool->failed ? SG_NO_MEMORY : SG_OK;
     for (c.axis = 0; !status && c.axis < pde->dims; c.axis++)
         if (!pde->axis[c.axis].periodic)

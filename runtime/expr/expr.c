@@ -8,7 +8,7 @@
 
 static const sg_expr FAILED = {.kind = SG_EXPR_CONSTANT, .uniform = true, .size = 1};
 
-static uint64_t stir(uint64_t hash, uint64_t word)
+static uint64_t hash_combine(uint64_t hash, uint64_t word)
 {
     hash = (hash ^ word) * 0x9E3779B97F4A7C15u;
     return hash ^ hash >> 29;
@@ -16,12 +16,12 @@ static uint64_t stir(uint64_t hash, uint64_t word)
 
 static uint64_t hash_of(const sg_expr *e)
 {
-    uint64_t bits[2], hash = stir((uint64_t)e->kind << 32, (uint64_t)e->index);
+    uint64_t bits[2], hash = hash_combine((uint64_t)e->kind << 32, (uint64_t)e->index);
     memcpy(bits, &e->value, sizeof bits);
-    hash = stir(stir(stir(hash, bits[0]), bits[1]), (uintptr_t)e->data);
-    hash = stir(hash, e->order[0] + 64ULL * e->order[1] + 4096ULL * e->order[2]);
+    hash = hash_combine(hash_combine(hash_combine(hash, bits[0]), bits[1]), (uintptr_t)e->data);
+    hash = hash_combine(hash, e->order[0] + 64ULL * e->order[1] + 4096ULL * e->order[2]);
     for (int i = 0; i < e->arity; i++)
-        hash = stir(hash, e->arg[i]->id);
+        hash = hash_combine(hash, e->arg[i]->id);
     return hash;
 }
 

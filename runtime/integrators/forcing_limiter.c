@@ -84,7 +84,7 @@ static bool is_formula(const sg_expr *e)
 }
 
 /* Whether this operation can make a brief event out of a slow argument. */
-static bool sharpens(const sg_expr *e)
+static bool can_localise(const sg_expr *e)
 {
     if (e->kind == SG_EXPR_POWER)
         return !(creal(e->arg[1]->value) > 0 && creal(e->arg[1]->value) <= 8);
@@ -95,13 +95,13 @@ static bool sharpens(const sg_expr *e)
 }
 
 /* A switch turns where its argument is 0, and a pulse peaks where a difference inside it is. */
-static sg_status find_breaks(survey *s, const sg_expr *e, bool sharpened)
+static sg_status find_breaks(survey *s, const sg_expr *e, bool localised)
 {
-    if (!(e->uses & SG_USES_TIME) || s->seen[2 * e->id + sharpened])
+    if (!(e->uses & SG_USES_TIME) || s->seen[2 * e->id + localised])
         return SG_OK;
-    s->seen[2 * e->id + sharpened] = true;
+    s->seen[2 * e->id + localised] = true;
     const sg_expr *turning =
-        sharpened && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR) ? e : NULL;
+        localised && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR) ? e : NULL;
     if (e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM)
         turning = e->arity == 1 ? e->arg[0] : sg_subtract(&s->forest, e->arg[0], e->arg[1]);
     sg_status status = SG_OK;
@@ -109,13 +109,13 @@ static sg_status find_breaks(survey *s, const sg_expr *e, bool sharpened)
         status = mark_roots(s, turning);
     bool waves = sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) || e->kind == SG_EXPR_CALL;
     for (int i = 0; !status && i < e->arity; i++)
-        status = find_breaks(s, e->arg[i], !waves && (sharpened || sharpens(e)));
+        status = find_breaks(s, e->arg[i], !waves && (localised || can_localise(e)));
     return status;
 }
 
 static bool can_hide_events(const sg_expr *e)
 {
-    bool found = (e->uses & SG_USES_TIME) && sharpens(e);
+    bool found = (e->uses & SG_USES_TIME) && can_localise(e);
     for (int i = 0; !found && (e->uses & SG_USES_TIME) && i < e->arity; i++)
         found = can_hide_events(e->arg[i]);
     return found;

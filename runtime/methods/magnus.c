@@ -11,27 +11,28 @@ enum { MOST_SAMPLES = 8 };
 typedef struct {
     sg_callable callable;
     double value;
-} dial;
+} row_value;
 
 typedef struct {
     sg_operator base;
-    dial time[MOST_SAMPLES], weight[MOST_SAMPLES];
+    row_value time[MOST_SAMPLES], weight[MOST_SAMPLES];
     /* Where the weights sum to 0, the part that does not depend on time drops out. */
     sg_operator *whole, *varying;
 } magnus;
 
-static int read_dial(void *ctx, size_t count, const double *const *arguments, sg_complex *values)
+static int read_row_value(void *ctx, size_t count, const double *const *arguments,
+                          sg_complex *values)
 {
     (void)arguments;
     for (size_t i = 0; i < count; i++)
-        values[i] = (sg_complex){((const dial *)ctx)->value, 0};
+        values[i] = (sg_complex){((const row_value *)ctx)->value, 0};
     return 0;
 }
 
 /* The time is its argument only so that it is never taken for a constant. */
-static const sg_expr *dial_tree(sg_forest *f, dial *d)
+static const sg_expr *row_value_tree(sg_forest *f, row_value *d)
 {
-    d->callable = (sg_callable){"a Magnus row", 1, false, read_dial, d};
+    d->callable = (sg_callable){"a Magnus row", 1, false, read_row_value, d};
     return sg_call(f, &d->callable, (const sg_expr *[]){sg_leaf(f, SG_EXPR_SCALAR, SG_TIME)});
 }
 
@@ -93,10 +94,10 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
         }
         varying[i] = sg_constant(f, 0);
         for (int k = 0; k < MOST_SAMPLES; k++)
-            varying[i] =
-                sg_add(f, varying[i],
-                       sg_times(f, dial_tree(f, &self->weight[k]),
-                                sg_substitute(f, part[1], time, dial_tree(f, &self->time[k]))));
+            varying[i] = sg_add(
+                f, varying[i],
+                sg_times(f, row_value_tree(f, &self->weight[k]),
+                         sg_substitute(f, part[1], time, row_value_tree(f, &self->time[k]))));
         whole[i] = sg_add(f, part[0], varying[i]);
     }
     sg_status status = sg_integrated_flow(grid, whole, &self->whole, error);

@@ -55,7 +55,7 @@ static inline size_t sg_spectral_rows(const sg_spectral *s)
 /* Lays u out in s->modes, for the level's synthesis. The level must carry u's band. */
 void sg_spectral_spread(sg_spectral *s, const sg_level *level, const sg_state *u);
 
-/* The values of u at the level's points. Spoils s->modes. */
+/* The values of u at the level's points. Destroys s->modes. */
 void sg_spectral_sample(sg_spectral *s, const sg_level *level, const sg_state *u, double *points);
 
 /* u += scale times modes that are laid out as the level's analysis leaves them. */

@@ -41,7 +41,7 @@ sg_stepper sg_table_stepper(const sg_table *table)
     return (sg_stepper){table->scheme, table_steps, table_term, table};
 }
 
-static sg_stepper *lasting(sg_stepper stepper)
+static sg_stepper *heap_copy(sg_stepper stepper)
 {
     sg_stepper *copy = malloc(sizeof *copy);
     if (copy)
@@ -51,12 +51,12 @@ static sg_stepper *lasting(sg_stepper stepper)
 
 sg_stepper *sg_stepper_wrap(const sg_scheme *scheme)
 {
-    return scheme ? lasting(sg_generated_stepper(scheme)) : NULL;
+    return scheme ? heap_copy(sg_generated_stepper(scheme)) : NULL;
 }
 
 sg_stepper *sg_stepper_of_table(const sg_table *table)
 {
-    return table ? lasting(sg_table_stepper(table)) : NULL;
+    return table ? heap_copy(sg_table_stepper(table)) : NULL;
 }
 
 void sg_stepper_free(sg_stepper *stepper)

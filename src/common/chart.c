@@ -47,9 +47,9 @@ void sg_chart_free(sg_chart *chart)
 typedef struct {
     const char **names;
     size_t count;
-} strangers;
+} other_names;
 
-static size_t style_of(const char *name, strangers *seen)
+static size_t style_of(const char *name, other_names *seen)
 {
     for (size_t i = 0; i < NAMED_STYLES; i++)
         if (strcmp(styles[i].name, name) == 0)
@@ -110,7 +110,7 @@ static void add_slopes(sg_text *script, const sg_chart *chart, frame f)
     }
 }
 
-static void add_chart(sg_text *script, const sg_chart *chart, strangers *seen)
+static void add_chart(sg_text *script, const sg_chart *chart, other_names *seen)
 {
     frame f = frame_of(chart);
     sg_text_add(script, "unset arrow\nunset label\nset title ");
@@ -144,7 +144,7 @@ int sg_charts_draw(const char *path, const sg_chart *charts, size_t count, size_
 {
     size_t rows = (count + columns - 1) / columns;
     sg_text script = {0};
-    strangers seen = {0};
+    other_names seen = {0};
     sg_text_printf(&script,
                    "set logscale xy\nset format xy '10^{%%L}'\nset grid lc '#dddddd' dt 1\n"
                    "set key outside right top Left reverse samplen 2 noenhanced\n"

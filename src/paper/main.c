@@ -20,11 +20,12 @@ static const char *const PAPERS_SCHEMES[] = {"strang", "ml62", "rc4",  "o4",
 typedef struct {
     const sg_scheme **all;
     size_t count;
-} roster;
+} scheme_list;
 
-static roster gather_schemes(void)
+static scheme_list gather_schemes(void)
 {
-    roster r = {sg_alloc(sg_catalogue_size() + SG_COUNT(PAPERS_SCHEMES), sizeof(sg_scheme *)), 0};
+    scheme_list r = {sg_alloc(sg_catalogue_size() + SG_COUNT(PAPERS_SCHEMES), sizeof(sg_scheme *)),
+                     0};
     for (size_t i = 0; i < SG_COUNT(PAPERS_SCHEMES); i++) {
         r.all[r.count] = sg_catalogue_find(PAPERS_SCHEMES[i]);
         if (!r.all[r.count++]) {
@@ -45,7 +46,7 @@ static void announce(const char *name)
 }
 
 /* Viscosity falls from left to right, and time grows downward, as in the paper. */
-static int draw_example(sg_page *page, const roster *schemes, int example, bool papers_method)
+static int draw_example(sg_page *page, const scheme_list *schemes, int example, bool papers_method)
 {
     bool periodic = example == 1;
     char *name = sg_format("figure%d%s", example, papers_method ? "_paper" : "");
@@ -75,7 +76,7 @@ static int draw_example(sg_page *page, const roster *schemes, int example, bool 
 }
 
 /* Overrules the runtime's refusal, to see whether the paper is right about its own closure. */
-static void try_complex_schemes(sg_page *page, const roster *schemes)
+static void try_complex_schemes(sg_page *page, const scheme_list *schemes)
 {
     sg_case problem;
     if (sg_case_set(&problem, &sg_example2, &(sg_settings){.nu = 0.1, .closure = SG_PAPER},
@@ -102,7 +103,7 @@ static void try_complex_schemes(sg_page *page, const roster *schemes)
     sg_case_free(&problem);
 }
 
-static int draw_designed(sg_page *page, const roster *schemes)
+static int draw_designed(sg_page *page, const scheme_list *schemes)
 {
     sg_figure figure = {"designed",
                         "The opt_ schemes beside the paper's eight.",
@@ -120,7 +121,7 @@ static int draw_designed(sg_page *page, const roster *schemes)
     return sg_draw_convergence(page, &figure);
 }
 
-static int draw_all(sg_page *page, const roster *schemes)
+static int draw_all(sg_page *page, const scheme_list *schemes)
 {
     static const char *const sections[][2] = {
         {"Figure 1: Example 1", "Periodic, from 1/2 + sin(x)/4. The paper's two panels are the "
@@ -166,7 +167,7 @@ static int run(int argc, char **argv)
         sg_error("cannot make the folder '%s': %s", page.folder, strerror(errno));
         return SG_EXIT_UNUSABLE;
     }
-    roster schemes = gather_schemes();
+    scheme_list schemes = gather_schemes();
     int status = draw_all(&page, &schemes);
     if (!status)
         printf("%s/index.html\n", page.folder);

@@ -87,7 +87,7 @@ bool sg_job_suits(const sg_job *job, const sg_member *member)
     return same;
 }
 
-static int lose(sg_job *job, int status)
+static int note_output_failure(sg_job *job, int status)
 {
     if (!job->lost_status)
         job->lost_status = status;
@@ -112,14 +112,14 @@ int sg_job_open(sg_job *job, const sg_member *member)
         l->first = l->points, l->points = 0;
     job->is_open = true;
     sg_destinations destinations = sg_destinations_of(&job->options);
-    return lose(job, sg_record_open(&job->record, &destinations, l));
+    return note_output_failure(job, sg_record_open(&job->record, &destinations, l));
 }
 
 int sg_job_add_output(sg_job *job, size_t member, double t, const double *const *fields)
 {
     if (job->listener.output)
         job->listener.output(job->listener.ctx, &job->layout, member, t, fields);
-    return lose(job, sg_record_add(job->record, member, t, fields));
+    return note_output_failure(job, sg_record_add(job->record, member, t, fields));
 }
 
 int sg_job_add_diagnostics(sg_job *job, const sg_summary *summary)
@@ -128,8 +128,8 @@ int sg_job_add_diagnostics(sg_job *job, const sg_summary *summary)
         memcpy(job->scheme_name, summary->scheme, sizeof job->scheme_name);
     if (!job->is_open)
         return SG_EXIT_DONE;
-    return lose(job, sg_record_diagnostics(job->record, summary->member, summary->diagnostics,
-                                           summary->rows));
+    return note_output_failure(job, sg_record_diagnostics(job->record, summary->member,
+                                                          summary->diagnostics, summary->rows));
 }
 
 void sg_job_add_summary(sg_job *job, const sg_summary *summary)

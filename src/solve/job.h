@@ -4,9 +4,9 @@
 #define SG_SOLVE_JOB_H
 
 #include "solve/checkpoint/checkpoint.h"
-#include "solve/course.h"
 #include "solve/output/progress.h"
 #include "solve/scheme.h"
+#include "solve/solve.h"
 #include "solve/sweep.h"
 #include "support/text.h"
 

@@ -2,7 +2,7 @@
 #ifndef SG_SOLVE_SUMMARY_H
 #define SG_SOLVE_SUMMARY_H
 
-#include "solve/course.h"
+#include "solve/solve.h"
 #include "support/text.h"
 
 /* Adds the members of the object that --json prints. */

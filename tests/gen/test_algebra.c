@@ -82,8 +82,8 @@ static double complex coefficient_in(const sg_sequence *flows, const sg_word *wo
     return value;
 }
 
-static void compare_slope(sg_sequence *flows, sg_ball *x, const sg_word *word, double complex slope,
-                          double scale)
+static void compare_derivative(sg_sequence *flows, sg_ball *x, const sg_word *word,
+                               double complex slope, double scale)
 {
     const double step = 1e-6;
     double complex values[2];
@@ -97,7 +97,7 @@ static void compare_slope(sg_sequence *flows, sg_ball *x, const sg_word *word, d
                 1e-6 * (cabs(slope) + scale));
 }
 
-TEST(both_expansions_agree_and_slopes_are_differences)
+TEST(both_expansions_agree_and_the_jacobian_matches_differences)
 {
     uint64_t seed = 5;
     for (int trial = 0; trial < 60; trial++) {
@@ -115,13 +115,14 @@ TEST(both_expansions_agree_and_slopes_are_differences)
         sg_word word = {.length = (unsigned char)(1 + trial / 4)};
         for (int i = 0; i < word.length; i++)
             word.letter[i] = random_unit(&seed) < 0.5;
-        sg_flow_values slopes[FLOWS] = {{0}};
-        double complex value = sg_word_jacobian(&fast, &word, 1, slopes);
+        sg_flow_values jacobian[FLOWS] = {{0}};
+        double complex value = sg_word_jacobian(&fast, &word, 1, jacobian);
         assert_near(cabs(value - coefficient_in(&flows, &word)), 0, 1e-12 * cabs(value));
         for (int j = 4; j <= 5; j++)
-            compare_slope(&flows, &flows.flows[j].step, &word, slopes[j].step, cabs(value));
+            compare_derivative(&flows, &flows.flows[j].step, &word, jacobian[j].step, cabs(value));
         if (trial % 2)
-            compare_slope(&flows, &flows.flows[5].gradient, &word, slopes[5].gradient, cabs(value));
+            compare_derivative(&flows, &flows.flows[5].gradient, &word, jacobian[5].gradient,
+                               cabs(value));
         sg_fast_product_free(&fast);
         sg_sequence_free(&flows);
     }
@@ -133,7 +134,7 @@ int main(void)
         cmocka_unit_test(conditions_are_as_many_as_the_algebra_has_dimensions),
         cmocka_unit_test(leading_errors_have_their_closed_forms),
         cmocka_unit_test(later_terms_of_one_content_are_told_apart),
-        cmocka_unit_test(both_expansions_agree_and_slopes_are_differences),
+        cmocka_unit_test(both_expansions_agree_and_the_jacobian_matches_differences),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -31,7 +31,7 @@ static sg_problem problem_number(int index)
     p.space = index < 3 ? SG_PERIODIC : index == 3 ? SG_SINE_SERIES : SG_WALLS;
     p.term[0].advection.method = index == 2 ? SG_ADVECTION_RK4 : SG_ADVECTION_DEFAULT;
     p.term[1].linear.closure = index == 5 ? SG_CLOSURE_PAPER : SG_CLOSURE_ODD;
-    if (index == 6) { /* balanced walls */
+    if (index == 6) { /* a boundary correction */
         p.wall[1].kind = SG_WALL_SLOPE;
     } else if (index == 7) {
         p.wall[0].constant.re = 0.1;

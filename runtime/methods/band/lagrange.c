@@ -216,7 +216,7 @@ void sg_lagrange_init(sg_lagrange *series, sg_pool *pool, sg_spectral *s)
 }
 
 /* The size of the sum's last modes, on a line. */
-static double size_of_rim(const sg_lagrange *series, const sg_expansion *e)
+static double size_of_tail(const sg_lagrange *series, const sg_expansion *e)
 {
     const double *sum = (const double *)series->sum;
     size_t tail = e->tail < e->level->band ? e->tail : e->level->band;
@@ -268,7 +268,7 @@ bool sg_lagrange_add(sg_lagrange *series, const sg_expansion *e, sg_state *u)
         previous = size;
         p.phase *= turn;
     }
-    if (e->tail && size_of_rim(series, e) > e->allowance * budget)
+    if (e->tail && size_of_tail(series, e) > e->allowance * budget)
         return false;
     if (paired)
         sg_spectral_add_imaginary(s, level, scale, series->sum, u);

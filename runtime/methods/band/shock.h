@@ -18,7 +18,7 @@ typedef struct {
 double sg_curvature_bound(const sg_advection *advection, const sg_survey *survey);
 
 /* Returns SG_BLOWUP if u is not finite. A shock gives SG_ETOOLONG if the step can be retried, and
- * is otherwise counted in the context. Spoils the grid's work arrays. */
+ * is otherwise counted in the context. Destroys the grid's work arrays. */
 int sg_watch_for_shock(const sg_shock_watch *watch, const sg_state *u, const sg_survey *survey,
                        double complex dt, sg_context *context);
 

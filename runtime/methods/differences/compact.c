@@ -1,4 +1,4 @@
-/* The flow of u_t = c0 u + c1 u_x + c2 u_xx + q, between walls that hold a value or a slope.
+/* The flow of u_t = c0 u + c1 u_x + c2 u_xx + q, between Dirichlet or Neumann walls.
  *
  * With F = u_t - c0 u - q, compact fourth-order differences give K u = (dx^2 / c2) M F, where K and
  * M are tridiagonal. The Laplace transform of u's change, times its variable, then solves one
@@ -21,11 +21,11 @@ static const double complex WEIGHT[POLES] = {1.674410734844303 + 122.16280661532
 /* Lobatto's, at which a wall's history is sampled. */
 static const double NODE[NODES] = {0, 0.17267316464601143, 0.5, 0.82732683535398857, 1};
 
-/* The row of a wall that holds a slope, where points count from that wall:
+/* The row of a Neumann wall, where points count from that wall:
  * step (u[1] - u[0]) = slope dx u_x + (dx^2 / c2) (near F[0] + far F[1] + bend dx F_x[0]). */
 typedef struct {
     double complex step, slope, near, far, bend;
-} slope_row;
+} neumann_row;
 
 typedef double complex per_pole[POLES];
 
@@ -37,7 +37,7 @@ typedef struct {
     double dx;
     double complex c0, scale;     /* dx^2 / c2 */
     double complex k[2], mass[2]; /* the entries below and above the diagonal */
-    slope_row rows[2];
+    neumann_row rows[2];
     /* scale (c0 u + q) is steady + rising s, after a share s of the flow. */
     double complex *steady, *rising, *change;
     per_pole *upper, *solution;
@@ -79,7 +79,7 @@ static double complex transform_of(const history *h, double complex inverse_pole
 }
 
 /* dx times the derivative at a wall, going inward. */
-static double complex inward_slope(const double complex *f, ptrdiff_t way)
+static double complex inward_derivative(const double complex *f, ptrdiff_t way)
 {
     return (48 * (f[way] - f[0]) - 36 * (f[2 * way] - f[0]) + 16 * (f[3 * way] - f[0]) -
             3 * (f[4 * way] - f[0])) /
@@ -100,11 +100,11 @@ static wall_row row_at_wall(const compact *self, int side, const history *h, con
     if (self->problem->wall[side].kind == SG_WALL_VALUE)
         return (wall_row){1, 0, h->coefficient[0] - u0 + moved};
 
-    const slope_row *r = &self->rows[side];
+    const neumann_row *r = &self->rows[side];
     const double complex *steady = self->steady + at, *rising = self->rising + at;
     double reach = (double)way * self->dx;
-    double complex bend =
-        sigma * reach * moved - inward_slope(steady, way) - inward_slope(rising, way) * inverse;
+    double complex bend = sigma * reach * moved - inward_derivative(steady, way) -
+                          inward_derivative(rising, way) * inverse;
     double complex right = r->step * (sg_value_at(u, self->width, at + way) - u0) -
                            r->slope * reach * (h->coefficient[0] + moved) +
                            r->near * (steady[0] + rising[0] * inverse) +
@@ -225,7 +225,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
 
 /* Integrates c2 u_xx + c1 u_x = F exactly across the first cell, for a quadratic F. The weights
  * are phi[n] = the sum of z^m / (m + n)!, scaled so that they stay finite. */
-static slope_row slope_row_for(double complex z)
+static neumann_row neumann_row_for(double complex z)
 {
     double step = exp(-fmax(creal(z), 0)), factorial = 1;
     double complex phi[5] = {cexp(z - fmax(creal(z), 0))};
@@ -239,7 +239,7 @@ static slope_row slope_row_for(double complex z)
             sum = 1 + sum * z / (m + n);
         phi[n] = step * sum / factorial;
     }
-    return (slope_row){step, phi[1], phi[2] - 2 * phi[4], 2 * phi[4], phi[3] - 2 * phi[4]};
+    return (neumann_row){step, phi[1], phi[2] - 2 * phi[4], 2 * phi[4], phi[3] - 2 * phi[4]};
 }
 
 sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
@@ -262,7 +262,7 @@ sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_proble
                       .scale = dx * dx / sg_number_of(c[2]),
                       .k = {spread - peclet / 2, spread + peclet / 2},
                       .mass = {1. / 12 - peclet / 24, 1. / 12 + peclet / 24},
-                      .rows = {slope_row_for(-peclet), slope_row_for(peclet)}};
+                      .rows = {neumann_row_for(-peclet), neumann_row_for(peclet)}};
     self->steady = SG_TAKE(pool, grid->points, double complex);
     self->rising = SG_TAKE(pool, grid->points, double complex);
     self->change = SG_TAKE(pool, grid->points, double complex);

@@ -12,7 +12,7 @@ typedef struct {
     const sg_problem *problem;
     const sg_forcing *forcing;
     sg_advection advection;
-    bool carrier;
+    bool obeys_walls;
     double *flux; /* one part of it, with room for ghost points */
 
     /* Of the flow that is running. */
@@ -37,7 +37,7 @@ static double complex datum_at(transport *self, int side, double elapsed)
     return datum;
 }
 
-static double complex staged_datum(transport *self, int side, sg_moment when)
+static double complex stage_boundary_data(transport *self, int side, sg_rk4_stage when)
 {
     if (when.offset == 0)
         return datum_at(self, side, when.elapsed);
@@ -46,31 +46,33 @@ static double complex staged_datum(transport *self, int side, sg_moment when)
     return when.offset > 0 ? mean : 2 * datum_at(self, side, when.elapsed) - mean;
 }
 
-/* What f[0] would be at a slope of 0, to fourth order; `way` points inward. */
-static double level_value(const double *f, ptrdiff_t way)
+/* What f[0] would be if f_x were 0 there, to fourth order; `way` points inward. */
+static double zero_neumann_value(const double *f, ptrdiff_t way)
 {
     return (18 * f[way] - 9 * f[2 * way] + 2 * f[3 * way]) / 11;
 }
 
-static bool holds_slope(const transport *self, int side)
+static bool is_neumann(const transport *self, int side)
 {
-    return self->carrier && self->problem->wall[side].kind == SG_WALL_SLOPE;
+    return self->obeys_walls && self->problem->wall[side].kind == SG_WALL_SLOPE;
 }
 
-/* The carrier's u lags or leads the wall by the forcing that is applied before and after it. */
-static double end_point(transport *self, int side, const double *u, size_t part, sg_moment when)
+/* In the flow that obeys the walls, u lags or leads the wall by the forcing that is applied before
+ * and after it. */
+static double end_point(transport *self, int side, const double *u, size_t part, sg_rk4_stage when)
 {
-    if (!self->carrier)
+    if (!self->obeys_walls)
         return part_of(self->start[side] + when.elapsed * self->rate[side], part);
-    double datum = part_of(staged_datum(self, side, when), part);
+    double datum = part_of(stage_boundary_data(self, side, when), part);
     double lead = (self->stage->dt / 2 - when.elapsed) * part_of(self->rate[side], part);
-    if (!holds_slope(self, side))
+    if (!is_neumann(self, side))
         return datum + lead;
     ptrdiff_t way = side ? -1 : 1;
-    return level_value(u, way) - 6.0 / 11 * (double)way * self->grid->spacing[0] * datum + lead;
+    return zero_neumann_value(u, way) - 6.0 / 11 * (double)way * self->grid->spacing[0] * datum +
+           lead;
 }
 
-/* One of a forcing's arrays at a wall. A wall that holds a slope feels only the slope's share. */
+/* One of a forcing's arrays at a wall. A Neumann wall feels only its derivative's share. */
 static double complex felt_at_wall(const transport *self, int side, const double *q)
 {
     const size_t width = self->grid->width;
@@ -78,11 +80,12 @@ static double complex felt_at_wall(const transport *self, int side, const double
     ptrdiff_t way = (side ? -1 : 1) * (ptrdiff_t)width;
     double felt[2] = {0};
     for (size_t part = 0; part < width; part++)
-        felt[part] = wall[part] - (holds_slope(self, side) ? level_value(wall + part, way) : 0);
+        felt[part] =
+            wall[part] - (is_neumann(self, side) ? zero_neumann_value(wall + part, way) : 0);
     return felt[0] + felt[1] * I;
 }
 
-static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, sg_moment when)
+static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, sg_rk4_stage when)
 {
     transport *self = ctx;
     for (int side = 0; side < 2; side++) {
@@ -131,7 +134,7 @@ void sg_transport_rate(const sg_operator *base, const double *u, double *rate)
 
 sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
                                const sg_advection *advection, const sg_forcing *forcing,
-                               bool carrier)
+                               bool obeys_walls)
 {
     transport *self = SG_TAKE(pool, 1, transport);
     double *flux = SG_TAKE(pool, grid->points + 2 * SG_GHOSTS, double);
@@ -144,7 +147,7 @@ sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_prob
                     .problem = problem,
                     .forcing = forcing,
                     .advection = *advection,
-                    .carrier = carrier,
+                    .obeys_walls = obeys_walls,
                     .flux = flux + SG_GHOSTS};
     return pool->failed ? NULL : &self->base;
 }

@@ -22,7 +22,7 @@ static inline void sg_value_set(double *values, size_t width, size_t i, double c
         values[2 * i + 1] = cimag(z);
 }
 
-/* The value or slope that a wall prescribes at time t. Side 0 is the left. */
+/* The Dirichlet or Neumann datum of a wall at time t. Side 0 is the left. */
 sg_status sg_wall_datum(const sg_problem *problem, int side, double t, double complex *datum,
                         sg_failure *error);
 

@@ -1,5 +1,5 @@
 /* Chooses the flows between walls. Where every operator keeps zero walls by itself, u is reflected
- * oddly. Otherwise one operator carries the walls, and the rest are balanced against it. */
+ * oddly. Otherwise one operator meets the conditions, and the rest get a boundary correction. */
 #include "methods/differences/walled.h"
 
 #include "methods/differences/wall_data.h"
@@ -40,7 +40,7 @@ static bool reflects_oddly(const sg_problem *p)
     return walls_are_zero(p, SG_WALL_VALUE);
 }
 
-/* Reactions that are the same everywhere keep a zero slope. */
+/* Reactions that are the same everywhere keep a zero Neumann condition. */
 static bool reflects_evenly(const sg_problem *p)
 {
     for (const sg_term *t = p->term; t < p->term + p->terms; t++)
@@ -50,13 +50,13 @@ static bool reflects_evenly(const sg_problem *p)
     return walls_are_zero(p, SG_WALL_SLOPE);
 }
 
-static bool is_balanced(const sg_problem *problem)
+static bool needs_correction(const sg_problem *problem)
 {
     return problem->space == SG_WALLS && !reflects_oddly(problem) && !reflects_evenly(problem);
 }
 
 /* The operator with u_xx, or else the first that advects; or -1. */
-static int carrier_of(const sg_problem *p)
+static int operator_at_walls(const sg_problem *p)
 {
     for (int i = 0; i < p->terms; i++)
         if (has_derivative(&p->term[i], 2))
@@ -93,7 +93,7 @@ static const char *fault_in_term(const sg_problem *p, int index)
         return NULL;
     if (term->linear.closure != SG_CLOSURE_ODD)
         return "a dense closure needs zero walls, and no ux or source";
-    if (has_derivative(term, 2) && index != carrier_of(p))
+    if (has_derivative(term, 2) && index != operator_at_walls(p))
         return "between these walls, only one operator may have uxx";
     if (advects(term) && has_derivative(term, 0))
         return "between walls, a linear term with u and ux needs uxx too; move u to another "
@@ -108,7 +108,7 @@ sg_status sg_check_walled_problem(const sg_problem *p, sg_failure *error)
     for (int i = 0; i < p->terms; i++)
         if (fault_in_term(p, i))
             return SG_FAIL(error, SG_UNUSABLE, "%s", fault_in_term(p, i));
-    if (!reflects_oddly(p) && carrier_of(p) < 0)
+    if (!reflects_oddly(p) && operator_at_walls(p) < 0)
         return SG_FAIL(error, SG_UNUSABLE, "walls need an operator with a derivative, to act on u");
     return SG_OK;
 }
@@ -129,7 +129,8 @@ sg_status sg_difference_abilities(const sg_task *task, sg_abilities *abilities, 
         *abilities = (sg_abilities){.name = "WENO advection", .backward = true};
     else if (!is_pointwise(term))
         status = sg_closure_abilities(&term->linear, p->cells[0], abilities, error);
-    if (term - p->term == carrier_of(p) && (p->wall[0].history.at || p->wall[1].history.at)) {
+    if (term - p->term == operator_at_walls(p) &&
+        (p->wall[0].history.at || p->wall[1].history.at)) {
         abilities->argument = 0; /* since the walls are known only at real times */
         if (!abilities->backward)
             abilities->name = "diffusion between walls that change in time";
@@ -172,18 +173,18 @@ static sg_status make_part(const sg_problem *p, int index, const sg_task *task, 
 {
     const sg_term *term = &p->term[index];
     sg_pool *pool = grid->forest->pool;
-    part->carrier = index == carrier_of(p);
+    part->obeys_walls = index == operator_at_walls(p);
     if (has_derivative(term, 2)) {
         part->forces_itself = true;
-        part->flow =
-            sg_compact_flow(pool, grid, p, &term->linear, is_balanced(p) ? &part->forcing : NULL);
+        part->flow = sg_compact_flow(pool, grid, p, &term->linear,
+                                     needs_correction(p) ? &part->forcing : NULL);
         return SG_OK;
     }
     if (!is_pointwise(term)) {
         sg_advection drift = {.flux[1] = -term->linear.coefficient[0][1].re, .direction = {1}};
         part->flow =
             sg_transport_flow(pool, grid, p, term->kind == SG_ADVECTION ? &term->advection : &drift,
-                              &part->forcing, part->carrier);
+                              &part->forcing, part->obeys_walls);
         return SG_OK;
     }
     sg_status status =
@@ -216,7 +217,7 @@ sg_status sg_difference_flows(const sg_task *tasks, sg_grid *grid, sg_operator *
                                    : make_part(p, i, &tasks[i], grid, &parts[i], error);
         operators[i] = parts[i].flow;
     }
-    if (!status && !pool->failed && is_balanced(p))
-        sg_balance(grid, p, parts, allows_any_order(tasks->scheme), operators);
+    if (!status && !pool->failed && needs_correction(p))
+        sg_correct_at_walls(grid, p, parts, allows_any_order(tasks->scheme), operators);
     return status;
 }

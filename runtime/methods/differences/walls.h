@@ -28,12 +28,12 @@ sg_status sg_closure_abilities(const sg_linear *linear, size_t cells, sg_abiliti
 typedef struct {
     double elapsed; /* since the flow began */
     double offset;  /* half the step, with the sign of that offset; or 0 */
-} sg_moment;
+} sg_rk4_stage;
 
 /* Sets u[-SG_GHOSTS] to u[-1], u[cells + 1] to u[cells + SG_GHOSTS], and any wall value that is
  * prescribed. `part` is 0 for the real part and 1 for the imaginary. */
 typedef struct {
-    void (*fill)(void *ctx, double *u, size_t cells, size_t part, sg_moment when);
+    void (*fill)(void *ctx, double *u, size_t cells, size_t part, sg_rk4_stage when);
     void *ctx;
 } sg_ghosts;
 
@@ -52,27 +52,27 @@ typedef struct {
 sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
                              const sg_linear *linear, const sg_forcing *forcing);
 
-/* transport.c: WENO advection between walls of any kind, for use inside a balanced flow. The
- * carrier obeys the walls. Any other flow moves its end points as its own forcing says. */
+/* transport.c: WENO advection between walls of any kind, under the boundary correction. A flow
+ * that does not obey the walls moves its end points as its own forcing says. */
 sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
                                const sg_advection *advection, const sg_forcing *forcing,
-                               bool carrier);
+                               bool obeys_walls);
 
 /* Its right-hand side, by central differences. */
 void sg_transport_rate(const sg_operator *base, const double *u, double *rate);
 
-/* balance.c: the boundary correction q, which splits A - q from B + q to keep a scheme's order. */
+/* boundary_correction.c: splits A - q from B + q, to keep a scheme's order. */
 typedef struct {
     sg_operator *flow;
-    bool carrier;       /* it is the one operator that obeys the walls */
+    bool obeys_walls;   /* it is B, the one operator that meets the boundary conditions */
     sg_evaluator *rate; /* of a pointwise operator; or NULL */
-    sg_forcing forcing; /* taken from this operator; or added to it, if it is the carrier */
+    sg_forcing forcing; /* q: taken from this operator, or added if it is B */
     bool forces_itself; /* `flow` includes the forcing */
 } sg_wall_part;
 
 /* Allocates the parts' forcings, and makes an operator from each. If the scheme has its order with
- * the operators `in_any_order`, the carrier takes the first flow. */
-void sg_balance(sg_grid *grid, const sg_problem *problem, sg_wall_part *parts, bool in_any_order,
-                sg_operator **operators);
+ * the operators `in_any_order`, B takes the first flow. */
+void sg_correct_at_walls(sg_grid *grid, const sg_problem *problem, sg_wall_part *parts,
+                         bool in_any_order, sg_operator **operators);
 
 #endif

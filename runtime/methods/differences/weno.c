@@ -29,7 +29,7 @@ typedef struct {
     sg_weno_line line;
 } weno;
 
-static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, sg_moment when)
+static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, sg_rk4_stage when)
 {
     (void)ctx, (void)part, (void)when;
     u[0] = u[cells] = 0;
@@ -39,7 +39,7 @@ static void reflect_oddly(void *ctx, double *u, size_t cells, size_t part, sg_mo
     }
 }
 
-static void fill_ghosts(const weno *self, double *const *u, sg_moment when)
+static void fill_ghosts(const weno *self, double *const *u, sg_rk4_stage when)
 {
     for (size_t part = 0; part < self->width; part++)
         self->ghosts.fill(self->ghosts.ctx, u[part], self->points - 1, part, when);
@@ -166,7 +166,8 @@ static void runge_kutta(weno *self, extent size, double elapsed, double h)
     for (int index = 0; index < 4; index++) {
         double *const *u = index == 0 ? self->u : self->stage;
         if (index > 0)
-            fill_ghosts(self, u, (sg_moment){elapsed + node[index] * h, offset[index] * fabs(h)});
+            fill_ghosts(self, u,
+                        (sg_rk4_stage){elapsed + node[index] * h, offset[index] * fabs(h)});
         fill_faces(self, u, size, h < 0, unit);
         for (size_t part = 0; part < self->width; part++)
             update(self, part, index, fabs(h) * unit / self->dx);
@@ -199,7 +200,7 @@ static int advance(weno *self, double dt)
         if (size.speed * size.range > 1e-290)
             runge_kutta(self, size, dt - left, h);
         left -= h;
-        fill_ghosts(self, self->u, (sg_moment){dt - left, 0});
+        fill_ghosts(self, self->u, (sg_rk4_stage){dt - left, 0});
     }
     return SG_OK;
 }
@@ -211,7 +212,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     for (size_t part = 0; part < width; part++)
         for (size_t i = 0; i < self->points; i++)
             self->u[part][i] = u->data[i * width + part];
-    fill_ghosts(self, self->u, (sg_moment){0, 0});
+    fill_ghosts(self, self->u, (sg_rk4_stage){0, 0});
     if (!context->adaptive && forms_shock(self, stage->dt))
         context->shocks++;
     context->truncated = true;

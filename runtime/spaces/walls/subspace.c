@@ -83,8 +83,8 @@ static double dot(size_t n, const double *a, const double *b)
 
 /* Householder's reflection, among the columns that are still free, after which only one of them
  * breaks the constraint. Gives that one. Only columns that broke it change, so they stay local. */
-static size_t confine(size_t n, double *q, const bool *taken, const double *constraint,
-                      double *work)
+static size_t impose_constraint(size_t n, double *q, const bool *taken, const double *constraint,
+                                double *work)
 {
     double *v = work, *image = work + n;
     size_t pivot = 0, from = 0, to = n;
@@ -132,12 +132,12 @@ static sg_subspace *constrain(const sg_wall_grid *g, int axis, const sg_wall_con
         size_t after = a->start[e], before = (after + n - 1) % n;
         jump[before] = sg_profile_value(joined, a->x[before]);
         jump[after] = -sg_profile_value(joined, a->x[after]);
-        taken[confine(n, q, taken, jump, work)] = true;
+        taken[impose_constraint(n, q, taken, jump, work)] = true;
         jump[before] = jump[after] = 0;
     }
     for (size_t c = 0; c < count; c++) {
         fill_functional(a, &conditions->at[c], functional + c * n, work);
-        taken[pivot[c] = confine(n, q, taken, functional + c * n, work)] = true;
+        taken[pivot[c] = impose_constraint(n, q, taken, functional + c * n, work)] = true;
     }
     *s = (sg_subspace){*conditions, mass, 0, basis, functional};
     for (size_t j = 0; j < n; j++)

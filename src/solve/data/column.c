@@ -9,11 +9,11 @@ typedef struct {
     bool taken;
     bool comma, point; /* some number has this as its decimal mark, beyond doubt */
     bool hundreds;     /* the column has a whole number of three digits, as grouped ones would */
-} evidence;
+} decimal_marks;
 
-static evidence survey(const sg_data_table *t, int column)
+static decimal_marks survey(const sg_data_table *t, int column)
 {
-    evidence e = {.taken = true};
+    decimal_marks e = {.taken = true};
     for (size_t row = 0; row < t->rows; row++) {
         sg_cell cells[SG_MOST_COLUMNS];
         size_t count = sg_cells_split(t->lines[t->headings + row].text, t->separator, cells);
@@ -31,7 +31,7 @@ static evidence survey(const sg_data_table *t, int column)
 }
 
 /* Decides between 1.03 and 1030 for 1,030 or 1.030, or gives false. */
-static bool settle_grouping(const sg_data_table *t, int column, evidence *e, sg_numeral *n)
+static bool settle_grouping(const sg_data_table *t, int column, decimal_marks *e, sg_numeral *n)
 {
     if (n->mark == '.' && t->separator != ';')
         return true;
@@ -69,7 +69,7 @@ bool sg_table_column(sg_data_table *t, int column, double complex *values, bool 
 {
     /* To drop a row of a single column would move all the others. */
     const char *otherwise = t->columns > 1 ? ", or put # before the line" : "";
-    evidence e = {0};
+    decimal_marks e = {0};
     for (size_t row = 0; row < t->rows; row++) {
         const sg_line *line = &t->lines[t->headings + row];
         sg_cell cells[SG_MOST_COLUMNS];

@@ -32,7 +32,7 @@ typedef struct {
     sg_data_error warning; /* if its line is not 0 */
 } sg_data_curve;
 
-/* Spoils the text, which has a NUL at `length`. On success, free the curve. */
+/* Destroys the text, which has a NUL at `length`. On success, free the curve. */
 bool sg_curve_read(char *text, size_t length, const sg_curve_request *request, sg_data_curve *curve,
                    sg_data_error *error);
 

@@ -73,7 +73,7 @@ static double part_of(double complex z, int part)
 }
 
 /* The cubic less its chord, at the fraction b of interval i. */
-static double complex bulge(const sg_spline *s, size_t i, double b)
+static double complex cubic_part(const sg_spline *s, size_t i, double b)
 {
     double h = s->x[i + 1] - s->x[i], a = 1 - b;
     return -a * b * h * ((1 + a) * s->curvature[i] + (1 + b) * s->curvature[i + 1]) * h / 6;
@@ -91,14 +91,14 @@ static double overshoot(const sg_spline *s, size_t i, int part)
     const double roots[] = {q / p, r / q};
     for (int k = 0; k < 2; k++) {
         if (roots[k] > 0 && roots[k] < 1) {
-            double value = roots[k] * rise + part_of(bulge(s, i, roots[k]), part);
+            double value = roots[k] * rise + part_of(cubic_part(s, i, roots[k]), part);
             most = fmax(most, fmax(value - fmax(rise, 0), fmin(rise, 0) - value));
         }
     }
     return most;
 }
 
-static bool rings(const sg_spline *s, size_t i, int part)
+static bool overshoots(const sg_spline *s, size_t i, int part)
 {
     if (s->count < 5)
         return false;
@@ -142,7 +142,7 @@ static void straighten_overshoots(sg_spline *s, int part)
         if (holds(s, i, part)) /* with the ramps to and from it */
             for (size_t j = i - (i > 0); j <= i + 1; j++)
                 s->straight[j] |= bit;
-        else if (excess > LARGEST_OVERSHOOT * (most - least) || rings(s, i, part))
+        else if (excess > LARGEST_OVERSHOOT * (most - least) || overshoots(s, i, part))
             s->straight[i] |= bit;
     }
 }
@@ -183,7 +183,7 @@ double complex sg_spline_at(const sg_spline *s, double x)
     double b = (x - s->x[low]) / (s->x[high] - s->x[low]);
     if (s->interpolation == SG_STEP_INTERPOLATION) /* a grid point may be a rounding short */
         return s->y[b > 1 - 1e-12 ? high : low];
-    double complex curve = bulge(s, low, b);
+    double complex curve = cubic_part(s, low, b);
     return (1 - b) * s->y[low] + b * s->y[high] + (s->straight[low] & 1 ? 0 : creal(curve)) +
            (s->straight[low] & 2 ? 0 : cimag(curve)) * I;
 }

@@ -91,11 +91,11 @@ typedef struct {
     size_t oddity;         /* of those with several */
     size_t noted;          /* with one, among cells of text */
     sg_row_shape usual;
-} census;
+} separator_count;
 
-static census take_census(const sg_data_table *t, size_t count, char separator)
+static separator_count take_census(const sg_data_table *t, size_t count, char separator)
 {
-    census c = {.separator = separator};
+    separator_count c = {.separator = separator};
     sg_row_shape shapes[2 * SAMPLE];
     size_t found = 0, most = 0;
     for (size_t i = 0; i < count; i += count / SAMPLE + 1) {
@@ -121,11 +121,11 @@ static census take_census(const sg_data_table *t, size_t count, char separator)
 
 /* A comma comes last, since it may be a decimal mark beside any other separator. It does beat
  * spaces that only cut up a note. */
-static census best_census(const sg_data_table *t, size_t count)
+static separator_count best_census(const sg_data_table *t, size_t count)
 {
-    census best = {0};
+    separator_count best = {0};
     for (const char *separator = ";\t| ,"; *separator; separator++) {
-        census c = take_census(t, count, *separator);
+        separator_count c = take_census(t, count, *separator);
         size_t ours = c.pairs > c.singles ? c.pairs : c.singles;
         size_t theirs = best.pairs > best.singles ? best.pairs : best.singles;
         bool better = c.pairs > c.singles && best.pairs <= best.singles;
@@ -191,7 +191,7 @@ static bool is_sound_row(const sg_data_table *t, sg_row_shape s)
     return s.numbers > 1 && s.numeric == t->usual.numeric;
 }
 
-static void find_rows(sg_data_table *t, size_t count, census c)
+static void find_rows(sg_data_table *t, size_t count, separator_count c)
 {
     t->separator = c.separator;
     t->usual = c.usual;
@@ -302,7 +302,7 @@ bool sg_table_read(char *text, size_t length, sg_data_table *t, sg_data_error *e
     size_t count = 0;
     if (!cut_lines(text, length, t, &count, error) || (count > 0 && !read_display(t, count, error)))
         return false;
-    census c = best_census(t, count);
+    separator_count c = best_census(t, count);
     if (c.pairs + c.singles + c.noted > 0)
         find_rows(t, count, c);
     if (t->rows == 0)

@@ -23,7 +23,7 @@ typedef struct {
 /* {value = g} or {slope = g}. */
 typedef struct {
     const char *face;
-    bool is_slope;
+    bool is_neumann;
     sg_given *given;
 } sg_lua_wall;
 

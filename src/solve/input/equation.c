@@ -39,7 +39,7 @@ static void state_terms_as_text(const sg_input *in, sg_equation *e, const size_t
     }
     for (const sg_lua_wall *wall = in->wall; wall < in->wall + in->wall_count; wall++) {
         sg_text_add(&text, in->field_count ? in->fields[0] : "u");
-        if (wall->is_slope)
+        if (wall->is_neumann)
             sg_text_printf(&text, "_%c", axis_of(wall->face));
         sg_text_add(&text, " = ");
         sg_given_write(wall->given, &text);

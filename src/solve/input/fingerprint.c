@@ -36,7 +36,7 @@ static void add_statements(const sg_input *in, sg_text *text)
     for (const sg_operator *op = in->term; op < in->term + in->term_count; op++)
         sg_operator_write(op, in->outline.dims, text);
     for (const sg_lua_wall *wall = in->wall; wall < in->wall + in->wall_count; wall++)
-        sg_text_printf(text, "%s:%d;", wall->face, wall->is_slope);
+        sg_text_printf(text, "%s:%d;", wall->face, wall->is_neumann);
 }
 
 static uint64_t hash_of_description(const sg_input *in)

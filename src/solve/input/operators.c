@@ -165,7 +165,7 @@ void sg_operators_make_problem(sg_input *in)
     }
     for (int side = 0; side < in->wall_count; side++) {
         sg_given *given = in->wall[side].given;
-        p->wall[side].kind = in->wall[side].is_slope ? SG_WALL_SLOPE : SG_WALL_VALUE;
+        p->wall[side].kind = in->wall[side].is_neumann ? SG_WALL_SLOPE : SG_WALL_VALUE;
         if (given->typed.kind == SG_CONSTANT)
             p->wall[side].constant = sg_pair_of(given->typed.factor);
         else

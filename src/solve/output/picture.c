@@ -75,7 +75,7 @@ sg_picture *sg_picture_start(const char *path, const char *show, const char *axe
 }
 
 /* Every so many outputs are kept, and so is the last. */
-static size_t thinning(const sg_picture *p)
+static size_t output_stride(const sg_picture *p)
 {
     const sg_layout *layout = p->results->layout;
     size_t most = layout->dims == 0               ? 20000
@@ -101,9 +101,10 @@ void sg_picture_add(sg_picture *p, sg_state_kind kind, size_t member, double t,
         !(last->provisional || last->t == t))
         SG_APPEND(p->snapshots, p->snapshot_count);
     size_t index = p->snapshot_count - 1, frames = p->results->members[member].frames;
-    p->snapshots[index] = (sg_snapshot){
-        kind, member, t,
-        kind == SG_OUTPUT_STATE && (thinning(p) == SIZE_MAX || (frames - 1) % thinning(p) != 0)};
+    p->snapshots[index] =
+        (sg_snapshot){kind, member, t,
+                      kind == SG_OUTPUT_STATE &&
+                          (output_stride(p) == SIZE_MAX || (frames - 1) % output_stride(p) != 0)};
 
     size_t total = p->start[p->quantity_count];
     double *samples = sg_alloc(total + 1, sizeof *samples);

@@ -1,7 +1,7 @@
 /* splitsolve without its command line: from options to results. It prints nothing itself. Messages
  * go through support/diagnostic.h, and it ends early when sg_interrupted() says so. */
-#ifndef SG_SOLVE_COURSE_H
-#define SG_SOLVE_COURSE_H
+#ifndef SG_SOLVE_SOLVE_H
+#define SG_SOLVE_SOLVE_H
 
 #include "solve/layout.h"
 #include "solve/options.h"
