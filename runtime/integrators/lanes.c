@@ -118,7 +118,7 @@ static int lanes_wanted(const sg_split *split, const sg_grid_request *request)
     const sg_pde *pde = request->pde;
     bool replicable =
         pde->dims == 1 && request->resolution[0] >= 512 && !scheme->processed &&
-        split->space != &sg_wall_space &&
+        !split->space->is_constrained &&
         (split->space != &sg_difference_space || sg_difference_terms_are_independent(pde->problem));
     for (const sg_part *part = split->part; part < split->part + split->operators; part++)
         for (int f = 0; f < pde->fields; f++)

@@ -72,7 +72,7 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
     sg_exact_flow found;
     unsigned uses = uses_of(task->pde, task->part->rate);
     bool differentiates = task->space != &sg_band_space;
-    if ((uses & SG_USES_TIME && !can_hold_time(task)) || task->space == &sg_wall_space ||
+    if ((uses & SG_USES_TIME && !can_hold_time(task)) || task->space->is_constrained ||
         (uses & SG_USES_DERIVATIVE && !differentiates) || !find(f, task, &found))
         return false;
     abilities->backward = true;

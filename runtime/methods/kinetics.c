@@ -215,7 +215,7 @@ static bool is_pointwise(const sg_expr *e)
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     (void)f, (void)abilities;
-    bool pointwise = task->space != &sg_wall_space;
+    bool pointwise = !task->space->is_constrained;
     for (int i = 0; pointwise && i < task->pde->fields; i++) {
         const sg_expr *rate = task->part->rate[i];
         pointwise =

@@ -31,6 +31,8 @@ struct sg_space_kind {
     sg_status (*create)(const sg_grid_request *request, sg_grid **grid, sg_failure *error);
     /* Whether an axis needs dense matrices, and not the FFT. NULL if none ever does. */
     bool (*is_dense)(const sg_pde *pde, int axis);
+    /* Its functions meet boundary conditions, so a flow cannot change values point by point. */
+    bool is_constrained;
 };
 
 /* These take any equation on their domains. */

@@ -16,12 +16,15 @@ typedef struct {
     double vanishing[2]; /* their order at a singular face */
 } sg_symmetry;
 
+/* `create` fills in the axis as a trigonometric series or as elements; the rest of this folder
+ * knows no third shape. */
 typedef struct {
     const char *name;
     bool (*suits)(const sg_pde *pde, int axis);
     bool (*fits)(const sg_pde *pde, int axis, size_t resolution); /* within its limit on points */
     void (*create)(sg_wall_axis *a, const sg_grid_request *request); /* it may fail the pool */
     void (*interpolation)(const sg_wall_axis *a, double x, double *weight);
+    bool is_dense; /* its transforms are matrix products, and not the FFT */
 } sg_basis;
 
 extern const sg_basis sg_fourier_basis, sg_sine_basis, sg_cosine_basis, sg_legendre_basis;

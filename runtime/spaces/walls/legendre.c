@@ -237,4 +237,5 @@ static bool suits(const sg_pde *pde, int axis)
     return true;
 }
 
-const sg_basis sg_legendre_basis = {"Legendre elements", suits, fits, create, interpolation};
+const sg_basis sg_legendre_basis = {"Legendre elements", suits,           fits, create,
+                                    interpolation,       .is_dense = true};

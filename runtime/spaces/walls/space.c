@@ -195,7 +195,7 @@ static size_t first_resolution(const sg_pde *pde, int axis, double tolerance, bo
 
 static bool is_dense(const sg_pde *pde, int axis)
 {
-    return basis_of(pde, axis) == &sg_legendre_basis;
+    return basis_of(pde, axis)->is_dense;
 }
 
 const sg_space_kind sg_wall_space = {"a series or Legendre elements along each axis, between walls",
@@ -203,4 +203,5 @@ const sg_space_kind sg_wall_space = {"a series or Legendre elements along each a
                                      first_resolution,
                                      round_resolution,
                                      create,
-                                     is_dense};
+                                     is_dense,
+                                     .is_constrained = true};
