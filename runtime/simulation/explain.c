@@ -77,11 +77,15 @@ const char *sg_explain_plan(sg_simulation *s)
     for (int f = 0; f < pde->fields; f++)
         add(&p, "%s %s (%s)", f ? "," : "", pde->names[f],
             pde->field[f].is_complex ? "complex" : "real");
-    add(&p, "\nspace: %s\n", sg_space_of(s, plan->first.approach)->name);
-    for (int d = 0; d < pde->dims; d++)
-        add(&p, "  %c: %s; resolution %zu%s\n", "xyz"[d],
-            pde -> axis[d].periodic ? "periodic" : "between walls", plan->first.resolution[d],
+    const sg_space_kind *space = sg_space_of(s, plan->first.approach);
+    add(&p, "\nspace: %s\n", space->name);
+    for (int d = 0; d < pde->dims; d++) {
+        add(&p, "  %c: %s", "xyz"[d], pde -> axis[d].periodic ? "periodic" : "between walls");
+        if (space == plan->space && plan->basis[d])
+            add(&p, ", in %s", plan->basis[d]);
+        add(&p, "; resolution %zu%s\n", plan->first.resolution[d],
             plan->pinned ? "" : " at first, and then as needed");
+    }
     if (plan->can_capture && plan->first.approach != SG_CAPTURING)
         add(&p, "  WENO differences take over if a shock forms\n");
     if (plan->first.approach == SG_SPLIT)

@@ -216,8 +216,8 @@ sg_status sg_make_plan(sg_simulation *s, sg_failure *error)
     if (status || (status = check_settings(s, error)) ||
         (status = sg_choose_space(pde, &plan->space, error)))
         return status;
-    for (int d = 0; plan->space->is_dense && d < pde->dims; d++)
-        plan->dense[d] = plan->space->is_dense(pde, d);
+    for (int d = 0; plan->space->basis && d < pde->dims; d++)
+        plan->basis[d] = plan->space->basis(pde, d, &plan->dense[d]);
     if (!s->settings.steps)
         status = sg_survey_forcing(pde, pde->start, pde->times[pde->time_count - 1], &s->pool,
                                    &plan->limiter, error);

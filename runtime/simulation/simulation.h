@@ -26,9 +26,10 @@ typedef struct {
     const sg_space_kind *space; /* of an unsplit run */
     sg_split split;
     sg_setup first;
-    bool dense[SG_MAX_DIMS]; /* as `space` has each axis */
-    bool pinned;             /* the answer is computed on the user's grid, or on a reduced one */
-    bool regrids;            /* a check can have another grid */
+    bool dense[SG_MAX_DIMS];        /* as `space` has each axis */
+    const char *basis[SG_MAX_DIMS]; /* for --explain; or NULL */
+    bool pinned;  /* the answer is computed on the user's grid, or on a reduced one */
+    bool regrids; /* a check can have another grid */
     bool
         can_unsplit; /* the trees say all, and the user has not asked for the paper's differences */
     bool is_free;    /* to change its approach */

@@ -29,8 +29,9 @@ struct sg_space_kind {
      */
     size_t (*round_resolution)(const sg_pde *pde, int axis, size_t wanted);
     sg_status (*create)(const sg_grid_request *request, sg_grid **grid, sg_failure *error);
-    /* Whether an axis needs dense matrices, and not the FFT. NULL if none ever does. */
-    bool (*is_dense)(const sg_pde *pde, int axis);
+    /* The name of the basis along an axis, and whether that needs dense matrices and not the FFT.
+     * NULL if every axis has the same, and none is dense. */
+    const char *(*basis)(const sg_pde *pde, int axis, bool *is_dense);
     /* Its functions meet boundary conditions, so a flow cannot change values point by point. */
     bool is_constrained;
 };

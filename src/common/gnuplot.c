@@ -108,12 +108,19 @@ static bool read_back(FILE *file, sg_text *contents)
     return true;
 }
 
+/* Without a UTF-8 locale, gnuplot warns of a degree sign that we never draw. */
+static bool is_noise(const char *line)
+{
+    return !line[strspn(line, " \n")] || strstr(line, "in animation sequence") ||
+           strstr(line, "convert degree sign");
+}
+
 static void pass_on_messages(FILE *messages)
 {
     char line[400];
     rewind(messages);
     for (int count = 0; count < 20 && fgets(line, sizeof line, messages); count++)
-        if (!strstr(line, "in animation sequence") && line[strspn(line, " \n")])
+        if (!is_noise(line))
             sg_note("%.*s", (int)strcspn(line, "\n"), line);
 }
 

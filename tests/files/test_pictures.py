@@ -43,6 +43,12 @@ class Pictures(InScratch):
         self.assertTrue(any(text.startswith("`true`") for text in shown))
         self.assertEqual(Path("a.pdf").read_bytes()[:4], b"%PDF")
 
+    def test_a_plot_is_quiet_without_a_locale(self) -> None:
+        name = problem("math.cos(x)", dims=1)
+        done = subprocess.run([*solver(), name, "--plot=a.png"], env={**os.environ, "LC_ALL": "C"},
+                              capture_output=True, text=True)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
+
     def test_what_is_shown(self) -> None:
         name = problem("math.cos(x), math.sin(x)", dims=1)
         self.run_ok(*solver(), name, "--plot=a.svg")

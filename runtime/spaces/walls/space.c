@@ -193,9 +193,11 @@ static size_t first_resolution(const sg_pde *pde, int axis, double tolerance, bo
     return round_resolution(pde, axis, wanted);
 }
 
-static bool is_dense(const sg_pde *pde, int axis)
+static const char *basis_name(const sg_pde *pde, int axis, bool *is_dense)
 {
-    return basis_of(pde, axis)->is_dense;
+    const sg_basis *basis = basis_of(pde, axis);
+    *is_dense = basis->is_dense;
+    return basis->name;
 }
 
 const sg_space_kind sg_wall_space = {"a series or Legendre elements along each axis, between walls",
@@ -203,5 +205,5 @@ const sg_space_kind sg_wall_space = {"a series or Legendre elements along each a
                                      first_resolution,
                                      round_resolution,
                                      create,
-                                     is_dense,
+                                     basis_name,
                                      .is_constrained = true};

@@ -317,8 +317,8 @@ static bool cosine_suits(const sg_pde *pde, int axis)
     return sg_reflects_smoothly(pde, axis, false) && is_unbroken(pde, axis);
 }
 
-const sg_basis sg_fourier_basis = {"Fourier series", fourier_suits, fits,
-                                   create,           interpolation, false};
-const sg_basis sg_sine_basis = {"sine series", sine_suits, fits, create, interpolation, false};
-const sg_basis sg_cosine_basis = {"cosine series", cosine_suits,  fits,
-                                  create,          interpolation, false};
+const sg_basis sg_fourier_basis = {"a Fourier series", fourier_suits, fits, create,
+                                   interpolation,      false};
+const sg_basis sg_sine_basis = {"a sine series", sine_suits, fits, create, interpolation, false};
+const sg_basis sg_cosine_basis = {"a cosine series", cosine_suits, fits, create,
+                                  interpolation,     false};

@@ -62,6 +62,14 @@ class OwnScheme(SolverTest, InScratch):
         self.assertIn("sin(u)", plan)
         self.assertFalse(Path("u.csv").exists())
 
+    def test_explain_names_each_basis(self):
+        Path("p.lua").write_text("""return problem {domain = {{0, 1}, {0, 1}}, grid = 8, times = 1,
+            equations = {'u_t = lap(u)'}, initial = 'sin(pi*x)*y^2',
+            boundary = {left = 'u = 0', right = 'u = 0', bottom = 'u = 0', top = 'u_y = 2*u'}}""")
+        plan = subprocess.check_output([BUILD / "bin/splitsolve", "p.lua", "--explain"], text=True)
+        self.assertIn("x: between walls, in a sine series", plan)
+        self.assertIn("y: between walls, in Legendre elements", plan)
+
 
 class Language(SolverTest):
     def test_a_symbol_and_a_mixed_derivative(self):
