@@ -1,6 +1,7 @@
 /* Reads an equation's statements into trees, and checks that they make a whole problem. */
 #include "equation/boundary.h"
 #include "equation/linear_part.h"
+#include "equation/narrow_features.h"
 #include "equation/reader.h"
 #include "expr/calculus.h"
 
@@ -326,6 +327,8 @@ static sg_status read_all(sg_reader *reader)
                            differentiates_complex(pde->field[f].initial);
     for (int i = 0; i < pde->diagnostics; i++)
         pde->is_complex |= differentiates_complex(pde->diagnostic[i].tree);
+    if (pde->dims > 0)
+        sg_find_narrow_features(pde);
     status = sg_check_well_posed(pde, &pde->whole, reader->error);
     return status ? status : sg_check_conditions(pde, reader->error);
 }

@@ -52,6 +52,15 @@ typedef struct {
     const sg_expr *tree; /* real and uniform */
 } sg_diagnostic;
 
+/* A narrow peak, dip or band in a formula. Along an axis where it is wide, its sizes are infinite.
+ */
+typedef struct {
+    double centre[SG_MAX_DIMS], half_width[SG_MAX_DIMS];
+    double reach[SG_MAX_DIMS]; /* a point this near the centre samples it */
+    double height;             /* over the formula's size there */
+    int field;                 /* whose initial value has it; or -1 for an equation or a wall */
+} sg_feature;
+
 typedef struct {
     sg_forest *forest;
     int dims, fields;
@@ -67,6 +76,9 @@ typedef struct {
     sg_condition *condition;
     size_t conditions;
     bool open_face[SG_MAX_DIMS][2]; /* marked "none" */
+
+    const sg_feature *features;
+    size_t feature_count;
 
     double start;
     const double *times, *time_breaks;

@@ -1,10 +1,13 @@
 /* Reads the times at which formulas switch or peak from their trees, and samples what drives an
  * equation over the whole run, to keep steps short where it turns sharply. */
 #include "integrators/forcing_limiter.h"
-#include "equation/boundary.h"
 
 #include "core/sweep.h"
+#include "equation/boundary.h"
+#include "equation/linearise.h"
+#include "equation/narrow_features.h"
 #include "expr/calculus.h"
+#include "expr/interval.h"
 #include "expr/kernel.h"
 
 #include <float.h>
@@ -17,6 +20,7 @@ enum {
     SCOUTS = 24,
     ROUNDS = 768,
     SAMPLES = ROUNDS * 3 * SCOUTS,
+    SAMPLED = 4, /* intervals: the half-width of a pulse that the samples are sure to show */
     MOST_BREAKS = 1 << 16
 };
 
@@ -50,67 +54,35 @@ static sg_status sample(const survey *s, const sg_kernel *kernel, size_t count)
                   : SG_NO_MEMORY;
 }
 
-static double bisect(const sg_expr *e, double before, double after)
-{
-    bool positive = creal(sg_expr_value(e, NULL, before)) > 0;
-    for (int i = 0; i < 80; i++) {
-        double middle = before + (after - before) / 2;
-        *((creal(sg_expr_value(e, NULL, middle)) > 0) == positive ? &before : &after) = middle;
-    }
-    return positive ? after : before;
-}
-
 /* Makes a break of each time at which `e`, a formula in t alone, changes its sign. */
-static sg_status mark_roots(survey *s, const sg_expr *e)
+static void mark_roots(survey *s, const sg_expr *e)
 {
-    enum { STEPS = 4 * INTERVALS };
-    double *t = s->column[TIME];
-    for (size_t i = 0; i <= STEPS; i++)
-        t[i] = s->limiter->start + s->span * (double)i / STEPS;
-    sg_status status = sample(s, compile(s, e), STEPS + 1);
-    for (size_t i = 0; !status && i < STEPS && s->limiter->break_count < MOST_BREAKS; i++) {
-        if ((creal(s->values[i]) > 0) == (creal(s->values[i + 1]) > 0))
-            continue;
-        double root = bisect(e, t[i], t[i + 1]);
-        if (root - t[0] > 1e-15 * s->span)
-            s->breaks[s->limiter->break_count++] = root;
-    }
-    return status;
+    sg_forcing_limiter *self = s->limiter;
+    sg_interval run = {self->start, self->start + s->span};
+    self->break_count +=
+        sg_find_roots(e, run, s->breaks + self->break_count, MOST_BREAKS - self->break_count);
 }
 
-static bool is_formula(const sg_expr *e)
-{
-    return !e->fields && !(e->uses & (SG_USES_NONLOCAL | SG_USES_ARRAY));
-}
-
-/* Whether this operation can make a brief event out of a slow argument. */
 static bool can_localise(const sg_expr *e)
 {
-    if (e->kind == SG_EXPR_POWER)
-        return !(creal(e->arg[1]->value) > 0 && creal(e->arg[1]->value) <= 8);
-    if (e->kind == SG_EXPR_DIVIDE)
-        return e->arg[1]->uses & SG_USES_TIME;
-    return e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS &&
-                                       (e->index < SG_RE || e->index > SG_CONJ));
+    return sg_can_localise(e) && (e->kind != SG_EXPR_DIVIDE || e->arg[1]->uses & SG_USES_TIME);
 }
 
 /* A switch turns where its argument is 0, and a pulse peaks where a difference inside it is. */
-static sg_status find_breaks(survey *s, const sg_expr *e, bool localised)
+static void find_breaks(survey *s, const sg_expr *e, bool localised)
 {
     if (!(e->uses & SG_USES_TIME) || s->seen[2 * e->id + localised])
-        return SG_OK;
+        return;
     s->seen[2 * e->id + localised] = true;
     const sg_expr *turning =
         localised && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR) ? e : NULL;
     if (e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM)
         turning = e->arity == 1 ? e->arg[0] : sg_subtract(&s->forest, e->arg[0], e->arg[1]);
-    sg_status status = SG_OK;
-    if (turning && turning->uniform && is_formula(turning) && !turning->is_complex)
-        status = mark_roots(s, turning);
+    if (turning && turning->uniform && sg_is_formula(turning) && !turning->is_complex)
+        mark_roots(s, turning);
     bool waves = sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) || e->kind == SG_EXPR_CALL;
-    for (int i = 0; !status && i < e->arity; i++)
-        status = find_breaks(s, e->arg[i], !waves && (localised || can_localise(e)));
-    return status;
+    for (int i = 0; i < e->arity; i++)
+        find_breaks(s, e->arg[i], !waves && (localised || can_localise(e)));
 }
 
 static bool can_hide_events(const sg_expr *e)
@@ -229,7 +201,7 @@ static sg_status watch_parts(survey *s, const sg_expr *e, int field)
 {
     if (!(e->uses & SG_USES_TIME))
         return SG_OK;
-    if (is_formula(e)) {
+    if (sg_is_formula(e)) {
         s->field = field;
         return can_hide_events(e) ? watch(s, e) : SG_OK;
     }
@@ -241,8 +213,20 @@ static sg_status watch_parts(survey *s, const sg_expr *e, int field)
 
 static sg_status read_tree(survey *s, const sg_expr *e, int field)
 {
-    sg_status status = e ? find_breaks(s, e, false) : SG_OK;
-    return status || !e ? status : watch_parts(s, e, field);
+    sg_forcing_limiter *self = s->limiter;
+    if (!e)
+        return SG_OK;
+    find_breaks(s, e, false);
+    self->break_count +=
+        sg_find_brief_pulses(s->pde, e, SAMPLED * self->interval, s->breaks + self->break_count,
+                             MOST_BREAKS - self->break_count);
+    if (self->break_count == MOST_BREAKS)
+        return sg_refuse_at(s->error, s->wall ? s->wall->origin : s->pde->field[field].origin,
+                            "the formulas switch or pulse %d times or more, which is the limit; "
+                            "solve a shorter span, and start the next from its output",
+                            MOST_BREAKS);
+    self->break_count = sg_sort_distinct(s->breaks, self->break_count);
+    return s->pde->forest->pool->failed ? SG_NO_MEMORY : watch_parts(s, e, field);
 }
 
 static bool depends_on_time(const sg_pde *pde)
@@ -285,7 +269,10 @@ sg_status sg_survey_forcing(const sg_pde *pde, double start, double end, sg_pool
         status = read_tree(&s, s.wall->data, s.wall->field);
     }
     if (!status) {
-        size_t count = s.limiter->break_count;
+        size_t count = 0;
+        for (size_t i = 0; i < s.limiter->break_count; i++)
+            if (s.breaks[i] - start > 1e-15 * s.span)
+                s.breaks[count++] = s.breaks[i];
         for (size_t i = 0; i < pde->time_break_count; i++)
             s.breaks[count++] = pde->time_breaks[i];
         s.limiter->break_count = sg_sort_distinct(s.breaks, count);

@@ -7,6 +7,10 @@
 
 #include <math.h>
 
+/* Which steps of a splitting need an estimate. Those that close outputs shorten are the same in a
+ * run and its check, so the check must estimate them. */
+typedef enum { SG_EVERY_STEP, SG_EVERY_SHORTENED_STEP, SG_SOME_STEPS } sg_estimates;
+
 /* The driver may raise `least_scale` as a run goes. */
 typedef struct {
     double tolerance; /* on the integrator's own estimates, over each field's scale */
@@ -16,7 +20,8 @@ typedef struct {
     double longest;   /* of a step; or 0 */
     double least_scale[SG_MAX_FIELDS]; /* stands in for a field's size while that is smaller */
     const sg_forcing_limiter *limiter; /* or NULL */
-    bool checked; /* a second run will judge the result, so not every step needs an estimate */
+    bool checked;                      /* a second run will judge the result */
+    sg_estimates estimates;
 } sg_accuracy;
 
 /* A stretch of a run. */

@@ -128,9 +128,8 @@ static void advance_steadily(splitting *self, const sg_leg *leg)
     sg_progress *progress = &self->base.progress;
     double left = leg->target - progress->t, size[SG_MAX_FIELDS] = {0};
     double needed = ceil(left / self->steady_step - 1e-6), h = left / fmax(needed, 1);
-    long count = (long)fmax(
-        1,
-        fmin(needed, (double)(self->batch < self->unestimated ? self->batch : self->unestimated)));
+    double most = leg->single ? 1 : fmin((double)self->batch, (double)self->unestimated);
+    long count = (long)fmax(1, fmin(needed, most));
     /* The state must move as far as the rounded clock does. */
     double end = (double)count >= needed ? leg->target : progress->t + (double)count * h;
     if (fabs(progress->t) > 4 * self->accuracy->span)
@@ -260,10 +259,18 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     progress->trend = control.trend;
     if (stands)
         accept(self, h == leg->target - t ? leg->target : t + h, size);
-    if (stands && accuracy->checked && self->lane->split->conservative &&
+    /* An estimate that is only rounding, as in free flight, says nothing of the steps ahead. */
+    if (stands && accuracy->checked && self->lane->split->conservative && found > 8 * DBL_EPSILON &&
         !self->lanes.scheme.error_order)
         plan_steady_steps(self, h);
     return SG_OK;
+}
+
+static bool may_skip_estimates(const splitting *self, const sg_leg *leg)
+{
+    sg_estimates estimates = self->accuracy->estimates;
+    return estimates == SG_SOME_STEPS || (estimates == SG_EVERY_SHORTENED_STEP &&
+                                          leg->target - leg->from > 2 * self->steady_step);
 }
 
 static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
@@ -272,7 +279,7 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     sg_status status = SG_OK;
     if (self->accuracy->tolerance == 0)
         status = advance_equally(self, leg, error);
-    else if (self->unestimated > 0 && !leg->single)
+    else if (self->unestimated > 0 && may_skip_estimates(self, leg))
         advance_steadily(self, leg);
     else
         status = advance_adaptively(self, leg, error);

@@ -92,9 +92,9 @@ sg_status sg_weigh_failure(sg_simulation *s, sg_status status, sg_failure *error
         bool refined = s->run.setup.resolution[0] != s->answer.setup.resolution[0];
         double error_found = q->checks ? q->distance / (q->finer ? 1 : 3) : s->answer.output_tail;
         sg_conclude(s,
-                    refined               ? SG_GRID_TOO_COARSE
-                    : status == SG_BLOWUP ? SG_AMPLIFIED
-                                          : SG_STEPS_TOO_MANY,
+                    refined || s->answer.tail > error_found ? SG_GRID_TOO_COARSE
+                    : status == SG_BLOWUP                   ? SG_AMPLIFIED
+                                                            : SG_STEPS_TOO_MANY,
                     error_found);
         return SG_OK;
     }

@@ -129,19 +129,53 @@ static bool choose_lattice(const sg_active_run *run, sg_lattice *lattice)
     return (double)(shape[0] * shape[1] * shape[2]) <= (pinned ? MOST_PROBES / 10 : MOST_PROBES);
 }
 
+static bool samples(const sg_grid *grid, const sg_feature *feature, int axis)
+{
+    bool found = false;
+    for (size_t i = 0; !found && i < grid->shape[axis]; i++)
+        found = fabs(grid->coordinate[axis][i] - feature->centre[axis]) < feature->reach[axis];
+    return found;
+}
+
+void sg_note_missed_feature(sg_active_run *run)
+{
+    const sg_pde *pde = run->pde;
+    double highest = run->s->settings.as_released ? INFINITY : sg_goal(run->s);
+    run->record->missed = 0;
+    for (size_t i = 0; i < pde->feature_count; i++)
+        for (int d = 0; d < pde->dims && pde->features[i].height > highest; d++)
+            if (!samples(run->grid, &pde->features[i], d))
+                highest = pde->features[i].height, run->record->missed = i + 1;
+}
+
+/* Whether a grid with points in this feature is small enough to be tried. */
+static bool can_reach(const sg_active_run *run, const sg_feature *feature)
+{
+    const double MOST_POINTS = run->pde->dims == 1 ? 1 << 15 : 1 << 18;
+    double points = 1;
+    for (int d = 0; d < run->pde->dims; d++) {
+        const sg_axis *axis = &run->pde->axis[d];
+        points *= fmax((double)run->record->setup.resolution[d],
+                       (axis->upper - axis->lower) / feature->reach[d]);
+    }
+    return points <= MOST_POINTS && sg_pde_is_periodic(run->pde);
+}
+
 /* Up to this resolution, a grid is refined until it sees the data, before any step is taken. */
 static bool is_worth_refining(const sg_active_run *run)
 {
     const sg_pde *pde = run->pde;
     const sg_setup *setup = &run->record->setup;
     size_t most = pde->dims == 1 ? (pde->axis->periodic ? 1024 : 200) : pde->dims == 2 ? 48 : 24;
-    bool worth = setup->most_output_tail > 0;
+    bool coarse = true;
     for (int d = 0; d < pde->dims; d++)
-        worth &= setup->resolution[d] < most;
-    return worth;
+        coarse &= setup->resolution[d] < most;
+    size_t missed = run->record->missed;
+    return setup->most_output_tail > 0 &&
+           (coarse || (missed && can_reach(run, &pde->features[missed - 1])));
 }
 
-sg_status sg_probe_data(sg_active_run *run, sg_failure *error)
+static sg_status probe_between_points(sg_active_run *run, sg_failure *error)
 {
     const sg_pde *pde = run->pde;
     probe p = {.run = run};
@@ -162,7 +196,16 @@ sg_status sg_probe_data(sg_active_run *run, sg_failure *error)
         if (!p.formula[i]->is_complex || run->grid->width == 2)
             status = measure_mismatch(&p, p.formula[i], &run->record->unseen, error);
     sg_pool_free(&scratch);
-    run->record->abandoned =
-        run->record->unseen > fmax(10 * sg_goal(run->s), 1e-12) && is_worth_refining(run);
+    return status;
+}
+
+sg_status sg_probe_data(sg_active_run *run, sg_failure *error)
+{
+    sg_record *record = run->record;
+    sg_status status = probe_between_points(run, error);
+    if (record->missed && run->s->plan.regrids)
+        record->unseen = fmax(record->unseen, run->pde->features[record->missed - 1].height);
+    record->abandoned =
+        record->unseen > fmax(10 * sg_goal(run->s), 1e-12) && is_worth_refining(run);
     return status;
 }

@@ -185,7 +185,7 @@ static void raise_scales(sg_active_run *run)
         shrinkage = fmax(shrinkage, size[f] > record->scale[f] ? record->scale[f] / size[f] : 1);
         record->scale[f] = fmax(record->scale[f], size[f]);
         record->peak[f] = fmax(record->peak[f], size[f]);
-        if (run->accuracy.checked)
+        if (run->accuracy.checked && !record->setup.is_relative)
             run->accuracy.least_scale[f] = fmax(run->accuracy.least_scale[f], size[f]);
     }
     record->output_tail *= shrinkage;

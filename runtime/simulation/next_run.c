@@ -15,6 +15,8 @@ static const double LARGE_WORK = 200 * SG_SMALL_WORK;
 /* A tail like this, in a law with no diffusion, means a shock or a jump. */
 static const double SHOCK_TAIL = 2e-3;
 
+static const double MUCH_REGROWTH = 1e3;
+
 enum { MOST_REFINEMENTS = 16, MOST_CHECKS = 6 };
 
 static void ask_for(sg_simulation *s, sg_purpose purpose, sg_setup setup)
@@ -107,6 +109,14 @@ bool sg_try_tightening(sg_simulation *s)
 {
     const sg_inquiry *q = &s->inquiry;
     sg_setup setup = s->answer.setup;
+    /* A field that decays and then grows back takes the errors of its trough with it. */
+    if (!setup.is_relative && s->answer.regrowth > MUCH_REGROWTH &&
+        setup.approach != SG_CAPTURING) {
+        setup.is_relative = true;
+        setup.tolerance = fmax(setup.tolerance / LOOSER, SG_TIGHTEST);
+        sg_ask_for_answer(s, setup);
+        return true;
+    }
     /* Errors far below the grid's own would be amplified no more than that one is. */
     double least =
         fmax(SG_TIGHTEST,

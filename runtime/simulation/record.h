@@ -14,6 +14,8 @@ typedef struct {
     long steps;              /* equal ones; or 0 */
     long limit;              /* of steps; or 0 for the usual one */
     bool keeps_outputs, witnessed;
+    bool
+        is_relative; /* errors are held to the fields' present sizes, and not to earlier outputs' */
     /* Unless 0, the run is abandoned once its tail passes this: at an output, or at any time. */
     double most_output_tail, most_tail;
 } sg_setup;
@@ -37,9 +39,12 @@ typedef struct {
     double end; /* the last time, or where a stop condition held */
     /* Each field's largest modulus at the output times, and at any time. */
     double scale[SG_MAX_FIELDS], peak[SG_MAX_FIELDS];
+    /* The least that each has been below its scale, and the most that any has grown back. */
+    double trough[SG_MAX_FIELDS], regrowth;
     double output_tail, tail, needed[SG_MAX_DIMS]; /* the worst that sg_resolution has shown */
     double settled_tail; /* the worst until a while ago, and so not in the last moments of a run */
     double unseen;       /* how much of the data falls between the grid's points */
+    size_t missed;       /* 1 + the index of a narrow feature that no point samples; or 0 */
     double seconds;
     sg_distance from_answer, from_check;
     size_t witnesses, rows;

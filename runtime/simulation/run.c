@@ -11,6 +11,9 @@
 
 static const long MOST_STEPS = 1000000;
 
+/* Of the first bound. If it takes this, the steps that went without an estimate are suspect. */
+static const double FAR_TIGHTER = 0.01;
+
 static sg_status make_grid(sg_active_run *run, sg_failure *error)
 {
     const sg_simulation *s = run->s;
@@ -97,6 +100,8 @@ static sg_status start_integrator(sg_active_run *run, sg_failure *error)
     double *values;
     sg_status status =
         run->stepping ? sg_values_at(run, run->record->progress.t, &values, error) : SG_OK;
+    if (!status && run->events)
+        status = sg_restart_event_watch(run, error);
     run->integrator->progress = run->record->progress;
     run->stepping = true;
     run->state_time = NAN;
@@ -108,9 +113,11 @@ static sg_leg leg_towards(const sg_active_run *run, double target)
     const sg_record *record = run->record;
     const sg_progress *now = &record->progress;
     double barrier = sg_next_break(run->accuracy.limiter, now->t, record->end);
-    sg_leg leg = {now->t,  fmin(target, barrier),
-                  barrier, now->steps,
-                  0,       sg_is_answering(run) && (run->pde->stop || run->pde->stop_when_steady)};
+    if (run->event_time > now->t)
+        barrier = fmin(barrier, run->event_time);
+    bool stops = sg_is_answering(run) && (run->pde->stop || run->pde->stop_when_steady);
+    sg_leg leg = {now->t, fmin(target, barrier), barrier, now->steps,
+                  .single = stops || run->events};
     if (record->setup.steps)
         leg.last = sg_step_ending_at((target - run->pde->start) / run->accuracy.span,
                                      record->setup.steps, leg.first);
@@ -129,12 +136,35 @@ static sg_status look_around(sg_active_run *run, double before, sg_failure *erro
     return sg_survey_state(run, now->t, false, error);
 }
 
+static void note_sizes(sg_active_run *run)
+{
+    sg_record *record = run->record;
+    for (int f = 0; f < run->pde->fields; f++) {
+        double size = run->integrator->size[f], *trough = &record->trough[f];
+        record->peak[f] = fmax(record->peak[f], size);
+        if (size < record->scale[f] && (size < *trough || *trough == 0))
+            *trough = size;
+        if (*trough > 0)
+            record->regrowth = fmax(record->regrowth, fmin(size, record->scale[f]) / *trough);
+    }
+}
+
+/* Integrators foresee the usual limit from their present step. That would give up on a run's own,
+ * lower limit at the first brief event. */
+static bool is_over_limit(const sg_record *record)
+{
+    const sg_progress *now = &record->progress;
+    return record->setup.limit && !record->setup.steps && now->t < record->end &&
+           now->steps + now->rejected >= record->setup.limit;
+}
+
 static sg_status take_leg(sg_active_run *run, const sg_leg *leg, sg_failure *error)
 {
     sg_record *record = run->record;
     sg_progress *now = &record->progress;
     sg_status status = SG_OK;
-    while (!status && now->t < leg->target && !record->abandoned && leg->target <= record->end) {
+    while (!status && run->stepping && now->t < leg->target && !record->abandoned &&
+           leg->target <= record->end) {
         if ((status = sg_notify(run->s, SG_ON_PROGRESS, &(sg_view){.t = now->t})))
             break;
         double before = now->t, began = sg_elapsed_seconds();
@@ -144,8 +174,12 @@ static sg_status take_leg(sg_active_run *run, const sg_leg *leg, sg_failure *err
         now->outputs = outputs;
         run->state_time = NAN;
         record->seconds += sg_elapsed_seconds() - began;
-        for (int f = 0; f < run->pde->fields; f++)
-            record->peak[f] = fmax(record->peak[f], run->integrator->size[f]);
+        note_sizes(run);
+        if (!status && is_over_limit(record))
+            status = SG_FAIL(error, SG_UNREACHABLE, "the run needs more than %ld steps",
+                             record->setup.limit);
+        if (!status && now->t > before && run->events)
+            status = sg_watch_for_events(run, error);
         if (!status && now->t > before)
             status = look_around(run, before, error);
     }
@@ -162,7 +196,7 @@ static sg_status visit_moments(sg_active_run *run, sg_failure *error)
             status = sg_record_moment(run, t, error);
             continue;
         }
-        if (record->progress.t >= barrier)
+        if (record->progress.t >= barrier || !run->stepping)
             status = start_integrator(run, error);
         sg_leg leg = leg_towards(run, t);
         barrier = leg.barrier;
@@ -201,16 +235,21 @@ static void set_accuracy(sg_active_run *run)
     double span = sg_pde_span(run->pde);
     run->accuracy = (sg_accuracy){setup->tolerance,
                                   span > 0 ? span : 1,
-                                  setup->limit ? setup->limit : MOST_STEPS,
+                                  MOST_STEPS,
                                   setup->phase,
                                   .limiter = setup->steps ? NULL : s->plan.limiter,
                                   .checked = !s->settings.as_released};
+    const sg_setup *answer = sg_is_answering(run) ? setup : &s->answer.setup;
+    run->accuracy.estimates = sg_tightening(s, answer) < FAR_TIGHTER || answer->witnessed
+                                  ? SG_EVERY_STEP
+                              : sg_is_answering(run) ? SG_SOME_STEPS
+                                                     : SG_EVERY_SHORTENED_STEP;
     /* Strong damping keeps a field far below the size that its source alone suggests. */
     for (int f = 0; f < run->pde->fields; f++) {
         double guess = s->plan.limiter ? s->plan.limiter->least_size[f] : 0,
                seen = s->answer.exists ? s->answer.peak[f] : 0;
-        run->accuracy.least_scale[f] =
-            fmax(run->record->scale[f], seen > 0 ? fmin(guess, 0.1 * seen) : guess);
+        run->accuracy.least_scale[f] = fmax(setup->is_relative ? 0 : run->record->scale[f],
+                                            seen > 0 ? fmin(guess, 0.1 * seen) : guess);
     }
 }
 
@@ -224,10 +263,12 @@ static sg_status prepare(sg_active_run *run, sg_failure *error)
     sg_status status = sg_agree(run->s, run->pool.failed ? SG_NO_MEMORY : SG_OK, error);
     if (status || (status = make_grid(run, error)))
         return status;
+    sg_note_missed_feature(run);
     if (!resumes && sg_is_answering(run) &&
         ((status = sg_probe_data(run, error)) || record->abandoned))
         return status;
-    if ((status = make_integrator(run, error)) || (status = sg_prepare_moments(run, error)))
+    if ((status = make_integrator(run, error)) || (status = sg_prepare_moments(run, error)) ||
+        (status = sg_prepare_event_watch(run, error)))
         return status;
     if (resumes)
         return load_state(run, error);
@@ -239,7 +280,8 @@ static sg_status prepare(sg_active_run *run, sg_failure *error)
 
 sg_status sg_make_run(sg_simulation *s, sg_failure *error)
 {
-    sg_active_run run = {s, &s->pde, &s->run, .state_time = NAN, .survey_time = -INFINITY};
+    sg_active_run run = {
+        s, &s->pde, &s->run, .state_time = NAN, .survey_time = -INFINITY, .event_time = -INFINITY};
     run.forest = sg_forest_fork(&s->forest, &run.pool);
     s->active = &run;
     sg_status status = prepare(&run, error);

@@ -6,6 +6,8 @@
 #include "simulation/simulation.h"
 #include "spaces/evaluator.h"
 
+typedef struct sg_event_watch sg_event_watch;
+
 struct sg_active_run {
     sg_simulation *s;
     const sg_pde *pde;
@@ -25,6 +27,8 @@ struct sg_active_run {
     /* The last look for a steady state, and the fastest change that any has seen. */
     sg_state *earlier;
     double earlier_time, fastest;
+    sg_event_watch *events; /* or NULL */
+    double event_time;      /* a leg must end there, if it is still ahead */
 };
 
 static inline bool sg_is_answering(const sg_active_run *run)
@@ -37,6 +41,9 @@ sg_status sg_values_at(sg_active_run *run, double t, double **values, sg_failure
 
 /* initial.c */
 sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error);
+
+/* Sets record->missed. */
+void sg_note_missed_feature(sg_active_run *run);
 
 /* Sets record->unseen. */
 sg_status sg_probe_data(sg_active_run *run, sg_failure *error);
@@ -59,6 +66,15 @@ sg_status sg_compare_output(sg_active_run *run, const sg_record *other, double t
                             sg_distance *distance, sg_failure *error);
 void sg_compare_witnesses(const sg_active_run *run, const sg_record *other, double t,
                           sg_distance *distance);
+
+/* hidden_events.c: sets run->events, if a step could jump over a term of the equation. */
+sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error);
+
+/* Before the integrator is started. */
+sg_status sg_restart_event_watch(sg_active_run *run, sg_failure *error);
+
+/* After each step. If that is taken back, run->stepping is false, and run->event_time is set. */
+sg_status sg_watch_for_events(sg_active_run *run, sg_failure *error);
 
 /* stop.c: ends the record early if a condition has come to hold since the time `before`. */
 sg_status sg_watch_for_stop(sg_active_run *run, double before, sg_failure *error);

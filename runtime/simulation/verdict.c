@@ -1,7 +1,48 @@
 /* Words what the inquiry has found, as warnings. */
+#include "equation/boundary.h"
+#include "equation/linearise.h"
 #include "simulation/simulation.h"
 
 #include <stdio.h>
+
+/* A field whose initial value differs at the two ends of a periodic axis; or -1. */
+static int field_with_seam(const sg_simulation *s, int axis)
+{
+    const sg_pde *pde = &s->pde;
+    for (int f = 0; pde->axis[axis].periodic && f < pde->fields; f++) {
+        const sg_expr *initial = pde->field[f].initial;
+        double x[SG_MAX_DIMS], inset = 1e-7 * (pde->axis[axis].upper - pde->axis[axis].lower);
+        double complex at[2][2]; /* at each end, and just inside it */
+        sg_scattered_point(pde, 0, x);
+        for (int i = 0; i < 4; i++) {
+            x[axis] = i / 2 ? pde->axis[axis].upper - i % 2 * inset
+                            : pde->axis[axis].lower + i % 2 * inset;
+            at[i / 2][i % 2] = sg_is_formula(initial) && !(initial->uses & SG_USES_CALL)
+                                   ? sg_expr_value(initial, x, pde->start)
+                                   : 0;
+        }
+        double jump = cabs(at[0][0] - at[1][0]),
+               kink = 1e7 * cabs(at[0][1] - at[0][0] + at[1][1] - at[1][0]);
+        if (fmax(jump, kink) > fmax(s->inquiry.estimate, 1e-3) * s->answer.peak[f])
+            return f;
+    }
+    return -1;
+}
+
+static void warn_of_seam(sg_simulation *s)
+{
+    for (int d = 0; d < s->pde.dims; d++) {
+        int field = field_with_seam(s, d);
+        if (field < 0)
+            continue;
+        sg_warn(
+            s,
+            "%c is periodic, but the initial value of %s does not join up smoothly at its ends; "
+            "if you meant walls, give `boundary`, and otherwise a domain that holds a period",
+            "xyz"[d], s -> pde.names[field]);
+        return;
+    }
+}
 
 static void warn_of_grid(sg_simulation *s)
 {
@@ -73,19 +114,20 @@ static bool warn_of_decay(sg_simulation *s)
 static void warn_of_amplification(sg_simulation *s)
 {
     double error = s->inquiry.estimate, trusted = s->check.from_answer.agreed_until;
+    const char *no_digit = error > 0.3 ? ": no digit is right, and not even the size is sure" : "";
     if (error < 1e-12)
         sg_warn(s, "rounding limits the accuracy to about %.0e", error);
     else if (trusted > s->pde.start && trusted < s->answer.end)
         sg_warn(
             s,
             "this problem amplifies small differences, rounding among them, as a chaotic one does: "
-            "the result can be trusted up to t = %.3g, and its error then grows to about %.0e",
-            trusted, error);
+            "the result can be trusted up to t = %.3g, and its error then grows to about %.0e%s",
+            trusted, error, no_digit);
     else
         sg_warn(s,
                 "this problem amplifies small differences, rounding among them, which limits the "
-                "accuracy to about %.0e",
-                error);
+                "accuracy to about %.0e%s",
+                error, no_digit);
 }
 
 /* Two runs agree on a field that has underflowed in both. */
@@ -103,16 +145,44 @@ static void warn_of_underflow(sg_simulation *s)
     }
 }
 
+/* Runs that all leave a feature out agree, and their distance says nothing of the error. */
+static bool warn_of_missed_feature(sg_simulation *s)
+{
+    const sg_pde *pde = &s->pde;
+    size_t missed = s->answer.missed;
+    if (!missed || missed > pde->feature_count || (s->check.exists && !s->check.missed))
+        return false;
+    const sg_feature *feature = &pde->features[missed - 1];
+    int d = 0;
+    for (int other = 1; other < pde->dims; other++)
+        d = feature->reach[other] < feature->reach[d] ? other : d;
+    sg_warn(
+        s,
+        "%s%s has a feature only %.0e wide near %c = %.6g, which falls between the grid's points "
+        "and is left out, so the error is not known; it needs a spacing well below its width",
+        feature->field < 0 ? "a term or a wall's data" : "the initial value of ",
+        feature->field < 0 ? "" : pde->names[feature->field], 2 * feature->half_width[d], "xyz"[d],
+        feature -> centre[d]);
+    s->inquiry.estimate = NAN;
+    s->inquiry.checked = false;
+    return true;
+}
+
 void sg_give_verdict(sg_simulation *s)
 {
     double error = s->inquiry.estimate;
+    if (warn_of_missed_feature(s))
+        return;
     switch (s->inquiry.doubt) {
     case SG_NO_DOUBT:
         warn_of_underflow(s);
         break;
     case SG_GRID_TOO_COARSE:
-        if (!warn_of_decay(s))
-            warn_of_grid(s);
+        if (warn_of_decay(s))
+            break;
+        warn_of_grid(s);
+        if (s->answer.setup.approach != SG_CAPTURING && !s->settings.as_released)
+            warn_of_seam(s);
         break;
     case SG_AMPLIFIED:
         if (!warn_of_decay(s))

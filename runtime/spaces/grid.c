@@ -79,7 +79,7 @@ void sg_grid_position(const sg_grid *grid, size_t index, double x[SG_MAX_DIMS])
 {
     index += grid->first;
     for (int d = grid->dims - 1; d >= 0; d--) {
-        x[d] = sg_grid_coordinate(grid, d, index % grid->shape[d]);
+        x[d] = grid->coordinate[d][index % grid->shape[d]];
         index /= grid->shape[d];
     }
 }

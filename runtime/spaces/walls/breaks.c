@@ -2,11 +2,18 @@
 #include "spaces/walls/axis.h"
 
 #include "equation/linearise.h"
+#include "expr/interval.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { SAMPLES = 512, MOST_SWITCHES = 64 };
+enum { MOST_SWITCHES = 64 };
+
+/* In half-widths: the length over which a Gaussian falls to rounding. */
+static const double PEAK_ELEMENT = 12;
+
+/* Of the axis: the half-width of a peak that needs about 500 points along it. */
+static const double TOO_NARROW = 0.003;
 
 /* Edges closer than this share of the axis are one. */
 static const double CLOSEST = 1e-9;
@@ -30,31 +37,6 @@ static void cut(cutting *c, double at)
     c->edge[i] = at;
 }
 
-/* Which of its two branches a step, sign, abs, min or max takes. */
-static bool branch_at(const sg_expr *e, double place)
-{
-    const double x[SG_MAX_DIMS] = {place, place, place};
-    return creal(sg_expr_value(e->arg[0], x, 0)) >
-           (e->arity == 2 ? creal(sg_expr_value(e->arg[1], x, 0)) : 0);
-}
-
-static void cut_at_switches(cutting *c, const sg_expr *e)
-{
-    double lower = c->edge[0], upper = c->edge[c->pieces], before = lower;
-    bool branch = branch_at(e, lower);
-    for (int i = 1; i <= SAMPLES; i++) {
-        double after = i == SAMPLES ? upper : lower + i * (upper - lower) / SAMPLES, a = before,
-               b = after;
-        before = after;
-        if (branch_at(e, after) == branch)
-            continue;
-        for (int halving = 0; halving < 50; halving++)
-            *(branch_at(e, (a + b) / 2) == branch ? &a : &b) = (a + b) / 2;
-        cut(c, a);
-        branch = !branch;
-    }
-}
-
 static void search(cutting *c, const sg_expr *e)
 {
     unsigned along = (unsigned)SG_USES_X << c->axis;
@@ -62,10 +44,33 @@ static void search(cutting *c, const sg_expr *e)
         return;
     for (int i = 0; i < e->arity; i++)
         search(c, e->arg[i]);
-    if (e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM &&
-        !e->arg[0]->is_complex && sg_is_formula(e) && sg_is_static(e) &&
-        (e->uses & SG_USES_PLACE) == along)
-        cut_at_switches(c, e);
+    if (e->kind != SG_EXPR_FUNCTION || e->index < SG_ABS || e->index > SG_MAXIMUM ||
+        e->arg[0]->is_complex || !sg_is_formula(e) || !sg_is_static(e) ||
+        (e->uses & SG_USES_PLACE) != along)
+        return;
+    /* The difference of a min's or a max's branches, made here since the forest is not ours. */
+    const sg_expr minus_one = {SG_EXPR_CONSTANT, .value = -1},
+                  negated = {SG_EXPR_MULTIPLY, .arity = 2, .arg = {&minus_one, e->arg[1]}},
+                  lead = {SG_EXPR_ADD, .arity = 2, .arg = {e->arg[0], &negated}, .size = e->size};
+    double roots[MOST_SWITCHES];
+    size_t count =
+        sg_find_roots(e->arity == 2 ? &lead : e->arg[0],
+                      (sg_interval){c->edge[0], c->edge[c->pieces]}, roots, MOST_SWITCHES);
+    for (size_t i = 0; i < count; i++)
+        cut(c, roots[i]);
+}
+
+/* A peak that is too narrow for any affordable degree gets elements of its own. */
+static void cut_around(cutting *c, const sg_feature *feature)
+{
+    double centre = feature->centre[c->axis], half_width = feature->half_width[c->axis];
+    if (half_width > TOO_NARROW * (c->edge[c->pieces] - c->edge[0]))
+        return;
+    for (size_t i = 1; i < c->pieces; i++)
+        if (fabs(c->edge[i] - centre) < 2 * half_width)
+            return;
+    for (int side = -1; side <= 1; side++)
+        cut(c, centre + side * PEAK_ELEMENT * half_width);
 }
 
 size_t sg_find_pieces(const sg_pde *pde, int axis, double edge[SG_MAX_PIECES + 1])
@@ -82,6 +87,8 @@ size_t sg_find_pieces(const sg_pde *pde, int axis, double edge[SG_MAX_PIECES + 1
     for (size_t i = 0; i < pde->conditions; i++)
         if (pde->condition[i].axis != axis)
             search(&c, pde->condition[i].data);
+    for (size_t i = 0; i < pde->feature_count; i++)
+        cut_around(&c, &pde->features[i]);
     c.limit = SG_MAX_PIECES;
     for (size_t i = 0; i < a->break_count; i++)
         cut(&c, a->breaks[i]);

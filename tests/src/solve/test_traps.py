@@ -48,6 +48,11 @@ class LongSteps(SolverTest):
                        "B = potential {coefficient = 0.01, v = function(x) return cos(2*pi*x) end}",
                        1e-3, plan, MATH, u=1)
 
+    def test_growth_after_a_deep_trough(self):
+        for times in "{0, 20}", "{every = 1, to = 20}":
+            self.meets("equations = {'u_t = (t - 10)*u'}, initial = 1, times = " + times, 1e-6,
+                       u=lambda t: np.exp(t * t / 2 - 10 * t))
+
     def test_a_clock_far_from_zero(self):
         self.meets("equations = {'q_tt = -q'}, initial = {q = 1, q_t = 0}, start = 1.7e9,"
                    "times = {1.7e9 + 100}", 1e-10, q=np.cos(100))
@@ -59,6 +64,13 @@ class Grids(SolverTest):
         self.keeps_contract(found, error_of(found), tolerance)
         self.assertIn("grid", found.messages)
         return found
+
+    def test_forgotten_walls(self):
+        for initial, is_named in ("sin(pi*x)", True), ("x", True), ("abs(sin(2*pi*x - 1))", False):
+            found = solve("domain = {0, 1}, grid = 32, equations = {'u_t = u_xx'}, times = {0.1},"
+                          f"initial = '{initial}'")
+            self.assertIn("does not resolve", found.messages)
+            self.assertEqual("give `boundary`" in found.messages, is_named)
 
     def test_sparse_harmonics(self):
         entries = ("domain = {0, 2 * pi}, A = reaction {u = 1, u3 = -1}, B = linear {uxx = 1e-4},"

@@ -1,0 +1,352 @@
+/* A function such as exp or step can turn sharply only where a part of its argument has a root or
+ * an extremum. Those places are isolated along each variable, and the widths there are measured. */
+#include "equation/narrow_features.h"
+
+#include "expr/calculus.h"
+#include "expr/interval.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_SPOTS = 1024, /* along an axis */
+    MOST_FEATURES = 256,
+    MOST_STRETCHES = 2000, /* of a run: they hold more waves than the limit on steps allows */
+    MOST_LINES = 4 /* through other variables' critical points, on which a width is measured */
+};
+
+/* Any grid sees a half-width above this share of its axis; one below the second is a jump. */
+static const double WIDE = 1.0 / 16, JUMP = 1e-11;
+
+/* In nodes evaluated, for one formula's features. */
+static const double MOST_WORK = 2e7;
+
+typedef struct {
+    double centre, half_width; /* infinite if it is wide, and 0 at a jump */
+    bool is_band;              /* it lies between two edges, and is not one itself */
+} spot;
+
+typedef struct {
+    sg_forest *forest;
+    sg_interval range[SG_VARIABLES];
+    size_t capacity[SG_VARIABLES];  /* of each array below */
+    double *critical[SG_VARIABLES]; /* of the node at hand */
+    size_t criticals[SG_VARIABLES];
+    spot *spots[SG_VARIABLES];
+    size_t spot_count[SG_VARIABLES];
+    bool overflowed;
+} scan;
+
+bool sg_can_localise(const sg_expr *e)
+{
+    if (e->kind == SG_EXPR_POWER)
+        return !(creal(e->arg[1]->value) > 0 && creal(e->arg[1]->value) <= 8);
+    if (e->kind == SG_EXPR_DIVIDE)
+        return !sg_is_constant(e->arg[1]);
+    return e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS &&
+                                       (e->index < SG_RE || e->index > SG_CONJ));
+}
+
+/* Leaves only what depends on place and time, with unrelated numbers for the rest. */
+static const sg_expr *as_formula(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const sg_expr *number = sg_constant(f, 0.6 + 0.3 * sin((double)e->id));
+    if (e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || e->kind == SG_EXPR_CALL)
+        return number;
+    if (sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION)
+        return sg_times(f, number, sg_rewrite(f, e->arg[0], as_formula, ctx));
+    return NULL;
+}
+
+static bool localises(const sg_expr *e, unsigned variables)
+{
+    bool found = (e->uses & variables) && sg_can_localise(e);
+    for (int i = 0; !found && (e->uses & variables) && i < e->arity; i++)
+        found = localises(e->arg[i], variables);
+    return found;
+}
+
+static double complex value_at(const sg_expr *e, const double *point)
+{
+    return sg_expr_value(e, point, point[SG_TIME_VARIABLE]);
+}
+
+static double complex value_along(const sg_expr *e, const double *point, int v, double at)
+{
+    double moved[SG_VARIABLES];
+    memcpy(moved, point, sizeof moved);
+    moved[v] = at;
+    return value_at(e, moved);
+}
+
+static void add_roots(scan *s, const sg_expr *e, int v)
+{
+    if (!sg_is_constant(e))
+        s->criticals[v] += sg_find_roots(e, s->range[v], s->critical[v] + s->criticals[v],
+                                         s->capacity[v] - s->criticals[v]);
+    s->overflowed |= v == SG_TIME_VARIABLE && s->criticals[v] + s->spot_count[v] >= s->capacity[v];
+}
+
+/* Of each largest real part of the tree that depends on this variable alone. */
+static void add_critical_points(scan *s, const sg_expr *e, int v)
+{
+    unsigned variables = e->uses & (SG_USES_PLACE | SG_USES_TIME);
+    if (variables != 1U << v || e->is_complex) {
+        for (int i = 0; variables & 1U << v && i < e->arity; i++)
+            add_critical_points(s, e->arg[i], v);
+        return;
+    }
+    const sg_expr *variable = v == SG_TIME_VARIABLE ? sg_leaf(s->forest, SG_EXPR_SCALAR, SG_TIME)
+                                                    : sg_leaf(s->forest, SG_EXPR_COORDINATE, v);
+    add_roots(s, e, v);
+    add_roots(s, sg_partial(s->forest, e, variable), v);
+}
+
+/* How far from the point the node makes half of its change over `reach`, to within a factor of 2;
+ * or infinity if it makes none. */
+static double half_width(const scan *s, const sg_expr *e, const double *point, int v, double reach)
+{
+    double least = JUMP * (s->range[v].upper - s->range[v].lower);
+    double complex centre = value_at(e, point);
+    double change = cabs(value_along(e, point, v, point[v] + reach) - centre);
+    if (!(change > 1e-12 * cabs(centre)) || fabs(reach) < least)
+        return INFINITY;
+    while (fabs(reach) > least &&
+           cabs(value_along(e, point, v, point[v] + reach / 2) - centre) > change / 2)
+        reach /= 2;
+    return fabs(reach) > least ? fabs(reach) / 2 : 0;
+}
+
+/* Fills in the other variables for a line along v. False past the last line. */
+static bool choose_line(const scan *s, int v, size_t line, double *point)
+{
+    for (int w = 0; w < SG_VARIABLES; w++) {
+        size_t count = w == v ? 0 : s->criticals[w] < MOST_LINES ? s->criticals[w] : MOST_LINES;
+        const sg_interval *range = &s->range[w];
+        if (w != v)
+            point[w] = count ? s->critical[w][line % count]
+                             : range->lower + M_LN2 * (range->upper - range->lower);
+        line /= count ? count : 1;
+    }
+    return line == 0;
+}
+
+/* A critical point is a spot if the node turns there in much less than the way to the next. */
+static void add_spots(scan *s, const sg_expr *e, int v)
+{
+    const double *at = s->critical[v];
+    for (size_t i = 0; i < s->criticals[v] && s->spot_count[v] < s->capacity[v]; i++) {
+        double point[SG_VARIABLES], narrowest = INFINITY;
+        const double reach[] = {(i ? at[i - 1] : s->range[v].lower) - at[i],
+                                (i + 1 < s->criticals[v] ? at[i + 1] : s->range[v].upper) - at[i]};
+        point[v] = at[i];
+        for (size_t line = 0; choose_line(s, v, line, point); line++) {
+            for (int side = 0; side < 2; side++) {
+                double width = half_width(s, e, point, v, 0.97 * reach[side]);
+                if (width < fabs(reach[side]) / 6)
+                    narrowest = fmin(narrowest, width);
+            }
+        }
+        if (isfinite(narrowest))
+            s->spots[v][s->spot_count[v]++] = (spot){at[i], narrowest, false};
+    }
+}
+
+/* Sorts them, and drops those that only rounding tells from the one before. */
+static void merge_critical_points(scan *s, int v)
+{
+    double *at = s->critical[v], close = JUMP * (s->range[v].upper - s->range[v].lower);
+    size_t count = sg_sort_distinct(at, s->criticals[v]), kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (kept == 0 || at[i] - at[kept - 1] > close)
+            at[kept++] = at[i];
+    s->criticals[v] = kept;
+}
+
+static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
+{
+    if (!(e->uses & variables) || seen[e->id])
+        return;
+    seen[e->id] = true;
+    for (int i = 0; i < e->arity; i++)
+        scan_tree(s, e->arg[i], variables, seen);
+    if (!sg_can_localise(e))
+        return;
+    for (int v = 0; v < SG_VARIABLES; v++) {
+        s->criticals[v] = 0;
+        if (sg_is_function(e, SG_MINIMUM) || sg_is_function(e, SG_MAXIMUM))
+            add_critical_points(s, sg_subtract(s->forest, e->arg[0], e->arg[1]), v);
+        else
+            add_critical_points(s, e->arg[e->kind == SG_EXPR_DIVIDE], v);
+        if (e->kind == SG_EXPR_POWER)
+            add_critical_points(s, e->arg[1], v);
+        merge_critical_points(s, v);
+    }
+    for (int v = 0; v < SG_VARIABLES; v++)
+        if (variables & 1U << v)
+            add_spots(s, e, v);
+}
+
+/* Finds the spots along these variables. Gives the tree as a formula; or NULL if it has none. */
+static const sg_expr *find_spots(scan *s, const sg_expr *tree, unsigned variables)
+{
+    if (!localises(tree, variables))
+        return NULL;
+    sg_pool *pool = s->forest->pool;
+    const sg_expr *formula = sg_rewrite(s->forest, tree, as_formula, NULL);
+    bool *seen = SG_TAKE(pool, s->forest->count, bool);
+    for (int v = 0; v < SG_VARIABLES; v++) {
+        s->capacity[v] = formula->uses & 1U << v ? s->capacity[v] : 1;
+        s->critical[v] = SG_TAKE(pool, s->capacity[v], double);
+        s->spots[v] = SG_TAKE(pool, 2 * s->capacity[v] + 1, spot);
+    }
+    if (!pool->failed)
+        scan_tree(s, formula, variables, seen);
+    return pool->failed ? NULL : formula;
+}
+
+static scan whole_domain(sg_forest *f, const sg_pde *pde)
+{
+    scan s = {f, .capacity = {MOST_SPOTS, MOST_SPOTS, MOST_SPOTS, MOST_SPOTS}};
+    for (int d = 0; d < pde->dims; d++)
+        s.range[d] = (sg_interval){pde->axis[d].lower, pde->axis[d].upper};
+    s.range[SG_TIME_VARIABLE] = (sg_interval){pde->start, pde->times[pde->time_count - 1]};
+    return s;
+}
+
+/* Scans one stretch of the run. False if it has too many critical points for that. */
+static bool scan_stretch(const sg_pde *pde, const sg_expr *e, sg_interval stretch, double longest,
+                         double *times, size_t *count, size_t capacity)
+{
+    const int v = SG_TIME_VARIABLE;
+    sg_pool scratch = {0};
+    sg_forest forest = sg_forest_fork(pde->forest, &scratch);
+    scan s = whole_domain(&forest, pde);
+    s.range[v] = stretch;
+    bool scanned = find_spots(&s, e, SG_USES_TIME) && !s.overflowed;
+    for (size_t i = 0; scanned && i < s.spot_count[v] && *count < capacity; i++)
+        if (s.spots[v][i].half_width > 0 && s.spots[v][i].half_width < longest)
+            times[(*count)++] = s.spots[v][i].centre;
+    pde->forest->pool->failed |= scratch.failed;
+    sg_pool_free(&scratch);
+    return !s.overflowed;
+}
+
+size_t sg_find_brief_pulses(const sg_pde *pde, const sg_expr *e, double longest, double *times,
+                            size_t capacity)
+{
+    double t = pde->start, end = pde->times[pde->time_count - 1], length = end - t;
+    size_t count = 0;
+    for (int i = 0; i < MOST_STRETCHES && t < end && count < capacity; i++) {
+        sg_interval stretch = {t, fmin(t + length, end)};
+        if (scan_stretch(pde, e, stretch, longest, times, &count, capacity))
+            t = stretch.upper;
+        else
+            length /= M_E;
+    }
+    return count;
+}
+
+static int by_centre(const void *a, const void *b)
+{
+    double p = ((const spot *)a)->centre, q = ((const spot *)b)->centre;
+    return (p > q) - (p < q);
+}
+
+/* Adds the band between each two neighbouring spots, and drops the jumps. */
+static void add_bands(scan *s, int v)
+{
+    spot *spots = s->spots[v];
+    size_t edges = s->spot_count[v], count = edges, kept = 0;
+    double length = s->range[v].upper - s->range[v].lower;
+    qsort(spots, edges, sizeof *spots, by_centre);
+    for (size_t i = 0; i <= edges; i++) {
+        double lower = i ? spots[i - 1].centre : s->range[v].lower,
+               upper = i < edges ? spots[i].centre : s->range[v].upper;
+        if (upper - lower > JUMP * length || edges == 0)
+            spots[count++] = (spot){lower + (upper - lower) / 2, (upper - lower) / 2, true};
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (spots[i].half_width == 0 && !spots[i].is_band)
+            continue;
+        if (v == SG_TIME_VARIABLE || spots[i].half_width >= WIDE * length)
+            spots[i].half_width = INFINITY;
+        spots[kept++] = spots[i];
+    }
+    s->spot_count[v] = kept;
+}
+
+/* By how much the formula at the point lies outside its values on both sides, over its size. */
+static double prominence(const scan *s, const sg_expr *formula, const double *point, int d,
+                         const spot *p)
+{
+    double reach = (p->is_band ? 1.5 : 6) * p->half_width;
+    const sg_interval *range = &s->range[d];
+    double sides[] = {point[d] - reach, point[d] + reach};
+    double complex centre = value_at(formula, point), outside[2];
+    for (int i = 0; i < 2; i++) {
+        bool inside = sides[i] >= range->lower && sides[i] <= range->upper;
+        outside[i] = value_along(formula, point, d, sides[inside ? i : !i]);
+    }
+    double detour =
+        cabs(centre - outside[0]) + cabs(centre - outside[1]) - cabs(outside[0] - outside[1]);
+    return detour / 2 / fmax(cabs(centre), fmax(cabs(outside[0]), cabs(outside[1])));
+}
+
+/* Tries each combination of the variables' spots. */
+static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_expr *tree, int field)
+{
+    const sg_expr *formula = find_spots(&s, tree, SG_USES_PLACE | SG_USES_TIME);
+    double combinations = formula ? 1 : 0;
+    for (int v = 0; formula && v < SG_VARIABLES; v++) {
+        add_bands(&s, v);
+        combinations *= (double)s.spot_count[v];
+    }
+    for (size_t i = 0; (double)i < combinations && (double)i * formula->size < MOST_WORK; i++) {
+        const spot *at[SG_VARIABLES];
+        double point[SG_VARIABLES];
+        sg_feature found = {.field = field};
+        for (size_t v = 0, rest = i; v < SG_VARIABLES; rest /= s.spot_count[v++]) {
+            at[v] = &s.spots[v][rest % s.spot_count[v]];
+            point[v] = at[v]->centre;
+        }
+        for (int d = 0; d < pde->dims; d++) {
+            double height =
+                isfinite(at[d]->half_width) ? prominence(&s, formula, point, d, at[d]) : 0;
+            found.centre[d] = point[d];
+            found.half_width[d] = height > 1e-13 ? at[d]->half_width : INFINITY;
+            found.reach[d] = found.half_width[d] * (at[d]->is_band ? 1 : 3);
+            found.height = fmax(found.height, height);
+        }
+        if (found.height > 1e-13 && pde->feature_count < MOST_FEATURES)
+            features[pde->feature_count++] = found;
+    }
+}
+
+void sg_find_narrow_features(sg_pde *pde)
+{
+    sg_feature features[MOST_FEATURES];
+    sg_pool scratch = {0};
+    sg_forest forest = sg_forest_fork(pde->forest, &scratch);
+    const scan domain = whole_domain(&forest, pde);
+    for (int f = 0; f < pde->fields; f++) {
+        scan at_start = domain;
+        at_start.range[SG_TIME_VARIABLE].upper = pde->start;
+        if (localises(pde->field[f].initial, SG_USES_PLACE))
+            add_features(pde, features, at_start, pde->field[f].initial, f);
+        if (localises(pde->whole.rate[f], SG_USES_PLACE))
+            add_features(pde, features, domain, pde->whole.rate[f], -1);
+    }
+    for (size_t i = 0; pde->dims > 1 && i < pde->conditions; i++) {
+        const sg_condition *c = &pde->condition[i];
+        scan face = domain;
+        sg_interval *across = &face.range[c->axis];
+        across->lower = across->upper = c->side ? across->upper : across->lower;
+        if (localises(c->data, SG_USES_PLACE))
+            add_features(pde, features, face, c->data, -1);
+    }
+    pde->features = sg_pool_copy(pde->forest->pool, features, pde->feature_count, sizeof *features);
+    pde->forest->pool->failed |= scratch.failed;
+    sg_pool_free(&scratch);
+}

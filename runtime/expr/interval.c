@@ -1,0 +1,196 @@
+/* Bounds on a tree over a range of its variables, and the roots that they isolate. */
+#include "expr/interval.h"
+
+#include <math.h>
+
+static const sg_interval UNBOUNDED = {-INFINITY, INFINITY};
+
+static sg_interval hull(double a, double b)
+{
+    return a <= b ? (sg_interval){a, b} : b < a ? (sg_interval){b, a} : UNBOUNDED;
+}
+
+static sg_interval modulus(sg_interval a)
+{
+    return (sg_interval){fmax(fmax(a.lower, -a.upper), 0), fmax(-a.lower, a.upper)};
+}
+
+/* 0 times an infinite bound is 0. */
+static double times(double a, double b)
+{
+    return a == 0 || b == 0 ? 0 : a * b;
+}
+
+static sg_interval product(sg_interval a, sg_interval b)
+{
+    sg_interval low = hull(times(a.lower, b.lower), times(a.lower, b.upper)),
+                high = hull(times(a.upper, b.lower), times(a.upper, b.upper));
+    return (sg_interval){fmin(low.lower, high.lower), fmax(low.upper, high.upper)};
+}
+
+static sg_interval reciprocal(sg_interval a)
+{
+    return a.lower > 0 || a.upper < 0 ? hull(1 / a.lower, 1 / a.upper) : UNBOUNDED;
+}
+
+static sg_interval of_monotone(sg_elementary function, sg_interval a)
+{
+    return hull(creal(sg_elementary_value(function, false, a.lower, 0)),
+                creal(sg_elementary_value(function, false, a.upper, 0)));
+}
+
+static sg_interval nonnegative(sg_interval a)
+{
+    return (sg_interval){fmax(a.lower, 0), a.upper};
+}
+
+static sg_interval power(sg_interval a, sg_interval exponent)
+{
+    double n = exponent.lower;
+    if (n != exponent.upper)
+        return of_monotone(SG_EXP, product(of_monotone(SG_LOG, nonnegative(a)), exponent));
+    if (n < 0)
+        return reciprocal(power(a, (sg_interval){-n, -n}));
+    a = n != floor(n) ? nonnegative(a) : n == 2 * floor(n / 2) ? modulus(a) : a;
+    return n == 2 ? hull(a.lower * a.lower, a.upper * a.upper)
+                  : hull(pow(a.lower, n), pow(a.upper, n));
+}
+
+/* Whether it holds `offset` plus a multiple of the period. */
+static bool holds(sg_interval a, double offset, double period)
+{
+    return offset + period * ceil((a.lower - offset) / period) <= a.upper;
+}
+
+static sg_interval of_wave(sg_elementary function, sg_interval a)
+{
+    double crest = function == SG_SIN ? M_PI_2 : 0;
+    sg_interval ends = of_monotone(function, a);
+    return (sg_interval){holds(a, crest + M_PI, 2 * M_PI) ? -1 : ends.lower,
+                         holds(a, crest, 2 * M_PI) ? 1 : ends.upper};
+}
+
+static sg_interval of_function(sg_elementary function, sg_interval a, sg_interval b)
+{
+    switch (function) {
+    case SG_SIN:
+    case SG_COS:
+        return of_wave(function, a);
+    case SG_TAN:
+        return holds(a, M_PI_2, M_PI) ? UNBOUNDED : of_monotone(function, a);
+    case SG_COSH:
+    case SG_SECH:
+    case SG_ABS:
+    case SG_ABS2:
+        return of_monotone(function, modulus(a));
+    case SG_LOG:
+    case SG_SQRT:
+        return of_monotone(function, nonnegative(a));
+    case SG_MINIMUM:
+        return hull(fmin(a.lower, b.lower), fmin(a.upper, b.upper));
+    case SG_MAXIMUM:
+        return hull(fmax(a.lower, b.lower), fmax(a.upper, b.upper));
+    case SG_ATAN2:
+        return (sg_interval){-M_PI, M_PI};
+    default:
+        return of_monotone(function, a);
+    }
+}
+
+sg_interval sg_enclose(const sg_expr *e, const sg_interval variable[SG_VARIABLES],
+                       const sg_interval *field)
+{
+    if (e->is_complex || e->kind > SG_EXPR_FUNCTION)
+        return UNBOUNDED;
+    sg_interval a = e->arity > 0 ? sg_enclose(e->arg[0], variable, field) : UNBOUNDED,
+                b = e->arity > 1 ? sg_enclose(e->arg[1], variable, field) : UNBOUNDED;
+    switch (e->kind) {
+    case SG_EXPR_CONSTANT:
+        return hull(creal(e->value), creal(e->value));
+    case SG_EXPR_COORDINATE:
+        return variable[e->index];
+    case SG_EXPR_SCALAR:
+        return variable[SG_TIME_VARIABLE];
+    case SG_EXPR_FIELD:
+        return field ? field[e->index] : UNBOUNDED;
+    case SG_EXPR_ADD:
+        return hull(a.lower + b.lower, a.upper + b.upper);
+    case SG_EXPR_MULTIPLY:
+        return e->arg[0] == e->arg[1] ? power(a, (sg_interval){2, 2}) : product(a, b);
+    case SG_EXPR_DIVIDE:
+        return product(a, reciprocal(b));
+    case SG_EXPR_POWER:
+        return power(a, b);
+    case SG_EXPR_FUNCTION:
+        return e->arg[0]->is_complex ? UNBOUNDED : of_function((sg_elementary)e->index, a, b);
+    default:
+        return UNBOUNDED;
+    }
+}
+
+/* Of the range: the cells that are no longer halved, at least and at most. */
+static const double FINEST = 0x1p-44, COARSEST = 0x1p-13;
+
+/* In nodes evaluated: the work after which only the coarsest cells are tried, and more for a root.
+ */
+static const double PATIENCE = 2e6, PATIENCE_PER_ROOT = 2e4;
+
+typedef struct {
+    const sg_expr *e;
+    double length;
+    double least; /* share of a cell; it grows where the bounds never decide, as at a double root */
+    double patience;
+    double *roots;
+    size_t count, capacity;
+} root_search;
+
+static bool is_positive(const sg_expr *e, double at)
+{
+    return creal(sg_expr_value(e, (const double[SG_MAX_DIMS]){at, at, at}, at)) > 0;
+}
+
+/* Gives the last place at which the formula is not positive. */
+static double bisect(const sg_expr *e, sg_interval cell, bool starts_positive)
+{
+    for (int i = 0; i < 80; i++) {
+        double middle = cell.lower + (cell.upper - cell.lower) / 2;
+        if (middle == cell.lower || middle == cell.upper)
+            break;
+        *(is_positive(e, middle) == starts_positive ? &cell.lower : &cell.upper) = middle;
+    }
+    return starts_positive ? cell.upper : cell.lower;
+}
+
+static void isolate_roots(root_search *s, sg_interval cell)
+{
+    if (s->count == s->capacity)
+        return;
+    sg_interval bounds = sg_enclose(s->e, (const sg_interval[]){cell, cell, cell, cell}, NULL);
+    s->patience -= s->e->size;
+    if (bounds.lower > 0 || bounds.upper <= 0) {
+        s->least = fmax(s->least / 2, FINEST);
+        return;
+    }
+    double width = cell.upper - cell.lower, middle = cell.lower + width / 2;
+    if (width > 1.001 * s->length * (s->patience > 0 ? s->least : COARSEST) &&
+        middle > cell.lower && middle < cell.upper) {
+        isolate_roots(s, (sg_interval){cell.lower, middle});
+        isolate_roots(s, (sg_interval){middle, cell.upper});
+        return;
+    }
+    bool starts_positive = is_positive(s->e, cell.lower);
+    if (starts_positive == is_positive(s->e, cell.upper)) {
+        s->least = fmin(4 * s->least, COARSEST);
+        return;
+    }
+    s->roots[s->count++] = bisect(s->e, cell, starts_positive);
+    s->patience += PATIENCE_PER_ROOT;
+}
+
+size_t sg_find_roots(const sg_expr *e, sg_interval range, double *roots, size_t capacity)
+{
+    root_search s = {e, range.upper - range.lower, FINEST, PATIENCE, .capacity = capacity};
+    s.roots = roots;
+    isolate_roots(&s, range);
+    return s.count;
+}

@@ -1,0 +1,125 @@
+"""Features so narrow, in time, in space or in the fields, that a run and its check could both
+miss them."""
+
+import unittest
+
+import numpy as np
+from scipy.integrate import quad
+from scipy.special import comb, ive
+from solving import SolverTest, solve
+
+INSULATED = "boundary = {all = 'u_x = 0'}, "
+HEAT = "domain = {0, 1}, equations = {'u_t = u_xx'}, times = {10}, "
+
+
+class PulseTrains(SolverTest):
+    """u' = f(t), where f has period 1 and a known mean."""
+
+    def gains(self, pulse, periods, mean, tolerance=1e-6):
+        self.meets(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{{periods}}}", tolerance,
+                   u=1 + periods * mean)
+
+    def test_switched(self):
+        for level, periods in (0.95, 1000), (0.9, 3000), (0.999999, 300):
+            self.gains(f"step(sin(2*pi*t) - {level})", periods, np.arccos(level) / np.pi)
+
+    def test_smooth(self):
+        self.gains("cos(pi*t - 1)^2000", 700, comb(2000, 1000, exact=True) / 2**2000)
+        self.gains("exp(1e5*(sin(2*pi*t) - 1))", 512, ive(0, 1e5))
+
+    def test_between_walls(self):
+        self.meets("domain = {0, 1}, grid = 20, initial = 1, times = {500}," + INSULATED +
+                   "equations = {'u_t = u_xx + step(sin(2*pi*t) - 0.99)'}", 1e-6,
+                   u=1 + 500 * np.arccos(0.99) / np.pi)
+
+    def test_a_double_root_is_no_switch(self):
+        self.meets("equations = {'u_t = step(t*t - 2*t + 1) + step(sin(t)^2 + cos(t)^2 - 0.999999)'},"
+                   "initial = 1, times = {3}", 1e-6, u=7)
+
+    def test_too_many_are_refused(self):
+        for pulse in "step(sin(t) - 0.9)", "sin(t)^1000":
+            self.refuses(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{1e6}}", "65536 times")
+
+
+class InTheFields(SolverTest):
+    """A term acts only while a field passes through a narrow range."""
+
+    PULSES = (  # each has the integral 1
+        "exp(-((s - 37.3)/0.01)^2)/(0.01*sqrt(pi))",
+        "50*sech(100*(s - 37.3))^2",
+        "100*step(s - 37.3)*step(37.31 - s)",
+        "50*(tanh(1e4*(s - 37.3)) - tanh(1e4*(s - 37.31)))",
+        "100*max(0, 1 - 100*abs(s - 37.3))",
+        "100*(1 - step((s - 37.3)^2 - 0.005^2))",
+        "800/(3*pi)/(1 + (100*(s - 37.3))^2)^3",
+    )
+
+    def test_a_clock(self):
+        for pulse in self.PULSES:
+            with self.subTest(pulse):
+                self.meets(f"equations = {{'s_t = 1', 'u_t = {pulse}'}}, initial = {{s = 0, u = 1}},"
+                           "times = {100}", 1e-6, u=2)
+
+    def test_a_clock_on_a_grid(self):
+        for walls in "", "boundary = {all = {'u_x = 0', 's_x = 0'}},":
+            self.meets("domain = {0, 1}, grid = 16, initial = {s = 0, u = 1}, times = {100}," + walls +
+                       "equations = {'s_t = s_xx + 1', 'u_t = u_xx + 50*sech(100*(s - 37.3))^2'}",
+                       1e-6, u=2)
+
+    def test_a_particle_bounces_off_a_barrier(self):
+        """q'' = -V'(q), with V = exp(-q^2) and energy 1/2."""
+        turn = np.sqrt(np.log(2))
+        lag = quad(lambda r: 2 * r * ((1 - 2 * np.exp(-(turn + r * r) ** 2)) ** -0.5 - 1), 0, 3,
+                   epsabs=1e-12, epsrel=1e-12)[0] - turn
+        for start in 50, 100, 200, 5000:
+            for tolerance, flags in ((1e-4, ""), (1e-6, ""), (1e-8, ""), (1e-10, ""),
+                                     (1e-4, "--scheme mclachlan_s2"), (1e-7, "--scheme ext6")):
+                with self.subTest((start, tolerance, flags)):
+                    self.meets(f"equations = {{'q_tt = 2*q*exp(-q^2)'}}, times = {{{2.5 * start}}},"
+                               f"initial = {{q = -{start}, q_t = 1}}", tolerance, flags,
+                               q=2 * lag - 1.5 * start, q_t=-1)
+
+    def test_a_ball_grazes_a_ceiling(self):
+        """It rises at 1 under a gravity of 1, and u counts its time above 0.4999."""
+        self.meets("equations = {'q_tt = -1', 'u_t = step(q - 0.4999)'}, times = {1.7},"
+                   "initial = {q = 0, q_t = 1, u = 1}", 1e-6, u=1 + 2 * np.sqrt(2e-4))
+
+
+class InSpace(SolverTest):
+    """Heat spreads a unit mass over the domain, so u ends at 2."""
+
+    TOP_HAT = "initial = '1 + 1e4*step(x - 0.3)*step(0.3001 - x)', "
+    PEAK = "initial = '1 + exp(-((x - 0.3137)/2e-4)^2)/(2e-4*sqrt(pi))', "
+
+    def test_between_walls(self):
+        window = "initial = '1 + 1e4*step(5e-5 - abs(x - 0.3))', "
+        for initial in self.TOP_HAT, self.PEAK, window:
+            self.meets(HEAT + INSULATED + "grid = 20, " + initial, 1e-6, u=2)
+
+    def test_a_free_grid_finds_a_peak(self):
+        self.meets(HEAT + self.PEAK, 1e-6, u=2)
+
+    def test_a_source(self):
+        self.meets("domain = {0, 1}, grid = 20, initial = 0, times = {10}, boundary = {all = 'u = 0'},"
+                   "equations = {'u_t = u_xx + exp(-((x - 0.33)/1e-5)^2)/(1e-5*sqrt(pi))'}", 1e-6,
+                   u=lambda x, t: np.minimum(0.67 * x, 0.33 * (1 - x)))
+
+    def test_what_no_point_samples_is_named(self):
+        for entries, words in (
+                (HEAT + "grid = 32, " + self.TOP_HAT, "initial value of u has a feature only 1e-04 wide"),
+                (HEAT + "grid = 32, " + self.PEAK, "near x = 0.3137"),
+                (HEAT + "initial = '1 + 1e8*step(x - 0.3)*step(0.30000001 - x)'", "1e-08 wide"),
+                ("domain = {0, 1}, grid = 32, initial = 1, times = {1},"
+                 "equations = {'u_t = u_xx - 1e4*u*step(x - 0.3)*step(0.3001 - x)'}", "a term"),
+                ("domain = {{0, 1}, {0, 1}}, grid = 32, equations = {'u_t = lap(u)'}, times = {1},"
+                 "initial = '1 + 1e8*step(1e-8 - (x - 0.3)^2 - (y - 0.6)^2)'", "between the grid's")):
+            found = solve(entries, "--tol 1e-6")
+            self.assertIn(words, found.messages)
+            self.assertEqual((found.status, found.summary["checked"]), (0, False))
+
+    def test_a_feature_below_the_tolerance_is_not(self):
+        self.meets(HEAT + "grid = 32, initial = '1 + 1e-9*exp(-((x - 0.3137)/2e-4)^2)'", 1e-6, u=1)
+
+
+if __name__ == "__main__":
+    unittest.main()
