@@ -4,10 +4,12 @@
 #include "cli/depfile.h"
 #include "cli/library.h"
 #include "support/file.h"
+#include "support/memory.h"
 
 typedef struct {
     sg_flag_list flags; /* for the library */
     const char *output, *depfile;
+    bool names_target;
 } request;
 
 static bool read_flags(int argc, char **argv, request *r)
@@ -16,7 +18,8 @@ static bool read_flags(int argc, char **argv, request *r)
         {"target", required_argument, NULL, 't'},  {"precision", required_argument, NULL, 'p'},
         {"any-operators", no_argument, NULL, 'a'}, {"output", required_argument, NULL, 'o'},
         {"depfile", required_argument, NULL, 'd'}, {0}};
-    for (int flag; (flag = sg_flag_next(argc, argv, ":o:", options)) != -1;)
+    for (int flag; (flag = sg_flag_next(argc, argv, ":o:", options)) != -1;) {
+        r->names_target |= flag == 't';
         if (flag == '?')
             return false;
         else if (flag == 'o')
@@ -25,6 +28,7 @@ static bool read_flags(int argc, char **argv, request *r)
             r->depfile = optarg;
         else
             sg_flag_list_add(&r->flags, options, flag);
+    }
     if (!r->depfile || r->output)
         return sg_one_scheme_given(argc, argv);
     sg_error("--depfile needs -o, which names what depends on the files");
@@ -41,6 +45,20 @@ static bool would_overwrite(const char *output, const sg_gen_scheme *scheme)
     return false;
 }
 
+/* The target never follows the file's name, which scripts may rely on. */
+static void warn_of_language(const request *r)
+{
+    static const char *const targets[][2] = {{".py", "python"},
+                                             {".f90", "fortran"},
+                                             {".jl", "julia"},
+                                             {".json", "json"},
+                                             {".tex", "latex"}};
+    for (size_t i = 0; r->output && !r->names_target && i < SG_COUNT(targets); i++)
+        if (sg_path_has_extension(r->output, targets[i][0]))
+            sg_warning("%s gets C, which is the default; did you mean --target %s?", r->output,
+                       targets[i][1]);
+}
+
 static int emit(const request *r, sg_gen_scheme *scheme)
 {
     const char *code;
@@ -49,6 +67,7 @@ static int emit(const request *r, sg_gen_scheme *scheme)
         return status;
     if (would_overwrite(r->output, scheme) || would_overwrite(r->depfile, scheme))
         return SG_EXIT_UNUSABLE;
+    warn_of_language(r);
     if (r->depfile)
         status = sg_write_depfile(r->depfile, r->output, scheme);
     return status == SG_EXIT_DONE ? sg_cli_write(r->output, code) : status;

@@ -54,8 +54,10 @@ static int unknown_global(lua_State *L)
     lua_getfield(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
     lua_getfield(L, -1, LUA_MATHLIBNAME);
     if (lua_getfield(L, -1, name) != LUA_TNIL)
-        sg_sandbox_fail(L, sg_sandbox_here(L), "unknown name `%s`; did you mean `math.%s`?", name,
-                        name);
+        sg_sandbox_fail(
+            L, sg_sandbox_here(L),
+            "unknown name `%s`; put a formula in quotes, or in Lua code write `math.%s`", name,
+            name);
     sg_sandbox_fail(L, sg_sandbox_here(L), "unknown name `%s`; if it is text, put it in quotes",
                     name);
 }

@@ -1,6 +1,7 @@
 """solve: keywords become the text of a problem file, and flags."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Optional, Union, overload
 
@@ -64,6 +65,19 @@ def _problem_text(keys: dict[str, Any], loans: "Loans") -> str:
     return f"return {Writer().call('problem', keys)}\n"
 
 
+def _in_keywords(messages: str, lua: str, flags: Iterable[str]) -> str:
+    """The caller never saw the problem's text, so a line of it is named by its keyword."""
+    lines = lua.splitlines()
+
+    def keyword(place: "re.Match[str]") -> str:
+        key, equals, _ = "".join(lines[int(place[1]) - 1:][:1]).strip().partition(" = ")
+        return f"in {key}: " if equals else ""
+
+    if "problem has no key" in messages:
+        messages = f"{messages.rstrip()}\n  the flags are {', '.join(flags)}\n"
+    return re.sub(r"\bproblem:(\d+)(?::\d+)?: ", keyword, messages)
+
+
 def _flags(keywords: dict[str, Any]) -> Any:
     sets = keywords.pop("set", None) or []
     if isinstance(sets, Mapping):
@@ -110,8 +124,11 @@ def solve(problem: Problem = None, /, **keywords: Any) -> Any:
     members = run.results.members
     swept = members and "parameters" in members[0].summary
     solution = Sweep(members) if swept else members[0] if members else None
+    messages = run.results.messages
+    if problem is None and lua:
+        messages = _in_keywords(messages, lua.decode(errors="replace"), FLAGS)
     try:
-        report(status, run.results.messages)
+        report(status, messages)
     except Error as error:
         error.solution = solution
         raise

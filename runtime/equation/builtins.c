@@ -106,6 +106,11 @@ static const sg_expr *suffixed_name(const sg_usage_of_name *use)
     bool second_order = stem->field >= 0 &&
                         stem + 1 < use->reader->meaning + use->reader->meanings &&
                         stem[1].entry == stem->entry;
+    if (in_time > second_order && use->passage->entry->kind == SG_TEXT_BOUNDARY)
+        return REFUSE(use,
+                      "a condition cannot have the time derivative %.*s; it relates a field "
+                      "to its derivatives across the face",
+                      (int)use->length, name);
     if (in_time > second_order)
         return REFUSE(use,
                       "%.*s may stand only on the left of an equation; write out its value here",
@@ -161,7 +166,15 @@ bool sg_is_callable(const sg_usage_of_name *use)
         among(use, sg_functional_names, SG_FUNCTIONALS) >= 0 ||
         among(use, special_forms, SPECIAL_FORMS) >= 0)
         return true;
-    if (sg_look_up(use->reader, name_of(use), use->length) || among(use, values, 6) >= 0)
+    const sg_meaning *known = sg_look_up(use->reader, name_of(use), use->length);
+    const char *inside = name_of(use) + use->length;
+    if (known && known->field >= 0)
+        sg_refuse_text(use->reader, use->passage->entry, use->at + use->length,
+                       "%s takes no arguments: write just %s%s", known->name, known->name,
+                       inside[strcspn(inside, ",)")] == ','
+                           ? ", since place and time are implied"
+                           : "; or if this is a product, a * is missing");
+    else if (known || among(use, values, 6) >= 0)
         sg_refuse_text(use->reader, use->passage->entry, use->at + use->length,
                        "%.*s is no function, so a * is missing here: write %.*s*(...)",
                        (int)use->length, name_of(use), (int)use->length, name_of(use));

@@ -126,11 +126,18 @@ void sg_refuse_name(const sg_reader *reader, const sg_passage *passage, size_t a
     while (stem > 1 && strchr("xyz", name[stem - 1]) && !sg_look_up(reader, name, stem))
         stem--;
     const sg_meaning *field = stem < length ? sg_look_up(reader, name, stem) : NULL;
+    bool normal = length > 2 && strncmp(name + length - 2, "_n", 2) == 0;
+    const sg_meaning *outward = normal ? sg_look_up(reader, name, length - 2) : NULL;
     if (!called && sg_name_among(name, length, sg_elementary_names, SG_ATAN2) >= 0)
         sg_refuse_text(reader, entry, at, "%.*s is a function: write %.*s(...)", n, name, n, name);
     else if (field && field->field >= 0)
         sg_refuse_text(reader, entry, at, "unknown name '%.*s'; a derivative is written %s_%.*s", n,
                        name, field->name, (int)(length - stem), name + stem);
+    else if (outward && outward->field >= 0)
+        sg_refuse_text(reader, entry, at,
+                       "there is no normal derivative %.*s; write the one along the axis, such as "
+                       "%s_x, which at the lower face has the opposite sign",
+                       n, name, outward->name);
     else if (meant)
         sg_refuse_text(reader, entry, at, "unknown %s '%.*s'; did you mean %s?",
                        called ? "function" : "name", n, name, meant);

@@ -172,6 +172,10 @@ static const sg_expr *parse_product(parser *p)
                           (p->text[at] == '*' ? sg_times : sg_divide)(p->reader->forest, e, next));
     }
     char c = peek(p);
+    if (e && c == '_')
+        return REFUSE(p, p->at,
+                      "a subscript may follow only a name; the derivative of an expression is "
+                      "written dx(...), as in dx(u^2/2)");
     if (e && c && (c == '(' || is_digit(c) || sg_name_length(p->text + p->at)))
         return REFUSE(p, p->at,
                       "an operator is missing here; a product is written with *, as in 2*u");

@@ -29,7 +29,7 @@ static void add_rates(page *p, const sg_pde *pde, const sg_expr *const *rate)
         if (sg_equals(rate[f], 0))
             continue;
         sg_expr_print(rate[f], pde->names, formula, sizeof formula);
-        add(p, "    in the rate of %s: %s\n", pde->names[f], formula);
+        add(p, "    d/dt %s = %s\n", pde->names[f], formula);
     }
 }
 

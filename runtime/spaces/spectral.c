@@ -332,6 +332,6 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
     return sg_cluster_agree(request->cluster, !*made) ? SG_NO_MEMORY : SG_OK;
 }
 
-const sg_space_kind sg_band_space = {"Fourier series, of which only the band in use is touched",
-                                     NULL, sg_periodic_first_resolution,
-                                     sg_periodic_round_resolution, .create = create};
+const sg_space_kind sg_band_space = {
+    "Fourier series, cut off where the coefficients are negligible", NULL,
+    sg_periodic_first_resolution, sg_periodic_round_resolution, .create = create};

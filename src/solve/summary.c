@@ -106,7 +106,7 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
                    s->scheme_was_chosen ? " (chosen to suit)" : "", s->steps, s->time,
                    s->stopped ? ", where `stop` held," : "", s->seconds);
     if (isnan(s->error_estimate))
-        sg_text_add(text, "--tol would give an error estimate");
+        sg_text_add(text, "no error estimate");
     else if (layout->field_count == 1)
         sg_text_printf(text, "estimated error %.1e of the largest |%s|", s->error_estimate,
                        layout->fields[0].name);

@@ -45,6 +45,8 @@ TEST(a_bad_call_gets_exit_2_and_its_cause)
         assert_contains(result.err, cases[i][0]);
         assert_string_equal(result.out, "");
     }
+    assert_contains(run("splitgen", "emit", "lie", "-o", scratch_path("lie.py")).err,
+                    "--target python");
     const char *source = scheme_file("use 'lie'");
     assert_contains(run("splitgen", "emit", source, "-o", source).err, "own source");
     assert_string_equal(contents_of(source), "return use 'lie'\n");

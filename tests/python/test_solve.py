@@ -141,6 +141,8 @@ class Solving(unittest.TestCase):
         for changes, cause in cases:
             with self.subTest(cause), self.assertRaisesRegex(splitgen.Error, cause):
                 heat(**changes)
+        with self.assertRaisesRegex(splitgen.Error, r"(?s)^in tolerance: .*the flags are .*tol"):
+            heat(tolerance=1e-3)
         with self.assertRaises(ZeroDivisionError):
             heat(initial=lambda x: 1 // 0)
         with self.assertRaisesRegex(splitgen.Error, "grid is no flag"):

@@ -148,7 +148,9 @@ static void draw_profiles(figure *f, size_t q)
         const sg_snapshot *snapshot = &p->snapshots[f->shown[i]];
         traces[i] = new_trace(s->count[0], p->movie ? member_name(f, snapshot->member)
                                                     : snapshot_name(f, f->shown[i]));
-        traces[i].faint = snapshot->kind == SG_INITIAL_STATE && f->shown_count > 1;
+        bool lacks_colour = i == 0 && f->shown_count == MOST_PROFILES && !p->movie;
+        traces[i].faint =
+            lacks_colour || (snapshot->kind == SG_INITIAL_STATE && f->shown_count > 1);
         for (size_t k = 0; k < s->count[0]; k++)
             traces[i].x[k] = s->origin[0] + (double)k * s->spacing[0];
         sg_picture_read(p, f->shown[i], q, traces[i].y);

@@ -103,6 +103,10 @@ class Slips(SolverTest):
         for equations, words in (
             ("'u_t = nu*u_xx'", ["p.lua:3:", "nu"]),
             ("'u_t = 2u'", ["p.lua:3:", "*"]),
+            ("'u_t = (u^2/2)_x'", ["p.lua:3:", "dx(...)"]),
+            ("'u_t = u(x, t)'", ["p.lua:3:", "write just u"]),
+            ("'u_t = u(1 - u)'", ["p.lua:3:", "a * is missing"]),
+            ("sin(x)", ["p.lua:3:", "in quotes"]),
             ("'u_t = u_y'", ["p.lua:3:", "y"]),
             ("'u_t = v', 'v_t = u'", ["initial", "v"]),
             ("'a = b', 'b = a', 'u_t = a'", ["itself"]),
@@ -111,6 +115,12 @@ class Slips(SolverTest):
             ("'u_t = " + "(" * 200 + "u" + ")" * 200 + "'", ["100"]),
         ):
             self.refuses(RING + f"initial = {{u = 1}}, equations = {{{equations}}}", *words)
+
+    def test_conditions_as_books_write_them(self):
+        for condition, words in (("u(0,t) = 0", "write just u"), ("u_n = 0", "such as u_x"),
+                                 ("u_t = u_x", "a condition cannot")):
+            self.refuses("domain = {0, 1}, equations = {'u_t = u_xx'}, initial = 0, times = {1},"
+                         f"boundary = {{all = '{condition}'}}", words)
 
 
 if __name__ == "__main__":
