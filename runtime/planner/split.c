@@ -104,14 +104,14 @@ static bool band_space_serves(const sg_pde *pde, sg_split *split)
     return advects;
 }
 
-static sg_status choose_space(const sg_pde *pde, bool as_released, sg_split *split,
+static sg_status choose_space(const sg_pde *pde, bool keeps_differences, sg_split *split,
                               sg_failure *error)
 {
     const sg_problem *p = split->task->term ? pde->problem : NULL;
     if (p && p->space != SG_PERIODIC) {
         sg_status status = sg_check_walled_problem(p, error);
         split->space = p->space == SG_WALLS ? &sg_difference_space : &sg_band_space;
-        if (!status || as_released)
+        if (!status || keeps_differences)
             return status ? status : choose_methods(pde, split, error);
     }
     if (band_space_serves(pde, split))
@@ -121,7 +121,7 @@ static sg_status choose_space(const sg_pde *pde, bool as_released, sg_split *spl
 }
 
 static sg_status arrange(const sg_pde *pde, const sg_stepper *stepper, const grouping *g,
-                         bool exchanged, bool as_released, sg_split *split, sg_failure *error)
+                         bool exchanged, bool keeps_differences, sg_split *split, sg_failure *error)
 {
     *split = (sg_split){*stepper, .operators = g->count};
     sg_scheme *scheme = &split->stepper.scheme;
@@ -136,7 +136,7 @@ static sg_status arrange(const sg_pde *pde, const sg_stepper *stepper, const gro
                       .scheme = scheme,
                       .usage = &scheme->usage[i]};
     }
-    sg_status status = choose_space(pde, as_released, split, error);
+    sg_status status = choose_space(pde, keeps_differences, split, error);
     if (status)
         return status;
     bool kick = g->count == 2 && split->abilities[1].kick;
@@ -161,7 +161,7 @@ static int merit(const sg_split *split, sg_status status, const grouping *g)
     return status ? 0 : 1 + 2 * split->assumptions_hold + (!g->given && split->conservative);
 }
 
-sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool as_released,
+sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool keeps_differences,
                         sg_split *split, sg_failure *error)
 {
     grouping g;
@@ -172,12 +172,12 @@ sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool as_re
     /* The user's letters are kept, unless the scheme needs its kick to be B. */
     int exchanged = 0;
     if (g.count == 2 && (!g.given || *scheme->assume || scheme->gradient)) {
-        status = arrange(pde, stepper, &g, true, as_released, split, NULL);
+        status = arrange(pde, stepper, &g, true, keeps_differences, split, NULL);
         exchanged = g.given && !status && !split->abilities[1].kick ? 0 : merit(split, status, &g);
     }
-    status = arrange(pde, stepper, &g, false, as_released, split, error);
+    status = arrange(pde, stepper, &g, false, keeps_differences, split, error);
     if (exchanged > merit(split, status, &g))
-        status = arrange(pde, stepper, &g, true, as_released, split, error);
+        status = arrange(pde, stepper, &g, true, keeps_differences, split, error);
     return pde->forest->pool->failed ? SG_NO_MEMORY : status;
 }
 

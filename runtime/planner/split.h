@@ -20,8 +20,8 @@ typedef struct {
 } sg_split;
 
 /* Takes the user's operators, or else groups the terms into as many as the scheme has. With
- * `as_released`, an sg_problem stays on its own discretisation or is refused. */
-sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool as_released,
+ * `keeps_differences`, an sg_problem stays on its own discretisation or is refused. */
+sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool keeps_differences,
                         sg_split *split, sg_failure *error);
 
 /* The same with the best scheme of the shortlist. */

@@ -1,5 +1,6 @@
-/* Saves an inquiry and its runs as tagged records, and takes them up again. A record that is not
- * there leaves its value as a fresh run has it, so the few of format 1 are enough to go on from. */
+/* Saves a convergence study and its runs as tagged records, and takes them up again. A record that
+ * is not there leaves its value as a fresh run has it, so the few of format 1 are enough to go on
+ * from. */
 #include "simulation/simulation.h"
 
 #include <stdio.h>
@@ -18,12 +19,12 @@ typedef struct {
     {                                                                                              \
         tag, kind, offsetof(sg_record, name), count                                                \
     }
-#define OF_INQUIRY(name, kind, count)                                                              \
+#define OF_STUDY(tag, kind, name, count)                                                           \
     {                                                                                              \
-#name, kind, offsetof(sg_inquiry, name), count                                             \
+        tag, kind, offsetof(sg_study, name), count                                                 \
     }
 
-enum { MOST_NUMBERS = SG_WITNESS_TIMES * SG_WITNESS_POINTS * 2 };
+enum { MOST_NUMBERS = SG_MONITOR_TIMES * SG_MONITOR_POINTS * 2 };
 
 static const member of_record[] = {
     OF_RECORD("approach", ENUMERATION, setup.approach, 1),
@@ -33,7 +34,7 @@ static const member of_record[] = {
     OF_RECORD("equal_steps", LONG, setup.steps, 1),
     OF_RECORD("step_limit", LONG, setup.limit, 1),
     OF_RECORD("keeps_outputs", FLAG, setup.keeps_outputs, 1),
-    OF_RECORD("witnessed", FLAG, setup.witnessed, 1),
+    OF_RECORD("witnessed", FLAG, setup.monitored, 1),
     OF_RECORD("relative", FLAG, setup.is_relative, 1),
     OF_RECORD("most_output_tail", REAL, setup.most_output_tail, 1),
     OF_RECORD("most_tail", REAL, setup.most_tail, 1),
@@ -56,7 +57,7 @@ static const member of_record[] = {
     OF_RECORD("tail", REAL, tail, 1),
     OF_RECORD("settled_tail", REAL, settled_tail, 1),
     OF_RECORD("needed", REAL, needed, SG_MAX_DIMS),
-    OF_RECORD("unseen", REAL, unseen, 1),
+    OF_RECORD("unseen", REAL, interpolation_error, 1),
     OF_RECORD("missed_feature", SIZE, missed, 1),
     OF_RECORD("seconds", REAL, seconds, 1),
     OF_RECORD("distance", REAL, from_answer.largest, 1),
@@ -65,33 +66,33 @@ static const member of_record[] = {
     OF_RECORD("parted_at", REAL, from_answer.parted_at, 1),
     OF_RECORD("agrees", FLAG, from_answer.agrees, 1),
     OF_RECORD("distance_from_check", REAL, from_check.largest, 1),
-    OF_RECORD("witnesses", SIZE, witnesses, 1),
-    OF_RECORD("witness", REAL, witness, MOST_NUMBERS),
+    OF_RECORD("witnesses", SIZE, monitors, 1),
+    OF_RECORD("witness", REAL, monitor, MOST_NUMBERS),
     OF_RECORD("output_shape", SIZE, outputs.lattice.shape, SG_MAX_DIMS),
     OF_RECORD("state_shape", SIZE, state.lattice.shape, SG_MAX_DIMS),
     {0}};
 
-static const member of_inquiry[] = {OF_INQUIRY(purpose, ENUMERATION, 1),
-                                    OF_INQUIRY(runs, LONG, 1),
-                                    OF_INQUIRY(checks, LONG, 1),
-                                    OF_INQUIRY(refinements, LONG, 1),
-                                    OF_INQUIRY(failures, LONG, 1),
-                                    OF_INQUIRY(pinned, FLAG, 1),
-                                    OF_INQUIRY(rough, FLAG, 1),
-                                    OF_INQUIRY(finer, FLAG, 1),
-                                    OF_INQUIRY(stalled, FLAG, 1),
-                                    OF_INQUIRY(goes_on, FLAG, 1),
-                                    OF_INQUIRY(erratic, FLAG, 1),
-                                    OF_INQUIRY(distance, REAL, 1),
-                                    OF_INQUIRY(first_distance, REAL, 1),
-                                    OF_INQUIRY(time_error, REAL, 1),
-                                    OF_INQUIRY(last_error, REAL, 1),
-                                    OF_INQUIRY(failed_at, REAL, 1),
-                                    OF_INQUIRY(doubt, ENUMERATION, 1),
-                                    OF_INQUIRY(checked, FLAG, 1),
-                                    OF_INQUIRY(estimate, REAL, 1),
-                                    OF_INQUIRY(suggested, SIZE, SG_MAX_DIMS),
-                                    {0}};
+static const member of_study[] = {OF_STUDY("purpose", ENUMERATION, purpose, 1),
+                                  OF_STUDY("runs", LONG, runs, 1),
+                                  OF_STUDY("checks", LONG, checks, 1),
+                                  OF_STUDY("refinements", LONG, refinements, 1),
+                                  OF_STUDY("failures", LONG, failures, 1),
+                                  OF_STUDY("pinned", FLAG, fixed_grid, 1),
+                                  OF_STUDY("rough", FLAG, rough, 1),
+                                  OF_STUDY("finer", FLAG, finer, 1),
+                                  OF_STUDY("stalled", FLAG, stalled, 1),
+                                  OF_STUDY("goes_on", FLAG, extending, 1),
+                                  OF_STUDY("erratic", FLAG, erratic, 1),
+                                  OF_STUDY("distance", REAL, distance, 1),
+                                  OF_STUDY("first_distance", REAL, first_distance, 1),
+                                  OF_STUDY("time_error", REAL, time_error, 1),
+                                  OF_STUDY("last_error", REAL, last_error, 1),
+                                  OF_STUDY("failed_at", REAL, failed_at, 1),
+                                  OF_STUDY("doubt", ENUMERATION, outcome, 1),
+                                  OF_STUDY("checked", FLAG, checked, 1),
+                                  OF_STUDY("estimate", REAL, estimate, 1),
+                                  OF_STUDY("suggested", SIZE, suggested, SG_MAX_DIMS),
+                                  {0}};
 
 /* Either `write` or `read` is set. After one failure, nothing more is done. */
 typedef struct {
@@ -228,14 +229,14 @@ static void write_record(archive *a, const char *prefix, sg_record *record)
 sg_status sg_simulation_save(sg_simulation *s, sg_record_writer *write, void *ctx,
                              sg_failure *error)
 {
-    if (!s || !write || !(s->active || (s->inquiry.purpose == SG_DONE && s->answer.exists)))
+    if (!s || !write || !(s->active || (s->study.purpose == SG_DONE && s->answer.exists)))
         return SG_FAIL(
             error, SG_UNUSABLE,
             "a simulation can be saved only between steps, or after a run, and to a writer");
     archive a = {s,    write,      NULL,
                  ctx,  "inquiry/", s->active ? sg_keep_state(s->active, error) : SG_OK,
                  error};
-    transfer_members(&a, of_inquiry, &s->inquiry);
+    transfer_members(&a, of_study, &s->study);
     write_record(&a, "", &s->run);
     write_record(&a, "answer/", &s->answer);
     write_record(&a, "check/", &s->check);
@@ -246,7 +247,7 @@ static bool is_sound(const sg_simulation *s, const sg_record *record)
 {
     const sg_setup *setup = &record->setup;
     bool sound = record->progress.outputs <= s->pde.time_count &&
-                 record->witnesses <= SG_WITNESS_TIMES && record->progress.t >= s->pde.start &&
+                 record->monitors <= SG_MONITOR_TIMES && record->progress.t >= s->pde.start &&
                  isfinite(record->progress.t + record->progress.next_step) &&
                  (setup->approach == SG_UNSPLIT ||
                   (setup->approach == SG_SPLIT && s->plan.first.approach == SG_SPLIT) ||
@@ -287,11 +288,11 @@ static void read_record(archive *a, const char *prefix, sg_record *record)
 sg_status sg_restore(sg_simulation *s, sg_failure *error)
 {
     archive a = {s, NULL, s->settings.read, s->settings.read_ctx, "inquiry/", SG_OK, error};
-    transfer_members(&a, of_inquiry, &s->inquiry);
+    transfer_members(&a, of_study, &s->study);
     read_record(&a, "", &s->run);
     read_record(&a, "answer/", &s->answer);
     read_record(&a, "check/", &s->check);
-    sg_purpose purpose = s->inquiry.purpose;
+    sg_purpose purpose = s->study.purpose;
     if (!a.status && (purpose > SG_DONE || (purpose != SG_DONE && !s->run.state.count) ||
                       (purpose != SG_ANSWERING && !s->answer.exists)))
         return SG_FAIL(error, SG_UNUSABLE, "the checkpoint holds no run to carry on");
@@ -301,6 +302,6 @@ sg_status sg_restore(sg_simulation *s, sg_failure *error)
             error, SG_UNUSABLE,
             "the checkpoint has no state to go on from, since its run had no observer of outputs");
     if (!a.status)
-        sg_extend_inquiry(s);
+        sg_extend_study(s);
     return a.status;
 }

@@ -59,18 +59,18 @@ sg_status sg_compare_output(sg_active_run *run, const sg_record *other, double t
 }
 
 /* A few points miss the largest difference, by about this factor. */
-static const double BETWEEN_WITNESSES = 3;
+static const double BETWEEN_MONITORS = 3;
 
-void sg_compare_witnesses(const sg_active_run *run, const sg_record *other, double t,
-                          sg_distance *distance)
+void sg_compare_monitors(const sg_active_run *run, const sg_record *other, double t,
+                         sg_distance *distance)
 {
-    size_t index = run->record->witnesses;
+    size_t index = run->record->monitors;
     double largest = 0;
-    for (int i = 0; index < other->witnesses && i < SG_WITNESS_POINTS; i++) {
-        const double *a = run->record->witness[index][i], *b = other->witness[index][i];
+    for (int i = 0; index < other->monitors && i < SG_MONITOR_POINTS; i++) {
+        const double *a = run->record->monitor[index][i], *b = other->monitor[index][i];
         largest = fmax(largest, hypot(a[0] - b[0], a[1] - b[1]) /
                                     fmax(other->peak[i % run->pde->fields], 1e-300));
     }
-    if (index < other->witnesses)
-        note(run, t, BETWEEN_WITNESSES * largest, distance);
+    if (index < other->monitors)
+        note(run, t, BETWEEN_MONITORS * largest, distance);
 }

@@ -1,6 +1,6 @@
 /* Equal steps are the user's choice, so nothing is bettered. Their error is measured against a far
  * better run, on a line or where the result looks wrong. */
-#include "simulation/inquiry.h"
+#include "simulation/convergence_study.h"
 
 #include <string.h>
 
@@ -26,7 +26,7 @@ static void ask_for_reference(sg_simulation *s, double tolerance)
 
 static sg_status conclude(sg_simulation *s, sg_failure *error)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     const sg_record *answer = &s->answer, *best = q->checked ? &s->check : answer;
     double tail = answer->output_tail, found = q->checked ? q->distance : NAN;
     bool coarse = false;
@@ -36,14 +36,14 @@ static sg_status conclude(sg_simulation *s, sg_failure *error)
     /* Steps that are too long roughen a solution that the grid would hold. */
     bool unstable = q->checked && tail > SUSPECT_TAIL && tail > 100 * best->output_tail &&
                     !(coarse && found < 30 * tail && best->output_tail > 0.01 * sg_goal(s));
-    for (int d = 0; coarse && q->pinned && d < s->pde.dims; d++)
+    for (int d = 0; coarse && q->fixed_grid && d < s->pde.dims; d++)
         q->suggested[d] = s->plan.split.space->round_resolution(
             &s->pde, d, (size_t)fmax(1.2 * best->needed[d], (double)answer->setup.resolution[d]));
     bool too_long = found > USELESS && (unstable || !coarse || found > 30 * tail);
     sg_conclude(s,
                 too_long ? SG_STEPS_TOO_LONG
                 : coarse ? SG_GRID_TOO_COARSE
-                         : SG_NO_DOUBT,
+                         : SG_CONVERGED,
                 coarse && !q->checked ? tail : found);
     if (too_long && unstable)
         return SG_FAIL(error, SG_BLOWUP,
@@ -53,13 +53,13 @@ static sg_status conclude(sg_simulation *s, sg_failure *error)
     return SG_OK;
 }
 
-sg_status sg_weigh_equal_steps(sg_simulation *s, sg_status status, sg_failure *error)
+sg_status sg_assess_equal_steps(sg_simulation *s, sg_status status, sg_failure *error)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     if (q->purpose == SG_ANSWERING) {
         sg_adopt_run(s, &s->answer);
         if (status) {
-            sg_conclude(s, SG_NO_DOUBT, NAN);
+            sg_conclude(s, SG_CONVERGED, NAN);
             return status;
         }
         double work = sg_work_of(s, &s->answer);

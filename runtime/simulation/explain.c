@@ -38,7 +38,7 @@ static void add_split(page *p, const sg_simulation *s)
     const sg_split *split = &s->plan.split;
     const sg_scheme *scheme = &split->stepper.scheme;
     add(p, "scheme: %s, of order %d%s\n", scheme->name, scheme->order,
-        !s->plan.is_free      ? ""
+        !s->plan.may_switch   ? ""
         : split->conservative ? ", since a drift and a kick keep the invariants"
                               : ", since both flows are cheap and exact");
     for (int i = 0; i < split->operators; i++) {
@@ -84,7 +84,7 @@ const char *sg_explain_plan(sg_simulation *s)
         if (space == plan->space && plan->basis[d])
             add(&p, ", in %s", plan->basis[d]);
         add(&p, "; resolution %zu%s\n", plan->first.resolution[d],
-            plan->pinned ? "" : " at first, and then as needed");
+            plan->fixed_grid ? "" : " at first, and then as needed");
     }
     if (plan->can_capture && plan->first.approach != SG_CAPTURING)
         add(&p, "  WENO differences take over if a shock forms\n");

@@ -1,6 +1,6 @@
 /* What a run that fails says of its cause. Only a second run can tell a solution that blows up from
  * a grid that is too coarse, or from errors that the equation amplifies. */
-#include "simulation/inquiry.h"
+#include "simulation/convergence_study.h"
 
 /* Of the time since the start: two runs that end this near each other have met the same thing. */
 static const double SAME_TIME = 1e-3;
@@ -16,13 +16,13 @@ static bool has_grown(const sg_simulation *s)
     return false;
 }
 
-static void weigh_failed_check(sg_simulation *s)
+static void assess_failed_check(sg_simulation *s)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     sg_setup setup = s->answer.setup;
     if (q->checks > 0) {
         sg_conclude(s,
-                    q->distance <= 2 * sg_goal(s)        ? SG_NO_DOUBT
+                    q->distance <= 2 * sg_goal(s)        ? SG_CONVERGED
                     : 100 * s->answer.tail > q->distance ? SG_GRID_TOO_COARSE
                                                          : SG_CHECK_FAILED,
                     q->distance);
@@ -38,10 +38,10 @@ static void weigh_failed_check(sg_simulation *s)
 /* First with shorter steps, and then on finer grids for as long as that moves the failure. */
 static bool try_again(sg_simulation *s, sg_status status, bool repeats)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     sg_setup setup = s->run.setup;
-    if (s->plan.is_free && setup.approach == SG_SPLIT) {
-        sg_ask_for_answer(s, sg_first_setup(s, SG_UNSPLIT, &q->pinned));
+    if (s->plan.may_switch && setup.approach == SG_SPLIT) {
+        sg_ask_for_answer(s, sg_first_setup(s, SG_UNSPLIT, &q->fixed_grid));
         return true;
     }
     bool rough = s->run.tail > SMOOTH_TAIL, regrids = q->failures > 0 || status == SG_UNREACHABLE;
@@ -58,33 +58,33 @@ static bool try_again(sg_simulation *s, sg_status status, bool repeats)
         setup.tolerance = fmax(setup.tolerance / 30, SG_TIGHTEST);
     q->failures += 1 + (regrids && q->failures == 0);
     q->failed_at = s->run.progress.t;
-    q->pinned &= !regrids; /* if the user's grid was the cause, a finer one's answer is given */
+    q->fixed_grid &= !regrids; /* if the user's grid was the cause, a finer one's answer is given */
     sg_ask_for_answer(s, setup);
     return true;
 }
 
 static void name_cause(const sg_simulation *s, bool repeats, sg_failure *error)
 {
-    double t = s->run.progress.t, before = s->inquiry.failed_at;
-    if (s->inquiry.erratic)
+    double t = s->run.progress.t, before = s->study.failed_at;
+    if (s->study.erratic)
         sg_explain(error,
                    "the run broke down at t = %.6g, and another at t = %.6g, so the cause is not "
                    "the solution itself: the equation amplifies rounding errors until they take "
                    "over, as it does ahead of a front that invades an unstable state. The outputs "
                    "shortly before then are spoilt too",
                    t, before);
-    else if (s->inquiry.failures > 1 && !repeats)
+    else if (s->study.failures > 1 && !repeats)
         sg_explain(error,
                    "the solution blew up at t = %.6g, and on a coarser grid at t = %.6g: it forms "
                    "a singularity, or detail that neither grid resolves",
                    t, before);
 }
 
-sg_status sg_weigh_failure(sg_simulation *s, sg_status status, sg_failure *error)
+sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *error)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     if (q->purpose == SG_CHECKING) {
-        weigh_failed_check(s);
+        assess_failed_check(s);
         return SG_OK;
     }
     if (s->answer.exists &&
@@ -119,6 +119,6 @@ sg_status sg_weigh_failure(sg_simulation *s, sg_status status, sg_failure *error
     if (status == SG_BLOWUP)
         name_cause(s, repeats, error);
     sg_adopt_run(s, &s->answer);
-    sg_conclude(s, SG_NO_DOUBT, NAN);
+    sg_conclude(s, SG_CONVERGED, NAN);
     return status;
 }

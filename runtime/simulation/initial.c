@@ -117,16 +117,18 @@ static bool choose_lattice(const sg_active_run *run, sg_lattice *lattice)
 {
     const sg_pde *pde = run->pde;
     size_t shape[SG_MAX_DIMS] = {1, 1, 1}, least = pde->dims == 1 ? 509 : pde->dims == 2 ? 97 : 29;
-    bool pinned = run->s->inquiry.pinned;
+    bool fixed_grid = run->s->study.fixed_grid;
     for (int d = 0; d < pde->dims; d++) {
         size_t own = run->record->setup.resolution[d],
                given = pde->dims == 1 ? pde->axis[d].cells : 0;
         size_t cells = pde->axis[d].periodic ? own * (pde->dims == 1 ? 2 : 1) : own + own / 2;
         cells = cells > given ? cells : given;
-        shape[d] = (!pinned && cells < least ? least : (cells + 1) | 1) + !pde->axis[d].periodic;
+        shape[d] =
+            (!fixed_grid && cells < least ? least : (cells + 1) | 1) + !pde->axis[d].periodic;
     }
     *lattice = sg_lattice_of(pde->dims, shape, run->grid->cluster);
-    return (double)(shape[0] * shape[1] * shape[2]) <= (pinned ? MOST_PROBES / 10 : MOST_PROBES);
+    return (double)(shape[0] * shape[1] * shape[2]) <=
+           (fixed_grid ? MOST_PROBES / 10 : MOST_PROBES);
 }
 
 static bool samples(const sg_grid *grid, const sg_feature *feature, int axis)
@@ -140,7 +142,7 @@ static bool samples(const sg_grid *grid, const sg_feature *feature, int axis)
 void sg_note_missed_feature(sg_active_run *run)
 {
     const sg_pde *pde = run->pde;
-    double highest = run->s->settings.as_released ? INFINITY : sg_goal(run->s);
+    double highest = run->s->settings.keeps_differences ? INFINITY : sg_goal(run->s);
     run->record->missed = 0;
     for (size_t i = 0; i < pde->feature_count; i++)
         for (int d = 0; d < pde->dims && pde->features[i].height > highest; d++)
@@ -183,7 +185,7 @@ static sg_status probe_between_points(sg_active_run *run, sg_failure *error)
         collect_formulas(&p, pde->field[f].initial, false);
         collect_formulas(&p, pde->whole.rate[f], false);
     }
-    if (!p.formulas || !run->s->plan.regrids || run->s->settings.as_released ||
+    if (!p.formulas || !run->s->plan.regrids || run->s->settings.keeps_differences ||
         run->record->setup.approach == SG_CAPTURING || !choose_lattice(run, &p.lattice))
         return SG_OK;
     choose_times(&p);
@@ -194,7 +196,7 @@ static sg_status probe_between_points(sg_active_run *run, sg_failure *error)
     sg_status status = sg_agree(run->s, scratch.failed ? SG_NO_MEMORY : SG_OK, error);
     for (size_t i = 0; !status && p.exact && i < p.formulas; i++)
         if (!p.formula[i]->is_complex || run->grid->width == 2)
-            status = measure_mismatch(&p, p.formula[i], &run->record->unseen, error);
+            status = measure_mismatch(&p, p.formula[i], &run->record->interpolation_error, error);
     sg_pool_free(&scratch);
     return status;
 }
@@ -204,8 +206,9 @@ sg_status sg_probe_data(sg_active_run *run, sg_failure *error)
     sg_record *record = run->record;
     sg_status status = probe_between_points(run, error);
     if (record->missed && run->s->plan.regrids)
-        record->unseen = fmax(record->unseen, run->pde->features[record->missed - 1].height);
+        record->interpolation_error =
+            fmax(record->interpolation_error, run->pde->features[record->missed - 1].height);
     record->abandoned =
-        record->unseen > fmax(10 * sg_goal(run->s), 1e-12) && is_worth_refining(run);
+        record->interpolation_error > fmax(10 * sg_goal(run->s), 1e-12) && is_worth_refining(run);
     return status;
 }

@@ -1,6 +1,6 @@
-/* The runs that an inquiry can ask for next: a check, shorter steps, a finer grid or another
- * method. */
-#include "simulation/inquiry.h"
+/* The runs that a convergence study can ask for next: a check, shorter steps, a finer grid or
+ * another method. */
+#include "simulation/convergence_study.h"
 
 #include "simulation/reduced_grid.h"
 
@@ -22,14 +22,14 @@ enum { MOST_REFINEMENTS = 16, MOST_CHECKS = 6 };
 static void ask_for(sg_simulation *s, sg_purpose purpose, sg_setup setup)
 {
     sg_record_free(&s->run);
-    s->inquiry.purpose = purpose;
-    setup.phase = fmod(0.382 * (double)s->inquiry.runs++, 1);
+    s->study.purpose = purpose;
+    setup.phase = fmod(0.382 * (double)s->study.runs++, 1);
     s->run.setup = setup;
 }
 
 void sg_ask_for_answer(sg_simulation *s, sg_setup setup)
 {
-    bool refines = !s->inquiry.pinned && !s->inquiry.stalled && setup.approach != SG_CAPTURING;
+    bool refines = !s->study.fixed_grid && !s->study.stalled && setup.approach != SG_CAPTURING;
     setup.keeps_outputs = true;
     setup.most_output_tail = refines ? fmax(1e3 * sg_goal(s), setup.steps ? 1 : 1e-7) : 0;
     setup.most_tail =
@@ -37,8 +37,8 @@ void sg_ask_for_answer(sg_simulation *s, sg_setup setup)
     /* On a grid that truncates its flows, advection needs ever shorter steps. Then, or wherever it
      * needs many, Adams is quicker. */
     bool is_tentative =
-        s->plan.is_free && setup.approach == SG_SPLIT && s->plan.split.space == &sg_band_space;
-    if (is_tentative && s->inquiry.pinned)
+        s->plan.may_switch && setup.approach == SG_SPLIT && s->plan.split.space == &sg_band_space;
+    if (is_tentative && s->study.fixed_grid)
         setup.most_tail = fmax(sg_goal(s), 1e-12);
     setup.limit = is_tentative && !s->answer.exists ? 600 + 2 * (long)s->pde.time_count : 0;
     if (sg_is_reduced(s, &setup))
@@ -57,12 +57,12 @@ void sg_ask_for_check(sg_simulation *s, sg_setup setup)
 bool sg_try_capturing(sg_simulation *s)
 {
     const sg_record *last =
-        s->run.exists && s->inquiry.purpose == SG_ANSWERING ? &s->run : &s->answer;
+        s->run.exists && s->study.purpose == SG_ANSWERING ? &s->run : &s->answer;
     if (!s->plan.can_capture || last->setup.approach == SG_CAPTURING)
         return false;
-    sg_setup setup = sg_first_setup(s, SG_CAPTURING, &s->inquiry.pinned);
-    s->inquiry.refinements = 0;
-    s->inquiry.last_error = NAN;
+    sg_setup setup = sg_first_setup(s, SG_CAPTURING, &s->study.fixed_grid);
+    s->study.refinements = 0;
+    s->study.last_error = NAN;
     sg_ask_for_answer(s, setup);
     return true;
 }
@@ -71,7 +71,7 @@ bool sg_try_capturing(sg_simulation *s)
  * gains much, the next is worth much; otherwise only what is cheap. */
 bool sg_try_refining(sg_simulation *s, const sg_record *run, double error, double tighter)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     bool captures = run->setup.approach == SG_CAPTURING, gains = !(error > q->last_error / 5);
     double most = captures                    ? 2 * SG_SMALL_WORK
                   : gains && !q->rough        ? LARGE_WORK
@@ -107,7 +107,7 @@ static bool is_hopeless(const sg_simulation *s)
 
 bool sg_try_tightening(sg_simulation *s)
 {
-    const sg_inquiry *q = &s->inquiry;
+    const sg_study *q = &s->study;
     sg_setup setup = s->answer.setup;
     /* A field that decays and then grows back takes the errors of its trough with it. */
     if (!setup.is_relative && s->answer.regrowth > MUCH_REGROWTH &&
@@ -121,7 +121,7 @@ bool sg_try_tightening(sg_simulation *s)
     double least =
         fmax(SG_TIGHTEST,
              isnan(q->time_error) ? 0 : 1e-4 * fmin(s->answer.output_tail, sg_goal(s) * 1e3));
-    bool knows_when = setup.witnessed || s->check.from_answer.agreed_until > s->pde.start;
+    bool knows_when = setup.monitored || s->check.from_answer.agreed_until > s->pde.start;
     /* Unless the steps have been tried, the grid may yet be the cause. */
     bool tried = !isnan(q->time_error) || !s->plan.regrids,
          smooth = s->answer.tail + s->check.tail < 10 * sg_goal(s) && !q->rough;
@@ -132,7 +132,7 @@ bool sg_try_tightening(sg_simulation *s)
     bool only_tests = is_hopeless(s) || (!tried && 100 * s->answer.tail >= q->distance);
     setup.tolerance = fmax(setup.tolerance * fmin(only_tests ? 1 : fmax(factor, 1e-6), 1 / LOOSER),
                            fmin(least, setup.tolerance));
-    setup.witnessed |= q->distance > 0.01;
+    setup.monitored |= q->distance > 0.01;
     sg_ask_for_answer(s, setup);
     return true;
 }
@@ -141,7 +141,7 @@ bool sg_try_tightening(sg_simulation *s)
  * answer's own error. Each is finer than the last, and so also says whether that one was enough. */
 bool sg_try_finer_check(sg_simulation *s)
 {
-    sg_inquiry *q = &s->inquiry;
+    sg_study *q = &s->study;
     const sg_record *last = q->finer ? &s->check : &s->answer;
     sg_setup setup = s->answer.setup;
     setup.tolerance = fmax(setup.tolerance / 3, SG_TIGHTEST);
@@ -163,15 +163,15 @@ bool sg_try_finer_check(sg_simulation *s)
  */
 void sg_ask_for_usual_check(sg_simulation *s)
 {
-    const sg_inquiry *q = &s->inquiry;
-    if (q->rough && q->pinned && sg_work_of(s, &s->answer) < SG_SMALL_WORK / 4 &&
+    const sg_study *q = &s->study;
+    if (q->rough && q->fixed_grid && sg_work_of(s, &s->answer) < SG_SMALL_WORK / 4 &&
         sg_try_finer_check(s))
         return;
     sg_setup setup = s->answer.setup;
     setup.tolerance *= LOOSER;
     setup.keeps_outputs = false;
-    if (q->rough && !q->pinned ? !sg_scale_grid(s, &s->answer, q->checks ? 0.67 : 0.45, &setup)
-                               : !sg_other_grid(s, &s->answer, &setup))
+    if (q->rough && !q->fixed_grid ? !sg_scale_grid(s, &s->answer, q->checks ? 0.67 : 0.45, &setup)
+                                   : !sg_other_grid(s, &s->answer, &setup))
         memcpy(setup.resolution, s->answer.setup.resolution, sizeof setup.resolution);
     if (sg_run_bytes(s, &setup) > s->settings.memory)
         sg_scale_grid(s, &s->answer, 0.75, &setup);

@@ -32,13 +32,13 @@ static double first_tolerance(const sg_simulation *s, sg_approach approach)
         return fmax(fmin(tolerance / 2, 2e-4), 1e-15);
     bool overstates = split->stepper.scheme.terms > 1 ||
                       (split->conservative && split->stepper.scheme.order >= 4);
-    double factor = !overstates                                          ? 0.15
-                    : s->plan.is_free && split->stepper.scheme.terms > 3 ? 10
-                                                                         : 3;
-    return s->settings.as_released ? tolerance : fmax(fmin(tolerance * factor, 1e-3), 1e-15);
+    double factor = !overstates                                             ? 0.15
+                    : s->plan.may_switch && split->stepper.scheme.terms > 3 ? 10
+                                                                            : 3;
+    return s->settings.keeps_differences ? tolerance : fmax(fmin(tolerance * factor, 1e-3), 1e-15);
 }
 
-/* If all modes grow alike, none is special. */
+/* Makes room for the modes that the linear terms amplify, unless that is all of them. */
 static size_t with_growing_modes(const sg_pde *pde, int axis, size_t points)
 {
     double most = pde->dims == 1 ? 8192 : pde->dims == 2 ? 200 : 50;
@@ -48,16 +48,16 @@ static size_t with_growing_modes(const sg_pde *pde, int axis, size_t points)
                : sg_fourier_space.round_resolution(pde, axis, (size_t)(2.5 * mode));
 }
 
-sg_setup sg_first_setup(const sg_simulation *s, sg_approach approach, bool *pinned)
+sg_setup sg_first_setup(const sg_simulation *s, sg_approach approach, bool *fixed_grid)
 {
     sg_setup setup = {approach, {1, 1, 1}, .steps = s->settings.steps, .keeps_outputs = true};
     setup.tolerance = setup.steps ? 0 : first_tolerance(s, approach);
-    *pinned = true;
+    *fixed_grid = true;
     for (int d = 0; d < s->pde.dims; d++) {
         bool own;
         setup.resolution[d] =
             sg_space_of(s, approach)->first_resolution(&s->pde, d, s->settings.tolerance, &own);
-        *pinned &= own;
+        *fixed_grid &= own;
         if (!own && approach != SG_CAPTURING && sg_pde_is_periodic(&s->pde))
             setup.resolution[d] = with_growing_modes(&s->pde, d, setup.resolution[d]);
     }
@@ -134,7 +134,7 @@ static sg_status check_settings(sg_simulation *s, sg_failure *error)
     if (set->cluster)
         set->cluster->reduce(set->cluster->ctx, &least, 1, SG_MAX);
     set->memory = -least;
-    set->checks &= !set->as_released;
+    set->checks &= !set->keeps_differences;
     return SG_OK;
 }
 
@@ -148,21 +148,21 @@ static sg_status choose_approach(sg_simulation *s, sg_approach *approach, sg_fai
     for (int i = 0; i < pde->parts; i++)
         has_callers_flow |= pde->part[i].flow != NULL;
     plan->regrids = pde->dims > 0 && !has_callers_flow;
-    plan->is_free = !set->stepper && !set->steps && !set->as_released && !has_callers_flow;
+    plan->may_switch = !set->stepper && !set->steps && !set->keeps_differences && !has_callers_flow;
     sg_status status = SG_OK;
     if (set->stepper)
-        status = sg_plan_split(pde, set->stepper, set->as_released, &plan->split, error);
-    else if (!plan->is_free || sg_pde_is_periodic(pde))
+        status = sg_plan_split(pde, set->stepper, set->keeps_differences, &plan->split, error);
+    else if (!plan->may_switch || sg_pde_is_periodic(pde))
         status = sg_choose_split(pde, set->tolerance, &plan->split, error);
     else
         status = SG_UNSUITED;
     bool has_breaks = plan->limiter && plan->limiter->break_count;
-    *approach = !plan->is_free || (!status && !has_breaks && sg_split_pays(&plan->split))
+    *approach = !plan->may_switch || (!status && !has_breaks && sg_split_pays(&plan->split))
                     ? SG_SPLIT
                     : SG_UNSPLIT;
     plan->can_unsplit =
-        !has_callers_flow && (plan->is_free || plan->split.space != &sg_difference_space);
-    return plan->is_free ? SG_OK : status;
+        !has_callers_flow && (plan->may_switch || plan->split.space != &sg_difference_space);
+    return plan->may_switch ? SG_OK : status;
 }
 
 /* Near the limit, a split that is no match for Adams in speed may still fit. */
@@ -176,7 +176,7 @@ static sg_status fit_memory(sg_simulation *s, sg_failure *error)
     if (bytes > s->settings.memory && plan->first.approach == SG_UNSPLIT &&
         sg_pde_is_periodic(&s->pde) &&
         !sg_choose_split(&s->pde, s->settings.tolerance, &plan->split, NULL)) {
-        sg_setup lean = sg_first_setup(s, SG_SPLIT, &plan->pinned);
+        sg_setup lean = sg_first_setup(s, SG_SPLIT, &plan->fixed_grid);
         plan->first = sg_run_bytes(s, &lean) < bytes ? lean : plan->first;
         bytes = sg_run_bytes(s, &plan->first);
     }
@@ -188,7 +188,7 @@ static sg_status fit_memory(sg_simulation *s, sg_failure *error)
     return SG_OK;
 }
 
-static void note_doubts(sg_simulation *s)
+static void warn_of_plan(sg_simulation *s)
 {
     const sg_split *split = &s->plan.split;
     const sg_scheme *given = s->settings.stepper ? &s->settings.stepper->scheme : NULL;
@@ -224,15 +224,15 @@ sg_status sg_make_plan(sg_simulation *s, sg_failure *error)
     if (status || (status = choose_approach(s, &approach, error)))
         return status;
     sg_conservation_law law = {0};
-    plan->can_capture = plan->is_free && sg_as_conservation_law(&s->forest, pde, &law);
+    plan->can_capture = plan->may_switch && sg_as_conservation_law(&s->forest, pde, &law);
     plan->is_inviscid = plan->can_capture && !law.viscous;
-    /* Elements could hold a jump at rest that ought to open into a fan. */
+    /* A smooth method could keep a stationary jump that violates the entropy condition. */
     if (plan->is_inviscid && sg_starts_with_jump(pde))
         approach = SG_CAPTURING;
-    plan->first = sg_first_setup(s, approach, &plan->pinned);
+    plan->first = sg_first_setup(s, approach, &plan->fixed_grid);
     if ((status = fit_memory(s, error)))
         return status;
-    note_doubts(s);
+    warn_of_plan(s);
     s->explanation = sg_explain_plan(s);
     return s->pool.failed ? SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to plan")
                           : SG_OK;

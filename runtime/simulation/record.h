@@ -13,7 +13,7 @@ typedef struct {
     double tolerance, phase; /* as in sg_accuracy */
     long steps;              /* equal ones; or 0 */
     long limit;              /* of steps; or 0 for the usual one */
-    bool keeps_outputs, witnessed;
+    bool keeps_outputs, monitored;
     bool
         is_relative; /* errors are held to the fields' present sizes, and not to earlier outputs' */
     /* Unless 0, the run is abandoned once its tail passes this: at an output, or at any time. */
@@ -29,8 +29,8 @@ typedef struct {
     bool agrees;         /* still */
 } sg_distance;
 
-/* Witnesses are values at a few points and times, which say when two runs part between outputs. */
-enum { SG_WITNESS_TIMES = 32, SG_WITNESS_POINTS = 6 };
+/* Monitors are values at a few points and times, which say when two runs part between outputs. */
+enum { SG_MONITOR_TIMES = 32, SG_MONITOR_POINTS = 6 };
 
 typedef struct {
     sg_setup setup;
@@ -43,12 +43,12 @@ typedef struct {
     double trough[SG_MAX_FIELDS], regrowth;
     double output_tail, tail, needed[SG_MAX_DIMS]; /* the worst that sg_resolution has shown */
     double settled_tail; /* the worst until a while ago, and so not in the last moments of a run */
-    double unseen;       /* how much of the data falls between the grid's points */
-    size_t missed;       /* 1 + the index of a narrow feature that no point samples; or 0 */
+    double interpolation_error; /* how much of the data falls between the grid's points */
+    size_t missed;              /* 1 + the index of a narrow feature that no point samples; or 0 */
     double seconds;
     sg_distance from_answer, from_check;
-    size_t witnesses, rows;
-    double witness[SG_WITNESS_TIMES][SG_WITNESS_POINTS][2];
+    size_t monitors, rows;
+    double monitor[SG_MONITOR_TIMES][SG_MONITOR_POINTS][2];
     double *diagnostics;
     sg_frames outputs, state; /* the second has one frame or none, on the run's own grid */
 } sg_record;

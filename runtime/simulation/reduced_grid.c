@@ -35,7 +35,7 @@ static bool allows_reduction(const sg_simulation *s)
 {
     const sg_pde *pde = &s->pde;
     const sg_plan *plan = &s->plan;
-    bool allows = plan->is_free && plan->pinned && plan->regrids && s->settings.checks &&
+    bool allows = plan->may_switch && plan->fixed_grid && plan->regrids && s->settings.checks &&
                   !plan->is_inviscid && sg_space_of(s, plan->first.approach) == &sg_fourier_space &&
                   !pde->diagnostics && !pde->stop && !pde->stop_when_steady;
     for (int f = 0; allows && f < pde->fields; f++)
@@ -48,7 +48,7 @@ bool sg_is_reduced(const sg_simulation *s, const sg_setup *setup)
     bool smaller = false;
     for (int d = 0; d < s->pde.dims; d++)
         smaller |= setup->resolution[d] < s->plan.first.resolution[d];
-    return smaller && s->inquiry.pinned && sg_space_of(s, setup->approach) == &sg_fourier_space;
+    return smaller && s->study.fixed_grid && sg_space_of(s, setup->approach) == &sg_fourier_space;
 }
 
 sg_setup sg_unreduced(const sg_simulation *s, sg_setup setup)

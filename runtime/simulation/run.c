@@ -1,4 +1,5 @@
-/* Makes one run: builds its grid and integrator, and steps from each moment to the next. */
+/* Makes one run: builds its grid and integrator, and steps to each time at which something is
+ * recorded. */
 #include "simulation/run.h"
 
 #include "core/clock.h"
@@ -125,12 +126,12 @@ static sg_leg leg_towards(const sg_active_run *run, double target)
 }
 
 /* After each few steps. */
-static sg_status look_around(sg_active_run *run, double before, sg_failure *error)
+static sg_status survey_between_records(sg_active_run *run, double before, sg_failure *error)
 {
     sg_record *record = run->record;
     const sg_progress *now = &record->progress;
     sg_status status = sg_is_answering(run) ? sg_watch_for_stop(run, before, error) : SG_OK;
-    if (status || record->stopped || now->t >= sg_next_moment(run) ||
+    if (status || record->stopped || now->t >= sg_next_record_time(run) ||
         (now->t < run->survey_time && now->steps < run->survey_step))
         return status;
     return sg_survey_state(run, now->t, false, error);
@@ -181,19 +182,19 @@ static sg_status take_leg(sg_active_run *run, const sg_leg *leg, sg_failure *err
         if (!status && now->t > before && run->events)
             status = sg_watch_for_events(run, error);
         if (!status && now->t > before)
-            status = look_around(run, before, error);
+            status = survey_between_records(run, before, error);
     }
     return status;
 }
 
-static sg_status visit_moments(sg_active_run *run, sg_failure *error)
+static sg_status step_through_record_times(sg_active_run *run, sg_failure *error)
 {
     sg_record *record = run->record;
     double barrier = -INFINITY; /* of the last leg */
     sg_status status = SG_OK;
-    for (double t; !status && !record->abandoned && (t = sg_next_moment(run)) < INFINITY;) {
+    for (double t; !status && !record->abandoned && (t = sg_next_record_time(run)) < INFINITY;) {
         if (t <= record->progress.t) {
-            status = sg_record_moment(run, t, error);
+            status = sg_record_at(run, t, error);
             continue;
         }
         if (record->progress.t >= barrier || !run->stepping)
@@ -238,9 +239,9 @@ static void set_accuracy(sg_active_run *run)
                                   MOST_STEPS,
                                   setup->phase,
                                   .limiter = setup->steps ? NULL : s->plan.limiter,
-                                  .checked = !s->settings.as_released};
+                                  .checked = !s->settings.keeps_differences};
     const sg_setup *answer = sg_is_answering(run) ? setup : &s->answer.setup;
-    run->accuracy.estimates = sg_tightening(s, answer) < FAR_TIGHTER || answer->witnessed
+    run->accuracy.estimates = sg_tightening(s, answer) < FAR_TIGHTER || answer->monitored
                                   ? SG_EVERY_STEP
                               : sg_is_answering(run) ? SG_SOME_STEPS
                                                      : SG_EVERY_SHORTENED_STEP;
@@ -267,7 +268,7 @@ static sg_status prepare(sg_active_run *run, sg_failure *error)
     if (!resumes && sg_is_answering(run) &&
         ((status = sg_probe_data(run, error)) || record->abandoned))
         return status;
-    if ((status = make_integrator(run, error)) || (status = sg_prepare_moments(run, error)) ||
+    if ((status = make_integrator(run, error)) || (status = sg_prepare_recording(run, error)) ||
         (status = sg_prepare_event_watch(run, error)))
         return status;
     if (resumes)
@@ -286,7 +287,7 @@ sg_status sg_make_run(sg_simulation *s, sg_failure *error)
     s->active = &run;
     sg_status status = prepare(&run, error);
     if (!status)
-        status = visit_moments(&run, error);
+        status = step_through_record_times(&run, error);
     /* A checkpoint may yet be asked for, from which this run is to go on. */
     if (!status && !s->run.abandoned && sg_is_observed(s, SG_ON_OUTPUT))
         status = sg_keep_state(&run, error);

@@ -33,7 +33,7 @@ struct sg_active_run {
 
 static inline bool sg_is_answering(const sg_active_run *run)
 {
-    return run->s->inquiry.purpose == SG_ANSWERING;
+    return run->s->study.purpose == SG_ANSWERING;
 }
 
 /* run.c: makes integrator->state the solution at t, and gives its values. */
@@ -45,27 +45,27 @@ sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error);
 /* Sets record->missed. */
 void sg_note_missed_feature(sg_active_run *run);
 
-/* Sets record->unseen. */
+/* Sets record->interpolation_error. */
 sg_status sg_probe_data(sg_active_run *run, sg_failure *error);
 
 /* ground_state.c: replaces the guesses among these values. */
 sg_status sg_find_ground_state(sg_grid *grid, double *values, double tolerance, sg_failure *error);
 
-/* moments.c: the times at which something is recorded. */
-sg_status sg_prepare_moments(sg_active_run *run, sg_failure *error);
+/* recording.c: the times at which something is recorded. */
+sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error);
 
 /* Infinity after the last. */
-double sg_next_moment(const sg_active_run *run);
-sg_status sg_record_moment(sg_active_run *run, double t, sg_failure *error);
+double sg_next_record_time(const sg_active_run *run);
+sg_status sg_record_at(sg_active_run *run, double t, sg_failure *error);
 
 /* Notes the fields' sizes and their resolution at time t. */
 sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failure *error);
 
-/* distance.c: compares the run's present output, or its latest witnesses, with another run's. */
+/* distance.c: compares the run's present output, or its latest monitors, with another run's. */
 sg_status sg_compare_output(sg_active_run *run, const sg_record *other, double t,
                             sg_distance *distance, sg_failure *error);
-void sg_compare_witnesses(const sg_active_run *run, const sg_record *other, double t,
-                          sg_distance *distance);
+void sg_compare_monitors(const sg_active_run *run, const sg_record *other, double t,
+                         sg_distance *distance);
 
 /* hidden_events.c: sets run->events, if a step could jump over a term of the equation. */
 sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error);

@@ -18,7 +18,7 @@ sg_simulation *sg_simulation_create(const sg_equation *equation)
     s->settings =
         (sg_settings){.tolerance = 1e-8, .memory = INFINITY, .threads = 1, .checks = true};
     s->forest.pool = &s->pool;
-    s->inquiry.estimate = NAN;
+    s->study.estimate = NAN;
     return s;
 }
 
@@ -76,7 +76,7 @@ void sg_simulation_set(sg_simulation *s, sg_setting setting, double value)
     else if (setting >= SG_SET_REPRODUCIBLE && within(s, "a switch", value, 0, 1, true))
         *(setting == SG_SET_REPRODUCIBLE ? &set->reproducible
           : setting == SG_SET_CHECK      ? &set->checks
-                                         : &set->as_released) = value > 0;
+                                         : &set->keeps_differences) = value > 0;
 }
 
 void sg_simulation_use_stepper(sg_simulation *s, const sg_stepper *stepper)
@@ -214,13 +214,13 @@ sg_status sg_simulation_run(sg_simulation *s, sg_failure *error)
         return SG_FAIL(error, SG_UNUSABLE, "a simulation runs only once");
     s->has_run = true;
     double began = cpu_clock(s);
-    sg_open_inquiry(s);
+    sg_open_study(s);
     if (s->settings.read)
         status = sg_restore(s, &cause);
-    while (!status && s->inquiry.purpose != SG_DONE)
-        status = sg_weigh_run(s, sg_make_run(s, &cause), &cause);
+    while (!status && s->study.purpose != SG_DONE)
+        status = sg_assess_run(s, sg_make_run(s, &cause), &cause);
     if (!status)
-        sg_give_verdict(s);
+        sg_word_warnings(s);
     s->cpu_seconds += cpu_clock(s) - began;
     if (!status || status == SG_BLOWUP || status == SG_UNREACHABLE) {
         sg_status delivered = deliver_outputs(s, &cause);
@@ -275,7 +275,7 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
     const sg_record *answer = s->answer.exists ? &s->answer : &s->run;
     switch (quantity) {
     case SG_GET_RUNS:
-        return (double)s->inquiry.runs;
+        return (double)s->study.runs;
     case SG_GET_TIME:
         return s->has_run ? fmin((s->active ? &s->run : answer)->progress.t, answer->end) : NAN;
     case SG_GET_OUTPUTS:
@@ -295,9 +295,9 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
     case SG_GET_STOPPED:
         return answer->stopped;
     case SG_GET_ERROR_ESTIMATE:
-        return s->inquiry.estimate;
+        return s->study.estimate;
     case SG_GET_CHECKED:
-        return s->inquiry.checked;
+        return s->study.checked;
     case SG_GET_TRANSFORMS:
         return s->transforms;
     case SG_GET_CPU_SECONDS:

@@ -1,5 +1,5 @@
-/* The inside of a simulation. A plan says what can be done; the inquiry then asks for runs, one at
- * a time, until it can vouch for an answer or say why not. */
+/* The inside of a simulation. A plan says what can be done; the convergence study then asks for
+ * runs, one at a time, until it can vouch for an answer or say why not. */
 #ifndef SG_SIMULATION_SIMULATION_H
 #define SG_SIMULATION_SIMULATION_H
 
@@ -14,7 +14,8 @@ typedef struct {
     double tolerance, memory;
     long steps;
     int threads;
-    bool reproducible, checks, as_released;
+    bool reproducible, checks;
+    bool keeps_differences; /* SG_SET_DIFFERENCES: one unchecked run, as sg_solver makes */
     const sg_stepper *stepper;
     const sg_cluster *cluster;
     const char *folder;
@@ -28,11 +29,10 @@ typedef struct {
     sg_setup first;
     bool dense[SG_MAX_DIMS];        /* as `space` has each axis */
     const char *basis[SG_MAX_DIMS]; /* for --explain; or NULL */
-    bool pinned;  /* the answer is computed on the user's grid, or on a reduced one */
-    bool regrids; /* a check can have another grid */
-    bool
-        can_unsplit; /* the trees say all, and the user has not asked for the paper's differences */
-    bool is_free;    /* to change its approach */
+    bool fixed_grid;  /* the answer is computed on the user's grid, or on a reduced one */
+    bool regrids;     /* a check can have another grid */
+    bool can_unsplit; /* no operator is the caller's own flow, or needs the grid of differences */
+    bool may_switch;  /* between splitting, Adams and WENO, since the user has chosen none */
     bool can_capture; /* shocks */
     bool is_inviscid; /* such a law with no diffusion */
     const sg_forcing_limiter *limiter;
@@ -42,21 +42,21 @@ typedef enum { SG_ANSWERING, SG_CHECKING, SG_DONE } sg_purpose;
 
 /* Why the answer may miss the tolerance. */
 typedef enum {
-    SG_NO_DOUBT,
+    SG_CONVERGED,
     SG_GRID_TOO_COARSE,
     SG_AMPLIFIED,
     SG_STEPS_TOO_MANY,
     SG_CHECK_FAILED,
     SG_STEPS_TOO_LONG
-} sg_doubt;
+} sg_outcome;
 
 typedef struct {
     sg_purpose purpose;
     long runs, checks, refinements, failures; /* `checks` are of the present answer */
-    bool pinned, rough;
+    bool fixed_grid, rough;
     bool finer;      /* the last check has a finer grid and shorter steps than the answer */
     bool stalled;    /* the last refinement did little good */
-    bool goes_on;    /* the answer is being carried on to later times, and its check is to follow */
+    bool extending;  /* the answer is being carried on to later times, and its check is to follow */
     double distance; /* the largest between the answer and a check that counts */
     double first_distance; /* of the first check */
     double time_error;     /* of a looser answer on the same grid; or NaN */
@@ -64,11 +64,11 @@ typedef struct {
     double failed_at;
     bool erratic; /* two runs on one grid have failed at different times */
     /* The result. */
-    sg_doubt doubt;
+    sg_outcome outcome;
     bool checked;
     double estimate;
     size_t suggested[SG_MAX_DIMS]; /* a grid that would do; or zeros */
-} sg_inquiry;
+} sg_study;
 
 typedef struct sg_active_run sg_active_run;
 
@@ -98,7 +98,7 @@ struct sg_simulation {
     sg_failure fault_message;
     const char *explanation;
 
-    sg_inquiry inquiry;
+    sg_study study;
     sg_record run, answer, check; /* the present run, the best so far, and the last check of that */
     sg_active_run *active;
     sg_failure warning[SG_MAX_WARNINGS];
@@ -123,7 +123,7 @@ sg_status sg_agree(const sg_simulation *s, sg_status status, sg_failure *error);
 /* plan.c */
 sg_status sg_make_plan(sg_simulation *s, sg_failure *error);
 const sg_space_kind *sg_space_of(const sg_simulation *s, sg_approach approach);
-sg_setup sg_first_setup(const sg_simulation *s, sg_approach approach, bool *pinned);
+sg_setup sg_first_setup(const sg_simulation *s, sg_approach approach, bool *fixed_grid);
 
 /* A run's bound over the first run's, if that is less than 1. Where the steps' errors have had to
  * be smaller, so must the grid's. */
@@ -151,18 +151,18 @@ sg_status sg_make_run(sg_simulation *s, sg_failure *error);
 /* Brings s->run.state up to date, between two steps. */
 sg_status sg_keep_state(sg_active_run *run, sg_failure *error);
 
-/* inquiry.c */
-void sg_open_inquiry(sg_simulation *s);
+/* convergence_study.c */
+void sg_open_study(sg_simulation *s);
 
 /* Takes s->run, which ended so, into account, and sets up the next. Gives the failure, if any, that
- * ends the inquiry. */
-sg_status sg_weigh_run(sg_simulation *s, sg_status status, sg_failure *error);
+ * ends the convergence study. */
+sg_status sg_assess_run(sg_simulation *s, sg_status status, sg_failure *error);
 
 /* Has a finished answer and its check go on to the times that have been added. */
-void sg_extend_inquiry(sg_simulation *s);
+void sg_extend_study(sg_simulation *s);
 
-/* verdict.c: words the warnings. */
-void sg_give_verdict(sg_simulation *s);
+/* warnings.c: words the warnings. */
+void sg_word_warnings(sg_simulation *s);
 
 /* checkpoint.c */
 sg_status sg_restore(sg_simulation *s, sg_failure *error);

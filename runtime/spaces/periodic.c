@@ -153,11 +153,11 @@ void sg_periodic_interpolation(const sg_grid *grid, int axis, double x, double *
     }
 }
 
-size_t sg_periodic_first_resolution(const sg_pde *pde, int axis, double tolerance, bool *pinned)
+size_t sg_periodic_first_resolution(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid)
 {
     (void)tolerance;
-    *pinned = pde->axis[axis].cells > 0;
-    return *pinned ? pde->axis[axis].cells : pde->dims == 1 ? 128 : pde->dims == 2 ? 32 : 16;
+    *fixed_grid = pde->axis[axis].cells > 0;
+    return *fixed_grid ? pde->axis[axis].cells : pde->dims == 1 ? 128 : pde->dims == 2 ? 32 : 16;
 }
 
 /* 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 24, ...: sizes that FFTW does well. */

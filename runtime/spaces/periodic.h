@@ -13,7 +13,8 @@ sg_status sg_periodic_from_lattice(sg_grid *grid, const sg_lattice *lattice, con
 void sg_periodic_interpolation(const sg_grid *grid, int axis, double x, double *weight);
 
 /* Members of sg_space_kind. */
-size_t sg_periodic_first_resolution(const sg_pde *pde, int axis, double tolerance, bool *pinned);
+size_t sg_periodic_first_resolution(const sg_pde *pde, int axis, double tolerance,
+                                    bool *fixed_grid);
 size_t sg_periodic_round_resolution(const sg_pde *pde, int axis, size_t wanted);
 
 /* A block of complex modes, whose three indices each run along an axis or none. */

@@ -22,9 +22,10 @@ struct sg_space_kind {
     /* SG_OK; SG_UNSUITED if it is not for such equations; or SG_UNUSABLE, with the fault in this
      * one. It allocates no field. NULL for a space that is asked for by name. */
     sg_status (*applies)(const sg_pde *pde, sg_failure *error);
-    /* The resolution to start from along an axis. It sets *pinned if that is the user's own grid,
-     * which the answer must then keep; otherwise the solver refines it until the result stands. */
-    size_t (*first_resolution)(const sg_pde *pde, int axis, double tolerance, bool *pinned);
+    /* The resolution to start from along an axis. It sets *fixed_grid if that is the user's own
+     * grid, which the answer must then keep; otherwise the solver refines it until the result
+     * stands. */
+    size_t (*first_resolution)(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid);
     /* The first resolution from `wanted` upward that is efficient; or 0 past the most it can take.
      */
     size_t (*round_resolution)(const sg_pde *pde, int axis, size_t wanted);

@@ -235,11 +235,11 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
     return sg_cluster_agree(request->cluster, !*made) ? SG_NO_MEMORY : SG_OK;
 }
 
-static size_t own_cells(const sg_pde *pde, int axis, double tolerance, bool *pinned)
+static size_t own_cells(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid)
 {
     (void)tolerance;
-    *pinned = pde->axis[axis].cells > 0;
-    return *pinned ? pde->axis[axis].cells : 256;
+    *fixed_grid = pde->axis[axis].cells > 0;
+    return *fixed_grid ? pde->axis[axis].cells : 256;
 }
 
 static size_t any_cells(const sg_pde *pde, int axis, size_t wanted)
@@ -248,10 +248,10 @@ static size_t any_cells(const sg_pde *pde, int axis, size_t wanted)
     return wanted > SG_MAX_CELLS ? 0 : wanted < 8 ? 8 : wanted;
 }
 
-static size_t enough_cells(const sg_pde *pde, int axis, double tolerance, bool *pinned)
+static size_t enough_cells(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid)
 {
-    size_t cells = own_cells(pde, axis, tolerance, pinned), least = pde->dims == 1 ? 400 : 64;
-    *pinned = false;
+    size_t cells = own_cells(pde, axis, tolerance, fixed_grid), least = pde->dims == 1 ? 400 : 64;
+    *fixed_grid = false;
     return pde->axis[axis].cells ? cells * ((least + cells - 1) / cells) : least;
 }
 

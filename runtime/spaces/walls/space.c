@@ -181,13 +181,13 @@ static size_t round_resolution(const sg_pde *pde, int axis, size_t wanted)
     return n <= ALWAYS_FITS || basis_of(pde, axis)->fits(pde, axis, n) ? n : 0;
 }
 
-static size_t first_resolution(const sg_pde *pde, int axis, double tolerance, bool *pinned)
+static size_t first_resolution(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid)
 {
     size_t wanted = (size_t)(12 - 1.5 * log10(fmin(1, fmax(tolerance, 1e-14))));
     for (int f = 0; f < pde->fields; f++)
         if (pde->field[f].initial->uses & SG_USES_ARRAY && wanted < pde->axis[axis].cells)
             wanted = pde->axis[axis].cells;
-    *pinned = false;
+    *fixed_grid = false;
     while (!round_resolution(pde, axis, wanted))
         wanted = wanted * 2 / 3;
     return round_resolution(pde, axis, wanted);

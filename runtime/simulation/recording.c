@@ -1,4 +1,4 @@
-/* What a run records: outputs, diagnostics, witnesses, and how well its grid resolves the fields.
+/* What a run records: outputs, diagnostics, monitors, and how well its grid resolves the fields.
  */
 #include "core/sweep.h"
 #include "equation/boundary.h"
@@ -17,7 +17,7 @@ static const double NEGLIGIBLE = 0.1;
 
 static const double MOST_DIAGNOSTIC_ROWS = 1e7;
 
-sg_status sg_prepare_moments(sg_active_run *run, sg_failure *error)
+sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error)
 {
     const sg_pde *pde = run->pde;
     const sg_frames *outputs = &run->record->outputs;
@@ -77,19 +77,19 @@ static double diagnostic_time(const sg_active_run *run)
     return t <= record->end ? t : INFINITY;
 }
 
-static double witness_time(const sg_active_run *run)
+static double monitor_time(const sg_active_run *run)
 {
     const sg_record *record = run->record;
     double t = run->pde->start +
-               run->accuracy.span * ((double)record->witnesses + M_LN2) / SG_WITNESS_TIMES;
-    return record->setup.witnessed && record->witnesses < SG_WITNESS_TIMES && t < record->end
+               run->accuracy.span * ((double)record->monitors + M_LN2) / SG_MONITOR_TIMES;
+    return record->setup.monitored && record->monitors < SG_MONITOR_TIMES && t < record->end
                ? t
                : INFINITY;
 }
 
-double sg_next_moment(const sg_active_run *run)
+double sg_next_record_time(const sg_active_run *run)
 {
-    return fmin(output_time(run), fmin(diagnostic_time(run), witness_time(run)));
+    return fmin(output_time(run), fmin(diagnostic_time(run), monitor_time(run)));
 }
 
 sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failure *error)
@@ -235,27 +235,27 @@ static sg_status record_diagnostics(sg_active_run *run, double t, sg_failure *er
     return SG_OK;
 }
 
-static sg_status record_witnesses(sg_active_run *run, double t, sg_failure *error)
+static sg_status record_monitors(sg_active_run *run, double t, sg_failure *error)
 {
     sg_record *record = run->record;
     double *values;
     sg_status status = sg_values_at(run, t, &values, error);
-    for (int i = 0; !status && i < SG_WITNESS_POINTS; i++) {
+    for (int i = 0; !status && i < SG_MONITOR_POINTS; i++) {
         double x[SG_MAX_DIMS];
         sg_scattered_point(run->pde, i, x);
         sg_apply_functional(run->grid, SG_AT,
                             values + (size_t)(i % run->pde->fields) * run->grid->stride, x,
-                            run->buffer, record->witness[record->witnesses][i]);
+                            run->buffer, record->monitor[record->monitors][i]);
     }
-    sg_compare_witnesses(run, &run->s->answer, t, &record->from_answer);
-    record->witnesses++;
+    sg_compare_monitors(run, &run->s->answer, t, &record->from_answer);
+    record->monitors++;
     return status;
 }
 
-sg_status sg_record_moment(sg_active_run *run, double t, sg_failure *error)
+sg_status sg_record_at(sg_active_run *run, double t, sg_failure *error)
 {
-    if (witness_time(run) == t)
-        return record_witnesses(run, t, error);
+    if (monitor_time(run) == t)
+        return record_monitors(run, t, error);
     sg_status status = diagnostic_time(run) == t ? record_diagnostics(run, t, error) : SG_OK;
     return status || output_time(run) != t ? status : record_output(run, t, error);
 }

@@ -1,18 +1,18 @@
-/* The steps of an inquiry, which its files share. */
-#ifndef SG_SIMULATION_INQUIRY_H
-#define SG_SIMULATION_INQUIRY_H
+/* The steps of a convergence study, which its files share. */
+#ifndef SG_SIMULATION_CONVERGENCE_STUDY_H
+#define SG_SIMULATION_CONVERGENCE_STUDY_H
 
 #include "simulation/refinement.h"
 
 /* The least bound that an integrator is given. */
 #define SG_TIGHTEST 1e-15
 
-/* inquiry.c */
+/* convergence_study.c */
 
 /* The run that has just ended becomes the answer, or the check. */
 void sg_adopt_run(sg_simulation *s, sg_record *role);
 
-void sg_conclude(sg_simulation *s, sg_doubt doubt, double estimate);
+void sg_conclude(sg_simulation *s, sg_outcome outcome, double estimate);
 
 /* next_run.c */
 void sg_ask_for_answer(sg_simulation *s, sg_setup setup);
@@ -26,9 +26,9 @@ bool sg_try_tightening(sg_simulation *s);
 bool sg_try_finer_check(sg_simulation *s);
 
 /* failure.c: after a run that blew up, or that needs too many steps. */
-sg_status sg_weigh_failure(sg_simulation *s, sg_status status, sg_failure *error);
+sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *error);
 
-/* equal_steps.c: all of sg_weigh_run, where the user has fixed the steps. */
-sg_status sg_weigh_equal_steps(sg_simulation *s, sg_status status, sg_failure *error);
+/* equal_steps.c: all of sg_assess_run, where the user has fixed the steps. */
+sg_status sg_assess_equal_steps(sg_simulation *s, sg_status status, sg_failure *error);
 
 #endif

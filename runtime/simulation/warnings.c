@@ -1,4 +1,4 @@
-/* Words what the inquiry has found, as warnings. */
+/* Words what the convergence study has found, as warnings. */
 #include "equation/boundary.h"
 #include "equation/linearise.h"
 #include "simulation/simulation.h"
@@ -23,7 +23,7 @@ static int field_with_seam(const sg_simulation *s, int axis)
         }
         double jump = cabs(at[0][0] - at[1][0]),
                kink = 1e7 * cabs(at[0][1] - at[0][0] + at[1][1] - at[1][0]);
-        if (fmax(jump, kink) > fmax(s->inquiry.estimate, 1e-3) * s->answer.peak[f])
+        if (fmax(jump, kink) > fmax(s->study.estimate, 1e-3) * s->answer.peak[f])
             return f;
     }
     return -1;
@@ -46,7 +46,7 @@ static void warn_of_seam(sg_simulation *s)
 
 static void warn_of_grid(sg_simulation *s)
 {
-    const sg_inquiry *q = &s->inquiry;
+    const sg_study *q = &s->study;
     const size_t *n = q->suggested;
     /* Under equal steps the estimate has their error too. */
     double error = s->settings.steps ? fmin(q->estimate, 10 * s->answer.output_tail) : q->estimate;
@@ -66,7 +66,7 @@ static void warn_of_grid(sg_simulation *s)
                 "the grid does not resolve the solution, and limits the accuracy to about %.0e; "
                 "for %g, try grid = %s",
                 error, sg_goal(s), grid);
-    else if (q->pinned)
+    else if (q->fixed_grid)
         sg_warn(s,
                 "the grid does not resolve the solution, and limits the accuracy to about %.0e; "
                 "the data or the solution have a jump, a corner or very fine detail, so the error "
@@ -94,7 +94,7 @@ static int most_decayed(const sg_simulation *s, double *share)
 /* What is left of such a field is rounding, which looks rough on any grid. */
 static bool warn_of_decay(sg_simulation *s)
 {
-    double error = s->inquiry.estimate, share;
+    double error = s->study.estimate, share;
     int field = most_decayed(s, &share);
     bool decayed = share < 1e-3 && error * share < 1e-13;
     if (decayed)
@@ -113,7 +113,7 @@ static bool warn_of_decay(sg_simulation *s)
 
 static void warn_of_amplification(sg_simulation *s)
 {
-    double error = s->inquiry.estimate, trusted = s->check.from_answer.agreed_until;
+    double error = s->study.estimate, trusted = s->check.from_answer.agreed_until;
     const char *no_digit = error > 0.3 ? ": no digit is right, and not even the size is sure" : "";
     if (error < 1e-12)
         sg_warn(s, "rounding limits the accuracy to about %.0e", error);
@@ -139,7 +139,7 @@ static void warn_of_underflow(sg_simulation *s)
             sg_warn(s,
                     "%s has decayed to 0, or until it underflows, so its relative error is about 1",
                     s->pde.names[f]);
-            s->inquiry.estimate = 1;
+            s->study.estimate = 1;
             return;
         }
     }
@@ -163,25 +163,25 @@ static bool warn_of_missed_feature(sg_simulation *s)
         feature->field < 0 ? "a term or a wall's data" : "the initial value of ",
         feature->field < 0 ? "" : pde->names[feature->field], 2 * feature->half_width[d], "xyz"[d],
         feature -> centre[d]);
-    s->inquiry.estimate = NAN;
-    s->inquiry.checked = false;
+    s->study.estimate = NAN;
+    s->study.checked = false;
     return true;
 }
 
-void sg_give_verdict(sg_simulation *s)
+void sg_word_warnings(sg_simulation *s)
 {
-    double error = s->inquiry.estimate;
+    double error = s->study.estimate;
     if (warn_of_missed_feature(s))
         return;
-    switch (s->inquiry.doubt) {
-    case SG_NO_DOUBT:
+    switch (s->study.outcome) {
+    case SG_CONVERGED:
         warn_of_underflow(s);
         break;
     case SG_GRID_TOO_COARSE:
         if (warn_of_decay(s))
             break;
         warn_of_grid(s);
-        if (s->answer.setup.approach != SG_CAPTURING && !s->settings.as_released)
+        if (s->answer.setup.approach != SG_CAPTURING && !s->settings.keeps_differences)
             warn_of_seam(s);
         break;
     case SG_AMPLIFIED:
