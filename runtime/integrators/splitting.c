@@ -20,6 +20,7 @@ typedef struct {
     long batch;                /* equal steps between two looks at the solution */
     long unestimated, stretch; /* steps that may yet go without an estimate, and of how many */
     double steady_step;        /* their length */
+    bool varies; /* such steps have proved far too long, as on an eccentric orbit, so none follow */
 } splitting;
 
 static double scale_of(const splitting *self, int field, double size)
@@ -152,6 +153,7 @@ static void plan_steady_steps(splitting *self, double h)
     double half = self->base.progress.next_step / 2, old = self->steady_step;
     if (half > h && half > 1.25 * old && self->stretch == 0) /* it is still rising */
         return;
+    self->varies |= self->stretch > 0 && half < 0.5 * old;
     bool steady = half > 0.85 * old && half < 1.5 * old;
     self->steady_step = steady ? old : half;
     self->stretch = !steady                            ? 8
@@ -269,6 +271,8 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
 static bool may_skip_estimates(const splitting *self, const sg_leg *leg)
 {
     sg_estimates estimates = self->accuracy->estimates;
+    if (self->varies)
+        return false;
     return estimates == SG_SOME_STEPS || (estimates == SG_EVERY_SHORTENED_STEP &&
                                           leg->target - leg->from > 2 * self->steady_step);
 }

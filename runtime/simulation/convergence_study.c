@@ -127,6 +127,16 @@ static void conclude_grid_error(sg_simulation *s)
     sg_conclude(s, suffices ? SG_CONVERGED : SG_GRID_TOO_COARSE, fmax(error, q->distance / 10));
 }
 
+/* Whether the steps have been shortened until their errors are rounding. Two runs then differ at
+ * random, and may agree by luck. */
+static bool is_at_rounding(const sg_simulation *s)
+{
+    const sg_record *answer = &s->answer;
+    double sharing = answer->setup.approach == SG_SPLIT ? (double)answer->progress.steps : 1;
+    return sg_tightening(s, &answer->setup) < 1 &&
+           answer->setup.tolerance < 100 * DBL_EPSILON * sharing;
+}
+
 static bool passes(const sg_simulation *s)
 {
     const sg_study *q = &s->study;
@@ -161,10 +171,15 @@ static bool grid_is_certain_cause(const sg_simulation *s)
                                tail_explains || data_explain);
 }
 
-/* One check of rough data may agree by luck. */
-static bool try_second_rough_check(sg_simulation *s)
+/* On rough data, or at the level of rounding, one check is not enough. */
+static bool try_second_check(sg_simulation *s)
 {
     const sg_study *q = &s->study;
+    if (!q->rough && q->checks == 1 && !q->finer && is_at_rounding(s) && passes(s) &&
+        q->distance > sg_goal(s) / 100) {
+        sg_ask_for_usual_check(s);
+        return true;
+    }
     if (!q->rough || q->checks != 1)
         return false;
     if (!q->fixed_grid)
@@ -206,7 +221,7 @@ static void seek_cause(sg_simulation *s)
 static void decide(sg_simulation *s)
 {
     bool is_looser = s->check.setup.tolerance > s->answer.setup.tolerance;
-    if (try_second_rough_check(s))
+    if (try_second_check(s))
         return;
     if (passes(s))
         sg_conclude(s, SG_CONVERGED, s->study.distance / (is_looser ? CHECK_OVER_ANSWER : 1));
@@ -219,8 +234,9 @@ static void assess_check(sg_simulation *s)
     sg_study *q = &s->study;
     double d = s->run.from_answer.largest;
     bool finer = s->run.setup.keeps_outputs;
-    /* A better check replaces a worse one, unless the data are rough and either may be lucky. */
-    q->distance = q->rough && q->checks > 0 && finer == q->finer ? fmax(q->distance, d) : d;
+    /* A better check replaces a worse one, unless either may be lucky. */
+    bool by_luck = q->rough || is_at_rounding(s);
+    q->distance = by_luck && q->checks > 0 && finer == q->finer ? fmax(q->distance, d) : d;
     q->first_distance = q->checks++ ? q->first_distance : d;
     q->finer = finer;
     q->checked = true;

@@ -123,6 +123,8 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
         p->index = index - grid->first;
         sg_grid_position(grid, p->index, p->x);
     }
+    if (grid->dims == 0) /* as on an orbit, the step that suits one place does not suit the next */
+        run->accuracy.estimates = SG_EVERY_STEP;
     w.before = sg_state_create(&run->pool, grid);
     run->events = sg_pool_copy(&run->pool, &w, 1, sizeof w);
     return sg_agree(run->s, run->pool.failed ? SG_NO_MEMORY : SG_OK, error);
@@ -216,6 +218,8 @@ static double find_peak(const sg_event_watch *w, const probe *p, const term *t, 
         excess_of(bounds, expected_of(t, bounds.upper, bounds.upper, 2)) <= 0)
         return 1; /* it hardly changes */
     const double at_end[] = {value_at(w, p, t->tree, 0), value_at(w, p, t->tree, 1)};
+    if (!t->saturates && at_end[0] * at_end[1] < 0)
+        return 1; /* a pole that a solution crosses is removable, as in v / (1 - exp(-v)) */
     sg_interval expected = expected_of(t, at_end[0], at_end[1], 2);
     int bisections = 0;
     double found = excess_of(bounds, expected) > 0

@@ -13,7 +13,7 @@
 static const long MOST_STEPS = 1000000;
 
 /* Of the first bound. If it takes this, the steps that went without an estimate are suspect. */
-static const double FAR_TIGHTER = 0.01;
+static const double FAR_TIGHTER = 1e-3;
 
 static sg_status make_grid(sg_active_run *run, sg_failure *error)
 {

@@ -108,6 +108,20 @@ TEST(the_last_steps_are_never_slivers)
     }
 }
 
+TEST(estimates_that_are_only_rounding_reach_the_end)
+{
+    for (int order = 2; order <= 12; order++) {
+        sg_control control = {.tolerance = 1e-15, .span = 100, .h = 0.9, .trend = 3};
+        double t = 0, h = 0;
+        while (t != 1 && control.accepted < 4) {
+            assert_int_equal(sg_control_propose(&control, order, t, 1, &h), 0);
+            assert_true(sg_control_judge(&control, order, h, DBL_EPSILON / 2));
+            t = h == 1 - t ? 1 : t + h;
+        }
+        assert_true(t == 1);
+    }
+}
+
 TEST(a_flow_can_ask_for_a_shorter_step)
 {
     sg_control control = {.tolerance = 1e-2, .h = 1};
@@ -166,6 +180,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_real_scheme_meets_the_tolerance_in_both_directions),
         cmocka_unit_test(the_last_steps_are_never_slivers),
+        cmocka_unit_test(estimates_that_are_only_rounding_reach_the_end),
         cmocka_unit_test(a_flow_can_ask_for_a_shorter_step),
         cmocka_unit_test(failures_leave_the_last_good_state),
         cmocka_unit_test(the_manuals_example_meets_its_tolerance),

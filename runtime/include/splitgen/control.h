@@ -162,8 +162,10 @@ static inline int sg_control_judge_above_(sg_control *control, int order, double
     control->error += error;
     if (length < 0.4 * fabs(control->h)) /* cut short to land, so it says little of longer steps */
         return 1;
-    /* Where the allowed step is falling, expect it to go on falling. */
-    double fall = fabs(control->trend) > best ? fmax(best / fabs(control->trend), 0.6) : 1;
+    /* Where the allowed step is falling, expect it to go on falling. Rounding shows no trend: to
+     * follow it would halve the steps before the end for ever. */
+    int falls = fabs(control->trend) > best && error > fmax(noise, 8 * DBL_EPSILON) / 4;
+    double fall = falls ? fmax(best / fabs(control->trend), 0.6) : 1;
     control->h = fmin(0.9 * best * fall, signbit(control->trend) ? length : 3 * length);
     control->trend = fmin(best, 3 * length);
     return 1;
