@@ -22,7 +22,7 @@ static bool read_flags(int argc, char **argv, request *r)
         r->names_target |= flag == 't';
         if (flag == '?')
             return false;
-        else if (flag == 'o')
+        if (flag == 'o')
             r->output = optarg;
         else if (flag == 'd')
             r->depfile = optarg;

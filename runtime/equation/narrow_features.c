@@ -298,8 +298,10 @@ static double prominence(const scan *s, const sg_expr *formula, const double *po
 static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_expr *tree, int field)
 {
     const sg_expr *formula = find_spots(&s, tree, SG_USES_PLACE | SG_USES_TIME);
-    double combinations = formula ? 1 : 0;
-    for (int v = 0; formula && v < SG_VARIABLES; v++) {
+    if (!formula)
+        return;
+    double combinations = 1;
+    for (int v = 0; v < SG_VARIABLES; v++) {
         add_bands(&s, v);
         combinations *= (double)s.spot_count[v];
     }

@@ -140,8 +140,23 @@ static void add_chart(sg_text *script, const sg_chart *chart, other_names *seen)
     sg_text_add(script, "\n");
 }
 
+/* A key that outgrows its panel gets a second column, and squeezes the plot to nothing. */
+static void size_panels(const sg_chart *charts, size_t count, double *width, double *height)
+{
+    const double LINE = 19.5, LETTER = 8, MARGINS = 150, USUAL_NAME = 9; /* in pixels; letters */
+    *width = PANEL_WIDTH, *height = PANEL_HEIGHT;
+    for (const sg_chart *chart = charts; chart < charts + count; chart++) {
+        *height = fmax(*height, MARGINS + LINE * (double)chart->count);
+        for (size_t i = 0; i < chart->count; i++)
+            *width = fmax(*width, PANEL_WIDTH + LETTER * ((double)strlen(chart->curves[i].name) -
+                                                          USUAL_NAME));
+    }
+}
+
 int sg_charts_draw(const char *path, const sg_chart *charts, size_t count, size_t columns)
 {
+    double width, height;
+    size_panels(charts, count, &width, &height);
     size_t rows = (count + columns - 1) / columns;
     sg_text script = {0};
     other_names seen = {0};
@@ -157,7 +172,7 @@ int sg_charts_draw(const char *path, const sg_chart *charts, size_t count, size_
             sg_text_add(&script, "set multiplot next\n");
     }
     sg_text_add(&script, "unset multiplot\n");
-    int status = sg_plot_draw(path, PANEL_WIDTH * (int)columns, PANEL_HEIGHT * (int)rows, &script);
+    int status = sg_plot_draw(path, (int)width * (int)columns, (int)height * (int)rows, &script);
     sg_text_free(&script);
     free(seen.names);
     return status;

@@ -212,6 +212,27 @@ TEST(plots_follow_the_extension_and_keep_text_as_text)
     sg_chart_free(&chart);
 }
 
+/* Of the label that gnuplot writes for this name. */
+static double left_edge(const char *svg, const char *name)
+{
+    const char *group = strstr(svg, formatted("<title>%s</title>", name));
+    assert_non_null(group);
+    return strtod(strstr(group, "translate(") + strlen("translate("), NULL);
+}
+
+TEST(a_long_key_stays_in_one_column)
+{
+    const char *svg = scratch_path("many.svg");
+    sg_chart chart = {.title = "Many", .work = "flows"};
+    for (int i = 0; i < 24; i++)
+        sg_chart_add(&chart, formatted("a_scheme_with_a_long_name_%d", i), 1 + i, 1e-3);
+    assert_int_equal(sg_charts_draw(svg, &chart, 1, 1), 0);
+    double first = left_edge(contents_of(svg), chart.curves[0].name);
+    assert_true(first > 450);
+    assert_near(left_edge(contents_of(svg), chart.curves[23].name), first, 0.5);
+    sg_chart_free(&chart);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -226,6 +247,7 @@ int main(void)
         cmocka_unit_test(an_unstable_run_is_never_shown_as_a_result),
         cmocka_unit_test(the_solution_is_saved_with_its_walls),
         cmocka_unit_test(plots_follow_the_extension_and_keep_text_as_text),
+        cmocka_unit_test(a_long_key_stays_in_one_column),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
