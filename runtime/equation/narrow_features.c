@@ -13,7 +13,7 @@ enum {
     MOST_SPOTS = 1024, /* along an axis */
     MOST_FEATURES = 256,
     MOST_STRETCHES = 2000, /* of a run: they hold more waves than the limit on steps allows */
-    MOST_LINES = 4 /* through other variables' critical points, on which a width is measured */
+    MOST_LINES = 3 /* through other variables' critical points, on which a width is measured */
 };
 
 /* Any grid sees a half-width above this share of its axis; one below the second is a jump. */
@@ -38,17 +38,27 @@ typedef struct {
     bool overflowed;
 } scan;
 
-bool sg_can_localise(const sg_expr *e)
+/* Of a power of a power, and so on. */
+static double whole_exponent(const sg_expr *e)
 {
-    if (e->kind == SG_EXPR_POWER)
-        return !(creal(e->arg[1]->value) > 0 && creal(e->arg[1]->value) <= 8);
-    if (e->kind == SG_EXPR_DIVIDE)
-        return !sg_is_constant(e->arg[1]);
-    return e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS &&
-                                       (e->index < SG_RE || e->index > SG_CONJ));
+    return e->kind == SG_EXPR_POWER ? creal(e->arg[1]->value) * whole_exponent(e->arg[0]) : 1;
 }
 
-/* Leaves only what depends on place and time, with unrelated numbers for the rest. */
+bool sg_can_localise(const sg_expr *e)
+{
+    const double GENTLE_POWER = 8;
+    if (e->kind == SG_EXPR_POWER)
+        return !(creal(e->arg[1]->value) > 0 && whole_exponent(e) <= GENTLE_POWER);
+    if (e->kind == SG_EXPR_DIVIDE)
+        return !sg_is_constant(e->arg[1]);
+    bool is_gentle = sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) ||
+                     sg_is_function(e, SG_RE) || sg_is_function(e, SG_IM) ||
+                     sg_is_function(e, SG_CONJ);
+    return e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_FUNCTION && !is_gentle);
+}
+
+/* Leaves only what depends on place and time. Each field, array or call becomes a number between
+ * 0.3 and 0.9, and each another one, so that nothing cancels. */
 static const sg_expr *as_formula(sg_forest *f, const sg_expr *e, const void *ctx)
 {
     const sg_expr *number = sg_constant(f, 0.6 + 0.3 * sin((double)e->id));
@@ -88,6 +98,20 @@ static void add_roots(scan *s, const sg_expr *e, int v)
     s->overflowed |= v == SG_TIME_VARIABLE && s->criticals[v] + s->spot_count[v] >= s->capacity[v];
 }
 
+/* A place along a variable that is unlikely to be special. */
+static double ordinary_place(const scan *s, int v)
+{
+    return s->range[v].lower + M_LN2 * (s->range[v].upper - s->range[v].lower);
+}
+
+static const sg_expr *at_ordinary_place(const scan *s, const sg_expr *e)
+{
+    for (int d = 0; d < SG_MAX_DIMS; d++)
+        e = sg_substitute(s->forest, e, sg_leaf(s->forest, SG_EXPR_COORDINATE, d),
+                          sg_constant(s->forest, ordinary_place(s, d)));
+    return e;
+}
+
 /* Of each largest real part of the tree that depends on this variable alone. */
 static void add_critical_points(scan *s, const sg_expr *e, int v)
 {
@@ -101,6 +125,14 @@ static void add_critical_points(scan *s, const sg_expr *e, int v)
                                                     : sg_leaf(s->forest, SG_EXPR_COORDINATE, v);
     add_roots(s, e, v);
     add_roots(s, sg_partial(s->forest, e, variable), v);
+}
+
+/* A pulse that travels is found as it passes one place. */
+static void add_argument(scan *s, const sg_expr *e, int v)
+{
+    add_critical_points(s, e, v);
+    if (v == SG_TIME_VARIABLE && e->uses & SG_USES_PLACE && e->uses & SG_USES_TIME)
+        add_critical_points(s, at_ordinary_place(s, e), v);
 }
 
 /* How far from the point the node makes half of its change over `reach`, to within a factor of 2;
@@ -123,11 +155,10 @@ static bool choose_line(const scan *s, int v, size_t line, double *point)
 {
     for (int w = 0; w < SG_VARIABLES; w++) {
         size_t count = w == v ? 0 : s->criticals[w] < MOST_LINES ? s->criticals[w] : MOST_LINES;
-        const sg_interval *range = &s->range[w];
         if (w != v)
-            point[w] = count ? s->critical[w][line % count]
-                             : range->lower + M_LN2 * (range->upper - range->lower);
-        line /= count ? count : 1;
+            point[w] = line % (count + 1) < count ? s->critical[w][line % (count + 1)]
+                                                  : ordinary_place(s, w);
+        line /= count + 1;
     }
     return line == 0;
 }
@@ -135,6 +166,7 @@ static bool choose_line(const scan *s, int v, size_t line, double *point)
 /* A critical point is a spot if the node turns there in much less than the way to the next. */
 static void add_spots(scan *s, const sg_expr *e, int v)
 {
+    const double SHORT_OF_NEXT = 0.97, MUCH_LESS = 1.0 / 6; /* a sine has about 1/2 */
     const double *at = s->critical[v];
     for (size_t i = 0; i < s->criticals[v] && s->spot_count[v] < s->capacity[v]; i++) {
         double point[SG_VARIABLES], narrowest = INFINITY;
@@ -143,8 +175,8 @@ static void add_spots(scan *s, const sg_expr *e, int v)
         point[v] = at[i];
         for (size_t line = 0; choose_line(s, v, line, point); line++) {
             for (int side = 0; side < 2; side++) {
-                double width = half_width(s, e, point, v, 0.97 * reach[side]);
-                if (width < fabs(reach[side]) / 6)
+                double width = half_width(s, e, point, v, SHORT_OF_NEXT * reach[side]);
+                if (width < MUCH_LESS * fabs(reach[side]))
                     narrowest = fmin(narrowest, width);
             }
         }
@@ -176,11 +208,11 @@ static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
     for (int v = 0; v < SG_VARIABLES; v++) {
         s->criticals[v] = 0;
         if (sg_is_function(e, SG_MINIMUM) || sg_is_function(e, SG_MAXIMUM))
-            add_critical_points(s, sg_subtract(s->forest, e->arg[0], e->arg[1]), v);
+            add_argument(s, sg_subtract(s->forest, e->arg[0], e->arg[1]), v);
         else
-            add_critical_points(s, e->arg[e->kind == SG_EXPR_DIVIDE], v);
+            add_argument(s, e->arg[e->kind == SG_EXPR_DIVIDE], v);
         if (e->kind == SG_EXPR_POWER)
-            add_critical_points(s, e->arg[1], v);
+            add_argument(s, e->arg[1], v);
         merge_critical_points(s, v);
     }
     for (int v = 0; v < SG_VARIABLES; v++)
@@ -243,7 +275,7 @@ size_t sg_find_brief_pulses(const sg_pde *pde, const sg_expr *e, double longest,
         if (scan_stretch(pde, e, stretch, longest, times, &count, capacity))
             t = stretch.upper;
         else
-            length /= M_E;
+            length /= M_E; /* so that no stretch ends at a round time */
     }
     return count;
 }

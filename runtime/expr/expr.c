@@ -329,6 +329,15 @@ const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
 {
     if (a->uniform && (how != SG_INTEGRAL || sg_equals(a, 0)))
         return a;
+    /* A modulus has corners, which an interpolant rounds off. What is inside it has none. */
+    const sg_expr *inner = sg_is_function(a, SG_ABS) ? a->arg[0] : NULL;
+    if (inner && how == SG_AT)
+        return sg_apply(f, SG_ABS, sg_reduce(f, how, inner, point, dims));
+    if (inner && how == SG_GREATEST && inner->is_complex)
+        return sg_apply(f, SG_SQRT, sg_reduce(f, how, sg_apply(f, SG_ABS2, inner), NULL, 0));
+    if (inner && how == SG_GREATEST)
+        return sg_apply2(f, SG_MAXIMUM, sg_reduce(f, how, inner, NULL, 0),
+                         sg_scale(f, -1, sg_reduce(f, SG_LEAST, inner, NULL, 0)));
     sg_expr node = {SG_EXPR_REDUCTION, (int)how, 1 + dims, .arg = {a}, .is_complex = a->is_complex};
     for (int d = 0; d < dims; d++)
         node.arg[1 + d] = point[d];

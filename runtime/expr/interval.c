@@ -56,8 +56,8 @@ static sg_interval power(sg_interval a, sg_interval exponent)
                   : hull(pow(a.lower, n), pow(a.upper, n));
 }
 
-/* Whether it holds `offset` plus a multiple of the period. */
-static bool holds(sg_interval a, double offset, double period)
+/* Whether it contains `offset` plus a multiple of the period. */
+static bool contains(sg_interval a, double offset, double period)
 {
     return offset + period * ceil((a.lower - offset) / period) <= a.upper;
 }
@@ -66,8 +66,8 @@ static sg_interval of_wave(sg_elementary function, sg_interval a)
 {
     double crest = function == SG_SIN ? M_PI_2 : 0;
     sg_interval ends = of_monotone(function, a);
-    return (sg_interval){holds(a, crest + M_PI, 2 * M_PI) ? -1 : ends.lower,
-                         holds(a, crest, 2 * M_PI) ? 1 : ends.upper};
+    return (sg_interval){contains(a, crest + M_PI, 2 * M_PI) ? -1 : ends.lower,
+                         contains(a, crest, 2 * M_PI) ? 1 : ends.upper};
 }
 
 static sg_interval of_function(sg_elementary function, sg_interval a, sg_interval b)
@@ -77,7 +77,7 @@ static sg_interval of_function(sg_elementary function, sg_interval a, sg_interva
     case SG_COS:
         return of_wave(function, a);
     case SG_TAN:
-        return holds(a, M_PI_2, M_PI) ? UNBOUNDED : of_monotone(function, a);
+        return contains(a, M_PI_2, M_PI) ? UNBOUNDED : of_monotone(function, a);
     case SG_COSH:
     case SG_SECH:
     case SG_ABS:
@@ -138,7 +138,8 @@ static const double PATIENCE = 2e6, PATIENCE_PER_ROOT = 2e4;
 typedef struct {
     const sg_expr *e;
     double length;
-    double least; /* share of a cell; it grows where the bounds never decide, as at a double root */
+    double narrowest; /* cell, over the length; it grows where the bounds never decide, as at a
+                         double root */
     double patience;
     double *roots;
     size_t count, capacity;
@@ -168,11 +169,11 @@ static void isolate_roots(root_search *s, sg_interval cell)
     sg_interval bounds = sg_enclose(s->e, (const sg_interval[]){cell, cell, cell, cell}, NULL);
     s->patience -= s->e->size;
     if (bounds.lower > 0 || bounds.upper <= 0) {
-        s->least = fmax(s->least / 2, FINEST);
+        s->narrowest = fmax(s->narrowest / 2, FINEST);
         return;
     }
     double width = cell.upper - cell.lower, middle = cell.lower + width / 2;
-    if (width > 1.001 * s->length * (s->patience > 0 ? s->least : COARSEST) &&
+    if (width > 1.001 * s->length * (s->patience > 0 ? s->narrowest : COARSEST) &&
         middle > cell.lower && middle < cell.upper) {
         isolate_roots(s, (sg_interval){cell.lower, middle});
         isolate_roots(s, (sg_interval){middle, cell.upper});
@@ -180,7 +181,7 @@ static void isolate_roots(root_search *s, sg_interval cell)
     }
     bool starts_positive = is_positive(s->e, cell.lower);
     if (starts_positive == is_positive(s->e, cell.upper)) {
-        s->least = fmin(4 * s->least, COARSEST);
+        s->narrowest = fmin(4 * s->narrowest, COARSEST);
         return;
     }
     s->roots[s->count++] = bisect(s->e, cell, starts_positive);

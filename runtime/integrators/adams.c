@@ -119,8 +119,7 @@ static sg_status calibrate(adams *self, double (*sum)[3], double *size, sg_failu
     if (status || *size > 0)
         return status;
     for (int f = 0; f < self->grid->fields; f++) {
-        /* A field that swings through 0 keeps some of its scale. */
-        double kept = fmax(field[f], 0.3 * self->base.size[f]);
+        double kept = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
         double since_rest = isnan(m->rest_ended[f]) ? 0 : end - m->rest_ended[f];
         m->scale[f] = sg_error_scale(self->accuracy, f, kept, since_rest);
         *size = fmax(*size, change[f] / m->scale[f]);
@@ -136,7 +135,7 @@ static sg_status calibrate(adams *self, double (*sum)[3], double *size, sg_failu
     if (!(*size <= self->accuracy->tolerance))
         return SG_OK;
     for (int f = 0; f < self->grid->fields; f++) {
-        self->base.size[f] = fmax(field[f], 0.3 * self->base.size[f]);
+        self->base.size[f] = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
         m->rest_ended[f] = field[f] == 0 && !isnan(m->rest_ended[f]) ? end : m->rest_ended[f];
     }
     if (m->growth < MOST_GROWTH / 2)

@@ -77,7 +77,7 @@ static sg_status rescale(bdf *self, const double *v, double t, sg_failure *error
     for (int f = 0; f < self->krylov.grid->fields; f++)
         largest = fmax(largest, size[f]);
     for (int f = 0; isfinite(largest) && f < self->krylov.grid->fields; f++) {
-        self->base.size[f] = fmax(size[f], 0.9 * self->base.size[f]);
+        self->base.size[f] = sg_recent_size(self->accuracy, size[f], 0.9 * self->base.size[f]);
         self->scale[f] = sg_error_scale(
             self->accuracy, f,
             self->base.size[f] > 0 ? self->base.size[f] : 1e-12 * largest + 1e-100, 0);

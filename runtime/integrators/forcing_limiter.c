@@ -229,6 +229,22 @@ static sg_status read_tree(survey *s, const sg_expr *e, int field)
     return s->pde->forest->pool->failed ? SG_NO_MEMORY : watch_parts(s, e, field);
 }
 
+/* A field that another drives from rest picks up that one's errors, and so needs a floor too. */
+static void pass_on_least_sizes(survey *s)
+{
+    const sg_pde *pde = s->pde;
+    double *least = s->limiter->least_size;
+    for (int round = 1; round < pde->fields; round++)
+        for (int f = 0; f < pde->fields; f++)
+            for (int g = 0; sg_equals(pde->field[f].initial, 0) && g < pde->fields; g++) {
+                if (least[f] > 0 || least[g] == 0)
+                    continue;
+                const sg_expr *coupling = sg_partial(&s->forest, pde->whole.rate[f],
+                                                     sg_pde_field_tree(&s->forest, pde, g));
+                least[f] = cabs(coupling->value) * s->limiter->interval * least[g];
+            }
+}
+
 static bool depends_on_time(const sg_pde *pde)
 {
     unsigned uses = 0;
@@ -269,6 +285,7 @@ sg_status sg_survey_forcing(const sg_pde *pde, double start, double end, sg_pool
         status = read_tree(&s, s.wall->data, s.wall->field);
     }
     if (!status) {
+        pass_on_least_sizes(&s);
         size_t count = 0;
         for (size_t i = 0; i < s.limiter->break_count; i++)
             if (s.breaks[i] - start > 1e-15 * s.span)

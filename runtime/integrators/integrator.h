@@ -22,6 +22,7 @@ typedef struct {
     const sg_forcing_limiter *limiter; /* or NULL */
     bool checked;                      /* a second run will judge the result */
     sg_estimates estimates;
+    bool is_relative; /* errors must stay small beside a field however far it decays */
 } sg_accuracy;
 
 /* A stretch of a run. */
@@ -56,6 +57,12 @@ struct sg_integrator {
     const char *name;
     int order; /* of the last step, where it varies */
 };
+
+/* A field that swings through 0 keeps some of its last size, `kept`. */
+static inline double sg_recent_size(const sg_accuracy *accuracy, double size, double kept)
+{
+    return fmax(size, fmin(kept, accuracy->is_relative && size > 0 ? 4 * size : INFINITY));
+}
 
 /* Errors are measured against this, for a field of this size. One that grows from rest would be
  * chased to ever smaller errors, so it gets a share of the size that it is heading for. */

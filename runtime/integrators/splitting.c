@@ -244,6 +244,8 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
                                    : sg_step_has_vanished(&self->base, self->grid->fields, error);
     if (accuracy->limiter && sg_limit_step(accuracy->limiter, t, h, 4) < h)
         h = (t + sg_limit_step(accuracy->limiter, t, h, 4)) - t;
+    if (accuracy->longest > 0 && accuracy->longest < h && t + accuracy->longest > t)
+        h = (t + accuracy->longest) - t;
     for (int f = 0; f < self->grid->fields; f++)
         least = fmin(least, scale_of(self, f, self->base.size[f]));
     result = attempt(self, h, FLOW_SHARE * control.tolerance * least / control.span);
@@ -271,7 +273,7 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
 static bool may_skip_estimates(const splitting *self, const sg_leg *leg)
 {
     sg_estimates estimates = self->accuracy->estimates;
-    if (self->varies)
+    if (self->varies || self->accuracy->longest > 0)
         return false;
     return estimates == SG_SOME_STEPS || (estimates == SG_EVERY_SHORTENED_STEP &&
                                           leg->target - leg->from > 2 * self->steady_step);

@@ -63,6 +63,8 @@ sg_status sg_integrated_flow(sg_grid *grid, const sg_expr *const *rate, sg_opera
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     (void)f;
+    if (abilities->argument > 0)
+        abilities->remedy = "here its flow has no closed form, and is stepped in real time";
     abilities->argument = 0;
     return task->space != &sg_band_space && task->space != &sg_difference_space;
 }

@@ -1,6 +1,6 @@
 /* Decides, after each run, whether the answer stands, and if not what to run next.
  *
- * A check has other steps, a looser bound and another grid, so it shares no mistake with the
+ * A check has other steps, a looser bound and another grid, so it seldom repeats a mistake of the
  * answer, and their distance is mostly the check's own error. If that is too large, shorter steps
  * and a finer grid are tried in turn, until the distance is small or its cause is known.
  *
@@ -21,6 +21,9 @@ static const double GROSS = 0.02;
 
 /* A grid's error has been seen to be up to this many times its tail. */
 static const double ERROR_OVER_TAIL = 100;
+
+/* From one grid to the next, an error that falls by less than this falls only as a power. */
+static const double SPECTRAL_GAIN = 300;
 
 /* A run at the looser bound errs at least this many times as much as the answer. */
 static const double CHECK_OVER_ANSWER = 3;
@@ -74,7 +77,6 @@ static bool finer_checks_agree(const sg_simulation *s)
  */
 static bool finer_checks_are_futile(const sg_simulation *s)
 {
-    const double SPECTRAL_GAIN = 300; /* from one check to the next */
     double last = s->check.from_check.largest, gain = s->study.distance / last;
     return s->study.checks > 2 && last > sg_goal(s) * fmax(10, gain * gain) &&
            gain < SPECTRAL_GAIN && s->check.output_tail < sg_goal(s);
@@ -87,13 +89,13 @@ static bool spectrum_predicts_grid(const sg_simulation *s, const sg_record *fine
     bool error_is_elsewhere =
         finer && s->check.from_check.largest > 0 && finest->output_tail < 1e-3 * sg_goal(s);
     bool is_flat = finer && finest->output_tail > fmax(0.01, s->answer.output_tail / 2);
-    bool has_plunged = finest->tail < 1e-3 * s->answer.tail && s->study.checks == 1;
-    return has_plunged ||
+    bool check_resolves = finest->tail < 1e-3 * s->answer.tail && s->study.checks == 1;
+    return check_resolves ||
            (s->answer.interpolation_error < GROSS && !error_is_elsewhere && !is_flat);
 }
 
-/* A grid that two checks have confirmed is cut down only if the answer's tail explains its error.
- */
+/* Suggests the finest grid that was tried, or what its spectrum calls for. It suggests less only if
+ * two checks agree, and the answer's own spectrum gave fair notice of its error. */
 static void suggest_grid(sg_simulation *s, double error)
 {
     const sg_record *finest = s->study.finer ? &s->check : &s->answer;
@@ -132,20 +134,31 @@ static void conclude_grid_error(sg_simulation *s)
 static bool is_at_rounding(const sg_simulation *s)
 {
     const sg_record *answer = &s->answer;
-    double sharing = answer->setup.approach == SG_SPLIT ? (double)answer->progress.steps : 1;
+    double steps_in_bound = answer->setup.approach == SG_SPLIT ? (double)answer->progress.steps : 1;
     return sg_tightening(s, &answer->setup) < 1 &&
-           answer->setup.tolerance < 100 * DBL_EPSILON * sharing;
+           answer->setup.tolerance < 100 * DBL_EPSILON * steps_in_bound;
+}
+
+/* Where the grid's error matters, a check on a grid near to it has much of the same error. That is
+ * so too after a layer at a wall that was not resolved, since its error falls only as a power. */
+static bool shares_grid_error(const sg_simulation *s)
+{
+    bool gained_little = s->study.refinements > 0 &&
+                         s->answer.from_answer.largest < SPECTRAL_GAIN * s->study.distance;
+    bool had_layer = !sg_pde_is_periodic(&s->pde) &&
+                     (gained_little || fmax(s->answer.tail, s->check.tail) > sg_goal(s));
+    return !s->study.finer && !s->study.rough &&
+           (had_layer || s->answer.output_tail > sg_goal(s) / 30);
 }
 
 static bool passes(const sg_simulation *s)
 {
-    const sg_study *q = &s->study;
-    /* Where the grid's error matters, a grid near to it has much of the same error. */
-    bool near_limit = !q->finer && !q->rough && s->answer.output_tail > sg_goal(s) / 30;
     /* In a short run, a looser bound need not give longer steps. */
-    bool is_looser = s->check.setup.tolerance > 3 * s->answer.setup.tolerance && !q->rough &&
-                     s->answer.progress.steps > s->check.progress.steps + 20;
-    return q->distance <= (near_limit ? 1 : is_looser ? PASSING : 2) * sg_goal(s);
+    bool has_longer_steps = s->check.setup.tolerance > 3 * s->answer.setup.tolerance &&
+                            !s->study.rough &&
+                            s->answer.progress.steps > s->check.progress.steps + 20;
+    double allowed = shares_grid_error(s) ? 1 : has_longer_steps ? PASSING : 2;
+    return s->study.distance <= allowed * sg_goal(s);
 }
 
 /* Whether either run's tail is large enough to account for their distance. */
@@ -220,7 +233,7 @@ static void seek_cause(sg_simulation *s)
 
 static void decide(sg_simulation *s)
 {
-    bool is_looser = s->check.setup.tolerance > s->answer.setup.tolerance;
+    bool is_looser = s->check.setup.tolerance > s->answer.setup.tolerance && !shares_grid_error(s);
     if (try_second_check(s))
         return;
     if (passes(s))
@@ -283,6 +296,8 @@ static void assess_answer(sg_simulation *s)
                             sizeof answer->setup.resolution) == 0;
     q->time_error = same_grid ? s->run.from_answer.largest : NAN;
     sg_adopt_run(s, &s->answer);
+    if (s->settings.checks && sg_try_relative(s, answer, true))
+        return;
     if (q->checks > 0 && q->finer && q->time_error < q->distance / 10) {
         decide(s);
         return;

@@ -25,6 +25,10 @@ bool sg_try_refining(sg_simulation *s, const sg_record *run, double error, doubl
 bool sg_try_tightening(sg_simulation *s);
 bool sg_try_finer_check(sg_simulation *s);
 
+/* A field that decays and then amplifies itself takes the errors of its trough along, and may even
+ * come back with the wrong sign. This repeats such a run, with errors held to the present sizes. */
+bool sg_try_relative(sg_simulation *s, const sg_record *run, bool if_self_driven);
+
 /* failure.c: after a run that blew up, or that needs too many steps. */
 sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *error);
 

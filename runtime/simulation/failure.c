@@ -87,6 +87,8 @@ sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *erro
         assess_failed_check(s);
         return SG_OK;
     }
+    if (status == SG_BLOWUP && s->settings.checks && sg_try_relative(s, &s->run, true))
+        return SG_OK;
     if (s->answer.exists &&
         (q->checks > 0 || status != SG_BLOWUP)) { /* an attempt to better it has failed */
         bool refined = s->run.setup.resolution[0] != s->answer.setup.resolution[0];
@@ -112,6 +114,11 @@ sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *erro
                          s->settings.stepper ? ", or try a scheme of higher order" : "");
     bool repeats = q->failures > 0 && fabs(s->run.progress.t - q->failed_at) <=
                                           SAME_TIME * (q->failed_at - s->pde.start);
+    /* A solution blows up at one time. A grid that is unstable at a corner does so at any. */
+    if (q->failures == 1 && !repeats && s->answer.exists && s->run.settled_tail >= SMOOTH_TAIL) {
+        sg_conclude(s, SG_GRID_TOO_COARSE, s->answer.output_tail);
+        return SG_OK;
+    }
     if (q->failures == 1)
         q->erratic = !repeats && s->run.settled_tail < SMOOTH_TAIL;
     if (try_again(s, status, repeats))

@@ -3,13 +3,13 @@
  * back, and the run stops inside the event on its way through.
  *
  * The fields are followed at a few points, along a parabola through their last three values. */
-#include "equation/narrow_features.h"
+#include "equation/sharp_terms.h"
 #include "expr/interval.h"
 #include "simulation/run.h"
 
 #include <string.h>
 
-enum { MOST_TERMS = 64, PROBES = 4, MOST_BISECTIONS = 100 };
+enum { PROBES = 4, MOST_BISECTIONS = 100 };
 
 /* An argument that changes by more than this has carried tanh or exp across its whole front. */
 static const double ACROSS_FRONT = 8;
@@ -18,89 +18,21 @@ static const double ACROSS_FRONT = 8;
 static const double BRIEFEST = 1e-13;
 
 typedef struct {
-    const sg_expr *tree;
-    const sg_expr *front; /* the tree turns where this is 0; or NULL */
-    bool saturates;       /* it goes from one level to another, and does not only peak */
-} term;
-
-typedef struct {
     double x[SG_MAX_DIMS];
     size_t index;
     double u[3][SG_MAX_FIELDS]; /* at the times t[] */
 } probe;
 
 struct sg_event_watch {
-    term term[MOST_TERMS];
-    size_t terms, probes;
+    sg_sharp_terms terms;
     probe probe[PROBES];
-    int fields, known; /* of the last three times */
+    size_t probes;
+    sg_evaluator *evaluator; /* of the terms' derived fields; or NULL */
+    double *derived_values[SG_MAX_FIELDS];
+    int known; /* of the last three times */
     double t[3];
     sg_state *before; /* the last step */
 };
-
-static bool is_real_and_local(const sg_expr *e)
-{
-    bool is = !e->is_complex && !(e->uses & (SG_USES_NONLOCAL | SG_USES_ARRAY | SG_USES_CALL));
-    for (int i = 0; is && i < e->arity; i++)
-        is = is_real_and_local(e->arg[i]);
-    return is;
-}
-
-/* A kink counts as the step between its branches, and a quotient as its reciprocal. */
-static term term_of(sg_forest *f, const sg_expr *e)
-{
-    if (e->kind == SG_EXPR_DIVIDE)
-        return (term){sg_divide(f, sg_constant(f, 1), e->arg[1]), NULL, false};
-    if (e->kind == SG_EXPR_POWER || sg_is_function(e, SG_SECH))
-        return (term){e, NULL, false};
-    if (e->kind != SG_EXPR_FUNCTION)
-        return (term){0};
-    if (e->index >= SG_ABS && e->index <= SG_MAXIMUM) {
-        const sg_expr *lead = e->arity == 1 ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
-        return (term){sg_apply(f, SG_HEAVISIDE, lead), lead, true};
-    }
-    bool saturates = e->index == SG_TANH || e->index == SG_ATAN || e->index == SG_ERF;
-    return saturates || e->index == SG_EXP ? (term){e, e->arg[0], saturates} : (term){0};
-}
-
-static void collect_terms(sg_event_watch *w, sg_forest *f, const sg_expr *e)
-{
-    for (int i = 0; e->fields && i < e->arity; i++)
-        collect_terms(w, f, e->arg[i]);
-    term found = e->fields && sg_can_localise(e) ? term_of(f, e) : (term){0};
-    bool wanted = found.tree && found.tree->fields && w->terms < MOST_TERMS;
-    for (size_t i = 0; wanted && i < w->terms; i++)
-        wanted = w->term[i].tree != found.tree;
-    if (wanted && is_real_and_local(found.tree))
-        w->term[w->terms++] = found;
-}
-
-/* Whether a field enters it once, and through nothing that has a peak. */
-static bool is_monotone(const sg_expr *e)
-{
-    int paths = 0;
-    bool is = !e->fields || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ADD ||
-              e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE ||
-              (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS && e->index != SG_SECH &&
-               e->index != SG_COSH && e->index != SG_ABS && e->index != SG_ABS2);
-    for (int i = 0; is && e->fields && i < e->arity; i++) {
-        paths += e->arg[i]->fields != 0;
-        is = is_monotone(e->arg[i]);
-    }
-    return is && paths <= 1;
-}
-
-/* On a grid each look costs a transform, so a lone monotone term such as exp(T) is not watched. */
-static bool is_worth_watching(const sg_event_watch *w, const sg_pde *pde)
-{
-    size_t fronts = 0;
-    bool peaks = false;
-    for (const term *t = w->term; t < w->term + w->terms; t++) {
-        fronts += t->front != NULL;
-        peaks |= !is_monotone(t->tree);
-    }
-    return pde->dims == 0 ? w->terms > 0 : peaks || fronts > 1;
-}
 
 sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
 {
@@ -108,10 +40,10 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
     sg_grid *grid = run->grid;
     if (setup->steps || setup->approach == SG_CAPTURING || !run->accuracy.checked)
         return SG_OK;
-    sg_event_watch w = {.fields = grid->fields};
-    for (int f = 0; f < grid->fields; f++)
-        collect_terms(&w, &run->forest, run->pde->whole.rate[f]);
-    if (!is_worth_watching(&w, run->pde))
+    sg_event_watch w = {0};
+    sg_find_sharp_terms(&run->forest, run->pde, grid->kind->linear_map != NULL, &w.terms);
+    /* On a grid each look costs a transform. */
+    if (grid->dims == 0 ? w.terms.count == 0 : !sg_sharp_terms_can_peak(&w.terms))
         return SG_OK;
     /* The same points on any number of processes, each watched by the one that holds it. */
     double points = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);
@@ -126,8 +58,15 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
     if (grid->dims == 0) /* as on an orbit, the step that suits one place does not suit the next */
         run->accuracy.estimates = SG_EVERY_STEP;
     w.before = sg_state_create(&run->pool, grid);
+    for (int f = grid->fields; f < w.terms.fields; f++)
+        w.derived_values[f] = SG_TAKE(&run->pool, grid->stride, double);
     run->events = sg_pool_copy(&run->pool, &w, 1, sizeof w);
-    return sg_agree(run->s, run->pool.failed ? SG_NO_MEMORY : SG_OK, error);
+    sg_status status = sg_agree(run->s, run->pool.failed ? SG_NO_MEMORY : SG_OK, error);
+    if (status || !run->events || w.terms.fields == grid->fields)
+        return status;
+    return sg_evaluator_create(grid, w.terms.derived + grid->fields,
+                               (size_t)(w.terms.fields - grid->fields), NULL, NULL,
+                               &run->events->evaluator, error);
 }
 
 /* Of a field over part of the last step, whose shares run from 0 to 1. */
@@ -155,7 +94,7 @@ static sg_interval bounds_over(const sg_event_watch *w, const probe *p, const sg
     for (int d = 0; d < SG_MAX_DIMS; d++)
         variable[d] = (sg_interval){p->x[d], p->x[d]};
     variable[SG_TIME_VARIABLE] = (sg_interval){w->t[1] + part.lower * h, w->t[1] + part.upper * h};
-    for (int f = 0; f < w->fields; f++)
+    for (int f = 0; f < w->terms.fields; f++)
         if (e->fields >> f & 1)
             field[f] = field_range(w, p, f, part);
     return sg_enclose(e, variable, field);
@@ -167,7 +106,7 @@ static double value_at(const sg_event_watch *w, const probe *p, const sg_expr *e
 }
 
 /* The values of a term that are no surprise, beside these two. */
-static sg_interval expected_of(const term *t, double a, double b, double factor)
+static sg_interval expected_of(const sg_sharp_term *t, double a, double b, double factor)
 {
     double most = fmax(factor * fmax(fabs(a), fabs(b)), t->front ? 1e-30 : 1e-300);
     return t->saturates ? (sg_interval){fmin(a, b) - 0.3, fmax(a, b) + 0.3}
@@ -198,7 +137,7 @@ static double find_excursion(const sg_event_watch *w, const probe *p, const sg_e
 
 /* A splitting need not sample the ends of its step, so it can miss what happens in an outer
  * quarter. Gives the inner end of that quarter; or 1. */
-static double find_change_at_end(const sg_event_watch *w, const probe *p, const term *t,
+static double find_change_at_end(const sg_event_watch *w, const probe *p, const sg_sharp_term *t,
                                  const double *at_end)
 {
     for (int side = 0; side < 2; side++) {
@@ -210,7 +149,8 @@ static double find_change_at_end(const sg_event_watch *w, const probe *p, const 
     return 1;
 }
 
-static double find_peak(const sg_event_watch *w, const probe *p, const term *t, bool samples_ends)
+static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_term *t,
+                        bool samples_ends)
 {
     const sg_interval whole = {0, 1};
     sg_interval bounds = bounds_over(w, p, t->tree, whole);
@@ -228,12 +168,51 @@ static double find_peak(const sg_event_watch *w, const probe *p, const term *t, 
     return found < 1 || samples_ends ? found : find_change_at_end(w, p, t, at_end);
 }
 
+/* A table or a function of the caller's has no bounds, so it is sampled along the step, at a fixed
+ * share of its arguments' sizes. Gives the place of a narrow departure from the chord; or 1. */
+static double find_spike(const sg_event_watch *w, const probe *p, const sg_expr *call)
+{
+    enum { FEWEST = 8, MOST = 512 };
+    double ends[SG_MAX_ARGUMENTS][2], change = 0;
+    for (int k = 0; k < call->arity; k++) {
+        double a = ends[k][0] = value_at(w, p, call->arg[k], 0),
+               b = ends[k][1] = value_at(w, p, call->arg[k], 1);
+        if (call->arg[k]->fields)
+            change = fmax(change, fabs(b - a) / fmax(fabs(a), fabs(b)));
+    }
+    size_t count = (size_t)(MOST * fmin(change, 1)), far = 0, farthest = 0;
+    if (count < FEWEST)
+        return 1;
+    double argument[SG_MAX_ARGUMENTS][MOST], departure[MOST];
+    const double *column[SG_MAX_ARGUMENTS] = {0};
+    for (int k = 0; k < call->arity; column[k] = argument[k], k++)
+        for (size_t i = 0; i < count; i++)
+            argument[k][i] =
+                ends[k][0] + (ends[k][1] - ends[k][0]) * ((double)i + 0.5) / (double)count;
+    const sg_callable *callable = call->data;
+    sg_complex v[MOST] = {{0}};
+    if (callable->function(callable->ctx, count, column, v))
+        return 1;
+    for (size_t i = 0; i < count; i++) {
+        double share = (double)i / (double)(count - 1);
+        departure[i] = hypot(v[i].re - v[0].re - share * (v[count - 1].re - v[0].re),
+                             v[i].im - v[0].im - share * (v[count - 1].im - v[0].im));
+        farthest = departure[i] > departure[farthest] ? i : farthest;
+    }
+    for (size_t i = 0; i < count; i++)
+        far += departure[i] > departure[farthest] / 2;
+    /* A curve, a corner or a jump is that far off over half of the step, or more. */
+    bool is_spike = 4 * far < count && departure[farthest] > 1e-9 * hypot(v[0].re, v[0].im);
+    return is_spike && far > 0 ? ((double)farthest + 0.5) / (double)count : 1;
+}
+
 /* Two fronts in one step may have cancelled. Gives a share between the first two; or 1. */
 static double find_between_fronts(const sg_event_watch *w, const probe *p)
 {
-    double at[MOST_TERMS];
+    double at[SG_MAX_SHARP_TERMS];
     size_t count = 0;
-    for (const term *t = w->term; w->terms > 1 && t < w->term + w->terms; t++) {
+    for (const sg_sharp_term *t = w->terms.term;
+         w->terms.count > 1 && t < w->terms.term + w->terms.count; t++) {
         double a = t->front ? value_at(w, p, t->front, 0) : 0,
                b = t->front ? value_at(w, p, t->front, 1) : 0;
         if (!(a * b < 0) || (!sg_is_function(t->tree, SG_HEAVISIDE) && fabs(b - a) < ACROSS_FRONT))
@@ -258,13 +237,21 @@ static sg_status note_values(sg_active_run *run, sg_failure *error)
     sg_event_watch *w = run->events;
     double *values, t = run->record->progress.t;
     sg_status status = sg_values_at(run, t, &values, error);
+    if (!status && w->evaluator) {
+        sg_evaluator_supply(w->evaluator, run->grid, values);
+        status = sg_evaluate(w->evaluator, (double[SG_SCALARS]){[SG_TIME] = t},
+                             w->derived_values + run->grid->fields, error);
+    }
     memmove(w->t, w->t + 1, 2 * sizeof *w->t);
     w->t[2] = t;
     w->known += w->known < 3;
     for (probe *p = w->probe; !status && p < w->probe + w->probes; p++) {
         memmove(p->u, p->u + 1, 2 * sizeof *p->u);
-        for (int f = 0; f < w->fields; f++)
-            p->u[2][f] = values[(size_t)f * run->grid->stride + p->index * run->grid->width];
+        for (int f = 0; f < w->terms.fields; f++) {
+            const double *field = f < run->grid->fields ? values + (size_t)f * run->grid->stride
+                                                        : w->derived_values[f];
+            p->u[2][f] = field[p->index * run->grid->width];
+        }
     }
     return status;
 }
@@ -272,6 +259,13 @@ static sg_status note_values(sg_active_run *run, sg_failure *error)
 static void copy_state(sg_active_run *run, sg_state *from, sg_state *to)
 {
     run->grid->kind->axpby(run->grid, 1, from, 0, to);
+}
+
+static double least_of_processes(const sg_grid *grid, double value)
+{
+    double negated = -value;
+    sg_grid_reduce(grid, &negated, 1, SG_MAX);
+    return -negated;
 }
 
 sg_status sg_restart_event_watch(sg_active_run *run, sg_failure *error)
@@ -288,16 +282,17 @@ sg_status sg_watch_for_events(sg_active_run *run, sg_failure *error)
     sg_status status = note_values(run, error);
     if (status)
         return status;
+    bool samples_ends = run->record->setup.approach != SG_SPLIT;
     double share = 1, before = w->t[1], h = w->t[2] - before;
     for (const probe *p = w->probe; p < w->probe + w->probes; p++) {
-        for (const term *t = w->term; t < w->term + w->terms; t++)
-            share = fmin(share, find_peak(w, p, t, run->integrator->recover != NULL));
+        for (const sg_sharp_term *t = w->terms.term; t < w->terms.term + w->terms.count; t++)
+            share = fmin(share, t->tree->kind == SG_EXPR_CALL ? find_spike(w, p, t->tree)
+                                                              : find_peak(w, p, t, samples_ends));
         share = fmin(share, find_between_fronts(w, p));
     }
-    double least = -share;
-    sg_grid_reduce(run->grid, &least, 1, SG_MAX);
-    double event = before - least * h, brief = BRIEFEST * fmax(run->accuracy.span, fabs(before));
-    if (least == -1 || event - before < brief || w->t[2] - event < brief) {
+    share = least_of_processes(run->grid, share);
+    double event = before + share * h, brief = BRIEFEST * fmax(run->accuracy.span, fabs(before));
+    if (share == 1 || event - before < brief || w->t[2] - event < brief) {
         copy_state(run, run->integrator->state, w->before);
         return SG_OK;
     }

@@ -2,6 +2,7 @@
  * another method. */
 #include "simulation/convergence_study.h"
 
+#include "equation/self_driven.h"
 #include "simulation/reduced_grid.h"
 
 #include <string.h>
@@ -15,7 +16,7 @@ static const double LARGE_WORK = 200 * SG_SMALL_WORK;
 /* A tail like this, in a law with no diffusion, means a shock or a jump. */
 static const double SHOCK_TAIL = 2e-3;
 
-static const double MUCH_REGROWTH = 1e3;
+static const double MUCH_REGROWTH = 300;
 
 enum { MOST_REFINEMENTS = 16, MOST_CHECKS = 6 };
 
@@ -105,18 +106,26 @@ static bool is_hopeless(const sg_simulation *s)
            1.5 * log(sg_goal(s) / DBL_EPSILON);
 }
 
+bool sg_try_relative(sg_simulation *s, const sg_record *run, bool if_self_driven)
+{
+    sg_setup setup = run->setup;
+    bool regrown = run->regrowth[SG_SELF_DRIVEN] > MUCH_REGROWTH;
+    for (int f = 0; !regrown && f < s->pde.fields; f++)
+        regrown = run->regrowth[f] > MUCH_REGROWTH &&
+                  (!if_self_driven || sg_self_driven_fields(&s->pde, 1U << f));
+    if (!regrown || setup.is_relative || setup.approach == SG_CAPTURING)
+        return false;
+    setup.is_relative = true;
+    sg_ask_for_answer(s, setup);
+    return true;
+}
+
 bool sg_try_tightening(sg_simulation *s)
 {
     const sg_study *q = &s->study;
     sg_setup setup = s->answer.setup;
-    /* A field that decays and then grows back takes the errors of its trough with it. */
-    if (!setup.is_relative && s->answer.regrowth > MUCH_REGROWTH &&
-        setup.approach != SG_CAPTURING) {
-        setup.is_relative = true;
-        setup.tolerance = fmax(setup.tolerance / LOOSER, SG_TIGHTEST);
-        sg_ask_for_answer(s, setup);
+    if (sg_try_relative(s, &s->answer, false))
         return true;
-    }
     /* Errors far below the grid's own would be amplified no more than that one is. */
     double least =
         fmax(SG_TIGHTEST,

@@ -2,6 +2,7 @@
 #include "equation/boundary.h"
 #include "equation/conservation_law.h"
 #include "equation/linear_part.h"
+#include "equation/self_driven.h"
 #include "integrators/splitting.h"
 #include "integrators/unsplit.h"
 #include "simulation/simulation.h"
@@ -38,14 +39,20 @@ static double first_tolerance(const sg_simulation *s, sg_approach approach)
     return s->settings.keeps_differences ? tolerance : fmax(fmin(tolerance * factor, 1e-3), 1e-15);
 }
 
-/* Makes room for the modes that the linear terms amplify, unless that is all of them. */
-static size_t with_growing_modes(const sg_pde *pde, int axis, size_t points)
+/* Makes room for the modes that the linear terms amplify, unless that is all of them. Polynomials
+ * need more points for a wave than Fourier's series does, and each costs more. */
+static size_t with_growing_modes(const sg_pde *pde, const sg_space_kind *space, int axis,
+                                 size_t points)
 {
-    double most = pde->dims == 1 ? 8192 : pde->dims == 2 ? 200 : 50;
-    double mode = sg_highest_growing_mode(pde, axis, most);
-    return mode == most || 2.5 * mode <= (double)points
-               ? points
-               : sg_fourier_space.round_resolution(pde, axis, (size_t)(2.5 * mode));
+    bool periodic = sg_pde_is_periodic(pde);
+    double most = pde->dims == 1 ? (periodic ? 8192 : 200) : pde->dims == 2 ? 200 : 50;
+    most /= periodic || pde->dims == 1 ? 1 : 4;
+    double mode = sg_highest_growing_mode(pde, axis, floor(most)),
+           wanted = (periodic ? 2.5 : 4) * mode;
+    size_t enough = mode == floor(most) || wanted <= (double)points
+                        ? 0
+                        : space->round_resolution(pde, axis, (size_t)wanted);
+    return enough ? enough : points;
 }
 
 sg_setup sg_first_setup(const sg_simulation *s, sg_approach approach, bool *fixed_grid)
@@ -58,8 +65,9 @@ sg_setup sg_first_setup(const sg_simulation *s, sg_approach approach, bool *fixe
         setup.resolution[d] =
             sg_space_of(s, approach)->first_resolution(&s->pde, d, s->settings.tolerance, &own);
         *fixed_grid &= own;
-        if (!own && approach != SG_CAPTURING && sg_pde_is_periodic(&s->pde))
-            setup.resolution[d] = with_growing_modes(&s->pde, d, setup.resolution[d]);
+        if (!own && approach != SG_CAPTURING)
+            setup.resolution[d] =
+                with_growing_modes(&s->pde, sg_space_of(s, approach), d, setup.resolution[d]);
     }
     return setup;
 }
@@ -223,6 +231,7 @@ sg_status sg_make_plan(sg_simulation *s, sg_failure *error)
                                    &plan->limiter, error);
     if (status || (status = choose_approach(s, &approach, error)))
         return status;
+    plan->self_driven = sg_self_driven_fields(pde, UINT32_MAX >> (SG_MAX_FIELDS - pde->fields));
     sg_conservation_law law = {0};
     plan->can_capture = plan->may_switch && sg_as_conservation_law(&s->forest, pde, &law);
     plan->is_inviscid = plan->can_capture && !law.viscous;

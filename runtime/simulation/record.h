@@ -32,6 +32,9 @@ typedef struct {
 /* Monitors are values at a few points and times, which say when two runs part between outputs. */
 enum { SG_MONITOR_TIMES = 32, SG_MONITOR_POINTS = 6 };
 
+/* Beside the fields' own entries: that of the plan's self-driven ones, taken together. */
+enum { SG_SELF_DRIVEN = SG_MAX_FIELDS };
+
 typedef struct {
     sg_setup setup;
     sg_progress progress;
@@ -39,8 +42,10 @@ typedef struct {
     double end; /* the last time, or where a stop condition held */
     /* Each field's largest modulus at the output times, and at any time. */
     double scale[SG_MAX_FIELDS], peak[SG_MAX_FIELDS];
-    /* The least that each has been below its scale, and the most that any has grown back. */
-    double trough[SG_MAX_FIELDS], regrowth;
+    /* How far each has fallen below its peak, and the most that it has since grown back: as
+     * factors.
+     */
+    double fall[SG_SELF_DRIVEN + 1], regrowth[SG_SELF_DRIVEN + 1];
     double output_tail, tail, needed[SG_MAX_DIMS]; /* the worst that sg_resolution has shown */
     double settled_tail; /* the worst until a while ago, and so not in the last moments of a run */
     double interpolation_error; /* how much of the data falls between the grid's points */

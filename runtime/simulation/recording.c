@@ -29,8 +29,6 @@ sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error)
                           outputs->doubles + outputs->lattice.points * run->grid->width +
                               run->grid->shape[0] + run->grid->shape[1] + run->grid->shape[2],
                           double);
-    if (sg_is_answering(run) && pde->stop_when_steady)
-        run->earlier = sg_state_create(&run->pool, run->grid);
     sg_status status = sg_agree(run->s, run->pool.failed ? SG_NO_MEMORY : SG_OK, error);
     const sg_expr *trees[2 * SG_MAX_DIAGNOSTICS];
     for (int i = 0; i < pde->diagnostics; i++)
@@ -38,8 +36,6 @@ sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error)
     if (!status && sg_is_answering(run) && pde->diagnostics)
         status = sg_evaluator_create(run->grid, trees, (size_t)pde->diagnostics, NULL, NULL,
                                      &run->diagnostics, error);
-    if (!status && sg_is_answering(run) && pde->stop)
-        status = sg_evaluator_create(run->grid, &pde->stop, 1, NULL, NULL, &run->stop, error);
     return status;
 }
 
@@ -169,7 +165,7 @@ static sg_status fill_frame(sg_active_run *run, double t, bool *exact, sg_failur
 }
 
 /* Tails were measured against the scales so far, so they shrink as those grow. */
-static void raise_scales(sg_active_run *run)
+static void raise_scales(sg_active_run *run, double t)
 {
     sg_record *record = run->record;
     const sg_frames *outputs = &record->outputs;
@@ -182,6 +178,11 @@ static void raise_scales(sg_active_run *run)
     if (cluster)
         cluster->reduce(cluster->ctx, size, run->pde->fields, SG_MAX);
     for (int f = 0; f < run->pde->fields; f++) {
+        /* A field that stops the run by reaching 0 has not decayed, and keeps its scale. */
+        if (record->stopped && t == record->end && run->pde->stop &&
+            run->pde->stop->fields >> f & 1 && size[f] < 10 * sg_goal(run->s) * record->peak[f] &&
+            run->pde->dims == 0)
+            size[f] = record->peak[f];
         shrinkage = fmax(shrinkage, size[f] > record->scale[f] ? record->scale[f] / size[f] : 1);
         record->scale[f] = fmax(record->scale[f], size[f]);
         record->peak[f] = fmax(record->peak[f], size[f]);
@@ -200,7 +201,7 @@ static sg_status record_output(sg_active_run *run, double t, sg_failure *error)
     sg_status status = fill_frame(run, t, &exact, error);
     if (status)
         return status;
-    raise_scales(run);
+    raise_scales(run, t);
     if (!exact && (index < 3 || t >= run->survey_time || t == record->end))
         status = sg_survey_state(run, t, true, error);
     if (!status && !exact)

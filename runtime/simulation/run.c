@@ -116,9 +116,8 @@ static sg_leg leg_towards(const sg_active_run *run, double target)
     double barrier = sg_next_break(run->accuracy.limiter, now->t, record->end);
     if (run->event_time > now->t)
         barrier = fmin(barrier, run->event_time);
-    bool stops = sg_is_answering(run) && (run->pde->stop || run->pde->stop_when_steady);
     sg_leg leg = {now->t, fmin(target, barrier), barrier, now->steps,
-                  .single = stops || run->events};
+                  .single = run->stop || run->events};
     if (record->setup.steps)
         leg.last = sg_step_ending_at((target - run->pde->start) / run->accuracy.span,
                                      record->setup.steps, leg.first);
@@ -126,28 +125,36 @@ static sg_leg leg_towards(const sg_active_run *run, double target)
 }
 
 /* After each few steps. */
-static sg_status survey_between_records(sg_active_run *run, double before, sg_failure *error)
+static sg_status survey_between_records(sg_active_run *run, sg_failure *error)
 {
     sg_record *record = run->record;
     const sg_progress *now = &record->progress;
-    sg_status status = sg_is_answering(run) ? sg_watch_for_stop(run, before, error) : SG_OK;
+    sg_status status = sg_watch_for_stop(run, error);
     if (status || record->stopped || now->t >= sg_next_record_time(run) ||
         (now->t < run->survey_time && now->steps < run->survey_step))
         return status;
     return sg_survey_state(run, now->t, false, error);
 }
 
+static void note_share_of_peak(sg_record *record, int entry, double share)
+{
+    if (!(share > 0))
+        return;
+    record->fall[entry] = fmax(record->fall[entry], 1 / share);
+    record->regrowth[entry] = fmax(record->regrowth[entry], share * record->fall[entry]);
+}
+
 static void note_sizes(sg_active_run *run)
 {
     sg_record *record = run->record;
+    double together = 0;
     for (int f = 0; f < run->pde->fields; f++) {
-        double size = run->integrator->size[f], *trough = &record->trough[f];
-        record->peak[f] = fmax(record->peak[f], size);
-        if (size < record->scale[f] && (size < *trough || *trough == 0))
-            *trough = size;
-        if (*trough > 0)
-            record->regrowth = fmax(record->regrowth, fmin(size, record->scale[f]) / *trough);
+        record->peak[f] = fmax(record->peak[f], run->integrator->size[f]);
+        double share = run->integrator->size[f] / record->peak[f];
+        note_share_of_peak(record, f, share);
+        together = run->s->plan.self_driven >> f & 1 ? fmax(together, share) : together;
     }
+    note_share_of_peak(record, SG_SELF_DRIVEN, together);
 }
 
 /* Integrators foresee the usual limit from their present step. That would give up on a run's own,
@@ -182,7 +189,7 @@ static sg_status take_leg(sg_active_run *run, const sg_leg *leg, sg_failure *err
         if (!status && now->t > before && run->events)
             status = sg_watch_for_events(run, error);
         if (!status && now->t > before)
-            status = survey_between_records(run, before, error);
+            status = survey_between_records(run, error);
     }
     return status;
 }
@@ -239,7 +246,8 @@ static void set_accuracy(sg_active_run *run)
                                   MOST_STEPS,
                                   setup->phase,
                                   .limiter = setup->steps ? NULL : s->plan.limiter,
-                                  .checked = !s->settings.keeps_differences};
+                                  .checked = !s->settings.keeps_differences,
+                                  .is_relative = setup->is_relative};
     const sg_setup *answer = sg_is_answering(run) ? setup : &s->answer.setup;
     run->accuracy.estimates = sg_tightening(s, answer) < FAR_TIGHTER || answer->monitored
                                   ? SG_EVERY_STEP
@@ -269,14 +277,16 @@ static sg_status prepare(sg_active_run *run, sg_failure *error)
         ((status = sg_probe_data(run, error)) || record->abandoned))
         return status;
     if ((status = make_integrator(run, error)) || (status = sg_prepare_recording(run, error)) ||
-        (status = sg_prepare_event_watch(run, error)))
+        (status = sg_prepare_event_watch(run, error)) || (status = sg_prepare_stop(run, error)))
         return status;
     if (resumes)
-        return load_state(run, error);
+        return (status = load_state(run, error)) || record->stopped || !run->pde->stop
+                   ? status
+                   : sg_watch_for_stop(run, error);
     if ((status = sg_load_initial_values(run, error)) ||
         (status = sg_survey_state(run, run->pde->start, false, error)))
         return status;
-    return sg_is_answering(run) ? sg_watch_for_stop(run, run->pde->start, error) : SG_OK;
+    return sg_watch_for_stop(run, error);
 }
 
 sg_status sg_make_run(sg_simulation *s, sg_failure *error)

@@ -7,6 +7,7 @@
 #include "spaces/evaluator.h"
 
 typedef struct sg_event_watch sg_event_watch;
+typedef struct sg_stop_watch sg_stop_watch;
 
 struct sg_active_run {
     sg_simulation *s;
@@ -20,13 +21,11 @@ struct sg_active_run {
     bool stepping;     /* the integrator has been started */
     double state_time; /* of integrator->state; or NaN */
     double *frame, *buffer;
-    sg_evaluator *diagnostics, *stop;
+    sg_evaluator *diagnostics;
     /* When the resolution is next looked at. */
     double survey_time;
     long survey_step;
-    /* The last look for a steady state, and the fastest change that any has seen. */
-    sg_state *earlier;
-    double earlier_time, fastest;
+    sg_stop_watch *stop;    /* or NULL */
     sg_event_watch *events; /* or NULL */
     double event_time;      /* a leg must end there, if it is still ahead */
 };
@@ -76,7 +75,10 @@ sg_status sg_restart_event_watch(sg_active_run *run, sg_failure *error);
 /* After each step. If that is taken back, run->stepping is false, and run->event_time is set. */
 sg_status sg_watch_for_events(sg_active_run *run, sg_failure *error);
 
-/* stop.c: ends the record early if a condition has come to hold since the time `before`. */
-sg_status sg_watch_for_stop(sg_active_run *run, double before, sg_failure *error);
+/* stop.c: sets run->stop, if this run may end early. */
+sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error);
+
+/* At the start and after each step: ends the record if its condition has come to hold. */
+sg_status sg_watch_for_stop(sg_active_run *run, sg_failure *error);
 
 #endif

@@ -35,6 +35,7 @@ typedef struct {
     bool may_switch;  /* between splitting, Adams and WENO, since the user has chosen none */
     bool can_capture; /* shocks */
     bool is_inviscid; /* such a law with no diffusion */
+    uint32_t self_driven; /* a bit for each field that sg_self_driven_fields finds among all */
     const sg_forcing_limiter *limiter;
 } sg_plan;
 

@@ -193,8 +193,10 @@ void sg_word_warnings(sg_simulation *s)
                 error, s->settings.stepper ? "; try a scheme of higher order" : "");
         break;
     case SG_CHECK_FAILED:
-        sg_warn(s, "a second run, to check the result, broke down, so the error is not known; the "
-                   "solution may be near to blowing up, or the grid too coarse");
+        sg_warn(s,
+                "a second run, to check the result, broke down, so the error is not known; the "
+                "solution may be near to blowing up%s",
+                s->pde.dims ? ", or the grid too coarse" : "");
         break;
     case SG_STEPS_TOO_LONG:
         sg_warn(s,

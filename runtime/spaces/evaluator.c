@@ -3,6 +3,7 @@
 #include "spaces/evaluator.h"
 
 #include "core/sweep.h"
+#include "spaces/extremum.h"
 #include "spaces/functional.h"
 
 #include <string.h>
@@ -125,7 +126,7 @@ static sg_status add_nonlocal(sg_evaluator *ev, const sg_expr *e, double *result
         if (status)
             return status;
         st->reduction = e;
-        st->weights = SG_TAKE(pool, grid->shape[0] + grid->shape[1] + grid->shape[2], double);
+        st->weights = SG_TAKE(pool, 2 * (grid->shape[0] + grid->shape[1] + grid->shape[2]), double);
     } else {
         if (!grid->kind->linear_map)
             return SG_FAIL(error, SG_UNUSABLE, "this grid cannot differentiate a formula");
@@ -222,6 +223,14 @@ static sg_status run_kernel(const sg_evaluator *ev, sg_kernel *kernel, source *c
     return ev->stages->calls ? (sg_status)sg_grid_agree(ev->stages->grid, (int)status) : status;
 }
 
+static void find_extremum(const sg_grid *grid, const stage *st)
+{
+    double sign = st->reduction->index == SG_GREATEST ? 1 : -1;
+    bool smooth = !(st->reduction->arg[0]->uses & SG_USES_SWITCH);
+    st->result[0] = sign * sg_greatest_value(grid, st->operand[0], sign, smooth, st->weights);
+    st->result[1] = 0;
+}
+
 static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, double *const *result,
                      sg_failure *error)
 {
@@ -237,6 +246,8 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
             return status;
         if (st->map)
             st->map->apply(st->map, (const double *const *)st->operand, st->result);
+        else if (st->reduction->index == SG_GREATEST || st->reduction->index == SG_LEAST)
+            find_extremum(grid, st);
         else
             sg_apply_functional(grid, (sg_functional)st->reduction->index, st->operand[0],
                                 (double[]){*x[0], *x[1], *x[2]}, st->weights, st->result);

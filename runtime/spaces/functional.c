@@ -26,27 +26,12 @@ static void weighted_sum(const sg_grid *grid, const double *const *weight, const
     sg_grid_reduce(grid, result, 2, SG_SUM);
 }
 
-static double greatest(const sg_grid *grid, const double *values, double sign)
-{
-    double found[2] = {-INFINITY, 0}; /* the second marks a NaN, which a maximum would drop */
-    for (size_t i = 0; i < grid->points; i++) {
-        found[0] = sg_max(sign * values[i * grid->width], found[0]);
-        found[1] = isnan(values[i * grid->width]) ? 1 : found[1];
-    }
-    sg_grid_reduce(grid, found, 2, SG_MAX);
-    return found[1] > 0 ? NAN : sign * found[0];
-}
-
 void sg_apply_functional(const sg_grid *grid, sg_functional how, const double *values,
                          const double *x, double *work, double result[2])
 {
     const double one = 1, *weight[SG_MAX_DIMS] = {&one, &one, &one};
     double volume = 1;
     result[0] = result[1] = 0;
-    if (how == SG_GREATEST || how == SG_LEAST) {
-        result[0] = greatest(grid, values, how == SG_GREATEST ? 1 : -1);
-        return;
-    }
     for (int d = 0; d < grid->dims; work += grid->shape[d++]) {
         weight[d] = how == SG_AT ? work : grid->weight[d];
         volume *= how == SG_MEAN ? grid->length[d] : 1;

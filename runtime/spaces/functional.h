@@ -4,8 +4,8 @@
 
 #include "spaces/grid.h"
 
-/* Gives a real and an imaginary part, on every process. `x` is the point of SG_AT, and `work` has
- * room for the points along all three axes. */
+/* An integral, a mean or the value at a point: its real and imaginary parts, on every process. `x`
+ * is the point of SG_AT, and `work` has room for the points along all three axes. */
 void sg_apply_functional(const sg_grid *grid, sg_functional how, const double *values,
                          const double *x, double *work, double result[2]);
 

@@ -63,6 +63,7 @@ typedef struct {
     /* `rate` has a tree for each field: the whole equation, or one operator of a split. */
     sg_status (*semilinear)(sg_grid *grid, const sg_expr *const *rate, sg_semilinear **system,
                             sg_failure *error);
+    bool has_jumps;    /* it is for shocks, so an interpolant may overshoot */
     size_t state_size; /* of the struct that extends sg_state; or 0 */
 } sg_grid_kind;
 

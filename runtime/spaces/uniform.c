@@ -194,6 +194,7 @@ static const sg_grid_kind kind = {SG_PLAIN_STATES,
                                   .to_lattice = sg_uniform_to_lattice,
                                   .from_lattice = sg_uniform_from_lattice,
                                   .interpolation = sg_uniform_interpolation,
+                                  .has_jumps = true,
                                   .linear_map = linear_map};
 
 sg_grid sg_uniform_outline(const sg_grid_request *request, const sg_grid_kind *own)

@@ -32,6 +32,16 @@ class PulseTrains(SolverTest):
                    "equations = {'u_t = u_xx + step(sin(2*pi*t) - 0.99)'}", 1e-6,
                    u=1 + 500 * np.arccos(0.99) / np.pi)
 
+    def test_a_power_of_a_power(self):
+        self.gains("(((sin(pi*t)^8)^8)^8)^8", 3, comb(4096, 2048, exact=True) / 2**4096)
+
+    def test_a_source_that_travels(self):
+        """It leaves the same heat at each place."""
+        for place in "x - 10*t + 730", "x - 10*(t - 73)":
+            self.meets("domain = {0, 1}, grid = 20, initial = 1, times = {500}," + INSULATED +
+                       f"equations = {{'u_t = 1e-4*u_xx + 200*exp(-(({place})/0.05)^2)/sqrt(pi)'}}",
+                       1e-4, u=2)
+
     def test_a_double_root_is_no_switch(self):
         self.meets("equations = {'u_t = step(t*t - 2*t + 1) + step(sin(t)^2 + cos(t)^2 - 0.999999)'},"
                    "initial = 1, times = {3}", 1e-6, u=7)
@@ -65,6 +75,20 @@ class InTheFields(SolverTest):
             self.meets("domain = {0, 1}, grid = 16, initial = {s = 0, u = 1}, times = {100}," + walls +
                        "equations = {'s_t = s_xx + 1', 'u_t = u_xx + 50*sech(100*(s - 37.3))^2'}",
                        1e-6, u=2)
+
+    def test_a_clock_that_is_an_integral_or_a_modulus(self):
+        self.meets("domain = {0, 2}, grid = 16, initial = {s = 'sin(pi*x)', u = 1}, times = {50},"
+                   "equations = {'s_t = s_xx + 1', 'u_t = 100*sech(100*(integral(s) - 37.3))^2'}",
+                   1e-6, u=2)
+        self.meets("equations = {'s_t = 0.6 + 0.8*i', 'u_t = 50*sech(100*(abs(s) - 37.3))^2'},"
+                   "initial = {s = 0, u = 1}, times = {100}", 1e-6, u=2)
+
+    def test_latent_heat_in_a_function(self):
+        """The heat capacity has a peak of area 20."""
+        capacity = "functions = {c = function(T) return 1 + 20*math.max(0, 1 - math.abs(T - 60)) end},"
+        for equation in ("equations = {'u_t = 1/c(u)'},",
+                         "domain = {0, 1}, grid = 8, equations = {'u_t = (1e-4*u_xx + 1)/c(u)'},"):
+            self.meets(capacity + equation + "initial = 20, times = {100}", 1e-6, u=100)
 
     def test_a_particle_bounces_off_a_barrier(self):
         """q'' = -V'(q), with V = exp(-q^2) and energy 1/2."""

@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scipy.special import erf
+from scipy.special import dawsn, erf
 from solving import SolverTest, solve
 
 RING = "domain = {0, 1}, boundary = 'periodic', "
@@ -53,6 +53,30 @@ class LongSteps(SolverTest):
             self.meets("equations = {'u_t = (t - 10)*u'}, initial = 1, times = " + times, 1e-6,
                        u=lambda t: np.exp(t * t / 2 - 10 * t))
 
+    def test_slow_passage_through_a_pitchfork(self):
+        """With w = 1/u^2, w' = 2 - 2 (t - a) w."""
+        def exact(t, a):
+            return (100 * np.exp(a * a - (t - a) ** 2) + 2 * dawsn(t - a) +
+                    2 * dawsn(a) * np.exp(a * a - (t - a) ** 2)) ** -0.5
+
+        for a in 8, 9, 10, 11, 12:
+            for tolerance, start in (1e-3, "0,"), (1e-3, ""), (1e-8, "0,"), (1e-8, ""):
+                self.meets(f"equations = {{'u_t = (t - {a})*u - u^3'}}, initial = 0.1,"
+                           f"times = {{{start} {2 * a + 5}}}", tolerance, u=lambda t: exact(t, a))
+
+    def test_a_population_outlives_the_winter(self):
+        times = np.arange(25) / 2
+        known = solve_ivp(lambda t, y: 20 * np.cos(t) - np.exp(y), (0, 12), [0], "DOP853", times,
+                          rtol=1e-12, atol=1e-12)
+        self.meets("equations = {'u_t = u*(20*cos(t) - u)'}, initial = 1,"
+                   "times = {every = 0.5, to = 12}", 1e-6, u=np.exp(known.y[0]))
+
+    def test_a_field_that_another_drives_from_rest(self):
+        self.meets("domain = {0, 1}, grid = 20, initial = {a = 0, b = 0}, times = {40},"
+                   "equations = {'a_t = -a_x + b - a', 'b_t = b_x + a - b'},"
+                   "boundary = {left = 'a = 1 - exp(-t^4)', right = 'b = 0'}", 1e-8,
+                   a=lambda x, t: 1 - x / 2, b=lambda x, t: (1 - x) / 2)
+
     def test_a_clock_far_from_zero(self):
         self.meets("equations = {'q_tt = -q'}, initial = {q = 1, q_t = 0}, start = 1.7e9,"
                    "times = {1.7e9 + 100}", 1e-10, q=np.cos(100))
@@ -64,6 +88,23 @@ class Grids(SolverTest):
         self.keeps_contract(found, error_of(found), tolerance)
         self.assertIn("grid", found.messages)
         return found
+
+    def test_a_source_that_sweeps_over_cold_walls(self):
+        """It is brief, so it gives each mode an impulse at the time when it passes each place."""
+        k, place = np.pi * np.arange(1, 12)[:, None], (np.arange(20000) + 0.5) / 20000
+        rate, width = 0.01 * k * k, 5e-4
+        impulse = width * np.sqrt(np.pi) * np.exp((rate * width / 2) ** 2 - rate * (12.7 - place / 100))
+        amplitude = 2 * np.mean(impulse * np.sin(k * place), axis=1)
+        for tolerance in 1e-4, 1e-5:
+            self.meets("domain = {0, 1}, grid = 50, boundary = {all = 'u = 0'}, initial = 0,"
+                       "equations = {'u_t = 0.01*u_xx + exp(-((x - 100*t + 730)/0.05)^2)'},"
+                       "times = {20}", tolerance, u=lambda x, t: amplitude @ np.sin(k * x))
+
+    def test_a_seed_between_walls(self):
+        self.meets("domain = {0, 'pi'}, grid = 100, boundary = {all = {'u = 0', 'u_xx = 0'}},"
+                   "equations = {'u_t = -u_xx/8 - u_xxxx/6400 - 24*u'}, times = {0, 20},"
+                   "initial = 'sin(x) + 1e-8*sin(20*x)'", 1e-3,
+                   u=lambda x, t: np.sin(x) * (t == 0) + 1e-8 * np.exp(t) * np.sin(20 * x))
 
     def test_forgotten_walls(self):
         for initial, is_named in ("sin(pi*x)", True), ("x", True), ("abs(sin(2*pi*x - 1))", False):

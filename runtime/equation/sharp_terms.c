@@ -1,0 +1,110 @@
+/* Collects the sharp terms, each in a form whose peaks are the ones that matter. */
+#include "equation/sharp_terms.h"
+
+#include "equation/narrow_features.h"
+#include "expr/calculus.h"
+
+typedef struct {
+    sg_sharp_terms *terms;
+    int own_fields;
+    bool with_derivatives;
+} collector;
+
+static bool is_real_and_local(const sg_expr *e)
+{
+    bool is = !e->is_complex && !(e->uses & (SG_USES_NONLOCAL | SG_USES_ARRAY | SG_USES_CALL));
+    for (int i = 0; is && i < e->arity; i++)
+        is = is_real_and_local(e->arg[i]);
+    return is;
+}
+
+/* A kink counts as the step between its branches, and a quotient as its reciprocal. */
+static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
+{
+    if (e->kind == SG_EXPR_DIVIDE)
+        return (sg_sharp_term){sg_divide(f, sg_constant(f, 1), e->arg[1]), NULL, false};
+    if (e->kind == SG_EXPR_POWER || e->kind == SG_EXPR_CALL || sg_is_function(e, SG_SECH))
+        return (sg_sharp_term){e, NULL, false};
+    if (e->kind != SG_EXPR_FUNCTION)
+        return (sg_sharp_term){0};
+    if (e->index >= SG_ABS && e->index <= SG_MAXIMUM) {
+        const sg_expr *lead = e->arity == 1 ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
+        return (sg_sharp_term){sg_apply(f, SG_HEAVISIDE, lead), lead, true};
+    }
+    bool saturates = e->index == SG_TANH || e->index == SG_ATAN || e->index == SG_ERF;
+    return saturates || e->index == SG_EXP ? (sg_sharp_term){e, e->arg[0], saturates}
+                                           : (sg_sharp_term){0};
+}
+
+static const sg_expr *as_derived_field(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const collector *c = ctx;
+    sg_sharp_terms *terms = c->terms;
+    bool is_derived = sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION ||
+                      (e->arity > 0 && e->arg[0]->is_complex);
+    if (!is_derived || e->is_complex || !e->fields)
+        return NULL;
+    int index = c->own_fields;
+    while (index < terms->fields && terms->derived[index] != e)
+        index++;
+    if (index == SG_MAX_FIELDS || (e->uses & SG_USES_DERIVATIVE && !c->with_derivatives))
+        return e;
+    terms->derived[index] = e;
+    terms->fields += index == terms->fields;
+    return sg_field(f, index, false);
+}
+
+static void collect(sg_forest *f, const collector *c, const sg_expr *e)
+{
+    sg_sharp_terms *terms = c->terms;
+    for (int i = 0; e->fields && i < e->arity; i++)
+        collect(f, c, e->arg[i]);
+    if (!e->fields || e->is_complex || !sg_can_localise(e) || e->arg[0]->is_complex)
+        return;
+    sg_sharp_term found = term_of(f, e);
+    if (!found.tree || !found.tree->fields || terms->count == SG_MAX_SHARP_TERMS)
+        return;
+    found.tree = sg_rewrite(f, found.tree, as_derived_field, c);
+    found.front = found.front ? sg_rewrite(f, found.front, as_derived_field, c) : NULL;
+    bool wanted = true, is_call = found.tree->kind == SG_EXPR_CALL;
+    for (size_t i = 0; wanted && i < terms->count; i++)
+        wanted = terms->term[i].tree != found.tree;
+    for (int i = 0; wanted && i < (is_call ? e->arity : 1); i++)
+        wanted = is_real_and_local(is_call ? found.tree->arg[i] : found.tree);
+    if (wanted)
+        terms->term[terms->count++] = found;
+}
+
+void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,
+                         sg_sharp_terms *terms)
+{
+    *terms = (sg_sharp_terms){.fields = pde->fields};
+    for (int field = 0; field < pde->fields; field++)
+        collect(f, &(collector){terms, pde->fields, with_derivatives}, pde->whole.rate[field]);
+}
+
+/* Whether a field enters it once, and through nothing that has a peak. */
+static bool is_monotone(const sg_expr *e)
+{
+    int paths = 0;
+    bool is = !e->fields || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ADD ||
+              e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE ||
+              (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS && e->index != SG_SECH &&
+               e->index != SG_COSH && e->index != SG_ABS && e->index != SG_ABS2);
+    for (int i = 0; is && e->fields && i < e->arity; i++) {
+        paths += e->arg[i]->fields != 0;
+        is = is_monotone(e->arg[i]);
+    }
+    return is && paths <= 1;
+}
+
+bool sg_sharp_terms_can_peak(const sg_sharp_terms *terms)
+{
+    size_t fronts = 0;
+    bool peaks = false;
+    for (const sg_sharp_term *t = terms->term; t < terms->term + terms->count; t++) {
+        fronts += t->front != NULL;
+        peaks |= !is_monotone(t->tree);
+    }
+    return peaks || fronts > 1;
+}

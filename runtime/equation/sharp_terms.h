@@ -1,0 +1,32 @@
+/* The terms of an equation that can act in only a narrow range of the fields. */
+#ifndef SG_EQUATION_SHARP_TERMS_H
+#define SG_EQUATION_SHARP_TERMS_H
+
+#include "equation/pde.h"
+
+enum { SG_MAX_SHARP_TERMS = 64 };
+
+/* Its trees are real and pointwise, and only `tree` itself may be a call. */
+typedef struct {
+    const sg_expr *tree;
+    const sg_expr *front; /* the tree turns where this is 0; or NULL */
+    bool saturates;       /* it goes from one level to another, and does not only peak */
+} sg_sharp_term;
+
+typedef struct {
+    sg_sharp_term term[SG_MAX_SHARP_TERMS];
+    size_t count;
+    /* What is not pointwise or not real, as in integral(u) or abs(u), stands in the trees as a
+     * further field, after the equation's own. */
+    const sg_expr *derived[SG_MAX_FIELDS];
+    int fields; /* of both kinds */
+} sg_sharp_terms;
+
+/* Terms with a derivative inside are left out unless `with_derivatives`. */
+void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,
+                         sg_sharp_terms *terms);
+
+/* Whether they can make a peak while every field moves one way. exp(T) alone cannot. */
+bool sg_sharp_terms_can_peak(const sg_sharp_terms *terms);
+
+#endif
