@@ -294,7 +294,8 @@ static void assess_answer(sg_simulation *s)
     bool same_grid = answer->exists && answer->setup.approach == s->run.setup.approach &&
                      memcmp(answer->setup.resolution, s->run.setup.resolution,
                             sizeof answer->setup.resolution) == 0;
-    q->time_error = same_grid ? s->run.from_answer.largest : NAN;
+    bool has_shorter_steps = answer->setup.is_relative == s->run.setup.is_relative;
+    q->time_error = same_grid && has_shorter_steps ? s->run.from_answer.largest : NAN;
     sg_adopt_run(s, &s->answer);
     if (s->settings.checks && sg_try_relative(s, answer, true))
         return;

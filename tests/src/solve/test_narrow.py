@@ -76,6 +76,13 @@ class InTheFields(SolverTest):
                        "equations = {'s_t = s_xx + 1', 'u_t = u_xx + 50*sech(100*(s - 37.3))^2'}",
                        1e-6, u=2)
 
+    def test_a_clock_and_a_stop_on_two_ranks(self):
+        found = self.meets(
+            "domain = {{0, 1}, {0, 1}}, grid = 8, initial = {s = 0, u = 1}, times = {100},"
+            "equations = {'s_t = 1', 'u_t = lap(u) + 50*sech(100*(s - 37.3))^2'},"
+            "stop = 'maximum(s) > 60'", 1e-6, ranks=2, u=2)
+        self.assertAlmostEqual(found.summary["t"], 60, 6)
+
     def test_a_clock_that_is_an_integral_or_a_modulus(self):
         self.meets("domain = {0, 2}, grid = 16, initial = {s = 'sin(pi*x)', u = 1}, times = {50},"
                    "equations = {'s_t = s_xx + 1', 'u_t = 100*sech(100*(integral(s) - 37.3))^2'}",

@@ -53,10 +53,10 @@ class Stops(SolverTest):
 
 
 class Extrema(SolverTest):
-    def finds(self, entries, initial, within=1e-9, **expected):
+    def finds(self, entries, initial, within=1e-9, ranks=0, **expected):
         formulas = ", ".join(f"{name} = '{formula}'" for name, (formula, _) in expected.items())
         found = solve(f"{entries} equations = {{'u_t = 0*u'}}, times = {{0}}, initial = '{initial}',"
-                      f"diagnostics = {{{formulas}}}")
+                      f"diagnostics = {{{formulas}}}", ranks=ranks)
         self.assertEqual(found.status, 0, found.messages)
         for name, (_, value) in expected.items():
             self.assertAlmostEqual(found.summary["diagnostics"][name]["last"], value, delta=within)
@@ -80,8 +80,9 @@ class Extrema(SolverTest):
         return x * (np.exp(x) - slope)
 
     def test_a_slanted_peak(self):
-        self.finds("domain = {{0, '2*pi'}, {0, '2*pi'}}, grid = 16,",
-                   "cos(x + y - 0.3) + cos(x - 1) + cos(y + 0.7)", top=("maximum(u)", 3))
+        for ranks in 0, 2:
+            self.finds("domain = {{0, '2*pi'}, {0, '2*pi'}}, grid = 16,",
+                       "cos(x + y - 3.3) + cos(x - 4) + cos(y + 0.7)", ranks=ranks, top=("maximum(u)", 3))
 
     def test_a_jump_does_not_overshoot(self):
         self.finds(RING, "step(1 - abs(x - 3))", top=("maximum(u)", 1), low=("minimum(u)", 0))
