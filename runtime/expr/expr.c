@@ -324,20 +324,42 @@ const sg_expr *sg_multiplier(sg_forest *f, const sg_expr *symbol, bool keeps_rea
                                .is_complex = a->is_complex || !keeps_real});
 }
 
+/* A modulus or a root has corners, which an interpolant rounds off. What is inside it has none, so
+ * a maximum or a point's value is taken there. NULL if the tree is no increasing function of one.
+ */
+static const sg_expr *reduce_inside(sg_forest *f, sg_functional how, const sg_expr *a,
+                                    const sg_expr *const *point, int dims)
+{
+    const sg_expr *inner = a->arg[0], *zero = sg_constant(f, 0);
+    if (a->is_complex)
+        return NULL;
+    if (a->kind == SG_EXPR_MULTIPLY && creal(inner->value) > 0)
+        return sg_times(f, inner, sg_reduce(f, how, a->arg[1], point, dims));
+    double power = sg_is_function(a, SG_SQRT) ? 0.5
+                   : a->kind == SG_EXPR_POWER ? creal(a->arg[1]->value)
+                                              : 0;
+    if (power > 0 && power != floor(power))
+        return sg_raise(f, sg_apply2(f, SG_MAXIMUM, sg_reduce(f, how, inner, point, dims), zero),
+                        power);
+    if (!sg_is_function(a, SG_ABS))
+        return NULL;
+    if (how == SG_AT)
+        return sg_apply(f, SG_ABS, sg_reduce(f, how, inner, point, dims));
+    if (inner->is_complex)
+        return sg_apply(f, SG_SQRT, sg_reduce(f, how, sg_apply(f, SG_ABS2, inner), NULL, 0));
+    return sg_apply2(f, SG_MAXIMUM, sg_reduce(f, how, inner, NULL, 0),
+                     sg_scale(f, -1, sg_reduce(f, SG_LEAST, inner, NULL, 0)));
+}
+
 const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
                          const sg_expr *const *point, int dims)
 {
     if (a->uniform && (how != SG_INTEGRAL || sg_equals(a, 0)))
         return a;
-    /* A modulus has corners, which an interpolant rounds off. What is inside it has none. */
-    const sg_expr *inner = sg_is_function(a, SG_ABS) ? a->arg[0] : NULL;
-    if (inner && how == SG_AT)
-        return sg_apply(f, SG_ABS, sg_reduce(f, how, inner, point, dims));
-    if (inner && how == SG_GREATEST && inner->is_complex)
-        return sg_apply(f, SG_SQRT, sg_reduce(f, how, sg_apply(f, SG_ABS2, inner), NULL, 0));
-    if (inner && how == SG_GREATEST)
-        return sg_apply2(f, SG_MAXIMUM, sg_reduce(f, how, inner, NULL, 0),
-                         sg_scale(f, -1, sg_reduce(f, SG_LEAST, inner, NULL, 0)));
+    const sg_expr *simpler =
+        how == SG_GREATEST || how == SG_AT ? reduce_inside(f, how, a, point, dims) : NULL;
+    if (simpler)
+        return simpler;
     sg_expr node = {SG_EXPR_REDUCTION, (int)how, 1 + dims, .arg = {a}, .is_complex = a->is_complex};
     for (int d = 0; d < dims; d++)
         node.arg[1 + d] = point[d];

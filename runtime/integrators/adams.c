@@ -121,7 +121,8 @@ static sg_status calibrate(adams *self, double (*sum)[3], double *size, sg_failu
     for (int f = 0; f < self->grid->fields; f++) {
         double kept = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
         double since_rest = isnan(m->rest_ended[f]) ? 0 : end - m->rest_ended[f];
-        m->scale[f] = sg_error_scale(self->accuracy, f, kept, since_rest);
+        m->scale[f] = sg_scale_while_decayed(self->accuracy, f, field,
+                                             sg_error_scale(self->accuracy, f, kept, since_rest));
         *size = fmax(*size, change[f] / m->scale[f]);
         double rescale = 1 / (m->scale[f] * work->unit[f]);
         squares += sum[f][0] * rescale * rescale;

@@ -78,9 +78,11 @@ static sg_status rescale(bdf *self, const double *v, double t, sg_failure *error
         largest = fmax(largest, size[f]);
     for (int f = 0; isfinite(largest) && f < self->krylov.grid->fields; f++) {
         self->base.size[f] = sg_recent_size(self->accuracy, size[f], 0.9 * self->base.size[f]);
-        self->scale[f] = sg_error_scale(
-            self->accuracy, f,
-            self->base.size[f] > 0 ? self->base.size[f] : 1e-12 * largest + 1e-100, 0);
+        self->scale[f] = sg_scale_while_decayed(
+            self->accuracy, f, size,
+            sg_error_scale(self->accuracy, f,
+                           self->base.size[f] > 0 ? self->base.size[f] : 1e-12 * largest + 1e-100,
+                           0));
         self->krylov.weight[f] = 1 / (self->scale[f] * self->krylov.unit[f]);
     }
     return status;

@@ -1,5 +1,18 @@
-/* The failures of step-size control. */
+/* What the integrators' step-size controls share. */
 #include "integrators/integrator.h"
+
+double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const double *sizes,
+                              double scale)
+{
+    const double KEPT_ERROR = 0.01, DEEPEST = 1e-100;
+    uint32_t set = accuracy->self_driven ? accuracy->self_driven[field] : 0;
+    double share = DEEPEST;
+    for (int f = 0; f < SG_MAX_FIELDS && set >> f; f++)
+        if (set >> f & 1)
+            share = fmax(share, sizes[f] / accuracy->peak[f]);
+    double most = set ? accuracy->peak[field] * share * KEPT_ERROR / accuracy->tolerance : 0;
+    return most > 1e-280 ? fmin(scale, fmax(most, sizes[field])) : scale;
+}
 
 sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error)
 {

@@ -23,6 +23,9 @@ typedef struct {
     bool checked;                      /* a second run will judge the result */
     sg_estimates estimates;
     bool is_relative; /* errors must stay small beside a field however far it decays */
+    /* For each field, a self-driven set that it belongs to, or 0; and each field's peak so far. */
+    const uint32_t *self_driven;
+    const double *peak;
 } sg_accuracy;
 
 /* A stretch of a run. */
@@ -72,6 +75,11 @@ static inline double sg_error_scale(const sg_accuracy *accuracy, int field, doub
     double heading = since_rest > 0 ? 1e-3 * size * accuracy->span / since_rest : 0;
     return fmax(fmax(fmax(size, heading), accuracy->least_scale[field]), 1e-280);
 }
+
+/* Lowers a field's scale once its self-driven set has decayed so far that the errors allowed would
+ * swamp it. It then keeps two digits, which is enough to show whether it grows back. */
+double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const double *sizes,
+                              double scale);
 
 /* The failures of step-size control. */
 sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error);

@@ -2,7 +2,6 @@
  * another method. */
 #include "simulation/convergence_study.h"
 
-#include "equation/self_driven.h"
 #include "simulation/reduced_grid.h"
 
 #include <string.h>
@@ -111,8 +110,8 @@ bool sg_try_relative(sg_simulation *s, const sg_record *run, bool if_self_driven
     sg_setup setup = run->setup;
     bool regrown = run->regrowth[SG_SELF_DRIVEN] > MUCH_REGROWTH;
     for (int f = 0; !regrown && f < s->pde.fields; f++)
-        regrown = run->regrowth[f] > MUCH_REGROWTH &&
-                  (!if_self_driven || sg_self_driven_fields(&s->pde, 1U << f));
+        regrown =
+            run->regrowth[f] > MUCH_REGROWTH && (!if_self_driven || s->plan.set_of[f] == 1U << f);
     if (!regrown || setup.is_relative || setup.approach == SG_CAPTURING)
         return false;
     setup.is_relative = true;

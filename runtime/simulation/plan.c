@@ -196,6 +196,30 @@ static sg_status fit_memory(sg_simulation *s, sg_failure *error)
     return SG_OK;
 }
 
+static bool sums_a_jump(const sg_expr *e, bool is_summed)
+{
+    is_summed |= e->kind == SG_EXPR_REDUCTION && (e->index == SG_INTEGRAL || e->index == SG_MEAN);
+    bool found = is_summed && e->fields && !e->uniform &&
+                 (sg_is_function(e, SG_HEAVISIDE) || sg_is_function(e, SG_SIGN));
+    for (int i = 0; !found && e->fields && i < e->arity; i++)
+        found = sums_a_jump(e->arg[i], is_summed);
+    return found;
+}
+
+/* The check compares only the fields, so it would not show this. */
+static void warn_of_counted_points(sg_simulation *s)
+{
+    const sg_pde *pde = &s->pde;
+    const char *name = pde->stop && sums_a_jump(pde->stop, false) ? "`stop`" : NULL;
+    for (int i = 0; !name && i < pde->diagnostics; i++)
+        name = sums_a_jump(pde->diagnostic[i].tree, false) ? pde->diagnostic[i].name : NULL;
+    if (name)
+        sg_warn(s,
+                "%s integrates a jump of the fields by counting the solver's points, so it is only "
+                "as accurate as their spacing, whatever the tolerance",
+                name);
+}
+
 static void warn_of_plan(sg_simulation *s)
 {
     const sg_split *split = &s->plan.split;
@@ -210,6 +234,7 @@ static void warn_of_plan(sg_simulation *s)
                 "%s assumes that %s vanishes, which for these operators it does not: it keeps its "
                 "order, but not its small error",
                 given->name, given->assume);
+    warn_of_counted_points(s);
     sg_failure mismatch;
     if (sg_find_mismatch(&s->pde, &mismatch))
         sg_warn(s, "%s", mismatch.message);
@@ -232,6 +257,9 @@ sg_status sg_make_plan(sg_simulation *s, sg_failure *error)
     if (status || (status = choose_approach(s, &approach, error)))
         return status;
     plan->self_driven = sg_self_driven_fields(pde, UINT32_MAX >> (SG_MAX_FIELDS - pde->fields));
+    for (int f = 0; f < pde->fields; f++)
+        if (plan->self_driven >> f & 1)
+            plan->set_of[f] = sg_self_driven_fields(pde, 1U << f) ? 1U << f : plan->self_driven;
     sg_conservation_law law = {0};
     plan->can_capture = plan->may_switch && sg_as_conservation_law(&s->forest, pde, &law);
     plan->is_inviscid = plan->can_capture && !law.viscous;

@@ -248,6 +248,8 @@ static void set_accuracy(sg_active_run *run)
                                   .limiter = setup->steps ? NULL : s->plan.limiter,
                                   .checked = !s->settings.keeps_differences,
                                   .is_relative = setup->is_relative};
+    if (run->accuracy.checked && s->settings.checks)
+        run->accuracy.self_driven = s->plan.set_of, run->accuracy.peak = run->record->peak;
     const sg_setup *answer = sg_is_answering(run) ? setup : &s->answer.setup;
     run->accuracy.estimates = sg_tightening(s, answer) < FAR_TIGHTER || answer->monitored
                                   ? SG_EVERY_STEP

@@ -35,7 +35,8 @@ typedef struct {
     bool may_switch;  /* between splitting, Adams and WENO, since the user has chosen none */
     bool can_capture; /* shocks */
     bool is_inviscid; /* such a law with no diffusion */
-    uint32_t self_driven; /* a bit for each field that sg_self_driven_fields finds among all */
+    /* As bits: the largest self-driven set of fields; and for each, itself if it is one alone. */
+    uint32_t self_driven, set_of[SG_MAX_FIELDS];
     const sg_forcing_limiter *limiter;
 } sg_plan;
 

@@ -223,10 +223,21 @@ static sg_status run_kernel(const sg_evaluator *ev, sg_kernel *kernel, source *c
     return ev->stages->calls ? (sg_status)sg_grid_agree(ev->stages->grid, (int)status) : status;
 }
 
+static bool may_have_corners(const sg_expr *e)
+{
+    bool is_root =
+        sg_is_function(e, SG_SQRT) ||
+        (e->kind == SG_EXPR_POWER && !sg_equals(e->arg[1], round(creal(e->arg[1]->value))));
+    bool found = !e->uniform && (is_root || e->uses & SG_USES_SWITCH);
+    for (int i = 0; !found && !e->uniform && i < e->arity; i++)
+        found = may_have_corners(e->arg[i]);
+    return found;
+}
+
 static void find_extremum(const sg_grid *grid, const stage *st)
 {
     double sign = st->reduction->index == SG_GREATEST ? 1 : -1;
-    bool smooth = !(st->reduction->arg[0]->uses & SG_USES_SWITCH);
+    bool smooth = !may_have_corners(st->reduction->arg[0]);
     st->result[0] = sign * sg_greatest_value(grid, st->operand[0], sign, smooth, st->weights);
     st->result[1] = 0;
 }

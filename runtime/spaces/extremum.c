@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { CRESTS = 4, MOST_SWEEPS = 12, MOST_PARABOLAS = 16 };
+enum { CRESTS = 4, MOST_SWEEPS = 30, MOST_PARABOLAS = 16 };
 
 typedef struct {
     double height; /* as a parabola through its neighbours has it */
@@ -117,6 +117,22 @@ static double climb_line(const climb *c, int axis, double reach, double *x)
     return top;
 }
 
+/* Along a slanted ridge the sweeps' moves shrink geometrically, so Aitken's rule sums the rest. */
+static void extrapolate(const climb *c, double (*moves)[SG_MAX_DIMS], double *x)
+{
+    const sg_grid *grid = c->grid;
+    double along = 0, square = 0;
+    for (int d = 0; d < grid->dims; d++)
+        along += moves[0][d] * moves[1][d], square += moves[0][d] * moves[0][d];
+    double ratio = along / square;
+    for (int d = 0; ratio > 0 && ratio < 0.999 && d < grid->dims; d++) {
+        const sg_axis *a = &grid->pde->axis[d];
+        x[d] += moves[1][d] * ratio / (1 - ratio);
+        x[d] = a->periodic ? x[d] : fmin(fmax(x[d], a->lower), a->upper);
+        grid->kind->interpolation(grid, d, x[d], c->weight[d]);
+    }
+}
+
 static double climb_from(const climb *c, size_t index)
 {
     const sg_grid *grid = c->grid;
@@ -129,14 +145,20 @@ static double climb_from(const climb *c, size_t index)
                         i + 1 < grid->shape[d] ? points[i + 1] - x[d] : 0);
         grid->kind->interpolation(grid, d, x[d], c->weight[d]);
     }
+    double moves[2][SG_MAX_DIMS] = {{0}}; /* of the last two sweeps */
     for (int sweep = 0; sweep < (grid->dims > 1 ? MOST_SWEEPS : 1); sweep++) {
         double before = top;
+        memcpy(moves[0], moves[1], sizeof *moves);
         for (int d = grid->dims - 1; d >= 0; d--) {
+            double from = x[d];
             take_line(c, d);
-            top = climb_line(c, d, reach[d], &x[d]);
+            top = sg_max(top, climb_line(c, d, reach[d], &x[d]));
+            moves[1][d] = x[d] - from;
         }
-        if (!(top - before > 1e-13 * fabs(top)))
+        if (sweep % 3 > 0 && !(top - before > 1e-14 * fabs(top)))
             break;
+        if (sweep % 3 == 2)
+            extrapolate(c, moves, x);
     }
     return top;
 }

@@ -16,8 +16,8 @@ class PulseTrains(SolverTest):
     """u' = f(t), where f has period 1 and a known mean."""
 
     def gains(self, pulse, periods, mean, tolerance=1e-6):
-        self.meets(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{{periods}}}", tolerance,
-                   u=1 + periods * mean)
+        self.meets(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{{periods}}}",
+                   tolerance, u=1 + periods * mean)
 
     def test_switched(self):
         for level, periods in (0.95, 1000), (0.9, 3000), (0.999999, 300):
@@ -43,12 +43,13 @@ class PulseTrains(SolverTest):
                        1e-4, u=2)
 
     def test_a_double_root_is_no_switch(self):
-        self.meets("equations = {'u_t = step(t*t - 2*t + 1) + step(sin(t)^2 + cos(t)^2 - 0.999999)'},"
-                   "initial = 1, times = {3}", 1e-6, u=7)
+        self.meets("equations = {'u_t = step(t*t - 2*t + 1) +"
+                   "step(sin(t)^2 + cos(t)^2 - 0.999999)'}, initial = 1, times = {3}", 1e-6, u=7)
 
     def test_too_many_are_refused(self):
         for pulse in "step(sin(t) - 0.9)", "sin(t)^1000":
-            self.refuses(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{1e6}}", "65536 times")
+            self.refuses(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{1e6}}",
+                         "65536 times")
 
 
 class InTheFields(SolverTest):
@@ -67,14 +68,14 @@ class InTheFields(SolverTest):
     def test_a_clock(self):
         for pulse in self.PULSES:
             with self.subTest(pulse):
-                self.meets(f"equations = {{'s_t = 1', 'u_t = {pulse}'}}, initial = {{s = 0, u = 1}},"
-                           "times = {100}", 1e-6, u=2)
+                self.meets(f"equations = {{'s_t = 1', 'u_t = {pulse}'}},"
+                           "initial = {s = 0, u = 1}, times = {100}", 1e-6, u=2)
 
     def test_a_clock_on_a_grid(self):
         for walls in "", "boundary = {all = {'u_x = 0', 's_x = 0'}},":
-            self.meets("domain = {0, 1}, grid = 16, initial = {s = 0, u = 1}, times = {100}," + walls +
-                       "equations = {'s_t = s_xx + 1', 'u_t = u_xx + 50*sech(100*(s - 37.3))^2'}",
-                       1e-6, u=2)
+            self.meets("domain = {0, 1}, grid = 16, initial = {s = 0, u = 1}, times = {100},"
+                       "equations = {'s_t = s_xx + 1', 'u_t = u_xx + 50*sech(100*(s - 37.3))^2'},"
+                       + walls, 1e-6, u=2)
 
     def test_a_clock_and_a_stop_on_two_ranks(self):
         found = self.meets(
@@ -92,7 +93,8 @@ class InTheFields(SolverTest):
 
     def test_latent_heat_in_a_function(self):
         """The heat capacity has a peak of area 20."""
-        capacity = "functions = {c = function(T) return 1 + 20*math.max(0, 1 - math.abs(T - 60)) end},"
+        capacity = ("functions = {c = function(T)"
+                    " return 1 + 20*math.max(0, 1 - math.abs(T - 60)) end},")
         for equation in ("equations = {'u_t = 1/c(u)'},",
                          "domain = {0, 1}, grid = 8, equations = {'u_t = (1e-4*u_xx + 1)/c(u)'},"):
             self.meets(capacity + equation + "initial = 20, times = {100}", 1e-6, u=100)
@@ -131,19 +133,20 @@ class InSpace(SolverTest):
         self.meets(HEAT + self.PEAK, 1e-6, u=2)
 
     def test_a_source(self):
-        self.meets("domain = {0, 1}, grid = 20, initial = 0, times = {10}, boundary = {all = 'u = 0'},"
+        self.meets("domain = {0, 1}, grid = 20, initial = 0, times = {10},"
+                   "boundary = {all = 'u = 0'},"
                    "equations = {'u_t = u_xx + exp(-((x - 0.33)/1e-5)^2)/(1e-5*sqrt(pi))'}", 1e-6,
                    u=lambda x, t: np.minimum(0.67 * x, 0.33 * (1 - x)))
 
     def test_what_no_point_samples_is_named(self):
         for entries, words in (
-                (HEAT + "grid = 32, " + self.TOP_HAT, "initial value of u has a feature only 1e-04 wide"),
+                (HEAT + "grid = 32, " + self.TOP_HAT, "of u has a feature only 1e-04 wide"),
                 (HEAT + "grid = 32, " + self.PEAK, "near x = 0.3137"),
                 (HEAT + "initial = '1 + 1e8*step(x - 0.3)*step(0.30000001 - x)'", "1e-08 wide"),
                 ("domain = {0, 1}, grid = 32, initial = 1, times = {1},"
                  "equations = {'u_t = u_xx - 1e4*u*step(x - 0.3)*step(0.3001 - x)'}", "a term"),
                 ("domain = {{0, 1}, {0, 1}}, grid = 32, equations = {'u_t = lap(u)'}, times = {1},"
-                 "initial = '1 + 1e8*step(1e-8 - (x - 0.3)^2 - (y - 0.6)^2)'", "between the grid's")):
+                 "initial = '1 + 1e8*step(1e-8 - (x - 0.3)^2 - (y - 0.6)^2)'", "falls between")):
             found = solve(entries, "--tol 1e-6")
             self.assertIn(words, found.messages)
             self.assertEqual((found.status, found.summary["checked"]), (0, False))

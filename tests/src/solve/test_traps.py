@@ -64,6 +64,17 @@ class LongSteps(SolverTest):
                 self.meets(f"equations = {{'u_t = (t - {a})*u - u^3'}}, initial = 0.1,"
                            f"times = {{{start} {2 * a + 5}}}", tolerance, u=lambda t: exact(t, a))
 
+    def test_growth_after_a_decay_that_is_stepped_exactly(self):
+        for tolerance in 1e-2, 1e-5, 1e-8:
+            self.meets("equations = {'u_t = -10*u + 20*step(t - 3)*u'}, initial = 1,"
+                       "times = {0, 6}", tolerance, u=1)
+            self.meets("equations = {'p_t = t*p - 10*p - q', 'q_t = t*q - 10*q + p'},"
+                       "initial = {p = 1, q = 0}, times = {0, 20}", tolerance,
+                       p=np.cos, q=np.sin)
+            self.meets("domain = {0, 1}, grid = 10, equations = {'u_t = u_xx + t*u'},"
+                       "boundary = {all = 'u = 0'}, initial = 'sin(pi*x)', times = {0, 20}",
+                       tolerance, u=lambda x, t: np.sin(np.pi * x) * np.exp(t * (t / 2 - np.pi**2)))
+
     def test_a_population_outlives_the_winter(self):
         times = np.arange(25) / 2
         known = solve_ivp(lambda t, y: 20 * np.cos(t) - np.exp(y), (0, 12), [0], "DOP853", times,
@@ -93,7 +104,8 @@ class Grids(SolverTest):
         """It is brief, so it gives each mode an impulse at the time when it passes each place."""
         k, place = np.pi * np.arange(1, 12)[:, None], (np.arange(20000) + 0.5) / 20000
         rate, width = 0.01 * k * k, 5e-4
-        impulse = width * np.sqrt(np.pi) * np.exp((rate * width / 2) ** 2 - rate * (12.7 - place / 100))
+        since = 20 - (7.3 + place / 100)
+        impulse = width * np.sqrt(np.pi) * np.exp((rate * width / 2) ** 2 - rate * since)
         amplitude = 2 * np.mean(impulse * np.sin(k * place), axis=1)
         for tolerance in 1e-4, 1e-5:
             self.meets("domain = {0, 1}, grid = 50, boundary = {all = 'u = 0'}, initial = 0,"

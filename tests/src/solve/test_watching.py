@@ -21,7 +21,8 @@ class Stops(SolverTest):
         for mean in 0, 300:
             self.stops_at(9 - np.sqrt(np.log(2)) / 2,
                           "domain = {0, 20}, grid = 256, equations = {'u_t = -u_x'}, times = {15},"
-                          f"initial = '{mean} + exp(-4*(x - 3)^2)', stop = 'at(u, 12) > {mean + 0.5}'")
+                          f"initial = '{mean} + exp(-4*(x - 3)^2)',"
+                          f"stop = 'at(u, 12) > {mean + 0.5}'")
 
     def test_a_string(self):
         self.stops_at(np.arcsin(0.95) / np.pi,
@@ -37,7 +38,8 @@ class Stops(SolverTest):
         self.assertFalse(solve(BALL + "stop = 'h > 5.000005'").summary["stopped"])
 
     def test_a_condition_on_the_time(self):
-        self.stops_at(37 - np.sqrt(np.log(2)), "equations = {'u_t = 0'}, initial = 1, times = {100},"
+        self.stops_at(37 - np.sqrt(np.log(2)),
+                      "equations = {'u_t = 0'}, initial = 1, times = {100},"
                       "stop = 'u*exp(-(t - 37)^2) > 0.5'")
 
     def test_a_field_that_ends_at_zero_has_not_decayed(self):
@@ -55,8 +57,8 @@ class Stops(SolverTest):
 class Extrema(SolverTest):
     def finds(self, entries, initial, within=1e-9, ranks=0, **expected):
         formulas = ", ".join(f"{name} = '{formula}'" for name, (formula, _) in expected.items())
-        found = solve(f"{entries} equations = {{'u_t = 0*u'}}, times = {{0}}, initial = '{initial}',"
-                      f"diagnostics = {{{formulas}}}", ranks=ranks)
+        found = solve(f"{entries} equations = {{'u_t = 0*u'}}, times = {{0}},"
+                      f"initial = '{initial}', diagnostics = {{{formulas}}}", ranks=ranks)
         self.assertEqual(found.status, 0, found.messages)
         for name, (_, value) in expected.items():
             self.assertAlmostEqual(found.summary["diagnostics"][name]["last"], value, delta=within)
@@ -82,7 +84,21 @@ class Extrema(SolverTest):
     def test_a_slanted_peak(self):
         for ranks in 0, 2:
             self.finds("domain = {{0, '2*pi'}, {0, '2*pi'}}, grid = 16,",
-                       "cos(x + y - 3.3) + cos(x - 4) + cos(y + 0.7)", ranks=ranks, top=("maximum(u)", 3))
+                       "cos(x + y - 3.3) + cos(x - 4) + cos(y + 0.7)", ranks=ranks,
+                       top=("maximum(u)", 3))
+
+    def test_a_long_slanted_ridge(self):
+        self.finds("domain = {{-8, 8}, {-8, 8}}, grid = 128,",
+                   "exp(-(x + y - 0.37)^2/4 - 4*(x - y - 0.11)^2)", top=("maximum(u)", 1))
+
+    def test_a_speed(self):
+        self.finds("domain = {{0, '2*pi'}, {0, '2*pi'}}, grid = 16,", "sin(x - 0.1)*sin(y - 0.2)",
+                   speed=("maximum(3*sqrt(u_x^2 + u_y^2))", 3))
+
+    def test_counting_points_is_said_to_be_crude(self):
+        found = solve(RING + "equations = {'u_t = u_xx'}, initial = 'sin(x)', times = {1},"
+                      "diagnostics = {area = 'integral(step(u - 0.1))'}")
+        self.assertIn("area integrates a jump", found.messages)
 
     def test_a_jump_does_not_overshoot(self):
         self.finds(RING, "step(1 - abs(x - 3))", top=("maximum(u)", 1), low=("minimum(u)", 0))
