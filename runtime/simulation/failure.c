@@ -63,6 +63,15 @@ static bool try_again(sg_simulation *s, sg_status status, bool repeats)
     return true;
 }
 
+/* A field that has fallen to nearly 0 and not risen again; or -1. */
+static int vanished_field(const sg_simulation *s)
+{
+    for (int f = 0; f < s->pde.fields; f++)
+        if (s->run.fall[f] > 1e6 && s->run.regrowth[f] < 1e3)
+            return f;
+    return -1;
+}
+
 static void name_cause(const sg_simulation *s, bool repeats, sg_failure *error)
 {
     double t = s->run.progress.t, before = s->study.failed_at;
@@ -78,6 +87,11 @@ static void name_cause(const sg_simulation *s, bool repeats, sg_failure *error)
                    "the solution blew up at t = %.6g, and on a coarser grid at t = %.6g: it forms "
                    "a singularity, or detail that neither grid resolves",
                    t, before);
+    else if (s->pde.dims == 0 && !has_grown(s) && vanished_field(s) >= 0)
+        sg_explain(error,
+                   "the run broke down at t = %.9g, where %s is nearly 0: look for its root, "
+                   "logarithm, reciprocal or sign in the equations, unless another field blew up",
+                   t, s->pde.names[vanished_field(s)]);
 }
 
 sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *error)

@@ -172,7 +172,7 @@ static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_
  * share of its arguments' sizes. Gives the place of a narrow departure from the chord; or 1. */
 static double find_spike(const sg_event_watch *w, const probe *p, const sg_expr *call)
 {
-    enum { FEWEST = 8, MOST = 512 };
+    enum { FEWEST = 8, MOST = 2048 };
     double ends[SG_MAX_ARGUMENTS][2], change = 0;
     for (int k = 0; k < call->arity; k++) {
         double a = ends[k][0] = value_at(w, p, call->arg[k], 0),

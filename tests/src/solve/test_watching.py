@@ -45,6 +45,11 @@ class Stops(SolverTest):
     def test_a_field_that_ends_at_zero_has_not_decayed(self):
         self.stops_at(2, BALL + "stop = 'h < 0'")
 
+    def test_a_tank_that_runs_dry_needs_one(self):
+        tank = "equations = {'h_t = -sqrt(h)'}, initial = 1, times = {3}, "
+        self.assertIn("where h is nearly 0", solve(tank).messages)
+        self.stops_at(1.8, tank + "stop = 'h < 0.01'")
+
     def test_under_a_splitting(self):
         self.stops_at(np.arcsin(0.9), "equations = {'u_tt = -u'}, initial = {u = 0, u_t = 1},"
                       "times = {20}, stop = 'u > 0.9'", "--scheme blanes_moan_s6")
