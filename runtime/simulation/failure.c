@@ -67,7 +67,7 @@ static bool try_again(sg_simulation *s, sg_status status, bool repeats)
 static int vanished_field(const sg_simulation *s)
 {
     for (int f = 0; f < s->pde.fields; f++)
-        if (s->run.fall[f] > 1e6 && s->run.regrowth[f] < 1e3)
+        if (s->run.fall[f] > 100 && s->run.regrowth[f] < 30)
             return f;
     return -1;
 }
@@ -75,6 +75,7 @@ static int vanished_field(const sg_simulation *s)
 static void name_cause(const sg_simulation *s, bool repeats, sg_failure *error)
 {
     double t = s->run.progress.t, before = s->study.failed_at;
+    const sg_failure first = error ? *error : (sg_failure){0};
     if (s->study.erratic)
         sg_explain(error,
                    "the run broke down at t = %.6g, and another at t = %.6g, so the cause is not "
@@ -89,9 +90,9 @@ static void name_cause(const sg_simulation *s, bool repeats, sg_failure *error)
                    t, before);
     else if (s->pde.dims == 0 && !has_grown(s) && vanished_field(s) >= 0)
         sg_explain(error,
-                   "the run broke down at t = %.9g, where %s is nearly 0: look for its root, "
-                   "logarithm, reciprocal or sign in the equations, unless another field blew up",
-                   t, s->pde.names[vanished_field(s)]);
+                   "%s; %s has fallen to nearly 0, so look for its root, logarithm, reciprocal or "
+                   "sign in the equations",
+                   first.message, s->pde.names[vanished_field(s)]);
 }
 
 sg_status sg_assess_failure(sg_simulation *s, sg_status status, sg_failure *error)
