@@ -91,6 +91,15 @@ if(PROJECT_IS_TOP_LEVEL)
     "Checks a splitting scheme against its order conditions, and writes it as C, Fortran,
 Python, SUNDIALS coefficients, JSON or LaTeX.")
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gcc | c-compiler, libc6-dev, gnuplot-nox | gnuplot")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "gcc | c-compiler, libc6-dev, gnuplot-nox | gnuplot, fonts-dejavu-core, python3-numpy")
+  # dpkg-shlibdeps cannot see a library that is loaded on demand.
+  get_property(libraries GLOBAL PROPERTY SPLITGEN_LOADED_ON_DEMAND)
+  foreach(library IN LISTS libraries)
+    execute_process(COMMAND dpkg-query --search ${library} OUTPUT_VARIABLE owner ERROR_QUIET)
+    if(owner MATCHES "^([^:]+):")
+      string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", ${CMAKE_MATCH_1}")
+    endif()
+  endforeach()
   include(CPack)
 endif()

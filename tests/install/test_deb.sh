@@ -9,6 +9,12 @@ for library in libmpfr liblua libfftw3; do
         fail "the package does not depend on $library"
 done
 dpkg-deb --extract package/splitgen_*.deb root
+for library in libnetcdf libhdf5; do
+    if grep -qa "/usr/lib/.*/${library}[a-z_]*\.so" root/usr/bin/splitsolve; then
+        dpkg-deb --field package/splitgen_*.deb Recommends | grep -F $library >/dev/null ||
+            fail "the package does not recommend $library, which splitsolve loads"
+    fi
+done
 
 test -s root/usr/share/man/man1/splitgen.1
 run_example root/usr/share/splitgen/examples/burgers burgers -DCMAKE_PREFIX_PATH="$scratch/root/usr"

@@ -16,6 +16,7 @@ function(splitgen_load_on_demand name library)
   target_sources(sg_libraries PRIVATE ${name}.c)
   target_compile_definitions(sg_libraries PUBLIC SG_${NAME}_LIBRARY="${path}")
   target_include_directories(sg_libraries SYSTEM PUBLIC ${ARGN})
+  set_property(GLOBAL APPEND PROPERTY SPLITGEN_LOADED_ON_DEMAND "${path}")
   set(SPLITGEN_HAS_${NAME} ON CACHE INTERNAL "")
 endfunction()
 
