@@ -14,16 +14,16 @@ typedef struct {
     sg_snapshot typed;
     mpfr_prec_t precision;
     double budget;
-} inquiry;
+} order_test;
 
-static inquiry open_inquiry(const sg_node *node, const sg_assumptions *assume,
-                            mpfr_prec_t precision)
+static order_test open_order_test(const sg_node *node, const sg_assumptions *assume,
+                                  mpfr_prec_t precision)
 {
     sg_snapshot typed = sg_snapshot_take(sg_rounded_parameters(node, false));
-    return (inquiry){{.node = node, .assume = *assume}, typed, precision, CLAIM_WORK};
+    return (order_test){{.node = node, .assume = *assume}, typed, precision, CLAIM_WORK};
 }
 
-static void close_inquiry(inquiry *q)
+static void close_order_test(order_test *q)
 {
     free(q->typed.parameters.items);
     sg_snapshot_free(&q->typed);
@@ -36,7 +36,7 @@ static long double reach_of(const sg_parameter *p)
     return (p->digits ? 5 : 100) * sg_parameter_radius(p);
 }
 
-static bool has_exact_neighbour(inquiry *q, const sg_order *order)
+static bool has_exact_neighbour(order_test *q, const sg_order *order)
 {
     q->goal.order = *order;
     int digits = sg_digits_in(q->precision) - 5;
@@ -49,7 +49,7 @@ static bool has_exact_neighbour(inquiry *q, const sg_order *order)
 }
 
 /* Adds to `sure` the conditions of this degree with as many B's as can be confirmed. */
-static bool confirm_degree(inquiry *q, sg_order *sure, const sg_verdict *verdict, int degree)
+static bool confirm_degree(order_test *q, sg_order *sure, const sg_verdict *verdict, int degree)
 {
     const sg_order *measured = &verdict->measured->order;
     int most_b = sg_order_most_b(measured, degree), before = sg_order_most_b(sure, degree - 1);
@@ -66,7 +66,7 @@ static bool confirm_degree(inquiry *q, sg_order *sure, const sg_verdict *verdict
     return false;
 }
 
-static void confirm_if_new(inquiry *q, sg_order *sure, sg_order trial)
+static void confirm_if_new(order_test *q, sg_order *sure, sg_order trial)
 {
     for (int k = 0; k <= SG_MAX_WORD_LENGTH; k++)
         sg_order_raise(&trial, k, sure->degree[k]);
@@ -74,7 +74,7 @@ static void confirm_if_new(inquiry *q, sg_order *sure, sg_order trial)
         *sure = trial;
 }
 
-static void confirm_further(inquiry *q, sg_verdict *v)
+static void confirm_further(order_test *q, sg_verdict *v)
 {
     const sg_order *measured = &v->measured->order;
     /* The truth is usually at the measured order or just below, which saves the long climb. */
@@ -89,7 +89,7 @@ static void confirm_further(inquiry *q, sg_verdict *v)
 
 static void confirm(sg_verdict *v, const sg_node *node, const sg_assumptions *assume)
 {
-    inquiry q = open_inquiry(node, assume, v->form.precision);
+    order_test q = open_order_test(node, assume, v->form.precision);
     bool claims = sg_order_plain(&node->claim) > 0, states_digits = false;
     for (size_t i = 0; i < q.typed.parameters.count; i++)
         states_digits |= q.typed.parameters.items[i]->digits > 0;
@@ -103,7 +103,7 @@ static void confirm(sg_verdict *v, const sg_node *node, const sg_assumptions *as
         confirm_further(&q, v);
     }
     v->cut_short = q.budget <= 0;
-    close_inquiry(&q);
+    close_order_test(&q);
 }
 
 static sg_verdict measured_only(const sg_node *node, const sg_assumptions *assume,
@@ -126,8 +126,9 @@ sg_verdict sg_judge(const sg_node *node, const sg_assumptions *assume, mpfr_prec
 }
 
 /* The highest order from `most` down to `least` that Newton's method confirms, as the member `gain`
- * of the inquiry's goal; or else `sure`. */
-static int confirm_gain(inquiry *q, const sg_order *order, int *gain, int most, int least, int sure)
+ * of the test's goal; or else `sure`. */
+static int confirm_gain(order_test *q, const sg_order *order, int *gain, int most, int least,
+                        int sure)
 {
     for (*gain = most; *gain > sure && *gain >= least; --*gain)
         if (has_exact_neighbour(q, order))
@@ -137,7 +138,7 @@ static int confirm_gain(inquiry *q, const sg_order *order, int *gain, int most, 
     return confirmed;
 }
 
-static void judge_projection(sg_verdict *v, inquiry *q, int claim, bool thorough)
+static void judge_projection(sg_verdict *v, order_test *q, int claim, bool thorough)
 {
     int order = sg_order_plain(&v->order);
     v->projected_order = order;
@@ -154,7 +155,7 @@ static void judge_projection(sg_verdict *v, inquiry *q, int claim, bool thorough
                                           thorough ? 0 : claim, v->projected_order);
 }
 
-static void judge_processing(sg_verdict *v, inquiry *q, int claim)
+static void judge_processing(sg_verdict *v, order_test *q, int claim)
 {
     int order = sg_order_plain(&v->order);
     v->processing = sg_measure_processed(&v->form, &q->goal.assume, order, claim);
@@ -168,7 +169,7 @@ void sg_judge_gains(sg_verdict *v, const sg_goal *goal, bool thorough)
 {
     if (sg_order_plain(&v->order) == 0)
         return;
-    inquiry q = open_inquiry(goal->node, &goal->assume, v->form.precision);
+    order_test q = open_order_test(goal->node, &goal->assume, v->form.precision);
     judge_projection(v, &q, goal->projected, thorough);
     if (goal->processed || thorough)
         judge_processing(v, &q, goal->processed);
@@ -176,7 +177,7 @@ void sg_judge_gains(sg_verdict *v, const sg_goal *goal, bool thorough)
         (v->projected_order < goal->projected && q.budget <= 0) ||
         (v->processed_order < goal->processed &&
          (q.budget <= 0 || (v->processing.unfinished && v->processing.order < goal->processed)));
-    close_inquiry(&q);
+    close_order_test(&q);
 }
 
 bool sg_verdict_meets(const sg_verdict *v, const sg_goal *goal)
@@ -207,9 +208,9 @@ bool sg_goal_is_met(const sg_goal *goal, mpfr_prec_t precision)
     sg_verdict verdict = measured_only(goal->node, &goal->assume, precision);
     bool met = sg_order_covers(&verdict.order, &goal->order);
     if (!met && sg_order_covers(&verdict.measured->order, &goal->order)) {
-        inquiry q = open_inquiry(goal->node, &goal->assume, precision);
+        order_test q = open_order_test(goal->node, &goal->assume, precision);
         met = has_exact_neighbour(&q, &goal->order);
-        close_inquiry(&q);
+        close_order_test(&q);
         verdict.order = goal->order;
     }
     if (met && (goal->projected || goal->processed)) {

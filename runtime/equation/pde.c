@@ -327,7 +327,7 @@ static sg_status read_all(sg_reader *reader)
                            differentiates_complex(pde->field[f].initial);
     for (int i = 0; i < pde->diagnostics; i++)
         pde->is_complex |= differentiates_complex(pde->diagnostic[i].tree);
-    if (pde->dims > 0)
+    if (pde->dims > 0 && !pde->forest->pool->failed)
         sg_find_narrow_features(pde);
     status = sg_check_well_posed(pde, &pde->whole, reader->error);
     return status ? status : sg_check_conditions(pde, reader->error);
