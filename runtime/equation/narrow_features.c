@@ -57,6 +57,13 @@ bool sg_can_localise(const sg_expr *e)
     return e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_FUNCTION && !is_gentle);
 }
 
+const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e)
+{
+    if (e->kind != SG_EXPR_FUNCTION || e->index < SG_ABS || e->index > SG_MAXIMUM)
+        return NULL;
+    return e->arity == 1 ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
+}
+
 /* Leaves only what depends on place and time. Each field, array or call becomes a number between
  * 0.3 and 0.9, and each another one, so that nothing cancels. */
 static const sg_expr *as_formula(sg_forest *f, const sg_expr *e, const void *ctx)
@@ -205,12 +212,10 @@ static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
         scan_tree(s, e->arg[i], variables, seen);
     if (!sg_can_localise(e))
         return;
+    const sg_expr *argument = sg_switch_argument(s->forest, e);
     for (int v = 0; v < SG_VARIABLES; v++) {
         s->criticals[v] = 0;
-        if (sg_is_function(e, SG_MINIMUM) || sg_is_function(e, SG_MAXIMUM))
-            add_argument(s, sg_subtract(s->forest, e->arg[0], e->arg[1]), v);
-        else
-            add_argument(s, e->arg[e->kind == SG_EXPR_DIVIDE], v);
+        add_argument(s, argument ? argument : e->arg[e->kind == SG_EXPR_DIVIDE], v);
         if (e->kind == SG_EXPR_POWER)
             add_argument(s, e->arg[1], v);
         merge_critical_points(s, v);
@@ -220,11 +225,9 @@ static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
             add_spots(s, e, v);
 }
 
-/* Finds the spots along these variables. Gives the tree as a formula; or NULL if it has none. */
+/* Finds the spots along these variables. Gives the tree as a formula; or NULL without memory. */
 static const sg_expr *find_spots(scan *s, const sg_expr *tree, unsigned variables)
 {
-    if (!localises(tree, variables))
-        return NULL;
     sg_pool *pool = s->forest->pool;
     const sg_expr *formula = sg_rewrite(s->forest, tree, as_formula, NULL);
     bool *seen = SG_TAKE(pool, s->forest->count, bool);
@@ -268,6 +271,8 @@ static bool scan_stretch(const sg_pde *pde, const sg_expr *e, sg_interval stretc
 size_t sg_find_brief_pulses(const sg_pde *pde, const sg_expr *e, double longest, double *times,
                             size_t capacity)
 {
+    if (!localises(e, SG_USES_TIME))
+        return 0;
     double t = pde->start, end = pde->times[pde->time_count - 1], length = end - t;
     size_t count = 0;
     for (int i = 0; i < MOST_STRETCHES && t < end && count < capacity; i++) {
@@ -329,6 +334,8 @@ static double prominence(const scan *s, const sg_expr *formula, const double *po
 /* Tries each combination of the variables' spots. */
 static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_expr *tree, int field)
 {
+    if (!localises(tree, SG_USES_PLACE))
+        return;
     const sg_expr *formula = find_spots(&s, tree, SG_USES_PLACE | SG_USES_TIME);
     if (!formula)
         return;
@@ -367,18 +374,15 @@ void sg_find_narrow_features(sg_pde *pde)
     for (int f = 0; f < pde->fields; f++) {
         scan at_start = domain;
         at_start.range[SG_TIME_VARIABLE].upper = pde->start;
-        if (localises(pde->field[f].initial, SG_USES_PLACE))
-            add_features(pde, features, at_start, pde->field[f].initial, f);
-        if (localises(pde->whole.rate[f], SG_USES_PLACE))
-            add_features(pde, features, domain, pde->whole.rate[f], -1);
+        add_features(pde, features, at_start, pde->field[f].initial, f);
+        add_features(pde, features, domain, pde->whole.rate[f], -1);
     }
     for (size_t i = 0; pde->dims > 1 && i < pde->conditions; i++) {
         const sg_condition *c = &pde->condition[i];
         scan face = domain;
         sg_interval *across = &face.range[c->axis];
         across->lower = across->upper = c->side ? across->upper : across->lower;
-        if (localises(c->data, SG_USES_PLACE))
-            add_features(pde, features, face, c->data, -1);
+        add_features(pde, features, face, c->data, -1);
     }
     pde->features = sg_pool_copy(pde->forest->pool, features, pde->feature_count, sizeof *features);
     pde->forest->pool->failed |= scratch.failed;

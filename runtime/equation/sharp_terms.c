@@ -27,10 +27,9 @@ static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
         return (sg_sharp_term){e, NULL, false};
     if (e->kind != SG_EXPR_FUNCTION)
         return (sg_sharp_term){0};
-    if (e->index >= SG_ABS && e->index <= SG_MAXIMUM) {
-        const sg_expr *lead = e->arity == 1 ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
+    const sg_expr *lead = sg_switch_argument(f, e);
+    if (lead)
         return (sg_sharp_term){sg_apply(f, SG_HEAVISIDE, lead), lead, true};
-    }
     bool saturates = e->index == SG_TANH || e->index == SG_ATAN || e->index == SG_ERF;
     return saturates || e->index == SG_EXP ? (sg_sharp_term){e, e->arg[0], saturates}
                                            : (sg_sharp_term){0};

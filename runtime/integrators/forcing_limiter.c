@@ -74,10 +74,8 @@ static void find_breaks(survey *s, const sg_expr *e, bool localised)
     if (!(e->uses & SG_USES_TIME) || s->seen[2 * e->id + localised])
         return;
     s->seen[2 * e->id + localised] = true;
-    const sg_expr *turning =
-        localised && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR) ? e : NULL;
-    if (e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM)
-        turning = e->arity == 1 ? e->arg[0] : sg_subtract(&s->forest, e->arg[0], e->arg[1]);
+    bool is_difference = localised && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR);
+    const sg_expr *turning = is_difference ? e : sg_switch_argument(&s->forest, e);
     if (turning && turning->uniform && sg_is_formula(turning) && !turning->is_complex)
         mark_roots(s, turning);
     bool waves = sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) || e->kind == SG_EXPR_CALL;

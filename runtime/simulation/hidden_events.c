@@ -1,6 +1,6 @@
 /* Finds a step that has jumped over a term which acts only in a narrow range of the fields, as a
  * barrier does on a particle. No sample saw that term, so no estimate did. Such a step is taken
- * back, and the run stops inside the event on its way through.
+ * back, and replaced by one that ends inside the event.
  *
  * The fields are followed at a few points, along a parabola through their last three values. */
 #include "equation/sharp_terms.h"
