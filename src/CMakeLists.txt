@@ -1,7 +1,7 @@
 # What the programs share.
 add_library(sg_common STATIC common/chart.c common/gnuplot.c common/results.c)
 target_include_directories(sg_common PUBLIC . ../runtime/include)
-target_link_libraries(sg_common PUBLIC sg_support PRIVATE PkgConfig::JANSSON)
+target_link_libraries(sg_common PUBLIC sg_support PkgConfig::JANSSON m)
 
 # The benchmark problems, and how a scheme is measured on one.
 add_library(sg_problems STATIC problems/burgers.c problems/case.c problems/cole_hopf.c

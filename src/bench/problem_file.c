@@ -72,13 +72,13 @@ static sg_status run_rows(session *s, const sg_stepper *stepper, sg_result *rows
 
 static void print_json(const session *s, const sg_scheme *scheme, const sg_result *row)
 {
-    sg_text object = {0};
-    sg_json_string(&object, "scheme", scheme->name);
-    sg_json_string(&object, "problem", s->options->file);
-    sg_json_number(&object, "time", s->reference.time);
-    sg_json_number(&object, "reference_error", s->reference.estimate);
-    sg_json_result(&object, row, scheme->operators, s->options);
-    sg_json_print(&object);
+    json_t *object = json_object();
+    sg_json_string(object, "scheme", scheme->name);
+    sg_json_string(object, "problem", s->options->file);
+    sg_json_number(object, "time", s->reference.time);
+    sg_json_number(object, "reference_error", s->reference.estimate);
+    sg_json_result(object, row, scheme->operators, s->options);
+    sg_json_print(object);
 }
 
 static int run_scheme(session *s, const sg_scheme *scheme, const sg_stepper *stepper)

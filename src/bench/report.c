@@ -1,7 +1,6 @@
 /* A benchmark's results, as a table or as JSON lines. */
 #include "bench/report.h"
 
-#include "common/results.h"
 #include "support/diagnostic.h"
 
 #include <stdlib.h>
@@ -80,7 +79,7 @@ void sg_print_table(const sg_trial *trial, const sg_result *results, size_t coun
     free(title);
 }
 
-void sg_json_result(sg_text *object, const sg_result *result, int operators,
+void sg_json_result(json_t *object, const sg_result *result, int operators,
                     const sg_bench_options *options)
 {
     sg_json_number(object, "threads", (double)options->threads);
@@ -102,24 +101,24 @@ void sg_json_result(sg_text *object, const sg_result *result, int operators,
 void sg_print_json(const sg_trial *trial, const sg_result *result, const sg_bench_options *options)
 {
     const sg_settings *s = &trial->problem->settings;
-    sg_text object = {0};
-    sg_json_string(&object, "scheme", trial->scheme->name);
-    sg_json_string(&object, "problem", trial->problem->benchmark->name);
+    json_t *object = json_object();
+    sg_json_string(object, "scheme", trial->scheme->name);
+    sg_json_string(object, "problem", trial->problem->benchmark->name);
     if (s->nu != 0)
-        sg_json_number(&object, "nu", s->nu);
-    sg_json_number(&object, "time", s->time);
+        sg_json_number(object, "nu", s->nu);
+    sg_json_number(object, "time", s->time);
     if (s->grid)
-        sg_json_number(&object, "grid", (double)s->grid);
+        sg_json_number(object, "grid", (double)s->grid);
     if (s->space)
-        sg_json_string(&object, "space", sg_space_names[s->space - 1]);
+        sg_json_string(object, "space", sg_space_names[s->space - 1]);
     if (s->advection)
-        sg_json_string(&object, "advection", sg_advection_names[s->advection - 1]);
+        sg_json_string(object, "advection", sg_advection_names[s->advection - 1]);
     if (s->closure)
-        sg_json_string(&object, "closure", sg_closure_names[s->closure - 1]);
-    sg_json_result(&object, result, trial->scheme->operators, options);
+        sg_json_string(object, "closure", sg_closure_names[s->closure - 1]);
+    sg_json_result(object, result, trial->scheme->operators, options);
     if (result->tolerance > 0)
-        sg_json_number(&object, "rejected", (double)result->progress.rejected);
-    sg_json_number(&object, "wall_seconds", result->wall_seconds);
-    sg_json_number(&object, "setup_seconds", trial->setup_seconds);
-    sg_json_print(&object);
+        sg_json_number(object, "rejected", (double)result->progress.rejected);
+    sg_json_number(object, "wall_seconds", result->wall_seconds);
+    sg_json_number(object, "setup_seconds", trial->setup_seconds);
+    sg_json_print(object);
 }

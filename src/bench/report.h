@@ -4,7 +4,7 @@
 
 #include "bench/measure.h"
 #include "bench/options.h"
-#include "support/text.h"
+#include "common/results.h"
 
 /* Such as "example1, nu = 0.03, t = 1, grid 512, series"; for the caller to free. */
 char *sg_case_title(const sg_case *problem);
@@ -25,7 +25,7 @@ typedef struct {
 /* The parts that do not depend on the kind of problem. */
 void sg_print_rows(const sg_table_heading *heading, const sg_result *results, size_t count,
                    const sg_bench_options *options);
-void sg_json_result(sg_text *object, const sg_result *result, int operators,
+void sg_json_result(json_t *object, const sg_result *result, int operators,
                     const sg_bench_options *options);
 
 void sg_print_table(const sg_trial *trial, const sg_result *results, size_t count,

@@ -4,6 +4,7 @@
 
 #include "support/text.h"
 
+#include <jansson.h>
 #include <splitgen/solver.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -15,12 +16,17 @@ typedef struct {
 /* The first of 15, 16 and 17 digits that reads back as x. Use as sg_exactly(x).text. */
 sg_digits sg_exactly(double x);
 
-/* Members of an object, which starts as an empty text. A number that is not finite is null. */
-void sg_json_string(sg_text *object, const char *key, const char *value);
-void sg_json_number(sg_text *object, const char *key, double value);
-void sg_json_bool(sg_text *object, const char *key, bool value);
-/* Prints the object as one line of standard output, and frees it. */
-void sg_json_print(sg_text *object);
+/* Each adds a member to an object from json_object(). A whole number is written as an integer, and
+ * one that is not finite as null. */
+void sg_json_string(json_t *object, const char *key, const char *value);
+void sg_json_number(json_t *object, const char *key, double value);
+void sg_json_bool(json_t *object, const char *key, bool value);
+/* Gives the new member, an empty object that `object` owns. */
+json_t *sg_json_object(json_t *object, const char *key);
+
+/* Both free the object. One gives its text, for the caller to free; the other prints that. */
+char *sg_json_line(json_t *object);
+void sg_json_print(json_t *object);
 
 /* The exit status that the runtime's status calls for. */
 int sg_exit_status(sg_status status);

@@ -1,6 +1,7 @@
 /* Runs sg_solve inside a scope, and passes on what it gives as texts and arrays. */
 #include "splitgen/splitsolve.h"
 
+#include "common/results.h"
 #include "solve/output/results.h"
 #include "solve/summary.h"
 #include "support/diagnostic.h"
@@ -136,12 +137,9 @@ static void tell_summary(void *ctx, const sg_layout *layout, const sg_summary *s
              history, summary->rows);
     }
     free(history);
-    sg_text members = {0};
-    sg_summary_json(layout, summary, &members);
-    char *object = sg_format("{%s}", sg_text_string(&members));
+    char *object = sg_json_line(sg_summary_json(layout, summary));
     tell(r->solve, SG_RESULT_SUMMARY, object, NULL, 0);
     free(object);
-    sg_text_free(&members);
     r->told_axes = false;
 }
 

@@ -99,8 +99,7 @@ static void print_summary(void *ctx, const sg_layout *layout, const sg_summary *
     if (sg_world_rank() > 0 || (summary->status && layout->parameter_count == 0))
         return;
     if (options->json) {
-        sg_summary_json(layout, summary, &text);
-        sg_json_print(&text);
+        sg_json_print(sg_summary_json(layout, summary));
         return;
     }
     sg_summary_lines(layout, summary, &text);
@@ -112,12 +111,12 @@ static void print_summary(void *ctx, const sg_layout *layout, const sg_summary *
 static void print_explanation(void *ctx, const char *plan)
 {
     const sg_solve_options *options = ctx;
-    sg_text object = {0};
     if (sg_world_rank() > 0)
         return;
     if (options->json) {
-        sg_json_string(&object, "plan", plan);
-        sg_json_print(&object);
+        json_t *object = json_object();
+        sg_json_string(object, "plan", plan);
+        sg_json_print(object);
     } else {
         printf("%s%s", plan, *plan && plan[strlen(plan) - 1] == '\n' ? "" : "\n");
     }

@@ -25,22 +25,25 @@ static history history_of(const sg_layout *layout, const sg_summary *summary, si
     return h;
 }
 
-/* Frees the inner object. Keys are names from formulas, and need no escapes. */
-static void add_object(sg_text *object, const char *key, sg_text *inner)
+static void add_histories(const sg_layout *layout, const sg_summary *s, json_t *diagnostics)
 {
-    sg_text_printf(object, "%s\"%s\": {%s}", object->length ? ", " : "", key,
-                   sg_text_string(inner));
-    sg_text_free(inner);
+    for (size_t i = 0; i < layout->diagnostic_count; i++) {
+        history h = history_of(layout, s, i);
+        json_t *entry = sg_json_object(diagnostics, layout->diagnostics[i]);
+        sg_json_number(entry, "first", h.first);
+        sg_json_number(entry, "last", h.last);
+        sg_json_number(entry, "drift", h.drift);
+    }
 }
 
-void sg_summary_json(const sg_layout *layout, const sg_summary *s, sg_text *object)
+json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
 {
-    sg_text inner = {0};
-    for (size_t i = 0; i < layout->parameter_count; i++)
-        sg_json_number(&inner, layout->parameters[i],
-                       layout->parameter_values[s->member * layout->parameter_count + i]);
+    json_t *object = json_object();
     if (layout->parameter_count > 0) {
-        add_object(object, "parameters", &inner);
+        json_t *parameters = sg_json_object(object, "parameters");
+        for (size_t i = 0; i < layout->parameter_count; i++)
+            sg_json_number(parameters, layout->parameters[i],
+                           layout->parameter_values[s->member * layout->parameter_count + i]);
         sg_json_bool(object, "failed", s->status != SG_EXIT_DONE);
     }
     sg_json_string(object, "scheme", s->scheme);
@@ -52,16 +55,9 @@ void sg_summary_json(const sg_layout *layout, const sg_summary *s, sg_text *obje
     sg_json_number(object, "cpu_seconds", s->cpu_seconds);
     sg_json_number(object, "t", s->time);
     sg_json_bool(object, "stopped", s->stopped);
-    for (size_t i = 0; s->rows > 0 && i < layout->diagnostic_count; i++) {
-        history h = history_of(layout, s, i);
-        sg_text entry = {0};
-        sg_json_number(&entry, "first", h.first);
-        sg_json_number(&entry, "last", h.last);
-        sg_json_number(&entry, "drift", h.drift);
-        add_object(&inner, layout->diagnostics[i], &entry);
-    }
-    if (inner.length > 0)
-        add_object(object, "diagnostics", &inner);
+    if (s->rows > 0 && layout->diagnostic_count > 0)
+        add_histories(layout, s, sg_json_object(object, "diagnostics"));
+    return object;
 }
 
 static void add_axes(const sg_layout *layout, bool periodic, sg_text *text)

@@ -5,8 +5,10 @@
 #include "solve/solve.h"
 #include "support/text.h"
 
-/* Adds the members of the object that --json prints. */
-void sg_summary_json(const sg_layout *layout, const sg_summary *summary, sg_text *object);
+#include <jansson.h>
+
+/* The object that --json prints, for the caller to free. */
+json_t *sg_summary_json(const sg_layout *layout, const sg_summary *summary);
 
 /* Adds lines for people. */
 void sg_summary_lines(const sg_layout *layout, const sg_summary *summary, sg_text *text);
