@@ -1,9 +1,9 @@
 /* Reads an equation's statements into trees, and checks that they make a whole problem. */
 #include "equation/boundary.h"
-#include "equation/linear_part.h"
-#include "equation/narrow_features.h"
 #include "equation/reader.h"
 #include "expr/calculus.h"
+#include "features/linear_part.h"
+#include "features/narrow_features.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef SG_INTEGRATORS_INTEGRATOR_H
 #define SG_INTEGRATORS_INTEGRATOR_H
 
-#include "integrators/forcing_limiter.h"
+#include "features/forcing_limiter.h"
 #include "spaces/grid.h"
 
 #include <math.h>

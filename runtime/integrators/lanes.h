@@ -3,7 +3,7 @@
 #ifndef SG_INTEGRATORS_LANES_H
 #define SG_INTEGRATORS_LANES_H
 
-#include "planner/split.h"
+#include "methods/split.h"
 
 typedef struct {
     const sg_split *split;

@@ -3,8 +3,8 @@
 
 #include "core/sweep.h"
 #include "core/weno_kernel.h"
-#include "equation/conservation_law.h"
 #include "expr/calculus.h"
+#include "features/conservation_law.h"
 #include "spaces/evaluator.h"
 
 #include <string.h>

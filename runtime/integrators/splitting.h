@@ -3,7 +3,7 @@
 #define SG_INTEGRATORS_SPLITTING_H
 
 #include "integrators/integrator.h"
-#include "planner/split.h"
+#include "methods/split.h"
 
 /* Makes the grid too, from the split's space. It sets the request's width as the scheme needs. The
  * split and `accuracy` must outlive the result. A tolerance of 0 means equal steps. */

@@ -1,6 +1,6 @@
 /* An operator whose flow has a closed form. One that depends on time is held at the clock of the
  * drift, which is then the only operator that moves time. */
-#include "equation/exact_flow.h"
+#include "features/exact_flow.h"
 #include "methods/method.h"
 #include "spaces/evaluator.h"
 #include "steppers/stepper.h"

@@ -1,7 +1,7 @@
 /* Any operator, by exponential Adams steps within each flow. */
 #include "methods/integrated.h"
 
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 #include "integrators/adams.h"
 
 /* The tightest bound on each inner step that rounding allows, and the loosest that is safe. */

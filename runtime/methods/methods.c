@@ -1,5 +1,5 @@
 /* The table of methods, and what an operator's trees say of the steps that it can take. */
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 #include "methods/method.h"
 
 static const sg_method *const methods[] = {

@@ -1,5 +1,5 @@
 /* The plan, in lines for people. */
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 #include "simulation/simulation.h"
 
 #include <stdarg.h>

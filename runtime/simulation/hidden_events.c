@@ -3,8 +3,8 @@
  * back, and replaced by one that ends inside the event.
  *
  * The fields are followed at a few points, along a parabola through their last three values. */
-#include "equation/sharp_terms.h"
 #include "expr/interval.h"
+#include "features/sharp_terms.h"
 #include "simulation/run.h"
 
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Reads the equation, chooses how to solve it, and says what that needs. */
 #include "equation/boundary.h"
-#include "equation/conservation_law.h"
-#include "equation/linear_part.h"
-#include "equation/self_driven.h"
+#include "features/conservation_law.h"
+#include "features/linear_part.h"
+#include "features/self_driven.h"
 #include "integrators/splitting.h"
 #include "integrators/unsplit.h"
 #include "simulation/simulation.h"

@@ -1,7 +1,7 @@
 /* Chooses reduced grids, from the spectrum of the initial values and then of each run. */
 #include "simulation/reduced_grid.h"
 
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 #include "spaces/evaluator.h"
 
 #include <string.h>

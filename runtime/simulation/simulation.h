@@ -3,8 +3,8 @@
 #ifndef SG_SIMULATION_SIMULATION_H
 #define SG_SIMULATION_SIMULATION_H
 
-#include "integrators/forcing_limiter.h"
-#include "planner/split.h"
+#include "features/forcing_limiter.h"
+#include "methods/split.h"
 #include "simulation/record.h"
 #include "splitgen/simulation.h"
 

@@ -1,5 +1,5 @@
 /* The space of ordinary differential equations: one point. */
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 #include "spaces/evaluator.h"
 #include "spaces/plain.h"
 #include "spaces/space.h"

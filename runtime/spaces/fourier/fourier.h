@@ -3,7 +3,7 @@
 #ifndef SG_SPACES_FOURIER_H
 #define SG_SPACES_FOURIER_H
 
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 #include "spaces/space.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Finds the narrow peaks and bands of an equation's formulas from their trees. One that falls
  * between the points of every grid, or of every step, is missed by a run and its check alike. */
-#ifndef SG_EQUATION_NARROW_FEATURES_H
-#define SG_EQUATION_NARROW_FEATURES_H
+#ifndef SG_FEATURES_NARROW_FEATURES_H
+#define SG_FEATURES_NARROW_FEATURES_H
 
 #include "equation/pde.h"
 

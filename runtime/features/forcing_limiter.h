@@ -1,7 +1,7 @@
 /* Finds the jumps and brief events in what drives an equation. A step that passes over one without
  * sampling it estimates no error, so the controller cannot be left to find them. */
-#ifndef SG_INTEGRATORS_FORCING_LIMITER_H
-#define SG_INTEGRATORS_FORCING_LIMITER_H
+#ifndef SG_FEATURES_FORCING_LIMITER_H
+#define SG_FEATURES_FORCING_LIMITER_H
 
 #include "equation/pde.h"
 

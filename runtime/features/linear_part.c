@@ -1,5 +1,5 @@
 /* The part of an operator that is linear with constant coefficients, and its short waves. */
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Operators whose flows have a closed form, found from their trees. */
-#ifndef SG_EQUATION_EXACT_FLOW_H
-#define SG_EQUATION_EXACT_FLOW_H
+#ifndef SG_FEATURES_EXACT_FLOW_H
+#define SG_FEATURES_EXACT_FLOW_H
 
 #include "equation/pde.h"
 

@@ -1,6 +1,6 @@
 /* A scalar equation as u_t + div F(u, x, t) = the rest, which may hold sources and diffusion. */
-#ifndef SG_EQUATION_CONSERVATION_LAW_H
-#define SG_EQUATION_CONSERVATION_LAW_H
+#ifndef SG_FEATURES_CONSERVATION_LAW_H
+#define SG_FEATURES_CONSERVATION_LAW_H
 
 #include "equation/pde.h"
 

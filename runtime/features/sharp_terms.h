@@ -1,6 +1,6 @@
 /* The terms of an equation that can act in only a narrow range of the fields. */
-#ifndef SG_EQUATION_SHARP_TERMS_H
-#define SG_EQUATION_SHARP_TERMS_H
+#ifndef SG_FEATURES_SHARP_TERMS_H
+#define SG_FEATURES_SHARP_TERMS_H
 
 #include "equation/pde.h"
 

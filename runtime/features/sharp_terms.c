@@ -1,8 +1,8 @@
 /* Collects the sharp terms, each in a form whose peaks are the ones that matter. */
-#include "equation/sharp_terms.h"
+#include "features/sharp_terms.h"
 
-#include "equation/narrow_features.h"
 #include "expr/calculus.h"
+#include "features/narrow_features.h"
 
 typedef struct {
     sg_sharp_terms *terms;

@@ -1,7 +1,7 @@
 /* Two families have closed forms: shears, whose rates do not read what they change; and
  * u' = (a + c rho) u, where rho is |u|^2 or a power of u. The second has the phase rotations of
  * Schroedinger's equation, and Bernoulli's equation. */
-#include "equation/exact_flow.h"
+#include "features/exact_flow.h"
 
 #include "expr/calculus.h"
 #include "expr/linear.h"

@@ -1,8 +1,8 @@
 /* Reads the fluxes from a scalar equation's tree. */
-#include "equation/conservation_law.h"
+#include "features/conservation_law.h"
 
 #include "equation/boundary.h"
-#include "equation/linear_part.h"
+#include "features/linear_part.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* Matches the steps that a scheme takes against those that the operators can. */
-#include "planner/split.h"
+#include "methods/split.h"
 
 static sg_status operator_suits(const sg_abilities *can, const sg_scheme *scheme, int index,
                                 sg_failure *error)

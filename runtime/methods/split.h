@@ -1,6 +1,6 @@
 /* A split: the operators in the scheme's order, a space, and a method for each operator. */
-#ifndef SG_PLANNER_SPLIT_H
-#define SG_PLANNER_SPLIT_H
+#ifndef SG_METHODS_SPLIT_H
+#define SG_METHODS_SPLIT_H
 
 #include "methods/method.h"
 #include "steppers/stepper.h"

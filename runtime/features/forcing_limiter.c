@@ -1,14 +1,14 @@
 /* Reads the times at which formulas switch or peak from their trees, and samples what drives an
  * equation over the whole run, to keep steps short where it turns sharply. */
-#include "integrators/forcing_limiter.h"
+#include "features/forcing_limiter.h"
 
 #include "core/sweep.h"
 #include "equation/boundary.h"
-#include "equation/linearise.h"
-#include "equation/narrow_features.h"
 #include "expr/calculus.h"
 #include "expr/interval.h"
 #include "expr/kernel.h"
+#include "features/linearise.h"
+#include "features/narrow_features.h"
 
 #include <float.h>
 

@@ -1,6 +1,6 @@
 /* A function such as exp or step can turn sharply only where a part of its argument has a root or
  * an extremum. Those places are isolated along each variable, and the widths there are measured. */
-#include "equation/narrow_features.h"
+#include "features/narrow_features.h"
 
 #include "expr/calculus.h"
 #include "expr/interval.h"

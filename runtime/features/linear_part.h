@@ -1,6 +1,6 @@
 /* The part of an operator that is linear with constant coefficients, and its short waves. */
-#ifndef SG_EQUATION_LINEAR_PART_H
-#define SG_EQUATION_LINEAR_PART_H
+#ifndef SG_FEATURES_LINEAR_PART_H
+#define SG_FEATURES_LINEAR_PART_H
 
 #include "equation/pde.h"
 #include "expr/linear.h"

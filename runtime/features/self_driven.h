@@ -1,6 +1,6 @@
 /* Fields that stay 0 once they are 0, so that all their growth is amplification. */
-#ifndef SG_EQUATION_SELF_DRIVEN_H
-#define SG_EQUATION_SELF_DRIVEN_H
+#ifndef SG_FEATURES_SELF_DRIVEN_H
+#define SG_FEATURES_SELF_DRIVEN_H
 
 #include "equation/pde.h"
 

@@ -1,5 +1,5 @@
 /* Drops the fields that a wall or another field drives, until none is left to drop. */
-#include "equation/self_driven.h"
+#include "features/self_driven.h"
 
 #include "expr/calculus.h"
 
