@@ -100,7 +100,10 @@ int main(void)
                                 {"c30e2f0", "walls", "ext6", 1e-9},
                                 {"c30e2f0", "complex_2d", "milne_2_2_rational", 1e-7},
                                 {"0.2.0", "system", "exponential_adams", 3e-6},
-                                {"0.2.0", "layers", "exponential_adams", 3e-7}};
+                                {"0.2.0", "layers", "exponential_adams", 3e-7},
+                                {"b54a917", "robin", "exponential_adams", 3e-8},
+                                {"b54a917", "system", "exponential_adams", 1e-7},
+                                {"b54a917", "trap", "blanes_moan_srkn11b", 3e-8}};
     struct CMUnitTest tests[SG_COUNT(runs) + 1] = {
         [SG_COUNT(runs)] = cmocka_unit_test(stored_netcdf_starts_a_run)};
     for (size_t i = 0; i < SG_COUNT(runs); i++)
