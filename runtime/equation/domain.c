@@ -120,3 +120,24 @@ sg_status sg_read_domain(sg_reader *reader)
             pde->diagnose_every);
     return read_breaks(reader, SG_TIME_AXIS, &pde->time_breaks, &pde->time_break_count);
 }
+
+sg_status sg_read_discrete(sg_reader *reader)
+{
+    sg_pde *pde = reader->pde;
+    const sg_entry *e = reader->equation->first;
+    while (e && e->kind != SG_ENTRY_DISCRETE)
+        e = e->next;
+    pde->discrete = e != NULL;
+    for (int d = 0; e && d < pde->dims; d++) {
+        if (!pde->axis[d].periodic)
+            return sg_refuse_at(reader->error, e->origin,
+                                "`discrete` needs a periodic domain, but %c is not periodic: "
+                                "between walls the solver chooses its own points",
+                                "xyz"[d]);
+        if (pde->axis[d].cells == 0)
+            return sg_refuse_at(reader->error, e->origin,
+                                "`discrete` makes the grid the model, so it needs `grid`, as in "
+                                "grid = 64");
+    }
+    return SG_OK;
+}

@@ -52,7 +52,7 @@ void sg_equation_axis(sg_equation *equation, double lower, double upper, size_t 
 
 void sg_equation_state(sg_equation *equation, sg_statement kind, const char *name, const char *text)
 {
-    bool known = kind >= SG_TEXT_EQUATION && kind <= SG_TEXT_STOP;
+    bool known = kind >= SG_TEXT_EQUATION && kind <= SG_TEXT_OUTPUT;
     append(equation, (sg_entry){known ? (int)kind : 0, name, .text = text ? text : ""});
 }
 
@@ -92,6 +92,11 @@ void sg_equation_diagnose_every(sg_equation *equation, double interval)
 {
     if (equation)
         equation->diagnose_every = interval;
+}
+
+void sg_equation_discrete(sg_equation *equation)
+{
+    append(equation, (sg_entry){.kind = SG_ENTRY_DISCRETE});
 }
 
 void sg_equation_seed(sg_equation *equation, unsigned long long seed)

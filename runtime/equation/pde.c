@@ -5,11 +5,7 @@
 #include "features/linear_part.h"
 #include "features/narrow_features.h"
 
-#include <stdio.h>
 #include <string.h>
-#include <strings.h>
-
-enum { ANYTHING = SG_ALLOW_PLACE | SG_ALLOW_FIELDS };
 
 static const sg_expr *parse_from(sg_reader *reader, const sg_entry *entry, size_t from,
                                  unsigned allowed, int field)
@@ -47,7 +43,7 @@ static sg_status read_rate(sg_reader *reader, const sg_entry *entry)
     if (*rate)
         return sg_refuse_text(reader, entry, 0, "%s has two equations; join them in one",
                               meaning->name);
-    *rate = parse_from(reader, entry, left.body, ANYTHING, 0);
+    *rate = parse_from(reader, entry, left.body, SG_ALLOW_STATE, 0);
     return *rate ? SG_OK : SG_UNUSABLE;
 }
 
@@ -116,7 +112,8 @@ static sg_status read_initial(sg_reader *reader, const sg_entry *entry)
                             pde->fields, pde->names[0], pde->names[1]);
     sg_pde_field *field = &pde->field[m ? m->field : 0];
     if (entry->kind == SG_TEXT_INITIAL) {
-        field->initial = parse_from(reader, entry, 0, ANYTHING | SG_ALLOW_NOISE, m ? m->field : 0);
+        field->initial =
+            parse_from(reader, entry, 0, SG_ALLOW_STATE | SG_ALLOW_NOISE, m ? m->field : 0);
         return field->initial ? SG_OK : SG_UNUSABLE;
     }
     const sg_expr *norm = parse_from(reader, entry, 0, 0, 0);
@@ -218,83 +215,6 @@ static sg_status resolve_initial_values(sg_reader *reader)
     return SG_OK;
 }
 
-static bool comes_after(const char *a, const char *b)
-{
-    return (strcasecmp(a, b) ? strcasecmp(a, b) : strcmp(a, b)) > 0;
-}
-
-static sg_status add_diagnostic(sg_reader *reader, const char *name, const char *suffix,
-                                const sg_expr *tree)
-{
-    sg_pde *pde = reader->pde;
-    size_t size = strlen(name) + strlen(suffix) + 1;
-    char *whole = SG_TAKE(reader->forest->pool, size, char);
-    if (!whole)
-        return SG_NO_MEMORY;
-    snprintf(whole, size, "%s%s", name, suffix);
-    int at = pde->diagnostics++;
-    for (; at > 0 && comes_after(pde->diagnostic[at - 1].name, whole); at--)
-        pde->diagnostic[at] = pde->diagnostic[at - 1];
-    pde->diagnostic[at] = (sg_diagnostic){whole, tree};
-    return SG_OK;
-}
-
-static const sg_expr *parse_number(sg_reader *reader, const sg_entry *entry, size_t from, size_t to)
-{
-    const sg_expr *e = sg_parse(reader, (sg_passage){entry, from, to, ANYTHING, 0});
-    if (!e || e->uniform || reader->pde->dims == 0)
-        return e && !e->uniform ? sg_reduce(reader->forest, SG_MEAN, e, NULL, 0) : e;
-    sg_refuse_text(
-        reader, entry, from,
-        "%.63s has a value at each point, but must be a number; take its integral, mean, "
-        "maximum or minimum, or use at",
-        entry->name ? entry->name : "this");
-    return NULL;
-}
-
-static sg_status read_diagnostic(sg_reader *reader, const sg_entry *entry)
-{
-    sg_forest *f = reader->forest;
-    if (!entry->name || !*entry->name || reader->pde->diagnostics + 2 > 2 * SG_MAX_DIAGNOSTICS)
-        return sg_refuse_at(reader->error, entry->origin,
-                            "each diagnostic needs a name, and there may be up to %d",
-                            SG_MAX_DIAGNOSTICS);
-    const sg_expr *e = parse_number(reader, entry, 0, strlen(entry->text));
-    if (!e)
-        return SG_UNUSABLE;
-    sg_status status =
-        add_diagnostic(reader, entry->name, e->is_complex ? "_re" : "", sg_apply(f, SG_RE, e));
-    if (!status && e->is_complex)
-        status = add_diagnostic(reader, entry->name, "_im", sg_apply(f, SG_IM, e));
-    return status;
-}
-
-static sg_status read_stop(sg_reader *reader, const sg_entry *entry)
-{
-    sg_pde *pde = reader->pde;
-    sg_forest *f = reader->forest;
-    const char *text = entry->text;
-    size_t sign = strcspn(text, "<>");
-    if (strcmp(text, "steady") == 0) {
-        pde->stop_when_steady = true;
-        return SG_OK;
-    }
-    if (!text[sign])
-        return sg_refuse_text(reader, entry, 0,
-                              "a stop is \"steady\", or a comparison such as \"maximum(u) > 2\"");
-    const sg_expr *left = parse_number(reader, entry, 0, sign);
-    const sg_expr *right =
-        left ? parse_number(reader, entry, sign + 1 + (text[sign + 1] == '='), strlen(text)) : NULL;
-    if (!right)
-        return SG_UNUSABLE;
-    if (left->is_complex || right->is_complex)
-        return sg_refuse_text(reader, entry, sign,
-                              "only real numbers can be compared; take abs or re");
-    const sg_expr *excess = sg_scale(f, text[sign] == '>' ? 1 : -1, sg_subtract(f, left, right));
-    pde->stop = pde->stop ? sg_apply2(f, SG_MAXIMUM, pde->stop, excess) : excess;
-    return SG_OK;
-}
-
 static bool differentiates_complex(const sg_expr *e)
 {
     bool found = e->is_complex && (sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION ||
@@ -316,17 +236,14 @@ static sg_status read_all(sg_reader *reader)
         status = read_dynamics(reader);
     if (!status)
         status = resolve_initial_values(reader);
-    for (const sg_entry *e = reader->equation->first; !status && e; e = e->next)
-        if (e->kind == SG_TEXT_DIAGNOSTIC || e->kind == SG_TEXT_STOP)
-            status = (e->kind == SG_TEXT_STOP ? read_stop : read_diagnostic)(reader, e);
-    if (status)
+    if (status || (status = sg_read_discrete(reader)) || (status = sg_read_observed(reader)))
         return status;
-    pde->is_complex = pde->stop && differentiates_complex(pde->stop);
+    const sg_expr *observed[SG_MAX_OBSERVED];
+    for (int i = sg_observed_trees(pde, observed); i-- > 0;)
+        pde->is_complex |= differentiates_complex(observed[i]);
     for (int f = 0; f < pde->fields; f++)
         pde->is_complex |= pde->field[f].is_complex || differentiates_complex(pde->whole.rate[f]) ||
                            differentiates_complex(pde->field[f].initial);
-    for (int i = 0; i < pde->diagnostics; i++)
-        pde->is_complex |= differentiates_complex(pde->diagnostic[i].tree);
     if (pde->dims > 0 && !pde->forest->pool->failed)
         sg_find_narrow_features(pde);
     status = sg_check_well_posed(pde, &pde->whole, reader->error);

@@ -49,7 +49,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    const sg_expr *tree; /* real and uniform */
+    const sg_expr *tree; /* real and uniform, but for an output */
 } sg_diagnostic;
 
 /* A narrow peak, dip or band in a formula. Along an axis where it is wide, its sizes are infinite.
@@ -68,6 +68,7 @@ typedef struct {
     sg_pde_field field[SG_MAX_FIELDS];
     const char *names[SG_MAX_FIELDS]; /* of the fields, for sg_expr_print */
     bool is_complex;                  /* a field is, or something that is differentiated */
+    bool discrete; /* the grid is the model: every axis is periodic, and has its cells */
 
     sg_part whole; /* the sum of the operators, but for the caller's own flows */
     int parts;     /* operators in the user's own split; or 0 */
@@ -89,6 +90,8 @@ typedef struct {
     double diagnose_every; /* or 0 for the output times */
     const sg_expr *stop;   /* the run ends when this number is positive; or NULL */
     bool stop_when_steady;
+    sg_diagnostic output[SG_MAX_FIELDS]; /* derived fields, in alphabetical order */
+    int outputs;
 
     const sg_problem *problem; /* that it was made from, for its choice of method; or NULL */
 } sg_pde;
@@ -96,6 +99,11 @@ typedef struct {
 /* Reads the statements. The result lives in the forest's pool, and points into the equation. */
 sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
                       sg_failure *error);
+
+/* Lists the trees that are only watched: the diagnostics, the outputs and the stop. Gives how many.
+ */
+enum { SG_MAX_OBSERVED = 2 * SG_MAX_DIAGNOSTICS + SG_MAX_FIELDS + 1 };
+int sg_observed_trees(const sg_pde *pde, const sg_expr *tree[SG_MAX_OBSERVED]);
 
 /* Writes the message after its origin, and gives SG_UNUSABLE. */
 __attribute__((format(printf, 3, 4))) sg_status sg_refuse_at(sg_failure *error, sg_origin origin,

@@ -14,6 +14,7 @@ enum {
     SG_ENTRY_FUNCTION,
     SG_ENTRY_ARRAY,
     SG_ENTRY_BREAK,
+    SG_ENTRY_DISCRETE,
     SG_ENTRY_FLOW,
     SG_ENTRY_PROBLEM,
     SG_ENTRY_TIMES
@@ -77,6 +78,7 @@ typedef struct {
 
 /* What a formula may use beside constants and parameters. */
 enum { SG_ALLOW_PLACE = 1, SG_ALLOW_FIELDS = 2, SG_ALLOW_WAVENUMBERS = 4, SG_ALLOW_NOISE = 8 };
+enum { SG_ALLOW_STATE = SG_ALLOW_PLACE | SG_ALLOW_FIELDS };
 
 /* Part of an entry's text. */
 typedef struct {
@@ -129,6 +131,12 @@ sg_status sg_read_left_side(const sg_reader *reader, const sg_entry *entry, sg_l
 /* domain.c: the axes, their breaks and the times. */
 sg_status sg_read_domain(sg_reader *reader);
 sg_status sg_declare_axis(sg_reader *reader, const sg_entry *entry, sg_axis axis);
+
+/* Once it is known which axes are periodic. */
+sg_status sg_read_discrete(sg_reader *reader);
+
+/* observed.c: the diagnostics, the outputs and the stop. */
+sg_status sg_read_observed(sg_reader *reader);
 
 /* boundary.c: sets which axes are periodic, and reads the conditions on the other faces. */
 sg_status sg_read_boundary(sg_reader *reader);

@@ -34,7 +34,8 @@ typedef enum {
     SG_TEXT_BOUNDARY,     /* a face, or "all"; a condition, "periodic" or "none" */
     SG_TEXT_DIAGNOSTIC,   /* its name; a formula that gives a number */
     SG_TEXT_GROUND_STATE, /* as for SG_TEXT_INITIAL, which is then a guess; the norm */
-    SG_TEXT_STOP          /* NULL; two numbers' formulas with < or > between, or "steady" */
+    SG_TEXT_STOP,         /* NULL; two numbers' formulas with < or > between, or "steady" */
+    SG_TEXT_OUTPUT        /* its name; a formula that gives a derived field */
 } sg_statement;
 
 void sg_equation_state(sg_equation *equation, sg_statement kind, const char *name,
@@ -69,6 +70,10 @@ void sg_equation_times(sg_equation *equation, double start, const double *times,
 
 /* Takes the diagnostics at the start and every `interval` from then on, not at the output times. */
 void sg_equation_diagnose_every(sg_equation *equation, double interval);
+
+/* Makes the grid the model, as in a lattice: it is neither refined, dealiased nor blamed for an
+ * error. Every axis must be periodic, and have its `cells`. */
+void sg_equation_discrete(sg_equation *equation);
 
 /* Of noise(). It is 0 unless this is called. */
 void sg_equation_seed(sg_equation *equation, unsigned long long seed);

@@ -146,15 +146,16 @@ static bool conditions_reflect(const mirror *m)
 bool sg_reflects_smoothly(const sg_pde *pde, int axis, bool odd)
 {
     const mirror m = {pde, axis, odd ? ODD : EVEN};
-    bool smooth = conditions_reflect(&m) && (!pde->stop || parity_of(&m, pde->stop, false));
+    bool smooth = conditions_reflect(&m);
     for (int f = 0; smooth && f < pde->fields; f++) {
         smooth = parity_of(&m, pde->whole.rate[f], false) & m.fields &&
                  parity_of(&m, pde->field[f].initial, false) & m.fields;
         for (int i = 0; smooth && i < pde->parts; i++)
             smooth = parity_of(&m, pde->part[i].rate[f], false) & m.fields;
     }
-    for (int i = 0; smooth && i < pde->diagnostics; i++)
-        smooth = parity_of(&m, pde->diagnostic[i].tree, false);
+    const sg_expr *observed[SG_MAX_OBSERVED];
+    for (int i = sg_observed_trees(pde, observed); smooth && i-- > 0;)
+        smooth = parity_of(&m, observed[i], false);
     return smooth;
 }
 

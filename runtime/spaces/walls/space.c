@@ -150,11 +150,12 @@ static sg_status applies(const sg_pde *pde, sg_failure *error)
             return sg_refuse_at(error, pde->part[i].origin,
                                 "a flow of your own needs a periodic domain, since between walls "
                                 "the solver chooses its own points");
-    bool multiplier = pde->stop && has_multiplier(pde->stop);
+    const sg_expr *observed[SG_MAX_OBSERVED];
+    bool multiplier = false;
     for (int f = 0; f < pde->fields; f++)
         multiplier |= has_multiplier(pde->whole.rate[f]) || has_multiplier(pde->field[f].initial);
-    for (int i = 0; i < pde->diagnostics; i++)
-        multiplier |= has_multiplier(pde->diagnostic[i].tree);
+    for (int i = sg_observed_trees(pde, observed); i-- > 0;)
+        multiplier |= has_multiplier(observed[i]);
     if (multiplier)
         return sg_refuse_at(error, pde->whole.origin,
                             "a Fourier multiplier from `symbols` needs every axis to be periodic");

@@ -85,14 +85,23 @@ static void read_seed(sg_input *in)
     in->seed = (uint64_t)seed;
 }
 
+static void read_discrete(sg_input *in)
+{
+    lua_State *L = in->L;
+    if (lua_getfield(L, SG_PROBLEM_TABLE, "discrete") != LUA_TNIL && !lua_isboolean(L, -1))
+        sg_sandbox_fail(L, sg_input_place(in, "discrete"),
+                        "`discrete` must be true or false, but is a %s", luaL_typename(L, -1));
+    in->discrete = lua_toboolean(L, -1);
+}
+
 /* problem {...} keeps its table and its place, to be read once the file has run. */
 static int problem(lua_State *L)
 {
     static const char *const keys[] = {
-        "domain",      "grid",      "boundary", "breaks", "equations", "parameters",
-        "symbols",     "functions", "initial",  "seed",   "start",     "times",
-        "diagnostics", "stop",      "A",        "B",      "C",         "D",
-        "E",           "F",         "G",        "H",      NULL};
+        "domain",    "grid",    "boundary", "breaks", "equations", "parameters",  "symbols",
+        "functions", "initial", "seed",     "start",  "times",     "diagnostics", "outputs",
+        "discrete",  "stop",    "A",        "B",      "C",         "D",           "E",
+        "F",         "G",       "H",        NULL};
     sg_place place = sg_sandbox_here(L);
     lua_settop(L, 1);
     sg_sandbox_check_keys(L, 1, place, "problem", keys);
@@ -107,7 +116,7 @@ static int problem(lua_State *L)
 static int read_problem(lua_State *L)
 {
     static void (*const readers[])(sg_input *) = {
-        read_domain,   read_grid,     read_seed,       sg_read_equations,
+        read_domain,   read_grid,     read_seed,       read_discrete,         sg_read_equations,
         sg_read_walls, sg_read_times, sg_read_initial, sg_read_named_formulas};
     sg_input *in = lua_touserdata(L, 2);
     const sg_place *place = luaL_testudata(L, 1, PROBLEM);

@@ -40,6 +40,7 @@ struct sg_input {
     sg_tokens tokens;
     sg_random random;
 
+    bool discrete;
     bool has_text; /* an equation is text, so strings are formulas and not files or numbers */
     sg_text_statement *statements;
     sg_given **givens;

@@ -114,6 +114,10 @@ static sg_equation *state(sg_input *in, const sg_problem *problem, const size_t 
     state_texts(in, e, with_observations);
     state_breaks(in, e);
     sg_equation_seed(e, in->seed);
+    if (in->discrete) {
+        origin_at_key(in, e, "discrete");
+        sg_equation_discrete(e);
+    }
     origin_at_key(in, e, "times");
     return e;
 }

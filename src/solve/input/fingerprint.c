@@ -54,6 +54,8 @@ static uint64_t hash_of_description(const sg_input *in)
     for (size_t i = 0; i < in->break_count; i++)
         if (in->breaks[i].axis != SG_TIME_AXIS)
             add_number(&text, in->breaks[i].at);
+    if (in->discrete)
+        sg_text_add(&text, "discrete;");
     add_statements(in, &text);
     for (size_t i = 0; i < in->given_count; i++) {
         const sg_given *given = in->givens[i];

@@ -16,7 +16,7 @@ void sg_pop_statement(sg_input *input, sg_place place, const char *what, sg_stat
 
 /* `equations`, or `A` to `H`. */
 void sg_read_equations(sg_input *input);
-/* `parameters`, `symbols`, `functions`, `diagnostics` and `stop`. */
+/* `parameters`, `symbols`, `functions`, `diagnostics`, `outputs` and `stop`. */
 void sg_read_named_formulas(sg_input *input);
 
 /* boundary.c: `boundary` and `breaks`. */

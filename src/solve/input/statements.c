@@ -161,6 +161,7 @@ void sg_read_named_formulas(sg_input *in)
     read_formulas(in, "parameters", SG_TEXT_PARAMETER);
     read_formulas(in, "symbols", SG_TEXT_SYMBOL);
     read_formulas(in, "diagnostics", SG_TEXT_DIAGNOSTIC);
+    read_formulas(in, "outputs", SG_TEXT_OUTPUT);
     read_functions(in);
     if (lua_getfield(in->L, SG_PROBLEM_TABLE, "stop") != LUA_TNIL)
         sg_pop_statement(in, sg_input_place(in, "stop"), "stop", SG_TEXT_STOP, NULL);
