@@ -14,6 +14,7 @@ find_package(PkgConfig REQUIRED)
 include(cmake/Compiler.cmake)
 include(cmake/Embed.cmake)
 
+add_subdirectory(support)
 add_subdirectory(gen)
 include(cmake/CatalogueIndex.cmake)
 if(SPLITGEN_RUNTIME)

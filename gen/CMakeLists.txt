@@ -8,8 +8,6 @@ find_package(Threads REQUIRED)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 add_compile_options(-ffunction-sections)
 
-add_subdirectory(support)
-
 pkg_check_modules(BLAS REQUIRED IMPORTED_TARGET GLOBAL blas)
 find_library(MPC_LIBRARY mpc REQUIRED)
 find_package(OpenMP COMPONENTS C)
@@ -35,6 +33,7 @@ file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c analyse/*.c em
 list(FILTER stages EXCLUDE REGEX "/(load/expression|scheme/number)\\.c$")
 # splitsolve reads numbers in strings the same way.
 add_library(sg_numbers STATIC load/expression.c scheme/number.c)
+target_include_directories(sg_numbers PUBLIC .)
 target_link_libraries(sg_numbers PUBLIC sg_support ${MPC_LIBRARY} PkgConfig::MPFR)
 
 add_library(sg_generator STATIC ${stages})

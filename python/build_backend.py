@@ -21,7 +21,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "bench", "cmake", "docs", "examples",
-           "gen", "python", "runtime", "schemes", "src"]
+           "gen", "python", "runtime", "schemes", "src", "support"]
 EXTRAS = {"solve": ["numpy"], "all": ["numpy", "mpmath", "xarray"]}
 
 

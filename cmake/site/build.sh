@@ -11,7 +11,7 @@ cd "$(dirname "$0")/../.."
 rm -rf "$work"
 mkdir -p "$work/pages"
 cp ./*.md CITATION.cff "$work/pages"
-for folder in bench cmake docs examples gen python runtime schemes src tests; do
+for folder in bench cmake docs examples gen python runtime schemes src support tests; do
     [ ! -d $folder ] || cp -R $folder "$work/pages"
 done
 cp cmake/site/check_links.py "$work"

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-double sg_norm_inf(const double *values, size_t count)
+double sg_max_norm(const double *values, size_t count)
 {
     double largest = 0;
     for (size_t i = 0; i < count && !isnan(largest); i++)

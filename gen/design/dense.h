@@ -27,7 +27,7 @@ static inline void sg_add_multiple(double *restrict sum, double factor, const do
 }
 
 /* NaN if any entry is. */
-double sg_norm_inf(const double *values, size_t count);
+double sg_max_norm(const double *values, size_t count);
 
 /* Factors the rows as L Q by modified Gram-Schmidt, and leaves Q in their place. A row of which
  * less than `tolerance` is new becomes 0, as does its pivot in L, which is count x count. */

@@ -25,7 +25,7 @@ static const double FIRST_DAMPING = 1e3;
 static const double LONGEST_IN_MEANS = 8;
 
 typedef struct {
-    sg_solver *solver;
+    sg_root_finder *solver;
     size_t n, free; /* the unknowns, and the dimension of the tangent space */
     double error, damping;
     double stiffness; /* of the model, along the last step proposed */
@@ -36,7 +36,7 @@ typedef struct {
     bool *old_active;
 } descent;
 
-static descent descent_new(sg_solver *s)
+static descent descent_new(sg_root_finder *s)
 {
     const sg_equations *e = s->equations;
     size_t n = s->unknowns;
@@ -72,7 +72,7 @@ static descent descent_new(sg_solver *s)
 /* Those that leave the least of gradient + the sum of multiplier * constraint's gradient. */
 static void find_multipliers(descent *d)
 {
-    sg_solver *s = d->solver;
+    sg_root_finder *s = d->solver;
     sg_factor_constraints(s, 0);
     for (size_t i = 0; i < s->constraint_count; i++)
         d->multipliers[i] = -sg_dot(s->orthonormal + i * s->width, d->gradient, d->n);
@@ -82,7 +82,7 @@ static void find_multipliers(descent *d)
 /* Lets go of the bound that most holds the error back from the inside, if any does. */
 static bool release_bound(descent *d)
 {
-    sg_solver *s = d->solver;
+    sg_root_finder *s = d->solver;
     size_t row = s->equations->conditions.rows;
     bool *worst = NULL;
     double largest = 0;
@@ -100,7 +100,7 @@ static bool release_bound(descent *d)
  * error, so it is first shrunk if it has proved too large. */
 static void update_curvature(descent *d)
 {
-    const sg_solver *s = d->solver;
+    const sg_root_finder *s = d->solver;
     size_t n = d->n, width = n + 1;
     memcpy(d->secant, d->gradient, n * sizeof *d->secant);
     for (size_t i = 0; i < s->equations->error.rows; i++)
@@ -124,7 +124,7 @@ static void update_curvature(descent *d)
 /* Completes the constraints' orthonormal rows, each time from the axis that is least covered. */
 static void find_tangents(descent *d)
 {
-    const sg_solver *s = d->solver;
+    const sg_root_finder *s = d->solver;
     size_t n = d->n, m = s->constraint_count;
     double *uncovered = d->product;
     for (size_t k = 0; k < n; k++)
@@ -155,7 +155,7 @@ static void find_tangents(descent *d)
 /* The quadratic model of half the square of the error, at the point last evaluated. */
 static void build_model(descent *d, const double *x)
 {
-    sg_solver *s = d->solver;
+    sg_root_finder *s = d->solver;
     size_t n = d->n, rows = s->equations->error.rows;
     memset(d->gradient, 0, n * sizeof *d->gradient);
     for (size_t i = 0; i < rows; i++)
@@ -217,13 +217,13 @@ static bool runs_away(const descent *d, const double *x)
 {
     const sg_ansatz *a = &d->solver->equations->ansatz;
     double allowed = fmax(1, LONGEST_IN_MEANS / a->typed->length);
-    return sg_norm_inf(d->trial, a->unknowns) > fmax(allowed, sg_norm_inf(x, a->unknowns));
+    return sg_max_norm(d->trial, a->unknowns) > fmax(allowed, sg_max_norm(x, a->unknowns));
 }
 
 /* Tells whether it found a lower error. */
 static bool take_step(descent *d, double *x)
 {
-    sg_solver *s = d->solver;
+    sg_root_finder *s = d->solver;
     build_model(d, x);
     for (int refusals = 0; refusals < MOST_REFUSALS;
          refusals++, d->damping = fmax(4 * d->damping, d->stiffness)) {
@@ -246,7 +246,7 @@ static bool take_step(descent *d, double *x)
     return false;
 }
 
-double sg_descend(sg_solver *s, double *x, double rival, const atomic_bool *stop)
+double sg_descend(sg_root_finder *s, double *x, double rival, const atomic_bool *stop)
 {
     descent d = descent_new(s);
     double reviewed = d.error = sg_evaluate_error(s, x);

@@ -165,7 +165,7 @@ static void set_error(sg_equations *e, const sg_factors *step, const sg_error_ma
     e->error = (sg_residuals){map, 0, sg_alloc((rows + e->unknowns) * rows, sizeof(double))};
     for (size_t i = 0; i < rows; i++) {
         const double *terms = error->matrix + i / parts * count;
-        if (sg_norm_inf(terms, count) == 0)
+        if (sg_max_norm(terms, count) == 0)
             continue;
         for (size_t j = 0; j < count; j++)
             e->error.mixing[e->error.rows * rows + j * parts + i % parts] =

@@ -35,7 +35,7 @@ typedef struct {
 
 typedef struct {
     const search *search;
-    sg_solver *solvers; /* its thread's, one for each population */
+    sg_root_finder *solvers; /* its thread's, one for each population */
     long start;
     bool finished;
     sg_root root; /* with no x if it found none */
@@ -95,9 +95,9 @@ static void try_start(void *data)
         return;
     size_t index = population_of(s, t->start);
     const sg_roots *roots = &s->populations[index].roots;
-    sg_solver *solver = &t->solvers[index];
+    sg_root_finder *solver = &t->solvers[index];
     if (!solver->equations)
-        *solver = sg_solver_new(&s->populations[index].equations);
+        *solver = sg_root_finder_new(&s->populations[index].equations);
     sg_root root = {sg_alloc(solver->unknowns, sizeof(double)), INFINITY};
     choose_start(s, t->start, root.x);
     double rival = roots->count == s->capacity ? roots->items[roots->count - 1].error : INFINITY;
@@ -152,14 +152,14 @@ static long run_generation(const search *s, long first, long count)
     sg_scope *scope = sg_scope_current();
 #pragma omp parallel
     {
-        sg_solver solvers[STARTS_PER_CYCLE] = {0};
+        sg_root_finder solvers[STARTS_PER_CYCLE] = {0};
 #pragma omp for schedule(dynamic)
         for (long i = 0; i < count; i++) {
             trials[i] = (trial){s, solvers, .start = first + i};
             sg_scope_run(scope, try_start, &trials[i]);
         }
         for (size_t i = 0; i < s->count; i++)
-            sg_solver_free(&solvers[i]);
+            sg_root_finder_free(&solvers[i]);
     }
     if (scope && scope->out_of_memory)
         sg_out_of_memory();

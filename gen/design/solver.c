@@ -26,25 +26,25 @@ static double *new_doubles(size_t count)
     return sg_alloc(count, sizeof(double));
 }
 
-sg_solver sg_solver_new(const sg_equations *e)
+sg_root_finder sg_root_finder_new(const sg_equations *e)
 {
     size_t n = e->unknowns, most = e->conditions.rows + e->ansatz.bound_count;
     size_t unmixed = sg_word_map_rows(e->conditions.map) + sg_word_map_rows(e->error.map);
-    return (sg_solver){.equations = e,
-                       .unknowns = n,
-                       .constraints = new_doubles(most * (n + 1)),
-                       .error = new_doubles(e->error.rows * (n + 1)),
-                       .active = sg_alloc(e->ansatz.bound_count, sizeof(bool)),
-                       .lower = new_doubles(most * most),
-                       .orthonormal = new_doubles(most * (n + most)),
-                       .step = new_doubles(n),
-                       .scratch = new_doubles(most),
-                       .unmixed = new_doubles(unmixed * (n + 1)),
-                       .condition_space = sg_word_map_workspace(e->conditions.map),
-                       .error_space = sg_word_map_workspace(e->error.map)};
+    return (sg_root_finder){.equations = e,
+                            .unknowns = n,
+                            .constraints = new_doubles(most * (n + 1)),
+                            .error = new_doubles(e->error.rows * (n + 1)),
+                            .active = sg_alloc(e->ansatz.bound_count, sizeof(bool)),
+                            .lower = new_doubles(most * most),
+                            .orthonormal = new_doubles(most * (n + most)),
+                            .step = new_doubles(n),
+                            .scratch = new_doubles(most),
+                            .unmixed = new_doubles(unmixed * (n + 1)),
+                            .condition_space = sg_word_map_workspace(e->conditions.map),
+                            .error_space = sg_word_map_workspace(e->error.map)};
 }
 
-void sg_solver_free(sg_solver *s)
+void sg_root_finder_free(sg_root_finder *s)
 {
     void *blocks[] = {s->constraints, s->error,   s->active,  s->lower,           s->orthonormal,
                       s->step,        s->scratch, s->unmixed, s->condition_space, s->error_space};
@@ -53,7 +53,7 @@ void sg_solver_free(sg_solver *s)
 }
 
 /* Gives the sum of the squares of the values. */
-static double evaluate(const sg_solver *s, const sg_residuals *r, const double *x,
+static double evaluate(const sg_root_finder *s, const sg_residuals *r, const double *x,
                        double *workspace, double *rows)
 {
     size_t width = s->unknowns + 1, columns = sg_word_map_rows(r->map);
@@ -75,7 +75,7 @@ static double slack_of(const sg_ansatz *a, size_t bound, const double *x)
     return creal(sg_affine_value(a, a->bounds[bound], x));
 }
 
-double sg_evaluate_constraints(sg_solver *s, const double *x)
+double sg_evaluate_constraints(sg_root_finder *s, const double *x)
 {
     const sg_equations *e = s->equations;
     double squares = evaluate(s, &e->conditions, x, s->condition_space, s->constraints);
@@ -92,7 +92,7 @@ double sg_evaluate_constraints(sg_solver *s, const double *x)
     return sqrt(squares);
 }
 
-double sg_evaluate_error(sg_solver *s, const double *x)
+double sg_evaluate_error(sg_root_finder *s, const double *x)
 {
     const sg_equations *e = s->equations;
     size_t n = s->unknowns;
@@ -106,7 +106,7 @@ double sg_evaluate_error(sg_solver *s, const double *x)
     return sqrt(squares);
 }
 
-void sg_factor_constraints(sg_solver *s, double damping)
+void sg_factor_constraints(sg_root_finder *s, double damping)
 {
     size_t m = s->constraint_count, n = s->unknowns;
     s->width = damping > 0 ? n + m : n;
@@ -120,7 +120,7 @@ void sg_factor_constraints(sg_solver *s, double damping)
 }
 
 /* Levenberg and Marquardt's step, and its largest entry. */
-static double newton_step(sg_solver *s, double damping)
+static double newton_step(sg_root_finder *s, double damping)
 {
     size_t m = s->constraint_count, n = s->unknowns;
     sg_factor_constraints(s, damping);
@@ -130,11 +130,11 @@ static double newton_step(sg_solver *s, double damping)
     memset(s->step, 0, n * sizeof *s->step);
     for (size_t i = 0; i < m; i++)
         sg_add_multiple(s->step, s->scratch[i], s->orthonormal + i * s->width, n);
-    return sg_norm_inf(s->step, n);
+    return sg_max_norm(s->step, n);
 }
 
 /* Tells whether there were any. */
-static bool activate_broken_bounds(sg_solver *s, const double *x)
+static bool activate_broken_bounds(sg_root_finder *s, const double *x)
 {
     bool any = false;
     for (size_t i = 0; i < s->equations->ansatz.bound_count; i++)
@@ -144,18 +144,18 @@ static bool activate_broken_bounds(sg_solver *s, const double *x)
 }
 
 /* Gradients and processors start from 0, and must still be able to move. */
-static double size_of(const sg_solver *s, const double *x)
+static double size_of(const sg_root_finder *s, const double *x)
 {
-    double largest = sg_norm_inf(x, s->unknowns);
+    double largest = sg_max_norm(x, s->unknowns);
     return largest < 0.01 ? 0.01 : largest;
 }
 
-static bool is_rounding(const sg_solver *s, double residual)
+static bool is_rounding(const sg_root_finder *s, double residual)
 {
     return residual <= 1e-14 + s->equations->rounding;
 }
 
-bool sg_return_to_root(sg_solver *s, double *x)
+bool sg_return_to_root(sg_root_finder *s, double *x)
 {
     double longest = size_of(s, x);
     for (int i = 0; i < ITERATIONS_FROM_NEAR; i++) {
@@ -178,7 +178,7 @@ bool sg_return_to_root(sg_solver *s, double *x)
 
 /* A residual that must fall crawls along narrow valleys. So this lets it rise, and only damps a
  * step by the residual, and caps its length. */
-static bool approach_root(sg_solver *s, double *x, bool bounded)
+static bool approach_root(sg_root_finder *s, double *x, bool bounded)
 {
     for (int i = 0; i < ITERATIONS_FROM_AFAR; i++) {
         memset(s->active, 0, s->equations->ansatz.bound_count * sizeof *s->active);
@@ -195,7 +195,7 @@ static bool approach_root(sg_solver *s, double *x, bool bounded)
     return false;
 }
 
-bool sg_find_root(sg_solver *s, double *x)
+bool sg_find_root(sg_root_finder *s, double *x)
 {
     return approach_root(s, x, false) &&
            (s->equations->ansatz.bound_count == 0 || approach_root(s, x, true)) &&

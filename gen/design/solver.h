@@ -16,19 +16,19 @@ typedef struct {
     double *lower, *orthonormal;
     size_t width;
     double *step, *scratch, *unmixed, *condition_space, *error_space;
-} sg_solver;
+} sg_root_finder;
 
-sg_solver sg_solver_new(const sg_equations *equations);
-void sg_solver_free(sg_solver *solver);
+sg_root_finder sg_root_finder_new(const sg_equations *equations);
+void sg_root_finder_free(sg_root_finder *solver);
 
 /* Each fills its rows, and gives the norm of their values. */
-double sg_evaluate_constraints(sg_solver *solver, const double *x);
-double sg_evaluate_error(sg_solver *solver, const double *x);
-void sg_factor_constraints(sg_solver *solver, double damping);
+double sg_evaluate_constraints(sg_root_finder *solver, const double *x);
+double sg_evaluate_error(sg_root_finder *solver, const double *x);
+void sg_factor_constraints(sg_root_finder *solver, double damping);
 
 /* Move x to a root within the bounds, from afar or from near one, and tell whether they did. The
  * second keeps the active bounds so. Both leave the constraints evaluated at the root. */
-bool sg_find_root(sg_solver *solver, double *x);
-bool sg_return_to_root(sg_solver *solver, double *x);
+bool sg_find_root(sg_root_finder *solver, double *x);
+bool sg_return_to_root(sg_root_finder *solver, double *x);
 
 #endif

@@ -250,7 +250,7 @@ sg_kernel *sg_kernel_create(sg_forest *f, const sg_expr *const *trees, size_t co
         return NULL;
     *kernel = (sg_kernel){.results = count, .threads = options->threads, .program = p};
     *p = (sg_program){.output = output, .width = options->width};
-    sg_lower(f, trees, count, options, kernel, part);
+    sg_lower_trees(f, trees, count, options, kernel, part);
     if (!pool->failed)
         compile_parts(f, part, count, p);
     for (size_t n = 0; !pool->failed && n < p->length; n++)

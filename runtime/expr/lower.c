@@ -197,8 +197,8 @@ static pair lower(const lowering *l, const sg_expr *e)
     return *done = combine(l->f, e, argument);
 }
 
-void sg_lower(sg_forest *f, const sg_expr *const *trees, size_t count,
-              const sg_kernel_options *options, sg_kernel *kernel, const sg_expr *(*part)[2])
+void sg_lower_trees(sg_forest *f, const sg_expr *const *trees, size_t count,
+                    const sg_kernel_options *options, sg_kernel *kernel, const sg_expr *(*part)[2])
 {
     sg_pool scratch = {0};
     lowering l = {f, options, kernel, SG_TAKE(&scratch, f->count + 1, pair)};

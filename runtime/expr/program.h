@@ -50,7 +50,7 @@ enum { SG_CELL = 8 }; /* doubles between cells, so that each can be read as a wh
 
 /* lower.c: the real and the imaginary part of each tree, as real trees. The parts of input k are
  * the leaves SG_EXPR_PART 2k and 2k + 1, and those of a call are re() and im() of it. */
-void sg_lower(sg_forest *f, const sg_expr *const *trees, size_t count,
-              const sg_kernel_options *options, sg_kernel *kernel, const sg_expr *(*part)[2]);
+void sg_lower_trees(sg_forest *f, const sg_expr *const *trees, size_t count,
+                    const sg_kernel_options *options, sg_kernel *kernel, const sg_expr *(*part)[2]);
 
 #endif

@@ -5,7 +5,7 @@ set -eu
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
 cd "$1"
-cp -R CMakeLists.txt Makefile bench cmake examples gen python runtime src "$copy"
+cp -R CMakeLists.txt Makefile bench cmake examples gen python runtime src support "$copy"
 mkdir "$copy/schemes"
 cp schemes/strang.lua schemes/ext4.lua schemes/lie.lua "$copy/schemes"
 cd "$copy"

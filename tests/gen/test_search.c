@@ -49,7 +49,7 @@ TEST(the_conditions_are_as_many_as_the_literature_counts)
     }
 }
 
-static void check_derivatives(sg_solver *s, double evaluate(sg_solver *, const double *),
+static void check_derivatives(sg_root_finder *s, double evaluate(sg_root_finder *, const double *),
                               const double *rows, size_t count, double *x)
 {
     size_t n = s->unknowns, width = n + 1;
@@ -88,7 +88,7 @@ TEST(the_jacobians_agree_with_differences)
         sg_equations e;
         assert_true(sg_error_map_init(&error, &request, &algebra));
         assert_true(sg_equations_init(&e, &request, &algebra, &error));
-        sg_solver solver = sg_solver_new(&e);
+        sg_root_finder solver = sg_root_finder_new(&e);
         double *x = sg_alloc(e.unknowns, sizeof *x);
         sg_random random = sg_random_of(7, (long)i);
         for (size_t k = 0; k < e.unknowns; k++)
@@ -97,7 +97,7 @@ TEST(the_jacobians_agree_with_differences)
                           x);
         check_derivatives(&solver, sg_evaluate_error, solver.error, e.error.rows, x);
         free(x);
-        sg_solver_free(&solver);
+        sg_root_finder_free(&solver);
         sg_equations_free(&e);
         sg_error_map_free(&error);
         sg_algebra_close(&algebra);

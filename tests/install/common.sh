@@ -51,7 +51,7 @@ snapshot() {
     shift
     mkdir -p "$folder/schemes"
     cp -r "$source_folder"/{CMakeLists.txt,README.md,pyproject.toml} \
-        "$source_folder"/{bench,cmake,examples,gen,python,runtime,src} "$folder"
+        "$source_folder"/{bench,cmake,examples,gen,python,runtime,src,support} "$folder"
     for pattern in "$@"; do
         cp "$source_folder"/schemes/$pattern.lua "$folder/schemes"
     done

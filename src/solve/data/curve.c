@@ -209,7 +209,7 @@ bool sg_curve_read(char *text, size_t length, const sg_curve_request *request, s
     curve->has_corners = request->interpolation >= SG_LINEAR_INTERPOLATION;
     for (size_t i = 0; i < curve->spline.count; i++)
         curve->has_corners |= curve->spline.straight[i] != 0;
-    sg_table_free(&r.table);
+    sg_data_table_free(&r.table);
     free(r.x);
     free(r.y);
     free(r.line);

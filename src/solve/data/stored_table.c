@@ -163,7 +163,7 @@ bool sg_stored_table(sg_stored_array *array)
         sg_error_at(array->path, r.error.line, "%s", r.error.message);
     for (int role = 0; role < ROLES; role++)
         free(r.values[role]);
-    sg_table_free(&r.table);
+    sg_data_table_free(&r.table);
     sg_text_free(&text);
     return ok;
 }

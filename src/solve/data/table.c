@@ -324,7 +324,7 @@ bool sg_table_read(char *text, size_t length, sg_data_table *t, sg_data_error *e
     return true;
 }
 
-void sg_table_free(sg_data_table *table)
+void sg_data_table_free(sg_data_table *table)
 {
     free(table->lines);
     *table = (sg_data_table){0};

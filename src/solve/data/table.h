@@ -49,7 +49,7 @@ typedef struct {
 /* Finds the rows of `text`, which it cuts into lines and goes on pointing to. Free the table
  * whatever the result. */
 bool sg_table_read(char *text, size_t length, sg_data_table *table, sg_data_error *error);
-void sg_table_free(sg_data_table *table);
+void sg_data_table_free(sg_data_table *table);
 
 sg_row_shape sg_shape_of(const sg_line *line, char separator);
 
