@@ -2,7 +2,6 @@
 #include "integrators/lanes.h"
 
 #include "core/sweep.h"
-#include "methods/differences/walled.h"
 
 static int run_flow(void *ctx, int index, void *u, const sg_stage *stage)
 {
@@ -69,17 +68,26 @@ static int run_term(const sg_system *system, int index, void *u, double t, doubl
     return stepper->term(stepper, system, index, u, t, h);
 }
 
+/* The first of its methods that couples the operators; or NULL. */
+static const sg_method *coupling_method(const sg_split *split)
+{
+    for (int i = 0; i < split->operators; i++)
+        if (split->method[i]->couple)
+            return split->method[i];
+    return NULL;
+}
+
 static sg_status make_operators(sg_lane *lane, sg_failure *error)
 {
     const sg_split *split = lane->split;
     sg_grid *grid = lane->grid;
     sg_status status = SG_OK;
-    if (split->space == &sg_difference_space)
-        status = sg_difference_flows(split->task, grid, lane->operators, error);
-    for (int i = 0; !status && split->method[0] && i < split->operators; i++)
+    for (int i = 0; !status && i < split->operators; i++)
         status = sg_grid_agree(grid, grid->pool->failed)
                      ? SG_NO_MEMORY
                      : split->method[i]->create(&split->task[i], grid, &lane->operators[i], error);
+    if (!status && !grid->pool->failed && coupling_method(split))
+        status = coupling_method(split)->couple(split->task, grid, lane->operators, error);
     return status;
 }
 
@@ -116,10 +124,8 @@ static int lanes_wanted(const sg_split *split, const sg_grid_request *request)
 {
     const sg_scheme *scheme = &split->stepper.scheme;
     const sg_pde *pde = request->pde;
-    bool replicable =
-        pde->dims == 1 && request->resolution[0] >= 512 && !scheme->processed &&
-        !split->space->is_constrained &&
-        (split->space != &sg_difference_space || sg_difference_terms_are_independent(pde->problem));
+    bool replicable = pde->dims == 1 && request->resolution[0] >= 512 && !scheme->processed &&
+                      split->space->has & SG_HAS_POINT_VALUES && !coupling_method(split);
     for (const sg_part *part = split->part; part < split->part + split->operators; part++)
         for (int f = 0; f < pde->fields; f++)
             replicable &= !part->flow && !(part->rate[f]->uses & SG_USES_CALL);

@@ -325,9 +325,7 @@ double sg_splitting_copies(const sg_split *split)
 {
     double copies = 3 + fmax(1, split->stepper.scheme.work);
     for (int i = 0; i < split->operators; i++)
-        copies += split->method[i] == &sg_adams_method    ? 18
-                  : split->method[i] == &sg_series_method ? 4
-                                                          : 0.5;
+        copies += 0.5 + split->method[i]->copies;
     return copies;
 }
 

@@ -44,4 +44,6 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return SG_OK;
 }
 
-const sg_method sg_callers_method = {"the caller's own flow", applies, cost, create};
+const sg_method sg_callers_method = {
+    "the caller's own flow",     applies, cost, create, .solves = SG_SOLVES_CALLERS_FLOW,
+    .needs = SG_HAS_POINT_VALUES};

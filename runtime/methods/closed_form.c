@@ -71,8 +71,8 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     sg_exact_flow found;
     unsigned uses = uses_of(task->pde, task->part->rate);
-    bool differentiates = task->space != &sg_band_space;
-    if ((uses & SG_USES_TIME && !can_hold_time(task)) || task->space->is_constrained ||
+    bool differentiates = task->space->has & SG_HAS_DERIVATIVES;
+    if ((uses & SG_USES_TIME && !can_hold_time(task)) ||
         (uses & SG_USES_DERIVATIVE && !differentiates) || !find(f, task, &found))
         return false;
     abilities->backward = true;
@@ -111,4 +111,5 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return status;
 }
 
-const sg_method sg_closed_form_method = {"its closed form", applies, cost, create};
+const sg_method sg_closed_form_method = {"its closed form", applies, cost, create,
+                                         .needs = SG_HAS_POINT_VALUES};

@@ -62,11 +62,11 @@ sg_status sg_integrated_flow(sg_grid *grid, const sg_expr *const *rate, sg_opera
 
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
-    (void)f;
+    (void)f, (void)task;
     if (abilities->argument > 0)
         abilities->remedy = "here its flow has no closed form, and is stepped in real time";
     abilities->argument = 0;
-    return task->space != &sg_band_space && task->space != &sg_difference_space;
+    return true;
 }
 
 static double cost(const sg_task *task)
@@ -80,5 +80,10 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return sg_integrated_flow(grid, task->part->rate, made, error);
 }
 
-const sg_method sg_adams_method = {"exponential Adams steps within each flow", applies, cost,
-                                   create};
+const sg_method sg_adams_method = {"exponential Adams steps within each flow",
+                                   applies,
+                                   cost,
+                                   create,
+                                   .needs = SG_HAS_SEMILINEAR,
+                                   .copies = 17.5,
+                                   .is_stepped = true};

@@ -215,11 +215,11 @@ static bool is_pointwise(const sg_expr *e)
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     (void)f, (void)abilities;
-    bool pointwise = !task->space->is_constrained;
+    bool pointwise = true;
     for (int i = 0; pointwise && i < task->pde->fields; i++) {
         const sg_expr *rate = task->part->rate[i];
-        pointwise =
-            task->space == &sg_band_space ? !(rate->uses & SG_USES_NONLOCAL) : is_pointwise(rate);
+        pointwise = task->space->has & SG_HAS_DERIVATIVES ? is_pointwise(rate)
+                                                          : !(rate->uses & SG_USES_NONLOCAL);
     }
     return pointwise;
 }
@@ -251,4 +251,6 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return SG_OK;
 }
 
-const sg_method sg_kinetics_method = {"Runge-Kutta steps at each point", applies, cost, create};
+const sg_method sg_kinetics_method = {
+    "Runge-Kutta steps at each point", applies,           cost, create,
+    .needs = SG_HAS_POINT_VALUES,      .is_stepped = true};

@@ -57,7 +57,7 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     const sg_pde *pde = task->pde;
     const sg_expr *ones[SG_MAX_FIELDS];
-    bool linear = task->space != &sg_band_space && task->space != &sg_difference_space;
+    bool linear = true;
     for (int i = 0; i < pde->fields; i++)
         ones[i] = sg_leaf(f, SG_EXPR_WAVENUMBER, 0);
     for (int i = 0; i < pde->fields; i++)
@@ -104,5 +104,11 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return status ? status : sg_integrated_flow(grid, varying, &self->varying, error);
 }
 
-const sg_method sg_magnus_method = {"exponential Adams steps within each Magnus row", applies, cost,
-                                    create};
+const sg_method sg_magnus_method = {"exponential Adams steps within each Magnus row",
+                                    applies,
+                                    cost,
+                                    create,
+                                    .solves = SG_SOLVES_MAGNUS_ROWS,
+                                    .needs = SG_HAS_SEMILINEAR,
+                                    .copies = 35.5,
+                                    .is_stepped = true};

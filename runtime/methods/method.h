@@ -26,6 +26,7 @@ struct sg_operator {
     void (*begin_step)(sg_operator *self); /* NULL unless flows share something within a step */
     /* Unless NULL, scales down the part of a step's error that this operator will soon damp. */
     void (*discount)(const sg_operator *self, double h, sg_state *error);
+    struct sg_forcing *forcing; /* that the flow reads, for a boundary correction to set; or NULL */
 };
 
 static inline double complex sg_stage_dt(const sg_stage *stage)
@@ -54,6 +55,9 @@ typedef struct {
     const sg_usage *usage;
 } sg_task;
 
+/* What stands for an operator. */
+typedef enum { SG_SOLVES_TREES, SG_SOLVES_CALLERS_FLOW, SG_SOLVES_MAGNUS_ROWS } sg_solves;
+
 typedef struct {
     const char *name; /* for --explain */
     /* If so, it narrows the abilities, which come as the operator itself allows. */
@@ -61,6 +65,16 @@ typedef struct {
     double (*cost)(const sg_task *task); /* of a flow, in passes over the fields */
     /* It may leave the grid's pool failed. */
     sg_status (*create)(const sg_task *task, sg_grid *grid, sg_operator **made, sg_failure *error);
+    /* Unless NULL, its flows share something with the split's others within a step. Once every
+     * operator is made, this is called once with them all, and may replace them. */
+    sg_status (*couple)(const sg_task *tasks, sg_grid *grid, sg_operator **operators,
+                        sg_failure *error);
+    sg_solves solves;
+    unsigned needs;   /* of the space: SG_HAS_... */
+    double copies;    /* of the fields that it holds, beyond the half that any flow is allowed */
+    bool is_stepped;  /* a flow takes adaptive steps of its own, so it conserves nothing exactly */
+    bool is_diagonal; /* a flow only multiplies each mode, or each small block of them */
+    bool advects;     /* it is made for a polynomial flux */
 } sg_method;
 
 #define SG_METHOD(name) extern const sg_method name;

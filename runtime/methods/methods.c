@@ -44,13 +44,14 @@ const sg_method *sg_choose_method(sg_forest *f, const sg_task *task, sg_abilitie
 {
     const sg_abilities own = sg_abilities_of(f, task);
     const sg_method *best = NULL;
-    bool rows = sg_control_features(task->scheme) & SG_MAGNUS_ROWS;
+    sg_solves wanted = sg_control_features(task->scheme) & SG_MAGNUS_ROWS ? SG_SOLVES_MAGNUS_ROWS
+                       : task->part->flow                                 ? SG_SOLVES_CALLERS_FLOW
+                                                                          : SG_SOLVES_TREES;
     for (size_t i = 0; i < sizeof methods / sizeof(const sg_method *); i++) {
         const sg_method *m = methods[i];
         sg_abilities narrowed = own;
-        if ((m == &sg_callers_method) == (task->part->flow != NULL) &&
-            (m == &sg_magnus_method) == rows && (!best || m->cost(task) < best->cost(task)) &&
-            m->applies(f, task, &narrowed)) {
+        if (m->solves == wanted && !(m->needs & ~task->space->has) &&
+            (!best || m->cost(task) < best->cost(task)) && m->applies(f, task, &narrowed)) {
             best = m;
             *abilities = narrowed;
         }

@@ -69,20 +69,14 @@ static sg_status choose_methods(const sg_pde *pde, sg_split *split, sg_failure *
     for (int i = 0; i < split->operators; i++) {
         sg_task *task = &split->task[i];
         task->space = split->space;
-        split->method[i] = NULL;
-        if (split->space == &sg_difference_space) {
+        if (split->space->has & SG_HAS_WALL_POINTS) /* the brackets of a kick fail beside a wall */
             task->drift = NULL;
-            split->abilities[i] = sg_abilities_of(pde->forest, task);
-            sg_status status = sg_difference_abilities(task, &split->abilities[i], error);
-            if (status)
-                return status;
-        } else if (!(split->method[i] =
-                         sg_choose_method(pde->forest, task, &split->abilities[i]))) {
+        split->method[i] = sg_choose_method(pde->forest, task, &split->abilities[i]);
+        if (!split->method[i])
             return SG_FAIL(error, SG_UNSUITED,
                            "%s is a Magnus scheme, which needs a linear equation whose walls do "
                            "not change in time",
                            split->stepper.scheme.name);
-        }
     }
     return SG_OK;
 }
@@ -102,7 +96,7 @@ static bool band_space_serves(const sg_pde *pde, sg_split *split)
         return false;
     bool advects = false;
     for (int i = 0; i < split->operators; i++)
-        advects |= split->method[i] == &sg_series_method || split->method[i] == &sg_rk4_method;
+        advects |= split->method[i]->advects;
     return advects;
 }
 
@@ -143,9 +137,7 @@ static sg_status arrange(const sg_pde *pde, const sg_stepper *stepper, const gro
         return status;
     bool kick = g->count == 2 && split->abilities[1].kick;
     split->assumptions_hold = !*scheme->assume || (kick && sg_holds_for_kicks(scheme));
-    split->conservative = kick && split->abilities[0].backward &&
-                          split->method[0] != &sg_adams_method &&
-                          split->method[0] != &sg_kinetics_method;
+    split->conservative = kick && split->abilities[0].backward && !split->method[0]->is_stepped;
     /* The two members of a pair may share their error: on a near-integrable problem one pair of the
      * catalogue misses it a thousandfold. Unless they share stages, step doubling costs no more. */
     for (int i = 0; i < scheme->terms; i++)

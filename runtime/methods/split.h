@@ -13,7 +13,7 @@ typedef struct {
     int letter[SG_MAX_TERMS]; /* that the user gave each operator */
     sg_part part[SG_MAX_TERMS];
     sg_task task[SG_MAX_TERMS];
-    const sg_method *method[SG_MAX_TERMS]; /* NULL for the paper's differences */
+    const sg_method *method[SG_MAX_TERMS];
     sg_abilities abilities[SG_MAX_TERMS];
     bool assumptions_hold; /* the brackets that the scheme assumes to vanish do */
     bool conservative;     /* A is a reversible drift with an exact flow, and B is a kick */

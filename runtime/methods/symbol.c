@@ -198,8 +198,6 @@ static sg_status make_block(sg_fourier *s, const sg_task *task, const sg_linear_
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     (void)abilities;
-    if (task->space != &sg_fourier_space)
-        return false;
     sg_linear_part linear;
     sg_linear_part_of(f, task->pde, task->part->rate, &linear);
     unsigned uses = 0;
@@ -235,4 +233,9 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return status;
 }
 
-const sg_method sg_symbol_method = {"the exponential of its symbol", applies, cost, create};
+const sg_method sg_symbol_method = {"the exponential of its symbol",
+                                    applies,
+                                    cost,
+                                    create,
+                                    .needs = SG_HAS_ALL_MODES,
+                                    .is_diagonal = true};

@@ -45,8 +45,7 @@ static void add_split(page *p, const sg_simulation *s)
         add(p, "  %c", 'A' + i);
         if (s->pde.parts && split->letter[i] != i)
             add(p, " (your %c)", 'A' + split->letter[i]);
-        add(p, "%s, by %s\n", split->abilities[i].kick ? ", a kick" : "",
-            split->method[i] ? split->method[i]->name : "differences between the walls");
+        add(p, "%s, by %s\n", split->abilities[i].kick ? ", a kick" : "", split->method[i]->name);
         add_rates(p, &s->pde, split->part[i].rate);
     }
 }

@@ -117,5 +117,6 @@ static sg_status applies(const sg_pde *pde, sg_failure *error)
     return pde->dims == 0 ? SG_OK : SG_UNSUITED;
 }
 
-const sg_space_kind sg_point_space = {"none, since the equations are ordinary ones", applies,
-                                      .create = create};
+const sg_space_kind sg_point_space = {
+    "none, since the equations are ordinary ones", applies, .create = create,
+    .has = SG_HAS_POINT_VALUES | SG_HAS_DERIVATIVES | SG_HAS_SEMILINEAR};

@@ -16,6 +16,17 @@ typedef struct {
     const sg_cluster *cluster;
 } sg_grid_request;
 
+/* What a space can do for a method. */
+enum {
+    SG_HAS_POINT_VALUES = 1, /* a flow may change each value alone, since no condition binds them */
+    SG_HAS_DERIVATIVES = 2,  /* its grids have a `linear_map` */
+    SG_HAS_SEMILINEAR = 4,   /* and a `semilinear`, so that any equation can be stepped unsplit */
+    SG_HAS_ALL_MODES = 8,    /* they are an sg_fourier */
+    SG_HAS_BAND = 16,        /* they are an sg_spectral */
+    SG_HAS_WALL_POINTS = 32  /* they are evenly spaced from wall to wall, and leave the conditions
+                                to the methods */
+};
+
 typedef struct sg_space_kind sg_space_kind;
 struct sg_space_kind {
     const char *name; /* for --explain */
@@ -33,8 +44,7 @@ struct sg_space_kind {
     /* The name of the basis along an axis, and whether that needs dense matrices and not the FFT.
      * NULL if every axis has the same, and none is dense. */
     const char *(*basis)(const sg_pde *pde, int axis, bool *is_dense);
-    /* Its functions meet boundary conditions, so a flow cannot change values point by point. */
-    bool is_constrained;
+    unsigned has; /* SG_HAS_... */
 };
 
 /* These take any equation on their domains. */

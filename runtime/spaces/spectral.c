@@ -333,5 +333,9 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
 }
 
 const sg_space_kind sg_band_space = {
-    "Fourier series, cut off where the coefficients are negligible", NULL,
-    sg_periodic_first_resolution, sg_periodic_round_resolution, .create = create};
+    "Fourier series, cut off where the coefficients are negligible",
+    NULL,
+    sg_periodic_first_resolution,
+    sg_periodic_round_resolution,
+    .create = create,
+    .has = SG_HAS_POINT_VALUES | SG_HAS_BAND};

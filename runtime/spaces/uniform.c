@@ -256,8 +256,14 @@ static size_t enough_cells(const sg_pde *pde, int axis, double tolerance, bool *
     return pde->axis[axis].cells ? cells * ((least + cells - 1) / cells) : least;
 }
 
-const sg_space_kind sg_difference_space = {"differences of order 4, on the grid's own points", NULL,
-                                           own_cells, any_cells, .create = create};
+const sg_space_kind sg_difference_space = {"differences of order 4, on the grid's own points",
+                                           NULL,
+                                           own_cells,
+                                           any_cells,
+                                           .create = create,
+                                           .has = SG_HAS_POINT_VALUES | SG_HAS_DERIVATIVES |
+                                                  SG_HAS_WALL_POINTS};
 
-const sg_space_kind sg_shock_space = {"WENO differences, which capture shocks", NULL, enough_cells,
-                                      any_cells, .create = create};
+const sg_space_kind sg_shock_space = {
+    "WENO differences, which capture shocks",       NULL, enough_cells, any_cells, .create = create,
+    .has = SG_HAS_POINT_VALUES | SG_HAS_DERIVATIVES};

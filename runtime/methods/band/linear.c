@@ -39,4 +39,9 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return SG_OK;
 }
 
-const sg_method sg_propagator_method = {"the exponential of its symbol", applies, cost, create};
+const sg_method sg_propagator_method = {"the exponential of its symbol",
+                                        applies,
+                                        cost,
+                                        create,
+                                        .needs = SG_HAS_BAND,
+                                        .is_diagonal = true};

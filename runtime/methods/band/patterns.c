@@ -24,9 +24,9 @@ static bool add_flux(sg_forest *f, const sg_addend *a, const sg_expr *u, double 
 
 bool sg_as_advection(sg_forest *f, const sg_task *task, sg_advection *advection)
 {
-    if (task->space != &sg_band_space || task->term) {
-        *advection = task->term ? task->term->advection : (sg_advection){0};
-        return task->space == &sg_band_space && task->term && task->term->kind == SG_ADVECTION;
+    if (task->term) {
+        *advection = task->term->advection;
+        return task->term->kind == SG_ADVECTION;
     }
     double flux[SG_MAX_DIMS][SG_MAX_DEGREE + 1] = {{0}};
     sg_linear_form form = sg_linear_form_of(f, sg_conservation_form(f, task->part->rate[0]));
@@ -63,5 +63,5 @@ bool sg_as_linear(sg_forest *f, const sg_task *task, sg_linear *linear)
         linear->coefficient[axis_of(a)][sg_addend_order(a)] =
             (sg_complex){creal(a->coefficient), cimag(a->coefficient)};
     }
-    return task->space == &sg_band_space;
+    return true;
 }

@@ -96,4 +96,5 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return SG_OK;
 }
 
-const sg_method sg_rk4_method = {"one Runge-Kutta step", applies, cost, create};
+const sg_method sg_rk4_method = {"one Runge-Kutta step", applies,        cost, create,
+                                 .needs = SG_HAS_BAND,   .advects = true};

@@ -283,5 +283,10 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     return SG_OK;
 }
 
-const sg_method sg_series_method = {"Lagrange's series for its characteristics", applies, cost,
-                                    create};
+const sg_method sg_series_method = {"Lagrange's series for its characteristics",
+                                    applies,
+                                    cost,
+                                    create,
+                                    .needs = SG_HAS_BAND,
+                                    .copies = 3.5,
+                                    .advects = true};

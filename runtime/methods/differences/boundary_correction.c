@@ -51,9 +51,9 @@ static int run_part(const correction *c, const sg_wall_part *part, sg_state *u,
         return part->flow->flow(part->flow, u, stage, context);
     double sign = part == c->at_walls ? 1 : -1;
     double complex t = stage->t + stage->t_im * I, half = sg_stage_dt(stage) / 2;
-    force(c->grid, &part->forcing, sign, t, half, u->data);
+    force(c->grid, part->forcing, sign, t, half, u->data);
     int status = part->flow->flow(part->flow, u, stage, context);
-    force(c->grid, &part->forcing, sign, t + half, half, u->data);
+    force(c->grid, part->forcing, sign, t + half, half, u->data);
     return status;
 }
 
@@ -62,12 +62,12 @@ static int run_part(const correction *c, const sg_wall_part *part, sg_state *u,
 static int take_rates(correction *c, double t, double since, sg_context *context)
 {
     size_t doubles = c->grid->doubles;
-    sg_forcing *total = &c->at_walls->forcing;
+    sg_forcing *total = c->at_walls->forcing;
     memset(total->value, 0, doubles * sizeof(double));
     memset(total->trend, 0, doubles * sizeof(double));
     int status = SG_OK;
     for (sg_wall_part *p = c->parts; !status && p < c->parts + c->count; p++) {
-        sg_forcing *q = &p->forcing;
+        sg_forcing *q = p->forcing;
         q->start = t;
         if (p == c->at_walls)
             continue;
@@ -93,14 +93,14 @@ static int take_rates(correction *c, double t, double since, sg_context *context
 static void damp_correction(correction *c, const sg_state *u, double step)
 {
     const sg_grid *grid = c->grid;
-    const sg_forcing *total = &c->at_walls->forcing;
+    const sg_forcing *total = c->at_walls->forcing;
     double change = step * sg_norm_inf(1, grid->doubles, 1, total->trend, 0);
     double size = sg_norm_inf(1, grid->doubles, 1, total->value, 0) +
                   0.01 * sg_norm_inf(1, grid->doubles, 1, u->data, 0) / step;
     double trust = 1 / (1 + pow(2 * change / (size + 1e-290), 8));
     for (sg_wall_part *p = c->parts; trust < 1 && p < c->parts + c->count; p++) {
-        sg_axpby(1, grid->doubles, trust, p->forcing.value, 0, p->forcing.value);
-        sg_axpby(1, grid->doubles, trust, p->forcing.trend, 0, p->forcing.trend);
+        sg_axpby(1, grid->doubles, trust, p->forcing->value, 0, p->forcing->value);
+        sg_axpby(1, grid->doubles, trust, p->forcing->trend, 0, p->forcing->trend);
     }
 }
 
@@ -158,12 +158,12 @@ static void discount_layers(const sg_operator *base, double h, sg_state *error)
     sg_complex nu = p->term[c->at_walls - c->parts].linear.coefficient[0][2];
     if (!(nu.re > fabs(nu.im)))
         return;
-    double cells = (double)p->cells[0];
+    double cells = grid->cells[0];
     double reach = fmin(fmax(MOST * sqrt(nu.re * h) / grid->spacing[0], 4), cells / 8);
     for (int side = 0; side < 2; side++)
         for (size_t i = 0; p->wall[side].kind == SG_WALL_VALUE && (double)i < reach; i++)
             for (size_t part = 0; part < grid->width; part++)
-                error->data[(side ? p->cells[0] - i : i) * grid->width + part] *=
+                error->data[(side ? grid->points - 1 - i : i) * grid->width + part] *=
                     fmax(1 / MOST, (double)i / reach);
 }
 
@@ -173,6 +173,7 @@ void sg_correct_at_walls(sg_grid *grid, const sg_problem *problem, sg_wall_part 
     sg_pool *pool = grid->forest->pool;
     correction *c = SG_TAKE(pool, 1, correction);
     corrected_flow *flows = SG_TAKE(pool, problem->terms, corrected_flow);
+    sg_forcing *spare = SG_TAKE(pool, problem->terms, sg_forcing);
     if (pool->failed)
         return;
     *c = (correction){grid,
@@ -183,12 +184,15 @@ void sg_correct_at_walls(sg_grid *grid, const sg_problem *problem, sg_wall_part 
                       .assigned = !in_any_order,
                       .predicted = sg_state_create(pool, grid)};
     for (int i = 0; i < c->count; i++) {
-        parts[i].forcing.value = SG_TAKE(pool, grid->doubles, double);
-        parts[i].forcing.trend = SG_TAKE(pool, grid->doubles, double);
+        parts[i].forcing = parts[i].flow->forcing ? parts[i].flow->forcing : &spare[i];
+        parts[i].forcing->value = SG_TAKE(pool, grid->doubles, double);
+        parts[i].forcing->trend = SG_TAKE(pool, grid->doubles, double);
         if (parts[i].obeys_walls)
             c->at_walls = &parts[i];
         flows[i] = (corrected_flow){
-            {flow, begin_step, parts[i].obeys_walls ? discount_layers : NULL}, c, &parts[i]};
+            {flow, begin_step, .discount = parts[i].obeys_walls ? discount_layers : NULL},
+            c,
+            &parts[i]};
         operators[i] = &flows[i].base;
     }
 }

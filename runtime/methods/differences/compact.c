@@ -32,7 +32,7 @@ typedef double complex per_pole[POLES];
 typedef struct {
     sg_operator base;
     const sg_problem *problem;
-    const sg_forcing *forcing;
+    sg_forcing forcing;
     size_t last, width;
     double dx;
     double complex c0, scale;     /* dx^2 / c2 */
@@ -191,7 +191,7 @@ static sg_status take_piece(const compact *self, double *u, double complex t, do
         if (status)
             return status;
     }
-    const sg_forcing *q = self->forcing;
+    const sg_forcing *q = self->forcing.value ? &self->forcing : NULL;
     const size_t width = self->width;
     for (size_t i = 0; i <= self->last; i++) {
         double complex trend = q ? sg_value_at(q->trend, width, i) : 0;
@@ -243,7 +243,7 @@ static neumann_row neumann_row_for(double complex z)
 }
 
 sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                             const sg_linear *linear, const sg_forcing *forcing)
+                             const sg_linear *linear)
 {
     compact *self = SG_TAKE(pool, 1, compact);
     if (!self)
@@ -252,9 +252,8 @@ sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_proble
     double dx = grid->spacing[0];
     double complex peclet = sg_number_of(c[1]) * dx / sg_number_of(c[2]);
     double complex spread = 1 + peclet * peclet / 12;
-    *self = (compact){.base = {.flow = flow},
+    *self = (compact){.base = {.flow = flow, .forcing = &self->forcing},
                       .problem = problem,
-                      .forcing = forcing,
                       .last = grid->points - 1,
                       .width = grid->width,
                       .dx = dx,

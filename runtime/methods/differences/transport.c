@@ -10,7 +10,7 @@ typedef struct {
     sg_operator *weno;
     const sg_grid *grid;
     const sg_problem *problem;
-    const sg_forcing *forcing;
+    sg_forcing forcing;
     sg_advection advection;
     bool obeys_walls;
     double *flux; /* one part of it, with room for ghost points */
@@ -98,7 +98,7 @@ static void fill_ghosts(void *ctx, double *u, size_t cells, size_t part, sg_rk4_
 static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_context *context)
 {
     transport *self = (transport *)base;
-    const sg_forcing *q = self->forcing;
+    const sg_forcing *q = &self->forcing;
     size_t width = self->grid->width, points = self->grid->points;
     double complex middle = stage->t + stage->t_im * I + stage->dt / 2 - q->start;
     self->stage = stage;
@@ -133,19 +133,17 @@ void sg_transport_rate(const sg_operator *base, const double *u, double *rate)
 }
 
 sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                               const sg_advection *advection, const sg_forcing *forcing,
-                               bool obeys_walls)
+                               const sg_advection *advection, bool obeys_walls)
 {
     transport *self = SG_TAKE(pool, 1, transport);
     double *flux = SG_TAKE(pool, grid->points + 2 * SG_GHOSTS, double);
     if (pool->failed)
         return NULL;
     *self =
-        (transport){.base = {.flow = flow},
+        (transport){.base = {.flow = flow, .forcing = &self->forcing},
                     .weno = sg_weno_flow(pool, grid, advection, &(sg_ghosts){fill_ghosts, self}),
                     .grid = grid,
                     .problem = problem,
-                    .forcing = forcing,
                     .advection = *advection,
                     .obeys_walls = obeys_walls,
                     .flux = flux + SG_GHOSTS};

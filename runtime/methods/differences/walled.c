@@ -1,5 +1,6 @@
-/* Chooses the flows between walls. Where every operator keeps zero walls by itself, u is reflected
- * oddly. Otherwise one operator meets the conditions, and the rest get a boundary correction. */
+/* The methods on differences between walls. Where every operator keeps zero walls by itself, u is
+ * reflected oddly. Otherwise one operator meets the conditions, and the rest get a boundary
+ * correction. */
 #include "methods/differences/walled.h"
 
 #include "methods/differences/wall_data.h"
@@ -48,11 +49,6 @@ static bool reflects_evenly(const sg_problem *p)
             (t->kind == SG_POINTWISE && (t->pointwise.source.at || t->pointwise.potential.at)))
             return false;
     return walls_are_zero(p, SG_WALL_SLOPE);
-}
-
-static bool needs_correction(const sg_problem *problem)
-{
-    return problem->space == SG_WALLS && !reflects_oddly(problem) && !reflects_evenly(problem);
 }
 
 /* The operator with u_xx, or else the first that advects; or -1. */
@@ -105,91 +101,20 @@ sg_status sg_check_walled_problem(const sg_problem *p, sg_failure *error)
 {
     if (p->space == SG_SINE_SERIES)
         return check_sine_series(p, error);
-    for (int i = 0; i < p->terms; i++)
+    for (int i = 0; i < p->terms; i++) {
         if (fault_in_term(p, i))
             return SG_FAIL(error, SG_UNUSABLE, "%s", fault_in_term(p, i));
+        sg_complex c2 = p->term[i].linear.coefficient[0][2];
+        sg_abilities can = {.argument = atan2(c2.re, fabs(c2.im))};
+        sg_status status = has_derivative(&p->term[i], 2)
+                               ? sg_closure_abilities(&p->term[i].linear, p->cells[0], &can, error)
+                               : SG_OK;
+        if (status)
+            return status;
+    }
     if (!reflects_oddly(p) && operator_at_walls(p) < 0)
         return SG_FAIL(error, SG_UNUSABLE, "walls need an operator with a derivative, to act on u");
     return SG_OK;
-}
-
-/* Whether an operator is one for the table of methods. */
-static bool is_pointwise(const sg_term *t)
-{
-    return t->kind == SG_POINTWISE ||
-           (t->kind == SG_LINEAR && !has_derivative(t, 1) && !has_derivative(t, 2));
-}
-
-sg_status sg_difference_abilities(const sg_task *task, sg_abilities *abilities, sg_failure *error)
-{
-    const sg_problem *p = task->pde->problem;
-    const sg_term *term = task->term;
-    sg_status status = SG_OK;
-    if (term->kind == SG_ADVECTION || advects(term))
-        *abilities = (sg_abilities){.name = "WENO advection", .backward = true};
-    else if (!is_pointwise(term))
-        status = sg_closure_abilities(&term->linear, p->cells[0], abilities, error);
-    if (term - p->term == operator_at_walls(p) &&
-        (p->wall[0].history.at || p->wall[1].history.at)) {
-        abilities->argument = 0; /* since the walls are known only at real times */
-        if (!abilities->backward)
-            abilities->name = "diffusion between walls that change in time";
-    }
-    abilities->kick = false;
-    return status;
-}
-
-bool sg_difference_terms_are_independent(const sg_problem *problem)
-{
-    return reflects_oddly(problem);
-}
-
-static sg_status pointwise_flow(const sg_task *task, sg_grid *grid, sg_operator **made,
-                                sg_failure *error)
-{
-    sg_abilities ignored;
-    const sg_method *method = sg_choose_method(grid->forest, task, &ignored);
-    return method && !grid->forest->pool->failed ? method->create(task, grid, made, error)
-                                                 : SG_NO_MEMORY;
-}
-
-static sg_status odd_flow(const sg_task *task, sg_grid *grid, sg_operator **made, sg_failure *error)
-{
-    const sg_term *term = task->term;
-    sg_pool *pool = grid->forest->pool;
-    if (is_pointwise(term))
-        return pointwise_flow(task, grid, made, error);
-    if (term->kind == SG_ADVECTION)
-        *made = sg_weno_flow(pool, grid, &term->advection, NULL);
-    else if (term->linear.closure == SG_CLOSURE_ODD)
-        *made = sg_sine_flow(pool, grid, &term->linear, task->usage);
-    else
-        return sg_dense_flow(pool, grid, &term->linear, made, error);
-    return SG_OK;
-}
-
-static sg_status make_part(const sg_problem *p, int index, const sg_task *task, sg_grid *grid,
-                           sg_wall_part *part, sg_failure *error)
-{
-    const sg_term *term = &p->term[index];
-    sg_pool *pool = grid->forest->pool;
-    part->obeys_walls = index == operator_at_walls(p);
-    if (has_derivative(term, 2)) {
-        part->forces_itself = true;
-        part->flow = sg_compact_flow(pool, grid, p, &term->linear,
-                                     needs_correction(p) ? &part->forcing : NULL);
-        return SG_OK;
-    }
-    if (!is_pointwise(term)) {
-        sg_advection drift = {.flux[1] = -term->linear.coefficient[0][1].re, .direction = {1}};
-        part->flow =
-            sg_transport_flow(pool, grid, p, term->kind == SG_ADVECTION ? &term->advection : &drift,
-                              &part->forcing, part->obeys_walls);
-        return SG_OK;
-    }
-    sg_status status =
-        sg_evaluator_create(grid, task->part->rate, 1, NULL, NULL, &part->rate, error);
-    return status ? status : pointwise_flow(task, grid, &part->flow, error);
 }
 
 /* An extrapolation of real forward steps has its order whichever operator stands where. */
@@ -202,22 +127,152 @@ static bool allows_any_order(const sg_scheme *scheme)
     return allows;
 }
 
-sg_status sg_difference_flows(const sg_task *tasks, sg_grid *grid, sg_operator **operators,
-                              sg_failure *error)
+static bool obeys_walls(const sg_task *task)
 {
-    sg_pool *pool = grid->forest->pool;
-    sg_problem *p = sg_pool_copy(pool, grid->pde->problem, 1, sizeof *p);
-    sg_wall_part *parts = SG_TAKE(pool, SG_MAX_TERMS, sg_wall_part);
-    if (!parts)
-        return SG_NO_MEMORY;
-    p->cells[0] = grid->shape[0] - 1;
-    sg_status status = SG_OK;
-    for (int i = 0; !status && !pool->failed && i < p->terms; i++) {
-        status = reflects_oddly(p) ? odd_flow(&tasks[i], grid, &parts[i].flow, error)
-                                   : make_part(p, i, &tasks[i], grid, &parts[i], error);
-        operators[i] = parts[i].flow;
+    return task->term - task->pde->problem->term == operator_at_walls(task->pde->problem);
+}
+
+static sg_status couple(const sg_task *tasks, sg_grid *grid, sg_operator **operators,
+                        sg_failure *error)
+{
+    const sg_problem *p = grid->pde->problem;
+    if (reflects_evenly(p))
+        return SG_OK;
+    sg_wall_part *parts = SG_TAKE(grid->forest->pool, p->terms, sg_wall_part);
+    sg_status status = parts ? SG_OK : SG_NO_MEMORY;
+    for (int i = 0; !status && i < p->terms; i++) {
+        parts[i] = (sg_wall_part){operators[i], obeys_walls(&tasks[i]),
+                                  .forces_itself = has_derivative(tasks[i].term, 2)};
+        if (!operators[i]->forcing)
+            status = sg_evaluator_create(grid, tasks[i].part->rate, 1, NULL, NULL, &parts[i].rate,
+                                         error);
     }
-    if (!status && !pool->failed && needs_correction(p))
+    if (!status)
         sg_correct_at_walls(grid, p, parts, allows_any_order(tasks->scheme), operators);
     return status;
 }
+
+static bool diffuses_oddly(const sg_task *task)
+{
+    return has_derivative(task->term, 2) && reflects_oddly(task->pde->problem);
+}
+
+static bool sine_applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
+{
+    (void)f, (void)abilities;
+    return diffuses_oddly(task) && task->term->linear.closure == SG_CLOSURE_ODD;
+}
+
+static bool dense_applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
+{
+    if (!diffuses_oddly(task) || task->term->linear.closure == SG_CLOSURE_ODD)
+        return false;
+    /* The problem has been checked, so only memory can fail. */
+    if (sg_closure_abilities(&task->term->linear, task->pde->axis->cells, abilities, NULL))
+        f->pool->failed = true;
+    return true;
+}
+
+static bool compact_applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
+{
+    (void)f;
+    const sg_wall *wall = task->pde->problem->wall;
+    if (wall[0].history.at || wall[1].history.at) {
+        abilities->argument = 0; /* since the walls are known only at real times */
+        if (!abilities->backward)
+            abilities->name = "diffusion between walls that change in time";
+    }
+    return has_derivative(task->term, 2) && !diffuses_oddly(task);
+}
+
+static bool weno_applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
+{
+    (void)f;
+    *abilities = (sg_abilities){.name = "WENO advection", .backward = true};
+    return advects(task->term) && reflects_oddly(task->pde->problem);
+}
+
+static bool transport_applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
+{
+    return !weno_applies(f, task, abilities) && advects(task->term);
+}
+
+static double cost_of_diffusion(const sg_task *task)
+{
+    return task->term->linear.closure == SG_CLOSURE_ODD ? 10 : (double)task->pde->axis->cells;
+}
+
+static double cost_of_advection(const sg_task *task)
+{
+    (void)task;
+    return 40;
+}
+
+static sg_status create_sine(const sg_task *task, sg_grid *grid, sg_operator **made,
+                             sg_failure *error)
+{
+    (void)error;
+    *made = sg_sine_flow(grid->forest->pool, grid, &task->term->linear, task->usage);
+    return SG_OK;
+}
+
+static sg_status create_dense(const sg_task *task, sg_grid *grid, sg_operator **made,
+                              sg_failure *error)
+{
+    return sg_dense_flow(grid->forest->pool, grid, &task->term->linear, made, error);
+}
+
+static sg_status create_compact(const sg_task *task, sg_grid *grid, sg_operator **made,
+                                sg_failure *error)
+{
+    (void)error;
+    *made = sg_compact_flow(grid->forest->pool, grid, task->pde->problem, &task->term->linear);
+    return SG_OK;
+}
+
+static sg_status create_weno(const sg_task *task, sg_grid *grid, sg_operator **made,
+                             sg_failure *error)
+{
+    (void)error;
+    *made = sg_weno_flow(grid->forest->pool, grid, &task->term->advection, NULL);
+    return SG_OK;
+}
+
+static sg_status create_transport(const sg_task *task, sg_grid *grid, sg_operator **made,
+                                  sg_failure *error)
+{
+    (void)error;
+    const sg_term *term = task->term;
+    sg_advection drift = {.flux[1] = -term->linear.coefficient[0][1].re, .direction = {1}};
+    *made = sg_transport_flow(grid->forest->pool, grid, task->pde->problem,
+                              term->kind == SG_ADVECTION ? &term->advection : &drift,
+                              obeys_walls(task));
+    return SG_OK;
+}
+
+const sg_method sg_sine_method = {"the exponential of its differences, by sine transforms",
+                                  sine_applies, cost_of_diffusion, create_sine,
+                                  .needs = SG_HAS_WALL_POINTS};
+
+const sg_method sg_dense_method = {"the exponential of its differences, by their eigenvectors",
+                                   dense_applies, cost_of_diffusion, create_dense,
+                                   .needs = SG_HAS_WALL_POINTS};
+
+const sg_method sg_compact_method = {"a rational exponential of compact differences",
+                                     compact_applies,
+                                     cost_of_diffusion,
+                                     create_compact,
+                                     .couple = couple,
+                                     .needs = SG_HAS_WALL_POINTS};
+
+const sg_method sg_weno_method = {
+    "WENO5 and Runge-Kutta steps", weno_applies,   cost_of_advection, create_weno,
+    .needs = SG_HAS_WALL_POINTS,   .advects = true};
+
+const sg_method sg_transport_method = {"WENO5 and Runge-Kutta steps, with a boundary correction",
+                                       transport_applies,
+                                       cost_of_advection,
+                                       create_transport,
+                                       .couple = couple,
+                                       .needs = SG_HAS_WALL_POINTS,
+                                       .advects = true};

@@ -42,21 +42,20 @@ sg_operator *sg_weno_flow(sg_pool *pool, const sg_grid *grid, const sg_advection
                           const sg_ghosts *ghosts);
 
 /* A forcing q(t) = value + (t - start) trend, at every point and as wide as the state. */
-typedef struct {
+typedef struct sg_forcing {
     double start;
     double *value, *trend;
 } sg_forcing;
 
 /* compact.c: the flow of c0 u + c1 u_x + c2 u_xx + q between the problem's walls, of any kind.
- * `forcing` may be NULL. */
+ * q is 0 until its arrays are allocated. */
 sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                             const sg_linear *linear, const sg_forcing *forcing);
+                             const sg_linear *linear);
 
 /* transport.c: WENO advection between walls of any kind, under the boundary correction. A flow
  * that does not obey the walls moves its end points as its own forcing says. */
 sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                               const sg_advection *advection, const sg_forcing *forcing,
-                               bool obeys_walls);
+                               const sg_advection *advection, bool obeys_walls);
 
 /* Its right-hand side, by central differences. */
 void sg_transport_rate(const sg_operator *base, const double *u, double *rate);
@@ -64,10 +63,10 @@ void sg_transport_rate(const sg_operator *base, const double *u, double *rate);
 /* boundary_correction.c: splits A - q from B + q, to keep a scheme's order. */
 typedef struct {
     sg_operator *flow;
-    bool obeys_walls;   /* it is B, the one operator that meets the boundary conditions */
-    sg_evaluator *rate; /* of a pointwise operator; or NULL */
-    sg_forcing forcing; /* q: taken from this operator, or added if it is B */
-    bool forces_itself; /* `flow` includes the forcing */
+    bool obeys_walls;    /* it is B, the one operator that meets the boundary conditions */
+    sg_evaluator *rate;  /* of a pointwise operator; or NULL */
+    sg_forcing *forcing; /* q: taken from this operator, or added if it is B */
+    bool forces_itself;  /* `flow` includes the forcing */
 } sg_wall_part;
 
 /* Allocates the parts' forcings, and makes an operator from each. If the scheme has its order with

@@ -160,5 +160,10 @@ static sg_status applies(const sg_pde *pde, sg_failure *error)
     return pde->dims > 0 && sg_pde_is_periodic(pde) ? SG_OK : SG_UNSUITED;
 }
 
-const sg_space_kind sg_fourier_space = {"Fourier series", applies, sg_periodic_first_resolution,
-                                        sg_periodic_round_resolution, .create = create};
+const sg_space_kind sg_fourier_space = {"Fourier series",
+                                        applies,
+                                        sg_periodic_first_resolution,
+                                        sg_periodic_round_resolution,
+                                        .create = create,
+                                        .has = SG_HAS_POINT_VALUES | SG_HAS_DERIVATIVES |
+                                               SG_HAS_SEMILINEAR | SG_HAS_ALL_MODES};

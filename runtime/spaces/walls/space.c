@@ -207,4 +207,4 @@ const sg_space_kind sg_wall_space = {"a series or Legendre elements along each a
                                      round_resolution,
                                      create,
                                      basis_name,
-                                     .is_constrained = true};
+                                     .has = SG_HAS_DERIVATIVES | SG_HAS_SEMILINEAR};
