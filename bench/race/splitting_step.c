@@ -3,7 +3,7 @@
 #include "catalogue.h"
 #include "common/clock.h"
 #include "contender.h"
-#include "integrators/lanes.h"
+#include "splitting/lanes.h"
 #include "sundials.h"
 #include "support/memory.h"
 

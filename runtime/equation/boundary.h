@@ -2,7 +2,7 @@
 #ifndef SG_EQUATION_BOUNDARY_H
 #define SG_EQUATION_BOUNDARY_H
 
-#include "features/linearise.h"
+#include "equation/linearise.h"
 
 extern const char *const sg_face_names[SG_MAX_DIMS][2];
 

@@ -1,9 +1,6 @@
 /* Reads an equation's statements into trees, and checks that they make a whole problem. */
-#include "equation/boundary.h"
 #include "equation/reader.h"
 #include "expr/calculus.h"
-#include "features/linear_part.h"
-#include "features/narrow_features.h"
 
 #include <string.h>
 
@@ -244,14 +241,11 @@ static sg_status read_all(sg_reader *reader)
     for (int f = 0; f < pde->fields; f++)
         pde->is_complex |= pde->field[f].is_complex || differentiates_complex(pde->whole.rate[f]) ||
                            differentiates_complex(pde->field[f].initial);
-    if (pde->dims > 0 && !pde->forest->pool->failed)
-        sg_find_narrow_features(pde);
-    status = sg_check_well_posed(pde, &pde->whole, reader->error);
-    return status ? status : sg_check_conditions(pde, reader->error);
+    return SG_OK;
 }
 
-sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
-                      sg_failure *error)
+sg_status sg_read_statements(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
+                             sg_failure *error)
 {
     *pde = (sg_pde){.forest = forest};
     size_t entries = 0;
@@ -260,7 +254,5 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
     sg_reader reader = {equation, forest, pde, SG_TAKE(forest->pool, 2 * entries, sg_meaning),
                         .error = error};
     sg_status status = equation->pool.failed || !reader.meaning ? SG_NO_MEMORY : read_all(&reader);
-    if (status == SG_NO_MEMORY || forest->pool->failed)
-        return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");
-    return status;
+    return forest->pool->failed ? SG_NO_MEMORY : status;
 }

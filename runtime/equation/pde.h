@@ -96,9 +96,9 @@ typedef struct {
     const sg_problem *problem; /* that it was made from, for its choice of method; or NULL */
 } sg_pde;
 
-/* Reads the statements. The result lives in the forest's pool, and points into the equation. */
-sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
-                      sg_failure *error);
+/* The first part of sg_pde_read, which leaves the features out. SG_NO_MEMORY has no message. */
+sg_status sg_read_statements(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
+                             sg_failure *error);
 
 /* Lists the trees that are only watched: the diagnostics, the outputs and the stop. Gives how many.
  */

@@ -4,10 +4,10 @@
 
 #include "core/sweep.h"
 #include "equation/boundary.h"
+#include "equation/linearise.h"
 #include "expr/calculus.h"
 #include "expr/interval.h"
 #include "expr/kernel.h"
-#include "features/linearise.h"
 #include "features/narrow_features.h"
 
 #include <float.h>

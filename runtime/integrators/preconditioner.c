@@ -2,8 +2,8 @@
 #include "integrators/preconditioner.h"
 
 #include "core/sweep.h"
+#include "equation/linearise.h"
 #include "features/linear_part.h"
-#include "features/linearise.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The initial values on a run's grid, and how much of the equation's data that grid misses. */
 #include "core/sweep.h"
-#include "features/linearise.h"
+#include "equation/linearise.h"
 #include "simulation/run.h"
 #include "spaces/uniform.h"
 

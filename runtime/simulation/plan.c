@@ -3,9 +3,9 @@
 #include "features/conservation_law.h"
 #include "features/linear_part.h"
 #include "features/self_driven.h"
-#include "integrators/splitting.h"
 #include "integrators/unsplit.h"
 #include "simulation/simulation.h"
+#include "splitting/splitting.h"
 
 #include <stdlib.h>
 #include <string.h>

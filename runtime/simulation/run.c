@@ -4,8 +4,8 @@
 
 #include "core/clock.h"
 #include "integrators/shock_capturing.h"
-#include "integrators/splitting.h"
 #include "integrators/unsplit.h"
+#include "splitting/splitting.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Words what the convergence study has found, as warnings. */
 #include "equation/boundary.h"
-#include "features/linearise.h"
+#include "equation/linearise.h"
 #include "simulation/simulation.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* sg_solver: an sg_problem, split by a generated scheme, on the caller's own field. It translates
  * the problem into an equation, and drives the splitting integrator. */
 #include "core/sweep.h"
-#include "integrators/splitting.h"
+#include "splitting/splitting.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
 #ifndef SG_SPACES_GRID_H
 #define SG_SPACES_GRID_H
 
-#include "equation/pde.h"
 #include "expr/linear.h"
+#include "features/features.h"
 #include "spaces/cluster.h"
 #include "spaces/semilinear.h"
 

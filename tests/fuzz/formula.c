@@ -2,8 +2,8 @@
  * a colon if it has one, then its text. A line `x` adds an axis. */
 #include "fuzz.h"
 
-#include "equation/pde.h"
 #include "expr/calculus.h"
+#include "features/features.h"
 
 #include <string.h>
 

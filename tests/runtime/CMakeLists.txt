@@ -13,6 +13,8 @@ target_link_libraries(test_spectral PRIVATE PkgConfig::FFTW)
 splitgen_test(allocation runtime_fixtures sg_runtime_objects)
 target_link_options(test_allocation PRIVATE LINKER:--wrap=calloc)
 
+add_test(NAME layers
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_layers.sh ${PROJECT_SOURCE_DIR}/runtime)
 add_test(NAME symbols
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_symbols.sh $<TARGET_FILE:splitgen_runtime>)
 set_tests_properties(symbols PROPERTIES LABELS unsanitized)

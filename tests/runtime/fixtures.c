@@ -1,7 +1,7 @@
 /* What the runtime's tests share. */
 #include "fixtures.h"
 
-#include "integrators/lanes.h"
+#include "splitting/lanes.h"
 
 const sg_scheme *scheme_named(const char *name)
 {

@@ -1,8 +1,8 @@
 /* Cuts an axis into pieces on which an equation's data are smooth. */
 #include "spaces/walls/axis.h"
 
+#include "equation/linearise.h"
 #include "expr/interval.h"
-#include "features/linearise.h"
 
 #include <math.h>
 #include <string.h>

@@ -7,8 +7,8 @@
  * Next to a singular face the points are Gauss-Radau's, which leave that face out. */
 #include "spaces/walls/axis.h"
 
+#include "equation/linearise.h"
 #include "features/linear_part.h"
-#include "features/linearise.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* A splitting scheme as an integrator, in equal steps or under a tolerance. */
-#ifndef SG_INTEGRATORS_SPLITTING_H
-#define SG_INTEGRATORS_SPLITTING_H
+#ifndef SG_SPLITTING_SPLITTING_H
+#define SG_SPLITTING_SPLITTING_H
 
 #include "integrators/integrator.h"
 #include "methods/split.h"

@@ -1,5 +1,5 @@
 /* Presents a split's flows to a scheme, and shares the terms of a weighted sum among threads. */
-#include "integrators/lanes.h"
+#include "splitting/lanes.h"
 
 #include "core/sweep.h"
 

@@ -1,5 +1,5 @@
 /* The linearisation of a rate, as a sum of terms with variable coefficients. */
-#include "features/linearise.h"
+#include "equation/linearise.h"
 
 #include "expr/calculus.h"
 

@@ -1,6 +1,6 @@
 /* The linearisation of a rate, as a sum of terms with variable coefficients. */
-#ifndef SG_FEATURES_LINEARISE_H
-#define SG_FEATURES_LINEARISE_H
+#ifndef SG_EQUATION_LINEARISE_H
+#define SG_EQUATION_LINEARISE_H
 
 #include "equation/pde.h"
 

@@ -1,7 +1,7 @@
 /* A split's flows as a scheme sees them. There is one lane, or one for each thread that runs the
  * terms of a weighted sum. */
-#ifndef SG_INTEGRATORS_LANES_H
-#define SG_INTEGRATORS_LANES_H
+#ifndef SG_SPLITTING_LANES_H
+#define SG_SPLITTING_LANES_H
 
 #include "methods/split.h"
 

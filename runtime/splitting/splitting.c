@@ -1,7 +1,7 @@
 /* The steps of a splitting scheme: equal ones in batches, or ones that sg_control chooses. */
-#include "integrators/splitting.h"
+#include "splitting/splitting.h"
 
-#include "integrators/lanes.h"
+#include "splitting/lanes.h"
 
 #include <string.h>
 
