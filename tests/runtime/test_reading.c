@@ -1,6 +1,7 @@
 /* What statements become once they are read, and which are refused. */
 #include "fixtures.h"
 #include "methods/split.h"
+#include "spaces/walls/axis.h"
 
 #include <string.h>
 
@@ -99,6 +100,43 @@ TEST(the_band_space_serves_neither_a_lattice_nor_a_differentiated_output)
     assert_false(splits_on_the_band(e));
 }
 
+/* Whether heat from these values, between zero walls, takes a sine or a cosine series. */
+static bool reflects(const char *initial, bool odd)
+{
+    sg_equation *e = sg_equation_create();
+    sg_equation_axis(e, 0, 200, 0);
+    sg_equation_state(e, SG_TEXT_EQUATION, NULL, "u_t = u_xx");
+    sg_equation_state(e, SG_TEXT_BOUNDARY, "all", odd ? "u = 0" : "u_x = 0");
+    sg_equation_state(e, SG_TEXT_INITIAL, NULL, initial);
+    sg_equation_times(e, 0, &(double){1}, 1);
+    return sg_reflects_smoothly(&read_equation(e, SG_OK)->pde, 0, odd);
+}
+
+TEST(any_number_of_half_waves_reflects_and_nothing_between)
+{
+    static const char *const amplitudes[] = {"1e-6", "0.01", "1", "1e5"};
+    for (int n = 1; n < 20000; n += 1 + n / 40) {
+        const char *a = amplitudes[n % 4], *wave = formatted("(%d*pi*x/200)", n);
+        if (!reflects(formatted("3 + %s*cos%s", a, wave), false) ||
+            !reflects(formatted("%s*sin%s + sin(pi*x/200)", a, wave), true) ||
+            !reflects(formatted("exp(cos%s)", wave), false) ||
+            reflects(formatted("3 + %s*sin%s", a, wave), false) ||
+            reflects(formatted("%s*cos(%d.1*pi*x/200)", a, n), false) ||
+            reflects(formatted("%s*(1 - cos(2*%s))", a, wave), true) ||
+            reflects(formatted("cos%s + x/200", wave), false))
+            fail_msg("%d half waves of height %s", n, a);
+    }
+}
+
+TEST(a_weak_singularity_or_a_thin_layer_does_not_reflect)
+{
+    static const char *const power[] = {"0.5", "2.5", "3", "4.5", "5"};
+    for (size_t i = 0; i < SG_COUNT(power); i++)
+        assert_false(reflects(formatted("3 + sin(pi*x/400)^%s", power[i]), false));
+    assert_true(reflects("3 + sin(pi*x/400)^4", false));
+    assert_false(reflects("1 + exp(-1000*x)", false));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -106,6 +144,8 @@ int main(void)
         cmocka_unit_test(an_output_needs_a_name_of_its_own),
         cmocka_unit_test(discrete_needs_a_periodic_grid),
         cmocka_unit_test(the_band_space_serves_neither_a_lattice_nor_a_differentiated_output),
+        cmocka_unit_test(any_number_of_half_waves_reflects_and_nothing_between),
+        cmocka_unit_test(a_weak_singularity_or_a_thin_layer_does_not_reflect),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,6 +3,7 @@
 
 #include "equation/boundary.h"
 
+#include <float.h>
 #include <math.h>
 
 /* A set of the ways in which something can be mirrored smoothly. Only 0 has both. */
@@ -18,30 +19,66 @@ static int opposite(int parity)
     return (parity & EVEN ? ODD : 0) | (parity & ODD ? EVEN : 0);
 }
 
-/* A high difference across the wall is at rounding level only if the mirrored formula is smooth.
- * These sizes let a sine of up to 7 half waves pass, and catch a jump in any derivative up to the
- * fifth. A formula is never evaluated outside the domain. */
-static int parity_at_wall(const mirror *m, const sg_expr *e, int side, double *x, double t)
+/* A difference of this order across a wall is at rounding level only if the mirrored formula is
+ * smooth. At a spacing that just resolves the formula, it shows a jump in any derivative up to the
+ * fifth. */
+enum { ORDER = 16 };
+
+/* Of the formula's size: what counts as 0 in such a difference, and in a value. */
+static const double SMOOTH = 1e-10, VANISHES = 1e-14;
+
+/* Spacings, over the axis. The first resolves 7 half waves, and is no whole share, so that no wave
+ * has a node at every sample. The last resolves half a million. */
+static const double WIDEST = 0.01 * M_PI / 3, FINEST = 1e-7, SHRINKING = 1.5;
+
+/* A difference across the wall that is this many times those beside it comes from the wall. */
+static const double FROM_WALL = 30;
+
+/* Over the samples from `first` on, where one before the wall is `sign` times its mirror image. */
+static double high_difference(const double complex *value, int first, double sign)
 {
-    enum { HALF = 8, SHARES = 100 };
+    double complex sum = 0;
+    double binomial = 1;
+    for (int k = 0, i = first; k <= ORDER; k++, i++) {
+        sum += binomial * (i < 0 ? sign * value[-i] : value[i]);
+        binomial *= (k - ORDER) / (k + 1.0);
+    }
+    return cabs(sum);
+}
+
+/* The spacing shrinks until the formula is resolved. It is never evaluated outside the domain. */
+static int parity_at_wall(const mirror *m, const sg_expr *e, int side, const double *point,
+                          double t)
+{
     const sg_axis *a = &m->pde->axis[m->axis];
-    double size = cabs(sg_expr_value(e, x, t)), inside = x[m->axis];
-    double h = (side ? -1 : 1) * (a->upper - a->lower) / SHARES, binomial = 1;
-    double complex value[HALF + 2], even = 0, odd = 0;
-    for (int i = 0; i < HALF + 2; i++) {
-        x[m->axis] = (side ? a->upper : a->lower) + i * h;
-        value[i] = sg_expr_value(e, x, t);
-        size = fmax(size, cabs(value[i]));
+    double x[SG_MAX_DIMS] = {point[0], point[1], point[2]}, size = cabs(sg_expr_value(e, x, t));
+    double wall = side ? a->upper : a->lower, length = side ? a->lower - wall : a->upper - wall;
+    x[m->axis] = wall + FINEST * length;
+    double complex beside_wall = sg_expr_value(e, x, t);
+    for (int level = 0; level < log(WIDEST / FINEST) / log(SHRINKING); level++) {
+        double h = length * WIDEST / pow(SHRINKING, level), slope = 0;
+        double complex value[ORDER + 2];
+        for (int i = 0; i < ORDER + 2; i++) {
+            x[m->axis] = wall + i * h;
+            value[i] = sg_expr_value(e, x, t);
+            size = fmax(size, cabs(value[i]));
+            slope = fmax(slope, cabs(i ? (value[i] - value[i - 1]) / h
+                                       : (beside_wall - value[0]) / (FINEST * length)));
+        }
+        /* A short wave magnifies the rounding of its argument. */
+        double rounding = 2 * DBL_EPSILON * fmax(fabs(a->lower), fabs(a->upper)) * slope;
+        double allowed = SMOOTH * size + ldexp(rounding, ORDER);
+        double even = high_difference(value, 1 - ORDER / 2, 1);
+        double odd = cabs(value[0]) <= VANISHES * size + rounding
+                         ? high_difference(value, 1 - ORDER / 2, -1)
+                         : INFINITY;
+        if (even <= allowed || odd <= allowed)
+            return (even <= allowed ? EVEN : 0) | (odd <= allowed ? ODD : 0);
+        double beside = fmax(high_difference(value, 0, 1), high_difference(value, 1, 1));
+        if (!isfinite(even) || (beside <= allowed && fmin(even, odd) > FROM_WALL * beside))
+            break;
     }
-    x[m->axis] = inside;
-    for (int k = 0; k <= 2 * HALF; k++) {
-        int i = k + 1 - HALF;
-        even += binomial * value[i < 0 ? -i : i];
-        odd += binomial * (i < 0 ? -value[-i] : value[i]);
-        binomial *= (k - 2.0 * HALF) / (k + 1);
-    }
-    return (cabs(even) <= 1e-10 * size ? EVEN : 0) |
-           (cabs(odd) <= 1e-10 * size && cabs(value[0]) <= 1e-14 * size ? ODD : 0);
+    return NEITHER;
 }
 
 static int parity_of_formula(const mirror *m, const sg_expr *e)

@@ -188,6 +188,15 @@ class ClosedForms(SolverTest):
                    u=cole_hopf)
 
 
+class ShortWaves(SolverTest):
+    def test_eighty_half_waves_of_any_height_decay_at_their_own_rate(self):
+        for height in (1e-6, 0.01):
+            self.meets("domain = {0, 200}, grid = 1024, boundary = {all = 'u_x = 0'}, times = {1},"
+                       f"equations = {{'u_t = u_xx'}}, initial = '3 + {height}*cos(0.4*pi*x)'",
+                       1e-10, u=lambda x, t: 3 + height * np.cos(0.4 * np.pi * x)
+                       * np.exp(-0.16 * np.pi**2 * t))
+
+
 class BadConditions(SolverTest):
     def test_the_field_and_the_face_are_named(self):
         for equation, boundary, words in (
