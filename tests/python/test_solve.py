@@ -107,6 +107,12 @@ class Solving(unittest.TestCase):
         self.assert_close(whole.u.values, (np.exp(-whole.nu * whole.t) * np.sin(whole.x)).values)
         self.assert_close(heat(set={"nu": 2})["u"], sweep[1]["u"])
 
+    def test_a_sweep_of_the_seed_gives_each_seeds_own_run(self) -> None:
+        sweep = heat(set={"seed": range(1, 4)}, initial="noise()", tol=1e-4)
+        self.assertEqual([r.parameters.seed for r in sweep], [1, 2, 3])
+        self.assert_close(heat(seed=2, initial="noise()", tol=1e-4)["u"], sweep[1]["u"])
+        self.assertGreater(np.max(np.abs(sweep[0]["u"] - sweep[1]["u"])), 0.01)
+
     def test_threads_solve_and_use_netcdf_at_once(self) -> None:
         def twice(n: int) -> Any:
             path = self.folder / f"{n}.nc"

@@ -41,7 +41,8 @@ struct sg_input {
     sg_random random;
 
     bool discrete;
-    bool has_text; /* an equation is text, so strings are formulas and not files or numbers */
+    bool seed_is_set; /* by --set */
+    bool has_text;    /* an equation is text, so strings are formulas and not files or numbers */
     sg_text_statement *statements;
     sg_given **givens;
     char **fields;

@@ -5,6 +5,7 @@
 #include "support/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static sg_input *describe(const sg_input_request *request, uint64_t seed)
 {
@@ -66,10 +67,18 @@ static bool is_read(const sg_input *in, const char *name)
 
 static void warn_of_idle_overrides(const sg_input *in)
 {
-    for (size_t i = 0; i < in->request.override_count; i++)
-        if (!is_read(in, in->request.overrides[i].name))
-            sg_warning("no formula or function uses the parameter %s, so --set changes nothing",
-                       in->request.overrides[i].name);
+    for (size_t i = 0; i < in->request.override_count; i++) {
+        const char *name = in->request.overrides[i].name;
+        if (!in->seed_is_set || strcmp(name, "seed") != 0) {
+            if (!is_read(in, name))
+                sg_warning("no formula or function uses the parameter %s, so --set changes nothing",
+                           name);
+        } else if (!sg_formulas_usage(in, "noise").uses &&
+                   !sg_tokens_have_word(&in->tokens, "random")) {
+            sg_warning("the problem uses neither noise() nor math.random, so its seed changes "
+                       "nothing");
+        }
+    }
 }
 
 sg_input *sg_input_read(const sg_input_request *request)

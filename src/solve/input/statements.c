@@ -3,6 +3,7 @@
 #include "solve/input/values.h"
 #include "support/memory.h"
 
+#include <math.h>
 #include <string.h>
 
 void sg_pop_statement(sg_input *in, sg_place place, const char *what, sg_statement kind,
@@ -122,6 +123,25 @@ static _Noreturn void refuse_override(sg_input *in, const char *name, const char
                     advice);
 }
 
+static bool is_among(const char *const *names, const char *name)
+{
+    while (*names && strcmp(*names, name) != 0)
+        names++;
+    return *names;
+}
+
+static void override_seed(sg_input *in, const char *formula)
+{
+    double complex value;
+    if (sg_number_in(formula, &value) || value != floor(creal(value)) || creal(value) < 0 ||
+        creal(value) >= 0x1p53)
+        sg_sandbox_fail(
+            in->L, sg_input_place(in, "seed"),
+            "--set seed=%.60s: a seed must be a whole number, 0 or above and below 2^53", formula);
+    in->seed = (uint64_t)creal(value);
+    in->seed_is_set = true;
+}
+
 /* A value from outside takes the place of the file's in its table too, so that a Lua function that
  * reads that table sees it. */
 static void apply_overrides(sg_input *in)
@@ -130,9 +150,12 @@ static void apply_overrides(sg_input *in)
     const char *const *known = push_named(in, "parameters");
     for (size_t i = 0; i < in->request.override_count; i++) {
         const sg_override *o = &in->request.overrides[i];
-        if (!*known || lua_getfield(L, -1, o->name) == LUA_TNIL)
-            refuse_override(in, o->name, known);
-        lua_pop(L, 1);
+        if (!is_among(known, o->name)) {
+            if (strcmp(o->name, "seed") != 0)
+                refuse_override(in, o->name, known);
+            override_seed(in, o->formula);
+            continue;
+        }
         double complex value;
         if (!sg_number_in(o->formula, &value) && cimag(value) == 0)
             lua_pushnumber(L, creal(value));

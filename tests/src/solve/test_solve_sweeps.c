@@ -31,6 +31,38 @@ TEST(a_lua_function_sees_the_new_value)
     assert_string_equal(s.result.err, "");
 }
 
+static const char *noisy(const char *entries)
+{
+    return problem_file("local shift = random()",
+                        formatted("domain = {0, 1}, grid = 8, equations = {'u_t = 0'}, times = 1, "
+                                  "functions = {g = function() return shift end}, %s",
+                                  entries));
+}
+
+TEST(each_member_of_a_sweep_of_the_seed_is_the_file_with_that_seed)
+{
+    solution swept = solve(noisy("seed = 7, initial = 'noise() + g()'"), "--set seed=0:1:2");
+    assert_string_equal(swept.header, "seed,t,x,u");
+    assert_int_equal(swept.rows, 24);
+    for (size_t seed = 0; seed < 3; seed++) {
+        solution one = solve(noisy(formatted("seed = %zu, initial = 'noise() + g()'", seed)), "");
+        for (size_t i = 0; i < 8; i++) {
+            assert_near(cell_of(&swept, 8 * seed + i, 3), cell_of(&one, i, 2), 0);
+            assert_true(cell_of(&swept, (8 * seed + 8) % 24 + i, 3) != cell_of(&one, i, 2));
+        }
+    }
+}
+
+TEST(a_parameter_named_seed_wins_and_a_seed_must_be_whole_and_of_use)
+{
+    solution own = solve(noisy("parameters = {seed = 0}, initial = 'seed'"), "--set seed=0.5");
+    assert_near(cell_of(&own, 0, 2), 0.5, 1e-15);
+    outcome half = run("splitsolve", noisy("initial = 'noise()'"), "--set", "seed=0.5");
+    assert_status(half, 2);
+    assert_contains(half.err, "a seed must be a whole number");
+    assert_contains(solve(growth(""), "--set seed=3").result.err, "its seed changes nothing");
+}
+
 TEST(members_are_every_combination_with_the_last_varying_fastest)
 {
     solution s = solve(growth(""), "--set a=0,0 --set b=-0.3:0.1:0,1/2");
@@ -133,6 +165,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_value_may_be_any_constant_formula),
         cmocka_unit_test(a_lua_function_sees_the_new_value),
+        cmocka_unit_test(each_member_of_a_sweep_of_the_seed_is_the_file_with_that_seed),
+        cmocka_unit_test(a_parameter_named_seed_wins_and_a_seed_must_be_whole_and_of_use),
         cmocka_unit_test(members_are_every_combination_with_the_last_varying_fastest),
         cmocka_unit_test(a_member_that_fails_loses_no_other_however_they_are_shared),
         cmocka_unit_test(an_ill_posed_first_member_loses_no_other),
