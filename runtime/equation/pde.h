@@ -78,6 +78,7 @@ typedef struct {
     size_t conditions;
     bool open_face[SG_MAX_DIMS][2]; /* marked "none" */
 
+    const struct sg_switch *switches; /* a list: see features/switches.h */
     const sg_feature *features;
     size_t feature_count;
 

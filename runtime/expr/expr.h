@@ -188,6 +188,12 @@ static inline bool sg_is_function(const sg_expr *e, sg_elementary function)
     return e->kind == SG_EXPR_FUNCTION && e->index == (int)function;
 }
 
+/* Whether the node is an abs, sign, step, min or max. */
+static inline bool sg_is_switch(const sg_expr *e)
+{
+    return e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM;
+}
+
 /* Whether the node is a derivative, an inverse Laplacian or a multiplier. */
 static inline bool sg_is_linear_operator(const sg_expr *e)
 {

@@ -86,12 +86,13 @@ double complex sg_power_value(bool is_complex, double complex a, double complex 
     return n < 0 ? 1 / power : power;
 }
 
-static double complex call_value(const sg_callable *callable, const double complex *argument)
+static double complex call_value(const sg_expr *call, const double *x, double t)
 {
+    const sg_callable *callable = call->data;
     double real[SG_MAX_ARGUMENTS];
     const double *pointer[SG_MAX_ARGUMENTS];
     for (int i = 0; i < SG_MAX_ARGUMENTS; i++) {
-        real[i] = creal(argument[i]);
+        real[i] = i < call->arity ? creal(sg_expr_value(call->arg[i], x, t)) : 0;
         pointer[i] = &real[i];
     }
     sg_complex value = {0};
@@ -100,32 +101,50 @@ static double complex call_value(const sg_callable *callable, const double compl
     return sg_cartesian(value.re, callable->is_complex ? value.im : 0);
 }
 
-double complex sg_expr_value(const sg_expr *e, const double *x, double t)
+/* Most trees are real throughout, and searches for roots spend their time here. */
+static double real_part(const sg_expr *e, const double *x, double t)
 {
-    double complex a[SG_MAX_ARGUMENTS] = {0};
-    for (int i = 0; i < e->arity; i++)
-        a[i] = sg_expr_value(e->arg[i], x, t);
-    switch (e->kind) {
+    switch (e->is_complex ? SG_EXPR_CALL : e->kind) {
     case SG_EXPR_CONSTANT:
-        return e->value;
+        return creal(e->value);
     case SG_EXPR_COORDINATE:
     case SG_EXPR_WAVENUMBER:
         return x[e->index];
     case SG_EXPR_SCALAR:
         return t;
     case SG_EXPR_ADD:
-        return a[0] + a[1];
+        return real_part(e->arg[0], x, t) + real_part(e->arg[1], x, t);
     case SG_EXPR_MULTIPLY:
-        return e->is_complex ? a[0] * a[1] : creal(a[0]) * creal(a[1]);
+        return real_part(e->arg[0], x, t) * real_part(e->arg[1], x, t);
     case SG_EXPR_DIVIDE:
-        return e->is_complex ? a[0] / a[1] : creal(a[0]) / creal(a[1]);
-    case SG_EXPR_POWER:
-        return sg_power_value(e->is_complex, a[0], a[1]);
-    case SG_EXPR_FUNCTION:
-        return sg_elementary_value((sg_elementary)e->index, e->arg[0]->is_complex, a[0], a[1]);
-    case SG_EXPR_CALL:
-        return call_value(e->data, a);
+        return real_part(e->arg[0], x, t) / real_part(e->arg[1], x, t);
     default:
+        return creal(sg_expr_value(e, x, t));
+    }
+}
+
+double complex sg_expr_value(const sg_expr *e, const double *x, double t)
+{
+    if (sg_is_constant(e))
+        return e->value;
+    if (e->kind == SG_EXPR_CALL)
+        return call_value(e, x, t);
+    if (e->kind > SG_EXPR_CALL || (e->kind > SG_EXPR_SCALAR && e->kind < SG_EXPR_ADD))
         return NAN;
+    if (!e->is_complex && e->kind <= SG_EXPR_DIVIDE)
+        return real_part(e, x, t);
+    double complex a = sg_expr_value(e->arg[0], x, t);
+    double complex b = e->arity > 1 ? sg_expr_value(e->arg[1], x, t) : 0;
+    switch (e->kind) {
+    case SG_EXPR_ADD:
+        return a + b;
+    case SG_EXPR_MULTIPLY:
+        return a * b;
+    case SG_EXPR_DIVIDE:
+        return a / b;
+    case SG_EXPR_POWER:
+        return sg_power_value(e->is_complex, a, b);
+    default:
+        return sg_elementary_value((sg_elementary)e->index, e->arg[0]->is_complex, a, b);
     }
 }

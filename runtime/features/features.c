@@ -4,6 +4,7 @@
 #include "equation/boundary.h"
 #include "features/linear_part.h"
 #include "features/narrow_features.h"
+#include "features/switches.h"
 
 sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
                       sg_failure *error)
@@ -13,6 +14,8 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
         status = sg_check_well_posed(pde, &pde->whole, error);
     if (!status)
         status = sg_check_conditions(pde, error);
+    if (!status && !forest->pool->failed)
+        sg_find_switches(pde);
     if (!status && pde->dims > 0 && !forest->pool->failed)
         sg_find_narrow_features(pde);
     if (status == SG_NO_MEMORY || forest->pool->failed)

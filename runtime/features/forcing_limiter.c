@@ -1,27 +1,28 @@
-/* Reads the times at which formulas switch or peak from their trees, and samples what drives an
- * equation over the whole run, to keep steps short where it turns sharply. */
+/* Ends steps where formulas switch or peak, and samples what drives an equation over the whole run,
+ * to keep steps short where it turns sharply. */
 #include "features/forcing_limiter.h"
 
 #include "core/sweep.h"
 #include "equation/boundary.h"
 #include "equation/linearise.h"
 #include "expr/calculus.h"
-#include "expr/interval.h"
 #include "expr/kernel.h"
 #include "features/narrow_features.h"
+#include "features/switches.h"
 
 #include <float.h>
 
 enum {
     INTERVALS = SG_FORCING_INTERVALS,
-    TIME = SG_MAX_DIMS, /* the time's column, after the coordinates' */
+    TIME = SG_TIME_VARIABLE, /* the time's column, after the coordinates' */
     PROBES = 16,
-    SUSPECTS = 6, /* of the probes: those that a search of place and time puts where most happens */
-    SCOUTS = 24,
-    ROUNDS = 768,
-    SAMPLES = ROUNDS * 3 * SCOUTS,
+    CANDIDATES =
+        6,        /* of the probes: those that a search of place and time puts where most happens */
+    ROUNDS = 768, /* of that search */
+    FRESH = 24,   /* points in each round */
+    SAMPLES = ROUNDS * 3 * FRESH,
     SAMPLED = 4, /* intervals: the half-width of a pulse that the samples are sure to show */
-    MOST_BREAKS = 1 << 16
+    MOST_BREAKS = SG_MAX_ROOTS
 };
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
     sg_forest forest;
     sg_forcing_limiter *limiter;
     double span;
-    bool *seen; /* by the node's number */
+    sg_interval range[SG_VARIABLES];
     double *column[TIME + 1], *breaks;
     double complex *values;
     const sg_condition *wall; /* whose data are being read; or NULL */
@@ -54,43 +55,6 @@ static sg_status sample(const survey *s, const sg_kernel *kernel, size_t count)
                   : SG_NO_MEMORY;
 }
 
-/* Makes a break of each time at which `e`, a formula in t alone, changes its sign. */
-static void mark_roots(survey *s, const sg_expr *e)
-{
-    sg_forcing_limiter *self = s->limiter;
-    sg_interval run = {self->start, self->start + s->span};
-    self->break_count +=
-        sg_find_roots(e, run, s->breaks + self->break_count, MOST_BREAKS - self->break_count);
-}
-
-static bool can_localise(const sg_expr *e)
-{
-    return sg_can_localise(e) && (e->kind != SG_EXPR_DIVIDE || e->arg[1]->uses & SG_USES_TIME);
-}
-
-/* A switch turns where its argument is 0, and a pulse peaks where a difference inside it is. */
-static void find_breaks(survey *s, const sg_expr *e, bool localised)
-{
-    if (!(e->uses & SG_USES_TIME) || s->seen[2 * e->id + localised])
-        return;
-    s->seen[2 * e->id + localised] = true;
-    bool is_difference = localised && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR);
-    const sg_expr *turning = is_difference ? e : sg_switch_argument(&s->forest, e);
-    if (turning && turning->uniform && sg_is_formula(turning) && !turning->is_complex)
-        mark_roots(s, turning);
-    bool waves = sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) || e->kind == SG_EXPR_CALL;
-    for (int i = 0; i < e->arity; i++)
-        find_breaks(s, e->arg[i], !waves && (localised || can_localise(e)));
-}
-
-static bool can_hide_events(const sg_expr *e)
-{
-    bool found = (e->uses & SG_USES_TIME) && can_localise(e);
-    for (int i = 0; !found && (e->uses & SG_USES_TIME) && i < e->arity; i++)
-        found = can_hide_events(e->arg[i]);
-    return found;
-}
-
 /* Irrational strides spread the points evenly, and keep them off any one wave's nodes. They lie on
  * the output grid, where a function is sure to be defined. */
 static void place_point(const survey *s, size_t number, size_t at)
@@ -110,30 +74,43 @@ static void place_point(const survey *s, size_t number, size_t at)
     }
 }
 
+/* Samples from `first` up to `end` lie where those `period` before them do. */
+static void repeat_points(const survey *s, size_t first, size_t end, size_t period)
+{
+    for (int d = 0; d < s->pde->dims && d < SG_MAX_DIMS; d++)
+        for (size_t i = first; i < end; i++)
+            s->column[d][i] = s->column[d][i - period];
+}
+
 static double size_of(double complex z)
 {
     return fabs(creal(z)) + fabs(cimag(z));
 }
 
-/* An event that is both brief and narrow would pass between fixed probes. So scouts go to fresh
- * points at fresh times, and the points whose values bend most become probes. */
-static sg_status find_suspects(survey *s, const sg_kernel *kernel, size_t *number)
+/* An event that is both brief and narrow would pass between fixed probes. So each round samples
+ * fresh points at three fresh times. In each part of the run, the point that bends most becomes a
+ * probe. */
+static sg_status find_candidates(survey *s, const sg_kernel *kernel, size_t *number)
 {
-    double worst[SUSPECTS] = {0};
-    for (size_t i = 0; i < SAMPLES; i++) {
-        size_t round = i / SCOUTS / 3;
-        place_point(s, round * SCOUTS + i % SCOUTS, i);
-        s->column[TIME][i] =
-            s->limiter->start +
-            s->span * ((double)round + M_1_PI + 8.38 * (double)(i / SCOUTS % 3)) / (ROUNDS + 17);
+    const double APART = 8.38; /* in rounds; no whole number, so that no time comes twice */
+    double worst[CANDIDATES] = {0}, spacing = s->span / (ROUNDS + ceil(2 * APART));
+    for (size_t round = 0; round < ROUNDS; round++) {
+        size_t first = round * 3 * FRESH;
+        for (size_t i = 0; i < FRESH; i++) {
+            place_point(s, round * FRESH + i, first + i);
+            for (int k = 0; k < 3; k++)
+                s->column[TIME][first + k * FRESH + i] =
+                    s->limiter->start + spacing * ((double)round + M_1_PI + APART * k);
+        }
+        repeat_points(s, first + FRESH, first + 3 * FRESH, FRESH);
     }
     sg_status status = sample(s, kernel, SAMPLES);
-    for (size_t point = 0; !status && point < (size_t)ROUNDS * SCOUTS; point++) {
-        size_t round = point / SCOUTS, era = round * SUSPECTS / ROUNDS;
-        const double complex *v = s->values + 2 * round * SCOUTS + point;
-        double bend = size_of(v[0] - 2 * v[SCOUTS] + v[2 * SCOUTS]);
-        if (bend > worst[era])
-            worst[era] = bend, number[era] = point;
+    for (size_t point = 0; !status && point < (size_t)ROUNDS * FRESH; point++) {
+        size_t round = point / FRESH, part = round * CANDIDATES / ROUNDS;
+        const double complex *v = s->values + 2 * round * FRESH + point;
+        double bend = size_of(v[0] - 2 * v[FRESH] + v[2 * FRESH]);
+        if (bend > worst[part])
+            worst[part] = bend, number[part] = point;
     }
     return status;
 }
@@ -176,13 +153,14 @@ static sg_status watch(survey *s, const sg_expr *e)
     for (size_t i = 0; i < PROBES; i++)
         number[i] = i;
     const sg_kernel *kernel = compile(s, e);
-    sg_status status = spread ? find_suspects(s, kernel, number + PROBES - SUSPECTS) : SG_OK;
-    for (size_t i = 0; i < probes * INTERVALS; i++) {
-        size_t interval = i / probes;
-        place_point(s, number[i % probes], i);
-        /* Not at round times, where a formula may have a removable 0 / 0. */
-        s->column[TIME][i] = self->start + ((double)interval + M_1_PI) * self->interval;
-    }
+    sg_status status = spread ? find_candidates(s, kernel, number + PROBES - CANDIDATES) : SG_OK;
+    for (size_t i = 0; i < probes; i++)
+        place_point(s, number[i], i);
+    repeat_points(s, probes, probes * INTERVALS, probes);
+    /* Not at round times, where a formula may have a removable 0 / 0. */
+    for (size_t j = 0; j < INTERVALS; j++)
+        for (size_t i = 0; i < probes; i++)
+            s->column[TIME][j * probes + i] = self->start + ((double)j + M_1_PI) * self->interval;
     if (status || (status = sample(s, kernel, probes * INTERVALS)))
         return status;
     double size = sg_norm_inf(1, probes * INTERVALS, 2, (const double *)s->values, 0);
@@ -201,7 +179,7 @@ static sg_status watch_parts(survey *s, const sg_expr *e, int field)
         return SG_OK;
     if (sg_is_formula(e)) {
         s->field = field;
-        return can_hide_events(e) ? watch(s, e) : SG_OK;
+        return sg_tree_can_localise(e, s->range, SG_USES_TIME) ? watch(s, e) : SG_OK;
     }
     sg_status status = SG_OK;
     for (int i = 0; !status && i < e->arity; i++) /* only a plain source tells the field's size */
@@ -209,22 +187,41 @@ static sg_status watch_parts(survey *s, const sg_expr *e, int field)
     return status;
 }
 
-static sg_status read_tree(survey *s, const sg_expr *e, int field)
+/* Takes in the breaks that have just been put after the others. */
+static sg_status keep_breaks(survey *s, size_t count, sg_origin origin)
 {
     sg_forcing_limiter *self = s->limiter;
-    if (!e)
-        return SG_OK;
-    find_breaks(s, e, false);
-    self->break_count +=
-        sg_find_brief_pulses(s->pde, e, SAMPLED * self->interval, s->breaks + self->break_count,
-                             MOST_BREAKS - self->break_count);
-    if (self->break_count == MOST_BREAKS)
-        return sg_refuse_at(s->error, s->wall ? s->wall->origin : s->pde->field[field].origin,
+    if (self->break_count + count == MOST_BREAKS)
+        return sg_refuse_at(s->error, origin,
                             "the formulas switch or pulse %d times or more, which is the limit; "
                             "solve a shorter span, and start the next from its output",
                             MOST_BREAKS);
-    self->break_count = sg_sort_distinct(s->breaks, self->break_count);
-    return s->pde->forest->pool->failed ? SG_NO_MEMORY : watch_parts(s, e, field);
+    self->break_count = sg_sort_distinct(s->breaks, self->break_count + count);
+    return s->pde->forest->pool->failed ? SG_NO_MEMORY : SG_OK;
+}
+
+static sg_status add_switches(survey *s)
+{
+    sg_status status = SG_OK;
+    for (const sg_switch *w = s->pde->switches; !status && w; w = w->next) {
+        size_t have = s->limiter->break_count, count = 0;
+        for (; w->variable == TIME && count < w->roots && have + count < MOST_BREAKS; count++)
+            s->breaks[have + count] = w->root[count];
+        status = count ? keep_breaks(s, count, w->origin) : SG_OK;
+    }
+    return status;
+}
+
+static sg_status read_tree(survey *s, const sg_expr *e, int field)
+{
+    if (!sg_tree_can_localise(e, s->range, SG_USES_TIME))
+        return SG_OK;
+    size_t have = s->limiter->break_count;
+    size_t count = sg_find_brief_pulses(s->pde, e, SAMPLED * s->limiter->interval, s->breaks + have,
+                                        MOST_BREAKS - have);
+    sg_status status =
+        keep_breaks(s, count, s->wall ? s->wall->origin : s->pde->field[field].origin);
+    return status ? status : watch_parts(s, e, field);
 }
 
 /* A field that another drives from rest picks up that one's errors, and so needs a floor too. */
@@ -260,12 +257,10 @@ sg_status sg_survey_forcing(const sg_pde *pde, double start, double end, sg_pool
     if (end == start || !depends_on_time(pde))
         return SG_OK;
     sg_pool scratch = {0};
-    survey s = {pde,
-                sg_forest_fork(pde->forest, &scratch),
-                SG_TAKE(pool, 1, sg_forcing_limiter),
-                end - start,
-                SG_TAKE(&scratch, 2 * pde->forest->count, bool),
-                .error = error};
+    survey s = {pde, sg_forest_fork(pde->forest, &scratch), SG_TAKE(pool, 1, sg_forcing_limiter),
+                end - start, .error = error};
+    sg_variable_ranges(pde, s.range);
+    s.range[TIME] = (sg_interval){start, end};
     for (int d = 0; d <= TIME; d++)
         s.column[d] = SG_TAKE(&scratch, SAMPLES, double);
     s.values = SG_TAKE(&scratch, SAMPLES, double complex);
@@ -275,6 +270,7 @@ sg_status sg_survey_forcing(const sg_pde *pde, double start, double end, sg_pool
         *s.limiter = (sg_forcing_limiter){start, .interval = s.span / INTERVALS};
         for (size_t i = 0; i < INTERVALS; i++)
             s.limiter->longest[i] = INTERVALS;
+        status = add_switches(&s);
     }
     for (int f = 0; !status && f < pde->fields; f++)
         status = read_tree(&s, pde->whole.rate[f], f);

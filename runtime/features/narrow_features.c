@@ -3,14 +3,14 @@
 #include "features/narrow_features.h"
 
 #include "expr/calculus.h"
-#include "expr/interval.h"
+#include "features/switches.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MOST_SPOTS = 1024, /* along an axis */
+    MOST_PEAKS = 1024, /* along an axis */
     MOST_FEATURES = 256,
     MOST_STRETCHES = 2000, /* of a run: they hold more waves than the limit on steps allows */
     MOST_LINES = 3 /* through other variables' critical points, on which a width is measured */
@@ -25,44 +25,19 @@ static const double MOST_WORK = 2e7;
 typedef struct {
     double centre, half_width; /* infinite if it is wide, and 0 at a jump */
     bool is_band;              /* it lies between two edges, and is not one itself */
-} spot;
+} peak;
 
 typedef struct {
+    const sg_pde *pde;
     sg_forest *forest;
     sg_interval range[SG_VARIABLES];
     size_t capacity[SG_VARIABLES];  /* of each array below */
     double *critical[SG_VARIABLES]; /* of the node at hand */
     size_t criticals[SG_VARIABLES];
-    spot *spots[SG_VARIABLES];
-    size_t spot_count[SG_VARIABLES];
+    peak *peaks[SG_VARIABLES];
+    size_t peak_count[SG_VARIABLES];
     bool overflowed;
 } scan;
-
-/* Of a power of a power, and so on. */
-static double whole_exponent(const sg_expr *e)
-{
-    return e->kind == SG_EXPR_POWER ? creal(e->arg[1]->value) * whole_exponent(e->arg[0]) : 1;
-}
-
-bool sg_can_localise(const sg_expr *e)
-{
-    const double GENTLE_POWER = 8;
-    if (e->kind == SG_EXPR_POWER)
-        return !(creal(e->arg[1]->value) > 0 && whole_exponent(e) <= GENTLE_POWER);
-    if (e->kind == SG_EXPR_DIVIDE)
-        return !sg_is_constant(e->arg[1]);
-    bool is_gentle = sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) ||
-                     sg_is_function(e, SG_RE) || sg_is_function(e, SG_IM) ||
-                     sg_is_function(e, SG_CONJ);
-    return e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_FUNCTION && !is_gentle);
-}
-
-const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e)
-{
-    if (e->kind != SG_EXPR_FUNCTION || e->index < SG_ABS || e->index > SG_MAXIMUM)
-        return NULL;
-    return e->arity == 1 ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
-}
 
 /* Leaves only what depends on place and time. Each field, array or call becomes a number between
  * 0.3 and 0.9, and each another one, so that nothing cancels. */
@@ -74,14 +49,6 @@ static const sg_expr *as_formula(sg_forest *f, const sg_expr *e, const void *ctx
     if (sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION)
         return sg_times(f, number, sg_rewrite(f, e->arg[0], as_formula, ctx));
     return NULL;
-}
-
-static bool localises(const sg_expr *e, unsigned variables)
-{
-    bool found = (e->uses & variables) && sg_can_localise(e);
-    for (int i = 0; !found && (e->uses & variables) && i < e->arity; i++)
-        found = localises(e->arg[i], variables);
-    return found;
 }
 
 static double complex value_at(const sg_expr *e, const double *point)
@@ -100,9 +67,9 @@ static double complex value_along(const sg_expr *e, const double *point, int v, 
 static void add_roots(scan *s, const sg_expr *e, int v)
 {
     if (!sg_is_constant(e))
-        s->criticals[v] += sg_find_roots(e, s->range[v], s->critical[v] + s->criticals[v],
-                                         s->capacity[v] - s->criticals[v]);
-    s->overflowed |= v == SG_TIME_VARIABLE && s->criticals[v] + s->spot_count[v] >= s->capacity[v];
+        s->criticals[v] += sg_roots_of(s->pde, e, s->range[v], s->critical[v] + s->criticals[v],
+                                       s->capacity[v] - s->criticals[v]);
+    s->overflowed |= v == SG_TIME_VARIABLE && s->criticals[v] + s->peak_count[v] >= s->capacity[v];
 }
 
 /* A place along a variable that is unlikely to be special. */
@@ -170,12 +137,12 @@ static bool choose_line(const scan *s, int v, size_t line, double *point)
     return line == 0;
 }
 
-/* A critical point is a spot if the node turns there in much less than the way to the next. */
-static void add_spots(scan *s, const sg_expr *e, int v)
+/* A critical point is a peak if the node turns there in much less than the way to the next. */
+static void add_peaks(scan *s, const sg_expr *e, int v)
 {
     const double SHORT_OF_NEXT = 0.97, MUCH_LESS = 1.0 / 6; /* a sine has about 1/2 */
     const double *at = s->critical[v];
-    for (size_t i = 0; i < s->criticals[v] && s->spot_count[v] < s->capacity[v]; i++) {
+    for (size_t i = 0; i < s->criticals[v] && s->peak_count[v] < s->capacity[v]; i++) {
         double point[SG_VARIABLES], narrowest = INFINITY;
         const double reach[] = {(i ? at[i - 1] : s->range[v].lower) - at[i],
                                 (i + 1 < s->criticals[v] ? at[i + 1] : s->range[v].upper) - at[i]};
@@ -188,7 +155,7 @@ static void add_spots(scan *s, const sg_expr *e, int v)
             }
         }
         if (isfinite(narrowest))
-            s->spots[v][s->spot_count[v]++] = (spot){at[i], narrowest, false};
+            s->peaks[v][s->peak_count[v]++] = (peak){at[i], narrowest, false};
     }
 }
 
@@ -210,7 +177,7 @@ static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
     seen[e->id] = true;
     for (int i = 0; i < e->arity; i++)
         scan_tree(s, e->arg[i], variables, seen);
-    if (!sg_can_localise(e))
+    if (!sg_can_localise(e, s->range))
         return;
     const sg_expr *argument = sg_switch_argument(s->forest, e);
     for (int v = 0; v < SG_VARIABLES; v++) {
@@ -222,11 +189,11 @@ static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
     }
     for (int v = 0; v < SG_VARIABLES; v++)
         if (variables & 1U << v)
-            add_spots(s, e, v);
+            add_peaks(s, e, v);
 }
 
-/* Finds the spots along these variables. Gives the tree as a formula; or NULL without memory. */
-static const sg_expr *find_spots(scan *s, const sg_expr *tree, unsigned variables)
+/* Finds the peaks along these variables. Gives the tree as a formula; or NULL without memory. */
+static const sg_expr *find_peaks(scan *s, const sg_expr *tree, unsigned variables)
 {
     sg_pool *pool = s->forest->pool;
     const sg_expr *formula = sg_rewrite(s->forest, tree, as_formula, NULL);
@@ -234,7 +201,7 @@ static const sg_expr *find_spots(scan *s, const sg_expr *tree, unsigned variable
     for (int v = 0; v < SG_VARIABLES; v++) {
         s->capacity[v] = formula->uses & 1U << v ? s->capacity[v] : 1;
         s->critical[v] = SG_TAKE(pool, s->capacity[v], double);
-        s->spots[v] = SG_TAKE(pool, 2 * s->capacity[v] + 1, spot);
+        s->peaks[v] = SG_TAKE(pool, 2 * s->capacity[v] + 1, peak);
     }
     if (!pool->failed)
         scan_tree(s, formula, variables, seen);
@@ -243,10 +210,8 @@ static const sg_expr *find_spots(scan *s, const sg_expr *tree, unsigned variable
 
 static scan whole_domain(sg_forest *f, const sg_pde *pde)
 {
-    scan s = {f, .capacity = {MOST_SPOTS, MOST_SPOTS, MOST_SPOTS, MOST_SPOTS}};
-    for (int d = 0; d < pde->dims; d++)
-        s.range[d] = (sg_interval){pde->axis[d].lower, pde->axis[d].upper};
-    s.range[SG_TIME_VARIABLE] = (sg_interval){pde->start, pde->times[pde->time_count - 1]};
+    scan s = {pde, f, .capacity = {MOST_PEAKS, MOST_PEAKS, MOST_PEAKS, MOST_PEAKS}};
+    sg_variable_ranges(pde, s.range);
     return s;
 }
 
@@ -259,10 +224,10 @@ static bool scan_stretch(const sg_pde *pde, const sg_expr *e, sg_interval stretc
     sg_forest forest = sg_forest_fork(pde->forest, &scratch);
     scan s = whole_domain(&forest, pde);
     s.range[v] = stretch;
-    bool scanned = find_spots(&s, e, SG_USES_TIME) && !s.overflowed;
-    for (size_t i = 0; scanned && i < s.spot_count[v] && *count < capacity; i++)
-        if (s.spots[v][i].half_width > 0 && s.spots[v][i].half_width < longest)
-            times[(*count)++] = s.spots[v][i].centre;
+    bool scanned = find_peaks(&s, e, SG_USES_TIME) && !s.overflowed;
+    for (size_t i = 0; scanned && i < s.peak_count[v] && *count < capacity; i++)
+        if (s.peaks[v][i].half_width > 0 && s.peaks[v][i].half_width < longest)
+            times[(*count)++] = s.peaks[v][i].centre;
     pde->forest->pool->failed |= scratch.failed;
     sg_pool_free(&scratch);
     return !s.overflowed;
@@ -271,8 +236,6 @@ static bool scan_stretch(const sg_pde *pde, const sg_expr *e, sg_interval stretc
 size_t sg_find_brief_pulses(const sg_pde *pde, const sg_expr *e, double longest, double *times,
                             size_t capacity)
 {
-    if (!localises(e, SG_USES_TIME))
-        return 0;
     double t = pde->start, end = pde->times[pde->time_count - 1], length = end - t;
     size_t count = 0;
     for (int i = 0; i < MOST_STRETCHES && t < end && count < capacity; i++) {
@@ -287,36 +250,36 @@ size_t sg_find_brief_pulses(const sg_pde *pde, const sg_expr *e, double longest,
 
 static int by_centre(const void *a, const void *b)
 {
-    double p = ((const spot *)a)->centre, q = ((const spot *)b)->centre;
+    double p = ((const peak *)a)->centre, q = ((const peak *)b)->centre;
     return (p > q) - (p < q);
 }
 
-/* Adds the band between each two neighbouring spots, and drops the jumps. */
+/* Adds the band between each two neighbouring peaks, and drops the jumps. */
 static void add_bands(scan *s, int v)
 {
-    spot *spots = s->spots[v];
-    size_t edges = s->spot_count[v], count = edges, kept = 0;
+    peak *peaks = s->peaks[v];
+    size_t edges = s->peak_count[v], count = edges, kept = 0;
     double length = s->range[v].upper - s->range[v].lower;
-    qsort(spots, edges, sizeof *spots, by_centre);
+    qsort(peaks, edges, sizeof *peaks, by_centre);
     for (size_t i = 0; i <= edges; i++) {
-        double lower = i ? spots[i - 1].centre : s->range[v].lower,
-               upper = i < edges ? spots[i].centre : s->range[v].upper;
+        double lower = i ? peaks[i - 1].centre : s->range[v].lower,
+               upper = i < edges ? peaks[i].centre : s->range[v].upper;
         if (upper - lower > JUMP * length || edges == 0)
-            spots[count++] = (spot){lower + (upper - lower) / 2, (upper - lower) / 2, true};
+            peaks[count++] = (peak){lower + (upper - lower) / 2, (upper - lower) / 2, true};
     }
     for (size_t i = 0; i < count; i++) {
-        if (spots[i].half_width == 0 && !spots[i].is_band)
+        if (peaks[i].half_width == 0 && !peaks[i].is_band)
             continue;
-        if (v == SG_TIME_VARIABLE || spots[i].half_width >= WIDE * length)
-            spots[i].half_width = INFINITY;
-        spots[kept++] = spots[i];
+        if (v == SG_TIME_VARIABLE || peaks[i].half_width >= WIDE * length)
+            peaks[i].half_width = INFINITY;
+        peaks[kept++] = peaks[i];
     }
-    s->spot_count[v] = kept;
+    s->peak_count[v] = kept;
 }
 
 /* By how much the formula at the point lies outside its values on both sides, over its size. */
 static double prominence(const scan *s, const sg_expr *formula, const double *point, int d,
-                         const spot *p)
+                         const peak *p)
 {
     double reach = (p->is_band ? 1.5 : 6) * p->half_width;
     const sg_interval *range = &s->range[d];
@@ -331,25 +294,25 @@ static double prominence(const scan *s, const sg_expr *formula, const double *po
     return detour / 2 / fmax(cabs(centre), fmax(cabs(outside[0]), cabs(outside[1])));
 }
 
-/* Tries each combination of the variables' spots. */
+/* Tries each combination of the variables' peaks. */
 static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_expr *tree, int field)
 {
-    if (!localises(tree, SG_USES_PLACE))
+    if (!sg_tree_can_localise(tree, s.range, SG_USES_PLACE))
         return;
-    const sg_expr *formula = find_spots(&s, tree, SG_USES_PLACE | SG_USES_TIME);
+    const sg_expr *formula = find_peaks(&s, tree, SG_USES_PLACE | SG_USES_TIME);
     if (!formula)
         return;
     double combinations = 1;
     for (int v = 0; v < SG_VARIABLES; v++) {
         add_bands(&s, v);
-        combinations *= (double)s.spot_count[v];
+        combinations *= (double)s.peak_count[v];
     }
     for (size_t i = 0; (double)i < combinations && (double)i * formula->size < MOST_WORK; i++) {
-        const spot *at[SG_VARIABLES];
+        const peak *at[SG_VARIABLES];
         double point[SG_VARIABLES];
         sg_feature found = {.field = field};
-        for (size_t v = 0, rest = i; v < SG_VARIABLES; rest /= s.spot_count[v++]) {
-            at[v] = &s.spots[v][rest % s.spot_count[v]];
+        for (size_t v = 0, rest = i; v < SG_VARIABLES; rest /= s.peak_count[v++]) {
+            at[v] = &s.peaks[v][rest % s.peak_count[v]];
             point[v] = at[v]->centre;
         }
         for (int d = 0; d < pde->dims; d++) {

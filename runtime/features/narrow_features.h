@@ -5,12 +5,6 @@
 
 #include "equation/pde.h"
 
-/* Whether this operation can make a narrow feature out of an argument that varies slowly. */
-bool sg_can_localise(const sg_expr *e);
-
-/* What changes sign where an abs, sign, step, min or max switches; NULL for any other node. */
-const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e);
-
 /* Sets pde->features, in the pool of its forest, which it may leave failed. */
 void sg_find_narrow_features(sg_pde *pde);
 

@@ -2,7 +2,7 @@
 #include "features/sharp_terms.h"
 
 #include "expr/calculus.h"
-#include "features/narrow_features.h"
+#include "features/switches.h"
 
 typedef struct {
     sg_sharp_terms *terms;
@@ -56,9 +56,7 @@ static const sg_expr *as_derived_field(sg_forest *f, const sg_expr *e, const voi
 static void collect(sg_forest *f, const collector *c, const sg_expr *e)
 {
     sg_sharp_terms *terms = c->terms;
-    for (int i = 0; e->fields && i < e->arity; i++)
-        collect(f, c, e->arg[i]);
-    if (!e->fields || e->is_complex || !sg_can_localise(e) || e->arg[0]->is_complex)
+    if (!e->fields || e->is_complex || e->arg[0]->is_complex)
         return;
     sg_sharp_term found = term_of(f, e);
     if (!found.tree || !found.tree->fields || terms->count == SG_MAX_SHARP_TERMS)
@@ -78,8 +76,8 @@ void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,
                          sg_sharp_terms *terms)
 {
     *terms = (sg_sharp_terms){.fields = pde->fields};
-    for (int field = 0; field < pde->fields; field++)
-        collect(f, &(collector){terms, pde->fields, with_derivatives}, pde->whole.rate[field]);
+    for (const sg_switch *s = pde->switches; s; s = s->next)
+        collect(f, &(collector){terms, pde->fields, with_derivatives}, s->node);
 }
 
 /* Whether a field enters it once, and through nothing that has a peak. */

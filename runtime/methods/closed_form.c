@@ -45,8 +45,7 @@ static bool is_smooth_in_time(const sg_expr *e)
 {
     if (!(e->uses & SG_USES_TIME))
         return true;
-    bool smooth = e->kind != SG_EXPR_CALL &&
-                  !(e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM);
+    bool smooth = e->kind != SG_EXPR_CALL && !sg_is_switch(e);
     for (int i = 0; smooth && i < e->arity; i++)
         smooth = is_smooth_in_time(e->arg[i]);
     return smooth;

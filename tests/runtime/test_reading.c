@@ -1,4 +1,5 @@
 /* What statements become once they are read, and which are refused. */
+#include "features/forcing_limiter.h"
 #include "fixtures.h"
 #include "methods/split.h"
 #include "spaces/walls/axis.h"
@@ -137,6 +138,44 @@ TEST(a_weak_singularity_or_a_thin_layer_does_not_reflect)
     assert_false(reflects("1 + exp(-1000*x)", false));
 }
 
+/* Heat with this source, for x and t from 0 to 1. */
+static const sg_pde *heated_by(const char *source)
+{
+    sg_equation *e = sg_equation_create();
+    sg_equation_axis(e, 0, 1, 0);
+    sg_equation_state(e, SG_TEXT_EQUATION, NULL, formatted("u_t = u_xx + %s", source));
+    sg_equation_state(e, SG_TEXT_BOUNDARY, "all", "u = 0");
+    sg_equation_state(e, SG_TEXT_INITIAL, NULL, "0");
+    sg_equation_times(e, 0, &(double){1}, 1);
+    return &read_equation(e, SG_OK)->pde;
+}
+
+TEST(the_roots_of_switches_end_steps_and_elements)
+{
+    const sg_pde *pde = heated_by("step(t^2 - 0.5)*max(x, 0.25) + exp(-1e4*(t - 0.3)^2)");
+    double edge[SG_MAX_PIECES + 1];
+    assert_int_equal(sg_find_pieces(pde, 0, edge), 2);
+    assert_near(edge[1], 0.25, 1e-15);
+    const sg_forcing_limiter *limiter;
+    assert_int_equal(sg_survey_forcing(pde, 0, 1, pde->forest->pool, &limiter, NULL), SG_OK);
+    assert_near(sg_next_break(limiter, 0, 1), 0.3, 1e-15);
+    assert_near(sg_next_break(limiter, 0.31, 1), sqrt(0.5), 1e-15);
+}
+
+TEST(only_what_can_turn_sharply_in_the_domain_is_searched)
+{
+    static const char *const pairs[][2] = {{"exp(-3*t)", "exp(-300*t)"},
+                                           {"exp(i*(50*x - t) - t)", "exp(i*x - 50*t)"},
+                                           {"1/(2 + cos(9*x - t))^3", "1/(1.001 + cos(9*x - t))"},
+                                           {"(1 + x)^10", "(1 + x)^100"},
+                                           {"tanh(4*x - 2)", "tanh(400*x - 200)"},
+                                           {"sqrt(1 + x)", "sqrt(1e-6 + x^2)"},
+                                           {"exp(sin(u))", "exp(u)"}};
+    for (size_t i = 0; i < SG_COUNT(pairs); i++)
+        if (heated_by(pairs[i][0])->switches || !heated_by(pairs[i][1])->switches)
+            fail_msg("%s should be gentle, and %s not", pairs[i][0], pairs[i][1]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -146,6 +185,8 @@ int main(void)
         cmocka_unit_test(the_band_space_serves_neither_a_lattice_nor_a_differentiated_output),
         cmocka_unit_test(any_number_of_half_waves_reflects_and_nothing_between),
         cmocka_unit_test(a_weak_singularity_or_a_thin_layer_does_not_reflect),
+        cmocka_unit_test(the_roots_of_switches_end_steps_and_elements),
+        cmocka_unit_test(only_what_can_turn_sharply_in_the_domain_is_searched),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,8 +1,7 @@
 /* Cuts an axis into pieces on which an equation's data are smooth. */
 #include "spaces/walls/axis.h"
 
-#include "equation/linearise.h"
-#include "expr/interval.h"
+#include "features/switches.h"
 
 #include <math.h>
 #include <string.h>
@@ -37,29 +36,6 @@ static void cut(cutting *c, double at)
     c->edge[i] = at;
 }
 
-static void search(cutting *c, const sg_expr *e)
-{
-    unsigned along = (unsigned)SG_USES_X << c->axis;
-    if (!(e->uses & SG_USES_SWITCH) || !(e->uses & along))
-        return;
-    for (int i = 0; i < e->arity; i++)
-        search(c, e->arg[i]);
-    if (e->kind != SG_EXPR_FUNCTION || e->index < SG_ABS || e->index > SG_MAXIMUM ||
-        e->arg[0]->is_complex || !sg_is_formula(e) || !sg_is_static(e) ||
-        (e->uses & SG_USES_PLACE) != along)
-        return;
-    /* The difference of a min's or a max's branches, made here since the forest is not ours. */
-    const sg_expr minus_one = {SG_EXPR_CONSTANT, .value = -1},
-                  negated = {SG_EXPR_MULTIPLY, .arity = 2, .arg = {&minus_one, e->arg[1]}},
-                  lead = {SG_EXPR_ADD, .arity = 2, .arg = {e->arg[0], &negated}, .size = e->size};
-    double roots[MOST_SWITCHES];
-    size_t count =
-        sg_find_roots(e->arity == 2 ? &lead : e->arg[0],
-                      (sg_interval){c->edge[0], c->edge[c->pieces]}, roots, MOST_SWITCHES);
-    for (size_t i = 0; i < count; i++)
-        cut(c, roots[i]);
-}
-
 /* A peak that is too narrow for any affordable degree gets elements of its own. */
 static void cut_around(cutting *c, const sg_feature *feature)
 {
@@ -80,13 +56,9 @@ size_t sg_find_pieces(const sg_pde *pde, int axis, double edge[SG_MAX_PIECES + 1
         return 0;
     cutting c = {pde, axis, edge, 1, MOST_SWITCHES + 1};
     edge[0] = a->lower, edge[1] = a->upper;
-    for (int f = 0; f < pde->fields; f++)
-        search(&c, pde->whole.rate[f]);
-    for (int f = 0; f < pde->fields; f++)
-        search(&c, pde->field[f].initial);
-    for (size_t i = 0; i < pde->conditions; i++)
-        if (pde->condition[i].axis != axis)
-            search(&c, pde->condition[i].data);
+    for (const sg_switch *s = pde->switches; s; s = s->next)
+        for (size_t i = 0; s->variable == axis && i < s->roots && i < MOST_SWITCHES; i++)
+            cut(&c, s->root[i]);
     for (size_t i = 0; i < pde->feature_count; i++)
         cut_around(&c, &pde->features[i]);
     c.limit = SG_MAX_PIECES;

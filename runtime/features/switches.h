@@ -1,0 +1,44 @@
+/* The operations that can turn sharply, and the roots of their switching functions. They are found
+ * once, and give the ends of steps, the edges of elements, narrow features and sharp terms. */
+#ifndef SG_FEATURES_SWITCHES_H
+#define SG_FEATURES_SWITCHES_H
+
+#include "equation/pde.h"
+#include "expr/interval.h"
+
+enum { SG_MAX_ROOTS = 1 << 16 }; /* of one switching function; any later ones are left out */
+
+/* An abs, sign, step, min or max has one of these. So has each difference of times inside a pulse,
+ * as t - 1 in exp(-100*(t - 1)^2). */
+typedef struct sg_switch {
+    const sg_expr *node;     /* the operation */
+    const sg_expr *function; /* it turns where this changes sign; NULL if that is not known */
+    int variable;       /* the only one that the function reads; or -1 if no roots were sought */
+    const double *root; /* increasing, over the whole domain or the whole run */
+    size_t roots;
+    sg_origin origin;
+    const struct sg_switch *next;
+} sg_switch;
+
+/* Sets pde->switches, from its rates, initial values and boundary data. It may leave the forest's
+ * pool failed. */
+void sg_find_switches(sg_pde *pde);
+
+/* The range of each coordinate, and of the time. */
+void sg_variable_ranges(const sg_pde *pde, sg_interval range[SG_VARIABLES]);
+
+/* What changes sign where an abs, sign, step, min or max switches; NULL for any other node. */
+const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e);
+
+/* Whether, over these ranges, the operation can make a narrow feature of a slow argument. */
+bool sg_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES]);
+
+/* Whether any operation in the tree can, along one of these variables. */
+bool sg_tree_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES],
+                          unsigned variables);
+
+/* As sg_find_roots, but those of a switching function are not searched for again. */
+size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_interval range, double *roots,
+                   size_t capacity);
+
+#endif
