@@ -31,7 +31,7 @@ def _version() -> str:
 
 
 def _metadata() -> bytes:
-    lines = ["Metadata-Version: 2.1", "Name: splitgen", f"Version: {_version()}",
+    lines = ["Metadata-Version: 2.2", "Name: splitgen", f"Version: {_version()}",
              "Summary: Verified splitting schemes, generated as code", "Requires-Python: >=3.9",
              "Description-Content-Type: text/markdown"]
     for extra, packages in EXTRAS.items():
