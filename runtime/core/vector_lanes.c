@@ -1,6 +1,7 @@
 /* SLEEF's functions on arrays, for the widest vectors that this file is compiled for. */
 #include "core/vector_math.h"
 
+#include <math.h>
 #include <sleef.h>
 #include <string.h>
 
@@ -35,6 +36,15 @@ static inline void store(double *x, size_t left, vector v)
         memcpy(x, &v, left * sizeof *x);
 }
 
+/* SLEEF's sinh and cosh are infinite past 709, though they fit in a double up to 710.47. */
+static inline vector hyperbolic(vector x, vector value, double exactly(double))
+{
+    for (int lane = 0; lane < SG_LANES; lane++)
+        if (fabs(x[lane]) > 709)
+            value[lane] = exactly(x[lane]);
+    return value;
+}
+
 #define EACH(call)                                                                                 \
     for (size_t i = 0; i < count; i += SG_LANES)                                                   \
         store(result + i, count - i, call);                                                        \
@@ -53,9 +63,9 @@ static void apply(sg_vector_function function, size_t count, const double *x, do
     case SG_VECTOR_ATAN:
         MAP(atan, u35);
     case SG_VECTOR_SINH:
-        MAP(sinh, u35);
+        EACH(hyperbolic(load(x + i, count - i), SLEEF(sinh, u35)(load(x + i, count - i)), sinh));
     case SG_VECTOR_COSH:
-        MAP(cosh, u35);
+        EACH(hyperbolic(load(x + i, count - i), SLEEF(cosh, u35)(load(x + i, count - i)), cosh));
     case SG_VECTOR_TANH:
         MAP(tanh, u35);
     case SG_VECTOR_EXP:
