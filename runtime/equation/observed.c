@@ -43,10 +43,10 @@ static const sg_expr *parse_number(sg_reader *reader, const sg_entry *entry, siz
     return NULL;
 }
 
-static sg_status read_diagnostic(sg_reader *reader, const sg_entry *entry)
+static sg_status read_diagnostic(sg_reader *reader, const sg_entry *entry, int earlier)
 {
     sg_forest *f = reader->forest;
-    if (!entry->name || !*entry->name || reader->pde->diagnostics + 2 > 2 * SG_MAX_DIAGNOSTICS)
+    if (!entry->name || !*entry->name || earlier == SG_MAX_DIAGNOSTICS)
         return sg_refuse_at(reader->error, entry->origin,
                             "each diagnostic needs a name, and there may be up to %d",
                             SG_MAX_DIAGNOSTICS);
@@ -130,9 +130,10 @@ static sg_status read_output(sg_reader *reader, const sg_entry *entry)
 sg_status sg_read_observed(sg_reader *reader)
 {
     sg_status status = SG_OK;
+    int diagnostics = 0;
     for (const sg_entry *e = reader->equation->first; !status && e; e = e->next) {
         if (e->kind == SG_TEXT_DIAGNOSTIC)
-            status = read_diagnostic(reader, e);
+            status = read_diagnostic(reader, e, diagnostics++);
         else if (e->kind == SG_TEXT_OUTPUT)
             status = read_output(reader, e);
         else if (e->kind == SG_TEXT_STOP)

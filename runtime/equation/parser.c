@@ -42,6 +42,17 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
+/* The most derivatives that are taken one of another. */
+static int order_of(const sg_expr *e)
+{
+    int order = 0;
+    for (int i = 0; e->uses & SG_USES_DERIVATIVE && !e->uniform && i < e->arity; i++) {
+        int inner = order_of(e->arg[i]);
+        order = inner > order ? inner : order;
+    }
+    return order + (e->kind == SG_EXPR_DERIVATIVE ? e->order[0] + e->order[1] + e->order[2] : 0);
+}
+
 static const sg_expr *within_limits(const parser *p, size_t at, const sg_expr *e)
 {
     if (!e)
@@ -136,7 +147,12 @@ static const sg_expr *parse_atom(parser *p)
     }
     p->at += length;
     sg_usage_of_name use = {p->reader, &p->passage, start, .length = length};
-    return within_limits(p, start, peek(p) == '(' ? parse_call(p, &use) : sg_plain_name(&use));
+    const sg_expr *e =
+        within_limits(p, start, peek(p) == '(' ? parse_call(p, &use) : sg_plain_name(&use));
+    if (e && order_of(e) > SG_MAX_DERIVATIVE_ORDER)
+        return REFUSE(p, start, "a derivative of order %d: the limit is %d", order_of(e),
+                      SG_MAX_DERIVATIVE_ORDER);
+    return e;
 }
 
 static const sg_expr *parse_signed(parser *p)

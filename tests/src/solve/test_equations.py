@@ -97,6 +97,12 @@ class Language(SolverTest):
         self.assertTrue(found.summary["stopped"])
         self.assertAlmostEqual(found["p"][-1], 1, 7)
 
+    def test_sinh_and_cosh_reach_the_largest_double(self):
+        self.meets(RING + "equations = {'u_t = 0', 'v_t = 0'}, initial = {"
+                   "u = '1e-308*cosh(709.5 + 0.9*sin(x))', v = '1e-308*sinh(-709.5 - 0.9*sin(x))'}",
+                   1e-8, u=lambda x, t: 1e-308 * np.cosh(709.5 + 0.9 * np.sin(x)),
+                   v=lambda x, t: 1e-308 * np.sinh(-709.5 - 0.9 * np.sin(x)))
+
 
 class Slips(SolverTest):
     def test_each_gets_its_place_and_its_cause(self):
@@ -115,6 +121,17 @@ class Slips(SolverTest):
             ("'u_t = " + "(" * 200 + "u" + ")" * 200 + "'", ["100"]),
         ):
             self.refuses(RING + f"initial = {{u = 1}}, equations = {{{equations}}}", *words)
+
+    def test_the_limits_on_diagnostics_and_on_order(self):
+        def watching(count, formula):
+            entries = ", ".join(f"d{i} = '{formula}'" for i in range(count))
+            return RING + f"initial = 0, equations = {{'u_t = 0'}}, diagnostics = {{{entries}}}"
+
+        self.assertEqual(len(solve(watching(64, "mean(i*u)")).summary["diagnostics"]), 128)
+        self.refuses(watching(65, "mean(u)"), "up to 64")
+        self.assertEqual(solve(watching(1, f"mean(lap(u + u*u_{'x' * 14}))")).status, 0)
+        for formula in f"dx(u_{'x' * 16})", f"lap(u + u*u_{'x' * 15})":
+            self.refuses(watching(1, f"mean({formula})"), "order 17: the limit is 16")
 
     def test_conditions_as_books_write_them(self):
         for condition, words in (("u(0,t) = 0", "write just u"), ("u_n = 0", "such as u_x"),
