@@ -21,11 +21,11 @@ endfunction()
 
 splitgen_bench_program(race
   SOURCES race/cvode.c race/etdrk4.c race/ours.c race/race.c race/splitting_step.c
-  LIBRARIES sg_problems sg_catalogue sg_runtime_static PkgConfig::FFTW)
+  LIBRARIES sg_problems sg_catalogue sg_runtime_static sg_fftw)
 splitgen_bench_program(periodic_race
   SOURCES equations/equations.c equations/etdrk4.c equations/ours.c equations/periodic_race.c
     equations/split_step.c
-  LIBRARIES sg_common sg_catalogue sg_runtime_static PkgConfig::FFTW DEPENDS splitsolve)
+  LIBRARIES sg_common sg_catalogue sg_runtime_static sg_fftw DEPENDS splitsolve)
 splitgen_bench_program(wall_race SOURCES equations/ours.c equations/wall_race.c
   LIBRARIES sg_problems DEPENDS splitsolve)
 

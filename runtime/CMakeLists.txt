@@ -1,5 +1,4 @@
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET GLOBAL fftw3>=3.3.9)
-find_library(FFTW_OMP_LIBRARY fftw3_omp HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+include(../cmake/FFTW.cmake)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(Threads REQUIRED)
 
@@ -47,7 +46,7 @@ target_include_directories(sg_runtime_objects PUBLIC . include)
 target_compile_options(sg_runtime_objects PRIVATE -ffp-contract=fast -fno-math-errno
   -fno-trapping-math $<$<C_COMPILER_ID:GNU>:-fno-semantic-interposition>
   $<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
-target_link_libraries(sg_runtime_objects PUBLIC sg_vector_lanes ${FFTW_OMP_LIBRARY} PkgConfig::FFTW
+target_link_libraries(sg_runtime_objects PUBLIC sg_vector_lanes sg_fftw
   OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} m)
 
 add_library(splitgen_runtime SHARED)
@@ -55,7 +54,8 @@ target_link_libraries(splitgen_runtime PRIVATE $<BUILD_INTERFACE:sg_runtime_obje
 target_include_directories(splitgen_runtime INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_options(splitgen_runtime PRIVATE
+# FFTW and OpenMP keep pointers to our loops, so the library stays once it is loaded.
+target_link_options(splitgen_runtime PRIVATE LINKER:-z,nodelete
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic-functions)
 set_target_properties(splitgen_runtime PROPERTIES OUTPUT_NAME splitgen VERSION ${PROJECT_VERSION}
   SOVERSION 0)

@@ -4,9 +4,9 @@
 #endif
 #include "core/lapack.h"
 
+#include "core/loader.h"
 #include "core/pool.h"
 
-#include <dlfcn.h>
 #include <math.h>
 #include <pthread.h>
 #include <sched.h>
@@ -33,25 +33,15 @@ static struct {
     bool loaded;
 } lapack;
 
-static bool find(void *library, const char *name, void *routine)
-{
-    void *address = dlsym(library, name);
-    memcpy(routine, &address, sizeof address);
-    return address;
-}
-
 static void find_routines(void)
 {
     static const char *const names[] = {"liblapack.so.3", "libopenblas.so.0", "liblapack.so",
-                                        "liblapack.dylib"};
-    for (size_t i = 0; !lapack.loaded && i < sizeof names / sizeof *names; i++) {
-        void *library = dlopen(names[i], RTLD_LAZY | RTLD_LOCAL);
-        lapack.loaded =
-            library && find(library, "dgemm_", &lapack.dgemm) &&
-            find(library, "zgemm_", &lapack.zgemm) && find(library, "dsyevd_", &lapack.dsyevd) &&
-            find(library, "dgeev_", &lapack.dgeev) && find(library, "dgesv_", &lapack.dgesv) &&
-            find(library, "zgeev_", &lapack.zgeev) && find(library, "zgesv_", &lapack.zgesv);
-    }
+                                        "liblapack.dylib", NULL};
+    static const sg_symbol routines[] = {{"dgemm_", &lapack.dgemm},   {"zgemm_", &lapack.zgemm},
+                                         {"dsyevd_", &lapack.dsyevd}, {"dgeev_", &lapack.dgeev},
+                                         {"zgeev_", &lapack.zgeev},   {"dgesv_", &lapack.dgesv},
+                                         {"zgesv_", &lapack.zgesv}};
+    lapack.loaded = sg_library_open(names, routines, sizeof routines / sizeof *routines).scope;
 }
 
 /* As it loads, OpenBLAS starts a spinning thread for each processor that the caller may use. To

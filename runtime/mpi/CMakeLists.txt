@@ -8,13 +8,15 @@ if(NOT (SPLITGEN_MPI AND MPI_C_FOUND AND FFTW_MPI_LIBRARY))
   return()
 endif()
 
-# It holds the whole runtime, whose insides it needs and libsplitgen does not export.
+# It holds the whole runtime, whose insides it needs and libsplitgen does not export. The archive
+# of fftw3_mpi cannot go into a shared library, so the shared FFTW comes first, and is the one used.
 add_library(splitgen_mpi SHARED ranks.c slabs.c)
 target_link_libraries(splitgen_mpi PUBLIC $<BUILD_INTERFACE:MPI::MPI_C>
-  PRIVATE ${FFTW_MPI_LIBRARY} $<BUILD_INTERFACE:sg_runtime_objects>)
+  PRIVATE ${FFTW_MPI_LIBRARY} ${FFTW_OMP_LIBRARY} ${FFTW_LIBRARY}
+  $<BUILD_INTERFACE:sg_runtime_objects>)
 target_include_directories(splitgen_mpi INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/../include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_options(splitgen_mpi PRIVATE
+target_link_options(splitgen_mpi PRIVATE LINKER:-z,nodelete
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/../exports.map LINKER:-Bsymbolic-functions)
 set_target_properties(splitgen_mpi PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)

@@ -3,13 +3,22 @@
 
 #include "core/clock.h"
 #include "core/sweep.h"
+#include "spaces/plane_transform.h"
 
 #include <fftw3.h>
 #include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/resource.h>
 
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
-static int callers_threads; /* the host program's own setting, while we hold the planner */
 static _Thread_local double planning_seconds;
+
+static bool has_timed_plans;
+
+/* What whoever holds the planner will put back. */
+static int callers_threads;
+static char *wisdom;
 
 double sg_planner_seconds(void)
 {
@@ -26,7 +35,7 @@ static void run_jobs(void *(*work)(char *), char *jobs, size_t size, int count, 
         work(jobs + size * (size_t)i);
 }
 
-void sg_planner_lock(int threads)
+static void lock_planner(int threads)
 {
     pthread_mutex_lock(&planner);
     planning_seconds -= sg_clock_seconds(CLOCK_THREAD_CPUTIME_ID);
@@ -41,8 +50,23 @@ void sg_planner_lock(int threads)
         fftw_plan_with_nthreads(threads);
 }
 
+/* FFTW would take even an estimated plan from the wisdom of one that was timed, and so round
+ * differently from one run to the next. */
+void sg_planner_lock(int threads)
+{
+    lock_planner(threads);
+    if (has_timed_plans) {
+        wisdom = fftw_export_wisdom_to_string();
+        fftw_forget_wisdom();
+    }
+}
+
 void sg_planner_unlock(void)
 {
+    if (wisdom)
+        fftw_import_wisdom_from_string(wisdom);
+    free(wisdom);
+    wisdom = NULL;
     if (fftw_planner_nthreads() != callers_threads)
         fftw_plan_with_nthreads(callers_threads);
     planning_seconds += sg_clock_seconds(CLOCK_THREAD_CPUTIME_ID);
@@ -61,24 +85,87 @@ void *sg_pool_adopt_plan(sg_pool *pool, void *plan)
     return sg_pool_adopt(pool, plan, destroy_plan);
 }
 
+/* What FFTW allocates for itself, in bytes. It aborts if it cannot. */
+typedef struct {
+    size_t to_plan, to_execute;
+} workspace;
+
+static size_t largest_prime_factor(size_t n)
+{
+    for (size_t p = 2; p * p <= n; p++)
+        while (n % p == 0 && n > p)
+            n /= p;
+    return n;
+}
+
+/* Bounds what FFTW 3.3.10 was seen to take. Its twiddle factors and buffers are each as long as an
+ * axis. Bluestein's convolution, for a prime factor, is up to four times as long as that. */
+static workspace workspace_for(int dims, const int *n, int threads)
+{
+    const size_t PLANNER = 1 << 20, BUFFERS = 1 << 20;
+    workspace w = {PLANNER, BUFFERS * (size_t)threads};
+    for (int d = 0; d < dims; d++) {
+        size_t line = (size_t)n[d] * sizeof(double complex);
+        size_t convolution = 4 * largest_prime_factor((size_t)n[d]) * sizeof(double complex);
+        w.to_plan += line + 2 * convolution;
+        w.to_execute += line + convolution * (size_t)threads;
+    }
+    return w;
+}
+
+/* Without a cap on the address space, memory that is not yet touched can always be had. */
+static bool memory_is_capped(void)
+{
+    struct rlimit space, data;
+    return (!getrlimit(RLIMIT_AS, &space) && space.rlim_cur != RLIM_INFINITY) ||
+           (!getrlimit(RLIMIT_DATA, &data) && data.rlim_cur != RLIM_INFINITY);
+}
+
+static bool has_room(size_t bytes)
+{
+    void *trial = fftw_malloc(bytes);
+    fftw_free(trial);
+    return trial;
+}
+
 typedef struct {
     sg_transform base;
     sg_pool *pool;
-    bool real;
+    bool real, is_measured, is_capped;
     int dims, n[3], threads;
     fftw_plan to_modes, to_points;
     long until_measured; /* transforms; or 0 for never */
+    workspace needs;
+    /* Under a cap, this keeps others from the room that FFTW will need. */
+    _Atomic(void *) reserve;
 } local_transform;
 
-/* NULL if there is no memory, or no such wisdom. */
+static void release_reserve(void *transform)
+{
+    local_transform *t = transform;
+    if (t->is_capped)
+        fftw_free(atomic_exchange(&t->reserve, NULL));
+}
+
+static void hold_reserve(local_transform *t)
+{
+    if (t->is_capped)
+        fftw_free(atomic_exchange(&t->reserve, fftw_malloc(t->needs.to_execute)));
+}
+
+/* NULL if there is no memory. */
 static fftw_plan plan(const local_transform *t, int sign, unsigned effort)
 {
+    /* Timing makes and runs one candidate while it holds the best so far. */
+    size_t room =
+        effort == FFTW_MEASURE ? 2 * (t->needs.to_plan + t->needs.to_execute) : t->needs.to_plan;
     sg_pool scratch = {0};
     double complex *in = SG_TAKE(&scratch, t->base.capacity, double complex);
     double complex *out = SG_TAKE(&scratch, t->base.capacity, double complex);
     fftw_plan made = NULL;
-    if (!scratch.failed) {
-        sg_planner_lock(sg_threads_for(t->threads, t->base.points));
+    if (!scratch.failed && (!t->is_capped || has_room(room))) {
+        (t->is_measured ? lock_planner : sg_planner_lock)(t->threads);
+        has_timed_plans |= effort == FFTW_MEASURE;
         if (!t->real)
             made = fftw_plan_dft(t->dims, t->n, in, out, sign, effort);
         else if (sign == FFTW_FORWARD)
@@ -105,19 +192,23 @@ static void forward(const sg_transform *self, double *points, double complex *mo
         measure(t, FFTW_FORWARD, &t->to_modes);
         measure(t, FFTW_BACKWARD, &t->to_points);
     }
+    release_reserve(t);
     if (t->real)
         fftw_execute_dft_r2c(t->to_modes, points, modes);
     else
         fftw_execute_dft(t->to_modes, (double complex *)points, modes);
+    hold_reserve(t);
 }
 
 static void backward(const sg_transform *self, double complex *modes, double *points)
 {
-    const local_transform *t = (const local_transform *)self;
+    local_transform *t = (local_transform *)self;
+    release_reserve(t);
     if (t->real)
         fftw_execute_dft_c2r(t->to_points, modes, points);
     else
         fftw_execute_dft(t->to_points, modes, (double complex *)points);
+    hold_reserve(t);
 }
 
 sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, bool real,
@@ -135,8 +226,9 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
     *t = (local_transform){{.points = 1, .capacity = 1, .forward = forward, .backward = backward},
                            pool,
                            real,
-                           dims,
-                           .threads = threads};
+                           .is_measured = directions & SG_MEASURED,
+                           .is_capped = memory_is_capped(),
+                           .dims = dims};
     for (int index = 0; index < 3; index++) {
         int axis = index - (3 - dims);
         size_t points = axis < 0 ? 1 : shape[axis];
@@ -147,7 +239,14 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
         t->base.points *= points;
         t->base.capacity *= t->base.count[index];
     }
-    if (directions & SG_MEASURED)
+    t->threads = sg_threads_for(threads, t->base.points);
+    if (t->is_capped) {
+        t->needs = workspace_for(dims, t->n, t->threads);
+        hold_reserve(t);
+        if (!sg_pool_adopt(pool, t->reserve ? t : NULL, release_reserve))
+            return NULL;
+    }
+    if (t->is_measured)
         t->until_measured =
             is_misjudged ? 8 : 200 + (long)(WORTH_MEASURING / (double)t->base.points);
     if (directions & SG_FORWARD)
@@ -155,4 +254,22 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
     if (directions & SG_BACKWARD)
         t->to_points = sg_pool_adopt_plan(pool, plan(t, FFTW_BACKWARD, FFTW_ESTIMATE));
     return pool->failed ? NULL : &t->base;
+}
+
+bool sg_plane_transform_(size_t rows, size_t columns, bool each_row, double complex *values)
+{
+    const int n[] = {(int)rows, (int)columns}, dims = each_row ? 1 : 2;
+    workspace w = workspace_for(dims, n + each_row, 1);
+    if (!has_room(w.to_plan + w.to_execute))
+        return false;
+    sg_planner_lock(1);
+    fftw_plan made =
+        fftw_plan_many_dft(dims, n + each_row, each_row ? n[0] : 1, values, NULL, 1, n[1], values,
+                           NULL, 1, n[1], FFTW_FORWARD, FFTW_ESTIMATE | FFTW_UNALIGNED);
+    sg_planner_unlock();
+    if (made) {
+        fftw_execute(made);
+        destroy_plan(made);
+    }
+    return made;
 }

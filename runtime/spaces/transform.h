@@ -24,13 +24,15 @@ struct sg_transform {
 enum {
     SG_FORWARD = 1,
     SG_BACKWARD = 2,
-    SG_MEASURED = 4 /* both, timed once it has been used enough */
+    SG_MEASURED =
+        4 /* timed once it has been used enough, and so free to round differently each time */
 };
 
 sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, bool real,
                                   int directions, int threads);
 
-/* FFTW's planner is not thread-safe. Every plan is made between these two calls. */
+/* FFTW's planner is not thread-safe. Every plan is made between these two calls, where no earlier
+ * plan can sway it. */
 void sg_planner_lock(int threads);
 void sg_planner_unlock(void);
 

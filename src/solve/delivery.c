@@ -21,6 +21,26 @@ bool sg_job_wants_fields(const sg_job *job)
     return o->output_count > 0 || o->plot_count > 0 || o->checkpoint || job->listener.output;
 }
 
+/* Names are shown as one line of text. A host gets the diagnostics' times under the name t. */
+static bool diagnostics_can_be_told_apart(const sg_job *job)
+{
+    const sg_layout *l = &job->layout;
+    bool distinct = true;
+    for (size_t i = 0; distinct && i < l->diagnostic_count; i++) {
+        char *name = sg_plain(l->diagnostics[i]);
+        distinct = !job->listener.output || strcmp(name, "t") != 0;
+        for (size_t j = 0; j < i; j++) {
+            char *other = sg_plain(l->diagnostics[j]);
+            distinct &= strcmp(name, other) != 0;
+            free(other);
+        }
+        if (!distinct)
+            sg_error("the results would have two things named `%s`; rename the diagnostic", name);
+        free(name);
+    }
+    return distinct;
+}
+
 /* A long run should not find out at its end that it has nowhere to write. */
 static int check_destinations(const sg_job *job, const sg_outline *outline)
 {
@@ -29,6 +49,8 @@ static int check_destinations(const sg_job *job, const sg_outline *outline)
         sg_error("the members of a sweep share one output, so the problem needs `grid`");
         return sg_world_agree(SG_EXIT_UNUSABLE);
     }
+    if (!diagnostics_can_be_told_apart(job))
+        return sg_world_agree(SG_EXIT_UNUSABLE);
     sg_destinations destinations = sg_destinations_of(&job->options);
     int status = sg_record_check(&destinations, &job->layout);
     if (status || !job->options.checkpoint)
@@ -51,6 +73,7 @@ int sg_job_describe(sg_job *job, const sg_member *member)
                      .shape = {1, 1, 1},
                      .field_count = count_of(member, SG_GET_FIELDS, 0),
                      .diagnostic_count = count_of(member, SG_GET_DIAGNOSTICS, 0),
+                     .start = outline->start,
                      .time_count = outline->time_count,
                      .times = outline->times,
                      .member_count = job->sweep.member_count,
@@ -126,6 +149,7 @@ int sg_job_add_diagnostics(sg_job *job, const sg_summary *summary)
 {
     if (!*job->scheme_name)
         memcpy(job->scheme_name, summary->scheme, sizeof job->scheme_name);
+    job->has_advanced |= !summary->status || summary->time > job->layout.start;
     if (!job->is_open)
         return SG_EXIT_DONE;
     return note_output_failure(job, sg_record_diagnostics(job->record, summary->member,
@@ -142,7 +166,7 @@ void sg_job_add_summary(sg_job *job, const sg_summary *summary)
 int sg_job_close(sg_job *job)
 {
     sg_progress_clear(&job->progress);
-    int status = sg_record_close(job->record, job->lost_status);
+    int status = sg_record_close(job->record, job->lost_status || !job->has_advanced);
     job->record = NULL;
     return job->lost_status ? job->lost_status : status;
 }

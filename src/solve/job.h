@@ -26,6 +26,7 @@ typedef struct {
     char scheme_name[256];
     sg_record *record;
     bool is_open;      /* the layout is whole, and the record has been started */
+    bool has_advanced; /* some member has got past the start */
     int lost_status;   /* of a failure that leaves the earlier files as they were */
     int saving_status; /* of the last checkpoint, whose failure spoils no result */
 } sg_job;
@@ -73,7 +74,7 @@ int sg_job_add_output(sg_job *job, size_t member, double t, const double *const 
 int sg_job_add_diagnostics(sg_job *job, const sg_summary *summary);
 void sg_job_add_summary(sg_job *job, const sg_summary *summary);
 
-/* Finishes the files, or abandons them if results were lost. */
+/* Finishes the files, or abandons them if results were lost or nothing was computed. */
 int sg_job_close(sg_job *job);
 void sg_job_free_layout(sg_job *job);
 

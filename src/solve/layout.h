@@ -29,6 +29,7 @@ typedef struct {
      * adds its own time as the last. */
     size_t time_count;
     const double *times;
+    double start;
 
     /* A sweep. Without one, there is one member and no parameter. */
     size_t member_count, parameter_count;

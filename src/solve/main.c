@@ -1,5 +1,6 @@
 /* splitsolve and splitsolve-mpi: the command line, signals and standard output. */
 #include "common/results.h"
+#include "solve/libraries/loader.h"
 #include "solve/summary.h"
 #include "solve/world/world.h"
 #include "support/diagnostic.h"
@@ -126,6 +127,7 @@ int main(int argc, char **argv)
 {
     sg_world_start(&argc, &argv);
     sg_program_start(argv[0]);
+    sg_libraries_skip_cleanup();
     sg_solve_options options = {0};
     bool answered = false, usable = read_command_line(argc, argv, &options, &answered);
     int status = sg_world_agree(usable ? SG_EXIT_DONE : SG_EXIT_UNUSABLE);

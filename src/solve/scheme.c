@@ -2,6 +2,7 @@
  * take longer to load than a small problem takes to solve, so they are loaded only then. */
 #include "solve/scheme.h"
 
+#include "core/loader.h"
 #include "solve/hash.h"
 #include "support/diagnostic.h"
 #include "support/file.h"
@@ -9,7 +10,6 @@
 #include "support/program.h"
 
 #include <catalogue.h>
-#include <dlfcn.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -21,31 +21,23 @@ typedef struct {
     __typeof__(sg_gen_scheme_free) *free_scheme;
 } generator;
 
-static bool find(void *library, const char *name, void *function)
-{
-    void *address = dlsym(library, name);
-    memcpy(function, &address, sizeof address);
-    return address;
-}
-
-/* It stays loaded. */
 static bool load_generator(generator *g)
 {
+    const sg_symbol symbols[] = {
+        {"sg_gen_new", &g->create},    {"sg_gen_free", &g->destroy},
+        {"sg_gen_listen", &g->listen}, {"sg_gen_load", &g->load},
+        {"sg_gen_table", &g->table},   {"sg_gen_scheme_free", &g->free_scheme}};
     char *folder = sg_program_folder();
     char *path = sg_format("%s/%s/%s", folder ? folder : "", SG_LIBRARIES_FROM_PROGRAMS,
                            SG_GENERATOR_LIBRARY);
-    void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+    bool loaded = sg_library_open((const char *[]){path, SG_GENERATOR_LIBRARY, NULL}, symbols,
+                                  SG_COUNT(symbols))
+                      .scope;
+    if (!loaded)
+        sg_error("cannot load the generator, which verifies a scheme's file: %s", dlerror());
     free(path);
     free(folder);
-    if (!library)
-        library = dlopen(SG_GENERATOR_LIBRARY, RTLD_LAZY | RTLD_LOCAL);
-    if (library && find(library, "sg_gen_new", &g->create) &&
-        find(library, "sg_gen_free", &g->destroy) && find(library, "sg_gen_listen", &g->listen) &&
-        find(library, "sg_gen_load", &g->load) && find(library, "sg_gen_table", &g->table) &&
-        find(library, "sg_gen_scheme_free", &g->free_scheme))
-        return true;
-    sg_error("cannot load the generator, which verifies a scheme's file: %s", dlerror());
-    return false;
+    return loaded;
 }
 
 static void relay(void *context, const char *line)

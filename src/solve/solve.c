@@ -102,9 +102,11 @@ static int run_single(sg_job *job, sg_member *member)
         sg_job_preview_history(job, member);
     bool was_open = job->is_open;
     int closed = sg_job_close(job);
-    if (status && !closed && was_open && job->options.output_count > 0)
+    double outputs = sg_simulation_get(member->simulation, SG_GET_OUTPUTS, 0);
+    if (status && !closed && was_open && job->has_advanced && outputs > 0 &&
+        job->options.output_count > 0)
         sg_note("%s holds the output up to then: %.0f of the %zu times", job->options.outputs[0],
-                sg_simulation_get(member->simulation, SG_GET_OUTPUTS, 0), job->layout.time_count);
+                outputs, job->layout.time_count);
     if (!job->lost_status)
         sg_job_add_summary(job, &summary);
     if (!status)

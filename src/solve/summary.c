@@ -76,7 +76,9 @@ static void add_diagnostics(const sg_layout *layout, const sg_summary *s, sg_tex
 {
     for (size_t i = 0; s->rows > 0 && i < layout->diagnostic_count; i++) {
         history h = history_of(layout, s, i);
-        sg_text_printf(text, "  %s: %.10g", layout->diagnostics[i], h.first);
+        sg_text_add(text, "  ");
+        sg_text_add_plain(text, layout->diagnostics[i]);
+        sg_text_printf(text, ": %.10g", h.first);
         if (s->rows > 1)
             sg_text_printf(text, " to %.10g; drift %.1e", h.last, h.drift);
         if (s->rows > 1 && h.drift < fabs(h.first))

@@ -26,7 +26,7 @@ endif()
 
 enable_language(CXX)
 compile_example(gross_pitaevskii gross_pitaevskii.cpp omelyan_pefrl rc4)
-target_link_libraries(example_gross_pitaevskii PRIVATE PkgConfig::FFTW)
+target_link_libraries(example_gross_pitaevskii PRIVATE sg_fftw)
 get_target_property(options example_gross_pitaevskii COMPILE_OPTIONS)
 list(FILTER options EXCLUDE REGEX prototypes)
 set_target_properties(example_gross_pitaevskii PROPERTIES

@@ -1,6 +1,7 @@
 """The package is a good guest: of a locale, of threads, and of an interpreter that must live on."""
 
 import locale
+import math
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import tempfile
 import threading
 import unittest
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -41,6 +43,48 @@ class Guest(unittest.TestCase):
     def test_threads_agree(self) -> None:
         with ThreadPoolExecutor(4) as pool:
             self.assertEqual(list(pool.map(lambda _: results(), range(8))), [results()] * 8)
+
+    def test_threads_draw_spectra_while_others_plan(self) -> None:
+        def peak(n: int) -> float:
+            r = splitgen.solve(domain=(0, "2*pi"), grid=4 * n, equations=["u_t = u_xx"],
+                               initial="sin(x)", times={"every": 1e-3, "to": 1},
+                               plot=Path(folder, f"{n}.svg"), show=",".join(["spectrum(u)"] * 4))
+            return float(r["u"][-1, n])
+
+        with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(4) as pool:
+            for found in pool.map(peak, range(20, 28)):
+                self.assertAlmostEqual(found, math.exp(-1), 7)
+
+    def test_timed_plans_do_not_sway_a_reproducible_run(self) -> None:
+        def bits(**flags: Any) -> bytes:
+            r = splitgen.solve(domain=[(0, 1)] * 2, grid=(192, 160), initial="noise()", times=1e-7,
+                               A=["u_t = i*lap(u)"], B=["u_t = i*abs(u)^2*u"], scheme="strang",
+                               steps=8, **flags)
+            return bytes(r["u"].tobytes())
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", splitgen.SplitgenWarning)
+            first = bits(reproducible=True)
+            bits()
+            self.assertTrue(bits(reproducible=True) == first)
+
+    def test_files_neither_print_nor_crash_when_they_cannot_grow(self) -> None:
+        script = """if True:
+            import resource, splitgen
+            keys = dict(domain=[(0, 1)] * 2, grid=48, equations=["u_t = 0"], times=[0, 1, 2])
+            for name in "a.nc", "a.h5":
+                splitgen.solve(**keys, initial=1, output=name)
+                splitgen.solve(**keys, initial=splitgen.data(name))
+            for size in 10, 30000, 60000:
+                resource.setrlimit(resource.RLIMIT_FSIZE, (size, -1))
+                try:
+                    splitgen.solve(**keys, initial=1, output=["a.nc", "a.h5"])
+                except splitgen.Error as error:
+                    print(str(error).count("File too large"))"""
+        with tempfile.TemporaryDirectory() as folder:
+            done = subprocess.run([sys.executable, "-B", "-c", script], cwd=folder,
+                                  capture_output=True, text=True)
+        self.assertEqual((done.returncode, done.stdout, done.stderr), (0, "2\n2\n2\n", ""))
 
     def test_runaway_lua_is_an_error(self) -> None:
         for lua, limit in [("('a'):rep(5000):find('.-.-.-.-.-b')", "limit of 2 seconds"),

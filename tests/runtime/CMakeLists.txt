@@ -8,7 +8,6 @@ target_link_libraries(runtime_fixtures PUBLIC sg_catalogue test_helpers)
 foreach(name control driver forcing reading series simulation spectral threads walls)
   splitgen_test(${name} runtime_fixtures sg_runtime_objects Threads::Threads)
 endforeach()
-target_link_libraries(test_spectral PRIVATE PkgConfig::FFTW)
 
 splitgen_test(allocation runtime_fixtures sg_runtime_objects)
 target_link_options(test_allocation PRIVATE LINKER:--wrap=calloc)
@@ -16,7 +15,8 @@ target_link_options(test_allocation PRIVATE LINKER:--wrap=calloc)
 add_test(NAME layers
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_layers.sh ${PROJECT_SOURCE_DIR}/runtime)
 add_test(NAME symbols
-  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_symbols.sh $<TARGET_FILE:splitgen_runtime>)
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_symbols.sh $<TARGET_FILE:splitgen_runtime>
+    $<TARGET_FILE:sg_runtime_static>)
 set_tests_properties(symbols PROPERTIES LABELS unsanitized)
 
 # Clang builds the vector code in its own way, so one run of each kind of grid goes through it.
@@ -37,7 +37,7 @@ if(NOT SPLITGEN_SANITIZE)
   target_compile_options(test_races PRIVATE -fsanitize=thread -O1 -g1
     $<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
   target_link_options(test_races PRIVATE -fsanitize=thread)
-  target_link_libraries(test_races PRIVATE runtime_fixtures sg_vector_lanes ${FFTW_OMP_LIBRARY} PkgConfig::FFTW
+  target_link_libraries(test_races PRIVATE runtime_fixtures sg_vector_lanes sg_fftw
     OpenMP::OpenMP_C Threads::Threads)
   # It cannot map its memory under the widest address randomisation of recent kernels.
   add_test(NAME races COMMAND sh -c

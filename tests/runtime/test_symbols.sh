@@ -1,8 +1,9 @@
 #!/bin/sh
-# The runtime library exports only sg_ names, and calls nothing that prints or exits.
+# Usage: test_symbols.sh SHARED STATIC. The runtime exports only sg_ names, and its own code calls
+# nothing that prints or exits.
 set -eu
 exported=$(nm -D --defined-only "$1")
-imported=$(nm -D --undefined-only "$1")
+imported=$(nm --undefined-only "$2")
 echo "$exported" | grep -q ' sg_solver_create$'
 if echo "$exported" | grep -v ' sg_'; then
     exit 1

@@ -1,4 +1,4 @@
-splitgen_test(exact sg_problems PkgConfig::FFTW PkgConfig::MPFR)
+splitgen_test(exact sg_problems sg_fftw PkgConfig::MPFR)
 splitgen_test(benchmarks sg_problems sg_catalogue)
 set_tests_properties(benchmarks PROPERTIES LABELS unsanitized)
 splitgen_test(bench_program sg_common PkgConfig::JANSSON)

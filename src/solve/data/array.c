@@ -86,14 +86,14 @@ static bool (*opener_of(const char *path))(sg_stored_array *)
 #ifndef SG_HDF5_LIBRARY
 bool sg_stored_hdf5(sg_stored_array *array)
 {
-    return sg_library_absent(array->path);
+    return sg_library_absent("HDF5", array->path);
 }
 #endif
 
 #ifndef SG_NETCDF_LIBRARY
 bool sg_stored_netcdf(sg_stored_array *array)
 {
-    return sg_library_absent(array->path);
+    return sg_library_absent("NetCDF", array->path);
 }
 #endif
 

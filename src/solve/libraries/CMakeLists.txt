@@ -5,7 +5,7 @@ option(SPLITGEN_NETCDF "Read and write NetCDF files, if that library is there" O
 
 find_package(Threads REQUIRED)
 add_library(sg_libraries STATIC loader.c)
-target_include_directories(sg_libraries PUBLIC ../..)
+target_include_directories(sg_libraries PUBLIC ../.. ${PROJECT_SOURCE_DIR}/runtime)
 target_link_libraries(sg_libraries PUBLIC sg_support PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 
 # Records the library's folder and its name up to the major version, which outlives an upgrade.

@@ -1,33 +1,29 @@
-/* Shared libraries that are loaded when a file first needs them. */
+/* HDF5 and NetCDF, which are loaded when a file first needs them. */
 #ifndef SG_SOLVE_LIBRARIES_LOADER_H
 #define SG_SOLVE_LIBRARIES_LOADER_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "core/loader.h"
 
 typedef struct {
-    const char *name;
-    void *pointer; /* the address of a pointer, which gets the symbol's address */
-} sg_symbol;
+    const char *path; /* where the build found it; its name alone is tried next */
+    const sg_symbol *symbols;
+    size_t count;
+    void (*start)(const sg_library *library); /* once it is loaded; or NULL */
+} sg_file_library;
 
-/* Some of a library's names are macros for a version of themselves, hence the two steps. */
-#define SG_QUOTED(name) #name
-#define SG_SYMBOL(table, name)                                                                     \
-    {                                                                                              \
-        SG_QUOTED(name), &(table).name                                                             \
-    }
-#define SG_POINTER_TO(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses) */
+/* Loads the library for the sake of `file`, or reports why not. */
+bool sg_library_load(const sg_file_library *library, const char *file);
 
-/* Loads the library from its path, or else by its name alone, for the sake of `file`. Reports its
- * own failure. */
-bool sg_library_load(const char *library, const char *file, const sg_symbol *symbols, size_t count);
-
-/* Reports that this build was made without the library for `file`, and gives false. */
-bool sg_library_absent(const char *file);
+/* Reports that this build was made without the library of this name, and gives false. */
+bool sg_library_absent(const char *name, const char *file);
 
 /* Neither library lets two threads in at once, as those of a sweep or of a host program might be.
- * So all calls of either stand between these two. */
+ * So all calls of either stand between these two, where HDF5 also prints none of its errors. */
 void sg_libraries_lock(void);
 void sg_libraries_unlock(void);
+
+/* For a program that has no HDF5 files but ours. HDF5 then skips its cleanup at exit, which can
+ * crash on a file that it failed to close. */
+void sg_libraries_skip_cleanup(void);
 
 #endif

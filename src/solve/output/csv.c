@@ -4,6 +4,19 @@
 #include "support/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+/* Quoted as RFC 4180 has it. An apostrophe keeps a spreadsheet from running it as a formula. */
+static void write_heading(FILE *stream, const char *name)
+{
+    char *plain = sg_plain(name);
+    const char *quote = strpbrk(plain, ",;\"#") ? "\"" : "";
+    fprintf(stream, ",%s%s", quote, strspn(plain + strspn(plain, " "), "=+-@") ? "'" : "");
+    for (const char *c = plain; *c; c++)
+        fprintf(stream, *c == '"' ? "\"%c" : "%c", *c);
+    fputs(quote, stream);
+    free(plain);
+}
 
 static void write_header(sg_writer *w, int dims, const char *const *names, size_t count)
 {
@@ -15,7 +28,7 @@ static void write_header(sg_writer *w, int dims, const char *const *names, size_
         fprintf(stream, "%s,", layout->parameters[p]);
     fprintf(stream, "t%.*s", 2 * dims, ",x,y,z");
     for (size_t i = 0; i < count; i++)
-        fprintf(stream, ",%s", names[i]);
+        write_heading(stream, names[i]);
     fputc('\n', stream);
 }
 

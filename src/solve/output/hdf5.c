@@ -14,6 +14,9 @@
 
 enum { FORMAT_VERSION = 1 };
 
+/* Bounds on what HDF5 adds to the values. */
+enum { FILE_BYTES = 16384, GROUP_BYTES = 2048, DATASET_BYTES = 640 };
+
 typedef struct {
     hid_t file, links, placed; /* on rank 0: the file, and how links and fields are created */
     int descriptor;
@@ -78,7 +81,12 @@ static void open_hdf5(sg_writer *w)
     a->placed = h5.H5Pcreate(*h5.H5P_CLS_DATASET_CREATE_ID_g);
     h5.H5Pset_alloc_time(a->placed, H5D_ALLOC_TIME_EARLY);
     h5.H5Pset_fill_time(a->placed, H5D_FILL_TIME_NEVER);
-    a->file = checked(w, h5.H5Fcreate(w->file.name, SG_H5F_TRUNCATE, H5P_DEFAULT, H5P_DEFAULT));
+    a->file =
+        sg_writer_reserve(w, FILE_BYTES)
+            ? checked(w, h5.H5Fcreate(w->file.name, SG_H5F_TRUNCATE, H5P_DEFAULT, H5P_DEFAULT))
+            : -1;
+    w->file.reserved = 0;
+    sg_writer_reserve(w, 0);
 }
 
 /* Gives where the values go, or 0. */
@@ -86,6 +94,11 @@ static uint64_t place_field(sg_writer *w, const sg_frame *frame, size_t part)
 {
     const sg_layout *layout = w->results->layout;
     const hsize_t shape[] = {layout->shape[2], layout->shape[1], layout->shape[0]};
+    size_t bytes = shape[0] * shape[1] * shape[2] * sizeof(double) + DATASET_BYTES;
+    if (!sg_writer_reserve(w, bytes + (frame->index > 0 ? 0
+                                       : part > 0       ? GROUP_BYTES
+                                                        : 2 * GROUP_BYTES)))
+        return 0;
     char *group = sg_member_group(layout, frame->member);
     hid_t dataset =
         create_dataset(w, sg_format("%s%s/%zu", group, w->results->part_names[part], frame->index),
@@ -143,6 +156,12 @@ static void write_member(sg_writer *w, size_t member)
 static void write_description(sg_writer *w)
 {
     const sg_layout *layout = w->results->layout;
+    size_t each_member =
+        (w->results->part_count + 2) * GROUP_BYTES + (layout->diagnostic_count + 2) * DATASET_BYTES;
+    if (!sg_writer_reserve(w, sg_description_bytes(w->results) +
+                                  layout->member_count * each_member +
+                                  layout->parameter_count * DATASET_BYTES))
+        return;
     write_whole(w, sg_strdup("format_version"), *h5.H5T_NATIVE_INT_g, 0, 1, &(int){FORMAT_VERSION});
     write_text(w, "problem", layout->problem_text);
     write_text(w, "scheme", layout->scheme ? layout->scheme : "");
@@ -173,7 +192,21 @@ static void close_hdf5(sg_writer *w, bool abandoned)
     free(a);
 }
 
+/* A slash makes a group. */
+static const char *fault_in_name(const sg_layout *layout, const char *name)
+{
+    size_t length = strlen(name);
+    bool is_a_group = false;
+    for (size_t i = 0; i < layout->diagnostic_count; i++)
+        is_a_group |= strncmp(layout->diagnostics[i], name, length) == 0 &&
+                      layout->diagnostics[i][length] == '/';
+    char *path = sg_format("/%s/", name);
+    bool is_odd = strstr(path, "//") || strstr(path, "/./") || strncmp(name, "t/", 2) == 0;
+    free(path);
+    return is_a_group || is_odd ? "HDF5 would take it for the name of a group" : NULL;
+}
+
 static const char *const RESERVED[] = {"format_version", "problem", "scheme", "diagnostics", NULL};
 
-const sg_format_kind sg_hdf5_format = {sg_hdf5_load, RESERVED,   open_hdf5,
+const sg_format_kind sg_hdf5_format = {sg_hdf5_load, RESERVED,   fault_in_name, open_hdf5,
                                        add_hdf5,     close_hdf5, sg_xdmf_write};

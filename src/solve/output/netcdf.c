@@ -6,12 +6,16 @@
 #include "solve/world/world.h"
 #include "support/memory.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { TIMES_IN_A_CHUNK = 512 }; /* where a frame is a single number */
+
+/* Bounds on what NetCDF adds to the values. */
+enum { FILE_BYTES = 32768, VARIABLE_BYTES = 16384, CHUNK_BYTES = 256 };
 
 typedef struct {
     size_t count, last_found;
@@ -20,6 +24,7 @@ typedef struct {
 
 typedef struct {
     int file;
+    bool is_broken; /* a call of NetCDF has failed */
     axis *parameters, times;
     /* For each of the parameters, t, z, y and x, as far as there are such: */
     int *dimensions;
@@ -30,6 +35,7 @@ typedef struct {
 /* NetCDF hides the system's reason behind "HDF error" or "Permission denied". */
 static void check(sg_writer *w, int status)
 {
+    ((dataset *)w->state)->is_broken |= status != NC_NOERR;
     if (status != NC_NOERR && !w->failure)
         w->failure = errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO
                          ? strerror(errno)
@@ -141,10 +147,15 @@ static void open_netcdf(sg_writer *w)
                    .start = sg_alloc(parameters + 4, sizeof(size_t)),
                    .count = sg_alloc(parameters + 4, sizeof(size_t)),
                    .variables = sg_alloc(w->results->part_count, sizeof(int))};
-    check(w, nc.nc_create(sg_netcdf_name_of(fileno(w->file.output.stream)).text,
-                          NC_NETCDF4 | NC_CLOBBER, &d->file));
-    if (!w->failure)
-        define_all(w);
+    if (sg_writer_reserve(w, FILE_BYTES + (parameters + w->results->part_count) * VARIABLE_BYTES))
+        check(w, nc.nc_create(sg_netcdf_name_of(fileno(w->file.output.stream)).text,
+                              NC_NETCDF4 | NC_CLOBBER, &d->file));
+    if (w->failure)
+        return;
+    define_all(w);
+    check(w, nc.nc_sync(d->file));
+    w->file.reserved = 0;
+    sg_writer_reserve(w, 0);
 }
 
 static void write_block(void *ctx, const sg_block *block)
@@ -156,14 +167,29 @@ static void write_block(void *ctx, const sg_block *block)
         check(w, nc.nc_put_vara_double(d->file, d->variable, d->start, d->count, block->values));
 }
 
+/* A chunk takes its whole room as soon as any of it is written. */
+static size_t bytes_of_part(const sg_layout *layout, const sg_frame *frame, size_t earlier,
+                            size_t slot)
+{
+    if (layout->dims == 0)
+        return frame->index > 0 && slot / TIMES_IN_A_CHUNK == earlier / TIMES_IN_A_CHUNK
+                   ? 0
+                   : TIMES_IN_A_CHUNK * sizeof(double) + CHUNK_BYTES;
+    size_t rows = sg_block_rows(layout),
+           chunks = (layout->shape[1] + rows - 1) / rows * layout->shape[2];
+    return chunks * (rows * layout->shape[0] * sizeof(double) + CHUNK_BYTES);
+}
+
 static void add_netcdf(sg_writer *w, const sg_frame *frame)
 {
     dataset *d = w->state;
     const sg_layout *layout = w->results->layout;
     if (d) {
         select_member(d, layout, frame->member);
-        d->start[layout->parameter_count] = find_or_add(&d->times, frame->t, frame->member == 0);
+        size_t *slot = &d->start[layout->parameter_count], earlier = *slot;
+        *slot = find_or_add(&d->times, frame->t, frame->member == 0);
         d->count[layout->parameter_count] = 1;
+        sg_writer_reserve(w, w->results->part_count * bytes_of_part(layout, frame, earlier, *slot));
     }
     for (size_t part = 0; part < w->results->part_count; part++) {
         if (d)
@@ -203,7 +229,10 @@ static void write_diagnostics(sg_writer *w)
     axis own = {0}, *times = choose_times(w, &own);
     size_t last = r->layout->parameter_count;
     double *values = sg_alloc(times->count + 1, sizeof *values);
-    for (size_t i = 0; i < r->layout->diagnostic_count; i++) {
+    size_t each_time = r->layout->member_count * sizeof(double) + (last ? CHUNK_BYTES : 1);
+    for (size_t i = 0; i < r->layout->diagnostic_count &&
+                       sg_writer_reserve(w, VARIABLE_BYTES + times->count * each_time);
+         i++) {
         int variable = define_values(w, r->layout->diagnostics[i], last + 1);
         for (size_t member = 0; member < r->layout->member_count && times->count > 0; member++) {
             for (size_t k = 0; k < times->count; k++)
@@ -224,6 +253,8 @@ static void write_description(sg_writer *w)
 {
     const dataset *d = w->state;
     const sg_layout *layout = w->results->layout;
+    if (!sg_writer_reserve(w, VARIABLE_BYTES + sg_description_bytes(w->results)))
+        return;
     put_text(w, NC_GLOBAL, "source", "splitsolve " SG_VERSION);
     put_text(w, NC_GLOBAL, "problem", layout->problem_text);
     put_text(w, NC_GLOBAL, "scheme", layout->scheme ? layout->scheme : "");
@@ -244,7 +275,7 @@ static void close_netcdf(sg_writer *w, bool abandoned)
     if (!abandoned && !w->failure)
         write_description(w);
     /* After a failed write NetCDF may crash in closing, so that file stays open until we exit. */
-    if (!w->failure)
+    if (d->file >= 0 && !d->is_broken)
         check(w, nc.nc_close(d->file));
     for (size_t p = 0; p < w->results->layout->parameter_count; p++)
         free(d->parameters[p].values);
@@ -257,7 +288,21 @@ static void close_netcdf(sg_writer *w, bool abandoned)
     free(d);
 }
 
+static const char *fault_in_name(const sg_layout *layout, const char *name)
+{
+    (void)layout;
+    size_t length = strlen(name);
+    char *plain = sg_plain(name);
+    bool legal = (isalnum((unsigned char)*name) || *name == '_' || (*name & 0x80)) &&
+                 !strchr(name, '/') && name[length - 1] != ' ' && length < NC_MAX_NAME &&
+                 strcmp(plain, name) == 0;
+    free(plain);
+    return legal ? NULL
+                 : "a name in NetCDF is a short line that starts with a letter or a digit, has no "
+                   "slash, and ends in no space";
+}
+
 static const char *const RESERVED[] = {"t_diagnostics", NULL};
 
-const sg_format_kind sg_netcdf_format = {sg_netcdf_load, RESERVED,     open_netcdf,
+const sg_format_kind sg_netcdf_format = {sg_netcdf_load, RESERVED,     fault_in_name, open_netcdf,
                                          add_netcdf,     close_netcdf, NULL};

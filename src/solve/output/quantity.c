@@ -3,12 +3,13 @@
 
 #include "solve/output/gather.h"
 #include "solve/world/world.h"
+#include "spaces/plane_transform.h"
 #include "support/diagnostic.h"
 #include "support/memory.h"
 
 #include <complex.h>
-#include <fftw3.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -147,9 +148,8 @@ static void take_spectrum(const sg_layout *layout, const sg_sampling *s, double 
                           double *samples)
 {
     size_t nx = layout->shape[0], ny = layout->shape[1];
-    fftw_plan plan = fftw_plan_dft_2d((int)ny, (int)nx, plane, plane, FFTW_FORWARD, FFTW_ESTIMATE);
-    fftw_execute(plan);
-    fftw_destroy_plan(plan);
+    if (!sg_plane_transform_(ny, nx, false, plane))
+        sg_out_of_memory();
     memset(samples, 0, s->count[0] * sizeof *samples);
     for (size_t j = 0; j < ny; j++) {
         for (size_t i = 0; i < nx; i++) {

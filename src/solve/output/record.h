@@ -41,8 +41,8 @@ void sg_record_start(sg_record *record, double t, const double *const *fields);
 size_t sg_record_history_wanted(const sg_record *record);
 void sg_record_glimpse(sg_record *record, double t, const double *const *fields);
 
-/* Finishes the files, or with `abandoned` leaves the earlier ones as they were. Frees the record,
- * which may be NULL. */
+/* Finishes the files that got any results, or with `abandoned` leaves the earlier ones as they
+ * were. Frees the record, which may be NULL. */
 int sg_record_close(sg_record *record, bool abandoned);
 
 #endif

@@ -17,6 +17,13 @@ typedef struct {
     sg_member_results *members;
 } sg_results;
 
+/* With nothing in them yet. */
+sg_results sg_results_for(const sg_layout *layout);
+void sg_results_free(sg_results *r);
+
+/* The bytes of the problem's text, the coordinates, the times and the diagnostics. */
+size_t sg_description_bytes(const sg_results *r);
+
 /* The fields at one time. It is the last of its member's frames. */
 typedef struct {
     size_t member, index;
