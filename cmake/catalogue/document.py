@@ -96,7 +96,10 @@ def link(scheme: Scheme) -> str:
 
 def source(scheme: Scheme) -> str:
     path = FOLDER.parents[1] / "schemes" / f"{scheme['name']}.lua"
-    found = re.search(r'\bsource = "(.*?)"', path.read_text(encoding="utf-8"))
+    text = path.read_text(encoding="utf-8")
+    if same := re.search(r'^return use "(.*)"', text, re.MULTILINE):
+        return f"Another name for `{same[1]}`"
+    found = re.search(r'\bsource = "(.*?)"', text)
     return re.sub(r"[][|<>*_`\\]", r"\\\g<0>", found[1]) if found else ""
 
 
@@ -114,6 +117,8 @@ def notes(scheme: Scheme) -> str:
         words.append("Magnus")
     if scheme["operators"] > 2:
         words.append(f"{scheme['operators']} operators")
+    if (scheme["hessian_free_order"] or math.inf) < scheme["order"]:
+        words.append(f"order {scheme['hessian_free_order']} if Hessian-free")
     if scheme["projected_order"] > scheme["order"]:
         words.append(f"order {scheme['projected_order']} projected")
     if (scheme["eigenvalue_order"] or 0) > scheme["order"]:

@@ -20,8 +20,9 @@ static void add_number(sg_text *out, const sg_checked *s, mpc_srcptr z)
 static void add_flows(sg_text *out, const sg_checked *s, const sg_sequence *sequence)
 {
     for (const sg_subflow *f = sequence->flows; f < sequence->flows + sequence->count; f++) {
-        sg_text_printf(out, "  %c %s", 'A' + f->op,
-                       mpfr_sgn(mpc_realref(f->step.value)) < 0 ? "" : " ");
+        sg_text_add(out, "  ");
+        sg_text_add_generator(out, f);
+        sg_text_add(out, mpfr_sgn(mpc_realref(f->step.value)) < 0 ? " " : "  ");
         add_number(out, s, f->step.value);
         if (!sg_is_zero(f->gradient.value)) {
             sg_text_add(out, ", gradient ");
@@ -66,6 +67,9 @@ static void add_terms(sg_text *out, const sg_checked *s)
     }
     if (s->traits.magnus)
         sg_text_add(out, "\nIn the error, D is d/dt and A is the operator.\n");
+    if (sg_sub_solvers_order(&s->node->assume.solvers) > 0)
+        sg_text_add(out, "\nIn the error, a letter with a number k is the term of h^k in the error "
+                         "of its solver.\n");
 }
 
 static void add_scores(sg_text *out, const json_t *figures, int order)
@@ -74,11 +78,13 @@ static void add_scores(sg_text *out, const json_t *figures, int order)
     const struct {
         const char *label, *key, *size;
         int order;
-    } scores[] = {{"Error norm:", "error_norm", "stages * |leading error|", order},
-                  {"Word norm:", "word_norm", "cost * |leading error over words|", order},
-                  {"Score:", "score", "cost * |error on random matrices|", order},
-                  {"Eigenvalue score:", "eigenvalue_score", "cost * |error of their eigenvalues|",
-                   eigenvalue_order}};
+    } scores[] = {
+        {"Error norm:", "error_norm", "stages * |leading error|", order},
+        {"Word norm:", "word_norm", "cost * |leading error over words|", order},
+        {"Score:", "score", "cost * |error on random matrices|", order},
+        {"Eigenvalue score:", "eigenvalue_score", "cost * |error of their eigenvalues|",
+         eigenvalue_order},
+        {"Sweep score:", "sweep_score", "cost * |error of sweeps through 12 matrices|", order}};
     for (size_t i = 0; i < SG_COUNT(scores); i++)
         if (isfinite(sg_figure(figures, scores[i].key)))
             sg_text_printf(out, "%-19s%.4f (%s^(1/%d))\n", scores[i].label,
@@ -109,14 +115,29 @@ static void add_stability(sg_text *out, const sg_checked *s, const json_t *figur
     }
 }
 
-static void add_figures(sg_text *out, const sg_checked *s)
+static void add_sampling(sg_text *out, const json_t *figures, double h)
 {
-    sg_samples samples = {0};
-    json_t *figures = sg_figures_of(s, NULL, &samples);
+    double rho = sg_figure(figures, "rho"), q = sg_figure(figures, "variance_q");
+    sg_text_add(out, "Sampling:          ");
+    if (!isnan(rho))
+        sg_text_printf(out, "rho = %.3e, for steps up to %g\n", rho, h);
+    else if (!isnan(q))
+        sg_text_printf(out, "q has the variance %.10g and p %.10g, at the step %g\n", q,
+                       sg_figure(figures, "variance_p"), h);
+    else
+        sg_text_printf(out, "unstable, at %s %g\n",
+                       json_object_get(figures, "rho") ? "some step up to" : "the step", h);
+}
+
+static void add_figures(sg_text *out, const sg_checked *s, const json_t *figures,
+                        const sg_show_request *request)
+{
     sg_text_printf(
         out, "\nCost:              %d stage%s (%s)", s->stages, s->stages == 1 ? "" : "s",
         s->traits.magnus ? "exponentials in each step" : "A flows in each step of a long run");
-    if (sg_figure(figures, "cost") != s->stages)
+    if (request->prices.named)
+        sg_text_printf(out, "; %.6g at the costs given", sg_figure(figures, "cost"));
+    else if (sg_figure(figures, "cost") != s->stages)
         sg_text_printf(out, "; %.4g with %s", sg_figure(figures, "cost"),
                        s->traits.gradient ? "its gradients" : "all operators counted");
     sg_text_printf(out, "\nSymmetry:          %s\n",
@@ -126,7 +147,9 @@ static void add_figures(sg_text *out, const sg_checked *s)
                    s->traits.forward ? "forward" : "not forward");
     if (s->node->assume.count > 0)
         sg_text_printf(out, "Without assume:    order %d\n", s->general_order);
-    if (s->general_order < sg_order_plain(&s->order) || s->traits.gradient) {
+    if (s->traits.gradient && s->hessian_free_order > 0)
+        sg_text_printf(out, "Hessian-free:      order %d\n", s->hessian_free_order);
+    if (s->general_order < sg_order_plain(&s->order) || s->traits.gradient || s->traits.brackets) {
         sg_text_add(out, "Time:              ");
         sg_text_add_time_rule(out, s);
         sg_text_add(out, "\n");
@@ -137,8 +160,8 @@ static void add_figures(sg_text *out, const sg_checked *s)
                        sg_estimate_names[s->estimate]);
     add_scores(out, figures, sg_order_plain(&s->order));
     add_stability(out, s, figures);
-    json_decref(figures);
-    sg_samples_free(&samples);
+    if (request->sampling > 0)
+        add_sampling(out, figures, request->sampling);
 }
 
 static void add_error_terms(sg_text *out, const sg_checked *s, const sg_error_terms *terms,
@@ -194,17 +217,22 @@ static void add_modified_field(sg_text *out, const sg_checked *s, const sg_modif
     }
 }
 
-bool sg_text_add_description(sg_text *out, const sg_checked *s, int degrees)
+bool sg_text_add_description(sg_text *out, const sg_checked *s, const sg_show_request *request)
 {
+    int degrees = request->degrees;
     sg_modified_field field = {0};
-    if (degrees > 0 && !sg_modified_field_of(&field, s, degrees))
+    json_t *figures = sg_requested_figures(s, request);
+    if (!figures || (degrees > 0 && !sg_modified_field_of(&field, s, degrees))) {
+        json_decref(figures);
         return false;
+    }
     sg_text_printf(out, "%s: ", s->node->title ? s->node->title : s->name);
     sg_text_add_summary(out, s);
     sg_text_add(out, "\n");
     if (s->node->source)
         sg_text_printf(out, "Source: %s\n", s->node->source);
-    add_figures(out, s);
+    add_figures(out, s, figures, request);
+    json_decref(figures);
     add_terms(out, s);
     if (degrees > 0)
         add_modified_field(out, s, &field);

@@ -4,8 +4,9 @@
 #ifndef SG_ANALYSE_FACTS_H
 #define SG_ANALYSE_FACTS_H
 
-#include "analyse/sample.h"
-#include "load/checked.h"
+#include "analyse/prices.h"
+#include "analyse/sweep_sample.h"
+#include "load/summary.h"
 
 #include <jansson.h>
 
@@ -17,6 +18,7 @@ json_t *sg_structure_of(const sg_checked *scheme);
 /* A sample for each number of operators, made when it is first needed. Starts as {0}. */
 typedef struct {
     sg_sample *of[SG_MAX_OPERATORS + 1];
+    sg_sweep_sample *sweeps[SG_MAX_SWEEP_DEGREE + 1]; /* and one for each degree */
 } sg_samples;
 
 void sg_samples_free(sg_samples *samples);
@@ -25,9 +27,20 @@ void sg_samples_free(sg_samples *samples);
  * vanishes under the scheme's own assumptions, and under `further` ones unless that is NULL. */
 json_t *sg_figures_of(const sg_checked *scheme, const sg_assumptions *further, sg_samples *samples);
 
-/* Adds the error terms of the next so many degrees. If more than one is asked for and they are past
- * the limit on work, it reports that and gives NULL. */
-json_t *sg_analysis_of(const sg_checked *scheme, int degrees);
+/* What `show` is asked for. Starts as {0}. */
+typedef struct {
+    int degrees;     /* of the error, beyond the order */
+    double sampling; /* the step for the measures of sampling.h */
+    sg_prices prices;
+} sg_show_request;
+
+/* Those figures in the request's prices, with the measures of sampling if it asks for them. Reports
+ * a scheme that has none, and then gives NULL. */
+json_t *sg_requested_figures(const sg_checked *scheme, const sg_show_request *request);
+
+/* Adds the error terms. If those of several degrees are past the limit on work, it reports that
+ * too. */
+json_t *sg_analysis_of(const sg_checked *scheme, const sg_show_request *request);
 
 /* A figure of such an object; NaN for null. */
 double sg_figure(const json_t *facts, const char *key);

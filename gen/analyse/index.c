@@ -80,7 +80,7 @@ static json_t *new_entry(const char *name, sg_samples *samples)
             json_object_set_new(files, stem, checksum_of(stem));
             free(stem);
         }
-        sg_assumptions nystrom = {1, {SG_NYSTROM_BRACKET}};
+        sg_assumptions nystrom = {1, .bracket = {SG_NYSTROM_BRACKET}};
         sg_json_set(figures, "", sg_figures_of(&scheme, NULL, samples));
         sg_json_set(figures, SG_NYSTROM_BRACKET, sg_figures_of(&scheme, &nystrom, samples));
         entry = json_pack("{so so}", "files", files, "figures", figures);

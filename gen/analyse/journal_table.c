@@ -146,6 +146,12 @@ static const char *symbol_of(int op, bool gamma)
     return gamma ? "\\gamma" : symbols[op];
 }
 
+static const char *gradient_symbol(int op)
+{
+    static const char *const symbols[] = {"", "q", "q^C", "q^D", "q^E", "q^F", "q^G", "q^H"};
+    return symbols[op];
+}
+
 /* Two operators take turns, so the first few flows and the last give the order of them all. */
 static void add_order_of_flows(const writer *w, const sg_sequence *sequence, size_t shown)
 {
@@ -183,8 +189,8 @@ static void add_sequence(const writer *w, const char *label, const sg_sequence *
                 (struct coefficient){symbol_of(flow->op, gamma), index, flow->step.value,
                                      gamma ? index > (shown / 2 + 1) / 2 : flow->op, 0};
         if (j < shown && !sg_is_zero(flow->gradient.value))
-            *SG_APPEND(list.items, list.count) =
-                (struct coefficient){"q", index, flow->gradient.value, SG_B, 0};
+            *SG_APPEND(list.items, list.count) = (struct coefficient){
+                gradient_symbol(flow->op), index, flow->gradient.value, SG_B, 0};
     }
     open_remark(w);
     sg_text_add(w->out, label);
@@ -243,11 +249,20 @@ static void add_heading(const writer *w)
         sg_text_add_assumptions(w->out, &s->node->assume, " = ");
         sg_text_add(w->out, " = 0$");
     }
+    if (sg_sub_solvers_order(&s->node->assume.solvers) > 0) {
+        sg_text_add(w->out, " with ");
+        sg_text_add_sub_solvers(w->out, &s->node->assume.solvers);
+    }
     sg_text_printf(w->out, ", %d stage%s} \\\\\n", s->stages, s->stages == 1 ? "" : "s");
-    if (s->traits.gradient) {
+    for (int op = SG_B; op < s->form.operators; op++) {
+        if (!s->traits.usage[op].gradient)
+            continue;
         open_remark(w);
-        sg_text_add(w->out,
-                    "each $q_j$ adds $q_j h^3 [B,[A,B]]$ to $b_j h B$, also when mirrored} \\\\\n");
+        sg_text_printf(
+            w->out,
+            "each $%s_j$ adds $%s_j h^3 [%c,[A,%c]]$ to $%s_j h %c$, also when mirrored} \\\\\n",
+            gradient_symbol(op), gradient_symbol(op), 'A' + op, 'A' + op, symbol_of(op, false),
+            'A' + op);
     }
 }
 
@@ -303,7 +318,12 @@ bool sg_text_add_journal_table(sg_text *out, const sg_checked *schemes, size_t c
                                sg_table_style style)
 {
     for (size_t i = 0; i < count; i++)
-        if (schemes[i].digits < style.decimals) {
+        if (schemes[i].traits.brackets && !style.figures) {
+            sg_error("%s has flows of brackets, which this table has no column for; `splitgen emit "
+                     "--target latex` prints them",
+                     schemes[i].name);
+            return false;
+        } else if (schemes[i].digits < style.decimals) {
             sg_error("%s is good to %d digits, and not to %d; `splitgen refine` gives more",
                      schemes[i].name, schemes[i].digits, style.decimals);
             return false;

@@ -13,9 +13,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const sort_keys[] = {"error_norm", "score", "eigenvalue_score", "word_norm",
-                                        "stability",  "cost",  "stages",           "order",
-                                        "name",       NULL};
+static const char *const sort_keys[] = {
+    "error_norm", "score", "eigenvalue_score", "word_norm", "stability", "cost", "stages",
+    "order",      "name",  "sweep_score",      NULL};
 /* Each is a key of the figures that is false or empty for a scheme without it. */
 static const char *const features[] = {"assume", "gradient", "processed", "sum", NULL};
 
@@ -32,23 +32,6 @@ static bool read_features(sg_list_request *r, const char *list)
         valid = sg_flag_choice("--without", strsep(&rest, ","), features, &index);
     free(copy);
     return valid;
-}
-
-static bool read_assumption(sg_list_request *r, const char *text)
-{
-    sg_bracket bracket;
-    const char *fault = sg_bracket_read(text, &bracket);
-    if (fault) {
-        sg_error("--assume '%s' %s", text, fault);
-        return false;
-    }
-    sg_text plain = {0};
-    sg_text_add_bracket(&plain, &bracket);
-    bool added = sg_assumptions_add(&r->assume, sg_text_string(&plain));
-    if (!added)
-        sg_error("--assume is given more often than the limit of %d", SG_MAX_ASSUMED);
-    sg_text_free(&plain);
-    return added;
 }
 
 static bool read_range(const char *flag, const char *text, int *forbidden)
@@ -81,7 +64,11 @@ bool sg_list_request_set(sg_list_request *r, const char *flag, const char *value
     if (strcmp(flag, "without") == 0)
         return read_features(r, value);
     if (strcmp(flag, "assume") == 0)
-        return read_assumption(r, value);
+        return sg_assumptions_read_flag(value, &r->assume);
+    if (strcmp(flag, "solver") == 0)
+        return sg_sub_solvers_read_flag(value, &r->solvers);
+    if (strcmp(flag, "cost") == 0)
+        return sg_prices_read_flag(value, &r->prices);
     if (strcmp(flag, "sort") == 0)
         return sg_flag_choice("--sort", value, sort_keys, &r->sort);
     sg_error("list has no flag --%s", flag);
@@ -99,28 +86,6 @@ static const char *string_of(const json_t *value)
     return json_is_string(value) ? json_string_value(value) : "";
 }
 
-/* It does if the problem's brackets leave nothing of it, however it is written. */
-static bool vanishes(const char *text, const sg_assumptions *assume)
-{
-    sg_bracket bracket;
-    if (sg_bracket_read(text, &bracket))
-        return false;
-    sg_ideal *ideal = sg_ideal_new(assume);
-    sg_word word = sg_word_first(sg_bracket_content(&bracket));
-    bool left = false;
-    do {
-        sg_addends sources;
-        sg_standing standing = sg_ideal_standing(ideal, &word, &sources);
-        double share = (double)sg_bracket_coefficient(&bracket, &word);
-        for (size_t i = 0; standing == SG_REMAINS && i < sources.count; i++)
-            share += mpq_get_d(sources.items[i].factor) *
-                     (double)sg_bracket_coefficient(&bracket, &sources.items[i].word);
-        left = standing == SG_TOO_MANY_WORDS || (standing == SG_REMAINS && fabs(share) > 1e-9);
-    } while (!left && sg_word_next(&word));
-    sg_ideal_free(ideal);
-    return !left;
-}
-
 static bool passes(const sg_list_request *r, const json_t *row)
 {
     bool passed = (!r->order || (double)r->order == sg_figure(row, "order")) &&
@@ -135,7 +100,7 @@ static bool passes(const sg_list_request *r, const json_t *row)
             if (strcmp(string_of(json_array_get(steps, op)), sg_step_range_names[range]) == 0)
                 passed &= !(range & r->forbidden[op]);
     for (size_t i = 0; r->assume.count > 0 && i < json_array_size(assumed); i++)
-        passed = passed && vanishes(string_of(json_array_get(assumed, i)), &r->assume);
+        passed = passed && sg_bracket_vanishes(string_of(json_array_get(assumed, i)), &r->assume);
     return passed;
 }
 
@@ -154,27 +119,60 @@ typedef struct {
 
 static void add_row(listing *l, json_t *figures, bool given)
 {
+    sg_apply_prices(figures, &l->request->prices);
     const char *key = sg_sort_key(l->request);
     double value = sg_figure(figures, key) * (strcmp(key, "stability") == 0 ? -1 : 1);
     sg_json_set(figures, "given", json_boolean(given));
     *SG_APPEND(l->rows, l->count) = (row){figures, isnan(value) ? INFINITY : value};
 }
 
+static void add_checked(listing *l, const sg_checked *scheme, bool given)
+{
+    json_t *structure = sg_structure_of(scheme);
+    bool passed = passes(l->request, structure);
+    if (given && !passed)
+        sg_warning("%s does not pass the filters, and is listed all the same", scheme->name);
+    if (given || passed)
+        add_row(l, sg_figures_of(scheme, &l->request->assume, &l->samples), given);
+    json_decref(structure);
+}
+
+static void note_status(listing *l, int status)
+{
+    l->status = status > l->status ? status : l->status;
+}
+
+/* Of the catalogue, those that cannot have the solvers are left out. */
+static void add_with_solvers(listing *l, const sg_checked *scheme, bool given)
+{
+    for (int op = 0; !given && op < SG_MAX_OPERATORS; op++)
+        if (l->request->solvers.of[op].order > 0 && sg_obstacle_to_solver(scheme->node, op))
+            return;
+    sg_checked whole;
+    int status = sg_checked_with_solvers(&whole, scheme, &l->request->solvers);
+    note_status(l, status);
+    if (status == SG_EXIT_DONE)
+        add_checked(l, &whole, given);
+    sg_checked_close(&whole);
+}
+
 static void measure(listing *l, sg_document *document, bool given)
 {
     sg_checked scheme;
     int status = sg_checked_adopt(&scheme, document);
-    l->status = status > l->status ? status : l->status;
-    if (status != SG_EXIT_UNUSABLE) {
-        json_t *structure = sg_structure_of(&scheme);
-        bool passed = passes(l->request, structure);
-        if (given && !passed)
-            sg_warning("%s does not pass the filters, and is listed all the same", scheme.name);
-        if (given || passed)
-            add_row(l, sg_figures_of(&scheme, &l->request->assume, &l->samples), given);
-        json_decref(structure);
-    }
+    note_status(l, status);
+    if (status != SG_EXIT_UNUSABLE)
+        (sg_sub_solvers_order(&l->request->solvers) ? add_with_solvers : add_checked)(l, &scheme,
+                                                                                      given);
     sg_checked_close(&scheme);
+}
+
+/* From its figures with exact flows. A solver can only lower the order. */
+static bool may_pass(const sg_list_request *request, const json_t *exact)
+{
+    sg_list_request any_order = *request;
+    any_order.order = 0;
+    return passes(&any_order, exact) && sg_figure(exact, "order") >= (double)request->order;
 }
 
 static bool is_among(const char *name, const sg_sources *given, size_t count)
@@ -192,9 +190,10 @@ static void add_catalogue(listing *l, const sg_sources *given, size_t count)
         if (is_among(*name, given, count))
             continue;
         json_t *known = sg_index_find(index, *name, &l->request->assume);
-        if (!known)
+        bool inexact = sg_sub_solvers_order(&l->request->solvers) > 0;
+        if (!known || (inexact && may_pass(l->request, known)))
             measure(l, sg_load(*name, 0), false);
-        else if (passes(l->request, known))
+        else if (!inexact && passes(l->request, known))
             add_row(l, json_incref(known), false);
     }
     if (!*names) {

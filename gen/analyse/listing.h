@@ -10,7 +10,9 @@ typedef struct {
     int forbidden[2];    /* steps of A and of B: SG_STEPS_BACKWARD and SG_STEPS_NONREAL */
     double max_argument; /* in degrees; 0 for any */
     unsigned without;
-    sg_assumptions assume;
+    sg_assumptions assume; /* its brackets; the solvers are below */
+    sg_sub_solvers solvers;
+    sg_prices prices;
     int sort;
     bool fresh; /* verify the whole catalogue, whatever its index says */
 } sg_list_request;

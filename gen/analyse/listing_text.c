@@ -30,8 +30,8 @@ static void add_effective_order(sg_text *out, const json_t *row)
 
 static void add_notes(sg_text *out, const json_t *row)
 {
-    static const char *const marks[] = {"forward",  "complex",   "sum",
-                                        "gradient", "processed", "embedded"};
+    static const char *const marks[] = {"forward",  "complex",   "sum",     "gradient",
+                                        "brackets", "processed", "embedded"};
     sg_text notes = {0};
     if (!json_is_true(json_object_get(row, "ok")))
         sg_text_add(&notes, " REFUSED");
@@ -44,6 +44,14 @@ static void add_notes(sg_text *out, const json_t *row)
         sg_text_add(&notes, " magnus");
     if (sg_figure(row, "operators") > 2)
         sg_text_printf(&notes, " %g-operator", sg_figure(row, "operators"));
+    if (sg_figure(row, "hessian_free_order") < sg_figure(row, "order"))
+        sg_text_printf(&notes, " hessian-free-%g", sg_figure(row, "hessian_free_order"));
+    if (sg_figure(row, "exact_order") > sg_figure(row, "order"))
+        sg_text_printf(&notes, " falls-from-%g", sg_figure(row, "exact_order"));
+    else if (json_object_get(row, "exact_order"))
+        sg_text_add(&notes, " keeps-order");
+    if (sg_figure(row, "stiff_growth") > 1 + 1e-9)
+        sg_text_printf(&notes, " stiff-growth-%.3g", sg_figure(row, "stiff_growth"));
     if (sg_figure(row, "eigenvalue_order") > sg_figure(row, "order"))
         sg_text_printf(&notes, " kernel-of-%g", sg_figure(row, "eigenvalue_order"));
     if (json_is_true(json_object_get(row, "given")))
@@ -74,19 +82,22 @@ static void add_rank(sg_text *out, const json_t *row, const char *key)
 void sg_text_add_listing(sg_text *out, const json_t *rows, const sg_list_request *request)
 {
     const char *key = sg_sort_key(request);
-    bool by_words = strcmp(key, "word_norm") == 0;
+    bool by_words = strcmp(key, "word_norm") == 0, by_sweeps = strcmp(key, "sweep_score") == 0;
     int width = 26;
     for (size_t i = 0; i < json_array_size(rows); i++)
         width = (int)fmax(width, (double)strlen(name_of(json_array_get(rows, i))));
     sg_text_printf(out, "%-*s %5s  %-11s %6s %6s %10s %8s %11s %9s  %s\n", width, "name", "order",
-                   "effective", "stages", "digits", by_words ? "word norm" : "error norm", "score",
-                   "eigenvalues", "stability", "notes");
+                   "effective", "stages", "digits",
+                   by_words    ? "word norm"
+                   : by_sweeps ? "sweeps"
+                               : "error norm",
+                   "score", "eigenvalues", "stability", "notes");
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
         sg_text_printf(out, "%-*s %5g  ", width, name_of(row), sg_figure(row, "order"));
         add_effective_order(out, row);
         sg_text_printf(out, " %6g %6g", sg_figure(row, "stages"), sg_figure(row, "digits"));
-        add_figure(out, row, by_words ? key : "error_norm", 10);
+        add_figure(out, row, by_words || by_sweeps ? key : "error_norm", 10);
         add_figure(out, row, "score", 8);
         add_figure(out, row, "eigenvalue_score", 11);
         add_figure(out, row, "stability", 9);

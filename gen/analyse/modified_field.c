@@ -198,11 +198,11 @@ bool sg_modified_field_of(sg_modified_field *field, const sg_checked *s, int deg
         field->degrees = !isnan(field->terms[0].norm);
         return true;
     }
-    if (field->first_degree > 1)
+    bool exact = sg_sub_solvers_order(&s->node->assume.solvers) == 0;
+    if (field->first_degree > 1 && exact)
         return from_logarithm(field, s, degrees);
-    sg_error("only the leading error of %s can be shown: further degrees need order "
-             "1 or more",
-             s->name);
+    sg_error("only the leading error of %s can be shown: further degrees need %s", s->name,
+             exact ? "order 1 or more" : "exact flows");
     return false;
 }
 

@@ -20,19 +20,20 @@ typedef struct {
     sg_numeric_form form;
     size_t size, entries;
     bool real;
-    double complex *gradient;
     sg_dense_propagator exact;
     double exact_norm;
 } experiment;
 
-/* For the caller to free. `bound` gets the product of the norms of its operators. */
+/* For the caller to free. Unless it is NULL, `bound` gets the product of the norms of its
+ * operators. */
 static double complex *commutator(const experiment *e, const sg_bracket *b, int node, double *bound)
 {
     double complex *result = sg_alloc(e->entries, sizeof *result);
     if (b->node[node].length == 1) {
         if (b->node[node].left < e->problem->operators)
             memcpy(result, e->problem->matrix[b->node[node].left], e->entries * sizeof *result);
-        *bound *= sg_spectral_norm(e->size, result);
+        if (bound)
+            *bound *= sg_spectral_norm(e->size, result);
         return result;
     }
     double complex *left = commutator(e, b, b->node[node].left, bound);
@@ -96,8 +97,6 @@ static bool open_experiment(experiment *e, const sg_checked *scheme, const sg_li
                  isfinite(e->exact_norm) ? "underflows" : "overflows", p->time);
         return false;
     }
-    double unused;
-    e->gradient = scheme->traits.gradient ? evaluate(e, "[B,[A,B]]", &unused) : NULL;
     check_assumptions(e);
     return true;
 }
@@ -105,17 +104,36 @@ static bool open_experiment(experiment *e, const sg_checked *scheme, const sg_li
 static void close_experiment(experiment *e)
 {
     sg_numeric_form_free(&e->form);
-    free(e->gradient);
     free(e->exact.entries);
+}
+
+/* sum += factor h^n bracket, for a bracket of n letters. */
+static void add_bracket(const experiment *e, double complex *sum, double complex factor, double h,
+                        const sg_bracket *bracket)
+{
+    double complex *value = commutator(e, bracket, bracket->count - 1, NULL);
+    factor *= pow(h, bracket->node[bracket->count - 1].length);
+    for (size_t i = 0; i < e->entries; i++)
+        sum[i] += factor * value[i];
+    free(value);
 }
 
 static void follow_flow(const experiment *e, sg_dense_propagator *p, sg_numeric_flow flow, double h)
 {
     double complex *exponent = sg_alloc(e->entries, sizeof *exponent);
-    for (size_t i = 0; i < e->entries; i++)
-        exponent[i] = flow.step * h * e->problem->matrix[flow.op][i] +
-                      (e->gradient ? flow.gradient * h * h * h * e->gradient[i] : 0);
-    sg_dense_propagator next = sg_exponential_of(e->size, exponent);
+    sg_bracket bracket = sg_generator_of(flow);
+    add_bracket(e, exponent, flow.step, h, &bracket);
+    if (flow.gradient != 0) {
+        bracket = sg_gradient_bracket(flow.op);
+        add_bracket(e, exponent, flow.gradient, h, &bracket);
+    }
+    sg_dense_propagator next;
+    if (flow.op != SG_BRACKET && e->form.solvers.of[flow.op].order > 0) {
+        sg_stability_function r = sg_stability_function_of(e->form.solvers.of[flow.op]);
+        next = sg_solver_step_of(e->size, exponent, &r);
+    } else {
+        next = sg_exponential_of(e->size, exponent);
+    }
     sg_propagator_follow(p, &next);
     free(next.entries);
     free(exponent);

@@ -119,3 +119,32 @@ sg_dense_propagator sg_exponential_of(size_t size, const double complex *m)
         sg_propagator_follow(&p, &p);
     return p;
 }
+
+sg_dense_propagator sg_solver_step_of(size_t size, const double complex *m,
+                                      const sg_stability_function *r)
+{
+    /* r(m) - 1 solves denominator(m) x = numerator(m) - denominator(m). */
+    size_t count = size * size;
+    sg_dense_propagator p = sg_identity_propagator(size);
+    double complex *power = memcpy(sg_alloc(count, sizeof *power), m, count * sizeof *power);
+    double complex *denominator = sg_alloc(count, sizeof *denominator);
+    for (size_t i = 0; i < size; i++)
+        denominator[i * size + i] = 1;
+    for (int k = 1; k <= r->numerator_degree || k <= r->denominator_degree; k++) {
+        for (size_t i = 0; i < count; i++) {
+            p.entries[i] += (r->numerator[k] - r->denominator[k]) * power[i];
+            denominator[i] += r->denominator[k] * power[i];
+        }
+        double complex *next = sg_alloc(count, sizeof *next);
+        sg_add_matrix_product(size, next, 1, m, power);
+        free(power);
+        power = next;
+    }
+    lapack_int n = (lapack_int)size, *pivots = sg_alloc(size, sizeof *pivots);
+    if (LAPACKE_zgesv(LAPACK_ROW_MAJOR, n, n, denominator, n, pivots, p.entries, n) != 0)
+        p.entries[0] = NAN;
+    free(pivots);
+    free(denominator);
+    free(power);
+    return p;
+}

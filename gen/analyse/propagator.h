@@ -3,6 +3,8 @@
 #ifndef SG_ANALYSE_PROPAGATOR_H
 #define SG_ANALYSE_PROPAGATOR_H
 
+#include "scheme/sub_solver.h"
+
 #include <complex.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -18,6 +20,9 @@ typedef struct {
 sg_dense_propagator sg_identity_propagator(size_t size);
 /* exp(m), by scaling and squaring. */
 sg_dense_propagator sg_exponential_of(size_t size, const double complex *m);
+/* r(m). Its entries are NaN at a pole. */
+sg_dense_propagator sg_solver_step_of(size_t size, const double complex *m,
+                                      const sg_stability_function *r);
 
 /* p = next p. `next` may be p, and may be put in its plain form. */
 void sg_propagator_follow(sg_dense_propagator *p, sg_dense_propagator *next);

@@ -128,6 +128,13 @@ void sg_sample_free(sg_sample *sample)
     free(sample);
 }
 
+void sg_sample_matrix(const sg_sample *s, int member, int op,
+                      double complex entries[SG_SAMPLE_ENTRIES])
+{
+    for (int i = 0; i < ENTRIES; i++)
+        entries[i] = entry(&s->matrices[member * s->operators + op], i / N, i % N);
+}
+
 /* A word is a head and a tail of about equal length. The tails are multiplied out once, and the
  * heads are summed by Horner's rule, so most words cost no product of matrices. */
 typedef struct {

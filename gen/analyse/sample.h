@@ -14,6 +14,10 @@ typedef struct sg_sample sg_sample;
 sg_sample *sg_sample_new(int operators, int members);
 void sg_sample_free(sg_sample *sample);
 
+/* One of its matrices, by rows and without the factor i. */
+void sg_sample_matrix(const sg_sample *sample, int member, int op,
+                      double complex entries[SG_SAMPLE_ENTRIES]);
+
 typedef enum { SG_SPECTRAL_NORM, SG_EIGENVALUE_ERROR } sg_error_size;
 
 /* The mean over the sample of log(size of the sum of errors[w] * w), for the words w of this length

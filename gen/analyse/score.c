@@ -77,6 +77,15 @@ double sg_eigenvalue_score(const sg_sample *sample, const sg_numeric_form *form,
     return score;
 }
 
+double sg_sweep_score(const sg_sweep_sample *sample, const sg_numeric_form *form, int order)
+{
+    word_errors e = errors_of(form, NULL, order + 1, 0);
+    bool measurable = isfinite(measure(form, e, NULL, SG_SPECTRAL_NORM));
+    double error = measurable ? sg_mean_sweep_error(sample, e.values) : NAN;
+    free(e.values);
+    return sg_cost(form) * pow(error, 1.0 / order);
+}
+
 sg_scores sg_scores_of(const sg_sample *sample, const sg_numeric_form *form,
                        const sg_assumptions *assume, int order, int digits)
 {

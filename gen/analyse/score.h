@@ -7,7 +7,7 @@
 #define SG_ANALYSE_SCORE_H
 
 #include "analyse/numeric_form.h"
-#include "analyse/sample.h"
+#include "analyse/sweep_sample.h"
 
 /* By the Euclidean norm of the errors of the words. */
 double sg_word_norm(const sg_numeric_form *form, const sg_assumptions *assume, int order);
@@ -20,6 +20,9 @@ double sg_score(const sg_sample *sample, const sg_numeric_form *form, const sg_a
  * those of most other schemes have just `order`. */
 double sg_eigenvalue_score(const sg_sample *sample, const sg_numeric_form *form,
                            const sg_assumptions *assume, int order, int processed_order);
+
+/* By that of the error of its sweeps through many operators. The sample is of degree order + 1. */
+double sg_sweep_score(const sg_sweep_sample *sample, const sg_numeric_form *form, int order);
 
 typedef struct {
     double cost, word_norm, score, eigenvalue_score;

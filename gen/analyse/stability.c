@@ -22,24 +22,67 @@ typedef struct {
     double discriminant; /* its real part: negative while the eigenvalues are a conjugate pair */
 } spectrum;
 
-/* A processor changes no eigenvalue. The gradient's kick is 2 c h^3 F'F, where F = -q. */
+typedef struct {
+    wide at[2][2];
+} matrix;
+
+static matrix product(matrix x, matrix y)
+{
+    matrix z;
+    for (int i = 0; i < 4; i++)
+        z.at[i / 2][i % 2] = x.at[i / 2][0] * y.at[0][i % 2] + x.at[i / 2][1] * y.at[1][i % 2];
+    return z;
+}
+
+static matrix commutator(const sg_bracket *b, int index, wide h)
+{
+    const struct sg_bracket_node *node = &b->node[index];
+    if (node->length == 1)
+        return node->left == SG_A ? (matrix){{{0, h}, {0, 0}}} : (matrix){{{0, 0}, {-h, 0}}};
+    matrix left = commutator(b, node->left, h), right = commutator(b, node->right, h);
+    matrix forth = product(left, right), back = product(right, left);
+    for (int i = 0; i < 4; i++)
+        forth.at[i / 2][i % 2] -= back.at[i / 2][i % 2];
+    return forth;
+}
+
+/* A bracket is a multiple of the drift, of the kick, or of their commutator, which is diagonal. */
+static void bracket_flow(sg_numeric_flow flow, wide h, wide m[2][2])
+{
+    sg_bracket bracket = sg_generator_of(flow);
+    matrix x = commutator(&bracket, bracket.count - 1, h);
+    wide stretch = cexpl(flow.step * x.at[0][0]);
+    for (int i = 0; i < 2; i++) {
+        m[0][i] = stretch * m[0][i] + flow.step * x.at[0][1] * m[1][i];
+        m[1][i] = m[1][i] / stretch + flow.step * x.at[1][0] * m[0][i];
+    }
+}
+
+/* The gradient's kick is 2 c h^3 F'F, where F = -q. */
+void sg_oscillator_flow(sg_numeric_flow flow, wide h, wide m[2][2])
+{
+    if (flow.op == SG_BRACKET) {
+        bracket_flow(flow, h, m);
+        return;
+    }
+    wide dt = h * (flow.gradient != 0 ? flow.step - 2 * h * h * flow.gradient : flow.step);
+    for (int i = 0; i < 2; i++)
+        if (flow.op == SG_A)
+            m[0][i] += dt * m[1][i];
+        else
+            m[1][i] -= dt * m[0][i];
+}
+
+/* A processor changes no eigenvalue. */
 static spectrum spectrum_at(oscillator o, wide h)
 {
     wide step[2][2] = {{0}}, weights = 0;
     for (const sg_numeric_term *t = o.form->terms; t < o.form->terms + o.form->count; t++) {
-        wide q[2] = {1, 0}, p[2] = {0, 1};
-        for (const sg_numeric_flow *f = t->flows; f < t->flows + t->count; f++) {
-            wide dt = h * (f->gradient != 0 ? f->step - 2 * h * h * f->gradient : f->step);
-            for (int i = 0; i < 2; i++)
-                if (f->op == SG_A)
-                    q[i] += dt * p[i];
-                else
-                    p[i] -= dt * q[i];
-        }
-        for (int i = 0; i < 2; i++) {
-            step[0][i] += t->weight * q[i];
-            step[1][i] += t->weight * p[i];
-        }
+        wide m[2][2] = {{1, 0}, {0, 1}};
+        for (const sg_numeric_flow *f = t->flows; f < t->flows + t->count; f++)
+            sg_oscillator_flow(*f, h, m);
+        for (int i = 0; i < 4; i++)
+            step[i / 2][i % 2] += t->weight * m[i / 2][i % 2];
         weights += t->weight;
     }
     for (int i = 0; i < 4; i++) {

@@ -4,6 +4,9 @@
 
 #include "analyse/numeric_form.h"
 
+/* Takes each column of a matrix, whose rows are q and p, through one flow of a step h. */
+void sg_oscillator_flow(sg_numeric_flow flow, long double complex h, long double complex m[2][2]);
+
 /* The spectral radius of one step, less 1. `projected` takes the real part after the step. */
 double sg_oscillator_growth(const sg_numeric_form *form, double complex h, bool projected);
 

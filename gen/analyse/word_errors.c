@@ -17,6 +17,7 @@ typedef long double complex wide;
 typedef struct {
     size_t operators, first[SG_MAX_WORD_LENGTH + 2];
     int degree;
+    const sg_sub_solvers *solvers;
 } layout;
 
 size_t sg_words_of_length(int operators, int degree)
@@ -72,32 +73,46 @@ static void add_appended(const layout *l, wide *to, const wide *from, int n, wid
                    width(l, n - length));
 }
 
-static void apply_plain_flow(const layout *l, wide *series, sg_numeric_flow flow)
+static void apply_plain_flow(const layout *l, wide *series, sg_numeric_flow flow,
+                             sg_sub_solver solver)
 {
+    long double taylor[SG_MAX_WORD_LENGTH + 1];
+    sg_stability_series(solver, l->degree, taylor);
     for (int n = l->degree; n > 0; n--) {
         wide power = 1;
         size_t run = 0;
         for (int length = 1; length <= n; length++) {
-            power *= (wide)flow.step / length;
+            power *= (wide)flow.step;
             run = run * l->operators + (size_t)flow.op;
-            add_appended(l, series, series, n, power, length, run);
+            add_appended(l, series, series, n, power * taylor[length], length, run);
         }
     }
 }
 
-/* By Taylor's series, with [B,[A,B]] = 2 BAB - ABB - BBA. */
-static void apply_gradient_flow(const layout *l, wide *series, sg_numeric_flow flow)
+/* The same as add_appended, for a bracket of matrices, whose words are read against the order of
+ * application. */
+static void add_bracket(const layout *l, wide *term, int n, wide factor, const sg_bracket *bracket)
 {
-    size_t k = l->operators;
+    sg_word word = sg_word_first(sg_bracket_content(bracket));
+    do {
+        long share = (word.length % 2 ? 1 : -1) * sg_bracket_coefficient(bracket, &word);
+        if (share != 0)
+            add_appended(l, term, term, n, factor * (long double)share, word.length,
+                         sg_word_index((int)l->operators, &word));
+    } while (word.length <= n && sg_word_next(&word));
+}
+
+/* By Taylor's series. */
+static void apply_general_flow(const layout *l, wide *series, sg_numeric_flow flow)
+{
+    sg_bracket generator = sg_generator_of(flow);
+    sg_bracket gradient = sg_gradient_bracket(flow.gradient != 0 ? flow.op : SG_B);
     wide *term = memcpy(sg_alloc(total(l), sizeof *term), series, total(l) * sizeof *term);
     for (int power = 1; power <= l->degree; power++) {
-        wide step = (wide)flow.step / power, gradient = (wide)flow.gradient / power;
         for (int n = l->degree; n >= 0; n--) {
             memset(term + l->first[n], 0, width(l, n) * sizeof *term);
-            add_appended(l, term, term, n, step, 1, SG_B);
-            add_appended(l, term, term, n, 2 * gradient, 3, k * k + 1);
-            add_appended(l, term, term, n, -gradient, 3, k + 1);
-            add_appended(l, term, term, n, -gradient, 3, k * k + k);
+            add_bracket(l, term, n, (wide)flow.step / power, &generator);
+            add_bracket(l, term, n, (wide)flow.gradient / power, &gradient);
         }
         add_scaled(series, 1, 1, term, total(l));
     }
@@ -106,7 +121,10 @@ static void apply_gradient_flow(const layout *l, wide *series, sg_numeric_flow f
 
 static void apply_flow(const layout *l, wide *series, sg_numeric_flow flow)
 {
-    (flow.gradient != 0 ? apply_gradient_flow : apply_plain_flow)(l, series, flow);
+    if (flow.gradient != 0 || flow.op == SG_BRACKET)
+        apply_general_flow(l, series, flow);
+    else
+        apply_plain_flow(l, series, flow, l->solvers->of[flow.op]);
 }
 
 static wide *expand(const layout *l, const sg_numeric_form *form)
@@ -156,7 +174,7 @@ double complex *sg_word_errors(const sg_numeric_form *form, const sg_assumptions
     size_t flows = sg_numeric_flow_count(form) + 2 * form->processor.count;
     if (!words || (double)words * (double)flows > MOST_WORK)
         return NULL;
-    layout l = {.operators = (size_t)form->operators, .degree = degree};
+    layout l = {.operators = (size_t)form->operators, .degree = degree, .solvers = &form->solvers};
     for (int n = 0; n <= degree; n++)
         l.first[n + 1] = l.first[n] + sg_words_of_length(form->operators, n);
     wide *series = expand(&l, form);

@@ -24,7 +24,8 @@ static bool is_setting(const char *flag, const char *value, const char *name)
 }
 
 typedef struct {
-    long degrees; /* 0 if not given */
+    sg_show_request request;
+    sg_sub_solvers solvers;
     bool as_json, as_latex;
 } show_options;
 
@@ -35,28 +36,43 @@ static bool set_show_flag(void *request, const char *flag, const char *value)
         return s->as_json = true;
     if (is_switch(flag, value, "latex"))
         return s->as_latex = true;
-    if (is_setting(flag, value, "degrees"))
-        return sg_flag_integer("--degrees", value, 1, SG_MAX_ORDER, &s->degrees);
-    return sg_flag_refuse("show", flag, value);
+    if (is_setting(flag, value, "solver"))
+        return sg_sub_solvers_read_flag(value, &s->solvers);
+    if (is_setting(flag, value, "cost"))
+        return sg_prices_read_flag(value, &s->request.prices);
+    if (is_setting(flag, value, "sampling"))
+        return sg_flag_real("--sampling", value, 1e-3, 1e3, &s->request.sampling);
+    if (!is_setting(flag, value, "degrees"))
+        return sg_flag_refuse("show", flag, value);
+    long degrees = 0;
+    bool valid = sg_flag_integer("--degrees", value, 1, SG_MAX_ORDER, &degrees);
+    s->request.degrees = (int)degrees;
+    return valid;
+}
+
+static int describe(const sg_checked *scheme, const void *request, sg_text *out)
+{
+    const show_options *s = request;
+    bool shown = false;
+    if (s->as_json && s->as_latex) {
+        sg_error("--json and --latex exclude each other: give one of them");
+    } else if (s->as_json) {
+        json_t *analysis = sg_analysis_of(scheme, &s->request);
+        if ((shown = analysis != NULL))
+            sg_api_add_json(out, analysis);
+    } else {
+        shown = s->as_latex ? sg_text_add_latex_field(out, scheme, s->request.degrees)
+                            : sg_text_add_description(out, scheme, &s->request);
+    }
+    return shown ? SG_EXIT_DONE : SG_EXIT_UNUSABLE;
 }
 
 static int show(sg_gen_scheme *scheme, const void *flags, sg_text *out)
 {
     show_options s = {0};
-    if (!sg_api_read_flags(flags, set_show_flag, &s))
-        return SG_EXIT_UNUSABLE;
-    bool shown = false;
-    if (s.as_json && s.as_latex) {
-        sg_error("--json and --latex exclude each other: give one of them");
-    } else if (s.as_json) {
-        json_t *analysis = sg_analysis_of(&scheme->checked, (int)s.degrees);
-        if ((shown = analysis != NULL))
-            sg_api_add_json(out, analysis);
-    } else {
-        shown = (s.as_latex ? sg_text_add_latex_field
-                            : sg_text_add_description)(out, &scheme->checked, (int)s.degrees);
-    }
-    return shown ? SG_EXIT_DONE : SG_EXIT_UNUSABLE;
+    return sg_api_read_flags(flags, set_show_flag, &s)
+               ? sg_api_with_solvers(scheme, &s.solvers, describe, &s, out)
+               : SG_EXIT_UNUSABLE;
 }
 
 int sg_gen_show(sg_gen *gen, sg_gen_scheme *scheme, const char *const *flags, const char **text)

@@ -12,12 +12,17 @@ static bool set_flag(void *request, const char *flag, const char *value)
     return sg_emit_request_set(request, flag, value);
 }
 
+static int write_code(const sg_checked *scheme, const void *request, sg_text *out)
+{
+    return sg_emit_requested(out, scheme, request);
+}
+
 static int emit(sg_gen_scheme *scheme, const void *flags, sg_text *out)
 {
     sg_emit_request request = {0};
     if (!sg_api_read_flags(flags, set_flag, &request) || !sg_emit_request_is_sound(&request))
         return SG_EXIT_UNUSABLE;
-    return sg_emit_requested(out, &scheme->checked, &request);
+    return sg_api_with_solvers(scheme, &request.solvers, write_code, &request, out);
 }
 
 int sg_gen_emit(sg_gen *gen, sg_gen_scheme *scheme, const char *const *flags, const char **text)
@@ -29,6 +34,9 @@ static int tabulate(sg_gen_scheme *scheme, const void *arguments, sg_text *out)
 {
     (void)arguments, (void)out;
     int status = sg_check_precision(&scheme->checked, "table", SG_DOUBLE);
+    const char *why = sg_obstacle_to_table(&scheme->checked);
+    if (status == SG_EXIT_DONE && why)
+        status = sg_refuse_target(&scheme->checked, "table", why);
     if (status == SG_EXIT_DONE && !scheme->table)
         scheme->table = sg_table_new(&scheme->checked);
     return status;

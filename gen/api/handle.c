@@ -182,3 +182,16 @@ int sg_api_call_verified(sg_gen *gen, bool arguments_given, sg_scheme_call call,
     pthread_mutex_unlock(&call.scheme->lock);
     return status;
 }
+
+int sg_api_with_solvers(const sg_gen_scheme *scheme, const sg_sub_solvers *solvers,
+                        sg_checked_job *job, const void *request, sg_text *out)
+{
+    if (sg_sub_solvers_order(solvers) == 0)
+        return job(&scheme->checked, request, out);
+    sg_checked whole;
+    int status = sg_checked_with_solvers(&whole, &scheme->checked, solvers);
+    if (status == SG_EXIT_DONE)
+        status = job(&whole, request, out);
+    sg_checked_close(&whole);
+    return status;
+}

@@ -33,6 +33,12 @@ typedef struct {
 /* sg_api_call, which first verifies the scheme if no earlier call has. */
 int sg_api_call_verified(sg_gen *gen, bool arguments_given, sg_scheme_call call, const char **text);
 
+/* Like an sg_scheme_job, once the call's flags are read into `request`. */
+typedef int sg_checked_job(const sg_checked *scheme, const void *request, sg_text *out);
+/* Runs it on the scheme as it is with these solvers, if there are any. */
+int sg_api_with_solvers(const sg_gen_scheme *scheme, const sg_sub_solvers *solvers,
+                        sg_checked_job *job, const void *request, sg_text *out);
+
 bool sg_api_all_given(sg_gen_scheme *const *schemes, size_t count);
 
 #endif

@@ -56,6 +56,11 @@ static int add_scheme(const char *file_or_name, sg_text *source, sg_text *list)
         sg_error("%s has complex weights, which an sg_scheme cannot describe", file_or_name);
         status = SG_EXIT_UNUSABLE;
     }
+    if (status == SG_EXIT_DONE && sg_has_further_flows(&scheme)) {
+        sg_error("%s needs the flow of a bracket, or a gradient beyond B's, which no benchmark has",
+                 file_or_name);
+        status = SG_EXIT_UNUSABLE;
+    }
     if (status == SG_EXIT_DONE)
         status = sg_emit(source, &scheme, &sg_targets[0], SG_DOUBLE);
     sg_text_add(list, entry);

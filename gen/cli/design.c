@@ -39,16 +39,22 @@ static bool show_progress(void *context, const sg_progress *p)
     return true;
 }
 
-static void show_ranking(const sg_design_result *result)
+static void show_ranking(const sg_request *request, const sg_design_result *result)
 {
     if (result->root_count > 0)
-        fprintf(stderr, "%5s  %14s  %12s  %16s%s\n", "root", "weighted error", "longest step",
+        fprintf(stderr, "%5s  %14s  %12s  %16s%s\n", "root",
+                request->sampling > 0 ? "rho" : "weighted error", "longest step",
                 "largest argument", isatty(STDERR_FILENO) ? "\033[K" : "");
     for (size_t i = 0; i < result->root_count && i < RANKS_SHOWN; i++)
         fprintf(stderr, "%5zu  %14.3e  %12.4f  %16.1f\n", i + 1, result->ranking[i].error,
                 result->ranking[i].longest_step, result->ranking[i].largest_argument);
     if (result->root_count > RANKS_SHOWN)
         fprintf(stderr, "and %zu more\n", result->root_count - RANKS_SHOWN);
+    if (result->file && request->prices.named)
+        fprintf(stderr,
+                isnan(result->score) ? "a step costs %.6g\n"
+                                     : "a step costs %.6g, and its score is %.4f\n",
+                result->cost, result->score);
     if (result->known_as)
         fprintf(stderr, "the catalogue has this scheme, as %s\n", result->known_as);
 }
@@ -68,7 +74,7 @@ static int design(sg_request *request, const char *path)
     double shown_at = 0;
     sg_design_result result;
     int status = sg_design(request, &(sg_watcher){&interrupted, show_progress, &shown_at}, &result);
-    show_ranking(&result);
+    show_ranking(request, &result);
     if (result.file)
         fputs(result.file, output.stream);
     if (path && !result.file)
@@ -111,13 +117,17 @@ const sg_command sg_design_command = {
     "Solves the order conditions from many starts, spends spare coefficients on a smaller\n"
     "error, and writes the best as a scheme file. Interrupted, it writes the best so far.\n\n"
     "The kind of scheme:\n"
-    "  --pattern P       ABA, BAB, AB, BA, or composition (of Strang's scheme)\n"
+    "  --pattern P       ABA, BAB, AB, BA, composition (of Strang's scheme) or magnus\n"
     "  --base P          that of a composition's Strang steps: BAB (the default) or ABA\n"
     "  --stages M        A flows in each step of a long run\n"
+    "  --nodes K         Gauss's nodes of a Magnus scheme (default: half the order)\n"
     "  --operators N     from 2 (the default) to 8\n"
     "  --symmetric S     true (the default), conjugate or none\n"
     "  --assume BRACKET  a commutator that vanishes, such as '[B,[B,[B,A]]]'; may be repeated\n"
     "  --gradient        each flow of B has a force gradient\n"
+    "  --hessian-free    the same, with the order kept when each is a shifted force\n"
+    "  --solver B=NAME   keep the order with that method for B's flow; see `splitgen check "
+    "--help`\n"
     "  --processed       a kernel with its processor\n"
     "  --embedded        with an error estimate that costs no flow\n"
     "  --a RANGE         equal, positive, real (the default) or complex\n"
@@ -128,7 +138,9 @@ const sg_command sg_design_command = {
     "The search:\n"
     "  --from SCHEME     start from this scheme, which also gives the flags left out\n"
     "  --minimise KEY    weighted_error (the default), error_norm, word_norm, score,\n"
-    "                    eigenvalue_score or both_scores\n"
+    "                    eigenvalue_score, both_scores, sweep_score or rho\n"
+    "  --sampling H      for rho: the longest step\n"
+    "  --cost LIST       report the result's cost and score at these, such as A=0,B=20,C=1\n"
     "  --step H          also count the next error terms, at a step of H for each stage\n"
     "                    (default 0.25 for weighted_error, and else 0)\n"
     "  --epsilon E       weigh the error for a B that is E times the size of A (default 1)\n"

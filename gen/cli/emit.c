@@ -14,10 +14,13 @@ typedef struct {
 
 static bool read_flags(int argc, char **argv, request *r)
 {
-    static const struct option options[] = {
-        {"target", required_argument, NULL, 't'},  {"precision", required_argument, NULL, 'p'},
-        {"any-operators", no_argument, NULL, 'a'}, {"output", required_argument, NULL, 'o'},
-        {"depfile", required_argument, NULL, 'd'}, {0}};
+    static const struct option options[] = {{"target", required_argument, NULL, 't'},
+                                            {"precision", required_argument, NULL, 'p'},
+                                            {"any-operators", no_argument, NULL, 'a'},
+                                            {"output", required_argument, NULL, 'o'},
+                                            {"depfile", required_argument, NULL, 'd'},
+                                            {"solver", required_argument, NULL, 's'},
+                                            {0}};
     for (int flag; (flag = sg_flag_next(argc, argv, ":o:", options)) != -1;) {
         r->names_target |= flag == 't';
         if (flag == '?')
@@ -88,12 +91,14 @@ static int run(int argc, char **argv)
 
 const sg_command sg_emit_command = {
     "emit", "verify a scheme, and write it as code",
-    "Usage: splitgen emit SCHEME [--target T] [--precision P] [--any-operators] [-o FILE]\n\n"
+    "Usage: splitgen emit SCHEME [--target T] [--precision P] [FLAG...] [-o FILE]\n\n"
     "Verifies SCHEME, a Lua file or a catalogue name, and writes it as code.\n\n"
     "  --target T      c (the default), fortran, python, julia, sundials, table, json or latex\n"
     "  --precision P   float, double (the default), long-double or quad; for c, fortran\n"
     "                  and, except quad, sundials\n"
     "  --any-operators write a scheme for two operators as sweeps through any number\n"
+    "  --solver B=NAME B's flow is one step of that method, as in `splitgen check`: keep apart\n"
+    "                  the flows whose merging would lower the order\n"
     "  -o FILE         write there instead of to standard output\n"
     "  --depfile FILE  also write a make rule that names the Lua files that were read\n\n"
     "Example:\n  splitgen emit ml62 -o sg_ml62.h\n",

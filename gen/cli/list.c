@@ -33,6 +33,8 @@ static int run(int argc, char **argv)
         {"assume", required_argument, NULL, FIRST_FLAG + 8},
         {"sort", required_argument, NULL, FIRST_FLAG + 9},
         {"fresh", no_argument, NULL, FIRST_FLAG + 10},
+        {"solver", required_argument, NULL, FIRST_FLAG + 11},
+        {"cost", required_argument, NULL, FIRST_FLAG + 12},
         {"json", no_argument, NULL, 'j'},
         {"write-index", no_argument, NULL, 'w'},
         {0}};
@@ -57,7 +59,7 @@ const sg_command sg_list_command = {
     "Lists the catalogue, best first, and says where each SCHEME stands in it. Within one order,\n"
     "the error at equal cost goes as the score to the power of the order.\n\n"
     "  --sort KEY        error_norm (the default), score, eigenvalue_score, word_norm,\n"
-    "                    stability, cost, stages, order or name\n"
+    "                    sweep_score, stability, cost, stages, order or name\n"
     "  --order N         only schemes of order N\n"
     "  --operators N     only those for N operators\n"
     "  --forward         only those with no step of negative real part\n"
@@ -68,6 +70,10 @@ const sg_command sg_list_command = {
     "  --without LIST    any of assume, gradient, processed and sum, with commas between\n"
     "  --assume BRACKET  it vanishes in your problem: leave it out of every score, and leave out\n"
     "                    the schemes that assume more\n"
+    "  --solver B=NAME   with that method for B's flow, as in `splitgen check`; the notes say "
+    "which\n"
+    "                    schemes keep their order\n"
+    "  --cost LIST       what a flow of each operator costs, such as A=0,B=20,C=1\n"
     "  --json            print one object a line\n"
     "  --fresh           verify the whole catalogue again, and do not read its index\n"
     "  --write-index     only write that index, as the build does\n\n"

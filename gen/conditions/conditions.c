@@ -85,7 +85,8 @@ static void add_polynomial(const writer *w, const sg_polynomial *p, const char *
 static void add_bracket(const writer *w, const sg_condition *condition)
 {
     sg_text plain = {0};
-    sg_text_add_term(&plain, &condition->word, true);
+    (w->request->nodes > 0 ? sg_text_add_magnus_term : sg_text_add_term)(&plain, &condition->word,
+                                                                         true);
     for (const char *c = plain.data; *c; c++)
         if (!w->system->algebra.graded || strchr("[,]", *c))
             sg_text_add_bytes(w->out, c, 1);
@@ -141,10 +142,20 @@ static void add_heading(const writer *w)
         sg_text_add_assumptions(w->out, &r->assume, " = ");
         sg_text_printf(w->out, " = 0%s", math);
     }
+    if (sg_sub_solvers_order(&r->assume.solvers) > 0) {
+        sg_text_add(w->out, " with ");
+        sg_text_add_sub_solvers(w->out, &r->assume.solvers);
+    }
     sg_text_printf(w->out, ", in %s", math);
     if (add_unknowns(w) == 0)
         sg_text_add(w->out, "no unknowns");
     sg_text_printf(w->out, "%s.\n", math);
+    if (r->nodes > 0)
+        sg_text_printf(w->out,
+                       "A row has weights w at Gauss's %d node%s x, and D is d/dt. Its a, b, c, "
+                       "... are the sums of\n"
+                       "w times the powers 0, 1, 2, ... of x - 1/2.\n",
+                       r->nodes, r->nodes == 1 ? "" : "s");
     if (r->processed)
         sg_text_printf(w->out, "Each %sp%s is a coefficient of the processor.\n", math, math);
     if (w->system->algebra.graded)
@@ -323,6 +334,12 @@ int sg_text_add_conditions(sg_text *out, sg_request *request, sg_conditions_targ
 {
     if (!sg_request_complete(request))
         return SG_EXIT_UNUSABLE;
+    if (sg_request_is_hessian_free(request)) {
+        sg_error(
+            "the conditions of Hessian-free kicks are no polynomials; at order 6 they add only "
+            "that the sum of gradient^2/b is 0, so ask for those of --gradient");
+        return SG_EXIT_UNUSABLE;
+    }
     sg_condition_system system;
     bool listed = sg_condition_system_init(&system, request);
     size_t too_long = 0;

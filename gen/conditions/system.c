@@ -39,7 +39,8 @@ static symbol_pair symbols_for(sg_condition_system *s, const sg_ansatz *a, const
                                const char *letter, int index)
 {
     sg_exponent_term own = {0, 1, .power = 0};
-    if (!c->row || (c->text && !a->composes && read_fraction(c->text, &own)))
+    if (!c->row || (c->text && !a->composes && a->solvers.of[c->op].order == 0 &&
+                    read_fraction(c->text, &own)))
         return (symbol_pair){own, own};
     own = (sg_exponent_term){1, 1, add_symbol(s, letter, index), .power = 1};
     s->symbols[own.symbol].held = c->text;
@@ -102,13 +103,27 @@ static sg_word letter_of(int letter)
     return (sg_word){1, {(unsigned char)letter}};
 }
 
+/* A flow of `op` whose length is t, with the terms of its solver's error. */
+static void start_flow(sg_condition_system *s, const sg_request *r, sg_exponent_term t, int op)
+{
+    sg_word word = letter_of(op);
+    start_factor(s, t, &word);
+    for (long denominator = t.denominator; word.length < r->order.degree[1];) {
+        word.letter[word.length - 1] = SG_MARK;
+        word.letter[word.length++] = (unsigned char)op;
+        t.power++;
+        t.denominator *= denominator;
+        if (sg_errs_at_power(r->assume.solvers.of[op], word.length))
+            add_lyndon(s, t, &word);
+    }
+}
+
 static void add_strang_step(sg_condition_system *s, const sg_request *r, sg_exponent_term gamma)
 {
     size_t last = 2 * (size_t)(r->operators - 1);
     for (size_t j = 0; !s->algebra.graded && j <= last; j++) {
-        sg_word letter = letter_of(sg_pattern_operator(r, j));
         gamma.denominator = 2 * j == last ? 1 : 2;
-        start_factor(s, gamma, &letter);
+        start_flow(s, r, gamma, sg_pattern_operator(r, j));
     }
     for (; s->algebra.graded && gamma.power <= r->order.degree[1]; gamma.power += 2) {
         sg_word letter = letter_of(gamma.power / 2);
@@ -124,11 +139,10 @@ static void add_kernel(sg_condition_system *s, const sg_request *r, const sg_ans
     for (size_t j = 0; j < a->length; j++) {
         size_t typed = j < a->typed_count ? j : a->length - 1 - j;
         const symbol_pair *step = &names[typed], *kick = &names[typed + a->typed_count];
-        sg_word letter = letter_of(a->typed[typed].op);
         if (a->composes) {
             add_strang_step(s, r, typed == j ? step->own : step->image);
         } else {
-            start_factor(s, typed == j ? step->own : step->image, &letter);
+            start_flow(s, r, typed == j ? step->own : step->image, a->typed[typed].op);
             add_bracket(s, typed == j ? kick->own : kick->image, &gradient);
         }
     }
@@ -151,6 +165,67 @@ static void add_step(sg_condition_system *s, const sg_request *r)
     free(processor.items);
     free(names);
     sg_ansatz_free(&ansatz);
+}
+
+/* moments[n][k] is the share of moment k in moment n, for a row of weights at Gauss's nodes. Their
+ * distances y from the middle are the roots of Legendre's polynomial, which so gives y^nodes. */
+static void reduce_moments(int nodes, int count, mpq_t moments[][SG_MAX_DESIGN_NODES])
+{
+    static const long legendre[SG_MAX_DESIGN_NODES][SG_MAX_DESIGN_NODES][2] = {
+        {{0, 1}},
+        {{1, 12}, {0, 1}},
+        {{0, 1}, {3, 20}, {0, 1}},
+        {{-3, 560}, {0, 1}, {3, 14}, {0, 1}},
+        {{0, 1}, {-5, 336}, {0, 1}, {5, 18}, {0, 1}}};
+    for (int n = 0; n < count; n++)
+        for (int k = 0; k < nodes; k++) {
+            mpq_init(moments[n][k]);
+            mpq_set_si(moments[n][k], n ? legendre[nodes - 1][k][0] : k == 0,
+                       n ? legendre[nodes - 1][k][1] : 1);
+            if (n > 0)
+                mpq_mul(moments[n][k], moments[n][k], moments[n - 1][nodes - 1]);
+            if (n > 0 && k > 0)
+                mpq_add(moments[n][k], moments[n][k], moments[n - 1][k - 1]);
+        }
+}
+
+/* With D for d/dt, the operator at the distance y from the middle is exp(y ad D) A. */
+static void add_row(sg_condition_system *s, const sg_request *r, const int *symbols, bool mirrored)
+{
+    mpq_t moments[SG_MAX_DESIGN_EFFECTIVE_ORDER][SG_MAX_DESIGN_NODES];
+    reduce_moments(r->nodes, r->order.degree[1], moments);
+    *SG_APPEND(s->factors, s->factor_count) = (sg_exponent){0};
+    sg_word derivative = letter_of(SG_B);
+    for (long n = 0, factorial = 1; n < r->order.degree[1]; factorial *= ++n) {
+        for (int k = 0; k < r->nodes; k++) {
+            long numerator = mpz_get_si(mpq_numref(moments[n][k])) * (mirrored && k % 2 ? -1 : 1);
+            long denominator = mpz_get_si(mpq_denref(moments[n][k])) * factorial;
+            if (symbols[k] >= 0)
+                add_lyndon(s, (sg_exponent_term){numerator, denominator, symbols[k], .power = 1},
+                           &derivative);
+            mpq_clear(moments[n][k]);
+        }
+        derivative.letter[derivative.length - 1] = SG_A;
+        derivative.letter[derivative.length++] = SG_B;
+    }
+}
+
+/* The unknowns are the rows' moments about the middle, which keeps the coefficients rational. */
+static void add_magnus_step(sg_condition_system *s, const sg_request *r)
+{
+    bool symmetric = r->symmetry == SG_SYMMETRIC;
+    int typed = symmetric ? (r->stages + 1) / 2 : r->stages;
+    int symbols[SG_MAX_DESIGN_STAGES][SG_MAX_DESIGN_NODES] = {{0}};
+    for (int k = 0; k < r->nodes; k++)
+        for (int j = 0; j < typed; j++)
+            symbols[j][k] = symmetric && k % 2 && 2 * j + 1 == r->stages
+                                ? -1
+                                : add_symbol(s, (char[]){(char)('a' + k), '\0'}, j + 1);
+    sg_word clock = letter_of(SG_A);
+    start_factor(s, (sg_exponent_term){1, 2, .power = 0}, &clock);
+    for (int j = 0; j < r->stages; j++)
+        add_row(s, r, symbols[j < typed ? j : r->stages - 1 - j], j >= typed);
+    start_factor(s, (sg_exponent_term){1, 2, .power = 0}, &clock);
 }
 
 /* prefixes[n] is the coefficient of the word's first n letters. By Taylor's series. */
@@ -202,8 +277,9 @@ static bool add_word(sg_polynomial *sum, const sg_condition_system *s, mpq_srcpt
 void sg_exact_coefficient(mpq_ptr value, const sg_condition_system *s, const sg_condition *c)
 {
     /* In the graded letters, the exact flow is exp(h Y1). */
-    mpq_set_ui(value, sg_word_degree(s->algebra.graded, &c->word) == c->word.length, 1);
-    for (size_t i = 0; i < c->others.count; i++)
+    bool plain = sg_word_count(&c->word, SG_MARK) == 0;
+    mpq_set_ui(value, plain && sg_word_degree(s->algebra.graded, &c->word) == c->word.length, 1);
+    for (size_t i = 0; plain && i < c->others.count; i++)
         mpq_add(value, value, c->others.items[i].factor);
     for (unsigned long n = 2; n <= c->word.length; n++)
         mpz_mul_ui(mpq_denref(value), mpq_denref(value), n);
@@ -237,8 +313,9 @@ bool sg_condition_system_init(sg_condition_system *s, const sg_request *r)
     sg_condition_list list = {0};
     bool listed = sg_independent_conditions(r, &s->algebra, &list);
     if (listed) {
-        add_step(s, r);
-        for (int op = 0; op < (r->pattern == SG_PATTERN_COMPOSITION ? 1 : r->operators); op++)
+        (r->nodes > 0 ? add_magnus_step : add_step)(s, r);
+        int sums = r->nodes > 0 ? 0 : r->pattern == SG_PATTERN_COMPOSITION ? 1 : r->operators;
+        for (int op = 0; op < sums; op++)
             add_condition(s, &(sg_condition){letter_of(op), .is_lyndon = true});
         for (size_t i = 0; i < list.count; i++)
             add_condition(s, &list.items[i]);

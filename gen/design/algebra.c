@@ -10,6 +10,10 @@ sg_algebra sg_algebra_open(const sg_request *r)
     /* Counting B's and assuming brackets both speak of the operators themselves. */
     bool graded = r->pattern == SG_PATTERN_COMPOSITION && r->assume.count == 0 &&
                   sg_order_length(&r->order) == 1;
+    /* Only with symmetric solvers does Strang's step have no terms of even degree. */
+    for (const sg_sub_solver *s = r->assume.solvers.of; s < r->assume.solvers.of + r->operators;
+         s++)
+        graded &= s->order == 0 || s->symmetric;
     return (sg_algebra){graded, sg_conditions_open(r->operators, false, &r->assume)};
 }
 

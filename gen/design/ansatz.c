@@ -1,14 +1,12 @@
 /* A scheme with unknown coefficients. */
 #include "design/ansatz.h"
 
+#include "design/magnus_rows.h"
 #include "support/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* A bounded step keeps this far inside, so that refining its digits cannot push it out. */
-static const double MARGIN = 1e-5;
 
 static double complex *new_row(const sg_ansatz *a)
 {
@@ -177,7 +175,7 @@ static void bound(sg_ansatz *a, const sg_coefficient *c, double angle)
         for (size_t k = 0; k <= a->unknowns; k++)
             row[k] = is_wedge ? creal(c->row[k]) * sin(angle) + side * cimag(c->row[k]) * cos(angle)
                               : creal(c->row[k]);
-        row[a->unknowns] -= MARGIN;
+        row[a->unknowns] -= SG_BOUND_MARGIN;
         *SG_APPEND(a->bounds, a->bound_count) = row;
     }
 }
@@ -185,6 +183,8 @@ static void bound(sg_ansatz *a, const sg_coefficient *c, double angle)
 static sg_ansatz ansatz_of(const sg_request *r, double total)
 {
     sg_ansatz a = {.composes = r->pattern == SG_PATTERN_COMPOSITION,
+                   .solvers = r->assume.solvers,
+                   .highest_power = r->order.degree[1] + 3,
                    .symmetry = r->symmetry,
                    .total = total,
                    .flow_count = sg_pattern_length(r)};
@@ -201,7 +201,8 @@ static sg_ansatz ansatz_of(const sg_request *r, double total)
 
 sg_ansatz sg_ansatz_of(const sg_request *request)
 {
-    return ansatz_of(request, 1);
+    return request->pattern == SG_PATTERN_MAGNUS ? sg_magnus_ansatz(request)
+                                                 : ansatz_of(request, 1);
 }
 
 sg_ansatz sg_processor_ansatz(const sg_request *request)
@@ -251,9 +252,9 @@ static sg_flow_list values_of(const sg_ansatz *a, const sg_ansatz_flow *flows, s
 {
     sg_flow_list list = {sg_alloc(count, sizeof *list.items), count};
     for (size_t j = 0; j < count; j++)
-        list.items[j] =
-            (sg_numeric_flow){flows[j].op, sg_affine_value(a, flows[j].row, x),
-                              flows[j].gradient ? sg_affine_value(a, flows[j].gradient, x) : 0};
+        list.items[j] = (sg_numeric_flow){
+            flows[j].op, sg_affine_value(a, flows[j].row, x),
+            .gradient = flows[j].gradient ? sg_affine_value(a, flows[j].gradient, x) : 0};
     return list;
 }
 

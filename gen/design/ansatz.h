@@ -7,6 +7,9 @@
 
 enum { SG_NO_UNKNOWN = -1 };
 
+/* A bounded step keeps this far inside, so that refining its digits cannot push it out. */
+static const double SG_BOUND_MARGIN = 1e-5;
+
 typedef struct {
     int op;
     sg_range range;
@@ -26,6 +29,9 @@ typedef struct {
 typedef struct {
     size_t unknowns, free_coefficients;
     bool nonreal, composes;
+    sg_sub_solvers solvers;
+    int highest_power; /* of the step, in any condition or error term */
+    int nodes; /* of a Magnus scheme, whose steps are its weights and whose flows are its rows */
     sg_symmetry symmetry;
     double total; /* of each list: 1, or 0 in a processor */
     /* As in a scheme file: up to the centre, if there is a mirror. A gradient stands at the index

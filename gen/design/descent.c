@@ -4,7 +4,7 @@
  * secant updates, as in Dennis, Gay and Welsch's NL2SOL. Bounds are an active set. */
 #include "design/descent.h"
 
-#include "design/dense.h"
+#include "analyse/dense.h"
 #include "support/memory.h"
 
 #include <math.h>

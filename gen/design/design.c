@@ -1,6 +1,7 @@
 /* Designing a scheme, from a request to its file. */
 #include "design/design.h"
 
+#include "analyse/facts.h"
 #include "design/feasible.h"
 #include "design/known.h"
 #include "design/processor.h"
@@ -55,7 +56,7 @@ static void add_composition(design *d)
 static void add_easier_problems(design *d)
 {
     const sg_request *r = d->request;
-    if (r->from || r->hold_count > 0)
+    if (r->from || r->hold_count > 0 || r->nodes > 0 || r->sampling > 0)
         return;
     bool composes = r->pattern == SG_PATTERN_COMPOSITION;
     sg_request easier = *r;
@@ -69,7 +70,8 @@ static void add_easier_problems(design *d)
     if (!composes && r->range[SG_A] != SG_EQUAL && r->range[SG_B] == SG_COMPLEX)
         add_population(d, &easier, &d->algebra, &d->error);
     if (r->pattern < SG_PATTERN_COMPOSITION && r->range[SG_A] == r->range[SG_B] &&
-        sg_order_length(&r->order) == 1 && sg_order_plain(&r->order) >= 6)
+        sg_order_length(&r->order) == 1 && sg_order_plain(&r->order) >= 6 &&
+        (sg_sub_solvers_order(&r->assume.solvers) == 0))
         add_composition(d);
 }
 
@@ -147,6 +149,21 @@ static char *source_of(const sg_request *request, const sg_design_result *result
     return sg_text_take(&source);
 }
 
+static void price(const sg_request *r, sg_design_result *result)
+{
+    sg_sources sources = {0};
+    sg_sources_add(&sources, "designed.lua", result->file);
+    sg_checked scheme;
+    if (sg_checked_adopt(&scheme, sg_load_sources(&sources, 0)) == SG_EXIT_DONE) {
+        json_t *figures = sg_requested_figures(&scheme, &(sg_show_request){.prices = r->prices});
+        result->cost = sg_figure(figures, "cost");
+        result->score = sg_figure(figures, "score");
+        json_decref(figures);
+    }
+    sg_checked_close(&scheme);
+    sg_sources_free(&sources);
+}
+
 static int write_root(design *d, const sg_root *root, sg_design_result *result)
 {
     double *x = root->x;
@@ -165,7 +182,9 @@ static int write_root(design *d, const sg_root *root, sg_design_result *result)
         result->file = status == SG_EXIT_DONE ? sg_text_take(&file) : NULL;
         free(source);
     }
-    if (result->file) {
+    if (result->file && r->prices.named)
+        price(r, result);
+    if (result->file && r->nodes == 0) {
         sg_flow_list flows = sg_ansatz_flows(designed.ansatz, x);
         result->known_as = sg_catalogue_name_of(&flows, r->operators);
         free(flows.items);

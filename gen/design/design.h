@@ -15,7 +15,8 @@ typedef struct {
     sg_ranked_root *ranking;
     size_t root_count;
     long starts;
-    bool interrupted; /* the watcher ended the search, and the file has the best until then */
+    double cost, score; /* of the file's scheme, if the request has prices */
+    bool interrupted;   /* the watcher ended the search, and the file has the best until then */
 } sg_design_result;
 
 /* Completes the request, searches, and refines the winner. Reports a failure, and gives the exit

@@ -1,7 +1,7 @@
 /* The conditions and the error of a design. */
 #include "design/equations.h"
 
-#include "design/dense.h"
+#include "analyse/dense.h"
 #include "design/moves.h"
 #include "support/diagnostic.h"
 #include "support/memory.h"
@@ -16,16 +16,21 @@ enum { SCALING_POINTS = 8, MOST_CONDITIONS = 1000 };
 /* Of a row of a Jacobian, less than this share is no more than rounding. */
 static const double DEPENDENT = 1e-11;
 
-/* The ansatz takes care of degree 1, and symmetry of the even ones. */
+/* The ansatz of a splitting takes care of degree 1, and symmetry of the even ones. */
 static bool collect_conditions(const sg_request *r, sg_algebra *algebra, sg_condition_list *list)
 {
-    int gap = r->symmetry == SG_SYMMETRIC ? 2 : 1;
-    for (int degree = 1 + gap; degree <= r->order.degree[1]; degree += gap)
+    for (int degree = r->nodes > 0 ? 1 : 2; degree <= r->order.degree[1]; degree++) {
+        bool by_symmetry = r->symmetry == SG_SYMMETRIC && degree % 2 == 0;
+        for (int op = 0; op < r->operators; op++)
+            by_symmetry &= !sg_errs_at_power(r->assume.solvers.of[op], degree);
+        if (by_symmetry)
+            continue;
         if (!sg_algebra_conditions(algebra, degree, sg_order_most_b(&r->order, degree), list) ||
             list->count > MOST_CONDITIONS) {
             sg_error("the conditions of degree %d are too many to work with", degree);
             return false;
         }
+    }
     return true;
 }
 
@@ -70,13 +75,14 @@ static double *rows_at(const sg_word_map *map, const double *x, size_t unknowns)
     return rows;
 }
 
-/* In the operators' own words, a composition meets many conditions at once. With steps to spare,
+/* In the operators' own words, a composition meets many conditions at once, and so do the
+ * rows of a Magnus scheme, and a symmetric list of flows whose solver is not. With steps to spare,
  * and at a point that is nothing special, those have derivatives that repeat earlier ones. */
 static void drop_repeated_conditions(const sg_request *request, sg_algebra *algebra,
                                      sg_condition_list *list)
 {
     sg_request roomy = *request;
-    roomy.stages = SG_MAX_DESIGN_STAGES;
+    roomy.stages = request->pattern == SG_PATTERN_OF_START ? request->stages : SG_MAX_DESIGN_STAGES;
     roomy.range[SG_A] = roomy.range[SG_B] = SG_REAL;
     roomy.symmetry = request->symmetry == SG_SYMMETRIC ? SG_SYMMETRIC : SG_ASYMMETRIC;
     roomy.hold_count = 0;
@@ -109,7 +115,9 @@ static void drop_repeated_conditions(const sg_request *request, sg_algebra *alge
 bool sg_independent_conditions(const sg_request *r, sg_algebra *algebra, sg_condition_list *list)
 {
     bool listed = collect_conditions(r, algebra, list);
-    if (listed && r->pattern == SG_PATTERN_COMPOSITION && !algebra->graded)
+    if (listed && !algebra->graded &&
+        (r->pattern == SG_PATTERN_COMPOSITION || r->nodes > 0 ||
+         (r->symmetry == SG_SYMMETRIC && !sg_request_is_symmetric(r))))
         drop_repeated_conditions(r, algebra, list);
     return listed;
 }
@@ -177,7 +185,7 @@ static void set_error(sg_equations *e, const sg_factors *step, const sg_error_ma
 bool sg_equations_init(sg_equations *e, const sg_request *r, sg_algebra *algebra,
                        const sg_error_map *error)
 {
-    *e = (sg_equations){.ansatz = sg_ansatz_of(r)};
+    *e = (sg_equations){.ansatz = sg_ansatz_of(r), .sampling = r->sampling};
     sg_condition_list list = {0};
     bool listed = sg_independent_conditions(r, algebra, &list);
     if (listed) {

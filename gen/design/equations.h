@@ -26,6 +26,7 @@ typedef struct {
     sg_residuals conditions, error;
     /* Unless this is 0, the last rows of the error are the unknowns themselves, times this. */
     double size_weight;
+    double sampling; /* unless this is 0, the error is rho for steps up to it */
 } sg_equations;
 
 /* Those above degree 1. Reports conditions that are too many, and then gives false. */

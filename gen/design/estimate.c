@@ -2,7 +2,7 @@
  * have in every word, as approximations to the end of the step. */
 #include "design/estimate.h"
 
-#include "design/dense.h"
+#include "analyse/dense.h"
 #include "design/word_map.h"
 #include "support/diagnostic.h"
 #include "support/memory.h"

@@ -1,13 +1,16 @@
 /* Commutators multiplied out. */
 #include "design/expansion.h"
 
+#include "analyse/dense.h"
 #include "analyse/word_errors.h"
-#include "design/dense.h"
 #include "design/flow_list.h"
 #include "support/memory.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const double HESSIAN_FREE_WEIGHT = 2;
 
 static void add_product(double *sum, double factor, const double *left, size_t left_count,
                         const double *right, size_t right_count)
@@ -37,7 +40,8 @@ static void multiply(double *series, double factor, const double *other, int ope
     }
 }
 
-static double *logarithm_of_strang(int operators, bool starts_with_a, int top)
+static double *logarithm_of_strang(int operators, bool starts_with_a, const sg_sub_solvers *solvers,
+                                   int top)
 {
     size_t size = start_of_degree(operators, top + 1), last = 2 * (size_t)(operators - 1);
     double *step = sg_alloc(size, sizeof *step), *term = sg_alloc(size, sizeof *term);
@@ -47,9 +51,12 @@ static double *logarithm_of_strang(int operators, bool starts_with_a, int top)
         int op = sg_sweep_operator(operators, starts_with_a, j);
         letter[1 + op] = 2 * j == last ? 1 : 0.5;
         memcpy(term, step, size * sizeof *term);
+        long double taylor[SG_MAX_WORD_LENGTH + 1];
+        sg_stability_series(solvers->of[op], top, taylor);
         for (int n = 1; n <= top; n++) {
             multiply(term, 1.0 / n, letter, operators, top);
-            sg_add_multiple(step, 1, term, size);
+            sg_add_multiple(step, solvers->of[op].order > 0 ? (double)taylor[n] * tgamma(n + 1) : 1,
+                            term, size);
         }
         letter[1 + op] = 0;
     }
@@ -65,11 +72,13 @@ static double *logarithm_of_strang(int operators, bool starts_with_a, int top)
     return logarithm;
 }
 
-sg_letters sg_letters_of(int operators, bool graded, bool starts_with_a, int highest_degree)
+sg_letters sg_letters_of(int operators, bool graded, bool starts_with_a,
+                         const sg_sub_solvers *solvers, int highest_degree)
 {
-    sg_letters letters = {operators, .count = graded ? (highest_degree + 1) / 2 : operators};
+    sg_letters letters = {operators, .count = graded ? (highest_degree + 1) / 2 : operators,
+                          .solvers = *solvers};
     double *logarithm =
-        graded ? logarithm_of_strang(operators, starts_with_a, highest_degree) : NULL;
+        graded ? logarithm_of_strang(operators, starts_with_a, solvers, highest_degree) : NULL;
     for (int k = 0; k < letters.count; k++) {
         letters.degree[k] = graded ? 2 * k + 1 : 1;
         size_t count = sg_words_of_length(operators, letters.degree[k]);
@@ -90,6 +99,23 @@ void sg_letters_free(sg_letters *letters)
         free(letters->words[k]);
 }
 
+/* The coefficient of z^k in the logarithm of the stability function. A Hessian-free kick is exact
+ * on a linear problem, so its terms get a weight that is near that of a commutator of their degree.
+ */
+static double size_of_error_term(sg_sub_solver solver, int k)
+{
+    if (solver.method == SG_HESSIAN_FREE)
+        return HESSIAN_FREE_WEIGHT;
+    long double taylor[SG_MAX_WORD_LENGTH + 1], logarithm[SG_MAX_WORD_LENGTH + 1];
+    sg_stability_series(solver, k, taylor);
+    for (int n = 1; n <= k; n++) {
+        logarithm[n] = taylor[n];
+        for (int j = 1; j < n; j++)
+            logarithm[n] -= logarithm[j] * taylor[n - j] * j / n;
+    }
+    return (double)logarithm[k];
+}
+
 static double *expand(const sg_letters *letters, const sg_bracket *bracket, int index,
                       size_t *count)
 {
@@ -98,6 +124,14 @@ static double *expand(const sg_letters *letters, const sg_bracket *bracket, int 
         *count = sg_words_of_length(letters->operators, letters->degree[node->left]);
         return memcpy(sg_alloc(*count, sizeof(double)), letters->words[node->left],
                       *count * sizeof(double));
+    }
+    if (node->right < 0) {
+        sg_word power = sg_word_first((sg_content)node->length * sg_content_of_letter(node->left));
+        double *words =
+            sg_alloc(*count = sg_words_of_length(letters->operators, node->length), sizeof *words);
+        words[sg_word_index(letters->operators, &power)] =
+            size_of_error_term(letters->solvers.of[node->left], node->length);
+        return words;
     }
     size_t left_count, right_count;
     double *left = expand(letters, bracket, node->left, &left_count);

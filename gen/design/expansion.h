@@ -3,17 +3,19 @@
 #ifndef SG_DESIGN_EXPANSION_H
 #define SG_DESIGN_EXPANSION_H
 
-#include "scheme/word.h"
+#include "scheme/sub_solver.h"
 
 /* What each letter of an algebra stands for. */
 typedef struct {
     int operators, count;
     int degree[SG_MAX_OPERATORS];
     double *words[SG_MAX_OPERATORS];
+    sg_sub_solvers solvers; /* a term of their errors stands for what it is on a linear problem */
 } sg_letters;
 
 /* The operators themselves, or the terms of the logarithm of Strang's step up to a degree. */
-sg_letters sg_letters_of(int operators, bool graded, bool starts_with_a, int highest_degree);
+sg_letters sg_letters_of(int operators, bool graded, bool starts_with_a,
+                         const sg_sub_solvers *solvers, int highest_degree);
 void sg_letters_free(sg_letters *letters);
 
 /* The commutator of a Lyndon word, for the caller to free. */

@@ -14,7 +14,7 @@ static bool needs_complex_steps(const sg_request *r)
 {
     bool keeps_degree_3 =
         r->assume.count == sg_assumptions_have(&r->assume, SG_NYSTROM_BRACKET) && !r->gradient;
-    return r->order.degree[2] > 2 && keeps_degree_3 &&
+    return r->pattern != SG_PATTERN_MAGNUS && r->order.degree[2] > 2 && keeps_degree_3 &&
            (r->max_argument < 180 || r->range[SG_A] < SG_REAL || r->range[SG_B] < SG_REAL);
 }
 

@@ -11,8 +11,8 @@ sg_flow_list sg_flow_list_of(const sg_sequence *sequence)
 {
     sg_flow_list list = {0};
     for (const sg_subflow *f = sequence->flows; f < sequence->flows + sequence->count; f++)
-        *SG_APPEND(list.items, list.count) = (sg_numeric_flow){f->op, sg_to_complex(f->step.value),
-                                                               sg_to_complex(f->gradient.value)};
+        *SG_APPEND(list.items, list.count) = (sg_numeric_flow){
+            f->op, sg_to_complex(f->step.value), .gradient = sg_to_complex(f->gradient.value)};
     return list;
 }
 
@@ -53,7 +53,8 @@ sg_flow_list sg_composition_of_flows(const sg_flow_list *flows, int operators)
     size_t period = 2 * (size_t)(operators - 1);
     sg_flow_list steps = {0};
     for (size_t j = period / 2; j < flows->count; j += period)
-        *SG_APPEND(steps.items, steps.count) = (sg_numeric_flow){SG_B, flows->items[j].step, 0};
+        *SG_APPEND(steps.items, steps.count) =
+            (sg_numeric_flow){SG_B, .step = flows->items[j].step};
     sg_flow_list again = sg_flows_of_composition(&steps, operators, flows->items[0].op == SG_A);
     if (sg_flow_list_distance(flows, &again) > 1e-12) {
         free(steps.items);

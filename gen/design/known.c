@@ -20,7 +20,7 @@ static bool is_variant(const sg_flow_list *ours, const sg_flow_list *theirs, int
         for (size_t j = 0; j < ours->count; j++) {
             sg_numeric_flow flow = ours->items[change & REVERSED ? ours->count - 1 - j : j];
             if (change & CONJUGATED)
-                flow = (sg_numeric_flow){flow.op, conj(flow.step), conj(flow.gradient)};
+                flow = (sg_numeric_flow){flow.op, conj(flow.step), .gradient = conj(flow.gradient)};
             if (change & RENAMED)
                 flow.op = operators - 1 - flow.op;
             variant.items[j] = flow;
@@ -36,7 +36,8 @@ static bool has_flows(const char *path, const sg_flow_list *flows, int operators
     sg_document *document = sg_load(path, 0);
     bool same = false;
     /* Merging at most halves the flows, so the long recursions need not be lowered. */
-    if (document && !document->root->is_sum && document->root->flows >= flows->count &&
+    if (document && !document->root->is_sum && !document->root->is_magnus &&
+        document->root->flows >= flows->count &&
         (document->root->flows <= 4 * flows->count || document->root->kind == SG_PROCESSED ||
          document->root->embedded)) {
         sg_form form = sg_lower(document->root, document->forest.precision);

@@ -177,7 +177,7 @@ static sg_flow_list typical_steps(const sg_ansatz *a, size_t count, sg_random *r
             step *= cexp(I * sign * M_PI / 6 * (1 + either_way(random)));
         else if (sg_uniform(random) < backward)
             step *= -cbrt((1 - backward) / backward);
-        steps.items[i] = (sg_numeric_flow){SG_B, step / (double)count, 0};
+        steps.items[i] = (sg_numeric_flow){SG_B, step / (double)count, .gradient = 0};
     }
     return steps;
 }

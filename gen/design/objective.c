@@ -5,10 +5,10 @@
  * Gauss-Newton steps find them. */
 #include "design/objective.h"
 
+#include "analyse/dense.h"
 #include "analyse/quotient.h"
-#include "analyse/sample.h"
+#include "analyse/sweep_sample.h"
 #include "analyse/word_errors.h"
-#include "design/dense.h"
 #include "design/expansion.h"
 #include "support/diagnostic.h"
 #include "support/memory.h"
@@ -91,6 +91,17 @@ static void picture_by_matrices(const pictures *p, int members, int degree,
     }
 }
 
+static void picture_by_sweeps(const sg_sweep_sample *sample, int members,
+                              const double complex *words, double *picture)
+{
+    size_t count = (size_t)members * SG_SAMPLE_ENTRIES;
+    double complex *entries = sg_alloc(count, sizeof *entries);
+    sg_sweep_errors(sample, words, members, entries);
+    for (size_t i = 0; i < count; i++)
+        picture[i] = creal(entries[i]) + cimag(entries[i]);
+    free(entries);
+}
+
 /* A geometric mean counts each member alike, however large its commutators are. */
 static void weigh_members(pictures *p, int members, double *rows, size_t count)
 {
@@ -112,7 +123,8 @@ static void weigh_members(pictures *p, int members, double *rows, size_t count)
 static double *metric_of(pictures *p, const sg_condition_list *basis, int degree, int members)
 {
     sg_letters letters =
-        sg_letters_of(p->operators, p->algebra->graded, p->request->base_starts_with_a, degree);
+        sg_letters_of(p->operators, p->algebra->graded, p->request->base_starts_with_a,
+                      &p->request->assume.solvers, degree);
     sg_conditions set = sg_conditions_open(p->operators, false, &p->request->assume);
     sg_condition_list terms = {0};
     bool by_terms = p->request->objective == SG_ERROR_NORM &&
@@ -121,9 +133,13 @@ static double *metric_of(pictures *p, const sg_condition_list *basis, int degree
                    : by_terms ? terms.count
                               : sg_words_of_length(p->operators, degree);
     double *rows = sg_alloc(basis->count * width, sizeof *rows);
+    sg_sweep_sample *sweeps =
+        p->request->objective == SG_SWEEP_SCORE ? sg_sweep_sample_new(degree) : NULL;
     for (size_t i = 0; i < basis->count; i++) {
         double complex *words = reduced_words(p, &letters, &basis->items[i].word, degree);
-        if (p->sample)
+        if (sweeps)
+            picture_by_sweeps(sweeps, members, words, rows + i * width);
+        else if (p->sample)
             picture_by_matrices(p, members, degree, words, rows + i * width);
         else if (by_terms)
             picture_by_terms(p, &terms, words, rows + i * width);
@@ -138,6 +154,7 @@ static double *metric_of(pictures *p, const sg_condition_list *basis, int degree
     sg_factor_lq(rows, basis->count, width, 1e-8, lower);
     free(rows);
     free(terms.items);
+    sg_sweep_sample_free(sweeps);
     sg_conditions_close(&set);
     sg_letters_free(&letters);
     return lower;
@@ -153,7 +170,8 @@ static double echo_in_word(bool graded, const sg_bracket *term, int length, cons
         sg_word part = {.length = (unsigned char)length};
         for (int i = 0; i < length; i++)
             part.letter[i] = word->letter[start + i];
-        if (sg_word_degree(graded, &part) + gap == sg_word_degree(graded, word))
+        if (sg_word_degree(graded, &part) + gap == sg_word_degree(graded, word) &&
+            sg_word_count(&part, SG_MARK) == sg_word_count(word, SG_MARK))
             sum += (double)sg_bracket_coefficient(term, &part);
     }
     return sum / tgamma(gap + 2);
@@ -216,6 +234,7 @@ static bool add_degree(sg_error_map *map, const pictures *p, int degree)
 {
     size_t before = map->words.count, words = sg_words_of_length(p->operators, degree);
     bool fits = words > 0 &&
+                (p->request->objective != SG_SWEEP_SCORE || degree <= SG_MAX_SWEEP_DEGREE) &&
                 sg_algebra_conditions(p->algebra, degree, SG_MAX_WORD_LENGTH, &map->words) &&
                 pow((double)(map->words.count - before), 2) * (double)words <= MOST_WORK;
     if (!fits)
@@ -227,12 +246,14 @@ bool sg_error_map_init(sg_error_map *map, const sg_request *r, sg_algebra *algeb
 {
     *map = (sg_error_map){.imaginary_weight =
                               r->objective == SG_WEIGHTED_ERROR ? IMAGINARY_WEIGHT : 1};
-    int degree = sg_order_plain(&r->order) + 1, gap = r->symmetry == SG_SYMMETRIC ? 2 : 1;
+    int degree = sg_order_plain(&r->order) + 1, gap = sg_request_is_symmetric(r) ? 2 : 1;
     pictures p = {r, algebra, .operators = r->operators};
     /* A composition's conditions are the same for any number of operators, and its error similar.
      */
     while (algebra->graded && p.operators > 2 && !sg_words_of_length(p.operators, degree + gap))
         p.operators--;
+    if (r->objective == SG_SWEEP_SCORE && degree > SG_MAX_SWEEP_DEGREE)
+        return sg_refuse_request("sweep_score is known up to order 8");
     if (!add_degree(map, &p, degree)) {
         sg_error("the error terms of degree %d in %d operators are too many to minimise; try "
                  "--pattern composition, or a lower order",
@@ -243,7 +264,7 @@ bool sg_error_map_init(sg_error_map *map, const sg_request *r, sg_algebra *algeb
     if (r->step > 0 && !add_degree(map, &p, degree + gap))
         sg_warning("the error terms of degree %d are too many, so only those of degree %d count",
                    degree + gap, degree);
-    if (r->objective >= SG_SCORE)
+    if (r->objective >= SG_SCORE && r->objective != SG_RHO)
         p.sample = sg_sample_new(p.operators, MEMBERS[0]);
     if (map->words.count > 0)
         fill_matrix(map, &p, leading, degree, gap);

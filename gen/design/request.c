@@ -9,10 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const sg_pattern_names[] = {"ABA", "BAB", "composition", "AB", "BA", NULL};
+const char *const sg_pattern_names[] = {"ABA", "BAB", "composition", "AB", "BA", "magnus", NULL};
 const char *const sg_range_names[] = {"equal", "positive", "real", "complex", NULL};
-const char *const sg_objective_names[] = {"weighted_error",   "error_norm",  "word_norm", "score",
-                                          "eigenvalue_score", "both_scores", NULL};
+const char *const sg_objective_names[] = {
+    "weighted_error", "error_norm",  "word_norm", "score", "eigenvalue_score",
+    "both_scores",    "sweep_score", "rho",       NULL};
 static const char *const base_names[] = {"BAB", "ABA", NULL};
 static const char *const symmetry_names[] = {[SG_ASYMMETRIC] = "none",
                                              [SG_SYMMETRIC] = "true",
@@ -31,6 +32,9 @@ typedef enum {
     SYMMETRIC,
     ASSUME,
     GRADIENT,
+    HESSIAN_FREE,
+    SOLVER,
+    NODES,
     PROCESSED,
     EMBEDDED,
     RANGE_OF_A,
@@ -42,6 +46,8 @@ typedef enum {
     MINIMISE,
     EPSILON,
     STEP,
+    SAMPLING,
+    COST,
     STARTS,
     SECONDS,
     SEED,
@@ -59,6 +65,9 @@ const sg_request_flag sg_request_flags[] = {
     [SYMMETRIC] = {"symmetric", true},
     [ASSUME] = {"assume", true},
     [GRADIENT] = {"gradient", false},
+    [HESSIAN_FREE] = {"hessian-free", false},
+    [SOLVER] = {"solver", true},
+    [NODES] = {"nodes", true},
     [PROCESSED] = {"processed", false},
     [EMBEDDED] = {"embedded", false},
     [RANGE_OF_A] = {"a", true},
@@ -70,6 +79,8 @@ const sg_request_flag sg_request_flags[] = {
     [MINIMISE] = {"minimise", true},
     [EPSILON] = {"epsilon", true},
     [STEP] = {"step", true},
+    [SAMPLING] = {"sampling", true},
+    [COST] = {"cost", true},
     [STARTS] = {"starts", true},
     [SECONDS] = {"seconds", true},
     [SEED] = {"seed", true},
@@ -114,6 +125,20 @@ bool sg_request_has(const sg_request *request, const char *flag)
     return request->given >> flag_named(flag) & 1;
 }
 
+bool sg_request_is_hessian_free(const sg_request *r)
+{
+    return r->assume.solvers.of[SG_B].method == SG_HESSIAN_FREE;
+}
+
+bool sg_request_is_symmetric(const sg_request *r)
+{
+    bool symmetric = r->symmetry == SG_SYMMETRIC;
+    for (const sg_sub_solver *s = r->assume.solvers.of; s < r->assume.solvers.of + r->operators;
+         s++)
+        symmetric &= s->order == 0 || s->symmetric || s->order >= (r->order.degree[1] + 1) / 2 * 2;
+    return symmetric;
+}
+
 static bool read_order(const char *flag, const char *text, bool is_list, sg_order *order)
 {
     long before = SG_MAX_DESIGN_EFFECTIVE_ORDER;
@@ -134,23 +159,6 @@ static bool read_order(const char *flag, const char *text, bool is_list, sg_orde
             return true;
         text += length + 1;
     }
-}
-
-static bool read_assumption(const char *text, sg_assumptions *assume)
-{
-    sg_bracket bracket;
-    const char *why = sg_bracket_read(text, &bracket);
-    if (why) {
-        sg_error("--assume: '%s' %s", text, why);
-        return false;
-    }
-    sg_text compact = {0};
-    sg_text_add_bracket(&compact, &bracket);
-    bool fits = sg_assumptions_add(assume, sg_text_string(&compact));
-    sg_text_free(&compact);
-    if (!fits)
-        sg_error("--assume is given more often than the limit of %d", SG_MAX_ASSUMED);
-    return fits;
 }
 
 static bool read_count(const char *flag, const char *text, int least, int most, int *count)
@@ -200,7 +208,15 @@ static bool read_value(sg_request *r, flag_id id, const char *flag, const char *
     case EFFECTIVE_ORDER:
         return read_order(flag, text, id == EFFECTIVE_ORDER, &r->order);
     case ASSUME:
-        return read_assumption(text, &r->assume);
+        return sg_assumptions_read_flag(text, &r->assume);
+    case SOLVER:
+        return sg_sub_solvers_read_flag(text, &r->assume.solvers);
+    case NODES:
+        return read_count(flag, text, 1, SG_MAX_DESIGN_NODES, &r->nodes);
+    case SAMPLING:
+        return sg_flag_real(flag, text, 1e-3, 100, &r->sampling);
+    case COST:
+        return sg_prices_read_flag(text, &r->prices);
     case MAX_ARGUMENT:
         if (!sg_flag_real(flag, text, 1, 90, &angle))
             return false;
@@ -285,9 +301,14 @@ static void add_class(sg_text *text, const sg_request *r)
         sg_text_add_flag(text, "--assume", r->assume.bracket[i]);
     sg_text_printf(text, "%s%s%s", sg_request_has(r, "gradient") ? " --gradient" : "",
                    r->processed ? " --processed" : "", r->embedded ? " --embedded" : "");
-    if (r->pattern != SG_PATTERN_COMPOSITION)
+    sg_text_add(text, sg_request_is_hessian_free(r) ? " --hessian-free" : "");
+    sg_text_add_solver_flags(text, &r->assume.solvers);
+    if (r->pattern != SG_PATTERN_COMPOSITION && r->pattern != SG_PATTERN_MAGNUS)
         sg_text_printf(text, " --a %s", sg_range_names[r->range[SG_A]]);
-    sg_text_printf(text, " --b %s", sg_range_names[r->range[SG_B]]);
+    if (r->pattern == SG_PATTERN_MAGNUS)
+        sg_text_printf(text, " --nodes %d", r->nodes);
+    else
+        sg_text_printf(text, " --b %s", sg_range_names[r->range[SG_B]]);
     if (r->max_argument == 90)
         sg_text_add(text, " --forward");
     else if (r->max_argument < 180)
@@ -305,6 +326,8 @@ void sg_text_add_request(sg_text *text, const sg_request *r)
         sg_text_printf(text, " --minimise %s", sg_objective_names[r->objective]);
     if (sg_request_has(r, "step"))
         sg_text_printf(text, " --step %.15g", r->step);
+    if (r->sampling > 0)
+        sg_text_printf(text, " --sampling %.15g", r->sampling);
     if (r->epsilon != 1)
         sg_text_printf(text, " --epsilon %.15g", r->epsilon);
     sg_text_printf(text, " --starts %ld --seed %ld", r->starts, r->seed);
@@ -335,4 +358,25 @@ int sg_pattern_operator(const sg_request *r, size_t j)
     default:
         return sg_sweep_operator(r->operators, r->pattern == SG_PATTERN_ABA, j);
     }
+}
+
+bool sg_start_has_pattern(const sg_request *r)
+{
+    bool same = sg_pattern_length(r) == r->start.count;
+    for (size_t j = 0; same && j < r->start.count; j++)
+        same = sg_pattern_operator(r, j) == r->start.items[j].op;
+    return same;
+}
+
+bool sg_start_is_composition(const sg_request *r)
+{
+    sg_flow_list steps = sg_composition_of_flows(&r->start, r->operators);
+    free(steps.items);
+    return steps.count > 0;
+}
+
+bool sg_refuse_request(const char *message)
+{
+    sg_error("%s", message);
+    return false;
 }

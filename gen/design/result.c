@@ -1,6 +1,7 @@
 /* From a root in double precision to a scheme file. */
 #include "design/result.h"
 
+#include "design/magnus_rows.h"
 #include "emit/lua.h"
 #include "load/expression.h"
 #include "load/load.h"
@@ -96,6 +97,20 @@ static sg_node *kernel_of(const builder *b, const sg_request *r, const sg_design
     return node;
 }
 
+static sg_node *rows_of(const builder *b, const sg_request *r, const sg_designed *d)
+{
+    sg_node *node = sg_forest_node(b->forest, SG_MAGNUS, b->place);
+    node->is_magnus = true;
+    node->columns = (size_t)r->nodes;
+    node->mirror = (sg_mirror){.mirrored = r->symmetry == SG_SYMMETRIC, .even = r->stages % 2 == 0};
+    for (int k = 0; k < r->nodes; k++)
+        add_entry(node, 0, exact(b, sg_gauss_node_text(r->nodes, k)), NULL);
+    for (int i = 0; i < (node->mirror.mirrored ? (r->stages + 1) / 2 : r->stages) * r->nodes; i++)
+        add_entry(node, 0, rounded(b, sg_affine_value(d->ansatz, d->ansatz->steps[i].row, d->x)),
+                  NULL);
+    return node;
+}
+
 static sg_node *processed(const builder *b, sg_node *kernel, const sg_flow_list *processor)
 {
     sg_node *node = sg_forest_node(b->forest, SG_PROCESSED, b->place);
@@ -126,11 +141,15 @@ int sg_add_designed_file(sg_text *out, const sg_request *r, const sg_designed *d
     if (!document)
         return SG_EXIT_FAILED;
     builder b = {&document->forest, document->root->place};
-    sg_node *node = kernel_of(&b, r, d, document->root);
+    sg_node *node = r->nodes > 0 ? rows_of(&b, r, d) : kernel_of(&b, r, d, document->root);
     if (r->processed)
         node = processed(&b, node, &d->processor);
     node->claim = r->order;
     node->assume = r->assume;
+    if (sg_request_is_hessian_free(r)) {
+        node->assume.solvers.of[SG_B] = (sg_sub_solver){0};
+        node->hessian_free_claim = sg_order_plain(&r->order);
+    }
     node->source = sg_strdup(source);
     sg_goal goals[2] = {{.node = node, .assume = r->assume, .order = r->order}};
     size_t goal_count = 1;

@@ -2,9 +2,11 @@
  * generation found, and is taken to a root and then down to a local minimum. */
 #include "design/search.h"
 
-#include "design/dense.h"
+#include "analyse/dense.h"
 #include "design/descent.h"
+#include "design/magnus_rows.h"
 #include "design/moves.h"
+#include "design/rho.h"
 #include "support/memory.h"
 #include "support/scope.h"
 
@@ -70,7 +72,11 @@ static void choose_start(const search *s, long start, double *x)
     const sg_population *lender = &s->populations[sg_pick(&random, s->count)];
     double crowding = fmax(LEAST_CROWDING, fmin(1, (double)own->roots.count / CROWD));
     double draw = sg_uniform(&random);
-    if (own->roots.count > 0 && draw < (1 - RANDOM_SHARE - BORROWED_SHARE) * crowding) {
+    bool moves = own->roots.count > 0 && draw < (1 - RANDOM_SHARE - BORROWED_SHARE) * crowding;
+    if (ansatz->nodes > 0) {
+        sg_guess_rows(ansatz, moves ? good_root(&own->roots, &random) : NULL,
+                      start == 0 ? &s->request->start : NULL, &random, x);
+    } else if (moves) {
         const double *first = good_root(&own->roots, &random);
         sg_mutate(ansatz, first, good_root(&own->roots, &random), &random, x);
     } else if (s->request->start.count > 0 && (own->roots.count > 0 || start % 2 == 0)) {
@@ -102,7 +108,8 @@ static void try_start(void *data)
     choose_start(s, t->start, root.x);
     double rival = roots->count == s->capacity ? roots->items[roots->count - 1].error : INFINITY;
     if (sg_find_root(solver, root.x))
-        root.error = sg_descend(solver, root.x, rival, s->stop);
+        root.error = solver->equations->sampling > 0 ? sg_descend_rho(solver, root.x, s->stop)
+                                                     : sg_descend(solver, root.x, rival, s->stop);
     if (root.error < rival)
         t->root = root;
     else

@@ -1,7 +1,8 @@
 /* Newton's method on the conditions, with the shortest step where many would do. */
 #include "design/solver.h"
 
-#include "design/dense.h"
+#include "analyse/dense.h"
+#include "design/rho.h"
 #include "support/memory.h"
 
 #include <math.h>
@@ -28,7 +29,8 @@ static double *new_doubles(size_t count)
 
 sg_root_finder sg_root_finder_new(const sg_equations *e)
 {
-    size_t n = e->unknowns, most = e->conditions.rows + e->ansatz.bound_count;
+    size_t n = e->unknowns, most = e->conditions.rows + e->ansatz.bound_count +
+                                   (e->sampling > 0 ? e->ansatz.flow_count : 0);
     size_t unmixed = sg_word_map_rows(e->conditions.map) + sg_word_map_rows(e->error.map);
     return (sg_root_finder){.equations = e,
                             .unknowns = n,
@@ -89,7 +91,7 @@ double sg_evaluate_constraints(sg_root_finder *s, const double *x)
         row[s->unknowns] = slack_of(&e->ansatz, i, x);
         squares += row[s->unknowns] * row[s->unknowns];
     }
-    return sqrt(squares);
+    return sqrt(squares + (e->sampling > 0 ? sg_add_resonances(s, x) : 0));
 }
 
 double sg_evaluate_error(sg_root_finder *s, const double *x)

@@ -9,6 +9,7 @@
 #include "design/word_map.h"
 
 #include "design/algebra.h"
+#include "design/magnus_rows.h"
 #include "support/memory.h"
 
 #include <math.h>
@@ -43,6 +44,8 @@ typedef struct {
 
 struct sg_word_map {
     sg_factors factors;
+    sg_row_map *rows; /* of a Magnus scheme, which then does all the work */
+    bool has_kicks;
     size_t width, stride; /* of one part of a row, and of a whole row */
     size_t condition_count, prefix_count, suffix_count, segment_count;
     int highest_power;
@@ -94,27 +97,6 @@ static size_t index_of(const word_set *set, const sg_word *word, int start, int 
     return (size_t)(found - set->items);
 }
 
-/* The coefficient of a word in a factor is this times x to *power. */
-static double share_in_factor(const sg_word *generator, const sg_word *word, int *power)
-{
-    if (generator->length == 0) {
-        *power = sg_word_degree(true, word);
-        return 1 / tgamma(word->length + 1);
-    }
-    *power = word->length / generator->length;
-    if (word->length % generator->length != 0 ||
-        sg_word_content(word) != sg_word_content(generator) * (sg_content)*power)
-        return 0;
-    sg_bracket bracket;
-    sg_bracket_of_lyndon(generator, &bracket);
-    double share = 1;
-    for (int n = 1; n <= *power; n++) {
-        sg_word part = part_of(word, (n - 1) * generator->length, n * generator->length);
-        share *= (double)sg_bracket_coefficient(&bracket, &part) / n;
-    }
-    return share;
-}
-
 /* Gives where the segments of each word start, and where the last end. */
 static size_t *add_segments(sg_word_map *m, const word_set *words)
 {
@@ -122,8 +104,7 @@ static size_t *add_segments(sg_word_map *m, const word_set *words)
     for (size_t w = 1; w < words->count; first[++w] = m->segment_count)
         for (size_t j = 0; j < m->factors.count; j++) {
             int power;
-            double share =
-                share_in_factor(&m->factors.items[j].generator, &words->items[w], &power);
+            double share = sg_share_in_factor(&m->factors.items[j], &words->items[w], &power);
             if (share == 0)
                 continue;
             size_t s = first[w];
@@ -171,7 +152,7 @@ static void plan_recurrences(sg_word_map *m, const word_parts *parts)
 static void plan_word(sg_word_map *m, const word_parts *parts, size_t condition, const sg_word *w,
                       double weight, double time)
 {
-    if (sg_word_degree(m->factors.graded, w) == w->length)
+    if (sg_word_degree(m->factors.graded, w) == w->length && sg_word_count(w, SG_MARK) == 0)
         m->exact[condition] += weight * pow(time, w->length) / tgamma(w->length + 1);
     *SG_APPEND(m->values.items, m->values.count) =
         (split){condition, index_of(&parts->prefixes, w, 0, w->length), .weight = weight};
@@ -209,6 +190,12 @@ sg_word_map *sg_word_map_new(const sg_factors *factors, const sg_condition_list 
     m->condition_count = conditions->count;
     m->exact = sg_alloc(conditions->count, sizeof *m->exact);
     m->highest_power = 1;
+    if (factors->magnus) {
+        m->rows = sg_row_map_new(factors->magnus, conditions);
+        return m;
+    }
+    for (size_t j = 0; j < factors->count; j++)
+        m->has_kicks |= factors->items[j].after_kick > 0;
 
     word_parts parts = parts_of(m, conditions);
     m->prefix_count = parts.prefixes.count;
@@ -233,6 +220,7 @@ void sg_word_map_free(sg_word_map *m)
     if (!m)
         return;
     sg_factors_free(&m->factors);
+    sg_row_map_free(m->rows);
     for (size_t s = 0; s < m->segment_count; s++)
         free(m->segments[s].share);
     free(m->segments);
@@ -276,7 +264,7 @@ double *sg_word_map_workspace(const sg_word_map *m)
 {
     double *workspace = sg_alloc(table_rows(m) * m->stride + LANES, sizeof *workspace);
     tables t = tables_in(m, workspace);
-    for (size_t j = 0; j < m->width; j++)
+    for (size_t j = 0; !m->rows && j < m->width; j++)
         t.powers[j] = t.prefix[j] = t.suffix[j] = 1;
     return workspace;
 }
@@ -316,20 +304,9 @@ static inline void add_triple_product(const sg_word_map *m, const tables *t, con
 
 static void fill_factors(const sg_word_map *m, const tables *t, const double *x)
 {
-    const sg_factors *f = &m->factors;
-    double *re = t->powers + m->stride, *im = re + m->width;
+    double *re = t->powers + m->stride;
     memset(re, 0, (size_t)m->highest_power * m->stride * sizeof *re);
-    for (size_t j = 0; j < f->count; j++) {
-        re[j] = creal(f->items[j].constant);
-        if (f->nonreal)
-            im[j] = cimag(f->items[j].constant);
-    }
-    for (size_t k = 0; k < f->dependence_count; k++) {
-        const sg_dependence *d = &f->dependences[k];
-        re[d->factor] += creal(d->weight) * x[d->unknown];
-        if (f->nonreal)
-            im[d->factor] += cimag(d->weight) * x[d->unknown];
-    }
+    sg_factors_evaluate(&m->factors, x, re, m->width);
     for (size_t n = 2; n <= (size_t)m->highest_power; n++)
         add_product(m, t->powers + n * m->stride, t->powers + (n - 1) * m->stride, re);
     for (size_t s = 0; s < m->segment_count; s++)
@@ -397,6 +374,10 @@ static void apply_chain_rule(const sg_word_map *m, const double *restrict by_fac
 
 void sg_word_map_evaluate(const sg_word_map *m, const double *x, double *workspace, double *rows)
 {
+    if (m->rows) {
+        sg_row_map_evaluate(m->rows, x, rows);
+        return;
+    }
     tables t = tables_in(m, workspace);
     fill_factors(m, &t, x);
     run_recurrence(m, &t, 1);
@@ -408,6 +389,8 @@ void sg_word_map_evaluate(const sg_word_map *m, const double *x, double *workspa
         memset(t.sum, 0, m->stride * sizeof *t.sum);
         for (; i < m->derivatives.count && m->derivatives.items[i].target == condition; i++)
             add_triple_product(m, &t, &m->derivatives.items[i]);
+        if (m->has_kicks)
+            sg_factors_chain_kicks(&m->factors, t.powers + m->stride, t.sum, m->width);
         apply_chain_rule(m, t.sum, rows + condition * parts * (n + 1));
         rows[condition * parts * (n + 1) + n] = -m->exact[condition];
     }

@@ -37,12 +37,14 @@ static bool same_call(const sg_call *a, const sg_call *b)
     const sg_subflow *x = &a->flow, *y = &b->flow;
     long double radius = x->step.radius + y->step.radius;
     bool same =
-        x->op == y->op && a->sample_count == b->sample_count &&
-        within(x->step.value, y->step.value, radius) &&
+        a->callback == b->callback && a->sample_count == b->sample_count && a->times == b->times &&
+        a->body.count == b->body.count && within(x->step.value, y->step.value, radius) &&
         within(x->gradient.value, y->gradient.value, x->gradient.radius + y->gradient.radius);
     for (size_t k = 0; same && k < a->sample_count; k++)
         same = within(a->samples[k].node, b->samples[k].node, radius) &&
                within(a->samples[k].weight, b->samples[k].weight, radius);
+    for (size_t k = 0; same && k < a->body.count; k++)
+        same = same_call(&a->body.items[k], &b->body.items[k]);
     return same;
 }
 

@@ -253,6 +253,8 @@ const char *sg_emit_c(sg_text *out, const sg_checked *scheme, sg_precision preci
                      scheme,
                      sg_schedule_of(&scheme->form),
                      .processed = scheme->form.processor.count > 0};
+    sg_schedule_fold(&c.schedule, scheme->node);
+    c.nonreal = scheme->traits.nonreal_brackets;
     c.attempt = sg_attempt_of(scheme, &c.schedule);
     for (int op = 0; op < SG_MAX_OPERATORS; op++)
         c.nonreal |= scheme->traits.usage[op].nonreal;

@@ -53,6 +53,6 @@ void sg_c_describe(const sg_c_writer *w, const sg_checked *scheme, const sg_sche
     sg_c_print(w,
                "},\n        %d, %d, %d, %zu, weight, error_weight, %d, @_steps, @_term_};\n"
                "    return &scheme;\n}\n\n",
-               scheme->traits.gradient, scheme->form.processor.count > 0,
+               scheme->traits.usage[SG_B].gradient, scheme->form.processor.count > 0,
                scheme->traits.is_sum ? SG_WORK_STATES : 0, scheme->form.count, scheme->error_order);
 }

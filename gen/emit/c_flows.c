@@ -13,6 +13,16 @@ static const char *const sweep_ranges[][2] = {
     {"LAST", "system->operators - 1, system->operators > 1, 1"},
     {"BACK", "system->operators - 2, system->operators - 2, -1"}};
 
+static int flows_given(const sg_c_header *c)
+{
+    return c->scheme->form.operators + (int)c->schedule.further_count;
+}
+
+static bool has_further_gradient(const sg_c_header *c)
+{
+    return c->scheme->node->kicks >> (SG_B + 1);
+}
+
 static void define_helper(const sg_c_header *c)
 {
     const char *callee = "sg_flow *flow, void *ctx", *body = "    return flow(ctx, u, &stage);\n";
@@ -51,7 +61,7 @@ void sg_c_define_flows(const sg_c_header *c)
     define_helper(c);
     for (size_t i = 0; any && i < SG_COUNT(sweep_ranges); i++)
         sg_c_print(&c->w, "#define SG_OPERATOR_%s %s\n", sweep_ranges[i][0], sweep_ranges[i][1]);
-    for (int op = 0; !any && op < c->scheme->form.operators; op++)
+    for (int op = 0; !any && op < flows_given(c); op++)
         sg_c_print(&c->w, "#define SG_OPERATOR_%c %d\n", 'A' + op, op);
     sg_c_print(&c->w, "#define SG_TRY(call) do { const int status = (call); if (status) return "
                       "status; } while (0)\n");
@@ -75,25 +85,35 @@ void sg_c_define_flows(const sg_c_header *c)
                    numbers,
                    any ? "system, SG_OPERATOR_##op" : "system->flow[SG_OPERATOR_##op], system->ctx",
                    no_gradient, numbers);
-    if (c->scheme->traits.gradient)
+    const char *g = c->nonreal ? "g, g_im" : "g";
+    const char *scaled = c->nonreal ? "(g) * h * h * h, (g_im) * h * h * h" : "(g) * h * h * h";
+    if (c->scheme->traits.usage[SG_B].gradient)
         sg_c_print(&c->w,
                    "/* The same for B with the force gradient g h^3 [B,[A,B]]. */\n"
                    "#define SG_GRADIENT_FLOW(%s, %s, slot) \\\n"
                    "    SG_TRY(@_flow_(system->gradient_flow, system->ctx, u, t, h, %s, \\\n"
                    "        %s, slot))\n",
-                   c->nonreal ? "g, g_im" : "g", numbers,
-                   c->nonreal ? "(g) * h * h * h, (g_im) * h * h * h" : "(g) * h * h * h", numbers);
+                   g, numbers, scaled, numbers);
+    if (has_further_gradient(c))
+        sg_c_print(
+            &c->w,
+            "/* The same for a further kick, whose gradient is g h^3. */\n"
+            "#define SG_KICK(op, %s, %s, slot) \\\n"
+            "    SG_TRY(@_flow_(system->flow[SG_OPERATOR_##op], system->ctx, u, t, h, %s, \\\n"
+            "        %s, slot))\n",
+            g, numbers, scaled, numbers);
     sg_c_print(&c->w, "\n");
 }
 
 void sg_c_undefine_flows(const sg_c_header *c)
 {
     bool any = c->scheme->any_operators;
-    sg_c_print(&c->w, "#undef SG_TRY\n#undef SG_FLOW\n%s",
-               c->scheme->traits.gradient ? "#undef SG_GRADIENT_FLOW\n" : "");
+    sg_c_print(&c->w, "#undef SG_TRY\n#undef SG_FLOW\n%s%s",
+               c->scheme->traits.usage[SG_B].gradient ? "#undef SG_GRADIENT_FLOW\n" : "",
+               has_further_gradient(c) ? "#undef SG_KICK\n" : "");
     for (size_t i = 0; any && i < SG_COUNT(sweep_ranges); i++)
         sg_c_print(&c->w, "#undef SG_OPERATOR_%s\n", sweep_ranges[i][0]);
-    for (int op = 0; !any && op < c->scheme->form.operators; op++)
+    for (int op = 0; !any && op < flows_given(c); op++)
         sg_c_print(&c->w, "#undef SG_OPERATOR_%c\n", 'A' + op);
 }
 
@@ -107,23 +127,72 @@ static void write_parts(const sg_c_header *c, mpc_srcptr z, bool both, const cha
     sg_text_add(c->w.out, after);
 }
 
+/* A bracket's coefficient takes the further powers of h. */
+static void write_coefficient(const sg_c_header *c, const sg_subflow *flow)
+{
+    for (int part = 0; part <= c->nonreal; part++) {
+        sg_c_literal(&c->w, part ? mpc_imagref(flow->step.value) : mpc_realref(flow->step.value));
+        for (int power = sg_subflow_power(flow); power > 1; power--)
+            sg_text_add(c->w.out, " * h");
+        sg_text_add(c->w.out, ", ");
+    }
+}
+
+/* `depth` counts the loops around it, and the innermost has worked out how late its turn is. */
+static void write_clock(const sg_c_header *c, mpc_srcptr clock, int depth)
+{
+    if (depth > 0)
+        sg_text_printf(c->w.out, "late%d + ", depth);
+    write_parts(c, clock, c->nonreal, ", ");
+}
+
+static void write_call(const sg_c_header *c, const sg_call *call, int indent, const char *label,
+                       int depth);
+
+static void write_loop(const sg_c_header *c, const sg_call *loop, int indent, int depth)
+{
+    sg_c_print(&c->w, "%*sfor (int turn%d = 0; turn%d < %d; turn%d++) {\n%*sconst double late%d = ",
+               indent, "", depth, depth, loop->times, depth, indent + 4, "", depth);
+    if (depth > 1)
+        sg_c_print(&c->w, "late%d + ", depth - 1);
+    sg_c_print(&c->w, "(double)turn%d * ", depth);
+    sg_c_literal(&c->w, mpc_realref(loop->flow.step.value));
+    sg_c_print(&c->w, ";\n");
+    for (size_t i = 0; i < loop->body.count; i++)
+        write_call(c, &loop->body.items[i], indent + 4, NULL, depth);
+    sg_c_print(&c->w, "%*s}\n", indent, "");
+}
+
 void sg_c_call(const sg_c_header *c, const sg_call *call, int indent, const char *label)
 {
+    write_call(c, call, indent, label, 0);
+}
+
+static void write_call(const sg_c_header *c, const sg_call *call, int indent, const char *label,
+                       int depth)
+{
     sg_text *out = c->w.out;
+    if (call->times > 0) {
+        write_loop(c, call, indent, depth + 1);
+        return;
+    }
     if (c->scheme->any_operators) {
         sg_text_printf(out, "%*sSG_FLOW(", indent, "");
         for (const char *letter = sg_sweep_part(call); *letter; letter++)
             sg_text_printf(out, "%c", toupper(*letter));
         sg_text_add(out, ", ");
     } else if (sg_is_zero(call->flow.gradient.value)) {
-        sg_text_printf(out, "%*sSG_FLOW(%c, ", indent, "", 'A' + call->flow.op);
+        sg_text_printf(out, "%*sSG_FLOW(%c, ", indent, "", 'A' + call->callback);
     } else {
-        sg_text_printf(out, "%*sSG_GRADIENT_FLOW(", indent, "");
+        if (call->callback == SG_GRADIENT_CALLBACK)
+            sg_text_printf(out, "%*sSG_GRADIENT_FLOW(", indent, "");
+        else
+            sg_text_printf(out, "%*sSG_KICK(%c, ", indent, "", 'A' + call->callback);
         write_parts(c, call->flow.gradient.value, c->nonreal, ", ");
     }
-    write_parts(c, call->flow.step.value, c->nonreal, ", ");
-    write_parts(c, call->clock, c->nonreal, ", ");
-    write_parts(c, call->clock_a, c->nonreal, ", ");
+    write_coefficient(c, &call->flow);
+    write_clock(c, call->clock, depth);
+    write_clock(c, call->clock_a, depth);
     sg_text_printf(out, "%d", call->slot);
     for (size_t k = 0; k < call->sample_count; k++) {
         sg_text_printf(out, ",\n%*s{", indent + 4, "");

@@ -94,6 +94,8 @@ static void write_scheme(sg_text *out, const sg_scheme *s)
 
 const char *sg_emit_table(sg_text *out, const sg_checked *scheme, sg_precision precision)
 {
+    if (sg_obstacle_to_table(scheme))
+        return sg_obstacle_to_table(scheme);
     sg_table *table = sg_table_new(scheme);
     sg_c_add_banner(out, scheme, "table", precision);
     sg_c_print(&(sg_c_writer){out, scheme->name, precision, NULL},

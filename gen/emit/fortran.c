@@ -23,6 +23,8 @@ typedef struct {
     sg_attempt attempt;
     sg_text samples; /* the rows of that table, which the rows of a Magnus scheme point into */
     size_t sample_count;
+    sg_text bodies; /* likewise for the table that loops point into */
+    size_t body_rows;
 } writer;
 
 static void add_real(const writer *w, mpfr_srcptr x)
@@ -62,7 +64,25 @@ static int callback_of(const writer *w, const sg_call *call)
 {
     if (w->scheme->any_operators && call->flow.op > SG_B)
         return call->descends ? '<' : '>';
-    return sg_is_zero(call->flow.gradient.value) ? 'A' + call->flow.op : '*';
+    return call->times > 0                          ? '#'
+           : call->callback == SG_GRADIENT_CALLBACK ? '*'
+                                                    : 'A' + call->callback;
+}
+
+static void add_rows(writer *w, const char *table, size_t earlier, const sg_calls *calls);
+
+/* Gives the place of its first row in the table `bodies`. */
+static size_t add_body(writer *w, const sg_calls *body)
+{
+    size_t earlier = w->body_rows;
+    w->body_rows += body->count;
+    sg_text *outer = w->out, rows = {0};
+    w->out = &rows;
+    add_rows(w, "bodies", earlier, body);
+    w->out = outer;
+    sg_text_add(&w->bodies, sg_text_string(&rows));
+    sg_text_free(&rows);
+    return earlier + 1;
 }
 
 /* A statement for each row, since one statement may have only 255 continuation lines. */
@@ -76,11 +96,20 @@ static void add_rows(writer *w, const char *table, size_t earlier, const sg_call
         add_number(w, ", ", call->clock);
         add_number(w, ", ", call->clock_a);
         add_number(w, ", ", call->flow.gradient.value);
-        sg_text_printf(w->out, ", %d", call->slot + 1);
+        sg_text_printf(w->out, ", %d", call->times > 0 ? call->times : call->slot + 1);
+        if (w->scheme->traits.brackets)
+            sg_text_printf(w->out, ", %d", sg_subflow_power(&call->flow));
         if (call->sample_count > 0)
             add_samples(w, call);
+        if (w->schedule.has_loops) {
+            size_t first = add_body(w, &call->body);
+            sg_text_printf(w->out, ", %zu, %zu", first, first + call->body.count - 1);
+        }
         sg_text_add(w->out, ")/ ! ");
-        sg_text_add_call_label(w->out, call);
+        if (call->times > 0)
+            sg_text_printf(w->out, "%d times", call->times);
+        else
+            sg_text_add_call_label(w->out, call);
         sg_text_add(w->out, "\n");
     }
 }
@@ -142,6 +171,9 @@ static void add_tables(writer *w)
             add_table(w, name, &tail);
             free(name);
         }
+    if (w->body_rows > 0)
+        sg_text_printf(w->out, "  type(table_row) :: bodies(%zu)\n%s", w->body_rows,
+                       sg_text_string(&w->bodies));
     if (w->sample_count > 0)
         sg_text_printf(w->out, "  type(table_row) :: samples(%zu)\n%s", w->sample_count,
                        sg_text_string(&w->samples));
@@ -186,8 +218,10 @@ static void bind_attempt(sg_bindings *b, writer *w, const char *state, const cha
 }
 
 /* Gives the names of the callbacks, for the caller to free. */
-static char *bind_callbacks(sg_bindings *b, const sg_checked *scheme)
+static char *bind_callbacks(sg_bindings *b, const writer *w)
 {
+    const sg_checked *scheme = w->scheme;
+    int count = scheme->form.operators + (int)w->schedule.further_count;
     static const char *const sweeps[][2] = {{"A", "1, min(operators, 1)"},
                                             {">", "2, operators - 1"},
                                             {"B", "max(operators, 2), operators"},
@@ -201,12 +235,12 @@ static char *bind_callbacks(sg_bindings *b, const sg_checked *scheme)
                        "      case ('%s')\n        do k = %s\n"
                        "          if (status == 0) call flow(k, %s)\n        end do\n",
                        sweeps[i][0], sweeps[i][1], arguments);
-    for (int op = 0; !scheme->any_operators && op < scheme->form.operators; op++) {
+    for (int op = 0; !scheme->any_operators && op < count; op++) {
         sg_text_printf(&callbacks, "%sflow_%c", op ? ", " : "", 'a' + op);
         sg_text_printf(cases, "      case ('%c')\n        call flow_%c(%s)\n", 'A' + op, 'a' + op,
                        arguments);
     }
-    if (scheme->traits.gradient) {
+    if (scheme->traits.usage[SG_B].gradient) {
         sg_text_add(&callbacks, ", gradient_flow");
         sg_text_printf(cases, "      case ('*')\n        call gradient_flow(%s)\n", arguments);
     }
@@ -232,7 +266,7 @@ static void bind_generics(sg_bindings *b, const sg_checked *scheme, const char *
 static void bind_procedures(sg_bindings *b, writer *w)
 {
     bool any = w->scheme->any_operators;
-    char *callbacks = bind_callbacks(b, w->scheme);
+    char *callbacks = bind_callbacks(b, w);
     sg_text *flows = sg_bind(b, "flows");
     sg_text_printf(flows, "%s%s", callbacks, any ? ", operators" : "");
     sg_text *interfaces = sg_bind(b, "interfaces"), *procedures = sg_bind(b, "procedures");
@@ -261,6 +295,7 @@ const char *sg_emit_fortran(sg_text *out, const sg_checked *scheme, sg_precision
 
     writer w = {
         .precision = precision, .scheme = scheme, .schedule = sg_schedule_of(&scheme->form)};
+    sg_schedule_fold(&w.schedule, scheme->node);
     w.attempt = sg_attempt_of(scheme, &w.schedule);
     sg_bindings b = {0};
     /* The module may pass through a C preprocessor. */
@@ -281,6 +316,7 @@ const char *sg_emit_fortran(sg_text *out, const sg_checked *scheme, sg_precision
     sg_text_free(&source);
     sg_bindings_free(&b);
     sg_text_free(&w.samples);
+    sg_text_free(&w.bodies);
     sg_attempt_free(&w.attempt);
     sg_schedule_free(&w.schedule);
     return NULL;

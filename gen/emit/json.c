@@ -23,6 +23,19 @@ json_t *sg_json_assumptions(const sg_assumptions *assume)
     return list;
 }
 
+json_t *sg_json_solvers(const sg_sub_solvers *solvers)
+{
+    json_t *object = json_object();
+    for (int op = 0; op < SG_MAX_OPERATORS; op++) {
+        sg_text name = {0};
+        sg_text_add_sub_solver(&name, solvers->of[op]);
+        if (solvers->of[op].order > 0)
+            sg_json_set(object, (char[]){(char)('A' + op), '\0'}, json_string(name.data));
+        sg_text_free(&name);
+    }
+    return object;
+}
+
 void sg_json_set(json_t *object, const char *key, json_t *value)
 {
     if (json_object_set_new(object, key, value) != 0)
@@ -62,8 +75,9 @@ static json_t *flow_of(const sg_call *call, bool sweeps)
 {
     mpc_srcptr step = call->flow.step.value, gradient = call->flow.gradient.value;
     json_t *flow = json_array();
-    sg_json_append(flow, sweeps ? json_string(sg_sweep_part(call))
-                                : json_sprintf("%c", 'A' + call->flow.op));
+    sg_json_append(flow, sweeps                        ? json_string(sg_sweep_part(call))
+                         : call->flow.op == SG_BRACKET ? json_string(call->flow.bracket)
+                                                       : json_sprintf("%c", 'A' + call->flow.op));
     sg_json_append(flow, decimal(mpc_realref(step)));
     sg_json_append(flow, decimal(mpc_imagref(step)));
     if (!sg_is_zero(gradient))
@@ -109,6 +123,18 @@ static json_t *terms_of(const sg_checked *scheme, const sg_schedule *schedule, b
     return terms;
 }
 
+static json_t *further_flows_of(const sg_schedule *schedule)
+{
+    json_t *list = json_array();
+    for (size_t k = 0; k < schedule->further_count; k++) {
+        sg_text text = {0};
+        sg_text_add_further_flow(&text, schedule->further[k]);
+        sg_json_append(list, json_string(text.data));
+        sg_text_free(&text);
+    }
+    return list;
+}
+
 static void set_words(json_t *object, const char *key, const char *words)
 {
     if (!words)
@@ -144,9 +170,13 @@ const char *sg_emit_json(sg_text *out, const sg_checked *scheme, sg_precision pr
     sg_json_set(object, "digits", json_integer(scheme->digits));
     if (node->assume.count > 0)
         sg_json_set(object, "assume", sg_json_assumptions(&node->assume));
+    if (sg_sub_solvers_order(&node->assume.solvers) > 0)
+        sg_json_set(object, "solvers", sg_json_solvers(&node->assume.solvers));
     sg_json_set(object, "terms", terms_of(scheme, &schedule, false));
     if (scheme->form.processor.count > 0)
         sg_json_set(object, "processor", flows_of(scheme, &schedule.before));
+    if (schedule.further_count > 0)
+        sg_json_set(object, "further_flows", further_flows_of(&schedule));
     if (scheme->estimate > SG_BY_EMBEDDED)
         sg_json_set(object, "estimate", json_string(sg_estimate_names[scheme->estimate]));
     if (node->embedded && scheme->error_order > 0)

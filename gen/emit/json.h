@@ -13,6 +13,7 @@ void sg_json_set(json_t *object, const char *key, json_t *value);
 /* null for what is not finite. */
 json_t *sg_json_real(double x);
 
+json_t *sg_json_solvers(const sg_sub_solvers *solvers);
 json_t *sg_json_assumptions(const sg_assumptions *assume);
 
 /* As one line. */

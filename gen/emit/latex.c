@@ -62,6 +62,13 @@ static void add_samples(sg_text *out, const sg_call *call)
     }
 }
 
+/* For the caller to free. */
+static char *gradient_index(const sg_call *call)
+{
+    return call->flow.op == SG_B ? sg_format("%d", call->ordinal)
+                                 : sg_format("%c,%d", 'A' + call->flow.op, call->ordinal);
+}
+
 static void add_factor(sg_text *out, const sg_call *call)
 {
     int op = call->flow.op, row = call->ordinal;
@@ -69,9 +76,17 @@ static void add_factor(sg_text *out, const sg_call *call)
         sg_text_printf(out, " e^{h \\sum_k a_{%d,k} A(t + c_{%d,k} h)}\\allowbreak", row, row);
         return;
     }
+    if (op == SG_BRACKET) {
+        sg_text_printf(out, " e^{r_{%d} h^{%d} %s}\\allowbreak", row, sg_subflow_power(&call->flow),
+                       call->flow.bracket);
+        return;
+    }
     sg_text_printf(out, " e^{%c_{%d} h %c", letters[op], call->ordinal, 'A' + op);
-    if (!sg_is_zero(call->flow.gradient.value))
-        sg_text_printf(out, " + q_{%d} h^3 [B,[A,B]]", call->ordinal);
+    if (!sg_is_zero(call->flow.gradient.value)) {
+        char *index = gradient_index(call);
+        sg_text_printf(out, " + q_{%s} h^3 [%c,[A,%c]]", index, 'A' + op, 'A' + op);
+        free(index);
+    }
     /* Factors with a gradient are wide, and may need a second line. */
     sg_text_add(out, sg_is_zero(call->flow.gradient.value) ? "}" : "}\\allowbreak");
 }
@@ -79,6 +94,9 @@ static void add_factor(sg_text *out, const sg_call *call)
 static void add_formula(sg_text *out, const char *symbol, const sg_calls *calls)
 {
     size_t ends = calls->count > 2 * FACTORS_AT_EACH_END + 1 ? FACTORS_AT_EACH_END : calls->count;
+    for (size_t i = 0; i < calls->count; i++)
+        if (calls->items[i].flow.op == SG_BRACKET) /* which only its factor names */
+            ends = calls->count;
     sg_text_printf(out, "\\begin{center}$%s =%s", symbol, calls->count ? "" : " I");
     for (size_t i = calls->count; i-- > 0;)
         if (i < ends || i + ends >= calls->count)
@@ -101,9 +119,13 @@ static void add_product(sg_text *out, const char *symbol, const sg_calls *calls,
         size_t ordinal = (size_t)calls->items[i].ordinal;
         add_samples(&rows, &calls->items[i]);
         if (calls->items[i].sample_count == 0)
-            add_row(&rows, letters[flow->op], ordinal, flow->step.value, flow->text);
-        if (!sg_is_zero(flow->gradient.value))
-            add_row(&rows, 'q', ordinal, flow->gradient.value, NULL);
+            add_row(&rows, flow->op == SG_BRACKET ? 'r' : letters[flow->op], ordinal,
+                    flow->step.value, flow->text);
+        if (!sg_is_zero(flow->gradient.value)) {
+            char *index = gradient_index(&calls->items[i]);
+            add_indexed_row(&rows, 'q', index, flow->gradient.value, NULL);
+            free(index);
+        }
     }
     /* No line break comes before the first row. */
     sg_text_printf(out, "\\begin{tabbing}\n\\hspace{2.5em}\\= \\kill\n  %s\\end{tabbing}\n",

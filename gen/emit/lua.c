@@ -84,7 +84,9 @@ static void write_entry(writer *w, const sg_node *node, const sg_entry *entry)
         return;
     }
     sg_text_add(w->out, "{");
-    if (!entry->scheme)
+    if (entry->op == SG_BRACKET)
+        sg_text_printf(w->out, "\"%s\", ", entry->bracket);
+    else if (!entry->scheme)
         sg_text_printf(w->out, "\"%c\", ", 'A' + entry->op);
     write_number(w, entry->value);
     if (entry->scheme) {
@@ -154,6 +156,22 @@ static void write_claim(const writer *w, const sg_node *node)
                        node->claim.degree[k], k == length ? "}," : "");
     write_integer_field(w, "projected_order", node->projected_claim);
     write_integer_field(w, "processed_order", node->processed_claim);
+    write_integer_field(w, "hessian_free_order", node->hessian_free_claim);
+}
+
+static void write_solvers(const writer *w, const sg_sub_solvers *solvers)
+{
+    if (sg_sub_solvers_order(solvers) == 0)
+        return;
+    start_field(w, "solvers");
+    const char *separator = "{";
+    for (int op = 0; op < SG_MAX_OPERATORS; op++)
+        if (solvers->of[op].order > 0) {
+            sg_text_printf(w->out, "%s%c = \"", separator, 'A' + op);
+            sg_text_add_sub_solver(w->out, solvers->of[op]);
+            separator = "\", ";
+        }
+    sg_text_add(w->out, "\"},");
 }
 
 static void write_mirror(const writer *w, const sg_node *node)
@@ -171,7 +189,7 @@ static void write_mirror(const writer *w, const sg_node *node)
 static void write_contents(writer *w, const sg_node *node)
 {
     if (node->base) {
-        start_field(w, node->kind == SG_PROCESSED ? "kernel" : "base");
+        start_field(w, node->kind == SG_PROCESSED ? "kernel" : node->inner ? "outer" : "base");
         write_part(w, node->base);
         sg_text_add(w->out, ",");
     }
@@ -184,10 +202,11 @@ static void write_contents(writer *w, const sg_node *node)
         sg_text_add(w->out, "},");
     } else if (node->kind == SG_MAGNUS) {
         write_magnus_table(w, node);
-    } else if (node->processor) {
-        start_field(w, "processor");
-        write_part(w, node->processor);
+    } else if (node->processor || node->inner) {
+        start_field(w, node->inner ? "inner" : "processor");
+        write_part(w, node->inner ? node->inner : node->processor);
         sg_text_add(w->out, ",");
+        write_integer_field(w, "substeps", node->substeps);
     } else if (!node->pattern[0]) {
         write_list(w, node, sg_node_list_key(node), -1);
     }
@@ -239,6 +258,7 @@ static void write_node(writer *w, const sg_node *node, bool with_claim)
         sg_text_add_assumptions(w->out, &node->assume, "\", \"");
         sg_text_add(w->out, "\"},");
     }
+    write_solvers(w, &node->assume.solvers);
     if (outermost) {
         start_field(w, "digits");
         sg_text_printf(w->out, "%d,", w->digits);

@@ -21,6 +21,8 @@ bool sg_emit_request_set(sg_emit_request *r, const char *flag, const char *value
     if (value && strcmp(flag, "precision") == 0)
         return r->precision_given =
                    sg_flag_choice("--precision", value, sg_precision_names, &r->precision);
+    if (value && strcmp(flag, "solver") == 0)
+        return sg_sub_solvers_read_flag(value, &r->solvers);
     if (!value && strcmp(flag, "any-operators") == 0)
         return r->any_operators = true;
     return sg_flag_refuse("emit", flag, value);

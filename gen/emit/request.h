@@ -9,6 +9,7 @@
 typedef struct {
     int target, precision;
     bool precision_given, any_operators;
+    sg_sub_solvers solvers; /* for the caller to apply to the scheme */
 } sg_emit_request;
 
 /* `flag` has no dashes in front, and a switch has a NULL value. Reports what it cannot use. */

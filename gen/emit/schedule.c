@@ -13,6 +13,8 @@ typedef struct {
 
 static void advance(clock_set *clocks, const sg_subflow *flow)
 {
+    if (flow->op == SG_BRACKET)
+        return;
     sg_ball_add(&clocks->of[flow->op], 1, &flow->step);
     sg_ball_clean(&clocks->of[flow->op]);
 }
@@ -30,19 +32,18 @@ static sg_calls calls_of(const sg_sequence *sequence, const sg_sequence *earlier
         advance(&clocks, &also_earlier->flows[i]);
 
     sg_calls calls = {sg_alloc(sequence->count, sizeof(sg_call)), sequence->count};
-    int seen[SG_MAX_OPERATORS] = {0};
+    int seen[SG_BRACKET + 1] = {0};
     for (size_t i = 0; i < calls.count; i++) {
         const sg_subflow *flow = &sequence->flows[i];
         sg_call *call = &calls.items[i];
-        sg_subflow_init(&call->flow, flow->op, precision);
+        sg_subflow_init_like(&call->flow, flow, precision);
         sg_ball_set(&call->flow.step, &flow->step);
         sg_ball_set(&call->flow.gradient, &flow->gradient);
-        call->flow.text = flow->text;
         call->descends = i > 0 && flow[-1].op == SG_B;
         call->ordinal = ++seen[flow->op];
         mpc_init2(call->clock, precision);
         mpc_init2(call->clock_a, precision);
-        mpc_set(call->clock, clocks.of[flow->op].value, MPC_RNDNN);
+        mpc_set(call->clock, clocks.of[flow->op == SG_BRACKET ? SG_A : flow->op].value, MPC_RNDNN);
         mpc_set(call->clock_a, clocks.of[SG_A].value, MPC_RNDNN);
         advance(&clocks, flow);
     }
@@ -104,30 +105,57 @@ static int by_value(const void *first, const void *second)
     return by_position(a, b);
 }
 
-static void gather(ranked **all, size_t *count, const sg_calls *calls)
+static int callback_of(sg_schedule *s, int operators, const sg_subflow *flow)
+{
+    if (flow->op != SG_BRACKET && sg_is_zero(flow->gradient.value))
+        return flow->op;
+    if (flow->op == SG_B)
+        return SG_GRADIENT_CALLBACK;
+    size_t k = 0;
+    while (k < s->further_count &&
+           (s->further[k]->op != flow->op || strcmp(s->further[k]->bracket, flow->bracket) != 0))
+        k++;
+    if (k == s->further_count)
+        *SG_APPEND(s->further, s->further_count) = flow;
+    return operators + (int)k;
+}
+
+/* In the order of first use, where the step comes before the processor. */
+static void list_further_flows(sg_schedule *s, const sg_form *form)
+{
+    for (size_t t = 0; t <= form->count; t++) {
+        const sg_sequence *flows = t < form->count ? &form->terms[t].sequence : &form->processor;
+        for (size_t i = 0; i < flows->count; i++)
+            callback_of(s, form->operators, &flows->flows[i]);
+    }
+}
+
+static void gather(sg_schedule *s, int operators, ranked **all, size_t *count,
+                   const sg_calls *calls)
 {
     for (sg_call *call = calls->items; call && call < calls->items + calls->count; call++) {
+        call->callback = callback_of(s, operators, &call->flow);
         double complex step = sg_to_complex(call->flow.step.value);
         double complex gradient = sg_to_complex(call->flow.gradient.value);
         ranked entry = {
             call,
             *count,
             *count,
-            {call->flow.op, creal(step), cimag(step), creal(gradient), cimag(gradient)}};
+            {call->callback, creal(step), cimag(step), creal(gradient), cimag(gradient)}};
         *SG_APPEND(*all, *count) = entry;
     }
 }
 
-/* Operator by operator, in the order of first use. */
-static void assign_slots(sg_schedule *s)
+/* Operator by operator and then the brackets, each in the order of first use. */
+static void assign_slots(sg_schedule *s, int operators)
 {
     ranked *all = NULL;
     size_t count = 0;
     for (size_t t = 0; t < s->term_count; t++)
-        gather(&all, &count, &s->terms[t]);
-    gather(&all, &count, &s->joined);
-    gather(&all, &count, &s->before);
-    gather(&all, &count, &s->after);
+        gather(s, operators, &all, &count, &s->terms[t]);
+    gather(s, operators, &all, &count, &s->joined);
+    gather(s, operators, &all, &count, &s->before);
+    gather(s, operators, &all, &count, &s->after);
     if (!all)
         return;
     qsort(all, count, sizeof *all, by_value);
@@ -136,11 +164,11 @@ static void assign_slots(sg_schedule *s)
             all[i].leader = all[i - 1].leader;
     qsort(all, count, sizeof *all, by_position);
     int next = 0;
-    for (int op = 0; op < SG_MAX_OPERATORS; op++) {
+    for (int op = 0; op <= SG_BRACKET; op++) {
         for (size_t i = 0; i < count; i++)
             if (all[i].call->flow.op == op)
                 all[i].call->slot = all[i].leader == i ? next++ : all[all[i].leader].call->slot;
-        s->first_slot[op + 1] = next;
+        s->first_slot[op < SG_MAX_OPERATORS ? op + 1 : SG_MAX_OPERATORS] = next;
     }
     free(all);
 }
@@ -163,23 +191,29 @@ sg_schedule sg_schedule_of(const sg_form *form)
     sg_sequence_free(&inverse);
     if (!sg_form_traits(form).is_sum && form->operators > 1)
         join_ends(&s, form);
-    assign_slots(&s);
+    list_further_flows(&s, form);
+    assign_slots(&s, form->operators);
     return s;
 }
 
 static void free_calls(sg_calls *calls)
 {
-    for (size_t i = 0; i < calls->count; i++) {
-        sg_subflow_clear(&calls->items[i].flow);
-        mpc_clear(calls->items[i].clock);
-        mpc_clear(calls->items[i].clock_a);
-        for (size_t k = 0; k < calls->items[i].sample_count; k++) {
-            mpc_clear(calls->items[i].samples[k].node);
-            mpc_clear(calls->items[i].samples[k].weight);
-        }
-        free(calls->items[i].samples);
-    }
+    for (size_t i = 0; i < calls->count; i++)
+        sg_call_clear(&calls->items[i]);
     free(calls->items);
+}
+
+void sg_call_clear(sg_call *call)
+{
+    sg_subflow_clear(&call->flow);
+    mpc_clear(call->clock);
+    mpc_clear(call->clock_a);
+    for (size_t k = 0; k < call->sample_count; k++) {
+        mpc_clear(call->samples[k].node);
+        mpc_clear(call->samples[k].weight);
+    }
+    free(call->samples);
+    free_calls(&call->body);
 }
 
 void sg_schedule_free(sg_schedule *schedule)
@@ -187,6 +221,7 @@ void sg_schedule_free(sg_schedule *schedule)
     for (size_t t = 0; t < schedule->term_count; t++)
         free_calls(&schedule->terms[t]);
     free(schedule->terms);
+    free(schedule->further);
     free_calls(&schedule->before);
     free_calls(&schedule->after);
     free_calls(&schedule->joined);
@@ -196,8 +231,10 @@ unsigned sg_callbacks_needed(const sg_calls *calls)
 {
     unsigned needed = 0;
     for (size_t i = 0; i < calls->count; i++) {
-        const sg_subflow *flow = &calls->items[i].flow;
-        needed |= sg_is_zero(flow->gradient.value) ? 1U << flow->op : SG_NEEDS_GRADIENT;
+        const sg_call *call = &calls->items[i];
+        needed |= call->times > 0                          ? sg_callbacks_needed(&call->body)
+                  : call->callback == SG_GRADIENT_CALLBACK ? SG_NEEDS_GRADIENT
+                                                           : 1U << call->callback;
     }
     return needed;
 }
@@ -216,6 +253,8 @@ void sg_text_add_call_label(sg_text *text, const sg_call *call)
     const char *typed = call->flow.text;
     if (call->sample_count > 0)
         sg_text_printf(text, "row %d", call->ordinal);
+    else if (call->flow.op == SG_BRACKET)
+        sg_text_add(text, call->flow.bracket);
     else
         sg_text_printf(text, "%c%d", 'a' + call->flow.op, call->ordinal);
     /* Whatever reads as a number holds no end of a comment, in any of our targets. */
@@ -223,6 +262,16 @@ void sg_text_add_call_label(sg_text *text, const sg_call *call)
         sg_text_add(text, " = ");
         sg_text_add_plain(text, typed);
     }
+}
+
+void sg_text_add_further_flow(sg_text *text, const sg_subflow *flow)
+{
+    if (flow->op == SG_BRACKET)
+        sg_text_printf(text, "exp(dt %s), where dt = c h^%d", flow->bracket,
+                       sg_subflow_power(flow));
+    else
+        sg_text_printf(text, "exp(dt %c + gradient [%c,[A,%c]])", 'A' + flow->op, 'A' + flow->op,
+                       'A' + flow->op);
 }
 
 const char *sg_sweep_part(const sg_call *call)

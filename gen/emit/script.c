@@ -12,6 +12,7 @@ typedef struct {
     const char *constant, *callback_quote; /* what precedes a table, or a callback's name */
     const char *projection;                /* the lines that project `result` */
     int first_index;
+    const char *loop;
 } language;
 
 static const language python = {
@@ -24,7 +25,8 @@ static const language python = {
     "",
     "\"",
     "    if project is not None:\n        result = _state(project(result), \"project\")\n",
-    0};
+    0,
+    "_Loop"};
 static const language julia = {
     "julia",
     sg_julia_template,
@@ -35,7 +37,8 @@ static const language julia = {
     "const ",
     ":",
     "    project === nothing || (result = _state(project(result), :project))\n",
-    1};
+    1,
+    "Row"};
 
 typedef struct {
     const language *in;
@@ -67,14 +70,29 @@ static void add_samples(const script *s, const sg_call *call, int indent)
     sg_text_printf(s->out, "%*s%s", indent, "", s->in->close);
 }
 
+static void add_rows(const script *s, const sg_calls *calls, int indent);
+
+static void add_loop(const script *s, const sg_call *loop, int indent)
+{
+    sg_text_printf(s->out, "%*s%s(%d, ", indent, "", s->in->loop, loop->times);
+    add_number(s, loop->flow.step.value, ", ");
+    sg_text_printf(s->out, "%s\n", s->in->open);
+    add_rows(s, &loop->body, indent + 4);
+    sg_text_printf(s->out, "%*s%s),\n", indent, "", s->in->close);
+}
+
 static void add_rows(const script *s, const sg_calls *calls, int indent)
 {
     for (size_t i = 0; i < calls->count; i++) {
         const sg_call *call = &calls->items[i];
-        char letter[] = {(char)('A' + call->flow.op), '\0'};
-        const char *name = s->scheme->any_operators                ? sg_sweep_part(call)
-                           : sg_is_zero(call->flow.gradient.value) ? letter
-                                                                   : "gradient";
+        if (call->times > 0) {
+            add_loop(s, call, indent);
+            continue;
+        }
+        char letter[] = {(char)('A' + call->callback), '\0'};
+        const char *name = s->scheme->any_operators                 ? sg_sweep_part(call)
+                           : call->callback == SG_GRADIENT_CALLBACK ? "gradient"
+                                                                    : letter;
         sg_text_printf(s->out, "%*s%s%s%s%s, ", indent, "", s->in->row, s->in->callback_quote, name,
                        s->in == &python ? "\"" : "");
         add_number(s, call->flow.step.value, ", ");
@@ -82,6 +100,8 @@ static void add_rows(const script *s, const sg_calls *calls, int indent)
         add_number(s, call->clock_a, ", ");
         add_number(s, call->flow.gradient.value, ", ");
         sg_text_printf(s->out, "%d", call->slot + s->in->first_index);
+        if (s->scheme->traits.brackets)
+            sg_text_printf(s->out, ", %d", sg_subflow_power(&call->flow));
         if (call->sample_count > 0)
             add_samples(s, call, indent);
         sg_text_add(s->out, "),  # ");
@@ -188,10 +208,15 @@ static void bind_callbacks(sg_bindings *b, const script *s)
         sg_kernel_needs(&s->schedule, &s->scheme->form) | sg_callbacks_needed(&s->schedule.before);
     sg_text *letters = sg_bind(b, "letters"), *operators = sg_bind(b, "operators");
     sg_text *needed = sg_bind(b, "needed"), *cases = sg_bind(b, "cases");
-    bool nonreal = false;
-    for (int op = 0; op < s->scheme->form.operators; op++) {
+    bool nonreal = s->scheme->traits.nonreal_brackets;
+    int own = s->scheme->form.operators, count = own + (int)s->schedule.further_count;
+    for (int op = 0; op < count; op++) {
         sg_text_printf(letters, "%c", 'A' + op);
-        sg_text_printf(operators, "%s%c", op ? ", " : "", 'A' + op);
+        sg_text_add(operators, op == 0 ? "" : op < own ? ", " : "; then one for ");
+        if (op < own)
+            sg_text_printf(operators, "%c", 'A' + op);
+        else
+            sg_text_add_further_flow(operators, s->schedule.further[op - own]);
         sg_text_printf(cases,
                        "    name === :%c && return _state(callbacks.flows[%d](u, stage), name)\n",
                        'A' + op, op + 1);
@@ -200,10 +225,10 @@ static void bind_callbacks(sg_bindings *b, const script *s)
         nonreal |= s->scheme->traits.usage[op].nonreal;
     }
     sg_text_add(needed, used & SG_NEEDS_GRADIENT ? ", \"gradient\"]" : "]");
-    sg_text_printf(sg_bind(b, "count"), "%d", s->scheme->form.operators);
+    sg_text_printf(sg_bind(b, "count"), "%d", count);
     sg_text_add(sg_bind(b, "number"), nonreal ? "ComplexF64" : "Float64");
 
-    bool gradient = s->scheme->traits.gradient;
+    bool gradient = s->scheme->traits.usage[SG_B].gradient;
     sg_text_add(sg_bind(b, "last_case"),
                 gradient ? "_state(callbacks.gradient_flow(u, stage), name)" : "u");
     sg_text_add(sg_bind(b, "keywords"), gradient ? ", *, gradient_flow=None" : "");
@@ -215,6 +240,7 @@ static void bind_callbacks(sg_bindings *b, const script *s)
 static const char *emit(sg_text *out, const sg_checked *scheme, const language *in)
 {
     script s = {in, scheme, .schedule = sg_schedule_of(&scheme->form)};
+    sg_schedule_fold(&s.schedule, scheme->node);
     s.attempt = sg_attempt_of(scheme, &s.schedule);
     sg_bindings b = {0};
     /* Python's template first names the encoding, or a title with "coding:" in it would. */

@@ -88,6 +88,8 @@ const char *sg_emit_sundials(sg_text *out, const sg_checked *scheme, sg_precisio
         return "it has complex coefficients, and SplittingStep takes only real steps";
     if (scheme->traits.gradient)
         return "it has a force-gradient flow, which SplittingStep cannot call";
+    if (scheme->traits.brackets)
+        return "it has the flow of a bracket, which SplittingStep cannot call";
     if (scheme->form.processor.count > 0)
         return "it has a processor, and SplittingStep cannot run one before and after its steps";
     sg_bindings b = {0};

@@ -101,6 +101,13 @@ static sg_scheme describe(const sg_checked *s, const sg_schedule *schedule)
     return scheme;
 }
 
+const char *sg_obstacle_to_table(const sg_checked *scheme)
+{
+    return sg_has_further_flows(scheme)
+               ? "it has the flow of a bracket, or a gradient on another operator than B"
+               : NULL;
+}
+
 int sg_features_of(const sg_checked *scheme)
 {
     return (scheme->node->embedded && scheme->form.processor.count == 0 ? SG_SHARES_STAGES : 0) |

@@ -9,6 +9,9 @@
 /* As sg_control_features reads them. */
 int sg_features_of(const sg_checked *scheme);
 
+/* Gives NULL, or why no table can hold the scheme. */
+const char *sg_obstacle_to_table(const sg_checked *scheme);
+
 /* Every number is the one that the scheme's C header has. */
 sg_table *sg_table_new(const sg_checked *scheme);
 void sg_table_free(sg_table *table);

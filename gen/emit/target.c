@@ -1,10 +1,12 @@
 /* The list of targets, and what they share. */
 #include "emit/target.h"
 
+#include "emit/schedule.h"
 #include "scheme/sweeps.h"
 #include "support/diagnostic.h"
 
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 const char *const sg_precision_names[] = {"float", "double", "long-double", "quad", NULL};
@@ -59,7 +61,7 @@ static bool overflows(const sg_form *form, sg_precision precision)
     return total > (precision == SG_FLOAT ? FLT_MAX : DBL_MAX) / 2;
 }
 
-static int refuse(const sg_checked *scheme, const char *target, const char *why)
+int sg_refuse_target(const sg_checked *scheme, const char *target, const char *why)
 {
     sg_error_at(scheme->node->place.file, scheme->node->place.line,
                 "the target %s cannot express this scheme: %s", target, why);
@@ -71,43 +73,43 @@ int sg_check_precision(const sg_checked *scheme, const char *target, sg_precisio
     if (!fills(scheme, precision))
         return SG_EXIT_FAILED;
     if (overflows(&scheme->form, precision))
-        return refuse(scheme, target, "its coefficients are too large for this precision");
+        return sg_refuse_target(scheme, target,
+                                "its coefficients are too large for this precision");
     return SG_EXIT_DONE;
+}
+
+/* How many flows its user must give, apart from B with a gradient. */
+static size_t flows_to_give(const sg_checked *scheme)
+{
+    sg_schedule schedule = sg_schedule_of(&scheme->form);
+    size_t count = (size_t)scheme->form.operators + schedule.further_count;
+    sg_schedule_free(&schedule);
+    return count;
+}
+
+bool sg_has_further_flows(const sg_checked *scheme)
+{
+    return scheme->traits.brackets || scheme->node->kicks >> (SG_B + 1);
 }
 
 int sg_emit(sg_text *out, const sg_checked *scheme, const sg_target *target, sg_precision precision)
 {
     int status =
         target->precisions ? sg_check_precision(scheme, target->name, precision) : SG_EXIT_DONE;
+    if (status == SG_EXIT_DONE && target->precisions && sg_has_further_flows(scheme) &&
+        flows_to_give(scheme) > SG_MAX_OPERATORS)
+        return sg_refuse_target(scheme, target->name,
+                                "its operators, its brackets and its gradients beyond B's are more "
+                                "than the limit of eight flows");
     const char *why = status == SG_EXIT_DONE ? target->emit(out, scheme, precision) : NULL;
-    return why ? refuse(scheme, target->name, why) : status;
-}
-
-/* Gives NULL, or why the scheme would lose its order. */
-static const char *obstacle_to_sweeps(const sg_checked *scheme)
-{
-    const sg_form *form = &scheme->form;
-    if (form->operators != 2)
-        return scheme->traits.magnus ? "this is a Magnus scheme, with one operator"
-                                     : "this has more than two operators";
-    if (scheme->traits.gradient)
-        return "this has a force gradient, which belongs to one pair of operators";
-    if (scheme->general_order < sg_order_plain(&scheme->order))
-        return "this has its order only under `assume`, which says nothing of further operators";
-    for (size_t t = 0; t < form->count; t++)
-        if (!sg_is_zero(form->terms[t].weight.value) &&
-            !sg_sequence_is_balanced(&form->terms[t].sequence))
-            return "in one of its terms, the steps of A and of B have different sums";
-    if (!sg_sequence_is_balanced(&form->processor))
-        return "in its processor, the steps of A and of B have different sums";
-    return NULL;
+    return why ? sg_refuse_target(scheme, target->name, why) : status;
 }
 
 int sg_emit_sweeps(sg_text *out, const sg_checked *scheme, const sg_target *target,
                    sg_precision precision)
 {
     sg_place place = scheme->node->place;
-    const char *why = obstacle_to_sweeps(scheme);
+    const char *why = sg_obstacle_to_sweeps(scheme);
     if (why) {
         sg_error_at(place.file, place.line,
                     "--any-operators needs a scheme for two general operators, but %s", why);
@@ -136,6 +138,36 @@ int sg_emit_sweeps(sg_text *out, const sg_checked *scheme, const sg_target *targ
     return status;
 }
 
+static void add_flow_assumptions(sg_text *out, const sg_checked *scheme, const char *start)
+{
+    const sg_sub_solvers *solvers = &scheme->node->assume.solvers;
+    int order = sg_order_plain(&scheme->order);
+    if (sg_sub_solvers_order(solvers) > 0)
+        sg_text_printf(out,
+                       "%sEach call of an operator with a solver must be one step of it, and any "
+                       "other flow must be exact.\n",
+                       start);
+    else
+        sg_text_printf(out, "%sEach flow must be exact, or a method of order %d at least.%s\n",
+                       start,
+                       (int)fmax(scheme->order.degree[1],
+                                 fmax(scheme->projected_order, scheme->processed_order)),
+                       order > 1 && !scheme->traits.magnus && !scheme->any_operators
+                           ? " For a lower one, emit with --solver."
+                           : "");
+    if (!sg_has_further_flows(scheme))
+        return;
+    sg_schedule schedule = sg_schedule_of(&scheme->form);
+    for (size_t k = 0; k < schedule.further_count && scheme->form.operators + k < SG_MAX_OPERATORS;
+         k++) {
+        sg_text_printf(out, "%sThe flow in the place of %c is ", start,
+                       'A' + scheme->form.operators + (int)k);
+        sg_text_add_further_flow(out, schedule.further[k]);
+        sg_text_add(out, ".\n");
+    }
+    sg_schedule_free(&schedule);
+}
+
 void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
                    sg_precision precision, const char *start,
                    void add_text(sg_text *, const char *))
@@ -150,6 +182,8 @@ void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
         add_text(out, scheme->node->source);
         sg_text_add(out, ".\n");
     }
+    if (strcmp(target, "latex") != 0)
+        add_flow_assumptions(out, scheme, start);
     char carriers[SG_MAX_OPERATORS + 1];
     sg_time_carriers(scheme, carriers);
     if (carriers[0] != 'A') {
@@ -162,6 +196,8 @@ void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
         sg_text_printf(out, " --target %s", target);
     if (precision != SG_DOUBLE)
         sg_text_printf(out, " --precision %s", sg_precision_names[precision]);
+    if (scheme->with_solvers)
+        sg_text_add_solver_flags(out, &scheme->node->assume.solvers);
     sg_text_printf(out, "%s`. Do not edit.\n", scheme->any_operators ? " --any-operators" : "");
 }
 

@@ -2,7 +2,7 @@
 #ifndef SG_EMIT_TARGET_H
 #define SG_EMIT_TARGET_H
 
-#include "load/checked.h"
+#include "load/summary.h"
 
 typedef enum { SG_FLOAT, SG_DOUBLE, SG_LONG_DOUBLE, SG_QUAD } sg_precision;
 
@@ -27,6 +27,12 @@ extern const sg_target sg_targets[];
 
 /* Reports a scheme whose numbers do not fill the precision, or pass it. Gives the exit status. */
 int sg_check_precision(const sg_checked *scheme, const char *target, sg_precision precision);
+
+/* Reports that the target cannot express the scheme, and gives the exit status. */
+int sg_refuse_target(const sg_checked *scheme, const char *target, const char *why);
+
+/* Whether it calls flows beyond those of its operators, and of B with a gradient. */
+bool sg_has_further_flows(const sg_checked *scheme);
 
 /* Emits a verified scheme, or reports why it cannot be. Gives the exit status. */
 int sg_emit(sg_text *out, const sg_checked *scheme, const sg_target *target,

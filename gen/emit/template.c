@@ -40,7 +40,9 @@ void sg_bind_stepper(sg_bindings *bindings, const sg_checked *scheme, const sg_s
     sg_bind_flag(bindings, "sum", scheme->traits.is_sum);
     sg_bind_flag(bindings, "joins", schedule->joins);
     sg_bind_flag(bindings, "processed", scheme->form.processor.count > 0);
-    sg_bind_flag(bindings, "gradient", scheme->traits.gradient);
+    sg_bind_flag(bindings, "gradient", scheme->traits.usage[SG_B].gradient);
+    sg_bind_flag(bindings, "brackets", scheme->traits.brackets);
+    sg_bind_flag(bindings, "loops", schedule->has_loops);
     sg_bind_flag(bindings, "magnus", scheme->traits.magnus);
     sg_bind_flag(bindings, "any", scheme->any_operators);
 

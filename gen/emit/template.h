@@ -10,7 +10,7 @@ typedef struct {
     struct sg_binding {
         const char *key;
         sg_text value;
-    } items[40];
+    } items[48];
     size_t count;
 } sg_bindings;
 
@@ -18,9 +18,9 @@ typedef struct {
 sg_text *sg_bind(sg_bindings *bindings, const char *key);
 /* Gives the key a value if `holds`, and none otherwise. */
 void sg_bind_flag(sg_bindings *bindings, const char *key, bool holds);
-/* Binds name, order and slots; the flags sum, joins, processed, gradient, magnus and any; and for
- * step control error_order, noise and halving_gain, with the flags estimate, imaginary and
- * doubling. */
+/* Binds name, order and slots; the flags sum, joins, processed, gradient, brackets, loops, magnus
+ * and any; and for step control error_order, noise and halving_gain, with the flags estimate,
+ * imaginary and doubling. */
 void sg_bind_stepper(sg_bindings *bindings, const sg_checked *scheme, const sg_schedule *schedule);
 void sg_bindings_free(sg_bindings *bindings);
 

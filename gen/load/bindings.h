@@ -29,6 +29,9 @@ void sg_check_rests(lua_State *L, const sg_node *node);
 /* estimate.c reads the keys `embedded` and `estimate`. */
 void sg_read_estimate(lua_State *L, sg_node *node);
 
+/* assumptions.c reads the keys `assume` and `solvers`, and adds those of the node's parts. */
+void sg_read_assumptions(lua_State *L, sg_node *node);
+
 /* fields.c reads the table that a constructor got, which is at index 1. */
 void sg_read_common_fields(lua_State *L, sg_node *node);
 /* Gives `digits` to those of the node's numbers that have none yet. */

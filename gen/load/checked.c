@@ -2,6 +2,7 @@
 #include "load/checked.h"
 
 #include "support/diagnostic.h"
+#include "support/memory.h"
 #include "verify/leading_error.h"
 #include "verify/refusal.h"
 
@@ -130,17 +131,80 @@ static int trusted_digits(const sg_node *node)
     return least;
 }
 
+/* A gradient that stands alone has no kick, whose force could be taken at another q. */
+static bool has_lone_gradient(const sg_form *form)
+{
+    for (size_t t = 0; t <= form->count; t++) {
+        const sg_sequence *s = t < form->count ? &form->terms[t].sequence : &form->processor;
+        for (size_t i = 0; i < s->count; i++)
+            if (sg_is_zero(s->flows[i].step.value))
+                return true;
+    }
+    return false;
+}
+
+/* Gives the exit status, which only a claim can make other than 0. */
+static int check_hessian_free(sg_checked *s)
+{
+    sg_node stand_in;
+    sg_goal goal = sg_hessian_free_goal(s->node, &stand_in);
+    int claim = s->node->hessian_free_claim, status = SG_EXIT_DONE;
+    s->hessian_free_order = sg_order_plain(&s->order);
+    if (s->traits.gradient && has_lone_gradient(&s->form)) {
+        s->hessian_free_order = 0;
+        sg_place place = sg_place_of_key(s->node->place, "hessian_free_order");
+        if (claim)
+            sg_error_at(place.file, place.line,
+                        "a gradient on a flow of length 0 has no Hessian-free form");
+        return claim ? SG_EXIT_FAILED : SG_EXIT_DONE;
+    }
+    if (s->traits.gradient || claim > s->hessian_free_order) {
+        sg_verdict verdict = sg_judge(goal.node, &goal.assume, s->form.precision);
+        s->hessian_free_order = sg_order_plain(&verdict.order);
+        if (verdict.measured->unfinished && s->hessian_free_order < sg_order_plain(&s->order))
+            s->hessian_free_order = claim;
+        status = claim ? rule_on(&goal, &verdict, "") : SG_EXIT_DONE;
+        sg_verdict_free(&verdict);
+    }
+    return status;
+}
+
+/* The order was verified with all inexact flows apart. Those that are accurate enough can merge. */
+static void merge_what_can(sg_checked *s)
+{
+    mpfr_prec_t precision = s->form.precision;
+    int highest = (int)fmax(s->order.degree[1], fmax(s->projected_order, s->processed_order));
+    sg_form_free(&s->form);
+    s->form = sg_lower_with(s->node, &s->node->assume.solvers, highest, precision);
+    s->traits = sg_form_traits(&s->form);
+    s->stages = s->traits.usage[SG_A].merged;
+}
+
+static void drop_estimate(sg_checked *s)
+{
+    for (size_t t = 0; t < s->form.count; t++)
+        mpc_set_ui(s->form.terms[t].error_weight.value, 0, MPC_RNDNN);
+    s->estimate = SG_BY_DOUBLING;
+    s->error_order = 0;
+}
+
 static void work_out_figures(sg_checked *s)
 {
     const sg_assumptions *assume = &s->node->assume;
-    int order = sg_order_plain(&s->order);
+    int order = s->general_order = sg_order_plain(&s->order);
     if (order == 0)
         return;
     if (assume->count > 0) {
-        sg_verdict general = sg_judge(s->node, &(sg_assumptions){0}, s->form.precision);
-        s->general_order = smaller(order, sg_order_plain(&general.order));
-        sg_verdict_free(&general);
+        sg_assumptions general = {.solvers = assume->solvers};
+        s->general_order = smaller(order, sg_order_of(s->node, &general, s->form.precision));
     }
+    if (sg_sub_solvers_order(&assume->solvers) > 0)
+        merge_what_can(s);
+    /* A tableau estimates the splitting's error, which no longer leads if a solver lowers the
+     * order. */
+    if (s->estimate == SG_BY_DOUBLING || (s->estimate == SG_BY_TABLEAU && order < s->exact_order))
+        drop_estimate(s);
+    s->time = sg_time_orders_of(s->node, &s->form, order, s->general_order);
     sg_error_terms error = sg_leading_error(&s->form, assume, order + 1, SG_MAX_WORD_LENGTH);
     s->error_norm = s->stages * pow(error.norm, 1.0 / order);
     free(error.items);
@@ -167,7 +231,11 @@ int sg_checked_adopt(sg_checked *s, sg_document *document)
     s->form = verdict.form;
     s->traits = verdict.traits;
     s->order = verdict.order;
-    s->general_order = sg_order_plain(&s->order);
+    s->exact_order = sg_order_plain(&s->order);
+    if (sg_sub_solvers_order(&goal.assume.solvers) > 0) {
+        sg_assumptions exact = sg_with_exact_flows(&goal.assume);
+        s->exact_order = sg_order_of(s->node, &exact, precision);
+    }
     s->projected_order = verdict.projected_order;
     s->processed_order = verdict.processed_order;
     s->stages = s->traits.usage[SG_A].merged;
@@ -179,6 +247,8 @@ int sg_checked_adopt(sg_checked *s, sg_document *document)
         s->estimate = SG_BY_TABLEAU;
         s->error_order = tableau_order(s);
     }
+    if (status == SG_EXIT_DONE)
+        status = check_hessian_free(s);
     if (s->digits < trusted_digits(s->node))
         s->digits = trusted_digits(s->node);
     if (s->lua_float)
@@ -190,8 +260,63 @@ int sg_checked_adopt(sg_checked *s, sg_document *document)
     return status;
 }
 
+static bool keeps_estimate(const sg_checked *whole, const sg_checked *scheme)
+{
+    if (scheme->estimate == SG_BY_IMAGINARY)
+        return !flaw_of_estimate(whole);
+    if (!whole->node->embedded)
+        return true;
+    sg_goal goal = sg_goal_of(whole->node->embedded, whole->node);
+    sg_order_raise(&goal.order, SG_MAX_WORD_LENGTH, scheme->error_order);
+    return sg_order_plain(&whole->order) == sg_order_plain(&scheme->order) &&
+           sg_goal_is_met(&goal, whole->form.precision);
+}
+
+int sg_checked_with_solvers(sg_checked *whole, const sg_checked *s, const sg_sub_solvers *solvers)
+{
+    *whole = (sg_checked){0};
+    for (int op = 0; op < SG_MAX_OPERATORS; op++) {
+        const char *why = solvers->of[op].order ? sg_obstacle_to_solver(s->node, op) : NULL;
+        if (why) {
+            sg_error("in %s, %c cannot have a solver: %s", s->name, 'A' + op, why);
+            return SG_EXIT_UNUSABLE;
+        }
+    }
+    sg_node *node = sg_alloc(1, sizeof *node);
+    *node = *s->node;
+    node->claim = s->order; /* which says how much work is worth doing */
+    node->hessian_free_claim = 0;
+    sg_sub_solvers_take(&node->assume.solvers, solvers);
+    sg_goal goal = sg_goal_of(node, node);
+    sg_verdict verdict = sg_judge(node, &goal.assume, s->form.precision);
+    sg_judge_gains(&verdict, &goal, false);
+    if (verdict.measured->unfinished && !sg_order_covers(&verdict.order, &s->order))
+        sg_warning("with these solvers %s has order %d at least, but checking further passes the "
+                   "limit on the verifier's work",
+                   s->name, sg_order_plain(&verdict.order));
+    free(verdict.measured);
+
+    *whole = *s;
+    whole->document = NULL;
+    whole->node = whole->with_solvers = node;
+    whole->form = verdict.form;
+    whole->traits = verdict.traits;
+    whole->order = verdict.order;
+    whole->projected_order = verdict.projected_order;
+    whole->processed_order = verdict.processed_order;
+    if (!keeps_estimate(whole, s)) {
+        node->embedded = NULL;
+        node->estimate = SG_BY_DOUBLING;
+        whole->estimate = SG_BY_DOUBLING;
+    }
+    check_hessian_free(whole);
+    work_out_figures(whole);
+    return SG_EXIT_DONE;
+}
+
 void sg_checked_close(sg_checked *scheme)
 {
+    free(scheme->with_solvers);
     sg_form_free(&scheme->form);
     sg_document_free(scheme->document);
     *scheme = (sg_checked){0};
@@ -204,72 +329,4 @@ int sg_checked_processed_order(const sg_checked *s)
         return s->processed_order;
     sg_processed_finding found = sg_measure_processed(&s->form, &s->node->assume, order, 0);
     return found.evident && !found.unfinished ? found.order : 0;
-}
-
-/* Carrying time adds d/dt to an operator. In a bracket that holds it once, that only replaces the
- * other operators by their derivatives. In one that holds it twice, d/dt meets the operator itself.
- */
-void sg_time_carriers(const sg_checked *s, char letters[SG_MAX_OPERATORS + 1])
-{
-    const sg_assumptions *assume = &s->node->assume;
-    for (int op = 0; op < s->form.operators; op++) {
-        bool can = !(s->traits.gradient && op == SG_B);
-        for (int i = 0; i < assume->count && s->general_order < sg_order_plain(&s->order); i++) {
-            sg_bracket bracket;
-            sg_bracket_read(assume->bracket[i], &bracket);
-            can &= sg_content_count(sg_bracket_content(&bracket), op) <= 1;
-        }
-        if (can)
-            *letters++ = (char)('A' + op);
-    }
-    *letters = '\0';
-}
-
-void sg_text_add_time_rule(sg_text *text, const sg_checked *s)
-{
-    char carriers[SG_MAX_OPERATORS + 1];
-    sg_time_carriers(s, carriers);
-    bool assumes = s->general_order < sg_order_plain(&s->order);
-    if (s->traits.magnus)
-        sg_text_add(text, "each row samples it at its nodes");
-    else if (!assumes && !s->traits.gradient)
-        sg_text_add(text, "any one operator carries it, or each follows its own clock");
-    else if (carriers[0] == 'A')
-        sg_text_add(text, "A carries it");
-    else if (carriers[0])
-        sg_text_printf(text, "%c must carry it; if A does, the order can fall to %d", carriers[0],
-                       s->general_order);
-    else
-        sg_text_printf(text, "whichever carries it, the order can fall to %d", s->general_order);
-}
-
-void sg_text_add_summary(sg_text *text, const sg_checked *s)
-{
-    sg_text_printf(text, "order %d", sg_order_plain(&s->order));
-    if (sg_order_length(&s->order) > 1) {
-        sg_text_add(text, ", effective order ");
-        sg_text_add_degrees(text, &s->order,
-                            sg_order_exact_powers(&s->order, &s->node->assume, s->form.operators));
-    }
-    if (s->node->assume.count > 0) {
-        sg_text_add(text, " if ");
-        sg_text_add_assumptions(text, &s->node->assume, " = ");
-        sg_text_add(text, " = 0");
-    }
-    if (s->projected_order > sg_order_plain(&s->order))
-        sg_text_printf(text, ", and %d when projected", s->projected_order);
-    if (s->processed_order > sg_order_plain(&s->order))
-        sg_text_printf(text, ", and %d when processed", s->processed_order);
-    if (s->any_operators)
-        sg_text_add(text, "; sweeps through any number of operators");
-    for (int op = 0; op < s->form.operators && !s->any_operators; op++) {
-        int flows = s->traits.usage[op].flows;
-        const char *separator = op == 0 ? "; " : op + 1 < s->form.operators ? ", " : " and ";
-        if (s->traits.magnus)
-            sg_text_printf(text, "; %d exponential%s", flows, flows == 1 ? "" : "s");
-        else
-            sg_text_printf(text, "%s%d %c flow%s", separator, flows, 'A' + op,
-                           flows == 1 ? "" : "s");
-    }
-    sg_text_printf(text, "; conditions hold to %d digits", s->digits);
 }

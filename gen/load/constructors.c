@@ -7,7 +7,7 @@
 #define SCHEME "scheme"
 #define COMMON_KEYS                                                                                \
     "order", "effective_order", "projected_order", "processed_order", "assume", "title", "source", \
-        "digits", "embedded", "estimate", NULL
+        "digits", "embedded", "estimate", "solvers", "hessian_free_order", NULL
 
 extern const char sg_families_lua[];
 
@@ -71,8 +71,24 @@ void sg_check_rests(lua_State *L, const sg_node *node)
 
 static void rise_above(sg_node *node, const sg_node *part)
 {
-    if (part && node->height <= part->height)
+    if (!part)
+        return;
+    if (node->height <= part->height)
         node->height = part->height + 1;
+    for (int op = 0; op < part->operators; op++) {
+        int own = part == node->inner ? sg_inner_operator(node, op) : op;
+        node->operators = own < node->operators ? node->operators : own + 1;
+        node->kicks |= (part->kicks >> op & 1) << own;
+    }
+}
+
+static void take_in(sg_node *node, const sg_entry *entry)
+{
+    rise_above(node, entry->scheme);
+    int operators = sg_operators_in(entry->op, entry->bracket);
+    node->operators = operators > node->operators ? operators : node->operators;
+    if (entry->gradient && !sg_is_zero(entry->gradient->number.value))
+        node->kicks |= 1U << entry->op;
 }
 
 /* What is built on a base depends on what it is, so one that misses its claim would mislead. */
@@ -94,7 +110,9 @@ static int order_of_base(lua_State *L, const sg_node *base, const sg_assumptions
 static void measure_base(lua_State *L, sg_node *node)
 {
     bool symmetric;
-    node->first_power = order_of_base(L, node->base, &node->assume, &symmetric);
+    sg_assumptions assume = node->assume;
+    assume.solvers = node->base->assume.solvers;
+    node->first_power = order_of_base(L, node->base, &assume, &symmetric);
     node->power_step = symmetric ? 2 : 1;
     if (node->first_power == 0)
         SG_FAIL_AT(L, node, "base", "the base has order 0: each operator's steps must sum to 1");
@@ -106,8 +124,9 @@ static int finish(lua_State *L, sg_node *node, double flows, size_t terms)
     node->is_magnus |= node->base && node->base->is_magnus;
     rise_above(node, node->base);
     rise_above(node, node->processor);
+    rise_above(node, node->inner);
     for (size_t i = 0; i < node->count; i++)
-        rise_above(node, node->entries[i].scheme);
+        take_in(node, &node->entries[i]);
     if (node->height > SG_MAX_NESTING)
         sg_sandbox_fail(L, node->place, "the nesting passes the limit of %d", SG_MAX_NESTING);
     if (flows > SG_MAX_FLOWS)
@@ -275,6 +294,41 @@ static int magnus(lua_State *L)
     return finish(L, node, 2 * (double)sg_node_length(node), 1);
 }
 
+static double nested_flows(const sg_node *node, mpfr_prec_t precision)
+{
+    sg_form outer = sg_lower(node->base, precision);
+    double drifts = 0;
+    for (size_t t = 0; t <= outer.count; t++) {
+        const sg_sequence *s = t < outer.count ? &outer.terms[t].sequence : &outer.processor;
+        for (size_t i = 0; i < s->count; i++)
+            drifts += s->flows[i].op != SG_A ? 0 : t < outer.count ? 1 : 2 * (double)outer.count;
+    }
+    sg_form_free(&outer);
+    return (double)node->base->flows + drifts * (node->substeps * (double)node->inner->flows - 1);
+}
+
+static int nested(lua_State *L)
+{
+    static const char *const keys[] = {"outer", "inner", "substeps", COMMON_KEYS};
+    sg_node *node = start(L, SG_NESTED, keys);
+    node->base = sg_read_scheme(L, node, "outer");
+    node->inner = sg_read_scheme(L, node, "inner");
+    sg_push_field(L, "substeps");
+    node->substeps = sg_pop_integer(L, node, "substeps", 1, SG_MAX_FLOWS);
+    if (node->base->is_magnus || node->inner->is_magnus)
+        sg_sandbox_fail(L, node->place, "a Magnus scheme has one operator, so it cannot be nested");
+    if (node->inner->is_sum)
+        SG_FAIL_AT(L, node, "inner",
+                   "the inner scheme is a weighted sum; only the outer one can be");
+    int operators = node->base->operators + node->inner->operators - 1;
+    if (operators > SG_MAX_OPERATORS)
+        sg_sandbox_fail(L, node->place, "this has %d operators; the limit is %d", operators,
+                        SG_MAX_OPERATORS);
+    node->is_sum = node->base->is_sum;
+    return finish(L, node, nested_flows(node, sg_document_of(L)->forest.precision),
+                  node->base->terms);
+}
+
 /* Taking the adjoint or the conjugate keeps the order, and so the claim. */
 static int derive(lua_State *L, sg_kind kind)
 {
@@ -288,6 +342,7 @@ static int derive(lua_State *L, sg_kind kind)
     node->claim = node->base->claim;
     node->projected_claim = node->base->projected_claim;
     node->processed_claim = node->base->processed_claim;
+    node->hessian_free_claim = node->base->hessian_free_claim;
     node->assume = node->base->assume;
     node->is_sum = node->base->is_sum;
     return finish(L, node, (double)node->base->flows, node->base->terms);
@@ -346,8 +401,9 @@ static int describe(lua_State *L)
 
 void sg_open_constructors(lua_State *L)
 {
-    static const lua_CFunction by_kind[] = {splitting, composition, extrapolation, combination,
-                                            processed, adjoint,     conjugate,     magnus};
+    static const lua_CFunction by_kind[] = {splitting,   composition, extrapolation,
+                                            combination, processed,   adjoint,
+                                            conjugate,   magnus,      nested};
     luaL_newmetatable(L, SCHEME);
     lua_pushcfunction(L, describe);
     lua_setfield(L, -2, "__tostring");

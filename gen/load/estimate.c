@@ -50,9 +50,7 @@ static void read_stages(lua_State *L, sg_node *node, int table)
 
 static int order_of(const sg_node *node, mpfr_prec_t precision)
 {
-    sg_verdict verdict = sg_judge(node, &node->assume, precision);
-    int order = sg_order_plain(&verdict.order), claim = sg_order_plain(&node->claim);
-    sg_verdict_free(&verdict);
+    int order = sg_order_of(node, &node->assume, precision), claim = sg_order_plain(&node->claim);
     return order > claim ? order : claim;
 }
 
@@ -61,7 +59,8 @@ static int order_of(const sg_node *node, mpfr_prec_t precision)
 static double milne_factor(mpc_ptr k, const sg_node *node, const sg_node *partner, int degree)
 {
     mpfr_prec_t precision = mpc_get_prec(k);
-    sg_form own = sg_lower(node, precision), other = sg_lower(partner, precision);
+    sg_form own = sg_lower(node, precision),
+            other = sg_lower_with(partner, &node->assume.solvers, SG_ALL_APART, precision);
     sg_series *first = sg_series_new(&own, precision), *second = sg_series_new(&other, precision);
     sg_conditions set =
         sg_conditions_open(own.operators, node->is_sum || partner->is_sum, &node->assume);

@@ -158,6 +158,8 @@ static void read_claim(lua_State *L, sg_node *node)
         node->projected_claim = sg_pop_integer(L, node, "projected_order", 1, SG_MAX_ORDER);
     if (sg_push_field(L, "processed_order"))
         node->processed_claim = sg_pop_integer(L, node, "processed_order", 1, SG_MAX_ORDER);
+    if (sg_push_field(L, "hessian_free_order"))
+        node->hessian_free_claim = sg_pop_integer(L, node, "hessian_free_order", 1, SG_MAX_ORDER);
     const char *key = "effective_order";
     if (!sg_push_field(L, key))
         return;
@@ -172,53 +174,6 @@ static void read_claim(lua_State *L, sg_node *node)
         /* The last entry stands for all higher powers of B. */
         sg_order_raise(&node->claim, k == count ? SG_MAX_WORD_LENGTH : (int)k, degree);
     }
-}
-
-static void assume_bracket(lua_State *L, sg_node *node, const char *bracket)
-{
-    if (!sg_assumptions_add(&node->assume, bracket))
-        SG_FAIL_AT(L, node, "assume", "assumes more brackets than the limit of %d", SG_MAX_ASSUMED);
-}
-
-static void pop_assumption(lua_State *L, sg_node *node)
-{
-    const char *typed = sg_push_description(L, -1);
-    sg_bracket bracket;
-    const char *why = sg_bracket_read(typed, &bracket);
-    if (why)
-        SG_FAIL_AT(L, node, "assume", "assume: \"%.80s\" %s", typed, why);
-    sg_text text = {0};
-    sg_text_add_bracket(&text, &bracket);
-    char compact[sizeof node->assume.bracket[0]];
-    snprintf(compact, sizeof compact, "%s", sg_text_string(&text));
-    sg_text_free(&text);
-    assume_bracket(L, node, compact);
-    lua_pop(L, 2);
-}
-
-static void inherit_assumptions(lua_State *L, sg_node *node, const sg_node *from)
-{
-    for (int i = 0; from && i < from->assume.count; i++)
-        assume_bracket(L, node, from->assume.bracket[i]);
-}
-
-static void read_assumptions(lua_State *L, sg_node *node)
-{
-    if (sg_push_field(L, "assume") && lua_istable(L, -1)) {
-        sg_place place = sg_place_of_key(node->place, "assume");
-        size_t count = sg_sandbox_check_list(L, -1, place, "assume");
-        for (size_t i = 1; i <= count; i++) {
-            lua_geti(L, -1, (lua_Integer)i);
-            pop_assumption(L, node);
-        }
-    } else if (!lua_isnil(L, -1)) {
-        pop_assumption(L, node);
-    }
-    if (node->is_magnus && node->assume.count > 0)
-        SG_FAIL_AT(L, node, "assume", "a Magnus scheme has one operator, and so nothing to assume");
-    inherit_assumptions(L, node, node->base);
-    for (size_t i = 0; i < node->count; i++)
-        inherit_assumptions(L, node, node->entries[i].scheme);
 }
 
 void sg_read_digits(lua_State *L, const sg_node *node)
@@ -239,7 +194,7 @@ void sg_read_digits(lua_State *L, const sg_node *node)
 void sg_read_common_fields(lua_State *L, sg_node *node)
 {
     read_claim(L, node);
-    read_assumptions(L, node);
+    sg_read_assumptions(L, node);
     node->title = read_text(L, node, "title");
     node->source = read_text(L, node, "source");
     sg_read_digits(L, node);

@@ -30,6 +30,16 @@ static void check_flow_shape(lua_State *L, const sg_node *node, const char *key,
     }
 }
 
+/* The bracket on top of the stack, in the flow `key[position]`. */
+static void read_bracket(lua_State *L, const sg_node *node, const char *key, size_t position,
+                         sg_entry *entry)
+{
+    const char *typed = lua_tostring(L, -1), *why = sg_bracket_compact(typed, entry->bracket);
+    if (why)
+        SG_FAIL_AT(L, node, key, "%s[%zu]: \"%.80s\" %s", key, position, typed, why);
+    entry->op = SG_BRACKET;
+}
+
 /* Reads the flow on top of the stack. */
 static void read_flow(lua_State *L, sg_node *node, const char *key, size_t position)
 {
@@ -38,6 +48,8 @@ static void read_flow(lua_State *L, sg_node *node, const char *key, size_t posit
     lua_geti(L, -1, 1);
     const char *name = sg_push_description(L, -1);
     entry->op = strlen(name) == 1 ? operator_of(name[0]) : -1;
+    if (strchr(name, '['))
+        read_bracket(L, node, key, position, entry);
     if (entry->op < 0)
         SG_FAIL_AT(L, node, key,
                    "%s[%zu] names the operator %.40s; the limit is eight, \"A\" to \"H\". For "
@@ -46,13 +58,18 @@ static void read_flow(lua_State *L, sg_node *node, const char *key, size_t posit
     lua_pop(L, 2);
     lua_geti(L, -1, 2);
     entry->value = sg_pop_parameter(L, node, key, position, "");
+    if (entry->op == SG_BRACKET && entry->value->is_rest)
+        SG_FAIL_AT(L, node, key, "%s cannot be \"rest\": a bracket's flows have no fixed sum",
+                   entry->value->label);
     if (lua_getfield(L, -1, "gradient") == LUA_TNIL) {
         lua_pop(L, 1);
         return;
     }
-    if (entry->op != SG_B)
-        SG_FAIL_AT(L, node, key, "%s[%zu] has a gradient, which only a flow of B can have", key,
-                   position);
+    if (entry->op == SG_A || entry->op == SG_BRACKET)
+        SG_FAIL_AT(L, node, key,
+                   "%s[%zu] has a gradient, which only a kick can have: a flow of B, C and so on, "
+                   "with A as the drift",
+                   key, position);
     entry->gradient = sg_pop_parameter(L, node, key, position, ".gradient");
     if (entry->gradient->is_rest)
         SG_FAIL_AT(L, node, key, "%s cannot be \"rest\"", entry->gradient->label);

@@ -14,9 +14,10 @@ enum {
     SG_MAX_USE_DEPTH = 32,
     SG_MAX_PARAMETERS = 100000,
     SG_MAX_CONSTRUCTORS = 10000,
-    SG_MAX_STRING = 5000, /* bytes in a number, a title or a source */
-    SG_MAX_ASSUMED = 16,  /* brackets */
-    SG_MAX_ASSUMED_LETTERS = 10
+    SG_MAX_STRING = 5000,        /* bytes in a number, a title or a source */
+    SG_MAX_ASSUMED = 16,         /* brackets */
+    SG_MAX_ASSUMED_LETTERS = 10, /* in any bracket that is typed */
+    SG_BRACKET_TEXT = 4 * SG_MAX_ASSUMED_LETTERS
 };
 
 #endif

@@ -33,6 +33,9 @@ static sg_symmetry symmetry_of(const sg_form *form, size_t index)
     sg_sequence_conjugate(&mirror);
     if (symmetry == SG_ASYMMETRIC && sg_sequences_equal(&whole, &mirror))
         symmetry = SG_SYMMETRIC_CONJUGATE;
+    for (const sg_subflow *f = whole.flows; f < whole.flows + whole.count; f++)
+        if (f->solver.order > 0 && !f->solver.symmetric)
+            symmetry = SG_ASYMMETRIC;
     sg_sequence_free(&whole);
     sg_sequence_free(&mirror);
     return symmetry;
@@ -44,6 +47,12 @@ static void note_flow(sg_traits *traits, const sg_subflow *flow, double sign, bo
     double complex step = sign * sg_to_complex(flow->step.value);
     bool backward = creal(step) < 0;
     bool nonreal = !sg_is_real(flow->step.value) || !sg_is_real(flow->gradient.value);
+    if (flow->op == SG_BRACKET) {
+        traits->brackets = true;
+        traits->nonreal_brackets |= nonreal;
+        traits->nonreal |= nonreal && counts;
+        return;
+    }
     double argument = cabs(step) > 0 ? fabs(carg(step)) : 0;
 
     struct sg_operator_usage *usage = &traits->usage[flow->op];
@@ -51,7 +60,8 @@ static void note_flow(sg_traits *traits, const sg_subflow *flow, double sign, bo
     usage->nonreal |= nonreal;
     usage->argument = fmax(usage->argument, argument);
     usage->longest = fmax(usage->longest, cabs(step));
-    traits->gradient |= !sg_is_zero(flow->gradient.value);
+    usage->gradient |= !sg_is_zero(flow->gradient.value);
+    traits->gradient |= usage->gradient;
     if (counts) {
         traits->forward &= !backward;
         traits->nonreal |= nonreal;
@@ -73,6 +83,8 @@ static void note_term(sg_traits *traits, const sg_sequence *sequence, bool count
     }
     for (size_t i = 0; i < sequence->count; i++) {
         note_flow(traits, &sequence->flows[i], 1, counts);
+        if (sequence->flows[i].op == SG_BRACKET)
+            continue;
         traits->usage[sequence->flows[i].op].flows += counts;
         traits->usage[sequence->flows[i].op].merged += counts;
     }
@@ -98,7 +110,7 @@ sg_traits sg_form_traits(const sg_form *form)
     traits.is_sum = weighted != 1;
     if (!traits.is_sum) {
         const sg_sequence *only = &form->terms[last].sequence;
-        if (!traits.magnus && only->count > 1 &&
+        if (!traits.magnus && only->count > 1 && only->flows[0].op != SG_BRACKET &&
             sg_subflows_merge(&only->flows[only->count - 1], &only->flows[0]))
             traits.usage[only->flows[0].op].merged--;
         traits.symmetry = symmetry_of(form, last);

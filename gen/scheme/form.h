@@ -12,7 +12,8 @@ typedef struct {
     long double radius;
 } sg_ball;
 
-/* exp(step h X + gradient h^3 [B,[A,B]]), where X is operator `op`. Only B has a gradient.
+/* exp(step h X + gradient h^3 [X,[A,X]]), where X is operator `op`. If that is SG_BRACKET, it is
+ * exp(step h^n bracket), for a bracket of n matrices that act on the state.
  *
  * A Magnus scheme is written in the same two letters, so that it composes and is verified like any
  * other: A moves the clock, and B samples the operator there. The samples of one row, and the moves
@@ -20,6 +21,9 @@ typedef struct {
 typedef struct {
     int op;
     bool in_row;
+    bool apart; /* it merges with no neighbour, since it is inexact */
+    sg_sub_solver solver;
+    char bracket[SG_BRACKET_TEXT];
     sg_ball step, gradient;
     const char *text; /* how the step was typed, if it still is that number */
 } sg_subflow;
@@ -47,6 +51,12 @@ typedef struct {
 
 /* An embedded scheme becomes terms of weight 0. */
 sg_form sg_lower(const sg_node *node, mpfr_prec_t precision);
+/* The same with these solvers, in place of the node's own. Flows stay apart where the order of
+ * their solver is below `order`, since merging two then changes the step by more than its error. */
+sg_form sg_lower_with(const sg_node *node, const sg_sub_solvers *solvers, int order,
+                      mpfr_prec_t precision);
+/* The `order` at which no inexact flow merges. */
+enum { SG_ALL_APART = SG_MAX_ORDER + 1 };
 void sg_form_free(sg_form *form);
 
 void sg_ball_init(sg_ball *x, mpfr_prec_t precision);
@@ -58,7 +68,13 @@ void sg_ball_multiply(sg_ball *x, const sg_ball *y);
 void sg_ball_clean(sg_ball *x);
 
 void sg_subflow_init(sg_subflow *flow, int op, mpfr_prec_t precision);
+/* A flow of the same kind, whose numbers are 0. */
+void sg_subflow_init_like(sg_subflow *flow, const sg_subflow *like, mpfr_prec_t precision);
 void sg_subflow_clear(sg_subflow *flow);
+/* The power of h that goes with its step. */
+int sg_subflow_power(const sg_subflow *flow);
+/* "B", or the bracket. */
+void sg_text_add_generator(sg_text *text, const sg_subflow *flow);
 /* Whether they differ by rounding at most. */
 bool sg_subflows_equal(const sg_subflow *a, const sg_subflow *b);
 /* Whether one flow can do the work of both. */
@@ -66,7 +82,7 @@ bool sg_subflows_merge(const sg_subflow *a, const sg_subflow *b);
 
 /* Appends a copy, merged with the last flow if it can be, and dropped if it does nothing. */
 void sg_sequence_add(sg_sequence *sequence, const sg_subflow *flow);
-/* Appends all of `from` with its step scaled (NULL means by 1), backward if `reversed`. */
+/* Appends all of `from` with its step scaled (NULL means by 1), or its adjoint if `reversed`. */
 void sg_sequence_append(sg_sequence *sequence, const sg_sequence *from, const sg_ball *scale,
                         bool reversed);
 void sg_sequence_append_inverse(sg_sequence *sequence, const sg_sequence *from);
@@ -89,12 +105,13 @@ typedef enum { SG_ASYMMETRIC, SG_SYMMETRIC, SG_SYMMETRIC_CONJUGATE } sg_symmetry
 typedef struct {
     bool is_sum, complex_weights, magnus;
     sg_symmetry symmetry; /* of a single product, with its processor */
-    bool forward, nonreal, gradient;
+    bool forward, nonreal, gradient, brackets;
+    bool nonreal_brackets;
     double argument; /* the largest |arg| of a step, in radians */
     struct sg_operator_usage {
         int flows;  /* in a step that stands alone, without the processor */
         int merged; /* in each step of a long run */
-        bool backward, nonreal;
+        bool backward, nonreal, gradient;
         double argument, longest;
     } usage[SG_MAX_OPERATORS];
 } sg_traits;

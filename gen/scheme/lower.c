@@ -28,12 +28,18 @@ static sg_form single(sg_sequence sequence, mpfr_prec_t precision)
     return form;
 }
 
-static sg_form lower(const sg_node *node, mpfr_prec_t precision);
+typedef struct {
+    mpfr_prec_t precision;
+    sg_sub_solvers solvers; /* by the letters of the node at hand */
+    int order;
+} lowering;
+
+static sg_form lower(const sg_node *node, lowering how);
 
 /* The flows of a node that is no sum. */
-static sg_sequence product_of(const sg_node *node, mpfr_prec_t precision)
+static sg_sequence product_of(const sg_node *node, lowering how)
 {
-    sg_form form = lower(node, precision);
+    sg_form form = lower(node, how);
     sg_sequence whole = sg_form_processed_term(&form, 0);
     sg_form_free(&form);
     return whole;
@@ -45,11 +51,20 @@ typedef struct {
     sg_sequence list, base;
 } stage_list;
 
-static stage_list stages_of(const sg_node *node, mpfr_prec_t precision)
+static stage_list stages_of(const sg_node *node, lowering how)
 {
-    stage_list stages = {node, sg_written_out(node, precision), {0}};
+    stage_list stages = {node, sg_written_out(node, how.precision), {0}};
     if (node->kind == SG_COMPOSITION)
-        stages.base = product_of(node->base, precision);
+        stages.base = product_of(node->base, how);
+    for (size_t i = 0; node->kind != SG_COMPOSITION && i < stages.list.count; i++) {
+        sg_subflow *flow = &stages.list.flows[i];
+        if (flow->op == SG_BRACKET)
+            continue;
+        flow->solver = how.solvers.of[flow->op];
+        /* Hessian-free kicks merge only if they shift q alike, and are then one such kick. */
+        flow->apart = flow->solver.order > 0 && flow->solver.order < how.order &&
+                      flow->solver.method != SG_HESSIAN_FREE;
+    }
     return stages;
 }
 
@@ -74,9 +89,9 @@ static void free_stages(stage_list *stages)
     sg_sequence_free(&stages->base);
 }
 
-static sg_sequence all_stages(const sg_node *node, mpfr_prec_t precision)
+static sg_sequence all_stages(const sg_node *node, lowering how)
 {
-    stage_list stages = stages_of(node, precision);
+    stage_list stages = stages_of(node, how);
     sg_sequence whole = {0};
     for (size_t i = 0; i < stages.list.count; i++)
         append_stage(&whole, &stages, i);
@@ -85,11 +100,11 @@ static sg_sequence all_stages(const sg_node *node, mpfr_prec_t precision)
 }
 
 /* Weight k goes with the state after k stages of the base. */
-static sg_form lower_stage_sum(const sg_node *node, mpfr_prec_t precision)
+static sg_form lower_stage_sum(const sg_node *node, lowering how)
 {
-    sg_form form = {.precision = precision};
-    stage_list stages = stages_of(node->base, precision);
-    sg_sequence weights = sg_written_out(node, precision), so_far = {0};
+    sg_form form = {.precision = how.precision};
+    stage_list stages = stages_of(node->base, how);
+    sg_sequence weights = sg_written_out(node, how.precision), so_far = {0};
     for (size_t k = 0; k < weights.count; k++) {
         if (k > 0 && k <= stages.list.count)
             append_stage(&so_far, &stages, k - 1);
@@ -138,13 +153,13 @@ static void extrapolation_weight(sg_ball *weight, const sg_node *node, size_t fi
 }
 
 /* The error estimate compares the result with the tableau's entry that lacks the first term. */
-static sg_form lower_extrapolation(const sg_node *node, mpfr_prec_t precision)
+static sg_form lower_extrapolation(const sg_node *node, lowering how)
 {
-    sg_form form = {.precision = precision};
-    sg_sequence base = product_of(node->base, precision);
+    sg_form form = {.precision = how.precision};
+    sg_sequence base = product_of(node->base, how);
     sg_ball fraction, weight;
-    sg_ball_init(&fraction, precision);
-    sg_ball_init(&weight, precision);
+    sg_ball_init(&fraction, how.precision);
+    sg_ball_init(&weight, how.precision);
     for (size_t i = 0; i < node->count; i++) {
         sg_sequence whole = {0};
         mpc_set_ui(fraction.value, 1, MPC_RNDNN);
@@ -166,12 +181,12 @@ static sg_form lower_extrapolation(const sg_node *node, mpfr_prec_t precision)
     return form;
 }
 
-static sg_form lower_combination(const sg_node *node, mpfr_prec_t precision)
+static sg_form lower_combination(const sg_node *node, lowering how)
 {
-    sg_form form = {.precision = precision};
-    sg_sequence weights = sg_written_out(node, precision);
+    sg_form form = {.precision = how.precision};
+    sg_sequence weights = sg_written_out(node, how.precision);
     for (size_t i = 0; i < node->count; i++) {
-        sg_form part = lower(node->entries[i].scheme, precision);
+        sg_form part = lower(node->entries[i].scheme, how);
         for (size_t t = 0; t < part.count; t++) {
             sg_ball_multiply(&part.terms[t].weight, &weights.flows[i].step);
             sg_form_term *term = term_of(&form, sg_form_processed_term(&part, t));
@@ -183,11 +198,11 @@ static sg_form lower_combination(const sg_node *node, mpfr_prec_t precision)
     return form;
 }
 
-static sg_form lower_processed(const sg_node *node, mpfr_prec_t precision)
+static sg_form lower_processed(const sg_node *node, lowering how)
 {
-    sg_form form = lower(node->base, precision);
+    sg_form form = lower(node->base, how);
     sg_sequence processor =
-        node->processor ? product_of(node->processor, precision) : all_stages(node, precision);
+        node->processor ? product_of(node->processor, how) : all_stages(node, how);
     sg_sequence_append(&processor, &form.processor, NULL, false);
     sg_sequence_free(&form.processor);
     form.processor = processor;
@@ -197,12 +212,12 @@ static sg_form lower_processed(const sg_node *node, mpfr_prec_t precision)
 }
 
 /* The adjoint of a step h is the inverse of a step -h. Its processor has the opposite sign. */
-static sg_form lower_adjoint(const sg_node *node, mpfr_prec_t precision)
+static sg_form lower_adjoint(const sg_node *node, lowering how)
 {
-    sg_form base = lower(node->base, precision);
+    sg_form base = lower(node->base, how);
     sg_sequence reversed = {0}, inverse = {0};
     sg_sequence_append(&reversed, &base.terms[0].sequence, NULL, true);
-    sg_form form = single(reversed, precision);
+    sg_form form = single(reversed, how.precision);
     sg_sequence_append_inverse(&inverse, &base.processor);
     sg_sequence_append(&form.processor, &inverse, NULL, true);
     sg_sequence_free(&inverse);
@@ -210,9 +225,9 @@ static sg_form lower_adjoint(const sg_node *node, mpfr_prec_t precision)
     return form;
 }
 
-static sg_form lower_conjugate(const sg_node *node, mpfr_prec_t precision)
+static sg_form lower_conjugate(const sg_node *node, lowering how)
 {
-    sg_form form = lower(node->base, precision);
+    sg_form form = lower(node->base, how);
     sg_sequence_conjugate(&form.processor);
     for (sg_form_term *term = form.terms; term < form.terms + form.count; term++) {
         sg_sequence_conjugate(&term->sequence);
@@ -221,28 +236,75 @@ static sg_form lower_conjugate(const sg_node *node, mpfr_prec_t precision)
     return form;
 }
 
-static sg_form lower(const sg_node *node, mpfr_prec_t precision)
+static sg_sequence inner_step(const sg_node *node, lowering how)
+{
+    lowering own = {how.precision, .order = how.order};
+    for (int op = 0; op < node->inner->operators; op++)
+        own.solvers.of[op] = how.solvers.of[sg_inner_operator(node, op)];
+    sg_sequence step = product_of(node->inner, own);
+    for (sg_subflow *flow = step.flows; flow < step.flows + step.count; flow++) {
+        flow->op = sg_inner_operator(node, flow->op);
+        sg_rename_inner_bracket(node, flow->bracket);
+    }
+    return step;
+}
+
+static void substitute(sg_sequence *outer, const sg_sequence *inner, int substeps)
+{
+    sg_sequence whole = {0};
+    for (sg_subflow *flow = outer->flows; flow < outer->flows + outer->count; flow++) {
+        if (flow->op != SG_A) {
+            sg_sequence_add(&whole, flow);
+            continue;
+        }
+        mpc_div_ui(flow->step.value, flow->step.value, substeps, MPC_RNDNN);
+        flow->step.radius /= substeps;
+        for (int k = 0; k < substeps; k++)
+            sg_sequence_append(&whole, inner, &flow->step, false);
+    }
+    sg_sequence_free(outer);
+    *outer = whole;
+}
+
+static sg_form lower_nested(const sg_node *node, lowering how)
+{
+    sg_sequence inner = inner_step(node, how);
+    how.solvers.of[SG_A] = (sg_sub_solver){0};
+    sg_form form = lower(node->base, how);
+    substitute(&form.processor, &inner, node->substeps);
+    for (sg_form_term *term = form.terms; term < form.terms + form.count; term++) {
+        substitute(&term->sequence, &inner, node->substeps);
+        /* The outer scheme's estimate would miss the inner one's error. */
+        mpc_set_ui(term->error_weight.value, 0, MPC_RNDNN);
+    }
+    sg_sequence_free(&inner);
+    return form;
+}
+
+static sg_form lower(const sg_node *node, lowering how)
 {
     switch (node->kind) {
     case SG_SPLITTING:
     case SG_COMPOSITION:
-        return single(all_stages(node, precision), precision);
+        return single(all_stages(node, how), how.precision);
     case SG_MAGNUS:
-        return single(sg_magnus_flows(node, precision), precision);
+        return single(sg_magnus_flows(node, how.precision), how.precision);
     case SG_STAGES:
-        return lower_stage_sum(node, precision);
+        return lower_stage_sum(node, how);
     case SG_EXTRAPOLATION:
-        return lower_extrapolation(node, precision);
+        return lower_extrapolation(node, how);
     case SG_COMBINATION:
-        return lower_combination(node, precision);
+        return lower_combination(node, how);
     case SG_PROCESSED:
-        return lower_processed(node, precision);
+        return lower_processed(node, how);
     case SG_ADJOINT:
-        return lower_adjoint(node, precision);
+        return lower_adjoint(node, how);
+    case SG_NESTED:
+        return lower_nested(node, how);
     case SG_CONJUGATE:
         break;
     }
-    return lower_conjugate(node, precision);
+    return lower_conjugate(node, how);
 }
 
 /* Only the size of an estimate counts, so its weights may lose a common phase. */
@@ -265,11 +327,11 @@ static void turn_real(sg_form *form)
     mpc_clear(phase);
 }
 
-static void embed(sg_form *form, const sg_node *embedded)
+static void embed(sg_form *form, const sg_node *embedded, lowering how)
 {
     for (size_t t = 0; t < form->count; t++)
         sg_ball_set(&form->terms[t].error_weight, &form->terms[t].weight);
-    sg_form second = lower(embedded, form->precision);
+    sg_form second = lower(embedded, how);
     for (size_t t = 0; t < second.count; t++) {
         sg_form_term *term = term_of(form, sg_form_processed_term(&second, t));
         sg_ball_add(&term->error_weight, -1, &second.terms[t].weight);
@@ -301,9 +363,10 @@ static int count_operators(const sg_form *form)
     int operators = 2;
     for (size_t t = 0; t <= form->count; t++) {
         const sg_sequence *sequence = t < form->count ? &form->terms[t].sequence : &form->processor;
-        for (size_t i = 0; i < sequence->count; i++)
-            if (operators <= sequence->flows[i].op)
-                operators = sequence->flows[i].op + 1;
+        for (size_t i = 0; i < sequence->count; i++) {
+            int needed = sg_operators_in(sequence->flows[i].op, sequence->flows[i].bracket);
+            operators = needed > operators ? needed : operators;
+        }
     }
     return operators;
 }
@@ -318,13 +381,20 @@ static bool is_from_doubles(const sg_node *node)
     return found;
 }
 
-sg_form sg_lower(const sg_node *node, mpfr_prec_t precision)
+sg_form sg_lower_with(const sg_node *node, const sg_sub_solvers *solvers, int order,
+                      mpfr_prec_t precision)
 {
-    sg_form form = lower(node, precision);
+    lowering how = {precision, *solvers, order};
+    sg_form form = lower(node, how);
     if (node->embedded)
-        embed(&form, node->embedded);
+        embed(&form, node->embedded, how);
     drop_unused_terms(&form);
     form.operators = node->is_magnus ? 1 : count_operators(&form);
     form.from_doubles = is_from_doubles(node);
     return form;
+}
+
+sg_form sg_lower(const sg_node *node, mpfr_prec_t precision)
+{
+    return sg_lower_with(node, &node->assume.solvers, SG_ALL_APART, precision);
 }

@@ -1,6 +1,8 @@
 /* Orders and assumptions. */
 #include "scheme/order.h"
 
+#include "support/diagnostic.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -69,6 +71,8 @@ void sg_text_add_degrees(sg_text *text, const sg_order *order, int exact_powers)
 int sg_order_exact_powers(const sg_order *order, const sg_assumptions *assume, int operators)
 {
     int powers = 0;
+    if (sg_sub_solvers_order(&assume->solvers) > 0)
+        return 0;
     for (int i = 0; operators == 2 && i < assume->count; i++) {
         sg_bracket bracket;
         sg_bracket_read(assume->bracket[i], &bracket);
@@ -79,6 +83,22 @@ int sg_order_exact_powers(const sg_order *order, const sg_assumptions *assume, i
                 powers++;
     }
     return powers;
+}
+
+sg_assumptions sg_with_exact_flows(const sg_assumptions *assume)
+{
+    sg_assumptions exact = *assume;
+    exact.solvers = (sg_sub_solvers){0};
+    return exact;
+}
+
+sg_assumptions sg_with_hessian_free(const sg_assumptions *assume, unsigned kicks)
+{
+    sg_assumptions more = *assume;
+    for (int op = 0; op < SG_MAX_OPERATORS; op++)
+        if (kicks >> op & 1)
+            more.solvers.of[op] = SG_HESSIAN_FREE_KICK;
+    return more;
 }
 
 bool sg_assumptions_have(const sg_assumptions *assume, const char *bracket)
@@ -97,6 +117,17 @@ bool sg_assumptions_add(sg_assumptions *assume, const char *bracket)
         return false;
     snprintf(assume->bracket[assume->count++], sizeof assume->bracket[0], "%s", bracket);
     return true;
+}
+
+bool sg_assumptions_read_flag(const char *text, sg_assumptions *assume)
+{
+    char compact[SG_BRACKET_TEXT];
+    const char *why = sg_bracket_compact(text, compact);
+    if (why)
+        sg_error("--assume '%s' %s", text, why);
+    else if (!sg_assumptions_add(assume, compact))
+        sg_error("--assume is given more often than the limit of %d", SG_MAX_ASSUMED);
+    return !why && sg_assumptions_have(assume, compact);
 }
 
 void sg_text_add_assumptions(sg_text *text, const sg_assumptions *assume, const char *separator)

@@ -1,8 +1,8 @@
-/* An order and an effective order in one, and the brackets that it assumes to vanish. */
+/* An order and an effective order in one, and what it assumes of the problem. */
 #ifndef SG_SCHEME_ORDER_H
 #define SG_SCHEME_ORDER_H
 
-#include "scheme/word.h"
+#include "scheme/sub_solver.h"
 
 #define SG_NYSTROM_BRACKET "[B,[B,[B,A]]]"
 
@@ -29,15 +29,23 @@ int sg_order_length(const sg_order *order);
 /* "order 4", or "effective order (6,4)". */
 void sg_text_add_order(sg_text *text, const sg_order *order);
 
-/* Each bracket is kept as text without spaces, which is known to read. */
+/* The brackets that vanish, and how the flows are solved. Each bracket is kept as text without
+ * spaces, which is known to read. */
 typedef struct {
     int count;
-    char bracket[SG_MAX_ASSUMED][4 * SG_MAX_ASSUMED_LETTERS];
+    char bracket[SG_MAX_ASSUMED][SG_BRACKET_TEXT];
+    sg_sub_solvers solvers;
 } sg_assumptions;
+
+sg_assumptions sg_with_exact_flows(const sg_assumptions *assume);
+/* Makes the gradients Hessian-free, of each operator with a bit in `kicks`. */
+sg_assumptions sg_with_hessian_free(const sg_assumptions *assume, unsigned kicks);
 
 bool sg_assumptions_have(const sg_assumptions *assume, const char *bracket);
 /* Adds it unless it is there. Gives false if there is no room. */
 bool sg_assumptions_add(sg_assumptions *assume, const char *bracket);
+/* Adds the value of --assume. Reports a bad one, and gives false. */
+bool sg_assumptions_read_flag(const char *text, sg_assumptions *assume);
 /* The terms with at most this many B's vanish at every degree, and not just as far as measured. */
 int sg_order_exact_powers(const sg_order *order, const sg_assumptions *assume, int operators);
 /* "(8,6,4)", or with two exact powers "(all,all,4)". */

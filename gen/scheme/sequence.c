@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* What the arithmetic of lowering may lose. */
 enum { ROUNDING_BITS = 20 };
@@ -71,6 +72,31 @@ void sg_subflow_init(sg_subflow *flow, int op, mpfr_prec_t precision)
     sg_ball_init(&flow->gradient, precision);
 }
 
+void sg_subflow_init_like(sg_subflow *flow, const sg_subflow *like, mpfr_prec_t precision)
+{
+    *flow = *like;
+    sg_ball_init(&flow->step, precision);
+    sg_ball_init(&flow->gradient, precision);
+}
+
+int sg_subflow_power(const sg_subflow *flow)
+{
+    return flow->op == SG_BRACKET ? sg_bracket_length(flow->bracket) : 1;
+}
+
+void sg_text_add_generator(sg_text *text, const sg_subflow *flow)
+{
+    if (flow->op == SG_BRACKET)
+        sg_text_add(text, flow->bracket);
+    else
+        sg_text_printf(text, "%c", 'A' + flow->op);
+}
+
+static bool same_generator(const sg_subflow *a, const sg_subflow *b)
+{
+    return a->op == b->op && strcmp(a->bracket, b->bracket) == 0;
+}
+
 void sg_subflow_clear(sg_subflow *flow)
 {
     mpc_clear(flow->step.value);
@@ -79,14 +105,15 @@ void sg_subflow_clear(sg_subflow *flow)
 
 bool sg_subflows_equal(const sg_subflow *a, const sg_subflow *b)
 {
-    return a->op == b->op && a->in_row == b->in_row && nearly_equal(a->step.value, b->step.value) &&
+    return same_generator(a, b) && a->in_row == b->in_row &&
+           nearly_equal(a->step.value, b->step.value) &&
            nearly_equal(a->gradient.value, b->gradient.value);
 }
 
 /* B does not commute with [B,[A,B]] in general, so the two exponents must be proportional. */
 bool sg_subflows_merge(const sg_subflow *a, const sg_subflow *b)
 {
-    if (a->op != b->op || a->in_row || b->in_row)
+    if (!same_generator(a, b) || a->in_row || b->in_row || a->apart)
         return false;
     if (sg_is_zero(a->gradient.value) && sg_is_zero(b->gradient.value))
         return true;
@@ -106,9 +133,7 @@ void sg_sequence_add(sg_sequence *sequence, const sg_subflow *flow)
     sg_subflow *last = sequence->count ? &sequence->flows[sequence->count - 1] : NULL;
     if (!last || !sg_subflows_merge(last, flow)) {
         last = SG_APPEND(sequence->flows, sequence->count);
-        sg_subflow_init(last, flow->op, mpc_get_prec(flow->step.value));
-        last->text = flow->text;
-        last->in_row = flow->in_row;
+        sg_subflow_init_like(last, flow, mpc_get_prec(flow->step.value));
     } else if (!sg_is_zero(flow->step.value)) {
         last->text = NULL;
     }
@@ -122,27 +147,34 @@ void sg_sequence_add(sg_sequence *sequence, const sg_subflow *flow)
     }
 }
 
+static void add_scaled(sg_sequence *sequence, const sg_subflow *flow, const sg_ball *scale,
+                       bool negated)
+{
+    sg_subflow scaled;
+    sg_subflow_init_like(&scaled, flow, mpc_get_prec(flow->step.value));
+    scaled.text = NULL;
+    sg_ball_add(&scaled.step, negated ? -1 : 1, &flow->step);
+    sg_ball_set(&scaled.gradient, &flow->gradient);
+    for (int power = sg_subflow_power(flow); scale && power > 0; power--)
+        sg_ball_multiply(&scaled.step, scale);
+    for (int power = 3; scale && power > 0 && !sg_is_zero(flow->gradient.value); power--)
+        sg_ball_multiply(&scaled.gradient, scale);
+    sg_sequence_add(sequence, &scaled);
+    sg_subflow_clear(&scaled);
+}
+
 void sg_sequence_append(sg_sequence *sequence, const sg_sequence *from, const sg_ball *scale,
                         bool reversed)
 {
-    if (from->count == 0)
-        return;
-    sg_subflow scaled;
-    sg_subflow_init(&scaled, 0, mpc_get_prec(from->flows[0].step.value));
     for (size_t i = 0; i < from->count; i++) {
         const sg_subflow *flow = &from->flows[reversed ? from->count - 1 - i : i];
-        if (scale) {
-            scaled.op = flow->op;
-            scaled.in_row = flow->in_row;
-            sg_ball_set(&scaled.step, &flow->step);
-            sg_ball_multiply(&scaled.step, scale);
-            sg_ball_set(&scaled.gradient, &flow->gradient);
-            for (int power = 0; power < 3 && !sg_is_zero(flow->gradient.value); power++)
-                sg_ball_multiply(&scaled.gradient, scale);
-        }
-        sg_sequence_add(sequence, scale ? &scaled : flow);
+        /* The adjoint of exp(c h^n X) is exp(-c (-h)^n X). */
+        bool negated = reversed && sg_subflow_power(flow) % 2 == 0;
+        if (scale || negated)
+            add_scaled(sequence, flow, scale, negated);
+        else
+            sg_sequence_add(sequence, flow);
     }
-    sg_subflow_clear(&scaled);
 }
 
 void sg_sequence_append_inverse(sg_sequence *sequence, const sg_sequence *from)

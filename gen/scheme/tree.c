@@ -3,13 +3,14 @@
 
 #include "support/memory.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-const char *const sg_kind_names[] = {"splitting",   "composition", "extrapolation",
-                                     "combination", "processed",   "adjoint",
-                                     "conjugate",   "magnus",      "estimate"};
+const char *const sg_kind_names[] = {"splitting", "composition", "extrapolation", "combination",
+                                     "processed", "adjoint",     "conjugate",     "magnus",
+                                     "nested",    "estimate"};
 const char *const sg_estimate_names[] = {"doubling", "tableau", "embedded", "stages",
                                          "adjoint",  "milne",   "imaginary"};
 
@@ -17,6 +18,7 @@ sg_node *sg_forest_node(sg_forest *forest, sg_kind kind, sg_place place)
 {
     sg_node *node = sg_alloc(1, sizeof *node);
     node->kind = kind;
+    node->operators = 2;
     node->place = place;
     return *SG_APPEND(forest->nodes, forest->node_count) = node;
 }
@@ -49,6 +51,36 @@ void sg_forest_free(sg_forest *forest)
     *forest = (sg_forest){0};
 }
 
+int sg_operators_in(int op, const char *bracket)
+{
+    int last = op == SG_BRACKET ? 0 : op;
+    for (const char *c = bracket; *c; c++)
+        if (isupper((unsigned char)*c) && *c - 'A' > last)
+            last = *c - 'A';
+    return last + 1;
+}
+
+const char *sg_obstacle_to_solver(const sg_node *node, int op)
+{
+    return node->is_magnus         ? "a Magnus scheme has exponentials of sums, and no flows"
+           : op >= node->operators ? "the scheme has no such operator"
+           : node->kicks >> op & 1
+               ? "it has a gradient, so it is a kick, which every method solves exactly"
+               : NULL;
+}
+
+int sg_inner_operator(const sg_node *nested, int op)
+{
+    return op == SG_A || op == SG_BRACKET ? op : op + nested->base->operators - 1;
+}
+
+void sg_rename_inner_bracket(const sg_node *nested, char *bracket)
+{
+    for (char *c = bracket; *c; c++)
+        if (isupper((unsigned char)*c))
+            *c = (char)('A' + sg_inner_operator(nested, *c - 'A'));
+}
+
 size_t sg_node_length(const sg_node *node)
 {
     return node->mirror.mirrored ? 2 * node->count - !node->mirror.even : node->count;
@@ -65,6 +97,7 @@ static void visit(sg_nodes *seen, const sg_node *node, bool own_file)
     for (size_t i = 0; i < node->count; i++)
         visit(seen, node->entries[i].scheme, own_file);
     visit(seen, node->processor, own_file);
+    visit(seen, node->inner, own_file);
     visit(seen, node->base, own_file);
 }
 

@@ -26,6 +26,7 @@ typedef enum {
     SG_ADJOINT,
     SG_CONJUGATE,
     SG_MAGNUS,
+    SG_NESTED,
     SG_STAGES /* a weighted sum of the states within a step of its base, as an embedded scheme */
 } sg_kind;
 
@@ -53,29 +54,35 @@ extern const char *const sg_estimate_names[];
 
 typedef struct sg_node sg_node;
 
+/* The `op` of a flow of a commutator. */
+enum { SG_BRACKET = SG_LETTERS };
+
 typedef struct {
     int op;                 /* of a flow */
     sg_parameter *value;    /* a flow's coefficient, a composition's step or a term's weight */
     sg_parameter *gradient; /* of a force-gradient flow */
     sg_node *scheme;        /* of a term */
     int substeps;           /* of an extrapolation, which has no values */
+    char bracket[SG_BRACKET_TEXT];
 } sg_entry;
 
 struct sg_node {
     sg_kind kind;
     sg_place place;
-    sg_node *base;     /* or the kernel */
+    sg_node *base;     /* or the kernel, or the outer scheme */
     sg_entry *entries; /* as typed, before any mirror; the processor of a processed scheme */
     size_t count;
     size_t columns;     /* a Magnus scheme's entries are so many nodes, and then its rows */
     sg_node *processor; /* if it is a scheme, and not the entries */
+    sg_node *inner;     /* so many steps of it stand for each A flow of the base */
+    int substeps;
     sg_mirror mirror;
     char pattern[SG_MAX_OPERATORS + 1]; /* if the flows were typed as a list for each operator */
     bool alternates;                    /* every second step is the base's adjoint */
     int first_power, power_step;        /* of 1/substeps, in the error of an extrapolation's base */
 
     sg_order claim;
-    int projected_claim, processed_claim;
+    int projected_claim, processed_claim, hessian_free_claim;
     sg_assumptions assume; /* with those of its parts */
     char *title, *source;
     sg_estimate_kind estimate; /* as the file asks for it */
@@ -84,7 +91,8 @@ struct sg_node {
     bool in_catalogue;
 
     size_t flows, terms; /* once lowered, and before merging */
-    int height;
+    int height, operators;
+    unsigned kicks; /* a bit for each operator that has a gradient */
     bool is_sum, is_magnus;
 };
 
@@ -99,6 +107,18 @@ sg_node *sg_forest_node(sg_forest *forest, sg_kind kind, sg_place place);
 /* An exact 0. */
 sg_parameter *sg_forest_parameter(sg_forest *forest, sg_place place);
 void sg_forest_free(sg_forest *forest);
+
+/* How many operators a scheme has at least, if it has this flow. */
+int sg_operators_in(int op, const char *bracket);
+
+/* Gives NULL, or why no method can stand for this operator's flow. */
+const char *sg_obstacle_to_solver(const sg_node *node, int op);
+
+/* What an operator of a nested scheme's inner one is called in the whole: A stays, and the others
+ * follow those of the outer scheme. */
+int sg_inner_operator(const sg_node *nested, int op);
+/* The same for the letters of a bracket, in place. */
+void sg_rename_inner_bracket(const sg_node *nested, char *bracket);
 
 /* How many entries the list has once it is mirrored. */
 size_t sg_node_length(const sg_node *node);

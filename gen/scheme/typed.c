@@ -3,6 +3,8 @@
 
 #include "support/memory.h"
 
+#include <string.h>
+
 static void set_typed(sg_ball *x, const sg_parameter *parameter)
 {
     if (!parameter || parameter->is_rest)
@@ -46,6 +48,7 @@ sg_sequence sg_written_out(const sg_node *node, mpfr_prec_t precision)
         const sg_entry *entry = &node->entries[sg_typed_index(node, i)];
         sg_subflow *flow = &list.flows[i];
         sg_subflow_init(flow, entry->op, precision);
+        memcpy(flow->bracket, entry->bracket, sizeof flow->bracket);
         set_typed(&flow->step, entry->value);
         set_typed(&flow->gradient, entry->gradient);
         flow->text = entry->value->is_rest ? NULL : entry->value->text;

@@ -2,6 +2,7 @@
 #include "scheme/word.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 sg_content sg_word_content(const sg_word *word)
@@ -25,7 +26,7 @@ int sg_word_compare(const sg_word *a, const sg_word *b)
 sg_word sg_word_first(sg_content content)
 {
     sg_word word = {0};
-    for (int letter = 0; letter < SG_MAX_OPERATORS; letter++)
+    for (int letter = 0; letter < SG_LETTERS; letter++)
         for (int i = sg_content_count(content, letter); i > 0; i--)
             word.letter[word.length++] = (unsigned char)letter;
     return word;
@@ -55,15 +56,26 @@ bool sg_word_next(sg_word *word)
     return true;
 }
 
-void sg_text_add_word(sg_text *text, const sg_word *word)
+static void add_letter(sg_text *text, int letter, int marks)
 {
-    for (int i = 0; i < word->length; i++)
-        sg_text_printf(text, "%c", 'A' + word->letter[i]);
+    sg_text_printf(text, "%c", 'A' + letter);
+    if (marks > 0)
+        sg_text_printf(text, "%d", marks + 1);
 }
 
-static int add_leaf(sg_bracket *b, int letter)
+void sg_text_add_word(sg_text *text, const sg_word *word)
 {
-    b->node[b->count] = (struct sg_bracket_node){1, letter, 0, sg_content_of_letter(letter)};
+    for (int i = 0, start = 0; i < word->length; i++)
+        if (word->letter[i] != SG_MARK) {
+            add_letter(text, word->letter[i], i - start);
+            start = i + 1;
+        }
+}
+
+static int add_leaf(sg_bracket *b, int letter, int marks)
+{
+    sg_content content = sg_content_of_letter(letter) + marks * sg_content_of_letter(SG_MARK);
+    b->node[b->count] = (struct sg_bracket_node){marks + 1, letter, -1, content};
     return b->count++;
 }
 
@@ -88,8 +100,12 @@ static bool accept(const char **at, char c)
 static int read_node(const char **at, sg_bracket *b, int *allowed)
 {
     for (int letter = 0; letter < SG_MAX_OPERATORS; letter++)
-        if (accept(at, (char)('A' + letter)))
-            return add_leaf(b, letter);
+        if (accept(at, (char)('A' + letter))) {
+            char *end = (char *)*at;
+            int power = isdigit((unsigned char)*end) ? (int)strtol(*at, &end, 10) : 1;
+            *at = end;
+            return add_leaf(b, letter, power - 1);
+        }
     if (!accept(at, '[') || --*allowed < 0)
         return -1;
     int left = read_node(at, b, allowed);
@@ -109,7 +125,8 @@ static bool same_tree(const sg_bracket *b, int first, int second)
 const char *sg_bracket_read(const char *text, sg_bracket *bracket)
 {
     bracket->count = 0;
-    int allowed = SG_MAX_ASSUMED_LETTERS - 1, root = read_node(&text, bracket, &allowed);
+    int allowed = SG_MAX_ASSUMED_LETTERS - 1;
+    int root = strpbrk(text, "0123456789") ? -1 : read_node(&text, bracket, &allowed);
     if (allowed < 0)
         return "has more operators than the limit of 10";
     if (root < 1 || !accept(&text, '\0'))
@@ -120,14 +137,42 @@ const char *sg_bracket_read(const char *text, sg_bracket *bracket)
     return NULL;
 }
 
+const char *sg_bracket_compact(const char *text, char compact[SG_BRACKET_TEXT])
+{
+    sg_bracket bracket;
+    const char *why = sg_bracket_read(text, &bracket);
+    for (; !why && *text; text++)
+        if (!isspace((unsigned char)*text))
+            *compact++ = *text;
+    *compact = '\0';
+    return why;
+}
+
+sg_bracket sg_bracket_of(const char *text)
+{
+    sg_bracket bracket = {0};
+    read_node(&text, &bracket, &(int){SG_MAX_ORDER});
+    return bracket;
+}
+
+int sg_bracket_length(const char *text)
+{
+    int length = 0;
+    for (; *text; text++)
+        length += isupper((unsigned char)*text) != 0;
+    return length;
+}
+
 /* The right factor of a Lyndon word is its least proper suffix. */
 static int bracket_lyndon(sg_bracket *b, const unsigned char *w, int length)
 {
-    if (length == 1)
-        return add_leaf(b, w[0]);
     int split = 1;
-    for (int i = 2; i < length; i++)
-        if (memcmp(w + i, w + split, (size_t)(length - i)) <= 0)
+    while (w[split - 1] == SG_MARK)
+        split++;
+    if (split == length)
+        return add_leaf(b, w[length - 1], length - 1);
+    for (int i = split + 1; i < length; i++)
+        if (w[i - 1] != SG_MARK && memcmp(w + i, w + split, (size_t)(length - i)) <= 0)
             split = i;
     int left = bracket_lyndon(b, w, split);
     return add_pair(b, left, bracket_lyndon(b, w + split, length - split));
@@ -150,8 +195,8 @@ static long coefficient(const sg_bracket *b, int index, const sg_content *before
     const struct sg_bracket_node *n = &b->node[index];
     if (before[n->length] - before[0] != n->content)
         return 0;
-    if (n->length == 1)
-        return 1;
+    if (n->right < 0)
+        return before[n->length] - before[n->length - 1] == sg_content_of_letter(n->left);
     long forward = coefficient(b, n->left, before), backward = coefficient(b, n->right, before);
     if (forward)
         forward *= coefficient(b, n->right, before + b->node[n->left].length);
@@ -172,8 +217,8 @@ long sg_bracket_coefficient(const sg_bracket *bracket, const sg_word *word)
 static void add_node(sg_text *text, const sg_bracket *b, int index)
 {
     const struct sg_bracket_node *n = &b->node[index];
-    if (n->length == 1) {
-        sg_text_printf(text, "%c", 'A' + n->left);
+    if (n->right < 0) {
+        add_letter(text, n->left, n->length - 1);
         return;
     }
     sg_text_add(text, "[");

@@ -1,5 +1,6 @@
 /* The order conditions, and their one definition. A step is a series in the operators, and the
- * error of a word of length n is its coefficient there less 1/n!.
+ * error of a word of length n is its coefficient there less 1/n!. One that holds a term of an
+ * inexact flow's error should have no coefficient at all.
  *
  * For a product of flows it is enough that the Lyndon words have no error. A sum needs every word.
  * Where brackets are assumed to vanish, some words can be rewritten as later ones. They drop out,
@@ -22,6 +23,7 @@ typedef struct {
     int operators;
     bool every_word;
     sg_ideal *ideal;
+    sg_sub_solvers solvers;
 } sg_conditions;
 
 sg_conditions sg_conditions_open(int operators, bool every_word, const sg_assumptions *assume);

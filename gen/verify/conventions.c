@@ -59,6 +59,13 @@ static bool suggest_for_list(const sg_goal *goal, sg_node *part, mpfr_prec_t pre
     for (size_t i = 0; i < part->count; i++)
         nonreal |= part->entries[i].value && !sg_is_real(part->entries[i].value->number.value);
 
+    if (sg_met_when_rows_reversed(goal, part, precision)) {
+        sg_note("the rows from line %d seem to be in reverse: papers print the last exponential "
+                "first, and here the first row is applied first. Under `symmetric`, reversing the "
+                "entries of each row would make the claim true",
+                sg_place_of_key(part->place, "rows").line);
+        return true;
+    }
     bool reversed = sg_met_when_reversed(goal, part, precision);
     size_t k = 0, count = !nonreal ? 3 : SG_COUNT(mirrors) - (part->kind == SG_MAGNUS);
     while (!reversed && k < count &&
@@ -99,6 +106,15 @@ static bool suggest_for_gradients(const sg_goal *goal, mpfr_prec_t precision)
     return false;
 }
 
+static bool suggest_for_brackets(const sg_goal *goal, mpfr_prec_t precision)
+{
+    bool met = sg_met_under(goal, (sg_convention){.negates_brackets = true}, precision);
+    if (met)
+        sg_note("negating each flow of a bracket with an even number of letters would make the "
+                "claim true; here [X,Y] = XY - YX, for matrices that act on the state");
+    return met;
+}
+
 static bool suggest_for_processor(const sg_goal *goal, mpfr_prec_t precision)
 {
     bool reversed = sg_met_under(goal, (sg_convention){.reverses_processor = true}, precision);
@@ -117,6 +133,25 @@ static bool suggest_for_processor(const sg_goal *goal, mpfr_prec_t precision)
                 "and its inverse runs after",
                 change);
     return change;
+}
+
+static bool suggest_commuting_kicks(const sg_goal *goal, mpfr_prec_t precision)
+{
+    sg_goal commuting = *goal;
+    sg_text added = {0};
+    for (int y = SG_B + 1; y < goal->node->operators; y++)
+        for (int x = SG_B; x < y; x++) {
+            char bracket[] = {'[', (char)('A' + x), ',', (char)('A' + y), ']', '\0'};
+            if (!sg_bracket_vanishes(bracket, &goal->assume) &&
+                sg_assumptions_add(&commuting.assume, bracket))
+                sg_text_printf(&added, "%s\"%s\"", added.length ? ", " : "", bracket);
+        }
+    bool met = added.length > 0 && sg_goal_is_met(&commuting, precision);
+    if (met)
+        sg_note("the claim holds where all but A commute, as kicks do: add assume = {%s}",
+                sg_text_string(&added));
+    sg_text_free(&added);
+    return met;
 }
 
 static bool suggest_assumption(const sg_goal *goal, mpfr_prec_t precision)
@@ -145,10 +180,12 @@ bool sg_suggest_convention(const sg_goal *goal, bool fails_early, mpfr_prec_t pr
                 "kick");
         return true;
     }
-    bool found = suggest_for_gradients(goal, precision) || suggest_for_processor(goal, precision);
+    bool found = suggest_for_gradients(goal, precision) || suggest_for_brackets(goal, precision) ||
+                 suggest_for_processor(goal, precision);
     sg_nodes parts = sg_node_parts(goal->node, false, true);
     for (size_t i = 0; !found && i < parts.count && i < MOST_PARTS_TRIED; i++)
         found = suggest_for_list(goal, parts.items[i], precision);
     free(parts.items);
-    return found || (fails_early && suggest_assumption(goal, precision));
+    return found || (fails_early && (suggest_commuting_kicks(goal, precision) ||
+                                     suggest_assumption(goal, precision)));
 }

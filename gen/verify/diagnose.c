@@ -100,6 +100,8 @@ static void convert_flows(sg_sequence *sequence, sg_convention convention)
         sg_subflow *flow = &sequence->flows[i];
         if (convention.swaps_operators && flow->op <= SG_B)
             flow->op = SG_A + SG_B - flow->op;
+        if (convention.negates_brackets && sg_subflow_power(flow) % 2 == 0)
+            mpc_neg(flow->step.value, flow->step.value, MPC_RNDNN);
         if (convention.gradient_factor != 0) {
             MPFR_DECL_INIT(factor, 53);
             mpfr_set_d(factor, convention.gradient_factor, MPFR_RNDN);
@@ -141,9 +143,12 @@ static bool form_meets(const sg_form *form, const sg_goal *goal)
 
 bool sg_met_under(const sg_goal *goal, sg_convention convention, mpfr_prec_t precision)
 {
-    sg_form form = sg_lower(goal->node, precision);
+    sg_form form = sg_lower_with(goal->node, &goal->assume.solvers, SG_ALL_APART, precision);
     sg_traits traits = sg_form_traits(&form);
-    bool met = convention.swaps_operators        ? !traits.gradient && !traits.magnus
+    bool plain = !traits.gradient && !traits.magnus && !traits.brackets &&
+                 sg_sub_solvers_order(&goal->assume.solvers) == 0;
+    bool met = convention.swaps_operators        ? plain
+               : convention.negates_brackets     ? traits.brackets
                : convention.gradient_factor != 0 ? traits.gradient
                                                  : form.processor.count > 0;
     if (met) {
@@ -163,6 +168,28 @@ static void reverse_rows(sg_node *node)
         *first = *last;
         *last = kept;
     }
+}
+
+/* Under a mirror, that is what reversing all the rows does to the typed ones. */
+static void reverse_within_rows(sg_node *node)
+{
+    for (size_t start = node->columns; start < node->count; start += node->columns)
+        for (sg_entry *first = node->entries + start, *last = first + node->columns - 1;
+             first < last; first++, last--) {
+            sg_entry kept = *first;
+            *first = *last;
+            *last = kept;
+        }
+}
+
+bool sg_met_when_rows_reversed(const sg_goal *goal, sg_node *part, mpfr_prec_t precision)
+{
+    if (part->kind != SG_MAGNUS || !part->mirror.mirrored)
+        return false;
+    reverse_within_rows(part);
+    bool met = sg_goal_is_met(goal, precision);
+    reverse_within_rows(part);
+    return met;
 }
 
 /* Reverses each typed list. A "rest" moves with the others, or stays where it is. */

@@ -27,12 +27,15 @@ sg_hidden_order sg_find_hidden_order(const sg_goal *goal, const sg_verdict *verd
 /* Conventions in which papers differ. */
 typedef struct {
     bool swaps_operators, reverses_processor, negates_processor;
+    bool negates_brackets;  /* those of an even number of letters */
     double gradient_factor; /* 0 leaves them alone */
 } sg_convention;
 
 bool sg_met_under(const sg_goal *goal, sg_convention convention, mpfr_prec_t precision);
 /* These change the list that is typed in one part of the goal's scheme. */
 bool sg_met_when_reversed(const sg_goal *goal, sg_node *part, mpfr_prec_t precision);
+/* All the rows of a symmetric Magnus table, once it is written out. */
+bool sg_met_when_rows_reversed(const sg_goal *goal, sg_node *part, mpfr_prec_t precision);
 bool sg_met_when_mirrored(const sg_goal *goal, sg_node *part, sg_mirror mirror,
                           mpfr_prec_t precision);
 

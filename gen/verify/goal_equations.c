@@ -75,6 +75,9 @@ static bool list_conditions(sg_goal_equations *e, const sg_goal *goal, const sg_
         listed = sg_holds_by_symmetry(traits, degree) ||
                  sg_conditions_collect(&e->set, degree, SG_MAX_WORD_LENGTH, &e->list);
     e->processed = goal->processed > order ? goal->processed : 0;
+    /* Beyond their order, the solvers' errors would be lost in the words of a conjugation. */
+    int solvers = sg_sub_solvers_order(&goal->assume.solvers);
+    listed &= solvers == 0 || e->processed <= solvers;
     for (int degree = 2; listed && degree <= e->processed; degree++)
         listed = sg_conditions_collect(&e->set, degree, SG_MAX_WORD_LENGTH, &e->kernel[degree]);
     return listed;
@@ -82,7 +85,7 @@ static bool list_conditions(sg_goal_equations *e, const sg_goal *goal, const sg_
 
 sg_goal_equations *sg_goal_equations_new(const sg_goal *goal, mpfr_prec_t precision, double *budget)
 {
-    sg_form form = sg_lower(goal->node, precision);
+    sg_form form = sg_lower_with(goal->node, &goal->assume.solvers, SG_ALL_APART, precision);
     sg_traits traits = sg_form_traits(&form);
     sg_goal_equations *e = sg_alloc(1, sizeof *e);
     e->node = goal->node;
@@ -154,7 +157,7 @@ static void evaluate_kernel(const sg_goal_equations *e, sg_series *series, mpfr_
 
 void sg_goal_equations_evaluate(const sg_goal_equations *e, mpfr_t *residual, double *budget)
 {
-    sg_form form = sg_lower(e->node, e->precision);
+    sg_form form = sg_lower_with(e->node, &e->set.solvers, SG_ALL_APART, e->precision);
     for (size_t i = 0; i < e->sum_count; i++) {
         sg_ball miss;
         measure_sum(&miss, &form, e->sums[i]);

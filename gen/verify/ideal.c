@@ -4,9 +4,12 @@
 
 #include "support/memory.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { MOST_WORDS = 1000 };
+enum { MOST_WORDS = 1000, LONGEST_KICK_RELATION = 13 };
 
 /* The words of one content. */
 typedef struct {
@@ -18,8 +21,8 @@ typedef struct {
 } block;
 
 struct sg_ideal {
-    int bracket_count;
-    sg_bracket brackets[SG_MAX_ASSUMED];
+    sg_bracket *brackets;
+    size_t bracket_count;
     block *blocks;
     size_t block_count;
 };
@@ -30,12 +33,38 @@ typedef struct {
     mpq_t **rows;
 } echelon;
 
+void sg_ideal_add(sg_ideal *ideal, const char *bracket)
+{
+    *SG_APPEND(ideal->brackets, ideal->bracket_count) = sg_bracket_of(bracket);
+}
+
+/* The error terms of a Hessian-free kick X are kicks too. Where Y is assumed to be a kick, and X is
+ * Y or commutes with it, they commute with Y and with its gradient. */
+static void add_kick_relations(sg_ideal *ideal, const sg_assumptions *assume, int x, int y)
+{
+    char text[SG_BRACKET_TEXT], nystrom[SG_BRACKET_TEXT];
+    snprintf(text, sizeof text, "[%c,%c]", 'A' + x, 'A' + y);
+    snprintf(nystrom, sizeof nystrom, "[%c,[%c,[%c,A]]]", 'A' + y, 'A' + y, 'A' + y);
+    sg_assumptions exact = sg_with_exact_flows(assume);
+    if (!sg_bracket_vanishes(nystrom, &exact) || (x != y && !sg_bracket_vanishes(text, &exact)))
+        return;
+    for (int power = 5; power < LONGEST_KICK_RELATION; power += 2) {
+        snprintf(text, sizeof text, "[%c,%c%d]", 'A' + y, 'A' + x, power);
+        sg_ideal_add(ideal, text);
+        snprintf(text, sizeof text, "[[%c,[A,%c]],%c%d]", 'A' + y, 'A' + y, 'A' + x, power);
+        sg_ideal_add(ideal, text);
+    }
+}
+
 sg_ideal *sg_ideal_new(const sg_assumptions *assume)
 {
     sg_ideal *ideal = sg_alloc(1, sizeof *ideal);
-    ideal->bracket_count = assume->count;
     for (int i = 0; i < assume->count; i++)
-        sg_bracket_read(assume->bracket[i], &ideal->brackets[i]);
+        sg_ideal_add(ideal, assume->bracket[i]);
+    for (int x = 0; x < SG_MAX_OPERATORS; x++)
+        for (int y = 0; assume->solvers.of[x].method == SG_HESSIAN_FREE && y < SG_MAX_OPERATORS;
+             y++)
+            add_kick_relations(ideal, assume, x, y);
     return ideal;
 }
 
@@ -52,6 +81,7 @@ void sg_ideal_free(sg_ideal *ideal)
         free(b->sources);
     }
     free(ideal->blocks);
+    free(ideal->brackets);
     free(ideal);
 }
 
@@ -119,33 +149,39 @@ static mpq_t *product_row(const block *b, sg_word word, int start, const sg_brac
     do {
         for (int i = 0; i < part.length; i++)
             word.letter[start + i] = part.letter[i];
-        mpq_set_si(row[index_of(b, &word)], sg_bracket_coefficient(bracket, &part), 1);
+        long coefficient = sg_bracket_coefficient(bracket, &part);
+        if (coefficient != 0)
+            mpq_set_si(row[index_of(b, &word)], coefficient, 1);
     } while (sg_word_next(&part));
     return row;
 }
 
+/* Letters that follow a mark are part of an error term, and no operator. */
 static bool occurs_at(const sg_word *word, int start, const sg_word *part)
 {
-    for (int i = 0; i < part->length; i++)
-        if (word->letter[start + i] != part->letter[i])
-            return false;
-    return true;
+    return (start == 0 || word->letter[start - 1] != SG_MARK) &&
+           memcmp(word->letter + start, part->letter, part->length) == 0;
 }
 
 static bool fits_in(const sg_bracket *bracket, sg_content content)
 {
-    for (int letter = 0; letter < SG_MAX_OPERATORS; letter++)
+    for (int letter = 0; letter < SG_LETTERS; letter++)
         if (sg_content_count(sg_bracket_content(bracket), letter) >
             sg_content_count(content, letter))
             return false;
     return true;
 }
 
-/* Each pair u, v is met once, as the word with the bracket's letters in order between them. Late
- * words go first, which leaves little to eliminate from the rows already there. */
+/* Each pair u, v is met once, as the word with the bracket's first word between them. Late words go
+ * first, which leaves little to eliminate from the rows already there. */
 static void insert_products(echelon *e, const block *b, const sg_bracket *bracket)
 {
+    if (!fits_in(bracket, b->content))
+        return;
     sg_word sorted = sg_word_first(sg_bracket_content(bracket));
+    while (sg_bracket_coefficient(bracket, &sorted) == 0)
+        if (!sg_word_next(&sorted))
+            return;
     for (size_t i = b->count; i-- > 0;)
         for (int start = 0; start + sorted.length <= b->words[i].length; start++)
             if (occurs_at(&b->words[i], start, &sorted))
@@ -155,7 +191,7 @@ static void insert_products(echelon *e, const block *b, const sg_bracket *bracke
 static void reduce(const sg_ideal *ideal, block *b)
 {
     echelon e = {b->count, sg_alloc(b->count, sizeof(mpq_t *))};
-    for (int i = 0; i < ideal->bracket_count; i++)
+    for (size_t i = 0; i < ideal->bracket_count; i++)
         insert_products(&e, b, &ideal->brackets[i]);
     for (size_t pivot = 0; pivot < b->count; pivot++) {
         mpq_t *row = e.rows[pivot];
@@ -181,7 +217,8 @@ static const block *block_of(sg_ideal *ideal, sg_content content)
     b->content = content;
     sg_word word = sg_word_first(content);
     do
-        *SG_APPEND(b->words, b->count) = word;
+        if (word.letter[word.length - 1] != SG_MARK)
+            *SG_APPEND(b->words, b->count) = word;
     while (b->count <= MOST_WORDS && sg_word_next(&word));
     if (b->count > MOST_WORDS)
         b->count = 0;
@@ -196,7 +233,7 @@ sg_standing sg_ideal_standing(sg_ideal *ideal, const sg_word *word, sg_addends *
     *sources = (sg_addends){0};
     sg_content content = sg_word_content(word);
     bool affected = false;
-    for (int i = 0; i < ideal->bracket_count; i++)
+    for (size_t i = 0; i < ideal->bracket_count; i++)
         affected |= fits_in(&ideal->brackets[i], content);
     if (!affected)
         return SG_REMAINS;
@@ -206,4 +243,39 @@ sg_standing sg_ideal_standing(sg_ideal *ideal, const sg_word *word, sg_addends *
     size_t index = index_of(b, word);
     *sources = b->sources[index];
     return b->rewritten[index] ? SG_REWRITTEN : SG_REMAINS;
+}
+
+static double coefficient_in(const sg_bracket *terms, size_t count, const sg_word *word)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += (double)sg_bracket_coefficient(&terms[i], word);
+    return sum;
+}
+
+bool sg_ideal_contains(sg_ideal *ideal, const sg_bracket *terms, size_t count)
+{
+    sg_word word = sg_word_first(sg_bracket_content(terms));
+    do {
+        sg_addends sources;
+        sg_standing standing = sg_ideal_standing(ideal, &word, &sources);
+        double share = coefficient_in(terms, count, &word);
+        for (size_t i = 0; standing == SG_REMAINS && i < sources.count; i++)
+            share += mpq_get_d(sources.items[i].factor) *
+                     coefficient_in(terms, count, &sources.items[i].word);
+        if (standing == SG_TOO_MANY_WORDS || (standing == SG_REMAINS && fabs(share) > 1e-9))
+            return false;
+    } while (sg_word_next(&word));
+    return true;
+}
+
+bool sg_bracket_vanishes(const char *text, const sg_assumptions *assume)
+{
+    sg_bracket bracket;
+    if (sg_bracket_read(text, &bracket))
+        return false;
+    sg_ideal *ideal = sg_ideal_new(assume);
+    bool vanishes = sg_ideal_contains(ideal, &bracket, 1);
+    sg_ideal_free(ideal);
+    return vanishes;
 }

@@ -4,20 +4,23 @@
 #include "verify/jacobian.h"
 
 #include "support/memory.h"
-#include "verify/product.h"
+#include "verify/share.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-sg_fast_product sg_fast_product_new(size_t count)
+sg_fast_product sg_fast_product_new(const sg_sequence *sequence)
 {
-    return (sg_fast_product){count, sg_alloc(count, sizeof(int)),
-                             sg_alloc(count, sizeof(sg_flow_values)), .width = 0};
+    sg_fast_product p = {sequence->count, sequence->flows,
+                         sg_alloc(sequence->count, sizeof(sg_flow_values)), .width = 0};
+    for (size_t j = 0; j < p.count; j++)
+        p.value[j] = (sg_flow_values){sg_to_complex(p.flows[j].step.value),
+                                      sg_to_complex(p.flows[j].gradient.value)};
+    return p;
 }
 
 void sg_fast_product_free(sg_fast_product *product)
 {
-    free(product->op);
     free(product->value);
     free(product->powers);
     free(product->starts);
@@ -26,44 +29,53 @@ void sg_fast_product_free(sg_fast_product *product)
 static double complex power(double complex x, int n)
 {
     double complex result = 1;
-    while (n-- > 0)
+    for (int k = abs(n); k > 0; k--)
         result *= x;
-    return result;
+    return n < 0 ? 1 / result : result;
 }
 
-/* The coefficient of some letters in a gradient flow, and its derivatives. */
-static double complex gradient_share(sg_flow_values flow, const unsigned char *letters, int length,
-                                     sg_flow_values *derivative)
+/* The coefficient of some letters in flow j, and its derivatives. */
+static double complex general_share(const sg_fast_product *p, size_t j,
+                                    const unsigned char *letters, int length,
+                                    sg_flow_values *derivative)
 {
-    sg_gradient_share share = sg_gradient_share_of(letters, length);
+    sg_share share = sg_share_of(&p->flows[j], letters, length);
+    *derivative = (sg_flow_values){0};
+    if (share.count == 0)
+        return 0;
+    sg_flow_values flow = p->value[j];
     double scale = (double)share.count;
-    for (int k = 2; k <= share.steps + share.gradients; k++)
+    for (int k = 2; k <= share.factors; k++)
         scale /= k;
     double complex b = power(flow.step, share.steps), c = power(flow.gradient, share.gradients);
-    derivative->step = scale * share.steps * power(flow.step, share.steps - 1) * c;
-    derivative->gradient = scale * share.gradients * b * power(flow.gradient, share.gradients - 1);
+    if (share.steps != 0)
+        derivative->step = scale * share.steps * power(flow.step, share.steps - 1) * c;
+    if (share.gradients != 0)
+        derivative->gradient =
+            scale * share.gradients * b * power(flow.gradient, share.gradients - 1);
     return scale * b * c;
 }
 
 /* row[i] is the coefficient of the word's first i letters. This takes one more flow into it. */
-static void advance_gradient(sg_flow_values flow, const sg_word *word, double complex *row)
+static void advance_general(const sg_fast_product *p, size_t j, const sg_word *word,
+                            double complex *row)
 {
     sg_flow_values unused;
     for (int end = word->length; end > 0; end--)
         for (int start = 0; start < end; start++)
             row[end] +=
-                row[start] * gradient_share(flow, word->letter + start, end - start, &unused);
+                row[start] * general_share(p, j, word->letter + start, end - start, &unused);
 }
 
 /* rest[i] is the coefficient of the word from letter i on. This takes one more flow into it. */
-static sg_flow_values retreat_gradient(sg_flow_values flow, const sg_word *word,
-                                       const double complex *before, double complex *rest)
+static sg_flow_values retreat_general(const sg_fast_product *p, size_t j, const sg_word *word,
+                                      const double complex *before, double complex *rest)
 {
     sg_flow_values total = {0}, derivative;
     for (int start = 0; start < word->length; start++)
         for (int end = start + 1; end <= word->length; end++) {
             rest[start] +=
-                gradient_share(flow, word->letter + start, end - start, &derivative) * rest[end];
+                general_share(p, j, word->letter + start, end - start, &derivative) * rest[end];
             total.step += before[start] * derivative.step * rest[end];
             total.gradient += before[start] * derivative.gradient * rest[end];
         }
@@ -80,7 +92,7 @@ typedef struct {
 
 static void find_runs(const sg_word *word, runs *by_operator)
 {
-    for (int op = 0; op < SG_MAX_OPERATORS; op++)
+    for (int op = 0; op < SG_LETTERS; op++)
         by_operator[op].count = 0;
     for (int i = 0; i < word->length; i++) {
         runs *r = &by_operator[word->letter[i]];
@@ -129,58 +141,49 @@ static double complex reverse_sweep(const runs *r, const double complex *powers,
     return derivative;
 }
 
-void sg_fast_product_set(sg_fast_product *p, size_t index, int op, sg_flow_values value)
-{
-    p->op[index] = op;
-    p->value[index] = value;
-    p->known_width = 0;
-}
-
 /* Rows of this width hold the powers of each flow, and what the flows before it make of a word. */
 static void prepare(sg_fast_product *p, int width)
 {
-    if (p->width < width) {
-        p->width = width;
-        p->powers = sg_realloc(p->powers, p->count * width, sizeof *p->powers);
-        p->starts = sg_realloc(p->starts, (p->count + 1) * width, sizeof *p->starts);
-    }
+    p->width = width;
+    p->powers = sg_realloc(p->powers, p->count * width, sizeof *p->powers);
+    p->starts = sg_realloc(p->starts, (p->count + 1) * width, sizeof *p->starts);
     for (size_t j = 0; j < p->count; j++) {
         double complex *powers = p->powers + j * p->width;
         powers[0] = 1;
         for (int n = 1; n < p->width; n++)
             powers[n] = times(powers[n - 1], p->value[j].step) / n;
     }
-    p->known_width = p->width;
 }
 
 double complex sg_word_jacobian(sg_fast_product *p, const sg_word *word, double factor,
                                 sg_flow_values *by_flow)
 {
     int width = word->length + 1;
-    if (p->known_width < width)
+    if (p->width < width)
         prepare(p, width);
-    runs by_operator[SG_MAX_OPERATORS];
+    runs by_operator[SG_LETTERS];
     find_runs(word, by_operator);
+    bool marked = by_operator[SG_MARK].count > 0;
 
     double complex *row = memset(p->starts, 0, width * sizeof *row);
     row[0] = 1;
     for (size_t j = 0; j < p->count; j++, row += width) {
         memcpy(row + width, row, width * sizeof *row);
-        if (p->value[j].gradient != 0)
-            advance_gradient(p->value[j], word, row + width);
+        if (!sg_supplies_runs(&p->flows[j], marked))
+            advance_general(p, j, word, row + width);
         else
-            advance(&by_operator[p->op[j]], p->powers + j * p->width, row, row + width);
+            advance(&by_operator[p->flows[j].op], p->powers + j * p->width, row, row + width);
     }
     double complex rest[SG_MAX_WORD_LENGTH + 1];
     memset(rest, 0, width * sizeof *rest);
     rest[word->length] = 1;
     for (size_t j = p->count; j-- > 0; row -= width) {
         sg_flow_values derivative = {0};
-        if (p->value[j].gradient != 0)
-            derivative = retreat_gradient(p->value[j], word, row - width, rest);
+        if (!sg_supplies_runs(&p->flows[j], marked))
+            derivative = retreat_general(p, j, word, row - width, rest);
         else
             derivative.step =
-                reverse_sweep(&by_operator[p->op[j]], p->powers + j * p->width, row, rest);
+                reverse_sweep(&by_operator[p->flows[j].op], p->powers + j * p->width, row, rest);
         by_flow[j].step += factor * derivative.step;
         by_flow[j].gradient += factor * derivative.gradient;
     }

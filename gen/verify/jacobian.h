@@ -2,7 +2,7 @@
 #ifndef SG_VERIFY_JACOBIAN_H
 #define SG_VERIFY_JACOBIAN_H
 
-#include "scheme/word.h"
+#include "scheme/form.h"
 
 #include <complex.h>
 
@@ -13,14 +13,14 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    int *op;
+    const sg_subflow *flows;
     sg_flow_values *value;
     double complex *powers, *starts; /* a row for each flow */
-    int width, known_width;
+    int width;
 } sg_fast_product;
 
-sg_fast_product sg_fast_product_new(size_t count);
-void sg_fast_product_set(sg_fast_product *product, size_t index, int op, sg_flow_values value);
+/* The sequence must outlive it. */
+sg_fast_product sg_fast_product_new(const sg_sequence *sequence);
 void sg_fast_product_free(sg_fast_product *product);
 
 /* Gives the coefficient, and adds `factor` times its derivatives to `by_flow`, one for each flow.

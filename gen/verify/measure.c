@@ -80,6 +80,17 @@ static sg_order evident_order(const sg_measurement *m, bool all_failed)
     return (sg_order){{0}};
 }
 
+/* The steps of a run rely on the processor's inverse being one. Backward flows are, up to the first
+ * even power at which their solver errs. */
+static int order_of_inverse(const sg_sequence *processor)
+{
+    int order = SG_MAX_ORDER;
+    for (const sg_subflow *f = processor->flows; f < processor->flows + processor->count; f++)
+        if (f->solver.order > 0 && !f->solver.symmetric && (f->solver.order | 1) < order)
+            order = f->solver.order | 1;
+    return order;
+}
+
 void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumptions *assume,
                 const sg_order *claim)
 {
@@ -99,6 +110,7 @@ void sg_measure(sg_measurement *result, const sg_form *form, const sg_assumption
             sg_order_lower(&result->order, 0, degree - 1);
             break;
         }
+    sg_order_lower(&result->order, 0, order_of_inverse(&form->processor));
     result->work = sg_series_work(s.series);
     result->evident = evident_order(result, s.most_b < 0);
     sg_series_free(s.series);
@@ -158,6 +170,7 @@ int sg_projected_order(const sg_form *form, const sg_assumptions *assume, int or
     real_survey s = {.series = sg_series_new(form, form->precision)};
     /* The square of an imaginary error is real, and is no commutator. It has degree 2p + 2. */
     int most = traits.is_sum || 2 * order + 1 > SG_MAX_ORDER ? SG_MAX_ORDER : 2 * order + 1;
+    most = (int)fmin(most, order_of_inverse(&form->processor));
     const int every_b = SG_MAX_WORD_LENGTH;
     while (order < most && (sg_holds_by_symmetry(&traits, order + 1) ||
                             sg_conditions_visit(&set, order + 1, &every_b, real_part_holds, &s)))

@@ -303,7 +303,8 @@ sg_processed_finding sg_measure_processed(const sg_form *form, const sg_assumpti
                                           int order, int claim)
 {
     sg_traits traits = sg_form_traits(form);
-    sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, assume);
+    sg_assumptions exact = sg_with_exact_flows(assume);
+    sg_conditions set = sg_conditions_open(form->operators, traits.is_sum, &exact);
     sg_series *series = sg_series_new(form, form->precision);
     sg_processed_finding found = {order, .evident = true, .unfinished = true};
     /* With two operators, a claim can still be checked where the degree beyond is too large. */
@@ -318,6 +319,10 @@ sg_processed_finding sg_measure_processed(const sg_form *form, const sg_assumpti
         if (found.order < top)
             break;
     }
+    /* No processor is credited with removing the error of a solver. */
+    int solvers = sg_sub_solvers_order(&assume->solvers);
+    if (solvers > 0 && found.order >= solvers)
+        found = (sg_processed_finding){solvers, found.evident, .unfinished = false};
     if (found.order <= order) {
         found.order = order;
         found.evident = true;

@@ -5,8 +5,10 @@
 #include "verify/product.h"
 
 #include "support/memory.h"
+#include "verify/share.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A prefix's coefficient after 0, 1, ... flows. Most flows leave it alone, hence the pointers. */
 typedef struct {
@@ -38,8 +40,8 @@ struct sg_product {
     sg_word word;
     prefix_row rows[SG_MAX_WORD_LENGTH + 1];
     power_row powers[SG_MAX_WORD_LENGTH + 1];
-    int longest; /* rows and powers exist up to here */
-    bool has_gradient;
+    int longest;        /* rows and powers exist up to here */
+    bool plain;         /* each flow supplies only runs, to a word without marks */
     sg_product *mirror; /* the same flows backward, which gives the endings */
     sg_subflow *mirror_flows;
     ending endings[MOST_ENDINGS];
@@ -115,8 +117,9 @@ sg_product *sg_product_new(const sg_sequence *sequence, mpfr_prec_t precision, d
         mpc_set_ui(numbers[i], numbers[i] == p->one, MPC_RNDNN);
     }
     mpfr_init2(p->scratch, precision);
+    p->plain = true;
     for (size_t j = 0; j < p->count; j++)
-        p->has_gradient |= !sg_is_zero(p->flows[j].gradient.value);
+        p->plain &= sg_supplies_runs(&p->flows[j], false);
     add_length(p);
     for (size_t j = 0; j <= p->count; j++) {
         p->rows[0].after[j] = p->one;
@@ -149,36 +152,23 @@ void sg_product_free(sg_product *p)
     free(p);
 }
 
-/* [B,[A,B]] = 2 BAB - ABB - BBA. */
-static long gradient_coefficient(const unsigned char *w)
-{
-    bool two_b = (w[0] == SG_B) + (w[1] == SG_B) + (w[2] == SG_B) == 2;
-    return !two_b ? 0 : w[1] == SG_A ? 2 : w[0] == SG_A || w[2] == SG_A ? -1 : 0;
-}
-
-sg_gradient_share sg_gradient_share_of(const unsigned char *letters, int length)
-{
-    long ways[SG_MAX_WORD_LENGTH + 1] = {1};
-    int gradients = 0;
-    for (int end = 1; end <= length; end++) {
-        gradients += letters[end - 1] == SG_A; /* each gradient holds one A */
-        if (letters[end - 1] == SG_B)
-            ways[end] = ways[end - 1];
-        if (end >= 3)
-            ways[end] += ways[end - 3] * gradient_coefficient(letters + end - 3);
-    }
-    return (sg_gradient_share){ways[length], length - 3 * gradients, gradients};
-}
-
 /* Sets p->factor to that share of flow j. */
-static void set_gradient_factor(sg_product *p, size_t j, sg_gradient_share share)
+static void set_factor(sg_product *p, size_t j, sg_share share)
 {
-    mpc_mul_si(p->factor, p->powers[share.steps].value[j], share.count, MPC_RNDNN);
+    int steps = share.steps > 0 ? share.steps : 0;
+    mpc_mul_si(p->factor, p->powers[steps].value[j], share.count, MPC_RNDNN);
+    for (int n = share.steps; n < 0; n++)
+        mpc_div(p->factor, p->factor, p->flows[j].step.value, MPC_RNDNN);
     for (int g = 1; g <= share.gradients; g++) {
         mpc_set_ui(p->monomial, 0, MPC_RNDNN);
         add_product(p, p->monomial, p->factor, p->flows[j].gradient.value);
-        mpc_div_ui(p->factor, p->monomial, share.steps + g, MPC_RNDNN);
+        mpc_swap(p->factor, p->monomial);
     }
+    /* The powers come divided by steps!. */
+    for (int n = steps + 1; n <= share.factors; n++)
+        mpc_div_ui(p->factor, p->factor, n, MPC_RNDNN);
+    for (int n = steps; n > share.factors; n--)
+        mpc_mul_ui(p->factor, p->factor, n, MPC_RNDNN);
 }
 
 /* Flow j supplies the last `taken` letters of the prefix of length n, with this factor. */
@@ -189,13 +179,15 @@ static void add_share(sg_product *p, int n, size_t j, int taken, mpc_srcptr fact
     p->rows[n].bound[j + 1] += shorter->bound[j] * size;
 }
 
-static void add_gradient_shares(sg_product *p, int n, size_t j)
+static void add_general_shares(sg_product *p, int n, size_t j)
 {
     for (int taken = 1; taken <= n; taken++) {
-        sg_gradient_share share = sg_gradient_share_of(p->word.letter + n - taken, taken);
+        if (taken < n && p->word.letter[n - taken - 1] == SG_MARK)
+            continue;
+        sg_share share = sg_share_of(&p->flows[j], p->word.letter + n - taken, taken);
         *p->work += 4;
         if (share.count != 0) {
-            set_gradient_factor(p, j, share);
+            set_factor(p, j, share);
             add_share(p, n, j, taken, p->factor, cabs(sg_to_complex(p->factor)));
         }
     }
@@ -207,18 +199,20 @@ static void fill_row(sg_product *p, int n)
     int run = 1;
     while (run < n && w[n - 1 - run] == w[n - 1])
         run++;
+    bool marked = memchr(w, SG_MARK, (size_t)n);
     prefix_row *row = &p->rows[n];
     row->after[0] = p->zero;
     for (size_t j = 0; j < p->count; j++) {
-        bool has_gradient = p->has_gradient && !sg_is_zero(p->flows[j].gradient.value);
+        const sg_subflow *flow = &p->flows[j];
+        bool general = (marked || !p->plain) && !sg_supplies_runs(flow, marked);
         row->after[j + 1] = row->after[j];
         row->bound[j + 1] = row->bound[j];
-        if (p->flows[j].op != w[n - 1] && !has_gradient)
+        if (flow->op != w[n - 1] && !(general && !sg_supplies_runs(flow, false)))
             continue;
         mpc_set(row->storage[j], row->after[j], MPC_RNDNN);
         row->after[j + 1] = row->storage[j];
-        if (has_gradient)
-            add_gradient_shares(p, n, j);
+        if (general)
+            add_general_shares(p, n, j);
         else
             for (int taken = 1; taken <= run; taken++)
                 add_share(p, n, j, taken, p->powers[taken].value[j], p->powers[taken].size[j]);
@@ -265,7 +259,7 @@ static void fill_ending(sg_product *p, ending *e)
 /* An ending that starts with a change of letter, so that no flow straddles it; or NULL. */
 static const ending *ending_of(sg_product *p, const sg_word *word)
 {
-    if (word->length < LONG_WORD || p->has_gradient)
+    if (word->length < LONG_WORD || !p->plain || memchr(word->letter, SG_MARK, word->length))
         return NULL;
     const unsigned char *last = word->letter + word->length - 1;
     sg_word reversed = {0};

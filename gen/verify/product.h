@@ -14,13 +14,4 @@ void sg_product_free(sg_product *product);
  * no cancellation, which scales its rounding error. */
 mpc_srcptr sg_product_coefficient(sg_product *product, const sg_word *word, double *bound);
 
-/* exp(b B + c [B,[A,B]]) holds some letters with the coefficient
- * count * b^steps * c^gradients / (steps + gradients)!. */
-typedef struct {
-    long count;
-    int steps, gradients;
-} sg_gradient_share;
-
-sg_gradient_share sg_gradient_share_of(const unsigned char *letters, int length);
-
 #endif

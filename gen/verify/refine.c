@@ -85,22 +85,40 @@ static void keep_any_order(goal_list *goals, sg_goal goal, mpfr_prec_t precision
         *SG_APPEND(goals->items, goals->count) = goal;
 }
 
-/* The root's goal, its embedded scheme's, and then those of the order without assumptions and of
- * each base or kernel. The last kinds ask only for what is there already. */
-static goal_list aims_of(const sg_node *root, mpfr_prec_t precision)
+static void keep_orders_of_parts(goal_list *goals, const sg_node *node,
+                                 const sg_assumptions *assume, mpfr_prec_t precision)
+{
+    const sg_node *parts[] = {node->base, node->inner};
+    for (size_t i = 0; i < SG_COUNT(parts) && parts[i]; i++) {
+        /* The letters of a nested scheme are not those of its parts. */
+        const sg_assumptions *own = node->inner ? &parts[i]->assume : assume;
+        sg_parameters rounded = sg_rounded_parameters(parts[i], false);
+        if (rounded.count > 0)
+            keep_any_order(goals, (sg_goal){.node = parts[i], .assume = *own}, precision);
+        free(rounded.items);
+        keep_orders_of_parts(goals, parts[i], own, precision);
+    }
+}
+
+/* The root's goal, its embedded scheme's, and then those of the order without assumptions, with
+ * Hessian-free gradients and of each part. The last kinds ask only for what is there already. */
+static goal_list aims_of(const sg_node *root, sg_node *hessian_free, mpfr_prec_t precision)
 {
     goal_list goals = {0};
     *SG_APPEND(goals.items, goals.count) = aim_of(sg_goal_of(root, root), precision);
     if (root->embedded)
         *SG_APPEND(goals.items, goals.count) = aim_of(sg_goal_of(root->embedded, root), precision);
     if (root->assume.count > 0)
-        keep_any_order(&goals, (sg_goal){.node = root}, precision);
-    for (const sg_node *part = root->base; part; part = part->base) {
-        sg_parameters rounded = sg_rounded_parameters(part, false);
-        if (rounded.count > 0)
-            keep_any_order(&goals, (sg_goal){.node = part, .assume = root->assume}, precision);
-        free(rounded.items);
+        keep_any_order(&goals, (sg_goal){.node = root, .assume.solvers = root->assume.solvers},
+                       precision);
+    if (root->kicks) {
+        sg_goal goal = sg_hessian_free_goal(root, hessian_free);
+        int shown = sg_order_of(goal.node, &goal.assume, precision);
+        sg_order_raise(&goal.order, SG_MAX_WORD_LENGTH, shown);
+        if (root->hessian_free_claim > 0 || shown > SG_HESSIAN_FREE_KICK.order)
+            *SG_APPEND(goals.items, goals.count) = goal;
     }
+    keep_orders_of_parts(&goals, root, &root->assume, precision);
     return goals;
 }
 
@@ -117,14 +135,21 @@ static void raise_claims(sg_node *node, const sg_goal *goal)
 
 static void explain(const sg_node *root, mpfr_prec_t precision)
 {
-    const sg_node *members[] = {root, root->embedded};
+    sg_node hessian_free;
+    sg_goal goals[3] = {sg_goal_of(root, root)};
+    int count = 1;
+    if (root->embedded)
+        goals[count++] = sg_goal_of(root->embedded, root);
+    if (root->hessian_free_claim > 0)
+        goals[count++] = sg_hessian_free_goal(root, &hessian_free);
     bool explained = false;
-    for (int i = 0; i < 2 && members[i]; i++) {
-        sg_goal goal = sg_goal_of(members[i], root);
+    for (int i = 0; i < count; i++) {
+        sg_goal goal = goals[i];
         sg_verdict verdict = sg_judge(goal.node, &goal.assume, precision);
         sg_judge_gains(&verdict, &goal, false);
         if (!sg_verdict_meets(&verdict, &goal)) {
-            sg_explain_refusal(&goal, &verdict, i == 0 ? "" : sg_embedded_subject(root));
+            sg_explain_refusal(&goal, &verdict,
+                               goal.node == root->embedded ? sg_embedded_subject(root) : "");
             explained = true;
         }
         sg_verdict_free(&verdict);
@@ -165,7 +190,8 @@ int sg_refine(sg_node *root, mpfr_prec_t precision, int digits, double *largest_
 {
     int good_digits = presume_digits(root), fewer = discover_digits(root, precision);
     double furthest = fmax(FURTHEST_MOVE, 20 * pow(10, fewer ? -fewer : -good_digits));
-    goal_list goals = aims_of(root, precision);
+    sg_node hessian_free;
+    goal_list goals = aims_of(root, &hessian_free, precision);
     sg_refinement result;
     bool done = sg_refine_digits(goals.items, goals.count, digits, furthest, precision, &result);
     if (done) {

@@ -20,6 +20,14 @@ const char *sg_embedded_subject(const sg_node *outer)
                                                : "the pair, whose leading errors must cancel, ";
 }
 
+static bool is_hessian_free(const sg_goal *goal)
+{
+    for (int op = 0; op < SG_MAX_OPERATORS; op++)
+        if (goal->assume.solvers.of[op].method == SG_HESSIAN_FREE)
+            return true;
+    return false;
+}
+
 static void state_the_gap(const sg_goal *goal, const sg_verdict *verdict, const char *subject)
 {
     const sg_order *claim = &goal->node->claim;
@@ -37,8 +45,16 @@ static void state_the_gap(const sg_goal *goal, const sg_verdict *verdict, const 
         sg_text_add_order(&text, &verdict->order);
     }
     bool plain_holds = sg_order_plain(&verdict->order) >= sg_order_plain(claim);
+    if (is_hessian_free(goal)) {
+        sg_text_add(&text, " with Hessian-free gradients");
+    } else if (sg_sub_solvers_order(&goal->assume.solvers) > 0) {
+        sg_text_add(&text, " with ");
+        sg_text_add_sub_solvers(&text, &goal->assume.solvers);
+    }
     sg_place place =
-        sg_place_of_key(goal->node->place, effective && plain_holds ? "effective_order" : "order");
+        sg_place_of_key(goal->node->place, is_hessian_free(goal)      ? "hessian_free_order"
+                                           : effective && plain_holds ? "effective_order"
+                                                                      : "order");
     sg_error_at(place.file, place.line, "%s%s", subject, sg_text_string(&text));
     sg_text_free(&text);
 }
@@ -207,6 +223,8 @@ void sg_explain_refusal(const sg_goal *goal, const sg_verdict *verdict, const ch
     }
     int degree = failure->word.length;
     name_the_condition(failure, verdict->traits.magnus, sg_typed_decimals(goal->node));
+    if (sg_word_count(&failure->word, SG_MARK) > 0)
+        sg_note("a letter with a number k is the term of h^k in the error of that operator's flow");
     give_hints(goal, verdict, degree, failure->finding.digits, degree <= SG_EARLY_DEGREE);
 }
 

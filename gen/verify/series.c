@@ -52,15 +52,10 @@ static void add_term(sg_series *s, const sg_form *form, size_t index)
         term->product = sg_product_new(&term->sequence, s->precision, &s->work);
     if (form->from_doubles)
         s->solver_residual += SOLVED_IN_DOUBLES * sg_magnitude(term->weight->value);
-    term->fast = sg_fast_product_new(count);
+    term->fast = sg_fast_product_new(&term->sequence);
     term->jacobian = sg_alloc(count, sizeof *term->jacobian);
-    for (size_t j = 0; j < count; j++) {
-        const sg_subflow *flow = &term->sequence.flows[j];
-        sg_flow_values value = {sg_to_complex(flow->step.value),
-                                sg_to_complex(flow->gradient.value)};
-        sg_fast_product_set(&term->fast, j, flow->op, value);
-        s->nonreal |= !sg_is_real(flow->step.value);
-    }
+    for (size_t j = 0; j < count; j++)
+        s->nonreal |= !sg_is_real(term->sequence.flows[j].step.value);
     s->flows += count;
     s->work += 200 * (double)count; /* for lowering it */
 }
@@ -112,7 +107,7 @@ static double word_error(sg_series *s, const sg_word *word)
 {
     double total = mpfr_get_d(s->exact[word->length], MPFR_RNDN), bound;
     mpc_set_fr(s->error, s->exact[word->length], MPC_RNDNN);
-    mpc_neg(s->error, s->error, MPC_RNDNN);
+    mpc_mul_si(s->error, s->error, memchr(word->letter, SG_MARK, word->length) ? 0 : -1, MPC_RNDNN);
     for (const weighted_product *term = s->terms; term < s->terms + s->count; term++) {
         mpc_srcptr weight = term->weight->value;
         mpc_srcptr value = term->magnus ? sg_magnus_coefficient(term->magnus, word, &bound)

@@ -109,7 +109,8 @@ static void confirm(sg_verdict *v, const sg_node *node, const sg_assumptions *as
 static sg_verdict measured_only(const sg_node *node, const sg_assumptions *assume,
                                 mpfr_prec_t precision)
 {
-    sg_verdict v = {sg_lower(node, precision), .measured = sg_alloc(1, sizeof(sg_measurement))};
+    sg_verdict v = {sg_lower_with(node, &assume->solvers, SG_ALL_APART, precision),
+                    .measured = sg_alloc(1, sizeof(sg_measurement))};
     v.traits = sg_form_traits(&v.form);
     sg_measure(v.measured, &v.form, assume, &node->claim);
     v.order = v.measured->evident;
@@ -199,8 +200,27 @@ sg_goal sg_goal_of(const sg_node *node, const sg_node *outer)
                     false};
     for (int i = 0; i < outer->assume.count; i++)
         sg_assumptions_add(&goal.assume, outer->assume.bracket[i]);
+    sg_sub_solvers_take(&goal.assume.solvers, &outer->assume.solvers);
     sg_order_raise(&goal.order, SG_MAX_WORD_LENGTH, 1);
     return goal;
+}
+
+sg_goal sg_hessian_free_goal(const sg_node *node, sg_node *stand_in)
+{
+    *stand_in = *node;
+    stand_in->claim = (sg_order){{0}};
+    sg_order_raise(&stand_in->claim, SG_MAX_WORD_LENGTH, node->hessian_free_claim);
+    stand_in->projected_claim = stand_in->processed_claim = 0;
+    stand_in->assume = sg_with_hessian_free(&node->assume, node->kicks);
+    return sg_goal_of(stand_in, stand_in);
+}
+
+int sg_order_of(const sg_node *node, const sg_assumptions *assume, mpfr_prec_t precision)
+{
+    sg_verdict verdict = sg_judge(node, assume, precision);
+    int order = sg_order_plain(&verdict.order);
+    sg_verdict_free(&verdict);
+    return order;
 }
 
 bool sg_goal_is_met(const sg_goal *goal, mpfr_prec_t precision)

@@ -6,7 +6,7 @@ A thin layer over splitgen's C libraries. docs/python.md is the manual.
 from ._calls import Error, SplitgenWarning
 from ._comparing import catalogue, table
 from ._constructors import (adjoint, combination, composition, conjugate, extrapolation, family,
-                            magnus, processed, splitting)
+                            magnus, nested, processed, splitting)
 from ._library import generator as _generator
 from ._lua import Lua
 from ._numbers import Flow
@@ -22,5 +22,5 @@ __all__ = [
     "Control", "Error", "Flow", "Lua", "Record", "Records", "Scheme", "Solution", "SplitgenWarning",
     "Stage", "StepTooLong", "Sweep", "adjoint", "catalogue", "combination", "composition",
     "conditions", "conjugate", "data", "design", "extrapolation", "family", "ground_state",
-    "magnus", "parse", "processed", "scheme", "solve", "splitting", "table",
+    "magnus", "nested", "parse", "processed", "scheme", "solve", "splitting", "table",
 ]

@@ -53,7 +53,8 @@ def strings(items: Sequence[bytes]) -> Any:
 
 
 def flag_words(keywords: Mapping[str, Any]) -> list[str]:
-    """effective_order=(6, 4) is --effective-order 6,4; True is a switch; None is left out."""
+    """effective_order=(6, 4) is --effective-order 6,4; cost={"A": 0} is --cost A=0; True is a
+    switch; None is left out."""
     words = []
     for key, value in keywords.items():
         name = key.rstrip("_").replace("_", "-")
@@ -65,6 +66,8 @@ def flag_words(keywords: Mapping[str, Any]) -> list[str]:
             value = "true" if value else "none"
         if value is None or isinstance(value, bool):
             words += [name] if value else []
+        elif isinstance(value, Mapping):
+            words += [f"{name}={letter}={item}" for letter, item in value.items()]
         elif isinstance(value, str) or not isinstance(value, Iterable):
             words.append(f"{name}={value}")
         elif name == "assume":  # a bracket has commas of its own

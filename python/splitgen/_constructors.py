@@ -8,7 +8,7 @@ from ._scheme import Scheme, SchemeLike, parse, scheme
 
 Constructor = Callable[..., Scheme]
 
-_KEYS_OF_SCHEMES = ("base", "kernel", "embedded")
+_KEYS_OF_SCHEMES = ("base", "kernel", "embedded", "outer", "inner")
 
 
 class _Parts(dict[str, Scheme]):
@@ -45,6 +45,7 @@ extrapolation = _constructor("extrapolation")
 combination = _constructor("combination")
 processed = _constructor("processed")
 magnus = _constructor("magnus")
+nested = _constructor("nested")
 
 
 class _Families:

@@ -45,7 +45,7 @@ generator = load("splitgen_generator", {
     "sg_gen_scheme_free": (None, [_scheme]),
     "sg_gen_name": (c_char_p, [_scheme]),
     "sg_gen_lua": (c_int, [_gen, _scheme, _text]),
-    "sg_gen_check": (c_int, [_gen, _scheme, _text]),
+    "sg_gen_check_with": (c_int, [_gen, _scheme, _flags, _text]),
     "sg_gen_summary": (c_int, [_gen, _scheme, _text]),
     "sg_gen_show": (c_int, [_gen, _scheme, _flags, _text]),
     "sg_gen_measure": (c_int, [_gen, _scheme, c_void_p, c_size_t, c_size_t, _flags, _text]),

@@ -9,7 +9,8 @@ _GUARD_DIGITS = 5
 
 
 class Flow(tuple[str, Any]):
-    """The pair (operator, coefficient). A flow of B may also have a force gradient."""
+    """The pair (operator, coefficient). The operator may be a bracket, and a kick may also have a
+    force gradient."""
 
     gradient: Any
 

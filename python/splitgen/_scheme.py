@@ -12,13 +12,14 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Optional, Union
 
 from . import _stepping
-from ._calls import Call, Error, decode, encode, encode_path, flags, report, strings
+from ._calls import Call, Error, decode, encode, encode_path, flag_words, flags, report, strings
 from ._library import generator
 from ._numbers import Flow, flows_of, number
 from ._records import Record, Records, record_of, records_of
 from ._stepping import Control, FlowFunction
 
 SchemeLike = Union["Scheme", str, "os.PathLike[str]"]
+Solvers = Union[str, Mapping[str, str], None]
 
 
 class Handle(ctypes.c_void_p):
@@ -48,7 +49,7 @@ class Scheme:
         call.run(load, *arguments, ctypes.byref(self._handle))
         report(call.status, call.messages)
         self.name = decode(generator.sg_gen_name(self._handle))
-        self._modules: dict[bool, Any] = {}
+        self._modules: dict[tuple[str, ...], Any] = {}
 
     @property
     def lua(self) -> str:
@@ -58,12 +59,13 @@ class Scheme:
     def __reduce__(self) -> tuple[Any, ...]:
         return parse, (self.lua, self.name)
 
-    def check(self) -> Record:
+    def check(self, *, solver: Solvers = None) -> Record:
         """The keys of `splitgen check --json`. If a claim is false, `ok` is too, and the attribute
         `message` says why."""
         call = Call()
-        verdict = record_of(
-            call.text(generator.sg_gen_check, self._handle, despite_false_claim=True))
+        verdict = record_of(call.text(generator.sg_gen_check_with, self._handle,
+                                      flags({"json": True, "solver": solver}),
+                                      despite_false_claim=True))
         setattr(verdict, "message", call.messages.rstrip("\n"))
         return verdict
 
@@ -71,13 +73,15 @@ class Scheme:
         return Call().text(generator.sg_gen_show, self._handle, flags(keywords),
                            despite_false_claim=True)
 
-    def show(self, degrees: Optional[int] = None) -> Record:
-        """The keys of `splitgen show --json`, with the error terms of so many degrees."""
-        return record_of(self._show(json=True, degrees=degrees))
+    def show(self, degrees: Optional[int] = None, **keywords: Any) -> Record:
+        """The keys of `splitgen show --json`, with the error terms of so many degrees. Keywords
+        are its other flags: solver, cost and sampling."""
+        return record_of(self._show(json=True, degrees=degrees, **keywords))
 
-    def describe(self, degrees: Optional[int] = None, *, latex: bool = False) -> str:
+    def describe(self, degrees: Optional[int] = None, *, latex: bool = False,
+                 **keywords: Any) -> str:
         """What `splitgen show` prints; with `latex`, the modified vector field."""
-        return self._show(degrees=degrees, latex=latex)
+        return self._show(degrees=degrees, latex=latex, **keywords)
 
     def __repr__(self) -> str:
         try:
@@ -158,20 +162,28 @@ class Scheme:
     def _operators(self) -> int:
         return int(self.check().operators)
 
+    @functools.cached_property
+    def _further_flows(self) -> list[str]:
+        return list(self._form.get("further_flows", []))
+
     def _stepper(self, flows: Sequence[FlowFunction], gradient_flow: Optional[FlowFunction],
-                 ) -> tuple[Any, dict[str, Any]]:
+                 solver: Solvers) -> tuple[Any, dict[str, Any]]:
         """The module of emit("python") for so many flows, and the keywords that it needs."""
-        sweeps = self._operators == 2 < len(flows)
-        if not (sweeps or len(flows) == self._operators) or not all(map(callable, flows)):
-            raise Error(f"splitgen: {self.name} takes a list of {self._operators} functions, one "
-                        f"for each operator, but got {flows!r}")
-        if sweeps not in self._modules:
+        count = self._operators + len(self._further_flows)
+        sweeps = count == 2 < len(flows)
+        if not (sweeps or len(flows) == count) or not all(map(callable, flows)):
+            further = "".join(f"; then one for {flow}" for flow in self._further_flows)
+            raise Error(f"splitgen: {self.name} takes a list of {count} functions, one "
+                        f"for each operator{further}, but got {flows!r}")
+        options = {"any_operators": sweeps, "solver": solver}
+        key = tuple(flag_words(options))
+        if key not in self._modules:
             module = types.ModuleType(f"sg_{self.name}")
-            source = self.emit("python", any_operators=sweeps)
+            source = self.emit("python", None, **options)
             exec(compile(source, f"<{module.__name__}>", "exec"), vars(module))
             vars(module)["StepTooLong"] = _stepping.StepTooLong
-            self._modules[sweeps] = module
-        module = self._modules[sweeps]
+            self._modules[key] = module
+        module = self._modules[key]
         if "gradient_flow" not in module.steps.__kwdefaults__:
             return module, {}
         if not gradient_flow:
@@ -180,17 +192,18 @@ class Scheme:
 
     def steps(self, flows: Sequence[FlowFunction], u: Any, t: Any, h: Any, n: int, *,
               project: Optional[Callable[[Any], Any]] = None,
-              gradient_flow: Optional[FlowFunction] = None) -> Any:
+              gradient_flow: Optional[FlowFunction] = None, solver: Solvers = None) -> Any:
         """The state after n steps of length h from time t. Each flow is called as flow(u, stage),
-        and returns the new state. A scheme for two operators sweeps through any more flows."""
-        module, keywords = self._stepper(flows, gradient_flow)
+        and returns the new state. A scheme for two operators sweeps through any more flows.
+        Name in `solver` those that are not exact, as in {"B": "crank-nicolson"}."""
+        module, keywords = self._stepper(flows, gradient_flow, solver)
         return module.steps(flows, u, t, h, n, project=project, **keywords)
 
     def advance(self, flows: Sequence[FlowFunction], u: Any, t: float, end: float,
                 tol: Union[float, Control], *, project: Optional[Callable[[Any], Any]] = None,
-                gradient_flow: Optional[FlowFunction] = None) -> Any:
+                gradient_flow: Optional[FlowFunction] = None, solver: Solvers = None) -> Any:
         """The state at time `end`, by steps whose estimated errors add up to about `tol`."""
-        module, keywords = self._stepper(flows, gradient_flow)
+        module, keywords = self._stepper(flows, gradient_flow, solver)
         control = tol if isinstance(tol, Control) else Control(tol)
         if not (control.tol > 0 and math.isfinite(end - t)):
             raise Error("splitgen: the tolerance must be positive, and the times finite")

@@ -4,8 +4,8 @@ add_library(gen_matrices STATIC matrices.c)
 target_link_libraries(gen_matrices PUBLIC test_helpers)
 target_include_directories(gen_matrices PUBLIC ${PROJECT_SOURCE_DIR}/runtime/include)
 
-foreach(name algebra bad_files claims commands design expression faults file_limits kinds published
-    refine refusals search)
+foreach(name algebra bad_files claims commands design design_kinds expression faults file_limits inexact kinds nested
+    published refine refusals search)
   splitgen_test(${name} gen_fixtures)
 endforeach()
 splitgen_test(catalogue gen_fixtures)
@@ -33,3 +33,9 @@ add_test(NAME records COMMAND ${SPLITGEN_SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_D
   $<TARGET_FILE:splitgen>)
 # Nearly all of its time is NumPy's, on matrices too small for threads.
 set_tests_properties(records PROPERTIES LABELS unsanitized ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+
+add_test(NAME real_codes COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
+  ${CMAKE_CURRENT_SOURCE_DIR}/real_codes.py)
+# A sanitized library cannot be loaded into a plain Python.
+set_tests_properties(real_codes PROPERTIES LABELS unsanitized
+  ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;OPENBLAS_NUM_THREADS=1")

@@ -103,18 +103,24 @@ TEST(both_expansions_agree_and_the_jacobian_matches_differences)
     for (int trial = 0; trial < 60; trial++) {
         enum { FLOWS = 21 };
         sg_sequence flows = {sg_alloc(FLOWS, sizeof(sg_subflow)), FLOWS};
-        sg_fast_product fast = sg_fast_product_new(FLOWS);
         for (int j = 0; j < FLOWS; j++) {
             sg_flow_values value = {random_unit(&seed) + I * (random_unit(&seed) - 0.5), 0};
             value.gradient = trial % 2 && j % 4 == 1 ? random_unit(&seed) : 0;
             sg_subflow_init(&flows.flows[j], j % 2, sg_precision_for(0));
             mpc_set_d_d(flows.flows[j].step.value, creal(value.step), cimag(value.step), MPC_RNDNN);
             mpc_set_d(flows.flows[j].gradient.value, creal(value.gradient), MPC_RNDNN);
-            sg_fast_product_set(&fast, j, j % 2, value);
+            if (trial % 3 == 0 && trial < 40)
+                flows.flows[j].solver =
+                    trial % 2 && j % 2 ? SG_HESSIAN_FREE_KICK : (sg_sub_solver){.order = 1};
         }
+        sg_fast_product fast = sg_fast_product_new(&flows);
         sg_word word = {.length = (unsigned char)(1 + trial / 4)};
         for (int i = 0; i < word.length; i++)
             word.letter[i] = random_unit(&seed) < 0.5;
+        if (flows.flows[1].solver.order > 0 && word.length >= 5) {
+            memset(word.letter + word.length - 5, SG_MARK, 4);
+            word.letter[word.length - 1] = SG_B;
+        }
         sg_flow_values jacobian[FLOWS] = {{0}};
         double complex value = sg_word_jacobian(&fast, &word, 1, jacobian);
         assert_near(cabs(value - coefficient_in(&flows, &word)), 0, 1e-12 * cabs(value));

@@ -30,7 +30,7 @@ TEST(each_mistake_is_named_at_its_line)
         {"splitting {\nflows = {{'A', \u22120.5}}}", "plain quotes"},
         {"splitting {\nflows = {{'A', 0/0}}}", "not a finite number"},
         {"splitting {\nflows = {{'I', 1}}}", "\"A\" to \"H\""},
-        {"splitting {\nflows = {{'A', 1, gradient = 1}}}", "only a flow of B"},
+        {"splitting {\nflows = {{'A', 1, gradient = 1}}}", "only a kick"},
         {"splitting {\nflows = {{'B', 1, gradeint = 1}}}", "no key `gradeint`"},
         {"splitting {\nflows = {{'A', 'rest'}, {'A', 'rest'}}}", "both \"rest\""},
         {"splitting {flows = {{'A', 1}},\norder = 2.5}", "whole numbers"},

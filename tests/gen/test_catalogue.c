@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Two printings of one table agree far better than this, and two optima far worse. */
 #define SAME 1e-9
@@ -73,12 +74,20 @@ TEST(a_scheme_is_known_in_another_spelling)
     sg_form_free(&typed);
 }
 
+/* Its file only returns another. */
+static bool is_second_name(const char *name)
+{
+    return strstr(contents_of(formatted(SOURCE_FOLDER "/schemes/%s.lua", name)), "\nreturn use \"");
+}
+
 TEST(no_file_repeats_another)
 {
     char **names = sg_catalogue_names();
     sg_form *forms = NULL;
     size_t count = 0, distinct = 0;
     for (char **name = names; *name; name++) {
+        if (is_second_name(*name))
+            continue;
         sg_form form = form_of(*name);
         bool is_new = true;
         for (size_t i = 0; i < count; i++) {

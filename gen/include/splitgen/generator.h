@@ -26,7 +26,7 @@ extern "C" {
 #endif
 
 /* Grows by 1 with each release that adds to this header. Nothing is ever taken away. */
-#define SG_GEN_VERSION 1
+#define SG_GEN_VERSION 2
 
 enum {
     SG_GEN_OK = 0,
@@ -92,6 +92,10 @@ int sg_gen_lua(sg_gen *gen, const sg_gen_scheme *scheme, const char **lua);
 
 /* The object of `splitgen check --json`; also for a false claim. */
 int sg_gen_check(sg_gen *gen, sg_gen_scheme *scheme, const char **json);
+
+/* As `splitgen check`, without the scheme's name before the text; also for a false claim. */
+int sg_gen_check_with(sg_gen *gen, sg_gen_scheme *scheme, const char *const *flags,
+                      const char **text);
 
 /* As `splitgen show`, but for --plot; also for a false claim. */
 int sg_gen_show(sg_gen *gen, sg_gen_scheme *scheme, const char *const *flags, const char **text);

@@ -1,5 +1,5 @@
 /* Linear algebra on small matrices. */
-#include "design/dense.h"
+#include "analyse/dense.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* Linear algebra on matrices of a few dozen rows, stored by rows. At this size a call of LAPACK
  * costs more than its arithmetic, and a threaded BLAS would fight the search for its cores. */
-#ifndef SG_DESIGN_DENSE_H
-#define SG_DESIGN_DENSE_H
+#ifndef SG_ANALYSE_DENSE_H
+#define SG_ANALYSE_DENSE_H
 
 #include <stdbool.h>
 #include <stddef.h>
