@@ -77,6 +77,8 @@ static sg_status take_apart(const sg_reader *reader, const sg_entry *entry, cons
 {
     sg_forest *f = reader->forest;
     const char *face = sg_face_names[c->axis][c->side];
+    for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
+        c->coefficient[n] = sg_constant(f, 0);
     sg_linearisation terms = sg_linearise(f, &e, 1);
     bool *all = SG_TAKE(f->pool, terms.count, bool);
     if (!all)
@@ -104,16 +106,20 @@ static sg_status take_apart(const sg_reader *reader, const sg_entry *entry, cons
                 : "not local",
             name, name, "xyz"[c->axis], name);
     sg_status status = SG_OK;
-    for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
-        c->coefficient[n] = sg_constant(f, 0);
     for (size_t i = 0; !status && i < terms.count; i++)
         status = add_term(reader, entry, &terms.term[i], c);
     return status;
 }
 
+static bool is_dirichlet_or_neumann(const sg_condition *c)
+{
+    int order = sg_condition_order(c);
+    return order <= 1 && sg_equals(c->coefficient[order], 1) &&
+           sg_equals(c->coefficient[!order], 0);
+}
+
 static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int axis, int side)
 {
-    enum { ALLOWED = SG_ALLOW_PLACE | SG_ALLOW_FIELDS };
     sg_pde *pde = reader->pde;
     sg_forest *f = reader->forest;
     size_t sign = strcspn(entry->text, "="), end = strlen(entry->text);
@@ -122,9 +128,9 @@ static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int ax
                               "the %s face needs a condition such as \"%s = 0\" or \"%s_%c = 0\", "
                               "or else \"none\" or \"periodic\"",
                               sg_face_names[axis][side], pde->names[0], pde->names[0], "xyz"[axis]);
-    const sg_expr *left = sg_parse(reader, (sg_passage){entry, 0, sign, ALLOWED, 0});
+    const sg_expr *left = sg_parse(reader, (sg_passage){entry, 0, sign, SG_ALLOW_STATE, 0});
     const sg_expr *right =
-        left ? sg_parse(reader, (sg_passage){entry, sign + 1, end, ALLOWED, 0}) : NULL;
+        left ? sg_parse(reader, (sg_passage){entry, sign + 1, end, SG_ALLOW_STATE, 0}) : NULL;
     if (!right)
         return SG_UNUSABLE;
     sg_condition *c = &pde->condition[pde->conditions];
@@ -132,6 +138,8 @@ static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int ax
     sg_status status = take_apart(
         reader, entry, sg_rewrite(f, sg_subtract(f, left, right), by_product_rule, NULL), c);
     pde->conditions += !status;
+    if (!status && entry->is_wall && is_dirichlet_or_neumann(c))
+        pde->wall[side] = sg_pool_copy(f->pool, c, 1, sizeof *c);
     return status;
 }
 
@@ -158,9 +166,7 @@ static sg_status read_face(sg_reader *reader, const sg_entry *first, int axis, i
             return sg_refuse_at(reader->error, e->origin,
                                 "the %s face cannot be periodic and also have a condition",
                                 sg_face_names[axis][side]);
-        if (says(e, "none"))
-            pde->open_face[axis][side] = true;
-        else if (!pde->axis[axis].periodic)
+        if (!says(e, "none") && !pde->axis[axis].periodic)
             status = read_condition(reader, e, axis, side);
     }
     return status;

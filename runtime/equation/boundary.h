@@ -29,7 +29,7 @@ static inline bool sg_is_fixed_on_face(const sg_expr *e, int axis)
  * on the axis, and so takes the time derivatives of that one's; or else -1. */
 int sg_displacement_of(const sg_pde *pde, int field, int axis);
 
-/* Refuses too few or too many conditions. From an sg_problem it drops a value at an outflow. */
+/* Refuses too few or too many conditions. It drops a plain wall at an outflow. */
 sg_status sg_check_conditions(sg_pde *pde, sg_failure *error);
 
 /* Whether the initial values break a condition, or two conditions differ where their faces meet. If

@@ -196,11 +196,10 @@ static sg_status refuse_count(const derivative_orders *c, const field_family *fa
 static void drop_conditions(sg_pde *pde, int side)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < pde->conditions; i++)
-        if (pde->condition[i].side != side)
-            pde->condition[kept++] = pde->condition[i];
+    for (const sg_condition *c = pde->condition; c < pde->condition + pde->conditions; c++)
+        if (c->side != side)
+            pde->condition[kept++] = *c;
     pde->conditions = kept;
-    pde->open_face[0][side] = true;
 }
 
 static sg_status check_family(const derivative_orders *c, const field_family *family)
@@ -209,20 +208,19 @@ static sg_status check_family(const derivative_orders *c, const field_family *fa
     for (int side = 0; side < 2; side++) {
         range needed = conditions_needed(c, family, side);
         int given = 0;
+        if (needed.most == 0 && sg_pde_has_plain_walls(pde))
+            drop_conditions(pde, side);
         for (int i = 0; i < family->size; i++)
             given += count_on(pde, family->member[i], c->axis, side);
         /* Both u and u_t may be given, as they are for u_t = v. */
         if (family->size == 2 && pde->whole.rate[family->member[0]]->kind == SG_EXPR_FIELD &&
             !family->hyperbolic && given == 2 * count_on(pde, family->member[0], c->axis, side))
             given /= 2;
-        if (pde->problem && needed.most == 0 && family->order == 1)
-            drop_conditions(pde, side);
-        else if (!pde->problem && (given < needed.least || given > needed.most))
+        if (given < needed.least || given > needed.most)
             return refuse_count(c, family, side, given, needed);
     }
-    for (const sg_condition *k = pde->condition;
-         !pde->problem && k < pde->condition + pde->conditions; k++)
-        if (k->axis == c->axis && k->field == family->member[0] &&
+    for (const sg_condition *k = pde->condition; k < pde->condition + pde->conditions; k++)
+        if (!sg_pde_has_plain_walls(pde) && k->axis == c->axis && k->field == family->member[0] &&
             sg_condition_order(k) >= family->order)
             return sg_refuse_at(c->error, k->origin,
                                 "the condition for %s on the %s face has a derivative of order %d; "

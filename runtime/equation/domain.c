@@ -6,9 +6,10 @@
 
 static const double MOST_POINTS = 0x1p40;
 
-sg_status sg_declare_axis(sg_reader *reader, const sg_entry *entry, sg_axis axis)
+static sg_status declare_axis(sg_reader *reader, const sg_entry *entry)
 {
     sg_pde *pde = reader->pde;
+    const sg_axis axis = entry->axis;
     if (pde->dims == SG_MAX_DIMS)
         return sg_refuse_at(reader->error, entry->origin, "the domain has more than %d axes",
                             SG_MAX_DIMS);
@@ -92,21 +93,22 @@ static sg_status read_breaks(sg_reader *reader, int axis, const double **breaks,
 sg_status sg_read_domain(sg_reader *reader)
 {
     sg_pde *pde = reader->pde;
-    sg_status status = SG_OK;
     sg_origin times = {0};
-    for (const sg_entry *e = reader->equation->first; !status && e; e = e->next) {
-        if (e->kind == SG_ENTRY_AXIS) {
-            status = sg_declare_axis(reader, e, e->axis);
-        } else if (e->kind == SG_ENTRY_PROBLEM) {
-            status = sg_problem_declare(reader, e);
-        } else if (e->kind == SG_ENTRY_TIMES) {
+    const sg_entry *problem = NULL;
+    for (const sg_entry *e = reader->equation->first; e; e = e->next) {
+        problem = e->kind == SG_ENTRY_PROBLEM ? e : problem;
+        if (e->kind == SG_ENTRY_TIMES) {
             pde->start = e->times.start, pde->times = e->times.at, pde->time_count = e->times.count;
             times = e->origin;
         }
     }
     sg_failure cause;
-    if (!status && sg_check_times(pde->start, pde->times, pde->time_count, &cause))
-        status = sg_refuse_at(reader->error, times, "%s", cause.message);
+    if (sg_check_times(pde->start, pde->times, pde->time_count, &cause))
+        return sg_refuse_at(reader->error, times, "%s", cause.message);
+    sg_status status = problem ? sg_state_problem(reader, problem) : SG_OK;
+    for (const sg_entry *e = reader->equation->first; !status && e; e = e->next)
+        if (e->kind == SG_ENTRY_AXIS)
+            status = declare_axis(reader, e);
     for (int d = 0; !status && d < pde->dims; d++)
         status = read_breaks(reader, d, &pde->axis[d].breaks, &pde->axis[d].break_count);
     if (status)

@@ -103,7 +103,7 @@ static sg_status declare(sg_reader *reader, sg_meaning made)
     return SG_OK;
 }
 
-sg_status sg_declare_field(sg_reader *reader, const sg_entry *entry, const char *name)
+static sg_status declare_field(sg_reader *reader, const sg_entry *entry, const char *name)
 {
     sg_pde *pde = reader->pde;
     if (pde->fields == SG_MAX_FIELDS)
@@ -134,11 +134,10 @@ static sg_status declare_equation(sg_reader *reader, const sg_entry *entry)
     memcpy(name, left.name, left.length);
     if (left.order == 0)
         return declare(reader, (sg_meaning){name, entry, -1, .body = left.body});
-    status = sg_declare_field(reader, entry, name);
+    status = declare_field(reader, entry, name);
     if (status || left.order == 1)
         return status;
-    return sg_declare_field(reader, entry,
-                            memcpy(name + left.length + 1, left.name, left.length + 2));
+    return declare_field(reader, entry, memcpy(name + left.length + 1, left.name, left.length + 2));
 }
 
 static sg_status check_given(const sg_reader *reader, const sg_entry *entry)
@@ -166,7 +165,11 @@ static sg_status check_given(const sg_reader *reader, const sg_entry *entry)
 
 sg_status sg_declare_names(sg_reader *reader)
 {
-    sg_status status = SG_OK;
+    size_t entries = 0;
+    for (const sg_entry *e = reader->equation->first; e; e = e->next)
+        entries++;
+    reader->meaning = SG_TAKE(reader->forest->pool, 2 * entries, sg_meaning);
+    sg_status status = reader->meaning ? SG_OK : SG_NO_MEMORY;
     for (const sg_entry *e = reader->equation->first; !status && e; e = e->next) {
         if (e->kind == SG_TEXT_EQUATION) {
             status = declare_equation(reader, e);

@@ -150,8 +150,6 @@ static sg_status read_dynamics(sg_reader *reader)
             status = read_initial(reader, e);
         else if (e->kind == SG_ENTRY_FLOW)
             status = read_flow(reader, e);
-        else if (e->kind == SG_ENTRY_PROBLEM)
-            status = sg_problem_translate(reader, e);
         else if (e->kind == SG_TEXT_PARAMETER || e->kind == SG_TEXT_SYMBOL)
             status = sg_tree_of(reader, sg_look_up(reader, e->name, strlen(e->name)), e, 0)
                          ? SG_OK
@@ -159,7 +157,7 @@ static sg_status read_dynamics(sg_reader *reader)
     }
     if (!status)
         status = join_parts(reader);
-    return status || pde->problem ? status : sg_read_boundary(reader);
+    return status ? status : sg_read_boundary(reader);
 }
 
 /* Gives whether that changed any field. */
@@ -229,6 +227,7 @@ static sg_status read_all(sg_reader *reader)
         status = sg_declare_names(reader);
     if (!status && pde->fields == 0)
         return SG_FAIL(reader->error, SG_UNUSABLE, "there is no equation, such as u_t = u_xx");
+    pde->field[0].is_complex = pde->problem && pde->problem->complex_field;
     for (bool again = true; !status && again; again = !status && spread_complexity(pde))
         status = read_dynamics(reader);
     if (!status)
@@ -248,11 +247,7 @@ sg_status sg_read_statements(const sg_equation *equation, sg_forest *forest, sg_
                              sg_failure *error)
 {
     *pde = (sg_pde){.forest = forest};
-    size_t entries = 0;
-    for (const sg_entry *e = equation->first; e; e = e->next)
-        entries++;
-    sg_reader reader = {equation, forest, pde, SG_TAKE(forest->pool, 2 * entries, sg_meaning),
-                        .error = error};
-    sg_status status = equation->pool.failed || !reader.meaning ? SG_NO_MEMORY : read_all(&reader);
+    sg_reader reader = {equation, forest, pde, .error = error};
+    sg_status status = equation->pool.failed ? SG_NO_MEMORY : read_all(&reader);
     return forest->pool->failed ? SG_NO_MEMORY : status;
 }

@@ -76,7 +76,8 @@ typedef struct {
 
     sg_condition *condition;
     size_t conditions;
-    bool open_face[SG_MAX_DIMS][2]; /* marked "none" */
+    /* Those that came as SG_TEXT_WALL, even at an outflow; see sg_pde_has_plain_walls. */
+    const sg_condition *wall[2];
 
     const struct sg_switch *switches; /* a list: see features/switches.h */
     const sg_feature *features;
@@ -94,7 +95,7 @@ typedef struct {
     sg_diagnostic output[SG_MAX_FIELDS]; /* derived fields, in alphabetical order */
     int outputs;
 
-    const sg_problem *problem; /* that it was made from, for its choice of method; or NULL */
+    const sg_problem *problem; /* that it was stated from, for its choice of method; or NULL */
 } sg_pde;
 
 /* The first part of sg_pde_read, which leaves the features out. SG_NO_MEMORY has no message. */
@@ -130,6 +131,13 @@ static inline bool sg_pde_is_periodic(const sg_pde *pde)
         if (!pde->axis[d].periodic)
             return false;
     return true;
+}
+
+/* Whether it is one field on a line, with a Dirichlet or Neumann wall of an sg_problem's kind at
+ * each end. */
+static inline bool sg_pde_has_plain_walls(const sg_pde *pde)
+{
+    return pde->dims == 1 && pde->fields == 1 && pde->wall[0] && pde->wall[1];
 }
 
 static inline const sg_expr *sg_pde_field_tree(sg_forest *f, const sg_pde *pde, int field)

@@ -1,14 +1,12 @@
-/* Translates an sg_problem into trees. */
+/* Writes an sg_problem as the statements that it stands for. */
 #include "equation/reader.h"
 #include "expr/kernel.h"
 
+#include <float.h>
 #include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
-
-static double complex number_of(sg_complex z)
-{
-    return sg_cartesian(z.re, z.im);
-}
 
 static const char *fault_in_numbers(const sg_problem *p, const sg_complex *z, size_t count,
                                     const char *not_finite)
@@ -78,33 +76,11 @@ static sg_status check(const sg_problem *p, sg_failure *error)
     return SG_OK;
 }
 
-sg_status sg_problem_declare(sg_reader *reader, const sg_entry *entry)
-{
-    const sg_problem *p = entry->problem;
-    sg_pde *pde = reader->pde;
-    sg_failure cause;
-    if (check(p, &cause))
-        return sg_refuse_at(reader->error, entry->origin, "%s", cause.message);
-    if (pde->dims > 0)
-        return sg_refuse_at(reader->error, entry->origin, "an sg_problem brings its own axes");
-    pde->problem = p;
-    sg_status status = SG_OK;
-    for (int d = 0; !status && d < p->dims; d++)
-        status = sg_declare_axis(
-            reader, entry,
-            (sg_axis){p->lower[d], p->upper[d], p->cells[d], .periodic = p->space == SG_PERIODIC});
-    if (!status)
-        status = sg_declare_field(reader, entry, "u");
-    pde->field[0].is_complex = p->complex_field;
-    return status;
-}
-
 /* An sg_formula as a function of the coordinates and the time. */
 typedef struct {
-    sg_callable callable;
     sg_formula formula;
     int dims;
-    bool imaginary; /* it is i times what the callable gives */
+    bool imaginary; /* it is i times what the function gives */
 } wrapped;
 
 static int call_formula(void *ctx, size_t count, const double *const *argument, sg_complex *values)
@@ -123,29 +99,6 @@ static int call_formula(void *ctx, size_t count, const double *const *argument, 
     for (size_t i = 0; w->imaginary && i < count; i++)
         values[i] = (sg_complex){values[i].im, -values[i].re};
     return 0;
-}
-
-typedef struct {
-    const char *name;
-    const double *place; /* of a wall; or NULL */
-    bool is_complex, imaginary, frozen;
-} formula_use;
-
-static const sg_expr *formula_tree(sg_reader *reader, sg_formula formula, formula_use use)
-{
-    sg_forest *f = reader->forest;
-    int dims = reader->pde->dims;
-    wrapped *w = formula.at ? SG_TAKE(f->pool, 1, wrapped) : NULL;
-    if (!w)
-        return sg_constant(f, 0);
-    *w = (wrapped){
-        {use.name, dims + 1, use.is_complex, call_formula, w}, formula, dims, use.imaginary};
-    const sg_expr *argument[SG_MAX_DIMS + 1];
-    for (int d = 0; d < dims; d++)
-        argument[d] = use.place ? sg_constant(f, use.place[d]) : sg_leaf(f, SG_EXPR_COORDINATE, d);
-    argument[dims] =
-        use.frozen ? sg_constant(f, reader->pde->start) : sg_leaf(f, SG_EXPR_SCALAR, SG_TIME);
-    return sg_scale(f, use.imaginary ? I : 1, sg_call(f, &w->callable, argument));
 }
 
 /* Samples `count` of the grid's points, from number `first` on and `step` apart. */
@@ -193,82 +146,178 @@ bool sg_formula_varies(const sg_problem *p, const sg_formula *formula, double st
     return false;
 }
 
-/* A potential that is known to be fixed, and real or imaginary, allows better flows and schemes. */
-static const sg_expr *potential_tree(sg_reader *reader, const sg_formula *formula)
+typedef struct {
+    const sg_pde *pde;
+    const sg_problem *problem;
+    sg_equation *equation;
+    char text[8192]; /* of the statement at hand; the longest has about 30 numbers */
+    size_t length;
+    int functions; /* so far */
+} writer;
+
+__attribute__((format(printf, 2, 3))) static void add(writer *w, const char *format, ...)
 {
-    const sg_pde *pde = reader->pde;
-    const sg_problem *p = pde->problem;
-    bool frozen = !sg_formula_varies(p, formula, pde->start, sg_pde_span(pde));
-    bool real = frozen && p->complex_field && formula->at, imaginary = real;
+    va_list arguments;
+    va_start(arguments, format);
+    w->length += vsnprintf(w->text + w->length, sizeof w->text - w->length, format, arguments);
+    va_end(arguments);
+}
+
+/* In binary, which is exact and has no decimal point for a locale to change. */
+static void add_real(writer *w, double x)
+{
+    int exponent;
+    double mantissa = ldexp(frexp(x, &exponent), DBL_MANT_DIG);
+    add(w, "(%.0f/2^%d*2^(%d))", 2 * mantissa, DBL_MANT_DIG, exponent - 1);
+}
+
+/* Adds " + c*", and gives true, unless c is 0. */
+static bool add_coefficient(writer *w, sg_complex c)
+{
+    if (c.re == 0 && c.im == 0)
+        return false;
+    add(w, " + (");
+    add_real(w, c.re);
+    add(w, " + i*");
+    add_real(w, c.im);
+    add(w, ")*");
+    return true;
+}
+
+/* Declares a formula as a function, and adds its name. Messages call it by its `role`. */
+static void add_function(writer *w, const char *role, bool is_complex, wrapped function)
+{
+    sg_equation *e = w->equation;
+    add(w, function.imaginary ? " + i*" : " + ");
+    const char *name = w->text + w->length;
+    add(w, "_formula%d", w->functions++);
+    function.dims = w->problem->dims;
+    sg_equation_function(e, name, function.dims + 1, is_complex, call_formula,
+                         sg_pool_copy(&e->pool, &function, 1, sizeof function));
+    if (!e->pool.failed)
+        e->last->callable.name = role;
+}
+
+static void state(writer *w, sg_statement kind, const char *name)
+{
+    sg_equation_state(w->equation, kind, name, w->text);
+    w->length = 0;
+}
+
+/* A potential that is known to be fixed, and real or imaginary, allows better flows and schemes. */
+static void add_potential(writer *w, const sg_formula *formula)
+{
+    const sg_problem *p = w->problem;
+    double start = w->pde->start;
+    bool fixed = !sg_formula_varies(p, formula, start, sg_pde_span(w->pde));
+    bool real = fixed && p->complex_field, imaginary = real;
     for (size_t from = 0, points = points_of(p); (real || imaginary) && from < points;
          from += SG_BLOCK_POINTS) {
         sg_complex values[SG_BLOCK_POINTS];
         size_t count = points - from < SG_BLOCK_POINTS ? points - from : SG_BLOCK_POINTS;
-        if (!sample(p, formula, from, 1, count, pde->start, values))
+        if (!sample(p, formula, from, 1, count, start, values))
             real = imaginary = false;
         for (size_t i = 0; i < count; i++)
             real &= values[i].im == 0, imaginary &= values[i].re == 0;
     }
-    return formula_tree(reader, *formula,
-                        (formula_use){"the potential", NULL,
-                                      p->complex_field && !real && !imaginary, imaginary, frozen});
+    add_function(w, "the potential", p->complex_field && !real && !imaginary,
+                 (wrapped){*formula, .imaginary = imaginary});
+    add(w, "(%.*s", 3 * p->dims, "x, y, z, ");
+    if (fixed)
+        add_real(w, start);
+    add(w, fixed ? ")*u" : "t)*u");
 }
 
-static const sg_expr *term_tree(sg_reader *reader, int index)
+static void add_pointwise(writer *w, const sg_pointwise *term)
 {
-    const sg_problem *p = reader->pde->problem;
-    const sg_term *term = &p->term[index];
-    sg_forest *f = reader->forest;
-    const sg_expr *u = sg_pde_field_tree(f, reader->pde, 0), *sum = sg_constant(f, 0);
-    for (int d = 0; term->kind == SG_ADVECTION && d < p->dims; d++)
-        for (int n = 1; n <= SG_MAX_DEGREE; n++)
-            sum = sg_add(f, sum,
-                         sg_scale(f, -term->advection.direction[d] * term->advection.flux[n],
-                                  sg_derivative_along(f, sg_raise(f, u, n), d, 1)));
-    for (int d = 0; term->kind == SG_LINEAR && d < p->dims; d++)
-        for (int n = 0; n <= SG_MAX_DERIVATIVE; n++)
-            sum = sg_add(f, sum,
-                         sg_scale(f, number_of(term->linear.coefficient[d][n]),
-                                  sg_derivative_along(f, u, d, n)));
-    if (term->kind != SG_POINTWISE)
-        return sum;
-    const sg_pointwise *given = &term->pointwise;
-    if (!reader->potential[index])
-        reader->potential[index] = potential_tree(reader, &given->potential);
     for (int n = 0; n <= SG_MAX_DEGREE; n++)
-        sum = sg_add(f, sum, sg_scale(f, number_of(given->polynomial[n]), sg_raise(f, u, n)));
-    sum = sg_add(f, sum,
-                 sg_scale(f, number_of(given->cubic), sg_times(f, sg_apply(f, SG_ABS2, u), u)));
-    sum = sg_add(f, sum, sg_times(f, reader->potential[index], u));
-    return sg_add(f, sum,
-                  formula_tree(reader, given->source,
-                               (formula_use){"the source", .is_complex = p->complex_field}));
+        if (add_coefficient(w, term->polynomial[n]))
+            add(w, "u^%d", n);
+    if (add_coefficient(w, term->cubic))
+        add(w, "abs(u)^2*u");
+    if (term->potential.at)
+        add_potential(w, &term->potential);
+    if (term->source.at) {
+        add_function(w, "the source", w->problem->complex_field,
+                     (wrapped){.formula = term->source});
+        add(w, "(%.*st)", 3 * w->problem->dims, "x, y, z, ");
+    }
 }
 
-sg_status sg_problem_translate(sg_reader *reader, const sg_entry *entry)
+static void state_term(writer *w, int index)
 {
-    sg_pde *pde = reader->pde;
-    sg_forest *f = reader->forest;
-    const sg_problem *p = pde->problem;
-    pde->parts = p->terms;
-    for (int i = 0; i < p->terms; i++)
-        pde->part[i] = (sg_part){{term_tree(reader, i)}, .origin = entry->origin};
-    if (p->space == SG_PERIODIC)
-        return SG_OK;
-    pde->condition = SG_TAKE(f->pool, 2, sg_condition);
-    for (int side = 0; pde->condition && side < 2; side++) {
-        const sg_wall *wall = &p->wall[side];
-        sg_condition *c = &pde->condition[pde->conditions++];
-        *c = (sg_condition){.side = side,
-                            .data = sg_constant(f, number_of(wall->constant)),
-                            .origin = entry->origin};
-        for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
-            c->coefficient[n] = sg_constant(f, n == (wall->kind == SG_WALL_SLOPE));
-        if (wall->history.at)
-            c->data = formula_tree(reader, wall->history,
-                                   (formula_use){side ? "the right wall" : "the left wall",
-                                                 side ? p->upper : p->lower,
-                                                 .is_complex = p->complex_field});
+    static const char *const letters[] = {"xxxx", "yyyy", "zzzz"};
+    const sg_term *term = &w->problem->term[index];
+    const sg_advection *a = &term->advection;
+    add(w, "u_t = 0");
+    for (int d = 0; d < w->problem->dims && d < SG_MAX_DIMS; d++) {
+        for (int n = 1; term->kind == SG_ADVECTION && n <= SG_MAX_DEGREE; n++)
+            if (add_coefficient(w, (sg_complex){-a->direction[d] * a->flux[n], 0}))
+                add(w, "d%c(u^%d)", *letters[d], n);
+        for (int n = 0; term->kind == SG_LINEAR && n <= SG_MAX_DERIVATIVE; n++)
+            if (add_coefficient(w, term->linear.coefficient[d][n]))
+                add(w, "u%s%.*s", n ? "_" : "", n, letters[d]);
     }
+    if (term->kind == SG_POINTWISE)
+        add_pointwise(w, &term->pointwise);
+    state(w, SG_TEXT_EQUATION, (char[]){(char)('A' + index), '\0'});
+}
+
+static void state_wall(writer *w, int side)
+{
+    const sg_problem *p = w->problem;
+    const sg_wall *wall = &p->wall[side];
+    add(w, wall->kind == SG_WALL_SLOPE ? "u_x = 0" : "u = 0");
+    if (wall->history.at) {
+        add_function(w, side ? "the right wall" : "the left wall", p->complex_field,
+                     (wrapped){.formula = wall->history});
+        add(w, "(");
+        add_real(w, side ? p->upper[0] : p->lower[0]);
+        add(w, ", t)");
+    } else if (add_coefficient(w, wall->constant)) {
+        add(w, "1");
+    }
+    state(w, SG_TEXT_WALL, side ? "right" : "left");
+    bool bends = false;
+    for (int i = 0; i < p->terms; i++) {
+        sg_complex c = p->term[i].linear.coefficient[0][4];
+        bends |= p->term[i].kind == SG_LINEAR && (c.re != 0 || c.im != 0);
+    }
+    if (bends && p->space == SG_SINE_SERIES)
+        sg_equation_state(w->equation, SG_TEXT_BOUNDARY, side ? "right" : "left", "u_xx = 0");
+}
+
+static void release(void *equation)
+{
+    sg_equation_free(equation);
+}
+
+sg_status sg_state_problem(sg_reader *reader, const sg_entry *entry)
+{
+    const sg_problem *p = entry->problem;
+    sg_failure cause;
+    if (check(p, &cause))
+        return sg_refuse_at(reader->error, entry->origin, "%s", cause.message);
+    for (const sg_entry *e = reader->equation->first; e; e = e->next)
+        if (e != entry && (e->kind == SG_ENTRY_AXIS || e->kind == SG_ENTRY_PROBLEM))
+            return sg_refuse_at(reader->error, entry->origin, "an sg_problem brings its own axes");
+    sg_equation *own = sg_pool_adopt(reader->forest->pool, sg_equation_create(), release);
+    if (!own)
+        return SG_NO_MEMORY;
+    own->origin = entry->origin;
+    own->seed = reader->equation->seed;
+    own->diagnose_every = reader->equation->diagnose_every;
+    writer w = {reader->pde, p, own, .length = 0};
+    for (int d = 0; d < p->dims; d++)
+        sg_equation_axis(own, p->lower[d], p->upper[d], p->cells[d]);
+    for (int i = 0; i < p->terms; i++)
+        state_term(&w, i);
+    for (int side = 0; p->space != SG_PERIODIC && side < 2; side++)
+        state_wall(&w, side);
+    if (own->pool.failed)
+        return SG_NO_MEMORY;
+    own->last->next = reader->equation->first;
+    reader->equation = own;
+    reader->pde->problem = p;
     return SG_OK;
 }

@@ -27,6 +27,7 @@ struct sg_entry {
     sg_origin origin;
     sg_entry *next;
     union {
+        bool is_wall; /* a condition that came as SG_TEXT_WALL */
         sg_axis axis;
         sg_callable callable;
         struct {
@@ -71,7 +72,6 @@ typedef struct {
     sg_pde *pde;
     sg_meaning *meaning;
     size_t meanings;
-    const sg_expr *potential[SG_MAX_TERMS]; /* of an sg_problem, once they have been probed */
     int nesting;
     sg_failure *error;
 } sg_reader;
@@ -117,7 +117,6 @@ int sg_name_among(const char *name, size_t length, const char *const *list, int 
 
 /* Gives a meaning to every name that the statements introduce, and numbers the fields. */
 sg_status sg_declare_names(sg_reader *reader);
-sg_status sg_declare_field(sg_reader *reader, const sg_entry *entry, const char *name);
 
 /* What stands before the = of an equation. */
 typedef struct {
@@ -130,7 +129,6 @@ sg_status sg_read_left_side(const sg_reader *reader, const sg_entry *entry, sg_l
 
 /* domain.c: the axes, their breaks and the times. */
 sg_status sg_read_domain(sg_reader *reader);
-sg_status sg_declare_axis(sg_reader *reader, const sg_entry *entry, sg_axis axis);
 
 /* Once it is known which axes are periodic. */
 sg_status sg_read_discrete(sg_reader *reader);
@@ -141,8 +139,8 @@ sg_status sg_read_observed(sg_reader *reader);
 /* boundary.c: sets which axes are periodic, and reads the conditions on the other faces. */
 sg_status sg_read_boundary(sg_reader *reader);
 
-/* problem.c: checks an sg_problem, and states its axes and field; then its operators and walls. */
-sg_status sg_problem_declare(sg_reader *reader, const sg_entry *entry);
-sg_status sg_problem_translate(sg_reader *reader, const sg_entry *entry);
+/* problem.c: checks an sg_problem, and puts its statements before the reader's. It needs the times.
+ */
+sg_status sg_state_problem(sg_reader *reader, const sg_entry *entry);
 
 #endif

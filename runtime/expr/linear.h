@@ -42,6 +42,13 @@ static inline int sg_addend_order(const sg_addend *a)
     return a->order[0] + a->order[1] + a->order[2];
 }
 
+/* The one axis along which it differentiates, which is 0 if there is none; or -1. */
+static inline int sg_addend_axis(const sg_addend *a)
+{
+    int axis = a->order[1] ? 1 : a->order[2] ? 2 : 0;
+    return a->symbol || a->inverses || a->order[axis] != sg_addend_order(a) ? -1 : axis;
+}
+
 /* Whether its operator is the identity. */
 static inline bool sg_addend_is_plain(const sg_addend *a)
 {

@@ -133,6 +133,15 @@ int sg_differential_order(const sg_expr *e)
            2 * (e->kind == SG_EXPR_INVERSE_LAPLACIAN);
 }
 
+/* That of the first operator which is ill-posed by itself; or else of the field. */
+static sg_origin origin_of_growth(const sg_pde *pde, int field)
+{
+    for (const sg_part *part = pde->part; part < pde->part + pde->parts; part++)
+        if (sg_check_well_posed(pde, part, NULL))
+            return part->origin;
+    return pde->field[field].origin;
+}
+
 sg_status sg_check_well_posed(const sg_pde *pde, const sg_part *part, sg_failure *error)
 {
     sg_linear_part linear;
@@ -149,7 +158,7 @@ sg_status sg_check_well_posed(const sg_pde *pde, const sg_part *part, sg_failure
     }
     char terms[120];
     sg_expr_print(linear.linear[member[count - 1]], pde->names, terms, sizeof terms);
-    return sg_refuse_at(error, part == &pde->whole ? pde->field[field].origin : part->origin,
+    return sg_refuse_at(error, part == &pde->whole ? origin_of_growth(pde, field) : part->origin,
                         "%s is ill-posed: under %s, with derivatives of order %d, short waves grow "
                         "without bound; %s",
                         part == &pde->whole ? "the equation" : "this operator", terms, order,

@@ -50,7 +50,8 @@ typedef struct {
     const sg_space_kind *space;
     const sg_part *part;
     const sg_part *drift; /* A, if this is B and there is no C; otherwise NULL */
-    const sg_term *term;  /* that it was made from; or NULL */
+    int letter;           /* that the user gave it, from 0 for A; or -1 */
+    const sg_term *term;  /* of an sg_problem, which names a method or a closure; or NULL */
     const sg_scheme *scheme;
     const sg_usage *usage;
 } sg_task;

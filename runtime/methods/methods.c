@@ -31,9 +31,9 @@ sg_abilities sg_abilities_of(sg_forest *f, const sg_task *task)
     else if (uses & SG_USES_DERIVATIVE)
         can.name = "advection";
     else if (uses & SG_USES_NONANALYTIC)
-        can.name = task->term ? "the cubic term" : "a function such as abs or conj";
+        can.name = "a function such as abs or conj, as in the cubic term";
     else if (uses & SG_USES_TIME)
-        can.name = task->term ? "the source" : "a term that depends on t";
+        can.name = "a source or other term that depends on t";
     can.nonanalytic = uses & SG_USES_NONANALYTIC;
     if (uses & SG_USES_TIME) /* which is known only at real times */
         can.argument = 0;

@@ -103,10 +103,10 @@ static bool band_space_serves(const sg_pde *pde, sg_split *split)
 static sg_status choose_space(const sg_pde *pde, bool keeps_differences, sg_split *split,
                               sg_failure *error)
 {
-    const sg_problem *p = split->task->term ? pde->problem : NULL;
-    if (p && p->space != SG_PERIODIC) {
-        sg_status status = sg_check_walled_problem(p, error);
-        split->space = p->space == SG_WALLS ? &sg_difference_space : &sg_band_space;
+    if (split->task->letter >= 0 && sg_pde_has_plain_walls(pde)) {
+        bool sines = pde->problem && pde->problem->space == SG_SINE_SERIES;
+        sg_status status = sg_check_walled_split(pde, sines, error);
+        split->space = sines ? &sg_band_space : &sg_difference_space;
         if (!status || keeps_differences)
             return status ? status : choose_methods(pde, split, error);
     }
@@ -128,6 +128,7 @@ static sg_status arrange(const sg_pde *pde, const sg_stepper *stepper, const gro
             (sg_task){pde,
                       .part = &split->part[i],
                       .drift = i == 1 && g->count == 2 ? split->part : NULL,
+                      .letter = g->given ? letter : -1,
                       .term = g->given && pde->problem ? &pde->problem->term[letter] : NULL,
                       .scheme = scheme,
                       .usage = &scheme->usage[i]};

@@ -20,7 +20,7 @@ typedef struct {
 } sg_split;
 
 /* Takes the user's operators, or else groups the terms into as many as the scheme has. With
- * `keeps_differences`, an sg_problem stays on its own discretisation or is refused. */
+ * `keeps_differences`, a split between plain walls runs on its own grid or is refused. */
 sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool keeps_differences,
                         sg_split *split, sg_failure *error);
 

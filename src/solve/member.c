@@ -29,14 +29,12 @@ int sg_member_read(sg_member *member)
     const sg_job *job = member->job;
     const sg_solve_options *o = &job->options;
     sg_sweep_overrides(&job->sweep, member->index, member->overrides);
-    member->input = sg_input_read(
-        &(sg_input_request){.path = o->problem,
-                            .text = o->text,
-                            .overrides = member->overrides,
-                            .override_count = o->set_count,
-                            .host_values = o->host_values,
-                            .host_value_count = o->host_value_count,
-                            .as_problem = sg_checkpoint_keeps_differences(job->resumed)});
+    member->input = sg_input_read(&(sg_input_request){.path = o->problem,
+                                                      .text = o->text,
+                                                      .overrides = member->overrides,
+                                                      .override_count = o->set_count,
+                                                      .host_values = o->host_values,
+                                                      .host_value_count = o->host_value_count});
     return agree(member, member->input ? SG_EXIT_DONE : SG_EXIT_UNUSABLE);
 }
 

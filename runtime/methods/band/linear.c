@@ -1,5 +1,5 @@
 /* The exact flow of a linear term with constant coefficients, on the band space. */
-#include "methods/band/patterns.h"
+#include "features/polynomial_terms.h"
 #include "methods/band/propagator.h"
 
 typedef struct {
@@ -18,7 +18,8 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     (void)abilities;
     sg_linear linear;
-    return !(task->term && task->term->kind == SG_ADVECTION) && sg_as_linear(f, task, &linear);
+    return !(task->term && task->term->kind == SG_ADVECTION) &&
+           sg_as_linear(f, task->part->rate[0], 0, &linear);
 }
 
 static double cost(const sg_task *task)
@@ -32,7 +33,7 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     (void)error;
     sg_pool *pool = grid->forest->pool;
     sg_linear linear;
-    sg_as_linear(grid->forest, task, &linear);
+    sg_as_linear(grid->forest, task->part->rate[0], 0, &linear);
     linear_flow self = {{.flow = flow},
                         sg_propagator_create(pool, (sg_spectral *)grid, &linear, task->usage)};
     *made = sg_pool_copy(pool, &self, 1, sizeof self);

@@ -1,6 +1,5 @@
 /* Advection by one classical Runge-Kutta step for each flow, with products formed on the grid's
  * own points. This is the paper's method: nothing keeps the step stable or accurate. */
-#include "methods/band/patterns.h"
 #include "methods/band/shock.h"
 
 typedef struct {
@@ -78,7 +77,7 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
     sg_advection advection;
     /* A complex step makes short waves grow at a rate of k, which diffusion can outweigh. */
     *abilities = (sg_abilities){.name = "advection", .backward = true, .argument = M_PI};
-    return sg_as_advection(f, task, &advection) && advection.method == SG_ADVECTION_RK4;
+    return sg_task_advects(f, task, &advection) && advection.method == SG_ADVECTION_RK4;
 }
 
 static double cost(const sg_task *task)
@@ -91,7 +90,7 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
 {
     (void)error;
     sg_advection advection;
-    sg_as_advection(grid->forest, task, &advection);
+    sg_task_advects(grid->forest, task, &advection);
     *made = make(grid->forest->pool, (sg_spectral *)grid, &advection);
     return SG_OK;
 }

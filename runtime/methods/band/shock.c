@@ -1,6 +1,8 @@
 /* Whether an advection flow on a spectral grid is so long that its characteristics cross. */
 #include "methods/band/shock.h"
 
+#include "features/polynomial_terms.h"
+
 double sg_curvature_bound(const sg_advection *advection, const sg_survey *survey)
 {
     int degree = sg_flux_degree(advection);
@@ -53,4 +55,12 @@ int sg_watch_for_shock(const sg_shock_watch *watch, const sg_state *u, const sg_
         return SG_ETOOLONG;
     context->shocks++;
     return SG_OK;
+}
+
+bool sg_task_advects(sg_forest *f, const sg_task *task, sg_advection *advection)
+{
+    if (!task->term)
+        return sg_as_advection(f, task->pde, task->part->rate[0], advection);
+    *advection = task->term->advection;
+    return task->term->kind == SG_ADVECTION;
 }

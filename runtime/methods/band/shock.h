@@ -14,6 +14,10 @@ typedef struct {
     double *slopes;        /* a work array */
 } sg_shock_watch;
 
+/* Whether the operator is advection. That of an sg_problem keeps its method, even if it is linear.
+ */
+bool sg_task_advects(sg_forest *f, const sg_task *task, sg_advection *advection);
+
 /* At least max |f''(u)|. */
 double sg_curvature_bound(const sg_advection *advection, const sg_survey *survey);
 

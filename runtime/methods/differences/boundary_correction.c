@@ -5,6 +5,7 @@
  * extrapolated linearly in time. The sum is unchanged, and A - q is O(h^2), so it no longer pulls u
  * away from the boundary data. q is made afresh at the start of every step. */
 #include "core/sweep.h"
+#include "equation/boundary.h"
 #include "methods/differences/wall_data.h"
 #include "methods/differences/walls.h"
 
@@ -12,7 +13,6 @@
 
 typedef struct {
     sg_grid *grid;
-    const sg_problem *problem;
     sg_wall_part *parts;
     sg_wall_part *at_walls; /* B */
     int count;
@@ -153,33 +153,31 @@ static void discount_layers(const sg_operator *base, double h, sg_state *error)
 {
     const double MOST = 30;
     const correction *c = ((const corrected_flow *)base)->whole;
-    const sg_problem *p = c->problem;
     const sg_grid *grid = c->grid;
-    sg_complex nu = p->term[c->at_walls - c->parts].linear.coefficient[0][2];
+    sg_complex nu = c->at_walls->diffusivity;
     if (!(nu.re > fabs(nu.im)))
         return;
     double cells = grid->cells[0];
     double reach = fmin(fmax(MOST * sqrt(nu.re * h) / grid->spacing[0], 4), cells / 8);
     for (int side = 0; side < 2; side++)
-        for (size_t i = 0; p->wall[side].kind == SG_WALL_VALUE && (double)i < reach; i++)
+        for (size_t i = 0; sg_condition_order(grid->pde->wall[side]) == 0 && (double)i < reach; i++)
             for (size_t part = 0; part < grid->width; part++)
                 error->data[(side ? grid->points - 1 - i : i) * grid->width + part] *=
                     fmax(1 / MOST, (double)i / reach);
 }
 
-void sg_correct_at_walls(sg_grid *grid, const sg_problem *problem, sg_wall_part *parts,
-                         bool in_any_order, sg_operator **operators)
+void sg_correct_at_walls(sg_grid *grid, sg_wall_part *parts, bool in_any_order,
+                         sg_operator **operators)
 {
     sg_pool *pool = grid->forest->pool;
     correction *c = SG_TAKE(pool, 1, correction);
-    corrected_flow *flows = SG_TAKE(pool, problem->terms, corrected_flow);
-    sg_forcing *spare = SG_TAKE(pool, problem->terms, sg_forcing);
+    corrected_flow *flows = SG_TAKE(pool, grid->pde->parts, corrected_flow);
+    sg_forcing *spare = SG_TAKE(pool, grid->pde->parts, sg_forcing);
     if (pool->failed)
         return;
     *c = (correction){grid,
-                      problem,
                       parts,
-                      .count = problem->terms,
+                      .count = grid->pde->parts,
                       .stale = true,
                       .assigned = !in_any_order,
                       .predicted = sg_state_create(pool, grid)};

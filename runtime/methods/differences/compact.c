@@ -31,7 +31,7 @@ typedef double complex per_pole[POLES];
 
 typedef struct {
     sg_operator base;
-    const sg_problem *problem;
+    sg_wall_data walls;
     sg_forcing forcing;
     size_t last, width;
     double dx;
@@ -53,10 +53,10 @@ static sg_status sample_wall(const compact *self, int side, double t, double dt,
 {
     double complex *c = h->coefficient;
     *h = (history){{0}};
-    if (!self->problem->wall[side].history.at)
-        return sg_wall_datum(self->problem, side, t, c, error);
+    if (!self->walls.varies[side])
+        return sg_wall_datum(&self->walls, side, t, c, error);
     for (int i = 0; i < NODES; i++) {
-        sg_status status = sg_wall_datum(self->problem, side, t + NODE[i] * dt, &c[i], error);
+        sg_status status = sg_wall_datum(&self->walls, side, t + NODE[i] * dt, &c[i], error);
         if (status)
             return status;
     }
@@ -97,7 +97,7 @@ static wall_row row_at_wall(const compact *self, int side, const history *h, con
     const ptrdiff_t way = side ? -1 : 1, at = side ? (ptrdiff_t)self->last : 0;
     const double complex inverse = 1 / pole, sigma = (pole / dt - self->c0) * self->scale;
     const double complex moved = transform_of(h, inverse), u0 = sg_value_at(u, self->width, at);
-    if (self->problem->wall[side].kind == SG_WALL_VALUE)
+    if (!self->walls.is_neumann[side])
         return (wall_row){1, 0, h->coefficient[0] - u0 + moved};
 
     const neumann_row *r = &self->rows[side];
@@ -242,8 +242,7 @@ static neumann_row neumann_row_for(double complex z)
     return (neumann_row){step, phi[1], phi[2] - 2 * phi[4], 2 * phi[4], phi[3] - 2 * phi[4]};
 }
 
-sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                             const sg_linear *linear)
+sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *linear)
 {
     compact *self = SG_TAKE(pool, 1, compact);
     if (!self)
@@ -253,7 +252,7 @@ sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_proble
     double complex peclet = sg_number_of(c[1]) * dx / sg_number_of(c[2]);
     double complex spread = 1 + peclet * peclet / 12;
     *self = (compact){.base = {.flow = flow, .forcing = &self->forcing},
-                      .problem = problem,
+                      .walls = sg_wall_data_of(grid),
                       .last = grid->points - 1,
                       .width = grid->width,
                       .dx = dx,

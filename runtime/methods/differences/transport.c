@@ -9,7 +9,7 @@ typedef struct {
     sg_operator base;
     sg_operator *weno;
     const sg_grid *grid;
-    const sg_problem *problem;
+    sg_wall_data walls;
     sg_forcing forcing;
     sg_advection advection;
     bool obeys_walls;
@@ -32,7 +32,7 @@ static double complex datum_at(transport *self, int side, double elapsed)
 {
     double complex datum = 0;
     if (!self->status)
-        self->status = sg_wall_datum(self->problem, side, self->stage->t + elapsed, &datum,
+        self->status = sg_wall_datum(&self->walls, side, self->stage->t + elapsed, &datum,
                                      &self->context->error);
     return datum;
 }
@@ -54,7 +54,7 @@ static double zero_neumann_value(const double *f, ptrdiff_t way)
 
 static bool is_neumann(const transport *self, int side)
 {
-    return self->obeys_walls && self->problem->wall[side].kind == SG_WALL_SLOPE;
+    return self->obeys_walls && self->walls.is_neumann[side];
 }
 
 /* In the flow that obeys the walls, u lags or leads the wall by the forcing that is applied before
@@ -132,8 +132,8 @@ void sg_transport_rate(const sg_operator *base, const double *u, double *rate)
     }
 }
 
-sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                               const sg_advection *advection, bool obeys_walls)
+sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_advection *advection,
+                               bool obeys_walls)
 {
     transport *self = SG_TAKE(pool, 1, transport);
     double *flux = SG_TAKE(pool, grid->points + 2 * SG_GHOSTS, double);
@@ -143,7 +143,7 @@ sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_prob
         (transport){.base = {.flow = flow, .forcing = &self->forcing},
                     .weno = sg_weno_flow(pool, grid, advection, &(sg_ghosts){fill_ghosts, self}),
                     .grid = grid,
-                    .problem = problem,
+                    .walls = sg_wall_data_of(grid),
                     .advection = *advection,
                     .obeys_walls = obeys_walls,
                     .flux = flux + SG_GHOSTS};

@@ -1,21 +1,29 @@
-/* Evaluates what an sg_problem's walls prescribe. */
+/* Evaluates what plain walls prescribe. */
 #include "methods/differences/wall_data.h"
 
-sg_status sg_wall_datum(const sg_problem *problem, int side, double t, double complex *datum,
+#include "equation/boundary.h"
+
+sg_wall_data sg_wall_data_of(const sg_grid *grid)
+{
+    sg_wall_data walls;
+    for (int side = 0; side < 2; side++) {
+        const sg_condition *c = grid->pde->wall[side];
+        walls.is_neumann[side] = sg_condition_order(c) == 1;
+        walls.varies[side] = !sg_is_static(c->data);
+        walls.data[side] = sg_kernel_create(grid->forest, &c->data, 1,
+                                            &(sg_kernel_options){.width = 2, .threads = 1});
+    }
+    return walls;
+}
+
+sg_status sg_wall_datum(const sg_wall_data *walls, int side, double t, double complex *datum,
                         sg_failure *error)
 {
-    const sg_formula *history = &problem->wall[side].history;
-    const char *name = side ? "the right wall" : "the left wall";
-    sg_complex value = problem->wall[side].constant;
     *datum = 0;
-    if (history->at &&
-        history->at(history->ctx, 1, side ? problem->upper : problem->lower, t, &value))
-        return SG_FAIL(error, SG_FAILED, "%s reported an error", name);
-    if (!isfinite(value.re) || !isfinite(value.im))
-        return SG_FAIL(error, SG_UNUSABLE, "%s is not finite at t = %g", name, t);
-    if (value.im != 0 && !problem->complex_field)
-        return SG_FAIL(error, SG_UNUSABLE, "%s is complex at t = %g, but the field is real", name,
-                       t);
-    *datum = sg_number_of(value);
-    return SG_OK;
+    sg_status status = sg_kernel_run(walls->data[side], (double[SG_SCALARS]){[SG_TIME] = t}, 1,
+                                     (double *[]){(double *)datum}, error);
+    if (!status && !isfinite(cabs(*datum)))
+        return SG_FAIL(error, SG_UNUSABLE, "the %s wall is not finite at t = %g",
+                       sg_face_names[0][side], t);
+    return status;
 }

@@ -1,7 +1,8 @@
-/* The complex numbers and the walls of an sg_problem, as the flows on differences use them. */
+/* The complex numbers and the plain walls, as the flows on differences use them. */
 #ifndef SG_METHODS_DIFFERENCES_WALL_DATA_H
 #define SG_METHODS_DIFFERENCES_WALL_DATA_H
 
+#include "expr/kernel.h"
 #include "methods/method.h"
 
 static inline double complex sg_number_of(sg_complex z)
@@ -22,8 +23,16 @@ static inline void sg_value_set(double *values, size_t width, size_t i, double c
         values[2 * i + 1] = cimag(z);
 }
 
-/* The Dirichlet or Neumann datum of a wall at time t. Side 0 is the left. */
-sg_status sg_wall_datum(const sg_problem *problem, int side, double t, double complex *datum,
+/* Plain walls, ready to be evaluated. Side 0 is the left. */
+typedef struct {
+    bool is_neumann[2], varies[2];
+    sg_kernel *data[2];
+} sg_wall_data;
+
+/* It may leave the grid's pool failed. */
+sg_wall_data sg_wall_data_of(const sg_grid *grid);
+
+sg_status sg_wall_datum(const sg_wall_data *walls, int side, double t, double complex *datum,
                         sg_failure *error);
 
 #endif

@@ -47,15 +47,14 @@ typedef struct sg_forcing {
     double *value, *trend;
 } sg_forcing;
 
-/* compact.c: the flow of c0 u + c1 u_x + c2 u_xx + q between the problem's walls, of any kind.
+/* compact.c: the flow of c0 u + c1 u_x + c2 u_xx + q between plain walls, of any kind.
  * q is 0 until its arrays are allocated. */
-sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                             const sg_linear *linear);
+sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *linear);
 
 /* transport.c: WENO advection between walls of any kind, under the boundary correction. A flow
  * that does not obey the walls moves its end points as its own forcing says. */
-sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_problem *problem,
-                               const sg_advection *advection, bool obeys_walls);
+sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_advection *advection,
+                               bool obeys_walls);
 
 /* Its right-hand side, by central differences. */
 void sg_transport_rate(const sg_operator *base, const double *u, double *rate);
@@ -66,12 +65,13 @@ typedef struct {
     bool obeys_walls;    /* it is B, the one operator that meets the boundary conditions */
     sg_evaluator *rate;  /* of a pointwise operator; or NULL */
     sg_forcing *forcing; /* q: taken from this operator, or added if it is B */
-    bool forces_itself;  /* `flow` includes the forcing */
+    sg_complex diffusivity;
+    bool forces_itself; /* `flow` includes the forcing */
 } sg_wall_part;
 
 /* Allocates the parts' forcings, and makes an operator from each. If the scheme has its order with
  * the operators `in_any_order`, B takes the first flow. */
-void sg_correct_at_walls(sg_grid *grid, const sg_problem *problem, sg_wall_part *parts,
-                         bool in_any_order, sg_operator **operators);
+void sg_correct_at_walls(sg_grid *grid, sg_wall_part *parts, bool in_any_order,
+                         sg_operator **operators);
 
 #endif

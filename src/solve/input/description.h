@@ -54,8 +54,6 @@ struct sg_input {
     int wall_count;
     sg_lua_wall wall[2 * SG_MAX_DIMS + 1];
     bool periodic[SG_MAX_DIMS];
-    bool is_problem; /* `problem` says all that the terms and walls do */
-    sg_problem problem;
 
     bool start_from_data;
     double every, to; /* of `times`, if `every` is not 0 */

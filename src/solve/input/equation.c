@@ -2,7 +2,6 @@
 #include "solve/input/description.h"
 #include "support/diagnostic.h"
 
-#include <splitgen/simulation.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,7 +25,7 @@ static char axis_of(const char *face)
     return strcmp(face, "back") == 0 || strcmp(face, "front") == 0 ? 'z' : 'x';
 }
 
-static void state_terms_as_text(const sg_input *in, sg_equation *e, const size_t *cells)
+static void state_terms(const sg_input *in, sg_equation *e, const size_t *cells)
 {
     const sg_outline *o = &in->outline;
     origin_at_key(in, e, o->cells[0] ? "grid" : "domain");
@@ -34,7 +33,7 @@ static void state_terms_as_text(const sg_input *in, sg_equation *e, const size_t
         sg_equation_axis(e, o->lower[d], o->upper[d], cells[d]);
     sg_text text = {0};
     for (const sg_operator *op = in->term; op < in->term + in->term_count; op++) {
-        sg_operator_write(op, o->dims, &text);
+        sg_operator_write(op, o->dims, false, &text);
         state_at(e, op->place, SG_TEXT_EQUATION, op->name, &text);
     }
     for (const sg_lua_wall *wall = in->wall; wall < in->wall + in->wall_count; wall++) {
@@ -43,7 +42,8 @@ static void state_terms_as_text(const sg_input *in, sg_equation *e, const size_t
             sg_text_printf(&text, "_%c", axis_of(wall->face));
         sg_text_add(&text, " = ");
         sg_given_write(wall->given, &text);
-        state_at(e, wall->given->typed.place, SG_TEXT_BOUNDARY, wall->face, &text);
+        state_at(e, wall->given->typed.place, in->has_text ? SG_TEXT_BOUNDARY : SG_TEXT_WALL,
+                 wall->face, &text);
     }
 }
 
@@ -59,11 +59,8 @@ static int read_host_array(void *ctx, size_t first, size_t count, sg_complex *va
 
 static void declare_names(sg_input *in, sg_equation *e)
 {
-    for (size_t i = 0; i < in->given_count; i++) {
-        sg_given *given = in->givens[i];
-        if (!in->is_problem || given->role == SG_AS_INITIAL || given->role == SG_AS_FUNCTION)
-            sg_given_declare(given, e);
-    }
+    for (size_t i = 0; i < in->given_count; i++)
+        sg_given_declare(in->givens[i], e);
     sg_equation_origin(e, in->place.file, in->place.line, 0);
     for (size_t i = 0; i < in->request.host_value_count; i++) {
         const sg_host_value *v = &in->request.host_values[i];
@@ -101,15 +98,11 @@ static void state_breaks(const sg_input *in, sg_equation *e)
     }
 }
 
-/* All but the times. A problem has a line for each operator, so it is given no origin. */
-static sg_equation *state(sg_input *in, const sg_problem *problem, const size_t *cells,
-                          bool with_observations)
+/* All but the times. */
+static sg_equation *state(sg_input *in, const size_t *cells, bool with_observations)
 {
     sg_equation *e = sg_equation_create();
-    if (in->is_problem)
-        sg_equation_problem(e, problem);
-    else
-        state_terms_as_text(in, e, cells);
+    state_terms(in, e, cells);
     declare_names(in, e);
     state_texts(in, e, with_observations);
     state_breaks(in, e);
@@ -122,60 +115,28 @@ static sg_equation *state(sg_input *in, const sg_problem *problem, const size_t 
     return e;
 }
 
-static sg_equation *whole_equation(sg_input *in, const sg_problem *problem)
+sg_equation *sg_input_equation(sg_input *in)
 {
     const sg_outline *o = &in->outline;
-    sg_equation *e = state(in, problem, o->cells, true);
+    sg_equation *e = state(in, o->cells, true);
     sg_equation_times(e, o->start, o->times, o->time_count);
     if (in->diagnose_every > 0)
         sg_equation_diagnose_every(e, in->diagnose_every);
     return e;
 }
 
-sg_equation *sg_input_equation(sg_input *in)
-{
-    return whole_equation(in, &in->problem);
-}
-
 sg_equation *sg_input_preview(sg_input *in, const size_t *cells, const double *times, size_t count)
 {
-    sg_equation *e = state(in, &in->problem, cells, false);
+    sg_equation *e = state(in, cells, false);
     sg_equation_times(e, in->outline.start, times, count);
     return e;
-}
-
-/* Whether the problem draws this message with only its first operators. */
-static bool is_refused_with(sg_input *in, int terms, const char *message)
-{
-    sg_problem trial = in->problem;
-    for (int i = terms; i < trial.terms; i++)
-        trial.term[i] = (sg_term){.kind = SG_POINTWISE};
-    sg_equation *equation = whole_equation(in, &trial);
-    sg_simulation *simulation = sg_simulation_create(equation);
-    sg_failure failure;
-    bool same = sg_simulation_plan(simulation, &failure) && strcmp(failure.message, message) == 0;
-    sg_simulation_free(simulation);
-    sg_equation_free(equation);
-    return same;
-}
-
-/* The grid, if it draws the message with no operator, and otherwise the first operator that does.
- * The line is 0 if the flags are to blame. */
-static int line_to_blame(sg_input *in, sg_status status, const char *message)
-{
-    int grid = sg_input_place(in, "grid").line;
-    if (status == SG_NO_MEMORY || strstr(message, "of memory"))
-        return grid;
-    for (int terms = 0; in->is_problem && terms <= in->term_count; terms++)
-        if (is_refused_with(in, terms, message))
-            return terms ? in->term[terms - 1].place.line : grid;
-    return 0;
 }
 
 void sg_input_report_refusal(sg_input *in, sg_status status, const char *message)
 {
     bool placed = sg_message_has_place(message, in->place.file);
-    int line = placed || status == SG_UNSUITED ? 0 : line_to_blame(in, status, message);
+    bool too_large = status == SG_NO_MEMORY || strstr(message, "of memory");
+    int line = !placed && too_large ? sg_input_place(in, "grid").line : 0;
     char *text = line ? sg_format("%s:%d: %s", in->place.file, line, message) : NULL;
     sg_message_relay(text ? text : message, in->place.file, false);
     free(text);

@@ -34,7 +34,7 @@ static void add_statements(const sg_input *in, sg_text *text)
         sg_text_add(text, ";");
     }
     for (const sg_operator *op = in->term; op < in->term + in->term_count; op++)
-        sg_operator_write(op, in->outline.dims, text);
+        sg_operator_write(op, in->outline.dims, true, text);
     for (const sg_lua_wall *wall = in->wall; wall < in->wall + in->wall_count; wall++)
         sg_text_printf(text, "%s:%d;", wall->face, wall->is_neumann);
 }

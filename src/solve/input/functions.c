@@ -251,6 +251,39 @@ static bool call_at_grid_point(sg_given *given, size_t number, sg_complex *value
     return call_at(&p, value);
 }
 
+/* Past this many points a potential is taken to be complex, which is always safe. */
+static const double MOST_SURVEYED = 0x1p32;
+
+bool sg_function_survey_parts(sg_given *given)
+{
+    enum { BATCH = 256 };
+    const sg_input *in = given->input;
+    double points = 1, at[SG_MAX_DIMS][BATCH];
+    const double *arguments[SG_MOST_ARGUMENTS] = {at[0], at[1], at[2]};
+    for (int d = 0; d < in->outline.dims; d++)
+        points *= (double)points_along(in, d);
+    given->is_complex = true;
+    bool real = points <= MOST_SURVEYED, imaginary = real;
+    for (size_t from = 0; (real || imaginary) && (double)from < points; from += BATCH) {
+        size_t count = (size_t)fmin(BATCH, points - (double)from), index[SG_MAX_DIMS];
+        for (size_t i = 0; i < count; i++) {
+            size_t rest = from + i;
+            for (int d = in->outline.dims - 1; d >= 0; rest /= points_along(in, d--)) {
+                index[d] = rest % points_along(in, d);
+                at[d][i] = value_of(in, (char)('x' + d), index);
+            }
+        }
+        sg_complex value[BATCH];
+        if (!sg_function_call(given, count, arguments, value))
+            return false;
+        for (size_t i = 0; i < count; i++)
+            real &= value[i].im == 0, imaginary &= value[i].re == 0;
+    }
+    given->is_complex = !real;
+    given->is_imaginary = imaginary && !real;
+    return true;
+}
+
 static bool is_of_place(const sg_given *given)
 {
     const sg_input *in = given->input;

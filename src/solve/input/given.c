@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BATCH = 256 };
-
 /* Where no equation is text, a string is a number if it can be, and otherwise a file. */
 static void settle_string(sg_input *in, sg_typed *typed)
 {
@@ -61,8 +59,12 @@ void sg_given_write(const sg_given *given, sg_text *formula)
     }
     if (typed->kind == SG_FORMULA)
         sg_text_printf(formula, "(%s)", typed->text);
-    if (typed->kind == SG_FORMULA || typed->kind == SG_CONSTANT)
-        return;
+    else if (typed->kind != SG_CONSTANT)
+        sg_given_write_call(given, formula);
+}
+
+void sg_given_write_call(const sg_given *given, sg_text *formula)
+{
     sg_text_add(formula, given->name);
     if (sg_given_is_array(given))
         return;
@@ -131,28 +133,4 @@ int sg_given_read(void *ctx, size_t first, size_t count, sg_complex *values)
     for (size_t i = 0; i < count; i++)
         values[i] = sg_pair_of(given->values[first + i]);
     return 0;
-}
-
-int sg_given_at(sg_given *given, size_t count, const double *x, double t, sg_complex *values)
-{
-    if (given->typed.kind == SG_CONSTANT) {
-        for (size_t i = 0; i < count; i++)
-            values[i] = (sg_complex){1, 0};
-        return 0;
-    }
-    size_t dims = (size_t)given->input->outline.dims;
-    double room[SG_MOST_ARGUMENTS][BATCH];
-    const double *arguments[SG_MOST_ARGUMENTS] = {0};
-    int status = 0;
-    for (size_t done = 0; !status && done < count; done += BATCH) {
-        size_t batch = count - done < BATCH ? count - done : BATCH;
-        for (int k = 0; given->variables[k]; k++) {
-            char v = given->variables[k];
-            for (size_t i = 0; i < batch; i++)
-                room[k][i] = v == 't' ? t : x[(done + i) * dims + (size_t)(v - 'x')];
-            arguments[k] = room[k];
-        }
-        status = sg_given_evaluate(given, batch, arguments, values + done);
-    }
-    return status;
 }

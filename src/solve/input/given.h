@@ -43,7 +43,7 @@ typedef struct {
     sg_role role;
     char *name;                            /* that formulas know it by */
     char variables[SG_MOST_ARGUMENTS + 1]; /* x, y, z, t or SG_ANY_VARIABLE for each argument */
-    bool is_complex;
+    bool is_complex, is_imaginary;
     int parameters; /* that a Lua function declares */
 
     char *path; /* of a data file */
@@ -71,6 +71,9 @@ void sg_given_free(sg_given *given);
 /* Adds the formula that stands for it. */
 void sg_given_write(const sg_given *given, sg_text *formula);
 
+/* The same without its factor, for a function or a file. */
+void sg_given_write_call(const sg_given *given, sg_text *formula);
+
 /* Makes it known to an equation's formulas. */
 void sg_given_declare(sg_given *given, sg_equation *equation);
 
@@ -79,13 +82,13 @@ int sg_given_evaluate(void *given, size_t count, const double *const *arguments,
                       sg_complex *values);
 int sg_given_read(void *ctx, size_t first, size_t count, sg_complex *values);
 
-/* The same at points whose coordinates follow one another, as for an sg_formula. */
-int sg_given_at(sg_given *given, size_t count, const double *x, double t, sg_complex *values);
-
 /* functions.c, for a Lua function. These report their own failures. */
 
 /* Matches its parameters with x, y, z and t, and learns whether it is complex. */
 bool sg_function_prepare(sg_given *given);
+
+/* Learns from every point of the grid whether a function of place is real or imaginary. */
+bool sg_function_survey_parts(sg_given *given);
 
 /* Makes a function of place that draws random numbers an array on the grid. */
 bool sg_function_freeze_noise(sg_given *given);

@@ -48,9 +48,7 @@ static bool prepare(sg_input *in)
     for (size_t i = 0; i < in->request.host_value_count; i++)
         if (in->request.host_values[i].values)
             sg_formulas_drop_arguments(in, in->request.host_values[i].name);
-    if (ok)
-        sg_operators_make_problem(in);
-    return ok;
+    return ok && sg_operators_settle_complexity(in);
 }
 
 /* Whether anything but the entry in `parameters` could read it once the file has run. */

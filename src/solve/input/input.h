@@ -31,7 +31,6 @@ typedef struct {
     const sg_override *overrides;
     const sg_host_value *host_values;
     size_t override_count, host_value_count;
-    bool as_problem; /* Lua terms stay an sg_problem, as a checkpoint of format 1 needs */
 } sg_input_request;
 
 /* What the file says, for those who write its results. */

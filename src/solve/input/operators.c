@@ -1,10 +1,8 @@
-/* Lua terms as an sg_problem; or as text, where the file has more than an sg_problem can hold. */
+/* Writes Lua terms as text. */
 #include "solve/input/description.h"
 #include "solve/input/values.h"
 
 #include <string.h>
-
-enum { BATCH = 256 };
 
 static double complex number_of(sg_complex z)
 {
@@ -53,16 +51,24 @@ static bool add_coefficient(sg_text *text, double complex c)
     return true;
 }
 
-static void write_sum(const sg_sum *sum, const char *factor, sg_text *text)
+static void write_sum(const sg_sum *sum, const char *factor, bool as_typed, sg_text *text)
 {
     for (int i = 0; i < sum->count; i++) {
+        const sg_given *given = sum->addend[i];
         sg_text_add(text, " + ");
-        sg_given_write(sum->addend[i], text);
+        if (given->is_imaginary && !as_typed) {
+            sg_text_add_number(text, I * given->typed.factor);
+            sg_text_add(text, "*im(");
+            sg_given_write_call(given, text);
+            sg_text_add(text, ")");
+        } else {
+            sg_given_write(given, text);
+        }
         sg_text_add(text, factor);
     }
 }
 
-void sg_operator_write(const sg_operator *op, int dims, sg_text *text)
+void sg_operator_write(const sg_operator *op, int dims, bool as_typed, sg_text *text)
 {
     static const char *const letters[] = {"xxxx", "yyyy", "zzzz"};
     const sg_term *t = &op->term;
@@ -80,38 +86,8 @@ void sg_operator_write(const sg_operator *op, int dims, sg_text *text)
             sg_text_printf(text, n ? "u^%d" : "1", n);
     if (add_coefficient(text, number_of(t->pointwise.cubic)))
         sg_text_add(text, "abs(u)^2*u");
-    write_sum(&op->potential, "*u", text);
-    write_sum(&op->source, "", text);
-}
-
-static int add_addend(sg_given *given, size_t count, const double *x, double t, sg_complex *total)
-{
-    sg_complex values[BATCH];
-    size_t dims = (size_t)given->input->outline.dims;
-    for (size_t done = 0; done < count; done += BATCH) {
-        size_t batch = count - done < BATCH ? count - done : BATCH;
-        if (sg_given_at(given, batch, x ? x + done * dims : NULL, t, values))
-            return 1;
-        for (size_t i = 0; i < batch; i++)
-            total[done + i] =
-                sg_pair_of(number_of(total[done + i]) + given->typed.factor * number_of(values[i]));
-    }
-    return 0;
-}
-
-static int evaluate_sum(void *ctx, size_t count, const double *x, double t, sg_complex *values)
-{
-    const sg_sum *sum = ctx;
-    int status = 0;
-    memset(values, 0, count * sizeof *values);
-    for (int i = 0; !status && i < sum->count; i++)
-        status = add_addend(sum->addend[i], count, x, t, values);
-    return status;
-}
-
-static int evaluate_wall(void *given, size_t count, const double *x, double t, sg_complex *values)
-{
-    return sg_given_at(given, count, x, t, values);
+    write_sum(&op->potential, "*u", as_typed, text);
+    write_sum(&op->source, "", as_typed, text);
 }
 
 static bool has_complex_coefficient(const sg_term *term)
@@ -125,57 +101,25 @@ static bool has_complex_coefficient(const sg_term *term)
     return found;
 }
 
-static bool problem_can_hold(const sg_input *in)
+bool sg_operators_settle_complexity(sg_input *in)
 {
-    bool can = !in->has_text && in->outline.cells[0] > 0 &&
-               (in->wall_count == 0 || (in->wall_count == 2 && in->outline.dims == 1 &&
-                                        strcmp(in->wall[1].face, "right") == 0));
-    for (size_t i = 0; i < in->statement_count; i++)
-        can &= in->statements[i].kind != SG_TEXT_BOUNDARY;
-    for (size_t i = 0; i < in->given_count; i++) {
-        const sg_given *g = in->givens[i];
-        if (g->role == SG_AS_WALL)
-            can &= strcmp(g->variables, "t") == 0;
-        if (g->role == SG_AS_POTENTIAL || g->role == SG_AS_SOURCE)
-            can &= !sg_given_is_array(g) && (g->role == SG_AS_SOURCE || !strchr(g->variables, 't'));
-    }
-    return can;
-}
-
-void sg_operators_make_problem(sg_input *in)
-{
-    in->is_problem = problem_can_hold(in);
-    if (!in->is_problem)
-        return;
-    sg_problem *p = &in->problem;
-    *p = (sg_problem){.space = in->wall_count ? SG_WALLS : SG_PERIODIC,
-                      .dims = in->outline.dims,
-                      .terms = in->term_count};
-    memcpy(p->cells, in->outline.cells, sizeof p->cells);
-    memcpy(p->lower, in->outline.lower, sizeof p->lower);
-    memcpy(p->upper, in->outline.upper, sizeof p->upper);
-    for (int i = 0; i < p->terms; i++) {
-        sg_operator *op = &in->term[i];
-        p->term[i] = op->term;
-        if (op->potential.count)
-            p->term[i].pointwise.potential = (sg_formula){evaluate_sum, &op->potential};
-        if (op->source.count)
-            p->term[i].pointwise.source = (sg_formula){evaluate_sum, &op->source};
-        p->complex_field |= has_complex_coefficient(&op->term);
-    }
-    for (int side = 0; side < in->wall_count; side++) {
-        sg_given *given = in->wall[side].given;
-        p->wall[side].kind = in->wall[side].is_neumann ? SG_WALL_SLOPE : SG_WALL_VALUE;
-        if (given->typed.kind == SG_CONSTANT)
-            p->wall[side].constant = sg_pair_of(given->typed.factor);
-        else
-            p->wall[side].history = (sg_formula){evaluate_wall, given};
-    }
+    bool is_complex = false;
+    for (int i = 0; i < in->term_count; i++)
+        is_complex |= has_complex_coefficient(&in->term[i].term);
     for (size_t i = 0; i < in->given_count; i++)
-        p->complex_field |= in->givens[i]->role < SG_AS_FUNCTION &&
-                            (in->givens[i]->is_complex || cimag(in->givens[i]->typed.factor) != 0);
-    /* A function may then give its imaginary part only where that is not 0. */
-    for (size_t i = 0; i < in->given_count; i++)
-        in->givens[i]->is_complex |= p->complex_field && in->givens[i]->role < SG_AS_FUNCTION &&
-                                     !sg_given_is_array(in->givens[i]);
+        is_complex |= in->givens[i]->role < SG_AS_FUNCTION &&
+                      (in->givens[i]->is_complex || cimag(in->givens[i]->typed.factor) != 0);
+    bool ok = true;
+    for (size_t i = 0; ok && is_complex && !in->has_text && i < in->given_count; i++) {
+        sg_given *given = in->givens[i];
+        if (given->role >= SG_AS_FUNCTION || given->typed.kind != SG_LUA_FUNCTION ||
+            sg_given_is_array(given))
+            continue;
+        /* A fixed potential that is known to be real or imaginary has better flows. */
+        if (given->role != SG_AS_POTENTIAL)
+            given->is_complex = true;
+        else if (in->outline.cells[0] && !strchr(given->variables, 't'))
+            ok = sg_function_survey_parts(given);
+    }
+    return ok;
 }

@@ -115,8 +115,7 @@ static bool load_curve(sg_given *given)
     given->time = given->curve.time;
     if (variable == 't')
         sg_table_mark_knots(given);
-    if (variable == 'x' && in->outline.dims == 1 &&
-        (given->role == SG_AS_INITIAL || !in->request.as_problem))
+    if (variable == 'x' && in->outline.dims == 1)
         adopt_grid_values(given);
     return true;
 }

@@ -43,10 +43,12 @@ const sg_lua_term *sg_to_term(lua_State *L, int index);
 /* operators.c: makes the term the input's operator of this name, or raises a Lua error. */
 void sg_operator_adopt(sg_input *input, const char *name, const sg_lua_term *typed);
 
-/* Adds the equation "u_t = ..." that it stands for. */
-void sg_operator_write(const sg_operator *op, int dims, sg_text *text);
+/* Adds the equation "u_t = ..." that it stands for. A checkpoint knows it `as_typed`, without what
+ * has been learnt of its functions. */
+void sg_operator_write(const sg_operator *op, int dims, bool as_typed, sg_text *text);
 
-/* Fills in the input's sg_problem, if one can hold its operators and walls. */
-void sg_operators_make_problem(sg_input *input);
+/* Where Lua terms alone make u complex, a function may give its imaginary part only where that is
+ * not 0. It reports its own failure. */
+bool sg_operators_settle_complexity(sg_input *input);
 
 #endif

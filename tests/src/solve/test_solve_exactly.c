@@ -147,6 +147,26 @@ TEST(walled_problems_meet_the_tolerance)
     check_cases(walled, SG_COUNT(walled), 1e-4);
 }
 
+/* A force gradient needs a kick, which a cubic term is only beside a potential that turns u. */
+TEST(a_lua_potential_may_give_its_parts_in_any_way)
+{
+    static const char *const ways[] = {
+        "v = function(x) return 0, -x * x / 2 end",
+        "coefficient = '-i', v = function(x) return x * x / 2, 0 end",
+        "coefficient = '-i', v = function(x) return x * x / 2 end"};
+    solution s[SG_COUNT(ways)];
+    for (size_t i = 0; i < SG_COUNT(ways); i++) {
+        const char *entries =
+            formatted("domain = {-8, 8}, grid = 128, times = 1, A = linear {uxx = '0.5i'}, "
+                      "B = potential {%s} + cubic {coefficient = 'i'}, "
+                      "initial = function(x) return exp(-x * x) end",
+                      ways[i]);
+        s[i] = solve(problem_file("", entries), "--scheme blanes_moan_srkn6b --steps 50");
+        assert_string_equal(s[i].result.err, "");
+        assert_near(difference_of(&s[i], &s[0]), 0, 1e-13);
+    }
+}
+
 static const closed_form *walled_case(const char *name)
 {
     size_t i = 0;
@@ -211,6 +231,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(periodic_problems_meet_the_tolerance),
         cmocka_unit_test(walled_problems_meet_the_tolerance),
+        cmocka_unit_test(a_lua_potential_may_give_its_parts_in_any_way),
         cmocka_unit_test(schemes_keep_their_order_at_walls_that_move),
         cmocka_unit_test(long_steps_stay_stable_at_such_walls),
         cmocka_unit_test(advection_alone_keeps_its_order_in_space_at_walls_that_move),

@@ -34,7 +34,7 @@ TEST(a_fault_in_the_file_is_named_with_its_line)
         {DOMAIN, "domain = {0, 0,5}", "two ends"},
         {GRID, "gird = 32", "did you mean `grid`?"},
         {GRID, "grid = 32.5", "whole number"},
-        {GRID, "grid = 1e12", "the limits are"},
+        {GRID, "grid = 1e12", "the limit is"},
         {GRID, "grid = {32, 32}", "each of the domain's 1 axes"},
         {BOUNDARY, "boundary = 'dirichlet'", "must be \"periodic\" or"},
         {BOUNDARY, "boundary = {left = {value = 0}}", "needs `right`"},

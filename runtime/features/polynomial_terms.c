@@ -1,12 +1,9 @@
-/* Recognises the operators that the band space has its own flows for. */
-#include "methods/band/patterns.h"
+/* Recognises the operators of one field that have flows of their own. */
+#include "features/polynomial_terms.h"
 
-/* The one axis along which an addend differentiates, which is 0 if there is none; or -1. */
-static int axis_of(const sg_addend *a)
-{
-    int axis = a->order[1] ? 1 : a->order[2] ? 2 : 0;
-    return a->symbol || a->inverses || a->order[axis] != sg_addend_order(a) ? -1 : axis;
-}
+#include "expr/linear.h"
+
+#include <math.h>
 
 static bool add_flux(sg_forest *f, const sg_addend *a, const sg_expr *u, double *flux)
 {
@@ -22,17 +19,13 @@ static bool add_flux(sg_forest *f, const sg_addend *a, const sg_expr *u, double 
     return true;
 }
 
-bool sg_as_advection(sg_forest *f, const sg_task *task, sg_advection *advection)
+bool sg_as_advection(sg_forest *f, const sg_pde *pde, const sg_expr *rate, sg_advection *advection)
 {
-    if (task->term) {
-        *advection = task->term->advection;
-        return task->term->kind == SG_ADVECTION;
-    }
     double flux[SG_MAX_DIMS][SG_MAX_DEGREE + 1] = {{0}};
-    sg_linear_form form = sg_linear_form_of(f, sg_conservation_form(f, task->part->rate[0]));
+    sg_linear_form form = sg_linear_form_of(f, sg_conservation_form(f, rate));
     for (const sg_addend *a = form.addend; a && a < form.addend + form.count; a++)
-        if (axis_of(a) < 0 || sg_addend_order(a) != 1 ||
-            !add_flux(f, a, sg_pde_field_tree(f, task->pde, 0), flux[axis_of(a)]))
+        if (sg_addend_axis(a) < 0 || sg_addend_order(a) != 1 ||
+            !add_flux(f, a, sg_pde_field_tree(f, pde, 0), flux[sg_addend_axis(a)]))
             return false;
     int axis = 0, power = 0;
     for (int d = 0; d < SG_MAX_DIMS; d++)
@@ -52,15 +45,15 @@ bool sg_as_advection(sg_forest *f, const sg_task *task, sg_advection *advection)
     return power > 0;
 }
 
-bool sg_as_linear(sg_forest *f, const sg_task *task, sg_linear *linear)
+bool sg_as_linear(sg_forest *f, const sg_expr *rate, int field, sg_linear *linear)
 {
     *linear = (sg_linear){0};
-    sg_linear_form form = sg_linear_form_of(f, task->part->rate[0]);
+    sg_linear_form form = sg_linear_form_of(f, rate);
     for (const sg_addend *a = form.addend; a && a < form.addend + form.count; a++) {
-        if (axis_of(a) < 0 || sg_addend_order(a) > SG_MAX_DERIVATIVE ||
-            a->operand->kind != SG_EXPR_FIELD)
+        if (sg_addend_axis(a) < 0 || sg_addend_order(a) > SG_MAX_DERIVATIVE ||
+            a->operand->kind != SG_EXPR_FIELD || a->operand->index != field)
             return false;
-        linear->coefficient[axis_of(a)][sg_addend_order(a)] =
+        linear->coefficient[sg_addend_axis(a)][sg_addend_order(a)] =
             (sg_complex){creal(a->coefficient), cimag(a->coefficient)};
     }
     return true;
