@@ -17,6 +17,7 @@ typedef const int *integer;
 typedef void gemm_routine(const char *, const char *, integer, integer, integer, const void *,
                           const void *, integer, const void *, integer, const void *, void *,
                           integer, size_t, size_t);
+typedef void gesv_routine(integer, integer, void *, integer, int *, void *, integer, int *);
 
 static struct {
     gemm_routine *dgemm, *zgemm;
@@ -27,9 +28,7 @@ static struct {
                   double *, int *, size_t, size_t);
     void (*dgeev)(const char *, const char *, integer, double *, integer, double *, double *,
                   double *, integer, double *, integer, double *, integer, int *, size_t, size_t);
-    void (*dgesv)(integer, integer, double *, integer, int *, double *, integer, int *);
-    void (*zgesv)(integer, integer, double complex *, integer, int *, double complex *, integer,
-                  int *);
+    gesv_routine *dgesv, *zgesv;
     bool loaded;
 } lapack;
 
@@ -143,19 +142,20 @@ sg_status sg_dgeev(size_t n, double *a, double *re, double *im, double *vectors,
     return conclude(&scratch, "dgeev", info, error);
 }
 
-sg_status sg_dinvert(size_t n, double *a, double *inverse, sg_failure *error)
+sg_status sg_invert(size_t n, size_t width, void *a, void *inverse, sg_failure *error)
 {
-    sg_status status = prepare(a, n * n, error);
+    sg_status status = prepare(a, width * n * n, error);
     if (status || n == 0)
         return status;
     const int size = (int)n;
     sg_pool scratch = {0};
     int *pivots = SG_TAKE(&scratch, n, int), info = 0;
-    for (size_t i = 0; i < n * n; i++)
-        inverse[i] = i % (n + 1) == 0;
+    for (size_t i = 0; i < width * n * n; i++)
+        ((double *)inverse)[i] = i % (width * (n + 1)) == 0;
     if (pivots)
-        lapack.dgesv(&size, &size, a, &size, pivots, inverse, &size, &info);
-    return conclude(&scratch, "dgesv", info, error);
+        (width == 1 ? lapack.dgesv : lapack.zgesv)(&size, &size, a, &size, pivots, inverse, &size,
+                                                   &info);
+    return conclude(&scratch, "gesv", info, error);
 }
 
 sg_status sg_zgeev(size_t n, double complex *a, double complex *values, double complex *vectors,
@@ -172,19 +172,4 @@ sg_status sg_zgeev(size_t n, double complex *a, double complex *values, double c
         lapack.zgeev("N", "V", &size, a, &size, values, NULL, &size, vectors, &size, work, &length,
                      (double *)(work + length), &info, 1, 1);
     return conclude(&scratch, "zgeev", info, error);
-}
-
-sg_status sg_zinvert(size_t n, double complex *a, double complex *inverse, sg_failure *error)
-{
-    sg_status status = prepare(a, 2 * n * n, error);
-    if (status || n == 0)
-        return status;
-    const int size = (int)n;
-    sg_pool scratch = {0};
-    int *pivots = SG_TAKE(&scratch, n, int), info = 0;
-    for (size_t i = 0; i < n * n; i++)
-        inverse[i] = i % (n + 1) == 0;
-    if (pivots)
-        lapack.zgesv(&size, &size, a, &size, pivots, inverse, &size, &info);
-    return conclude(&scratch, "zgesv", info, error);
 }

@@ -36,8 +36,8 @@ sg_status sg_zgeev(size_t n, double complex *a, double complex *values, double c
 /* The same for a real matrix, with complex vectors in pairs of columns. `vectors` may be NULL. */
 sg_status sg_dgeev(size_t n, double *a, double *re, double *im, double *vectors, sg_failure *error);
 
-/* The inverse of a matrix, which is destroyed. SG_FAILED if it is singular. */
-sg_status sg_dinvert(size_t n, double *a, double *inverse, sg_failure *error);
-sg_status sg_zinvert(size_t n, double complex *a, double complex *inverse, sg_failure *error);
+/* The inverse of a matrix, which is destroyed, and whose entries have `width` doubles: 1, or 2 if
+ * they are complex. SG_FAILED if it is singular. */
+sg_status sg_invert(size_t n, size_t width, void *a, void *inverse, sg_failure *error);
 
 #endif

@@ -36,6 +36,16 @@ void *sg_pool_copy(sg_pool *pool, const void *array, size_t count, size_t size)
     return copy ? memcpy(copy, array, count * size) : NULL;
 }
 
+/* The room is a power of 2, so a list is full only at such a count. */
+void *sg_pool_grow(sg_pool *pool, void *list, size_t count, size_t size)
+{
+    enum { LEAST = 4 };
+    if (list && (count < LEAST || count & (count - 1)))
+        return list;
+    void *larger = sg_pool_take(pool, count < LEAST ? LEAST : 2 * count, size);
+    return larger && list ? memcpy(larger, list, count * size) : larger;
+}
+
 void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *))
 {
     if (!resource) {

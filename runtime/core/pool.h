@@ -19,6 +19,10 @@ void *sg_pool_take(sg_pool *pool, size_t count, size_t size);
 /* A copy of an array; or NULL. */
 void *sg_pool_copy(sg_pool *pool, const void *array, size_t count, size_t size);
 
+/* Gives a list that has room for one more than its `count`, and may be a copy. The list must have
+ * come from here, or be NULL; and NULL comes back if the pool fails. */
+void *sg_pool_grow(sg_pool *pool, void *list, size_t count, size_t size);
+
 /* Has the pool call release(resource) in the end. A NULL resource fails the pool; and if the pool
  * fails, the resource is released at once. Returns the resource, or NULL. */
 void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *));

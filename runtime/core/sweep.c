@@ -1,8 +1,6 @@
 /* Loops over a field: vectorised for the processor at hand, and shared among threads. */
 #include "core/sweep.h"
 
-#include <complex.h>
-
 sg_tally sg_sweep_shared(int threads, size_t count, sg_loop *loop, const void *args)
 {
     sg_tally parts[SG_MAX_THREADS], whole = {0};
@@ -15,6 +13,20 @@ sg_tally sg_sweep_shared(int threads, size_t count, sg_loop *loop, const void *a
         whole.max = sg_max(whole.max, parts[i].max);
     }
     return whole;
+}
+
+SG_VECTOR static double dot(size_t count, const double *x, const double *y)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < count; i++)
+        sum += x[i] * y[i];
+    return sum;
+}
+
+double sg_dot(size_t count, const double *x, const double *y)
+{
+    return dot(count, x, y);
 }
 
 typedef struct {

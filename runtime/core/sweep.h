@@ -2,6 +2,7 @@
 #ifndef SG_CORE_SWEEP_H
 #define SG_CORE_SWEEP_H
 
+#include <complex.h>
 #include <math.h>
 #include <stddef.h>
 
@@ -61,11 +62,18 @@ static inline double sg_max(double a, double b)
     return a > b ? a : b;
 }
 
+/* A measure of size that needs no root. */
+static inline double sg_taxicab(double complex z)
+{
+    return fabs(creal(z)) + fabs(cimag(z));
+}
+
+double sg_dot(size_t count, const double *x, const double *y);
+
 /* y = a x + b y, where b == 0 does not read y. */
 void sg_axpby(int threads, size_t count, double a, const double *x, double b, double *y);
 
 /* The largest |u - centre| among `count` values of `width` doubles; infinite if one is NaN. */
-double sg_norm_inf(int threads, size_t count, size_t width, const double *u,
-                   double _Complex centre);
+double sg_norm_inf(int threads, size_t count, size_t width, const double *u, double complex centre);
 
 #endif

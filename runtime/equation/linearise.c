@@ -4,7 +4,6 @@
 #include "expr/calculus.h"
 
 #include <math.h>
-#include <string.h>
 
 /* One walk lists the terms, and a second, which meets the summands in the same order, removes some.
  */
@@ -22,16 +21,9 @@ static bool differentiates(const sg_link *link)
 
 static void append(walk *w, const sg_linear_term *term)
 {
-    sg_linearisation *list = &w->terms;
-    if (!list->term || list->count == list->capacity) {
-        sg_linear_term *larger = SG_TAKE(w->f->pool, 2 * list->count + 8, sg_linear_term);
-        if (!larger)
-            return;
-        if (list->term)
-            memcpy(larger, list->term, list->count * sizeof *larger);
-        *list = (sg_linearisation){larger, list->count, 2 * list->count + 8};
-    }
-    list->term[list->count++] = *term;
+    sg_linear_term *list = sg_pool_grow(w->f->pool, w->terms.term, w->terms.count, sizeof *list);
+    if (list)
+        (w->terms.term = list)[w->terms.count++] = *term;
 }
 
 static const sg_expr *end_chain(walk *w, const sg_expr *e, sg_linear_term *term)

@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     sg_linear_term *term;
-    size_t count, capacity;
+    size_t count;
 } sg_linearisation;
 
 /* Of `count` rates. It leaves out what is under invlap or a reduction, and nonlinear terms that

@@ -153,3 +153,14 @@ int sg_observed_trees(const sg_pde *pde, const sg_expr *tree[SG_MAX_OBSERVED])
         tree[count++] = pde->stop;
     return count;
 }
+
+unsigned sg_uses_outside_rates(const sg_pde *pde)
+{
+    const sg_expr *observed[SG_MAX_OBSERVED];
+    unsigned uses = 0;
+    for (int i = sg_observed_trees(pde, observed); i-- > 0;)
+        uses |= observed[i]->uses;
+    for (int f = 0; f < pde->fields; f++)
+        uses |= pde->field[f].initial->uses;
+    return uses;
+}

@@ -107,6 +107,9 @@ sg_status sg_read_statements(const sg_equation *equation, sg_forest *forest, sg_
 enum { SG_MAX_OBSERVED = 2 * SG_MAX_DIAGNOSTICS + SG_MAX_FIELDS + 1 };
 int sg_observed_trees(const sg_pde *pde, const sg_expr *tree[SG_MAX_OBSERVED]);
 
+/* What those and the initial values use, all together. */
+unsigned sg_uses_outside_rates(const sg_pde *pde);
+
 /* Writes the message after its origin, and gives SG_UNUSABLE. */
 __attribute__((format(printf, 3, 4))) sg_status sg_refuse_at(sg_failure *error, sg_origin origin,
                                                              const char *format, ...);
@@ -119,6 +122,15 @@ sg_status sg_check_times(double start, const double *times, size_t count, sg_fai
 
 /* Sorts, drops repeats, and gives how many are left. */
 size_t sg_sort_distinct(double *values, size_t count);
+
+/* What a tree for each field uses, all together. */
+static inline unsigned sg_uses_of(const sg_pde *pde, const sg_expr *const *tree)
+{
+    unsigned uses = 0;
+    for (int f = 0; f < pde->fields; f++)
+        uses |= tree[f]->uses;
+    return uses;
+}
 
 static inline double sg_pde_span(const sg_pde *pde)
 {

@@ -162,6 +162,7 @@ static const sg_expr *vary_node(sg_forest *f, const sg_expr *e, const sg_expr **
     }
 }
 
+/* The first variation, where the rule gives that of some nodes, and any other leaf is fixed. */
 static const sg_expr *varied(const walk *w, const sg_expr *e)
 {
     const sg_expr **image = &w->image[e->id];
@@ -176,11 +177,6 @@ static const sg_expr *varied(const walk *w, const sg_expr *e)
     return *image = fixed ? zero : vary_node(w->f, e, d);
 }
 
-const sg_expr *sg_vary(sg_forest *f, const sg_expr *e, sg_rule *rule, const void *ctx)
-{
-    return start_walk(f, e, rule, ctx, varied);
-}
-
 static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *variable)
 {
     if (e == variable)
@@ -192,7 +188,7 @@ static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *va
 
 const sg_expr *sg_partial(sg_forest *f, const sg_expr *e, const sg_expr *variable)
 {
-    return sg_vary(f, e, by_variable, variable);
+    return start_walk(f, e, by_variable, variable, varied);
 }
 
 static const sg_expr *by_direction(sg_forest *f, const sg_expr *e, const void *direction)
@@ -204,7 +200,7 @@ static const sg_expr *by_direction(sg_forest *f, const sg_expr *e, const void *d
 
 const sg_expr *sg_directional(sg_forest *f, const sg_expr *e, const sg_expr *const *direction)
 {
-    return sg_vary(f, e, by_direction, direction);
+    return start_walk(f, e, by_direction, direction, varied);
 }
 
 static const sg_expr *by_coordinate(sg_forest *f, const sg_expr *e, const void *ctx)
@@ -219,5 +215,5 @@ static const sg_expr *by_coordinate(sg_forest *f, const sg_expr *e, const void *
 
 const sg_expr *sg_chain_rule(sg_forest *f, const sg_expr *e, int axis)
 {
-    return sg_vary(f, e, by_coordinate, &axis);
+    return start_walk(f, e, by_coordinate, &axis, varied);
 }

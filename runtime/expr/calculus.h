@@ -13,11 +13,8 @@ const sg_expr *sg_rewrite(sg_forest *f, const sg_expr *e, sg_rule *rule, const v
 const sg_expr *sg_substitute(sg_forest *f, const sg_expr *e, const sg_expr *target,
                              const sg_expr *by);
 
-/* The first variation of `e`, where the rule gives that of some nodes, and any other leaf is fixed.
- * A jump counts as flat, and a function of the caller's is differenced. */
-const sg_expr *sg_vary(sg_forest *f, const sg_expr *e, sg_rule *rule, const void *ctx);
-
-/* The partial derivative by any node, such as a field, u_x or the time. */
+/* The partial derivative by any node, such as a field, u_x or the time. In all that follow, a jump
+ * counts as flat, and a function of the caller's is differenced. */
 const sg_expr *sg_partial(sg_forest *f, const sg_expr *e, const sg_expr *variable);
 
 /* The Frechet derivative, in the direction that has a tree for each field. */

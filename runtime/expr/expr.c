@@ -80,13 +80,15 @@ static unsigned own_uses(const sg_expr *e)
     case SG_EXPR_REDUCTION:
         return SG_USES_REDUCTION |
                (e->index == SG_GREATEST || e->index == SG_LEAST ? SG_USES_NONANALYTIC : 0);
-    case SG_EXPR_FUNCTION: {
-        bool switches = (e->index >= SG_ABS && e->index <= SG_MAXIMUM) || e->index == SG_ARG;
-        return (switches ? SG_USES_SWITCH : 0) |
+    case SG_EXPR_FUNCTION:
+        return (sg_is_switch(e) || e->index == SG_ARG ? SG_USES_SWITCH : 0) |
                (e->index >= SG_ERF && e->fields ? SG_USES_NONANALYTIC : 0);
-    }
+    case SG_EXPR_INVERSE_LAPLACIAN:
+        return SG_USES_DERIVATIVE | SG_USES_INVERSE;
+    case SG_EXPR_MULTIPLIER:
+        return SG_USES_DERIVATIVE | SG_USES_MULTIPLIER;
     default:
-        return sg_is_linear_operator(e) ? SG_USES_DERIVATIVE : 0;
+        return e->kind == SG_EXPR_DERIVATIVE ? SG_USES_DERIVATIVE : 0;
     }
 }
 

@@ -82,8 +82,10 @@ enum {
     SG_USES_DERIVATIVE = 1 << 8, /* or an inverse Laplacian, or a multiplier */
     SG_USES_REDUCTION = 1 << 9,
     SG_USES_NONLOCAL = SG_USES_DERIVATIVE | SG_USES_REDUCTION,
-    SG_USES_SWITCH = 1 << 10,     /* step, sign, abs, min, max or arg */
-    SG_USES_NONANALYTIC = 1 << 11 /* a function of the fields that has no complex derivative */
+    SG_USES_SWITCH = 1 << 10,      /* step, sign, abs, min, max or arg */
+    SG_USES_NONANALYTIC = 1 << 11, /* a function of the fields that has no complex derivative */
+    SG_USES_INVERSE = 1 << 12,     /* an inverse Laplacian */
+    SG_USES_MULTIPLIER = 1 << 13
 };
 
 typedef struct {

@@ -24,15 +24,9 @@ void sg_form_add(sg_forest *f, sg_linear_form *form, const sg_addend *addend)
     }
     if (addend->coefficient == 0)
         return;
-    if (!form->addend || form->count == form->capacity) {
-        sg_addend *larger = SG_TAKE(f->pool, 2 * form->capacity + 4, sg_addend);
-        if (!larger)
-            return;
-        if (form->addend)
-            memcpy(larger, form->addend, form->count * sizeof *larger);
-        *form = (sg_linear_form){larger, form->count, 2 * form->capacity + 4};
-    }
-    form->addend[form->count++] = *addend;
+    sg_addend *list = sg_pool_grow(f->pool, form->addend, form->count, sizeof *list);
+    if (list)
+        (form->addend = list)[form->count++] = *addend;
 }
 
 /* `outer` holds all that has been applied on the way down to e. */
@@ -77,7 +71,7 @@ const sg_expr *sg_addend_tree(sg_forest *f, const sg_addend *a)
     return sg_scale(f, a->coefficient, sg_derivative(f, e, a->order));
 }
 
-const sg_expr *sg_form_tree(sg_forest *f, const sg_linear_form *form)
+static const sg_expr *form_tree(sg_forest *f, const sg_linear_form *form)
 {
     const sg_expr *sum = sg_constant(f, 0);
     for (size_t i = 0; i < form->count; i++)
@@ -204,5 +198,5 @@ const sg_expr *sg_conservation_form(sg_forest *f, const sg_expr *e)
         else
             sg_form_add(f, &form, a);
     }
-    return changed ? sg_form_tree(f, &form) : e;
+    return changed ? form_tree(f, &form) : e;
 }

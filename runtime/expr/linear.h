@@ -17,7 +17,7 @@ typedef struct {
 /* No two addends differ in their coefficient alone, and none is 0. */
 typedef struct {
     sg_addend *addend;
-    size_t count, capacity;
+    size_t count;
 } sg_linear_form;
 
 /* Products of sums are left whole, since multiplying them out loses digits. */
@@ -26,9 +26,8 @@ sg_linear_form sg_linear_form_of(sg_forest *f, const sg_expr *e);
 /* Adds an addend to a form, which may start from zeros. */
 void sg_form_add(sg_forest *f, sg_linear_form *form, const sg_addend *addend);
 
-/* Back to trees. */
+/* Back to a tree. */
 const sg_expr *sg_addend_tree(sg_forest *f, const sg_addend *addend);
-const sg_expr *sg_form_tree(sg_forest *f, const sg_linear_form *form);
 
 /* The coefficient times the operator, as a tree in the wavenumbers. */
 const sg_expr *sg_addend_symbol(sg_forest *f, const sg_addend *addend, int dims);

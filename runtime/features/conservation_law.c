@@ -6,18 +6,10 @@
 
 #include <math.h>
 
-static bool has_only_derivatives(const sg_expr *e)
-{
-    bool only = e->kind != SG_EXPR_INVERSE_LAPLACIAN && e->kind != SG_EXPR_MULTIPLIER;
-    for (int i = 0; only && e->uses & SG_USES_DERIVATIVE && i < e->arity; i++)
-        only = has_only_derivatives(e->arg[i]);
-    return only;
-}
-
 bool sg_as_conservation_law(sg_forest *f, const sg_pde *pde, sg_conservation_law *law)
 {
     if (pde->fields > 1 || pde->is_complex || pde->dims == 0 ||
-        !has_only_derivatives(pde->whole.rate[0]))
+        pde->whole.rate[0]->uses & (SG_USES_INVERSE | SG_USES_MULTIPLIER))
         return false;
     const sg_expr *zero = sg_constant(f, 0);
     *law = (sg_conservation_law){{zero, zero, zero}, zero, false};

@@ -108,9 +108,8 @@ static bool is_kinetic(const analysis *a, int row, bool unitary, double complex 
     sg_linear_form form = sg_linear_form_of(a->f, a->drift->rate[row]);
     for (size_t i = 0; i < form.count; i++) {
         const sg_addend *term = &form.addend[i];
-        int order = sg_addend_order(term), axis = term->order[0] ? 0 : term->order[1] ? 1 : 2;
-        if (term->operand != field(a, row) || term->inverses || term->symbol || order > 2 ||
-            term->order[axis] != order)
+        int order = sg_addend_order(term), axis = sg_addend_axis(term);
+        if (term->operand != field(a, row) || axis < 0 || order > 2)
             return false;
         if (unitary && order > 0 && (order == 2 ? creal : cimag)(term->coefficient) != 0)
             return false;

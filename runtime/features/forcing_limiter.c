@@ -82,11 +82,6 @@ static void repeat_points(const survey *s, size_t first, size_t end, size_t peri
             s->column[d][i] = s->column[d][i - period];
 }
 
-static double size_of(double complex z)
-{
-    return fabs(creal(z)) + fabs(cimag(z));
-}
-
 /* An event that is both brief and narrow would pass between fixed probes. So each round samples
  * fresh points at three fresh times. In each part of the run, the point that bends most becomes a
  * probe. */
@@ -108,7 +103,7 @@ static sg_status find_candidates(survey *s, const sg_kernel *kernel, size_t *num
     for (size_t point = 0; !status && point < (size_t)ROUNDS * FRESH; point++) {
         size_t round = point / FRESH, part = round * CANDIDATES / ROUNDS;
         const double complex *v = s->values + 2 * round * FRESH + point;
-        double bend = size_of(v[0] - 2 * v[FRESH] + v[2 * FRESH]);
+        double bend = sg_taxicab(v[0] - 2 * v[FRESH] + v[2 * FRESH]);
         if (bend > worst[part])
             worst[part] = bend, number[part] = point;
     }
@@ -121,10 +116,10 @@ static void note_turns(const survey *s, const double complex *v, size_t probes, 
 {
     double own = 1e-6 * size;
     for (size_t j = 0; j < INTERVALS; j++)
-        own = fmax(own, size_of(v[j * probes] - v[0]));
+        own = fmax(own, sg_taxicab(v[j * probes] - v[0]));
     for (size_t j = 4; j < INTERVALS; j++, v += probes) {
         double bend =
-            size_of(v[0] + v[4 * probes] - 4 * (v[probes] + v[3 * probes]) + 6 * v[2 * probes]);
+            sg_taxicab(v[0] + v[4 * probes] - 4 * (v[probes] + v[3 * probes]) + 6 * v[2 * probes]);
         if (!(bend > 1e-12 * size))
             continue;
         float longest = (float)sqrt(sqrt(own / bend));
@@ -242,9 +237,7 @@ static void pass_on_least_sizes(survey *s)
 
 static bool depends_on_time(const sg_pde *pde)
 {
-    unsigned uses = 0;
-    for (int f = 0; f < pde->fields; f++)
-        uses |= pde->whole.rate[f]->uses;
+    unsigned uses = sg_uses_of(pde, pde->whole.rate);
     for (size_t i = 0; i < pde->conditions; i++)
         uses |= pde->condition[i].data->uses;
     return (uses & SG_USES_TIME) || pde->time_break_count;

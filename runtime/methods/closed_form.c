@@ -32,14 +32,6 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     return (int)status;
 }
 
-static unsigned uses_of(const sg_pde *pde, const sg_expr *const *trees)
-{
-    unsigned uses = 0;
-    for (int i = 0; i < pde->fields; i++)
-        uses |= trees[i]->uses;
-    return uses;
-}
-
 /* A scheme's clocks may lie outside its step, so what is held must be smooth in time. */
 static bool is_smooth_in_time(const sg_expr *e)
 {
@@ -54,7 +46,7 @@ static bool is_smooth_in_time(const sg_expr *e)
 static bool can_hold_time(const sg_task *task)
 {
     bool can = task->drift && !task->drift->flow && !sg_scheme_is_complex(task->scheme) &&
-               !(uses_of(task->pde, task->drift->rate) & SG_USES_TIME);
+               !(sg_uses_of(task->pde, task->drift->rate) & SG_USES_TIME);
     for (int i = 0; can && i < task->pde->fields; i++)
         can = is_smooth_in_time(task->part->rate[i]);
     return can;
@@ -69,7 +61,7 @@ static bool find(sg_forest *f, const sg_task *task, sg_exact_flow *found)
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     sg_exact_flow found;
-    unsigned uses = uses_of(task->pde, task->part->rate);
+    unsigned uses = sg_uses_of(task->pde, task->part->rate);
     bool differentiates = task->space->has & SG_HAS_DERIVATIVES;
     if ((uses & SG_USES_TIME && !can_hold_time(task)) ||
         (uses & SG_USES_DERIVATIVE && !differentiates) || !find(f, task, &found))
@@ -77,7 +69,7 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
     abilities->backward = true;
     abilities->kick =
         found.after_gradient[0] &&
-        (differentiates || !(uses_of(task->pde, found.after_gradient) & SG_USES_DERIVATIVE));
+        (differentiates || !(sg_uses_of(task->pde, found.after_gradient) & SG_USES_DERIVATIVE));
     return true;
 }
 

@@ -245,8 +245,7 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     size_t threads = (size_t)self.kernel->threads;
     self.work = SG_TAKE(pool, threads * (STAGES + 3) * self.room, double);
     self.bindings = SG_TAKE(pool, threads * self.kernel->inputs, sg_binding);
-    for (int i = 0; i < grid->fields; i++)
-        self.driven |= (task->part->rate[i]->uses & SG_USES_TIME) != 0;
+    self.driven = sg_uses_of(task->pde, task->part->rate) & SG_USES_TIME;
     *made = sg_pool_copy(pool, &self, 1, sizeof self);
     return SG_OK;
 }

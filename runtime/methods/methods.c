@@ -15,12 +15,10 @@ sg_abilities sg_abilities_of(sg_forest *f, const sg_task *task)
     sg_linear_part_of(f, pde, task->part->rate, &linear);
     sg_short_waves waves = sg_short_waves_of(pde, &linear);
     sg_abilities can = {"the reaction", !waves.damped, waves.argument, .kick = false};
-    unsigned uses = 0;
+    unsigned uses = sg_uses_of(pde, task->part->rate);
     int nonlinear_order = 0;
-    for (int i = 0; i < pde->fields; i++) {
-        uses |= task->part->rate[i]->uses;
+    for (int i = 0; i < pde->fields; i++)
         nonlinear_order = (int)fmax(nonlinear_order, sg_differential_order(linear.rest[i]));
-    }
     bool turns_waves = nonlinear_order % 2 || pde->is_complex || task->drift;
     if (nonlinear_order >= 2 && !(turns_waves && pde->fields > 1))
         can.backward = pde->is_complex && can.backward;

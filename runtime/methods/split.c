@@ -85,13 +85,9 @@ static sg_status choose_methods(const sg_pde *pde, sg_split *split, sg_failure *
  * advection. */
 static bool band_space_serves(const sg_pde *pde, sg_split *split)
 {
-    const sg_expr *observed[SG_MAX_OBSERVED];
-    unsigned uses = pde->field[0].initial->uses;
-    for (int i = sg_observed_trees(pde, observed); i-- > 0;)
-        uses |= observed[i]->uses;
     split->space = &sg_band_space;
     if (pde->fields > 1 || pde->dims == 0 || pde->discrete || !sg_pde_is_periodic(pde) ||
-        uses & SG_USES_DERIVATIVE || pde->field[0].ground_norm > 0 ||
+        sg_uses_outside_rates(pde) & SG_USES_DERIVATIVE || pde->field[0].ground_norm > 0 ||
         (pde->dims == 1 && pde->axis[0].cells == 1) || choose_methods(pde, split, NULL))
         return false;
     bool advects = false;

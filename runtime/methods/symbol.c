@@ -8,13 +8,13 @@
 
 typedef struct {
     double complex dt;
-    double complex *factor[4]; /* along each index; or, for a pair, a matrix by rows */
+    double complex *factor[4]; /* a matrix, by rows */
 } table;
 
 typedef struct {
     int field, partner; /* which is the field itself, if it is alone */
-    size_t count[3];
-    double complex *rate[4];
+    sg_exponential alone;
+    double complex *rate[4]; /* of a pair */
     size_t slots;
     table *tables;
 } block;
@@ -44,47 +44,22 @@ static void exponentiate_pair(const block *b, const table *t, size_t mode)
     t->factor[3][mode] = even - odd * half;
 }
 
-static const table *table_for(const block *b, const sg_stage *stage)
+static const table *table_for(const block *b, size_t modes, const sg_stage *stage)
 {
     table *t = &b->tables[(size_t)stage->slot % b->slots];
     if (t->dt == sg_stage_dt(stage))
         return t;
     t->dt = sg_stage_dt(stage);
-    for (int index = 0; b->partner == b->field && index < 3; index++)
-        sg_exponentials(b->count[index], b->rate[index], t->dt, t->factor[index]);
-    for (size_t mode = 0; b->partner != b->field && mode < b->count[2]; mode++)
+    for (size_t mode = 0; mode < modes; mode++)
         exponentiate_pair(b, t, mode);
     return t;
 }
 
 typedef struct {
-    const block *b;
     const table *t;
     double gain;
     double complex *u, *v;
 } product;
-
-static sg_tally multiply_rows(const void *args, size_t from, size_t to)
-{
-    const product *p = args;
-    const size_t *count = p->b->count;
-    double complex *const *factor = p->t->factor;
-    for (size_t row = from; row < to; row++) {
-        double complex scale = p->gain * factor[0][row / count[1]] * factor[1][row % count[1]];
-        if (fabs(creal(scale)) + fabs(cimag(scale)) < 1e-150)
-            scale = 0;
-        sg_multiply(count[2], scale, factor[2], p->u + row * count[2]);
-    }
-    return (sg_tally){0};
-}
-
-static sg_tally multiply_line(const void *args, size_t from, size_t to)
-{
-    const product *p = args;
-    double complex *const *factor = p->t->factor;
-    sg_multiply(to - from, p->gain * *factor[0] * *factor[1], factor[2] + from, p->u + from);
-    return (sg_tally){0};
-}
 
 static inline double complex times(double complex a, double complex b)
 {
@@ -111,15 +86,14 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     const sg_grid *grid = &self->s->grid;
     double gain = sg_fourier_open_modes(self->s, u);
     for (const block *b = self->blocks; b < self->blocks + self->block_count; b++) {
-        product p = {b, table_for(b, stage), gain,
-                     (double complex *)(u->data + (size_t)b->field * grid->stride),
-                     (double complex *)(u->data + (size_t)b->partner * grid->stride)};
-        size_t rows = b->count[0] * b->count[1];
-        if (rows != 1)
-            sg_sweep(grid->threads, rows, b->count[2], multiply_rows, &p);
+        double complex *own = (double complex *)(u->data + (size_t)b->field * grid->stride);
+        double complex *other = (double complex *)(u->data + (size_t)b->partner * grid->stride);
+        if (b->partner == b->field)
+            sg_exponential_apply(&b->alone, stage->slot, sg_stage_dt(stage), gain,
+                                 (sg_span){0, b->alone.count[2]}, grid->threads, own);
         else
-            sg_sweep(grid->threads, b->count[2], 1,
-                     b->partner == b->field ? multiply_line : multiply_pair, &p);
+            sg_sweep(grid->threads, self->s->modes, 1, multiply_pair,
+                     &(product){table_for(b, self->s->modes, stage), gain, own, other});
     }
     return SG_OK;
 }
@@ -135,17 +109,6 @@ static int partner_of(const sg_linear_part *linear, int field)
     return partner;
 }
 
-static bool is_separable(const sg_linear_form *form)
-{
-    for (size_t i = 0; i < form->count; i++) {
-        const sg_addend *a = &form->addend[i];
-        if (a->symbol || a->inverses ||
-            (a->order[0] > 0) + (a->order[1] > 0) + (a->order[2] > 0) > 1)
-            return false;
-    }
-    return true;
-}
-
 static void fill_along_axes(const sg_fourier *s, const sg_linear_form *form, const block *b)
 {
     for (const sg_addend *a = form->addend; a && a < form->addend + form->count; a++) {
@@ -153,45 +116,56 @@ static void fill_along_axes(const sg_fourier *s, const sg_linear_form *form, con
         while (order > 0 && (s->transform->axis[index] < 0 || !a->order[s->transform->axis[index]]))
             index--;
         int axis = s->transform->axis[index];
-        for (size_t i = 0; i < b->count[index]; i++) {
+        for (size_t i = 0; i < b->alone.count[index]; i++) {
             double mode = s->mode[index][i];
             double complex term = a->coefficient;
             for (int n = 0; n < order; n++)
                 term *= I * mode * (2 * M_PI / s->grid.length[axis]);
             /* The last mode of an even axis is a cosine, whose odd derivatives vanish. */
             if (order % 2 == 0 || 2 * mode != (double)s->grid.shape[axis])
-                b->rate[index][i] += term;
+                b->alone.rate[index][i] += term;
         }
     }
 }
 
-static sg_status make_block(sg_fourier *s, const sg_task *task, const sg_linear_part *linear,
+static sg_status make_alone(sg_fourier *s, const sg_task *task, const sg_linear_part *linear,
                             block *b, sg_failure *error)
 {
     sg_pool *pool = s->grid.forest->pool;
     sg_linear_form form = sg_linear_form_of(s->grid.forest, linear->linear[b->field]);
-    bool pair = b->partner != b->field, separable = !pair && is_separable(&form);
-    for (int index = 0; index < 3; index++)
-        b->count[index] = separable ? s->transform->count[index] : index == 2 ? s->modes : 1;
-    b->slots = sg_cached_slots(task->usage, (pair ? 4 : 1) * b->count[2] * sizeof(double complex));
+    bool separable = true;
+    for (size_t i = 0; i < form.count; i++)
+        separable &= sg_addend_axis(&form.addend[i]) >= 0;
+    const size_t *count = separable ? s->transform->count : (size_t[]){1, 1, s->modes};
+    b->alone = sg_exponential_create(
+        pool, count, sg_cached_slots(task->usage, count[2] * sizeof(double complex)));
+    if (sg_grid_agree(&s->grid, pool->failed))
+        return SG_NO_MEMORY;
+    if (!separable)
+        return sg_tabulate_symbol(s, linear->symbol[b->field][b->field], (double *)b->alone.rate[2],
+                                  error);
+    fill_along_axes(s, &form, b);
+    return SG_OK;
+}
+
+static sg_status make_pair(sg_fourier *s, const sg_task *task, const sg_linear_part *linear,
+                           block *b, sg_failure *error)
+{
+    sg_pool *pool = s->grid.forest->pool;
+    b->slots = sg_cached_slots(task->usage, 4 * s->modes * sizeof(double complex));
     b->tables = SG_TAKE(pool, b->slots, table);
-    for (int i = 0; b->tables && i < 3 + pair; i++) {
-        size_t count = b->count[pair ? 2 : i];
-        b->rate[i] = SG_TAKE(pool, count, double complex);
+    for (int i = 0; b->tables && i < 4; i++) {
+        b->rate[i] = SG_TAKE(pool, s->modes, double complex);
         for (table *t = b->tables; t < b->tables + b->slots; t++) {
-            t->factor[i] = SG_TAKE(pool, count, double complex);
+            t->factor[i] = SG_TAKE(pool, s->modes, double complex);
             t->dt = NAN;
         }
     }
-    if (sg_grid_agree(&s->grid, pool->failed) || !b->tables)
-        return SG_NO_MEMORY;
-    if (separable)
-        fill_along_axes(s, &form, b);
-    sg_status status = SG_OK;
+    sg_status status = sg_grid_agree(&s->grid, pool->failed) ? SG_NO_MEMORY : SG_OK;
     const int member[] = {b->field, b->partner};
-    for (int i = 0; !status && !separable && i < (pair ? 4 : 1); i++)
+    for (int i = 0; !status && i < 4; i++)
         status = sg_tabulate_symbol(s, linear->symbol[member[i / 2]][member[i % 2]],
-                                    (double *)b->rate[pair ? i : 2], error);
+                                    (double *)b->rate[i], error);
     return status;
 }
 
@@ -200,13 +174,10 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
     (void)abilities;
     sg_linear_part linear;
     sg_linear_part_of(f, task->pde, task->part->rate, &linear);
-    unsigned uses = 0;
-    for (int i = 0; i < linear.fields; i++) {
+    for (int i = 0; i < linear.fields; i++)
         if (!sg_equals(linear.rest[i], 0) || partner_of(&linear, i) < 0)
             return false;
-        uses |= linear.linear[i]->uses;
-    }
-    return uses & SG_USES_DERIVATIVE;
+    return sg_uses_of(task->pde, linear.linear) & SG_USES_DERIVATIVE;
 }
 
 static double cost(const sg_task *task)
@@ -227,7 +198,7 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
             continue;
         block *b = &self.blocks[self.block_count++];
         *b = (block){.field = i, .partner = partner_of(&linear, i)};
-        status = make_block(self.s, task, &linear, b, error);
+        status = (b->partner == i ? make_alone : make_pair)(self.s, task, &linear, b, error);
     }
     *made = sg_pool_copy(pool, &self, 1, sizeof self);
     return status;

@@ -5,6 +5,7 @@
 #ifndef SG_SPACES_SPECTRAL_H
 #define SG_SPACES_SPECTRAL_H
 
+#include "core/exponential.h"
 #include "spaces/grid.h"
 
 /* A set of points on which products are formed. */
@@ -34,10 +35,6 @@ typedef struct {
     double *points;  /* work arrays, free for any flow to use */
     double complex *modes;
 } sg_spectral;
-
-typedef struct {
-    size_t from, to;
-} sg_span;
 
 /* The part of each row that a state of this band uses. */
 static inline sg_span sg_spectral_span(const sg_spectral *s, size_t band)

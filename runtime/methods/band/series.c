@@ -21,7 +21,7 @@ typedef struct {
     int degree;
     waves *waves; /* for each level */
     sg_lagrange lagrange;
-    sg_propagator *shift;
+    sg_propagator shift;
 } series;
 
 /* How far a band spreads before its modes fall below `budget`. Each order of the series moves the
@@ -221,7 +221,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     int status = self->degree > 1 && dt != 0 ? steepen(self, u, survey, dt, context) : SG_OK;
     sg_flux_speed(&self->advection, self->degree, survey.mean, speed);
     if (!status && speed[0] != 0)
-        sg_propagate(self->shift, stage->slot, speed[0] * dt, u);
+        sg_propagate(&self->shift, stage->slot, speed[0] * dt, u);
     return status;
 }
 

@@ -31,7 +31,7 @@ typedef double complex per_pole[POLES];
 
 typedef struct {
     sg_operator base;
-    sg_wall_data walls;
+    sg_plain_walls walls;
     sg_forcing forcing;
     size_t last, width;
     double dx;
@@ -252,7 +252,7 @@ sg_operator *sg_compact_flow(sg_pool *pool, const sg_grid *grid, const sg_linear
     double complex peclet = sg_number_of(c[1]) * dx / sg_number_of(c[2]);
     double complex spread = 1 + peclet * peclet / 12;
     *self = (compact){.base = {.flow = flow, .forcing = &self->forcing},
-                      .walls = sg_wall_data_of(grid),
+                      .walls = sg_plain_walls_of(grid),
                       .last = grid->points - 1,
                       .width = grid->width,
                       .dx = dx,

@@ -84,20 +84,11 @@ typedef struct {
     double *folded[2], *result[2]; /* a half's real and imaginary parts */
 } dense;
 
-SG_VECTOR static double dot(size_t count, const double *x, const double *y)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < count; i++)
-        sum += x[i] * y[i];
-    return sum;
-}
-
 static double complex amplitude_of(const dense *self, const half *h, size_t mode)
 {
     const double *row = h->inverse + mode * h->size;
-    return dot(h->size, row, self->folded[0]) +
-           (self->width == 2 ? dot(h->size, row, self->folded[1]) : 0) * I;
+    return sg_dot(h->size, row, self->folded[0]) +
+           (self->width == 2 ? sg_dot(h->size, row, self->folded[1]) : 0) * I;
 }
 
 static void add_mode(dense *self, const half *h, size_t mode, double complex amplitude)
@@ -170,7 +161,7 @@ static sg_status factor_half(sg_pool *pool, int closure, size_t n, half *h, sg_f
     for (size_t j = 0; !status && j < size; j++)
         for (size_t i = 0; i < size; i++)
             matrix[i * size + j] = h->vectors[j * size + i];
-    status = status ? status : sg_dinvert(size, matrix, h->inverse, error);
+    status = status ? status : sg_invert(size, 1, matrix, h->inverse, error);
     sg_pool_free(&scratch);
     return status;
 }

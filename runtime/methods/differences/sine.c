@@ -7,11 +7,6 @@
 #include "methods/method.h"
 
 typedef struct {
-    double complex dt, *factor;
-    bool filled;
-} table;
-
-typedef struct {
     sg_operator base;
     size_t count, width; /* of the inner points */
     /* Of one part and its odd image. That takes half the time of FFTW's RODFT00, which has no
@@ -20,9 +15,7 @@ typedef struct {
     double *mirrored;
     double complex *modes;
     double *sines; /* laid out as the inner points are */
-    double complex *rate;
-    size_t slots;
-    table *tables;
+    sg_exponential exponential;
 } sine;
 
 SG_INLINE void multiply_real(size_t count, double scale, const double *factor, double *u)
@@ -84,12 +77,10 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
 {
     (void)context;
     sine *self = (sine *)base;
-    table *t = &self->tables[(size_t)stage->slot % self->slots];
-    if (!t->filled || t->dt != sg_stage_dt(stage)) {
-        *t = (table){sg_stage_dt(stage), t->factor, true};
-        sg_exponentials(self->count, self->rate, t->dt, t->factor);
-    }
-    diffuse(self, t->factor, u->data);
+    diffuse(self,
+            sg_exponential_factors(&self->exponential, stage->slot, sg_stage_dt(stage),
+                                   (sg_span){0, self->count}),
+            u->data);
     return SG_OK;
 }
 
@@ -99,10 +90,7 @@ sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *l
     size_t count = grid->points - 2, period = 2 * (count + 1);
     size_t slots = sg_cached_slots(usage, count * sizeof(double complex));
     sine *self = SG_TAKE(pool, 1, sine);
-    table *tables = SG_TAKE(pool, slots, table);
-    double complex *rate = SG_TAKE(pool, count, double complex);
-    for (size_t i = 0; tables && i < slots; i++)
-        tables[i].factor = SG_TAKE(pool, count, double complex);
+    sg_exponential exponential = sg_exponential_create(pool, (size_t[]){1, 1, count}, slots);
     if (pool->failed)
         return NULL;
 
@@ -110,7 +98,7 @@ sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *l
     for (size_t j = 0; j < count; j++) {
         double s = sin(M_PI / 2 * (double)(j + 1) / (double)(count + 1));
         double stencil = -4 * s * s * (1 + s * s / 3) / (grid->spacing[0] * grid->spacing[0]);
-        rate[j] = sg_number_of(c0) + sg_number_of(c2) * stencil;
+        exponential.rate[2][j] = sg_number_of(c0) + sg_number_of(c2) * stencil;
     }
     *self = (sine){.base = {.flow = flow},
                    .count = count,
@@ -120,8 +108,6 @@ sg_operator *sg_sine_flow(sg_pool *pool, const sg_grid *grid, const sg_linear *l
                    .mirrored = SG_TAKE(pool, period + 2, double),
                    .modes = SG_TAKE(pool, count + 2, double complex),
                    .sines = SG_TAKE(pool, count * grid->width, double),
-                   .rate = rate,
-                   .slots = slots,
-                   .tables = tables};
+                   .exponential = exponential};
     return pool->failed ? NULL : &self->base;
 }

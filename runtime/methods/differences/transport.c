@@ -9,7 +9,7 @@ typedef struct {
     sg_operator base;
     sg_operator *weno;
     const sg_grid *grid;
-    sg_wall_data walls;
+    sg_plain_walls walls;
     sg_forcing forcing;
     sg_advection advection;
     bool obeys_walls;
@@ -143,7 +143,7 @@ sg_operator *sg_transport_flow(sg_pool *pool, const sg_grid *grid, const sg_adve
         (transport){.base = {.flow = flow, .forcing = &self->forcing},
                     .weno = sg_weno_flow(pool, grid, advection, &(sg_ghosts){fill_ghosts, self}),
                     .grid = grid,
-                    .walls = sg_wall_data_of(grid),
+                    .walls = sg_plain_walls_of(grid),
                     .advection = *advection,
                     .obeys_walls = obeys_walls,
                     .flux = flux + SG_GHOSTS};

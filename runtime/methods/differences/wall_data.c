@@ -3,9 +3,9 @@
 
 #include "equation/boundary.h"
 
-sg_wall_data sg_wall_data_of(const sg_grid *grid)
+sg_plain_walls sg_plain_walls_of(const sg_grid *grid)
 {
-    sg_wall_data walls;
+    sg_plain_walls walls;
     for (int side = 0; side < 2; side++) {
         const sg_condition *c = grid->pde->wall[side];
         walls.is_neumann[side] = sg_condition_order(c) == 1;
@@ -16,7 +16,7 @@ sg_wall_data sg_wall_data_of(const sg_grid *grid)
     return walls;
 }
 
-sg_status sg_wall_datum(const sg_wall_data *walls, int side, double t, double complex *datum,
+sg_status sg_wall_datum(const sg_plain_walls *walls, int side, double t, double complex *datum,
                         sg_failure *error)
 {
     *datum = 0;

@@ -27,12 +27,12 @@ static inline void sg_value_set(double *values, size_t width, size_t i, double c
 typedef struct {
     bool is_neumann[2], varies[2];
     sg_kernel *data[2];
-} sg_wall_data;
+} sg_plain_walls;
 
 /* It may leave the grid's pool failed. */
-sg_wall_data sg_wall_data_of(const sg_grid *grid);
+sg_plain_walls sg_plain_walls_of(const sg_grid *grid);
 
-sg_status sg_wall_datum(const sg_wall_data *walls, int side, double t, double complex *datum,
+sg_status sg_wall_datum(const sg_plain_walls *walls, int side, double t, double complex *datum,
                         sg_failure *error);
 
 #endif

@@ -59,7 +59,7 @@ static sg_status diagonalise_any(const mode *m, bool *done, sg_failure *error)
     if (status)
         return status;
     transpose(n, columns, m->vectors);
-    *done = !sg_zinvert(n, columns, work, NULL);
+    *done = !sg_invert(n, 2, columns, work, NULL);
     transpose(n, work, m->inverse);
     for (size_t i = 0; *done && i < n;
          i++) { /* this measure does not depend on the fields' units */

@@ -36,11 +36,6 @@ typedef struct {
     bool altered; /* what was diagonalised is not the matrix itself */
 } problem;
 
-static double size_of(double complex z)
-{
-    return fabs(creal(z)) + fabs(cimag(z));
-}
-
 static void multiply(size_t n, const double complex *a, const double complex *b, double complex *c)
 {
     if (n > 2) {
@@ -63,7 +58,8 @@ static bool solve_pair(problem *p, const double complex *a)
         p->vectors[k] = vectors[k];
         p->inverse[k] = (k % 3 ? -vectors[k] : 1) / determinant;
     }
-    return isfinite(size_of(p->inverse[0]) + size_of(p->inverse[1]) + size_of(p->inverse[2]));
+    return isfinite(sg_taxicab(p->inverse[0]) + sg_taxicab(p->inverse[1]) +
+                    sg_taxicab(p->inverse[2]));
 }
 
 /* Gives the condition of the eigenvectors, in a measure that no scaling of the unknowns changes. */
@@ -86,13 +82,13 @@ static sg_status solve(problem *p, double perturbation, double *condition, sg_fa
         status = solve_pair(p, p->work) ? SG_OK : SG_FAILED;
     } else if (!(status = sg_zgeev(n, p->work, p->values, p->vectors, error))) {
         memcpy(p->work, p->vectors, n * n * sizeof *p->work);
-        status = sg_zinvert(n, p->work, p->inverse, error);
+        status = sg_invert(n, 2, p->work, p->inverse, error);
     }
     *condition = status ? INFINITY : 0;
     for (size_t j = 0; !status && j < n; j++) {
         double sum = 0;
         for (size_t i = 0; i < n; i++)
-            sum += size_of(p->vectors[i + n * j]) * size_of(p->inverse[j + n * i]);
+            sum += sg_taxicab(p->vectors[i + n * j]) * sg_taxicab(p->inverse[j + n * i]);
         *condition = sum <= *condition ? *condition : sum;
     }
     return status == SG_FAILED ? SG_OK : status;
@@ -105,8 +101,8 @@ static sg_status decompose(problem *p, sg_failure *error)
         p->scale[i] = 0;
         for (size_t j = 0; j < n; j++)
             if (p->mode[i] <= p->mode[j] + 1 && p->mode[j] <= p->mode[i] + 1)
-                p->scale[i] =
-                    fmax(p->scale[i], sqrt(size_of(p->matrix[i + n * j] * p->matrix[j + n * i])));
+                p->scale[i] = fmax(p->scale[i],
+                                   sqrt(sg_taxicab(p->matrix[i + n * j] * p->matrix[j + n * i])));
     }
     double condition;
     p->altered = false;
@@ -131,7 +127,7 @@ static void arrange(problem *p, const size_t *offset, size_t field_stride, doubl
         size_t best = 0;
         double greatest = -1, square = 0;
         for (size_t j = 0; j < n; j++) {
-            double part = size_of(p->vectors[i + n * j] * p->inverse[j + n * i]);
+            double part = sg_taxicab(p->vectors[i + n * j] * p->inverse[j + n * i]);
             if (!p->settled[j] && part > greatest)
                 best = j, greatest = part;
         }
@@ -160,9 +156,9 @@ static double complex *find_leftover(sg_pool *pool, problem *p, const double com
         p->work[k] -= vectors[k] * values[k / n];
     multiply(n, inverse, p->work, p->matrix);
     for (size_t k = 0; k < n * n; k++) {
-        double rate = size_of(values[k % n]) + size_of(values[k / n]) + 1 / p->span;
+        double rate = sg_taxicab(values[k % n]) + sg_taxicab(values[k / n]) + 1 / p->span;
         /* The geometric mean does not depend on the fields' units. */
-        matters |= size_of(p->matrix[k] * p->matrix[k / n + n * (k % n)]) > 1e-26 * rate * rate;
+        matters |= sg_taxicab(p->matrix[k] * p->matrix[k / n + n * (k % n)]) > 1e-26 * rate * rate;
     }
     return matters ? sg_pool_copy(pool, p->matrix, n * n, sizeof *p->matrix) : NULL;
 }

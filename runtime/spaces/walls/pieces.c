@@ -123,11 +123,9 @@ static size_t add_term(sg_wall_grid *g, sg_stiff_part *part, const sg_linear_ter
         sg_axis_operator *op = &p->factor[d];
         if (factored->chain[d].links == 0 && sg_chain_is_constant(&factored->chain[d]))
             continue;
-        sg_chain *longer = SG_TAKE(g->grid.forest->pool, op->count + 1, sg_chain);
+        sg_chain *longer = sg_pool_grow(g->grid.forest->pool, op->chain, op->count, sizeof *longer);
         if (!longer)
             return SIZE_MAX;
-        if (op->count)
-            memcpy(longer, op->chain, op->count * sizeof *longer);
         longer[op->count] = factored->chain[d];
         longer[op->count].weight = weight;
         *op = (sg_axis_operator){longer, op->count + 1};

@@ -133,14 +133,6 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
     return status ? status : sg_find_subspaces(lasting, error);
 }
 
-static bool has_multiplier(const sg_expr *e)
-{
-    bool found = e->kind == SG_EXPR_MULTIPLIER;
-    for (int i = 0; !found && e->uses & SG_USES_DERIVATIVE && i < e->arity; i++)
-        found = has_multiplier(e->arg[i]);
-    return found;
-}
-
 static sg_status applies(const sg_pde *pde, sg_failure *error)
 {
     if (sg_pde_is_periodic(pde))
@@ -150,13 +142,7 @@ static sg_status applies(const sg_pde *pde, sg_failure *error)
             return sg_refuse_at(error, pde->part[i].origin,
                                 "a flow of your own needs a periodic domain, since between walls "
                                 "the solver chooses its own points");
-    const sg_expr *observed[SG_MAX_OBSERVED];
-    bool multiplier = false;
-    for (int f = 0; f < pde->fields; f++)
-        multiplier |= has_multiplier(pde->whole.rate[f]) || has_multiplier(pde->field[f].initial);
-    for (int i = sg_observed_trees(pde, observed); i-- > 0;)
-        multiplier |= has_multiplier(observed[i]);
-    if (multiplier)
+    if ((sg_uses_of(pde, pde->whole.rate) | sg_uses_outside_rates(pde)) & SG_USES_MULTIPLIER)
         return sg_refuse_at(error, pde->whole.origin,
                             "a Fourier multiplier from `symbols` needs every axis to be periodic");
     for (int d = 0; d < pde->dims; d++)

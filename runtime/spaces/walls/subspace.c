@@ -1,6 +1,7 @@
 /* For each field and axis, the inner product and the functions that meet the conditions. */
 #include "spaces/walls/walls.h"
 
+#include "core/sweep.h"
 #include "expr/calculus.h"
 
 #include <math.h>
@@ -72,15 +73,6 @@ static void fill_functional(const sg_wall_axis *a, const struct sg_wall_conditio
     }
 }
 
-static double dot(size_t n, const double *a, const double *b)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 /* Householder's reflection, among the columns that are still free, after which only one of them
  * breaks the constraint. Gives that one. Only columns that broke it change, so they stay local. */
 static size_t impose_constraint(size_t n, double *q, const bool *taken, const double *constraint,
@@ -93,10 +85,10 @@ static size_t impose_constraint(size_t n, double *q, const bool *taken, const do
     while (to > from + 1 && constraint[to - 1] == 0)
         to--;
     for (size_t j = 0; j < n; j++) {
-        v[j] = taken[j] ? 0 : dot(to - from, constraint + from, q + n * j + from);
+        v[j] = taken[j] ? 0 : sg_dot(to - from, constraint + from, q + n * j + from);
         pivot = fabs(v[j]) > fabs(v[pivot]) || taken[pivot] ? j : pivot;
     }
-    double norm = sqrt(dot(n, v, v));
+    double norm = sqrt(sg_dot(n, v, v));
     v[pivot] += copysign(norm, v[pivot]);
     memset(image, 0, n * sizeof *image);
     for (size_t j = 0; j < n; j++)
@@ -147,11 +139,11 @@ static sg_subspace *constrain(const sg_wall_grid *g, int axis, const sg_wall_con
     for (size_t c = count; c-- > 0;) {
         double *lift = memcpy(basis->at + n * (s->modes + c), q + n * pivot[c], n * sizeof *q);
         for (size_t later = c + 1; later < count; later++) {
-            double excess = dot(n, functional + later * n, lift);
+            double excess = sg_dot(n, functional + later * n, lift);
             for (size_t i = 0; i < n; i++)
                 lift[i] -= excess * basis->at[i + n * (s->modes + later)];
         }
-        double own = dot(n, functional + c * n, lift);
+        double own = sg_dot(n, functional + c * n, lift);
         for (size_t i = 0; i < n; i++)
             lift[i] /= own;
     }

@@ -290,9 +290,8 @@ static void interpolation(const sg_wall_axis *a, double x, double *weight)
 static bool fits(const sg_pde *pde, int axis, size_t resolution)
 {
     /* A variable coefficient along a periodic axis makes for a dense eigenproblem. */
-    for (int f = 0; pde->axis[axis].periodic && f < pde->fields; f++)
-        if (pde->whole.rate[f]->uses & (unsigned)SG_USES_X << axis)
-            return resolution <= SG_MAX_DENSE_POINTS;
+    if (pde->axis[axis].periodic && sg_uses_of(pde, pde->whole.rate) & (unsigned)SG_USES_X << axis)
+        return resolution <= SG_MAX_DENSE_POINTS;
     return resolution <= (pde->dims == 1 ? MOST_POINTS : 4 * SG_MAX_DENSE_POINTS);
 }
 
