@@ -16,6 +16,9 @@ typedef struct {
     double vanishing[2]; /* their order at a singular face */
 } sg_symmetry;
 
+/* How a series continues past its ends. */
+typedef enum { SG_NOT_EXTENDED, SG_REPEATED, SG_MIRRORED_EVENLY, SG_MIRRORED_ODDLY } sg_extension;
+
 /* `create` fills in the axis as a trigonometric series or as elements; the rest of this folder
  * knows no third shape. */
 typedef struct {
@@ -25,6 +28,7 @@ typedef struct {
     void (*create)(sg_wall_axis *a, const sg_grid_request *request); /* it may fail the pool */
     void (*interpolation)(const sg_wall_axis *a, double x, double *weight);
     bool is_dense; /* its transforms are matrix products, and not the FFT */
+    sg_extension extension;
 } sg_basis;
 
 extern const sg_basis sg_fourier_basis, sg_sine_basis, sg_cosine_basis, sg_legendre_basis;

@@ -98,7 +98,7 @@ void sg_apply_axis_operator(const sg_wall_grid *g, int axis, sg_axis_operator op
         memcpy(out, in, size * sizeof *out);
     for (const sg_chain *c = op.chain; c && c < op.chain + op.count; c++) {
         double *now = memcpy(work, in, size * sizeof *in), *next = work + size;
-        sg_symmetry symmetry = {.odd = a->basis == &sg_sine_basis};
+        sg_symmetry symmetry = {.odd = a->basis->extension == SG_MIRRORED_ODDLY};
         for (int i = c->links; i > 0; i--) {
             multiply_by_profile(a, c->profile[i], count, now);
             for (int side = 0; side < 2; side++)

@@ -113,9 +113,9 @@ static sg_symmetry symmetry_of(const sg_wall_grid *g, const sg_addend *addend, i
 {
     const sg_wall_axis *a = &g->axis[axis];
     sg_symmetry found = {0};
-    if (addend->order[axis] && (a->basis == &sg_sine_basis || a->basis == &sg_cosine_basis))
-        found.odd =
-            sg_reflects_oddly(g->grid.pde, axis, a->basis == &sg_sine_basis, addend->operand);
+    bool odd = a->basis->extension == SG_MIRRORED_ODDLY;
+    if (addend->order[axis] && (odd || a->basis->extension == SG_MIRRORED_EVENLY))
+        found.odd = sg_reflects_oddly(g->grid.pde, axis, odd, addend->operand);
     for (int side = 0; side < 2; side++)
         if (addend->order[axis] && a->singular[side] && !addend->inverses)
             found.vanishing[side] = sg_vanishing_order(g->grid.pde, addend->operand, axis, side);

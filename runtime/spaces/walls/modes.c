@@ -137,7 +137,7 @@ sg_status sg_find_modes(const sg_wall_grid *g, int axis, const sg_subspace *s, s
     sg_axis_modes *made = SG_TAKE(pool, 1, sg_axis_modes);
     if (!(*modes = made) || !s)
         return SG_NO_MEMORY;
-    if (!s->basis && (a->basis != &sg_fourier_basis || has_constant_even_terms(op))) {
+    if (!s->basis && (a->basis->extension != SG_REPEATED || has_constant_even_terms(op))) {
         *made = (sg_axis_modes){s, s->modes, a->synthesis, a->analysis, a->analysis};
         return SG_OK;
     }

@@ -10,40 +10,33 @@
 /* Measured: past these points the FFT is the faster, for one line and for many at once. */
 enum { DENSE_LINE = 130, DENSE_LINES = 400, MOST_POINTS = 1 << 22 };
 
-typedef enum { PERIODIC, EVEN, ODD } extension;
-
-static extension extension_of(const sg_basis *basis)
+static size_t period_of(sg_extension how, size_t points)
 {
-    return basis == &sg_fourier_basis ? PERIODIC : basis == &sg_sine_basis ? ODD : EVEN;
-}
-
-static size_t period_of(extension how, size_t points)
-{
-    return how == PERIODIC ? points : 2 * (points - 1);
+    return how == SG_REPEATED ? points : 2 * (points - 1);
 }
 
 /* The mirrored series leave out their Nyquist mode, whose derivative vanishes at every point. */
-static size_t modes_of(extension how, size_t points)
+static size_t modes_of(sg_extension how, size_t points)
 {
-    return how == PERIODIC ? points : how == EVEN ? points - 1 : points - 2;
+    return how == SG_REPEATED ? points : how == SG_MIRRORED_EVENLY ? points - 1 : points - 2;
 }
 
 /* A periodic series runs 1, cos x, sin x, cos 2x, ... */
-static size_t harmonic_of(extension how, size_t mode)
+static size_t harmonic_of(sg_extension how, size_t mode)
 {
-    return how == PERIODIC ? (mode + 1) / 2 : mode + (how == ODD);
+    return how == SG_REPEATED ? (mode + 1) / 2 : mode + (how == SG_MIRRORED_ODDLY);
 }
 
-static bool is_sine(extension how, size_t mode)
+static bool is_sine(sg_extension how, size_t mode)
 {
-    return how == ODD || (how == PERIODIC && mode > 0 && mode % 2 == 0);
+    return how == SG_MIRRORED_ODDLY || (how == SG_REPEATED && mode > 0 && mode % 2 == 0);
 }
 
 typedef enum { ANALYSE, SYNTHESISE, DIFFERENTIATE, RESAMPLE } task;
 
 typedef struct {
     sg_line_map map;
-    extension how;
+    sg_extension how;
     task job;
     double unit; /* the wavenumber of the first harmonic */
     const sg_transform *forward, *backward;
@@ -59,8 +52,8 @@ static void read_values(const fast_map *f, const double *in, size_t stride, doub
     for (size_t i = 0; i < n; i++)
         line[i] = scale * in[i * stride];
     for (size_t i = n; i < period; i++)
-        line[i] = f->how == ODD ? -line[period - i] : line[period - i];
-    if (f->how == ODD)
+        line[i] = f->how == SG_MIRRORED_ODDLY ? -line[period - i] : line[period - i];
+    if (f->how == SG_MIRRORED_ODDLY)
         line[0] = line[n - 1] = 0;
     f->forward->forward(f->forward, line, c);
 }
@@ -145,7 +138,7 @@ static void apply_fast(const sg_line_map *self, sg_lines lines, const double *in
     sg_sweep(lines.threads, count, self->rows, map_lines, &job);
 }
 
-static fast_map plan_fast(sg_pool *pool, extension how, size_t from, size_t to, int threads)
+static fast_map plan_fast(sg_pool *pool, sg_extension how, size_t from, size_t to, int threads)
 {
     size_t before = period_of(how, from), after = period_of(how, to);
     fast_map f = {{to, from, apply_fast}, how, RESAMPLE, .capacity = 0};
@@ -156,7 +149,7 @@ static fast_map plan_fast(sg_pool *pool, extension how, size_t from, size_t to, 
     return f;
 }
 
-static const sg_line_map *fast_task(sg_pool *pool, fast_map like, extension how, task job)
+static const sg_line_map *fast_task(sg_pool *pool, fast_map like, sg_extension how, task job)
 {
     fast_map *f = SG_TAKE(pool, 1, fast_map);
     if (!f)
@@ -169,26 +162,26 @@ static const sg_line_map *fast_task(sg_pool *pool, fast_map like, extension how,
 const sg_line_map *sg_resampler(sg_pool *pool, const sg_basis *basis, size_t from, size_t to,
                                 int threads)
 {
-    extension how = extension_of(basis);
+    sg_extension how = basis->extension;
     return fast_task(pool, plan_fast(pool, how, from, to, threads), how, RESAMPLE);
 }
 
 /* Trefethen's periodic differentiation matrix, with each mirror image's column added to its own. */
-static const sg_line_map *dense_derivative(sg_pool *pool, extension how, size_t n,
+static const sg_line_map *dense_derivative(sg_pool *pool, sg_extension how, size_t n,
                                            const double *row)
 {
     sg_matrix *d = sg_matrix_create(pool, n, n);
     size_t period = period_of(how, n);
     for (size_t j = 0; d && j < n; j++) {
         bool wall = j == 0 || j == n - 1;
-        double image = how == PERIODIC ? 0 : how == ODD ? -1 : !wall;
+        double image = how == SG_REPEATED ? 0 : how == SG_MIRRORED_ODDLY ? -1 : !wall;
         for (size_t i = 0; i < n; i++)
             d->at[i + n * j] = row[i + period - j] + image * row[i + j];
     }
     return d ? sg_matrix_finish(d) : NULL;
 }
 
-static void make_dense(sg_wall_axis *a, sg_pool *pool, extension how, double unit)
+static void make_dense(sg_wall_axis *a, sg_pool *pool, sg_extension how, double unit)
 {
     size_t n = a->points, period = period_of(how, n);
     sg_matrix *synthesis = sg_matrix_create(pool, n, n), *analysis = sg_matrix_create(pool, n, n);
@@ -202,7 +195,7 @@ static void make_dense(sg_wall_axis *a, sg_pool *pool, extension how, double uni
         size_t image = (period - i) % period;
         cosine[image] = cosine[i] = (c - s) * (c + s);
         sine[image] = -(sine[i] = 2 * s * c);
-        row[i] = i ? (i % 2 ? -unit : unit) * (how == PERIODIC ? 1 : c) / (2 * s) : 0;
+        row[i] = i ? (i % 2 ? -unit : unit) * (how == SG_REPEATED ? 1 : c) / (2 * s) : 0;
         row[period + image] = row[image] = -(row[period + i] = row[i]);
     }
     for (size_t j = 0; j < a->modes; j++) {
@@ -216,15 +209,17 @@ static void make_dense(sg_wall_axis *a, sg_pool *pool, extension how, double uni
     }
     a->synthesis = sg_matrix_finish(synthesis);
     a->analysis = sg_matrix_finish(analysis);
-    a->derivative[0] = dense_derivative(pool, how == PERIODIC ? PERIODIC : EVEN, n, row);
-    a->derivative[1] = how == PERIODIC ? a->derivative[0] : dense_derivative(pool, ODD, n, row);
+    a->derivative[0] =
+        dense_derivative(pool, how == SG_REPEATED ? SG_REPEATED : SG_MIRRORED_EVENLY, n, row);
+    a->derivative[1] =
+        how == SG_REPEATED ? a->derivative[0] : dense_derivative(pool, SG_MIRRORED_ODDLY, n, row);
 }
 
 /* A periodic axis gets an odd number, which has no Nyquist mode; if large, one that FFTW likes. */
-static size_t points_for(extension how, size_t resolution)
+static size_t points_for(sg_extension how, size_t resolution)
 {
-    size_t n = how == PERIODIC ? resolution | 1 : resolution + 1;
-    for (; how == PERIODIC && n > DENSE_LINES; n += 2) {
+    size_t n = how == SG_REPEATED ? resolution | 1 : resolution + 1;
+    for (; how == SG_REPEATED && n > DENSE_LINES; n += 2) {
         size_t rest = n;
         for (size_t p = 3; p <= 11; p += 2)
             while (rest % p == 0)
@@ -238,9 +233,9 @@ static size_t points_for(extension how, size_t resolution)
 static void create(sg_wall_axis *a, const sg_grid_request *request)
 {
     sg_pool *pool = request->forest->pool;
-    extension how = extension_of(a->basis);
-    size_t n = a->points = points_for(how, a->resolution), cells = how == PERIODIC ? n : n - 1;
-    double length = a->upper - a->lower, unit = (how == PERIODIC ? 2 : 1) * M_PI / length;
+    sg_extension how = a->basis->extension;
+    size_t n = a->points = points_for(how, a->resolution), cells = how == SG_REPEATED ? n : n - 1;
+    double length = a->upper - a->lower, unit = (how == SG_REPEATED ? 2 : 1) * M_PI / length;
     a->modes = modes_of(how, n);
     a->x = SG_TAKE(pool, 4 * n, double);
     if (!a->x)
@@ -248,7 +243,8 @@ static void create(sg_wall_axis *a, const sg_grid_request *request)
     a->weight = a->x + n, a->level = a->x + 2 * n, a->wavenumber = a->x + 3 * n;
     for (size_t i = 0; i < n; i++) {
         a->x[i] = i == cells ? a->upper : a->lower + (double)i * length / (double)cells;
-        a->weight[i] = length / (double)cells / (how != PERIODIC && (i == 0 || i == cells) ? 2 : 1);
+        a->weight[i] =
+            length / (double)cells / (how != SG_REPEATED && (i == 0 || i == cells) ? 2 : 1);
         a->wavenumber[i] = i < a->modes ? unit * (double)harmonic_of(how, i) : 0;
         a->level[i] = a->wavenumber[i] * length / M_PI * (double)a->resolution / (double)(n - 1);
     }
@@ -260,15 +256,17 @@ static void create(sg_wall_axis *a, const sg_grid_request *request)
     f.unit = unit;
     a->analysis = fast_task(pool, f, how, ANALYSE);
     a->synthesis = fast_task(pool, f, how, SYNTHESISE);
-    a->derivative[0] = fast_task(pool, f, how == PERIODIC ? PERIODIC : EVEN, DIFFERENTIATE);
-    a->derivative[1] = fast_task(pool, f, how == PERIODIC ? PERIODIC : ODD, DIFFERENTIATE);
+    a->derivative[0] =
+        fast_task(pool, f, how == SG_REPEATED ? SG_REPEATED : SG_MIRRORED_EVENLY, DIFFERENTIATE);
+    a->derivative[1] =
+        fast_task(pool, f, how == SG_REPEATED ? SG_REPEATED : SG_MIRRORED_ODDLY, DIFFERENTIATE);
 }
 
 /* The cardinal functions. With h = pi (x - lower) / (spacing period), and h_j likewise, that of a
  * period is +-sin(period h) / (period sin(h - h_j)), times cos(h - h_j) if the period is even. */
 static void interpolation(const sg_wall_axis *a, double x, double *weight)
 {
-    extension how = extension_of(a->basis);
+    sg_extension how = a->basis->extension;
     size_t n = a->points, period = period_of(how, n);
     double place = (x - a->lower) / (a->x[1] - a->x[0]), nearest = round(place);
     double step = M_PI / (double)period, offset = place - nearest;
@@ -278,12 +276,13 @@ static void interpolation(const sg_wall_axis *a, double x, double *weight)
     for (size_t i = 0; i < (fabs(offset) < 1e-15 ? 1 : period); i++) {
         double turns = 2 * i > period ? (double)i - (double)period : (double)i;
         double angle = (offset - turns) * step, sign = fmod(turns, 2) != 0 ? -1 : 1;
-        double w =
-            fabs(offset) < 1e-15 ? 1 : sign * height / (how == PERIODIC ? sin(angle) : tan(angle));
+        double w = fabs(offset) < 1e-15
+                       ? 1
+                       : sign * height / (how == SG_REPEATED ? sin(angle) : tan(angle));
         size_t j = (centre + i) % period;
-        weight[j < n ? j : period - j] += j >= n && how == ODD ? -w : w;
+        weight[j < n ? j : period - j] += j >= n && how == SG_MIRRORED_ODDLY ? -w : w;
     }
-    if (how == ODD)
+    if (how == SG_MIRRORED_ODDLY)
         weight[0] = weight[n - 1] = 0;
 }
 
@@ -316,8 +315,9 @@ static bool cosine_suits(const sg_pde *pde, int axis)
     return sg_reflects_smoothly(pde, axis, false) && is_unbroken(pde, axis);
 }
 
-const sg_basis sg_fourier_basis = {"a Fourier series", fourier_suits, fits, create,
-                                   interpolation,      false};
-const sg_basis sg_sine_basis = {"a sine series", sine_suits, fits, create, interpolation, false};
-const sg_basis sg_cosine_basis = {"a cosine series", cosine_suits, fits, create,
-                                  interpolation,     false};
+const sg_basis sg_fourier_basis = {"a Fourier series", fourier_suits,           fits, create,
+                                   interpolation,      .extension = SG_REPEATED};
+const sg_basis sg_sine_basis = {"a sine series", sine_suits,    fits,
+                                create,          interpolation, .extension = SG_MIRRORED_ODDLY};
+const sg_basis sg_cosine_basis = {
+    "a cosine series", cosine_suits, fits, create, interpolation, .extension = SG_MIRRORED_EVENLY};

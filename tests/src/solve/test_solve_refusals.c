@@ -36,6 +36,9 @@ TEST(a_fault_in_the_file_is_named_with_its_line)
         {GRID, "grid = 32.5", "whole number"},
         {GRID, "grid = 1e12", "the limit is"},
         {GRID, "grid = {32, 32}", "each of the domain's 1 axes"},
+        {GRID, "discrete = true", "it needs `grid`"},
+        {GRID, "discrete = 1", "true or false"},
+        {GRID, "outputs = {u = 'u^2'}", "u is a field"},
         {BOUNDARY, "boundary = 'dirichlet'", "must be \"periodic\" or"},
         {BOUNDARY, "boundary = {left = {value = 0}}", "needs `right`"},
         {BOUNDARY, "boundary = {left = {value = 0, slope = 0}, right = {value = 0}}", "either"},
@@ -70,7 +73,7 @@ TEST(a_fault_in_the_file_is_named_with_its_line)
     for (size_t i = 0; i < SG_COUNT(faults); i++) {
         const char *file = file_with(faults[i].entry, faults[i].text);
         solution s = solve(file, "--tol 1e-4");
-        assert_contains(s.result.err, formatted("%s:%d: ", file, FIRST_LINE + faults[i].entry));
+        assert_contains(s.result.err, formatted("%s:%d:", file, FIRST_LINE + faults[i].entry));
         assert_contains(s.result.err, faults[i].cause);
         assert_status(s.result, 2);
         assert_null(s.header);
