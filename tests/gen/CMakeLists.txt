@@ -29,10 +29,12 @@ splitgen_test(journal_table gen_fixtures)
 find_program(SPLITGEN_SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME analysis_reference COMMAND ${SPLITGEN_SYSTEM_PYTHON}
   ${CMAKE_CURRENT_SOURCE_DIR}/analysis_reference.py $<TARGET_FILE:splitgen>)
-add_test(NAME records COMMAND ${SPLITGEN_SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/records.py
-  $<TARGET_FILE:splitgen>)
-# Nearly all of its time is NumPy's, on matrices too small for threads.
-set_tests_properties(records PROPERTIES LABELS unsanitized ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+foreach(name records records_in_real_codes)
+  add_test(NAME ${name} COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}.py
+    $<TARGET_FILE:splitgen>)
+  # Nearly all of its time is NumPy's, on matrices too small for threads.
+  set_tests_properties(${name} PROPERTIES LABELS unsanitized ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+endforeach()
 
 add_test(NAME real_codes COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
   ${CMAKE_CURRENT_SOURCE_DIR}/real_codes.py)

@@ -81,14 +81,14 @@ def linear(a, b, start, time):
     exact = basis @ (np.exp(time * values) * (basis.T @ start))
     a_from_b = basis_a.T @ basis_b
 
-    def error(flows, steps):
+    def error(flows, steps, flow=np.exp):
         step = np.eye(len(start), dtype=complex)
         for op, c in flows:
             length = c * time / steps
             if op == 0:
-                step = np.exp(length * values_a)[:, None] * step
+                step = flow(length * values_a)[:, None] * step
             else:
-                turn = a_from_b * np.exp(length * values_b)
+                turn = a_from_b * flow(length * values_b)
                 step = turn @ (a_from_b.T @ step)
         if not time.imag:
             step = step.real
