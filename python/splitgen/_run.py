@@ -22,6 +22,7 @@ library = load("splitgen_solve", {
     "sg_splitsolve_free": (None, [c_void_p]),
     "sg_splitsolve_flag": (c_char_p, [c_size_t]),
     "sg_splitsolve_array": (None, [c_void_p, c_char_p, c_int, POINTER(c_size_t), c_int, c_void_p]),
+    "sg_splitsolve_axis": (None, [c_void_p, c_int, c_char_p, c_void_p]),
     "sg_splitsolve_function": (None, [c_void_p, c_char_p, c_int, c_int, Function, c_void_p]),
     "sg_splitsolve_use_table": (None, [c_void_p, c_void_p]),
     "sg_splitsolve_run": (c_int, [c_void_p, c_char_p, c_char_p, POINTER(c_char_p)]),

@@ -53,6 +53,9 @@ class Solution:
         clock = "t" if times.tolist() == self.t.tolist() else "t_diagnostics"
         coordinates[clock] = times
         variables: dict[str, Any] = {name: (self.dims, u) for name, u in self.fields.items()}
+        if clashes := histories.keys() & {*variables, *coordinates}:
+            raise ValueError(f"a Dataset would have two things named {clashes.pop()}; rename the "
+                             "diagnostic")
         variables |= {name: (clock, values) for name, values in histories.items()}
         attributes = {key: self.summary[key] for key in ("scheme", "error_estimate")
                       if self.summary.get(key) is not None}

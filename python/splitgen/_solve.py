@@ -35,33 +35,33 @@ def _is_list(value: Any) -> bool:
             and getattr(value, "ndim", 1) > 0)
 
 
-def _lend(loans: "Loans", name: str, value: Any, label: str, grid: Any) -> bool:
+def _lend(loans: "Loans", name: str, value: Any, label: str) -> bool:
     if callable(value):
         loans.function(name, value, label)
     elif _is_list(value):
-        loans.array(name, value, label, grid)
+        loans.array(name, value, label)
     return callable(value) or _is_list(value)
 
 
-def _initial(loans: "Loans", name: str, value: Any, label: str, grid: Any) -> Any:
+def _initial(loans: "Loans", name: str, value: Any, label: str) -> Any:
     """An array or a function gives way to a formula that names it."""
     from ._lending import arguments_of
-    if not _lend(loans, name, value, label, grid):
+    if not _lend(loans, name, value, label):
         return value
     return f"{name}({', '.join('xyz'[:arguments_of(value)])})" if callable(value) else name
 
 
 def _problem_text(keys: dict[str, Any], loans: "Loans") -> str:
-    grid, initial = keys.get("grid"), keys.get("initial")
+    initial = keys.get("initial")
     if isinstance(initial, Mapping):
-        keys["initial"] = {field: _initial(loans, f"initial{i}", value, f"initial[{field!r}]", grid)
+        keys["initial"] = {field: _initial(loans, f"initial{i}", value, f"initial[{field!r}]")
                            for i, (field, value) in enumerate(initial.items(), 1)}
     else:
-        keys["initial"] = _initial(loans, "initial", initial, "initial", grid)
+        keys["initial"] = _initial(loans, "initial", initial, "initial")
     for key in "functions", "parameters":
         if isinstance(keys.get(key), Mapping):
             keys[key] = {name: value for name, value in keys[key].items()
-                         if not _lend(loans, name, value, f"{key}[{name!r}]", grid)} or None
+                         if not _lend(loans, name, value, f"{key}[{name!r}]")} or None
     return f"return {Writer().call('problem', keys)}\n"
 
 
@@ -125,6 +125,10 @@ def solve(problem: Problem = None, /, **keywords: Any) -> Any:
     swept = members and "parameters" in members[0].summary
     solution = Sweep(members) if swept else members[0] if members else None
     messages = run.results.messages
+    for name, label in run.loans.labels.items():
+        messages = re.sub(
+            rf"(?:(?<=cannot read )|(?<=the array )|(?<=points of )){re.escape(name)}\b",
+            label.replace("\\", r"\\"), messages)
     if problem is None and lua:
         messages = _in_keywords(messages, lua.decode(errors="replace"), FLAGS)
     try:

@@ -90,6 +90,20 @@ void sg_splitsolve_array(sg_splitsolve *solve, const char *name, int dims, const
     lend(solve, array);
 }
 
+void sg_splitsolve_axis(sg_splitsolve *solve, int axis, const char *name, const double *coordinates)
+{
+    if (!solve || solve->fault)
+        return;
+    sg_host_value *array =
+        solve->host_value_count ? &solve->host_values[solve->host_value_count - 1] : NULL;
+    if (!array || !array->values || axis < 0 || axis >= array->dims || !name) {
+        solve->fault = "an axis needs a name, and must be one of the array that was last lent";
+        return;
+    }
+    array->axis_names[axis] = name;
+    array->coordinates[axis] = coordinates;
+}
+
 void sg_splitsolve_function(sg_splitsolve *solve, const char *name, int arguments, int is_complex,
                             sg_function *function, void *ctx)
 {

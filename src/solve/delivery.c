@@ -94,6 +94,11 @@ int sg_job_describe(sg_job *job, const sg_member *member)
         diagnostics[i] = sg_simulation_text(member->simulation, SG_NAME_OF_DIAGNOSTIC, i);
     l->fields = fields;
     l->diagnostics = diagnostics;
+    if (sg_world_rank() == 0)
+        job->data_error =
+            sg_input_warn_of_data(member->input, job->options.tolerance > 0 ? job->options.tolerance
+                                                                            : SG_DEFAULT_TOLERANCE);
+    sg_world_share(&job->data_error, sizeof job->data_error);
     return check_destinations(job, outline);
 }
 
@@ -159,8 +164,10 @@ int sg_job_add_diagnostics(sg_job *job, const sg_summary *summary)
 void sg_job_add_summary(sg_job *job, const sg_summary *summary)
 {
     sg_progress_clear(&job->progress);
+    sg_summary told = *summary;
+    told.error_estimate += job->data_error;
     if (job->listener.summary)
-        job->listener.summary(job->listener.ctx, &job->layout, summary);
+        job->listener.summary(job->listener.ctx, &job->layout, &told);
 }
 
 int sg_job_close(sg_job *job)

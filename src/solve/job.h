@@ -26,6 +26,7 @@ typedef struct {
     char scheme_name[256];
     sg_record *record;
     bool is_open;      /* the layout is whole, and the record has been started */
+    double data_error; /* that its arrays bring, if they were warned of; or 0 */
     bool has_advanced; /* some member has got past the start */
     int lost_status;   /* of a failure that leaves the earlier files as they were */
     int saving_status; /* of the last checkpoint, whose failure spoils no result */

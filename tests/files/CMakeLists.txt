@@ -15,7 +15,7 @@ foreach(python python3 /usr/bin/python3)
 endforeach()
 
 if(XARRAY_PYTHON AND SPLITGEN_HAS_HDF5 AND SPLITGEN_HAS_NETCDF)
-  foreach(name formats arrays pictures full_disk keeping guest)
+  foreach(name formats arrays random_arrays restarts pictures full_disk keeping guest)
     add_test(NAME files_${name}
       COMMAND ${XARRAY_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
     set_tests_properties(files_${name} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77

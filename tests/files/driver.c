@@ -75,7 +75,7 @@ static int write_all(int dims, size_t members, const char *const *paths, size_t 
 static int read_all(int dims, const char *path, const char *field, const char *variable)
 {
     const sg_array_request request = {
-        variable, field, dims, {0, 1, 0}, {2, 2, 3}, {true, false, true}, {4, 3, 2}};
+        variable, field, dims, {0, 1, 0}, {2, 2, 3}, {true, false, true}, .grid = {4, 3, 2}};
     sg_data_array *a = sg_array_open(path, &request);
     if (!a)
         return 2;

@@ -49,9 +49,9 @@ class Arrays(InScratch):
                 values = FIELD.values * (1 - 2j if "c" in kind else -1 if "i" in kind else 1)
                 np.save("a.npy", np.array(values, dtype=kind, order=order))  # type: ignore[call-overload]
                 assert_array_equal(self.read(3, "a.npy", "u")[0], np.load("a.npy"))
-        np.save("a.npy", np.ones((1, 7, 9)))
+        np.save("a.npy", np.arange(63).reshape(1, 7, 9))
         self.assertEqual(self.read(2, "a.npy", "u")[0].shape, (7, 9))
-        faults = {"save the transpose": PLANE.T, "shape is (2, 3, 4)": FIELD, "shape is (4)": X,
+        faults = {"use the transpose": PLANE.T, "shape is (2, 3, 4)": FIELD, "shape is (4)": X,
                   "not finite, at point (3, 1, 0)": PLANE.where(PLANE != 16.5), "its type": [["a"]],
                   "no values": np.ones((0, 4))}
         for cause, array in faults.items():
@@ -72,7 +72,7 @@ class Arrays(InScratch):
         self.assertEqual((values.tolist(), time), (PLANE.values.tolist(), 4))
         with h5py.File("a.h5", "a") as file:
             file["x"] = 2 * X
-        self.refused("not a uniform grid on the domain", 2, "a.h5", "psi")
+        self.refused("from 0 to 3, but the domain from 0 to 2", 2, "a.h5", "psi")
 
     def test_xarray_and_pandas(self) -> None:
         closed = xr.concat([PLANE, PLANE[:, :1].assign_coords(x=[2])], "x")
@@ -91,10 +91,35 @@ class Arrays(InScratch):
         self.assertEqual(time, 7)
         PLANE.where(PLANE != 10).to_dataset(name="u").to_netcdf("a.nc", encoding={"u": {"_FillValue": -9}})
         self.refused("missing", 2, "a.nc", "u")
-        PLANE.assign_coords(x=X + 0.25).to_netcdf("a.nc")
-        self.refused("0.25 stands where 0 should", 2, "a.nc", "u")
+        PLANE.assign_coords(x=X[[0, 2, 1, 3]]).to_netcdf("a.nc")
+        self.refused("rise or fall throughout", 2, "a.nc", "u")
         PLANE.to_dataframe("u")[:-1].to_csv("a.csv")
         self.refused("only 11 have a row", 2, "a.csv", "u")
+
+    def test_other_variables_are_not_taken_for_coordinates(self) -> None:
+        noise = (("lat", "lon"), np.sin(PLANE.values))
+        xr.Dataset({"u": PLANE.rename(x="lon", y="lat"), "y": noise, "t": noise}).to_netcdf("a.nc")
+        PLANE.assign_coords(lon=(("y", "x"), noise[1])).to_netcdf("b.nc")
+        with h5py.File("c.h5", "w") as file:
+            file["u"], file["lon"] = PLANE, [0, 90, 180, 270]
+            file["u"].attrs["scale_factor"] = 0.5
+        for path in "a.nc", "b.nc", "c.h5":
+            values, time = self.read(2, path, "u")
+            assert_array_equal(values, PLANE)
+            self.assertTrue(np.isnan(time))
+
+    def test_a_fault_is_named(self) -> None:
+        with h5py.File("a.h5", "w") as file:
+            file.create_dataset("u", data=np.ones((30, 40)), compression="lzf")
+            file["a/v"] = file["b/v"] = PLANE.values
+        self.refused("the filter lzf", 2, "a.h5", "u")
+        self.refused("more than one `v`", 2, "a.h5", "v")
+        np.savez("a.npz", PLANE)
+        self.refused("numpy.savez", 2, "a.npz", "u")
+        for form in "NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF4":
+            PLANE.to_netcdf("a.nc", format=form)
+            Path("a.nc").write_bytes(Path("a.nc").read_bytes()[:-1])
+            self.refused(" cut ", 2, "a.nc", "u")
 
     def test_other_files_are_refused(self) -> None:
         for name in "a.npy", "a.h5", "a.nc", "a.csv":

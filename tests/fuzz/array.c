@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             .dims = dims, .upper = {1, 1, 1}, .periodic = {true, false, true}};
         sg_data_array *array = sg_array_open(path, &request);
         size_t points = array ? array->shape[0] * array->shape[1] * array->shape[2] : 0;
-        REQUIRE(points <= size);
+        REQUIRE(points <= 1 << 24); /* a few uneven points may become a fine grid */
         sg_complex value;
         for (size_t i = 0; i < points && !sg_array_read(array, i, 1, &value); i++)
             REQUIRE(isfinite(value.re) && isfinite(value.im));

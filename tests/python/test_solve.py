@@ -1,5 +1,7 @@
 """solve against closed forms, with arrays and functions in and arrays out."""
 
+import cmath
+import math
 import os
 import pickle
 import subprocess
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas
 import xarray
 
 import splitgen
@@ -59,6 +62,42 @@ class Solving(unittest.TestCase):
             self.assertTrue(ours.u.imag.equals(saved.u_im))
         with self.assertRaisesRegex(splitgen.Error, "x must be the last axis"):
             splitgen.solve(**keys, initial={"u": start.T, "v": 0})
+
+    def test_other_kinds_of_array_and_of_function(self) -> None:
+        x, closed = np.arange(16) * np.pi / 8, np.linspace(0, 2 * np.pi, 17)
+        centres, uneven = x[::-1] + np.pi / 16, np.linspace(0, 2.5, 200)**2
+        wave = np.sin(x)
+        ma: Any = np.ma
+        for initial in (pandas.Series(wave), pandas.Series(np.sin(centres), centres),
+                        np.sin(closed), wave.astype(np.longdouble), ma.array(wave),
+                        xarray.DataArray(np.sin(uneven), {"x": ("node", uneven)}, ["node"]),
+                        xarray.DataArray([wave, 0 * x], {"t": [2, 1], "x": x}),
+                        np.vectorize(math.sin), lambda x: ma.array(np.sin(x))):
+            self.assert_close(heat(initial=initial)["u"][1], np.exp(-0.5) * wave)
+        turning = heat(initial=np.vectorize(lambda x: cmath.exp(1j * x)))
+        self.assert_close(turning["u"][1], np.exp(1j * x - 0.5))
+        for kind in bool, np.float16:
+            self.assert_close(heat(initial=np.ones(16, kind))["u"], np.ones((2, 16)))
+        for initial in (lambda x: ma.masked_less(np.sin(x), 0), ma.masked_less(wave, 0),
+                        pandas.Series([1, None], dtype="Int64")):
+            with self.assertRaisesRegex(splitgen.Error, "missing"):
+                heat(initial=initial)
+
+    def test_an_array_lies_as_its_labels_say(self) -> None:
+        x = np.arange(8) * np.pi / 4
+        field = xarray.DataArray(np.outer(np.sin(x), np.cos(2 * x)), {"x": x, "y": x})
+        keys: dict[str, Any] = dict(domain=[(0, "2*pi")] * 2, grid=8, equations=["u_t = 0"],
+                                    times=1)
+        across, along = np.meshgrid(x, x, indexing="ij")
+        meshed = xarray.DataArray(field.values, dims=["i", "j"], coords={
+            "x": (("i", "j"), across), "y": (("i", "j"), along)})
+        for initial in (field, field.T, field[::-1], field.rename(x="lon", y="lat"), meshed,
+                        field.drop_vars(["x", "y"]), field.to_pandas(), field.to_series()):
+            self.assert_close(splitgen.solve(**keys, initial=initial)["u"][0], field.values.T)
+        for initial, cause in ((field.assign_coords(x=2 * x), r"initial\['u'\]: its 8 points"),
+                               (meshed.assign_coords(x=meshed.x + meshed.y), "more than one axis")):
+            with self.assertRaisesRegex(splitgen.Error, cause):
+                splitgen.solve(**keys, initial={"u": initial})
 
     def test_coefficients_and_walls_from_numpy(self) -> None:
         """u = x^2 t, with a source that is an array times a function."""
@@ -143,6 +182,7 @@ class Solving(unittest.TestCase):
             ({"tol": 0}, "--tol"), ({"scheme": "strnag"}, "did you mean strang"),
             ({"initial": [1, np.nan]}, "not finite"), ({"initial": ["a", "b"]}, "not an array"),
             ({"initial": np.ones((4, 4))}, "axes"), ({"initial": endless(1)}, "limit of 2 seconds"),
+            ({"diagnostics": {"t": "mean(u)"}}, "two things named `t`"),
             ({"output": self.folder / "no/u.csv"}, "cannot write")]
         for changes, cause in cases:
             with self.subTest(cause), self.assertRaisesRegex(splitgen.Error, cause):

@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     sg_data_table table;
@@ -102,9 +103,10 @@ static bool spread_evenly(reading *r)
     const sg_curve_request *q = r->request;
     if (q->of_time || q->any_range)
         return sg_data_fail(r->error, r->line[0],
-                            q->any_range
-                                ? "a function needs two columns: the variable, and the value"
-                                : "a wall's history needs two columns: the time, and the value");
+                            q->any_range ? "a function needs two columns, the variable and the "
+                                           "value; or for even samples, `step`"
+                                         : "a history needs two columns, the time and the value; "
+                                           "or for even samples, `step`");
     bool fills_grid = r->count == q->cells + !q->periodic && !(q->periodic && ends_agree(r, 1e-5));
     if (empty_line(&r->table) && (r->table.empty_cell || !fills_grid))
         return sg_data_fail(r->error, empty_line(&r->table),
@@ -124,6 +126,28 @@ static bool spread_evenly(reading *r)
     return true;
 }
 
+static bool space_by_step(reading *r)
+{
+    int gap = r->table.columns == 1 && r->table.rows > 1 ? empty_line(&r->table) : 0;
+    for (size_t i = 0; i < r->count; i++)
+        r->x[i] = (double)i * r->request->step;
+    if (r->count < 2)
+        return sg_data_fail(r->error, r->line[0],
+                            "a curve needs two points or more, and this table gives 1");
+    return !gap || sg_data_fail(r->error, gap,
+                                "this line is empty, and to skip it would move the samples after "
+                                "it; fill it in, or delete it");
+}
+
+static bool take_samples(reading *r)
+{
+    if (!sg_table_samples(&r->table, r->request->step, &r->count, &r->y, &r->line, &r->is_complex,
+                          r->error))
+        return false;
+    r->x = sg_alloc(r->count, sizeof *r->x);
+    return true;
+}
+
 static bool put_in_order(reading *r)
 {
     size_t last = r->count - 1, falls = 0;
@@ -133,11 +157,12 @@ static bool put_in_order(reading *r)
     for (size_t i = 1; i <= last; i++)
         if (!(way * (r->x[i] - r->x[i - 1]) > 0))
             return sg_data_fail(r->error, r->line[i],
-                                "%s = %.15g %s %.15g on line %d; each point must come once, in "
+                                "%s = %.15g %s %.15g %s %d; each point must come once, in "
                                 "order",
                                 r->request->of_time ? "t" : "x", r->x[i],
                                 r->x[i] == r->x[i - 1] ? "repeats" : "is out of order after",
-                                r->x[i - 1], r->line[i - 1]);
+                                r->x[i - 1], r->table.rows ? "on line" : "at sample",
+                                r->line[i - 1]);
     for (size_t i = 0, j = last; way < 0 && i < j; i++, j--) {
         double x = r->x[i];
         double complex y = r->y[i];
@@ -146,6 +171,11 @@ static bool put_in_order(reading *r)
         r->x[j] = x, r->y[j] = y, r->line[j] = line;
     }
     return true;
+}
+
+static bool is_half_a_cell(double gap, double spacing)
+{
+    return gap > 0.25 * spacing && gap <= 0.75 * spacing;
 }
 
 static bool fit(reading *r, sg_data_curve *curve)
@@ -159,6 +189,10 @@ static bool fit(reading *r, sg_data_curve *curve)
     double slack = fmin(1e-4 * length, 0.05 * widest), seam = length - extent;
     bool periodic = q->periodic && !q->any_range;
     bool covers = q->any_range || (r->x[0] <= q->lower + slack && r->x[last] >= q->upper - slack);
+    /* The centres of cells stop half a cell short of each wall. */
+    covers |= !q->of_time && !q->periodic && last > 1 &&
+              is_half_a_cell(r->x[0] - q->lower, r->x[1] - r->x[0]) &&
+              is_half_a_cell(q->upper - r->x[last], r->x[last] - r->x[last - 1]);
     if (periodic && fabs(seam) <= slack && last > 1) {
         if (!ends_agree(r, 1e-4))
             sg_data_fail(&curve->warning, r->line[last],
@@ -193,25 +227,54 @@ static void suspect_an_index(const reading *r, sg_data_curve *curve)
                      "if it only numbers the rows, use data {file = ..., columns = {2}}");
 }
 
-bool sg_curve_read(char *text, size_t length, const sg_curve_request *request, sg_data_curve *curve,
-                   sg_data_error *error)
+/* Frees the reading. */
+static bool finish(reading *r, bool ok, sg_data_curve *curve)
 {
-    reading r = {.request = request, .error = error};
-    *curve = (sg_data_curve){0};
-    bool ok = sg_table_read(text, length, &r.table, error) &&
-              sg_assign_roles(&r.table, request, r.column, error) && take_rows(&r) &&
-              (r.column[SG_VARIABLE] >= 0 || spread_evenly(&r)) && put_in_order(&r) &&
-              fit(&r, curve);
-    if (ok)
-        suspect_an_index(&r, curve);
-    curve->is_complex = r.is_complex;
-    curve->time = r.time;
-    curve->has_corners = request->interpolation >= SG_LINEAR_INTERPOLATION;
+    *curve = (sg_data_curve){
+        .is_complex = r->is_complex, .column = r->column[SG_REAL_PART], .time = r->time};
+    ok = ok && put_in_order(r) && fit(r, curve);
+    if (ok && r->table.rows > 0 && r->request->step == 0)
+        suspect_an_index(r, curve);
+    curve->has_corners = r->request->interpolation >= SG_LINEAR_INTERPOLATION;
     for (size_t i = 0; i < curve->spline.count; i++)
         curve->has_corners |= curve->spline.straight[i] != 0;
-    sg_data_table_free(&r.table);
-    free(r.x);
-    free(r.y);
-    free(r.line);
+    sg_data_table_free(&r->table);
+    free(r->x);
+    free(r->y);
+    free(r->line);
     return ok;
+}
+
+bool sg_curve_read(char *text, size_t length, const sg_curve_request *q, sg_data_curve *curve,
+                   sg_data_error *error)
+{
+    reading r = {.request = q, .error = error, .time = NAN};
+    bool ok = sg_table_read(text, length, &r.table, error);
+    if (q->step > 0 && q->column_count == 0)
+        ok = ok && take_samples(&r);
+    else
+        ok = ok && sg_assign_roles(&r.table, q, r.column, error) && take_rows(&r);
+    ok = ok && (q->step > 0 ? space_by_step(&r) : r.column[SG_VARIABLE] >= 0 || spread_evenly(&r));
+    return finish(&r, ok, curve);
+}
+
+bool sg_curve_through(const sg_series *s, const sg_curve_request *q, sg_data_curve *curve,
+                      sg_data_error *error)
+{
+    size_t n = s->count;
+    reading r = {.request = q,
+                 .error = error,
+                 .count = n,
+                 .x = sg_alloc(n, sizeof *r.x),
+                 .y = memcpy(sg_alloc(n, sizeof *r.y), s->y, n * sizeof *r.y),
+                 .line = sg_alloc(n, sizeof *r.line),
+                 .is_complex = s->is_complex,
+                 .time = NAN};
+    for (size_t i = 0; i < n; i++)
+        r.x[i] = s->x ? s->x[i] : 0, r.line[i] = (int)i + 1;
+    bool ok = q->step > 0 ? space_by_step(&r)
+                          : s->x || sg_data_fail(error, 0,
+                                                 "its samples have no coordinate; give their "
+                                                 "spacing, as in data {file = ..., step = 0.01}");
+    return finish(&r, ok, curve);
 }

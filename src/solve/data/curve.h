@@ -2,6 +2,7 @@
 #ifndef SG_SOLVE_DATA_CURVE_H
 #define SG_SOLVE_DATA_CURVE_H
 
+#include "solve/data/array.h"
 #include "solve/data/spline.h"
 #include "solve/data/table.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     bool periodic;
     bool any_range;    /* a function of whatever it is given: the first column, wherever it lies */
     const char *field; /* the heading to look for; NULL means u */
+    double step;       /* between samples that start at 0, and are read row by row; or 0 */
     sg_interpolation interpolation;
     /* None; the value alone; or the variable, the value, and perhaps its imaginary part. */
     int column_count;
@@ -27,6 +29,7 @@ typedef struct {
 typedef struct {
     sg_spline spline;
     bool is_complex;
+    int column;            /* of its values, from 0 */
     bool has_corners;      /* or jumps, at some of spline.x */
     double time;           /* of a profile that was taken from our own output, or NaN */
     sg_data_error warning; /* if its line is not 0 */
@@ -35,6 +38,10 @@ typedef struct {
 /* Destroys the text, which has a NUL at `length`. On success, free the curve. */
 bool sg_curve_read(char *text, size_t length, const sg_curve_request *request, sg_data_curve *curve,
                    sg_data_error *error);
+
+/* The same from samples that have been read. An error has no line. */
+bool sg_curve_through(const sg_series *series, const sg_curve_request *request,
+                      sg_data_curve *curve, sg_data_error *error);
 
 static inline double complex sg_curve_at(const sg_data_curve *curve, double x)
 {

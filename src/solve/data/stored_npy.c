@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,8 +35,34 @@ static uint64_t bits_at(const unsigned char *at, size_t width, bool big_endian)
     return bits;
 }
 
+/* IEEE 754's binary16. */
+static double half_precision(uint64_t bits)
+{
+    int exponent = (int)(bits >> 10 & 31);
+    double fraction = (double)(bits & 1023);
+    double size = exponent == 31 ? NAN
+                  : exponent     ? ldexp(1024 + fraction, exponent - 25)
+                                 : ldexp(fraction, -24);
+    return bits >> 15 ? -size : size;
+}
+
+/* The file does not say how it is laid out, so NumPy too takes it for this machine's. */
+static double extended_precision(const npy *n, const unsigned char *at)
+{
+    union {
+        unsigned char bytes[sizeof(long double)];
+        long double value;
+    } number;
+    bool swapped = n->big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+    for (size_t i = 0; i < sizeof number.bytes; i++)
+        number.bytes[i] = at[swapped ? sizeof number.bytes - 1 - i : i];
+    return (double)number.value;
+}
+
 static double number_at(const npy *n, const unsigned char *at)
 {
+    if (n->width > 8)
+        return extended_precision(n, at);
     uint64_t bits = bits_at(at, n->width, n->big_endian), sign = UINT64_C(1) << (8 * n->width - 1);
     if (n->kind == 'i' && (bits & sign))
         return -(double)(~bits & (sign - 1)) - 1;
@@ -49,7 +76,7 @@ static double number_at(const npy *n, const unsigned char *at)
         uint64_t bits;
         double value;
     } wide = {bits};
-    return n->width == 4 ? narrow.value : wide.value;
+    return n->width == 2 ? half_precision(bits) : n->width == 4 ? narrow.value : wide.value;
 }
 
 static bool read_npy(sg_stored_array *a, int part, const size_t *start, const size_t *count,
@@ -82,10 +109,10 @@ static bool read_header(sg_stored_array *a, npy *n, const char *header)
         a->is_complex = n->kind == 'c';
         n->width = strtoul(type + 2, NULL, 10) >> a->is_complex;
     }
-    if (n->width != 8 && n->width != 4 &&
-        !((n->width == 1 || n->width == 2) && strchr("biu", n->kind)))
-        return sg_stored_fail(
-            a, "its type is not one of bool, int, float32, float64, complex64 and complex128");
+    bool is_whole = n->kind != 'f' && n->kind != 'c';
+    if (n->width != 8 && n->width != 4 && n->width != 2 &&
+        n->width != (is_whole ? 1 : sizeof(long double)))
+        return sg_stored_fail(a, "its type is not a plain real, complex or whole number, or bool");
     for (shape += *shape == '('; *shape >= '0' && *shape <= '9' && a->rank < SG_MOST_AXES;
          shape += strspn(shape, "L, ")) {
         char *end;
@@ -119,8 +146,8 @@ bool sg_stored_npy(sg_stored_array *a)
     if (bytes == MAP_FAILED) /* NOLINT(performance-no-int-to-ptr) */
         return sg_stored_fail(a, "%s", strerror(error));
     n->bytes = bytes;
-    if (!bytes || memcmp(bytes, "\x93NUMPY", 6) != 0)
-        return sg_stored_fail(a, "it is not a .npy file, as numpy.save writes one");
+    if (!bytes)
+        return sg_stored_fail(a, "its header is damaged");
     size_t start = n->bytes[6] == 1 ? 10 : 12, length = bits_at(n->bytes + 8, start - 8, false);
     if (length > n->length - start || length > 65535)
         return sg_stored_fail(a, "its header is damaged");

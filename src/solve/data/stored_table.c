@@ -20,22 +20,6 @@ typedef struct {
     double complex *values[ROLES];
 } reading;
 
-static bool read_grid(sg_stored_array *a, int part, const size_t *start, const size_t *count,
-                      double *values)
-{
-    const double complex *grid = a->file;
-    size_t total = 1;
-    for (int i = 0; i < a->rank; i++)
-        total *= count[i];
-    for (size_t k = 0; k < total; k++) {
-        size_t at = 0, stride = 1, rest = k;
-        for (int i = a->rank; i-- > 0; rest /= count[i], stride *= a->axis[i].length)
-            at += (start[i] + rest % count[i]) * stride;
-        values[k] = part ? cimag(grid[at]) : creal(grid[at]);
-    }
-    return true;
-}
-
 static bool find_columns(reading *r)
 {
     const sg_array_request *q = r->array->request;
@@ -106,6 +90,7 @@ static void find_axis(reading *r, int d)
         if (i == 0 || x[i] != x[axis->length - 1])
             x[axis->length++] = x[i];
     axis->name[0] = "xyz"[d];
+    axis->direction = (sg_direction){axis->name[0], true};
 }
 
 static bool fill_grid(reading *r)
@@ -123,8 +108,9 @@ static bool fill_grid(reading *r)
         return sg_data_fail(&r->error, sg_table_line(&r->table, r->table.rows - 1),
                             "the coordinates make a grid of %.0f points, but only %zu have a row",
                             points, rows);
-    double complex *grid = a->file = sg_alloc(rows, sizeof *grid);
-    a->read = read_grid, a->close = free;
+    double complex *grid = sg_alloc(rows, sizeof *grid);
+    sg_stored_in_memory(a, (const double *)grid, 2, grid);
+    snprintf(a->source, sizeof a->source, "column %d", r->column[REAL] + 1);
     for (size_t i = 0; i < rows; i++)
         grid[i] = NAN;
     for (size_t row = 0; row < r->table.rows; row++) {

@@ -153,6 +153,8 @@ static bool is_mistyped_value(const sg_line *line, const sg_line *above)
     }
     if (strchr("([", *word))
         return false;
+    if (strncmp(word, "\uFF10", 3) >= 0 && strncmp(word, "\uFF19", 3) <= 0) /* a full-width digit */
+        return true;
     for (size_t i = 0; i < length; i++) {
         letters += isalpha((unsigned char)word[i]) || (word[i] & 0x80);
         digits += isdigit((unsigned char)word[i]) != 0;
@@ -239,8 +241,9 @@ static void turn_single_row(sg_data_table *t)
     const sg_line row = t->lines[t->headings];
     char separator = t->columns == 1 && !strchr(row.text, '"') ? ',' : t->separator;
     size_t cells = sg_shape_of(&row, separator).cells, count = t->headings;
-    if (cells < 3 || (t->headings > 0 && separator != ' ' &&
-                      sg_shape_of(&t->lines[count - 1], separator).cells == cells))
+    sg_row_shape above = count ? sg_shape_of(&t->lines[count - 1], separator) : (sg_row_shape){0};
+    if (cells < 3 || (separator != ' ' && above.cells == cells) ||
+        (above.numbers == above.cells && above.cells > cells))
         return;
     t->lines = sg_realloc(t->lines, count + strlen(row.text) + 1, sizeof *t->lines);
     t->rows = 0;

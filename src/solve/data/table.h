@@ -82,4 +82,8 @@ bool sg_table_lacks_a_column(const sg_data_table *table, const char *first);
 bool sg_table_column(sg_data_table *table, int column, double complex *values, bool *is_complex,
                      sg_data_error *error);
 
+/* Every number, row by row, with its line. Both lists start as NULL, and the caller frees them. */
+bool sg_table_samples(sg_data_table *table, double step, size_t *count, double complex **values,
+                      int **lines, bool *is_complex, sg_data_error *error);
+
 #endif

@@ -55,6 +55,9 @@ struct sg_input {
     sg_lua_wall wall[2 * SG_MAX_DIMS + 1];
     bool periodic[SG_MAX_DIMS];
 
+    sg_data_array **host_arrays; /* for each of the request's host values; NULL for a function */
+
+    bool one_file_starts_all; /* `initial` is one data {...}, for several fields */
     bool start_from_data;
     double every, to; /* of `times`, if `every` is not 0 */
     double diagnose_every;
@@ -71,6 +74,10 @@ static inline sg_place sg_input_place(const sg_input *input, const char *key)
 
 /* description.c: runs the file and reads its table; or reports why not. */
 bool sg_description_read(sg_input *input);
+
+/* arrays.c. These report their own failures. */
+bool sg_borrow_host_arrays(sg_input *input);
+bool sg_fields_have_own_data(const sg_input *input);
 
 /* formulas.c: the next place where a formula has this name, or NULL. */
 char *sg_formula_find(char *formula, const char *name);

@@ -47,16 +47,6 @@ static void state_terms(const sg_input *in, sg_equation *e, const size_t *cells)
     }
 }
 
-static int read_host_array(void *ctx, size_t first, size_t count, sg_complex *values)
-{
-    const sg_host_value *array = ctx;
-    size_t width = array->is_complex ? 2 : 1;
-    const double *from = array->values + first * width;
-    for (size_t i = 0; i < count; i++, from += width)
-        values[i] = (sg_complex){from[0], array->is_complex ? from[1] : 0};
-    return 0;
-}
-
 static void declare_names(sg_input *in, sg_equation *e)
 {
     for (size_t i = 0; i < in->given_count; i++)
@@ -65,8 +55,8 @@ static void declare_names(sg_input *in, sg_equation *e)
     for (size_t i = 0; i < in->request.host_value_count; i++) {
         const sg_host_value *v = &in->request.host_values[i];
         if (v->values)
-            sg_equation_array(e, v->name, v->dims, v->shape, v->is_complex, read_host_array,
-                              (void *)v);
+            sg_equation_array(e, v->name, v->dims, in->host_arrays[i]->shape, v->is_complex,
+                              sg_array_read, in->host_arrays[i]);
         else
             sg_equation_function(e, v->name, v->dims, v->is_complex, v->function, v->ctx);
     }

@@ -96,6 +96,9 @@ bool sg_function_freeze_noise(sg_given *given);
 bool sg_function_call(sg_given *given, size_t count, const double *const *arguments,
                       sg_complex *values);
 
+/* arrays.c: opens its file as an array over the domain, or reports why not. */
+bool sg_given_load_array(sg_given *given);
+
 /* tables.c, for a data file. These too report their own failures. */
 bool sg_table_load(sg_given *given);
 bool sg_table_look_up(const sg_given *given, size_t count, const double *at, sg_complex *values);

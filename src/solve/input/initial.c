@@ -79,6 +79,7 @@ void sg_read_initial(sg_input *in)
             pop_entry(in, sg_place_of_key(place, *field), *field);
         }
     } else if (in->field_count > 1 && (sg_to_data(L, -1) || luaL_testudata(L, -1, GROUND_STATE))) {
+        in->one_file_starts_all = sg_to_data(L, -1);
         for (size_t f = 0; f < in->field_count; f++) {
             lua_pushvalue(L, -1);
             pop_entry(in, place, in->fields[f]);

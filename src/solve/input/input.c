@@ -33,7 +33,8 @@ static bool for_each(sg_input *in, sg_role role, int kind, bool action(sg_given 
 /* The order of the calls fixes the numbers that math.random gives, so it never changes. */
 static bool prepare(sg_input *in)
 {
-    bool ok = for_each(in, SG_AS_INITIAL, SG_DATA_FILE, sg_table_load) && sg_settle_times(in);
+    bool ok = for_each(in, SG_AS_INITIAL, SG_DATA_FILE, sg_table_load) &&
+              sg_fields_have_own_data(in) && sg_settle_times(in);
     for (sg_role role = SG_AS_WALL; ok && role <= SG_AS_FUNCTION; role++)
         ok = for_each(in, role, SG_DATA_FILE, sg_table_load);
     for (sg_role role = SG_AS_INITIAL; ok && role <= SG_AS_FUNCTION; role++)
@@ -45,10 +46,7 @@ static bool prepare(sg_input *in)
     for (size_t i = 0; ok && i < in->given_count; i++)
         if (sg_given_is_array(in->givens[i]))
             sg_formulas_drop_arguments(in, in->givens[i]->name);
-    for (size_t i = 0; i < in->request.host_value_count; i++)
-        if (in->request.host_values[i].values)
-            sg_formulas_drop_arguments(in, in->request.host_values[i].name);
-    return ok && sg_operators_settle_complexity(in);
+    return ok && sg_borrow_host_arrays(in);
 }
 
 /* Whether anything but the entry in `parameters` could read it once the file has run. */
@@ -106,6 +104,9 @@ void sg_input_free(sg_input *in)
         free(in->statements[i].text);
     for (size_t i = 0; i < in->field_count; i++)
         free(in->fields[i]);
+    for (size_t i = 0; in->host_arrays && i < in->request.host_value_count; i++)
+        sg_array_close(in->host_arrays[i]);
+    free(in->host_arrays);
     sg_sandbox_close(in->L);
     sg_messages_free(&in->failure);
     free(in->givens);

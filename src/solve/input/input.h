@@ -17,6 +17,8 @@ typedef struct {
     const double *values; /* two to a point if complex; or NULL, and */
     sg_function *function;
     void *ctx;
+    const char *axis_names[SG_MAX_DIMS]; /* of an array; these may be NULL */
+    const double *coordinates[SG_MAX_DIMS];
 } sg_host_value;
 
 /* A parameter's value from outside the file. */
@@ -51,6 +53,10 @@ const sg_outline *sg_input_outline(const sg_input *input);
 
 /* Whether this is the problem file or one of its data files. */
 bool sg_input_uses_file(const sg_input *input, const char *path);
+
+/* arrays.c: warns of arrays that stand for their fields less well than the tolerance asks. Gives
+ * the largest such error, or 0. */
+double sg_input_warn_of_data(sg_input *input, double tolerance);
 
 /* equation.c. The input must outlive these equations, which the caller frees. */
 sg_equation *sg_input_equation(sg_input *input);

@@ -91,11 +91,8 @@ static void adopt_grid_values(sg_given *given)
         given->values[i] = sg_curve_at(&given->curve, q->lower + (double)i * spacing);
 }
 
-static bool load_curve(sg_given *given)
+static bool read_text_curve(sg_given *given)
 {
-    const sg_input *in = given->input;
-    char variable = variable_of(given);
-    ask_for_cover(given, variable);
     sg_text text = {0};
     bool ok = read_text(given, &text);
     if (ok) {
@@ -106,8 +103,46 @@ static bool load_curve(sg_given *given)
             sg_error_at(given->path, error.line, "%s", error.message);
     }
     sg_text_free(&text);
-    if (!ok)
+    return ok;
+}
+
+static bool note_use(const sg_given *given)
+{
+    sg_note("that is the data for `%s`, on line %d of %s", given->typed.key,
+            given->typed.place.line, given->typed.place.file);
+    return false;
+}
+
+static bool read_binary_curve(sg_given *given)
+{
+    const sg_array_request names = {.variable = given->typed.variable,
+                                    .field = given->typed.request.field};
+    sg_series series;
+    sg_data_error error;
+    bool ok = sg_series_read(given->path, &names, &series);
+    if (ok) {
+        given->text_hash = sg_hash(
+            (const char *)series.y, series.count * sizeof *series.y,
+            series.x ? sg_hash((const char *)series.x, series.count * sizeof *series.x, 0) : 0);
+        ok = sg_curve_through(&series, &given->typed.request, &given->curve, &error);
+        if (!ok)
+            sg_error("cannot use %s: %s", given->path, error.message);
+    }
+    free(series.x);
+    free(series.y);
+    return ok || note_use(given);
+}
+
+static bool load_curve(sg_given *given)
+{
+    const sg_input *in = given->input;
+    char variable = variable_of(given);
+    ask_for_cover(given, variable);
+    if (!(sg_is_binary_file(given->path) ? read_binary_curve(given) : read_text_curve(given)))
         return false;
+    if (given->typed.request.step > 0)
+        given->text_hash =
+            sg_hash((const char *)&given->typed.request.step, sizeof(double), given->text_hash);
     if (given->curve.warning.line)
         sg_error_at(given->path, given->curve.warning.line, "warning: %s",
                     given->curve.warning.message);
@@ -120,38 +155,20 @@ static bool load_curve(sg_given *given)
     return true;
 }
 
-static bool load_array(sg_given *given)
-{
-    const sg_input *in = given->input;
-    sg_array_request q = {.variable = given->typed.variable,
-                          .field = given->typed.request.field,
-                          .dims = in->outline.dims};
-    for (int d = 0; d < q.dims; d++) {
-        q.lower[d] = in->outline.lower[d];
-        q.upper[d] = in->outline.upper[d];
-        q.periodic[d] = in->periodic[d];
-        q.grid[d] = in->outline.cells[d] ? in->outline.cells[d] + !in->periodic[d] : 0;
-    }
-    given->file_array = sg_array_open(given->path, &q);
-    if (!given->file_array) {
-        sg_note("that is the data for `%s`, on line %d of %s", given->typed.key,
-                given->typed.place.line, given->typed.place.file);
-        return false;
-    }
-    memcpy(given->shape, given->file_array->shape, sizeof given->shape);
-    given->is_complex = given->file_array->is_complex;
-    given->time = given->file_array->time;
-    return true;
-}
-
+/* Otherwise it is a curve, of one variable. A table over a 1D domain is read as one too. */
 static bool is_array(const sg_given *given)
 {
     const sg_input *in = given->input;
+    int dims = in->outline.dims;
     if (given->role == SG_AS_WALL || given->role == SG_AS_LUA_TABLE)
         return false;
-    bool of_one = given->role == SG_AS_FUNCTION &&
-                  (in->outline.dims == 0 || sg_formulas_usage(in, given->name).arguments == 1);
-    return sg_is_array_file(given->path, of_one ? 1 : in->outline.dims);
+    bool is_stored = sg_is_binary_file(given->path) && given->typed.request.step == 0;
+    if (given->role != SG_AS_FUNCTION)
+        return dims != 1 || is_stored;
+    sg_name_usage usage = sg_formulas_usage(in, given->name);
+    if (usage.arguments == 1)
+        return is_stored && dims == 1 && strcmp(usage.variables, "x") == 0;
+    return dims > 1 || is_stored;
 }
 
 bool sg_table_load(sg_given *given)
@@ -169,7 +186,13 @@ bool sg_table_load(sg_given *given)
                     given->name);
         return false;
     }
-    return load_array(given);
+    if (given->typed.request.step > 0) {
+        sg_error_at(given->typed.place.file, given->typed.place.line,
+                    "`step` spaces the samples of a function of one variable, but `%s` is not one",
+                    given->typed.key);
+        return false;
+    }
+    return sg_given_load_array(given) || note_use(given);
 }
 
 void sg_table_mark_knots(const sg_given *given)
@@ -258,9 +281,20 @@ static void read_columns(lua_State *L, sg_place place, sg_curve_request *request
     }
 }
 
+static void read_step(lua_State *L, sg_place place, sg_curve_request *request)
+{
+    request->step = sg_pop_real(L, place, "step");
+    if (!(request->step > 0 && request->step < 1e300))
+        sg_sandbox_fail(L, place, "`step` must be above 0, but is %g", request->step);
+    if (request->column_count > 1)
+        sg_sandbox_fail(L, place,
+                        "`step` gives the variable, so `columns` may name only the value");
+}
+
 int sg_lua_data(lua_State *L)
 {
-    static const char *const keys[] = {"file", "columns", "variable", "interpolation", NULL};
+    static const char *const keys[] = {"file",          "columns", "variable",
+                                       "interpolation", "step",    NULL};
     sg_typed typed = {.kind = SG_DATA_FILE, .key = DATA, .place = sg_sandbox_here(L), .factor = 1};
     lua_settop(L, 1);
     sg_sandbox_check_keys(L, 1, typed.place, "data", keys);
@@ -273,6 +307,8 @@ int sg_lua_data(lua_State *L)
         !sg_interpolation_named(lua_tostring(L, -1), &typed.request.interpolation))
         sg_sandbox_fail(L, sg_place_of_key(typed.place, "interpolation"),
                         "`interpolation` must be \"linear\", \"step\" or \"spline\"");
+    if (lua_getfield(L, 1, "step") != LUA_TNIL)
+        read_step(L, sg_place_of_key(typed.place, "step"), &typed.request);
     if (lua_getfield(L, 1, "variable") == LUA_TSTRING)
         typed.variable = typed.request.field = sg_keep_string(L);
     else if (!lua_isnil(L, -1))

@@ -66,12 +66,24 @@ void sg_read_times(sg_input *in)
         read_list(in, place);
 }
 
+static const char *time_units_of(const sg_given *given)
+{
+    return given->file_array ? given->file_array->time_units : "";
+}
+
 static bool take_start_from_data(sg_input *in)
 {
     sg_place place = sg_input_place(in, "start");
     const sg_given *dated = NULL;
     for (size_t i = 0; i < in->given_count; i++) {
         const sg_given *g = in->givens[i];
+        if (g->role == SG_AS_INITIAL && isnan(g->time) && *time_units_of(g)) {
+            sg_error_at(
+                place.file, place.line,
+                "the time of %s, in %s, is no fixed number of seconds; give `start` as a number",
+                g->path, time_units_of(g));
+            return false;
+        }
         if (g->role != SG_AS_INITIAL || isnan(g->time))
             continue;
         if (dated && g->time != dated->time) {
@@ -117,8 +129,17 @@ bool sg_settle_times(sg_input *in)
     if ((in->start_from_data && !take_start_from_data(in)) ||
         (in->every > 0 && !spread_times(in, place)))
         return false;
-    if (o->times[0] < o->start)
-        sg_error_at(place.file, place.line, "`times` has %.15g, but the run starts at %.15g",
-                    o->times[0], o->start);
-    return o->times[0] >= o->start;
+    if (o->times[0] >= o->start)
+        return true;
+    sg_error_at(place.file, place.line, "`times` has %.15g, but the run starts at %.15g",
+                o->times[0], o->start);
+    for (size_t i = 0; in->start_from_data && i < in->given_count; i++) {
+        if (*time_units_of(in->givens[i])) {
+            sg_note("%s gives its time in %s, and that is taken in seconds; for other units, give "
+                    "`start` as a number",
+                    in->givens[i]->path, time_units_of(in->givens[i]));
+            break;
+        }
+    }
+    return false;
 }

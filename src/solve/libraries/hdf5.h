@@ -19,7 +19,7 @@
     X(H5Tvlen_create) X(H5Tinsert) X(H5Tclose) X(H5Tset_size) X(H5Tget_size) X(H5Tget_sign) \
     X(H5Tset_cset) X(H5Tget_class) X(H5Tis_variable_str) X(H5Tget_member_index) X(H5T_C_S1_g) \
     X(H5T_NATIVE_DOUBLE_g) X(H5T_NATIVE_INT_g) X(H5T_STD_REF_OBJ_g) \
-    X(H5P_CLS_DATASET_CREATE_ID_g) X(H5P_CLS_LINK_CREATE_ID_g) X(H5Lget_name_by_idx)
+    X(H5P_CLS_DATASET_CREATE_ID_g) X(H5P_CLS_LINK_CREATE_ID_g) X(H5Aexists_by_name)
 /* clang-format on */
 
 typedef struct {

@@ -38,11 +38,16 @@ void sg_splitsolve_free(sg_splitsolve *solve);
 /* The name of a flag, without its dashes; NULL past the last. */
 const char *sg_splitsolve_flag(size_t index);
 
-/* These three borrow their arguments until the last run ends. */
+/* These four borrow their arguments until the last run ends. */
 
 /* Lets formulas use an array, as sg_equation_array does. A complex value is two doubles. */
 void sg_splitsolve_array(sg_splitsolve *solve, const char *name, int dims, const size_t *shape,
                          int is_complex, const double *values);
+
+/* Says what an axis of the array that was last lent stands for, as a NetCDF dimension would: its
+ * name, which may be "", and its coordinates, or NULL. They may fall, or be unevenly spaced. */
+void sg_splitsolve_axis(sg_splitsolve *solve, int axis, const char *name,
+                        const double *coordinates);
 
 /* Lets formulas call a function, as sg_equation_function does. The threads of a sweep may call it
  * at once. */
