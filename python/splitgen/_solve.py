@@ -47,7 +47,7 @@ def _initial(loans: "Loans", name: str, value: Any, label: str) -> Any:
     """An array or a function gives way to a formula that names it."""
     from ._lending import arguments_of
     if not _lend(loans, name, value, label):
-        return value
+        return value.item() if hasattr(value, "coords") else value  # xarray's single number
     return f"{name}({', '.join('xyz'[:arguments_of(value)])})" if callable(value) else name
 
 

@@ -114,6 +114,8 @@ class Arrays(InScratch):
             file["a/v"] = file["b/v"] = PLANE.values
         self.refused("the filter lzf", 2, "a.h5", "u")
         self.refused("more than one `v`", 2, "a.h5", "v")
+        xr.DataArray([1e308, -1e308, 1e308, 0], {"x": [0, 0.3, 1, 1.5]}).to_netcdf("a.nc")
+        self.refused("too large", 1, "a.nc", "u")
         np.savez("a.npz", PLANE)
         self.refused("numpy.savez", 2, "a.npz", "u")
         for form in "NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF4":

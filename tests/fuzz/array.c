@@ -4,11 +4,13 @@
 #include "solve/data/array.h"
 
 #include <math.h>
+#include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     char *path = fuzz_file(data, size, size && data[0] == 0x93 ? "npy" : "csv");
-    for (int dims = 0; dims <= 3; dims++) {
+    bool is_ours = !sg_is_binary_file(path) || (size > 5 && memcmp(data, "\x93NUMPY", 6) == 0);
+    for (int dims = 0; is_ours && dims <= 3; dims++) {
         const sg_array_request request = {
             .dims = dims, .upper = {1, 1, 1}, .periodic = {true, false, true}};
         sg_data_array *array = sg_array_open(path, &request);

@@ -76,6 +76,7 @@ class Solving(unittest.TestCase):
             self.assert_close(heat(initial=initial)["u"][1], np.exp(-0.5) * wave)
         turning = heat(initial=np.vectorize(lambda x: cmath.exp(1j * x)))
         self.assert_close(turning["u"][1], np.exp(1j * x - 0.5))
+        self.assert_close(heat(initial=xarray.DataArray(2.0))["u"], np.full((2, 16), 2))
         for kind in bool, np.float16:
             self.assert_close(heat(initial=np.ones(16, kind))["u"], np.ones((2, 16)))
         for initial in (lambda x: ma.masked_less(np.sin(x), 0), ma.masked_less(wave, 0),

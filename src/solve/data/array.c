@@ -97,6 +97,9 @@ static bool resample(sg_data_array *array)
     }
     array->loss = sg_resample(g, &s->placement, &s->request);
     memcpy(array->shape, g->shape, sizeof array->shape);
+    for (size_t i = 0; i < g->shape[0] * g->shape[1] * g->shape[2] * parts; i++)
+        if (!isfinite(g->values[i]))
+            return sg_stored_fail(&s->stored, "its values are too large to interpolate");
     return true;
 }
 
