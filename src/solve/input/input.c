@@ -46,7 +46,7 @@ static bool prepare(sg_input *in)
     for (size_t i = 0; ok && i < in->given_count; i++)
         if (sg_given_is_array(in->givens[i]))
             sg_formulas_drop_arguments(in, in->givens[i]->name);
-    return ok && sg_borrow_host_arrays(in);
+    return ok && sg_borrow_host_arrays(in) && sg_operators_settle_complexity(in);
 }
 
 /* Whether anything but the entry in `parameters` could read it once the file has run. */
