@@ -12,7 +12,7 @@ include(../cmake/EmitScheme.cmake)
 set(includes "")
 set(tables "")
 foreach(name ext4 ext6 ext8 ext4_abc ext6_abc ext8_abc blanes_moan_srkn6b blanes_moan_srkn11b
-    rkn_8_b19)
+    rkn_8_b19 opt_rkn_6_16 opt_rkn_8_22 opt_6)
   set(file ${PROJECT_SOURCE_DIR}/schemes/${name}.lua)
   if(EXISTS ${file})
     splitgen_emit_rule(splitgen ${file} ${CMAKE_CURRENT_BINARY_DIR}/${name}.h --target table)

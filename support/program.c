@@ -15,8 +15,20 @@ static char interrupted_messages[2][256];
 static volatile sig_atomic_t current_message;
 static const char *program_path = "";
 
+static bool (*defers)(void);
+static volatile sig_atomic_t deferred;
+
+void sg_program_may_defer(bool (*ask)(void))
+{
+    defers = ask;
+}
+
 static void on_interrupt(int number)
 {
+    if (defers && defers()) {
+        deferred = number;
+        return;
+    }
     sg_outputs_remove_unfinished();
     const char *message = interrupted_messages[current_message];
     ssize_t ignored = write(STDERR_FILENO, message, strlen(message));
@@ -31,7 +43,8 @@ static void catch_unless_ignored(int number)
     struct sigaction action;
     sigaction(number, NULL, &action);
     if (action.sa_handler != SIG_IGN)
-        sigaction(number, &(struct sigaction){.sa_handler = on_interrupt}, NULL);
+        sigaction(number, &(struct sigaction){.sa_handler = on_interrupt, .sa_flags = SA_RESTART},
+                  NULL);
 }
 
 void sg_program_reached(const char *place)
@@ -59,7 +72,12 @@ void sg_program_start(const char *path)
 int sg_program_finish(int status)
 {
     errno = 0;
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    bool is_written = fflush(stdout) == 0 && !ferror(stdout);
+    if (deferred) {
+        signal(deferred, SIG_DFL);
+        raise(deferred);
+    }
+    if (is_written)
         return status;
     sg_error("cannot write to standard output: %s",
              errno ? strerror(errno) : "the pipe is closed or the disk is full");

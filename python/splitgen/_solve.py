@@ -107,6 +107,8 @@ def solve(problem: Problem = None, /, **keywords: Any) -> Any:
     """
     from ._run import FLAGS, Run
     run = Run()
+    if not keywords.pop("check", True):
+        keywords["no_check"] = True
     flags = {key: keywords.pop(key) for key in FLAGS if key in keywords}
     if isinstance(flags.get("diagnostics"), Mapping):  # the key, and not the flag's file
         keywords["diagnostics"] = flags.pop("diagnostics")

@@ -248,8 +248,7 @@ static double next_length(adams *self)
 {
     const sg_accuracy *accuracy = self->accuracy;
     double left = fabs(self->barrier - self->origin) - self->elapsed;
-    double h = rung_length(self, self->rung),
-           allowed = accuracy->longest > 0 ? fmin(h, accuracy->longest) : h;
+    double h = rung_length(self, self->rung), allowed = h;
     if (accuracy->limiter)
         allowed = sg_limit_step(accuracy->limiter, time_at(self, self->elapsed), allowed, 1);
     if (allowed < h)
@@ -367,18 +366,15 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     const sg_progress *progress = &base->progress;
     self->barrier = leg->barrier;
     self->way = leg->barrier < self->origin ? -1 : 1;
-    double goal = fabs(leg->target - self->origin), limit = (double)self->accuracy->limit;
+    double goal = fabs(leg->target - self->origin);
     sg_status status = SG_OK;
     for (int i = 0; !status && i < (leg->single ? 1 : STEPS_AT_ONCE) && self->elapsed < goal; i++)
         status = take_step(self, error);
     if (!status && self->elapsed < goal && progress->t == leg->target) /* by rounding alone */
         return advance(base, leg, error);
-    double tried = (double)(progress->steps + progress->rejected);
-    double pace = self->elapsed / tried + self->h;
-    if (!status && self->elapsed < goal &&
-        (tried >= limit || (tried > limit / 100 && (goal - self->elapsed) / pace > 5 * limit)))
-        return sg_steps_are_too_many(base, self->accuracy, error);
-    return status;
+    return status || self->elapsed >= goal
+               ? status
+               : sg_check_pace(base, self->accuracy, goal - self->elapsed, error);
 }
 
 /* Within the last step, the corrector's polynomial is integrated only part of the way. */

@@ -220,7 +220,8 @@ static sg_status start(sg_integrator *base, sg_failure *error)
         system->load(system, grid->kind->open(grid, base->state, true), t, false, self->v, error);
     sg_preconditioner_project(&self->krylov.preconditioner, self->v);
     if (status || (status = evaluate(self, t + 4 * DBL_EPSILON * fabs(t), error)) ||
-        (status = rescale(self, self->v, t, error)))
+        (status = rescale(self, self->v, t, error)) ||
+        (status = sg_preconditioner_update(&self->krylov.preconditioner, self->v, t, error)))
         return status;
     for (int j = 0; j < DIFFERENCES; j++)
         combine(self, j == 0, self->v, 0, self->difference[j]);

@@ -34,3 +34,16 @@ sg_status sg_steps_are_too_many(const sg_integrator *self, const sg_accuracy *ac
         "is %.2g",
         self->name, accuracy->limit, self->progress.t, self->progress.next_step);
 }
+
+/* A rough start is given time to settle. */
+sg_status sg_check_pace(const sg_integrator *self, const sg_accuracy *accuracy, double left,
+                        sg_failure *error)
+{
+    const sg_progress *now = &self->progress;
+    double tried = (double)(now->steps + now->rejected), limit = (double)accuracy->limit;
+    double pace = fabs(now->t - accuracy->start) / tried + fabs(now->next_step);
+    return tried >= limit ||
+                   (tried > fmin(1000, limit / 10) + limit / 100 && fabs(left) / pace > 5 * limit)
+               ? sg_steps_are_too_many(self, accuracy, error)
+               : SG_OK;
+}

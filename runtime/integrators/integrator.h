@@ -7,25 +7,22 @@
 
 #include <math.h>
 
-/* Which steps of a splitting need an estimate. Those that close outputs shorten are the same in a
- * run and its check, so the check must estimate them. */
-typedef enum { SG_EVERY_STEP, SG_EVERY_SHORTENED_STEP, SG_SOME_STEPS } sg_estimates;
-
-/* The driver may raise `least_scale` as a run goes. */
+/* The driver may raise `least_scale` and lower `tolerance` as a run goes. */
 typedef struct {
     double tolerance; /* on the integrator's own estimates, over each field's scale */
     double span;      /* of the whole run */
     long limit;       /* of steps */
     double phase;     /* from 0 to 1; runs that differ in it share no length of step */
-    double longest;   /* of a step; or 0 */
     double least_scale[SG_MAX_FIELDS]; /* stands in for a field's size while that is smaller */
     const sg_forcing_limiter *limiter; /* or NULL */
     bool checked;                      /* a second run will judge the result */
-    sg_estimates estimates;
+    bool allows_equal_steps;           /* a splitting may then take most steps with no estimate */
+    bool passes_targets;               /* a splitting does not shorten its steps to land on them */
     bool is_relative; /* errors must stay small beside a field however far it decays */
     /* For each field, a self-driven set that it belongs to, or 0; and each field's peak so far. */
     const uint32_t *self_driven;
     const double *peak;
+    double start; /* the time from which its steps are counted */
 } sg_accuracy;
 
 /* A stretch of a run. */
@@ -58,7 +55,8 @@ struct sg_integrator {
     sg_progress progress;
     double size[SG_MAX_FIELDS]; /* max |u|, lately */
     const char *name;
-    int order; /* of the last step, where it varies */
+    bool skips_ends; /* a step need not evaluate the equation at its two ends */
+    int order;       /* of the last step, where it varies */
 };
 
 /* A field that swings through 0 keeps some of its last size, `kept`. */
@@ -85,5 +83,9 @@ double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const doub
 sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error);
 sg_status sg_steps_are_too_many(const sg_integrator *self, const sg_accuracy *accuracy,
                                 sg_failure *error);
+
+/* That failure, if the time that is `left` is far too long at the mean pace so far; or SG_OK. */
+sg_status sg_check_pace(const sg_integrator *self, const sg_accuracy *accuracy, double left,
+                        sg_failure *error);
 
 #endif

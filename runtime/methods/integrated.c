@@ -24,6 +24,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
         return SG_OK;
     grid->kind->axpby(grid, 1, u, 0, adams->state);
     adams->progress = (sg_progress){.t = stage->t};
+    self->accuracy.start = stage->t;
     self->accuracy.limit = context->adaptive ? 5000 : 1000000;
     sg_status status = adams->start(adams, &context->error);
     double size = 1e-280;

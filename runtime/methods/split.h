@@ -24,12 +24,6 @@ typedef struct {
 sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool keeps_differences,
                         sg_split *split, sg_failure *error);
 
-/* The same with the best scheme of the shortlist. */
-sg_status sg_choose_split(const sg_pde *pde, double tolerance, sg_split *split, sg_failure *error);
-
-/* Whether a split that sg_choose_split gave is expected to beat exponential Adams. */
-bool sg_split_pays(const sg_split *split);
-
 /* suits.c: SG_OK, or SG_UNSUITED with the reason. */
 sg_status sg_split_suits(const sg_split *split, sg_failure *error);
 

@@ -1,11 +1,9 @@
-/* The public calls: settings, the loop over runs, and what can be asked of the result. */
+/* The public calls: settings, running, and what can be asked of the result. */
 #include "simulation/simulation.h"
 
 #include "core/clock.h"
 #include "core/sweep.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,23 +16,16 @@ sg_simulation *sg_simulation_create(const sg_equation *equation)
     s->settings =
         (sg_settings){.tolerance = 1e-8, .memory = INFINITY, .threads = 1, .checks = true};
     s->forest.pool = &s->pool;
-    s->study.estimate = NAN;
+    s->verdict = (sg_verdict){SG_UNCHECKED, .witness = -1, .error = NAN, .trusted = 1};
     return s;
-}
-
-void sg_record_free(sg_record *record)
-{
-    free(record->diagnostics);
-    sg_frames_free(&record->outputs);
-    sg_frames_free(&record->state);
-    *record = (sg_record){0};
 }
 
 void sg_simulation_free(sg_simulation *s)
 {
     if (!s)
         return;
-    sg_record_free(&s->run);
+    sg_record_free(&s->next);
+    sg_frames_free(&s->context.ground_state.frames);
     sg_record_free(&s->answer);
     sg_record_free(&s->check);
     sg_pool_free(&s->pool);
@@ -100,7 +91,7 @@ void sg_simulation_use_folder(sg_simulation *s, const char *folder)
 void sg_simulation_resume(sg_simulation *s, sg_record_reader *read, void *ctx)
 {
     if (s)
-        s->settings.read = read, s->settings.read_ctx = ctx;
+        s->read = read, s->read_ctx = ctx;
 }
 
 void sg_simulation_observe(sg_simulation *s, sg_event event, sg_observer *observer, void *ctx)
@@ -120,40 +111,12 @@ void sg_simulation_observe(sg_simulation *s, sg_event event, sg_observer *observ
     s->observer[s->observers++].ctx = ctx;
 }
 
-void sg_warn(sg_simulation *s, const char *format, ...)
-{
-    if (s->warnings == SG_MAX_WARNINGS)
-        return;
-    va_list args;
-    va_start(args, format);
-    vsnprintf(s->warning[s->warnings++].message, sizeof s->warning->message, format, args);
-    va_end(args);
-}
-
-sg_status sg_agree(const sg_simulation *s, sg_status status, sg_failure *error)
-{
-    sg_status gravest = (sg_status)sg_cluster_agree(s->settings.cluster, (int)status);
-    if (gravest == SG_NO_MEMORY)
-        return SG_FAIL(error, gravest, "there is not enough memory for the grid and its operators");
-    return gravest == status ? status : SG_FAIL(error, gravest, "another process has failed");
-}
-
 bool sg_is_observed(const sg_simulation *s, sg_event event)
 {
     bool found = false;
     for (int i = 0; i < s->observers; i++)
         found |= s->observer[i].event == event;
     return found;
-}
-
-sg_status sg_notify(sg_simulation *s, sg_event event, const sg_view *view)
-{
-    bool pause = false;
-    for (int i = 0; i < s->observers; i++)
-        if (s->observer[i].event == event)
-            pause |= s->observer[i].call(s->observer[i].ctx, view) != 0;
-    return sg_is_observed(s, event) && sg_cluster_agree(s->settings.cluster, pause) ? SG_PAUSED
-                                                                                    : SG_OK;
 }
 
 double sg_view_time(const sg_view *view)
@@ -182,7 +145,11 @@ sg_status sg_simulation_plan(sg_simulation *s, sg_failure *error)
             "there is no simulation: its equation was NULL, or there was not enough memory");
     if (!s->planned && !s->fault) {
         double began = cpu_clock(s);
-        s->fault = sg_make_plan(s, &s->fault_message);
+        s->fault = sg_pde_read(s->equation, &s->forest, &s->pde, &s->fault_message);
+        if (!s->fault)
+            s->fault = sg_make_plan(&s->pde, s->settings, &s->plan, &s->fault_message);
+        for (size_t i = 0; i < s->plan.warnings; i++)
+            sg_warn(s, "%s", s->plan.warning[i].message);
         s->planned = !s->fault;
         s->cpu_seconds = cpu_clock(s) - began;
     }
@@ -193,12 +160,17 @@ static sg_status deliver_outputs(sg_simulation *s, sg_failure *error)
 {
     const sg_frames *frames = &s->answer.outputs;
     double *buffer = calloc(frames->folder ? frames->doubles + 1 : 1, sizeof *buffer);
-    sg_status status = sg_agree(s, buffer ? SG_OK : SG_NO_MEMORY, error);
+    sg_status status = sg_agree(&s->plan, buffer ? SG_OK : SG_NO_MEMORY, error);
     for (size_t i = 0; !status && sg_is_observed(s, SG_ON_OUTPUT) && i < frames->count; i++) {
-        sg_view view = {fmin(s->pde.times[i], s->answer.end), frames, NULL, (size_t)s->pde.fields};
-        status = sg_agree(s, sg_frames_get(frames, i, buffer, &view.frame, error), error);
-        if (!status)
-            status = sg_notify(s, SG_ON_OUTPUT, &view);
+        sg_view view = {fmin(s->pde.times[i], s->answer.report.end), frames, NULL,
+                        (size_t)(s->pde.fields + s->pde.outputs)};
+        status = sg_agree(&s->plan, sg_frames_get(frames, i, buffer, &view.frame, error), error);
+        bool pause = false;
+        for (int k = 0; !status && k < s->observers; k++)
+            if (s->observer[k].event == SG_ON_OUTPUT)
+                pause |= s->observer[k].call(s->observer[k].ctx, &view) != 0;
+        if (!status && sg_cluster_agree(s->plan.settings.cluster, pause))
+            status = SG_PAUSED;
     }
     free(buffer);
     return status;
@@ -214,19 +186,29 @@ sg_status sg_simulation_run(sg_simulation *s, sg_failure *error)
         return SG_FAIL(error, SG_UNUSABLE, "a simulation runs only once");
     s->has_run = true;
     double began = cpu_clock(s);
-    sg_open_study(s);
-    if (s->settings.read)
-        status = sg_restore(s, &cause);
-    while (!status && s->study.purpose != SG_DONE)
-        status = sg_assess_run(s, sg_make_run(s, &cause), &cause);
-    if (!status)
-        sg_word_warnings(s);
+    if (!(status = sg_make_runs(s, &cause)))
+        status = sg_word_verdict(s, &cause);
     s->cpu_seconds += cpu_clock(s) - began;
-    if (!status || status == SG_BLOWUP || status == SG_UNREACHABLE) {
+    if (s->is_done) {
         sg_status delivered = deliver_outputs(s, &cause);
         status = delivered ? delivered : status;
     }
     return SG_FAIL(error, status, "%s", status && status != SG_PAUSED ? cause.message : "");
+}
+
+static bool has_waiting_answer(const sg_simulation *s)
+{
+    return !s->is_done && s->answer.report.ending == SG_FINISHED;
+}
+
+sg_status sg_simulation_deliver(sg_simulation *s, sg_failure *error)
+{
+    if (!s || s->context.active || !has_waiting_answer(s))
+        return SG_FAIL(error, SG_UNUSABLE, "no finished answer is waiting for its check");
+    s->is_done = true;
+    sg_warn(s, "the result is unchecked, since the runs that check it were interrupted");
+    sg_status status = deliver_outputs(s, error);
+    return status ? status : SG_FAIL(error, SG_OK, "%s", "");
 }
 
 static sg_lattice output_lattice(const sg_simulation *s)
@@ -235,7 +217,7 @@ static sg_lattice output_lattice(const sg_simulation *s)
     for (int d = 0; d < s->pde.dims; d++)
         shape[d] = s->pde.axis[d].cells ? s->pde.axis[d].cells + !s->pde.axis[d].periodic : 0;
     return s->answer.exists ? s->answer.outputs.lattice
-                            : sg_lattice_of(s->pde.dims, shape, s->settings.cluster);
+                            : sg_lattice_of(s->pde.dims, shape, s->plan.settings.cluster);
 }
 
 static double fact_of_plan(const sg_simulation *s, sg_quantity quantity, size_t index)
@@ -248,15 +230,18 @@ static double fact_of_plan(const sg_simulation *s, sg_quantity quantity, size_t 
     case SG_GET_DIMS:
         return pde->dims;
     case SG_GET_FIELDS:
-        return pde->fields;
+        return pde->fields + pde->outputs;
     case SG_GET_FIELD_IS_COMPLEX:
-        return index < (size_t)pde->fields ? (double)pde->field[index].is_complex : NAN;
+        return index < (size_t)(pde->fields + pde->outputs)
+                   ? (double)sg_column_is_complex(pde, (int)index)
+                   : NAN;
     case SG_GET_AXIS_IS_PERIODIC:
         return is_axis ? (double)pde->axis[index].periodic : NAN;
     case SG_GET_DIAGNOSTICS:
         return pde->diagnostics;
     case SG_GET_MEMORY:
-        return sg_run_bytes(s, &s->plan.first);
+        return sg_run_bytes(&s->plan, s->plan.first,
+                            sg_first_setup(&s->plan, s->plan.first).resolution);
     case SG_GET_AXIS_POINTS:
         return is_axis && has_grid ? (double)lattice.shape[index] : NAN;
     case SG_GET_FIRST_POINT:
@@ -272,18 +257,21 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
 {
     if (!s || !s->planned)
         return NAN;
-    const sg_record *answer = s->answer.exists ? &s->answer : &s->run;
+    const sg_report *present = s->context.active ? &sg_run_record(s->context.active)->report : NULL;
+    const sg_report *answer = s->answer.exists ? &s->answer.report
+                              : present        ? present
+                                               : &s->next.report;
     switch (quantity) {
     case SG_GET_RUNS:
-        return (double)s->study.runs;
+        return s->reports + (present || s->next.exists);
     case SG_GET_TIME:
-        return s->has_run ? fmin((s->active ? &s->run : answer)->progress.t, answer->end) : NAN;
+        return s->has_run ? fmin((present ? present : answer)->progress.t, answer->end) : NAN;
     case SG_GET_OUTPUTS:
         return (double)answer->progress.outputs;
     case SG_GET_STEPS:
         return (double)answer->progress.steps;
     case SG_GET_FLOWS:
-        return index < SG_MAX_TERMS && answer->setup.approach == SG_SPLIT
+        return index < SG_MAX_TERMS && s->plan.candidate[answer->setup.method].has_flows
                    ? (double)answer->progress.flows[index]
                    : NAN;
     case SG_GET_SECONDS:
@@ -295,11 +283,16 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
     case SG_GET_STOPPED:
         return answer->stopped;
     case SG_GET_ERROR_ESTIMATE:
-        return s->study.estimate;
+        return s->verdict.error;
     case SG_GET_CHECKED:
-        return s->study.checked;
+        return s->verdict.witness >= 0 && s->verdict.cause < SG_RUN_FAILED;
+    case SG_GET_TRUSTED_UNTIL:
+        return s->verdict.trusted < 1 ? s->pde.start + s->verdict.trusted * sg_pde_span(&s->pde)
+                                      : NAN;
+    case SG_GET_ANSWER_WAITS:
+        return has_waiting_answer(s);
     case SG_GET_TRANSFORMS:
-        return s->transforms;
+        return s->context.transforms;
     case SG_GET_CPU_SECONDS:
         return s->cpu_seconds;
     default:
@@ -311,18 +304,20 @@ const char *sg_simulation_text(const sg_simulation *s, sg_wording wording, size_
 {
     if (!s || !s->planned)
         return NULL;
-    sg_approach approach = s->answer.exists ? s->answer.setup.approach : s->plan.first.approach;
+    const sg_pde *pde = &s->pde;
     switch (wording) {
     case SG_NAME_OF_FIELD:
-        return index < (size_t)s->pde.fields ? s->pde.names[index] : NULL;
+        return index < (size_t)pde->fields ? pde->names[index]
+               : index < (size_t)(pde->fields + pde->outputs)
+                   ? pde->output[index - (size_t)pde->fields].name
+                   : NULL;
     case SG_NAME_OF_DIAGNOSTIC:
         return index < (size_t)s->pde.diagnostics ? s->pde.diagnostic[index].name : NULL;
     case SG_NAME_OF_SCHEME:
-        return approach == SG_SPLIT     ? s->plan.split.stepper.scheme.name
-               : approach == SG_UNSPLIT ? "exponential_adams"
-                                        : "weno";
+        return s->plan.candidate[s->answer.exists ? s->answer.report.setup.method : s->plan.first]
+            .name;
     case SG_EXPLANATION:
-        return s->explanation;
+        return s->plan.explanation;
     case SG_WARNING:
         return index < s->warnings ? s->warning[index].message : NULL;
     }
@@ -340,7 +335,7 @@ double sg_simulation_coordinate(const sg_simulation *s, int axis, size_t index)
 
 const double *sg_simulation_diagnostics(const sg_simulation *s, size_t row)
 {
-    return s && row < s->answer.rows
+    return s && row < s->answer.report.rows
                ? s->answer.diagnostics + row * (size_t)(1 + s->pde.diagnostics)
                : NULL;
 }

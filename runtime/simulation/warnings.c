@@ -1,9 +1,24 @@
-/* Words what the convergence study has found, as warnings. */
+/* Words the study's verdict, as warnings. */
 #include "equation/boundary.h"
 #include "equation/linearise.h"
 #include "simulation/simulation.h"
 
+#include <stdarg.h>
 #include <stdio.h>
+
+/* A suggested grid has this margin over what a spectrum predicts, and no more than this ratio to
+ * the grid that showed that spectrum is believed. */
+static const double GRID_MARGIN = 1.25, FARTHEST_PREDICTION = 8;
+
+void sg_warn(sg_simulation *s, const char *format, ...)
+{
+    if (s->warnings == SG_MAX_WARNINGS)
+        return;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(s->warning[s->warnings++].message, sizeof s->warning->message, format, args);
+    va_end(args);
+}
 
 /* A field whose initial value differs at the two ends of a periodic axis; or -1. */
 static int field_with_seam(const sg_simulation *s, int axis)
@@ -23,7 +38,7 @@ static int field_with_seam(const sg_simulation *s, int axis)
         }
         double jump = cabs(at[0][0] - at[1][0]),
                kink = 1e7 * cabs(at[0][1] - at[0][0] + at[1][1] - at[1][0]);
-        if (fmax(jump, kink) > fmax(s->study.estimate, 1e-3) * s->answer.peak[f])
+        if (fmax(jump, kink) > fmax(s->verdict.error, 1e-3) * s->answer.report.peak[f])
             return f;
     }
     return -1;
@@ -44,40 +59,71 @@ static void warn_of_seam(sg_simulation *s)
     }
 }
 
+/* Writes a grid that should be enough, and gives whether a spectrum predicts one. */
+static bool suggest_grid(const sg_simulation *s, char *text, size_t size)
+{
+    const sg_verdict *v = &s->verdict;
+    const sg_report *answer = &s->answer.report, *guide = &s->report[v->guide < 0 ? 0 : v->guide];
+    size_t n[SG_MAX_DIMS] = {0};
+    for (int d = 0; v->guide >= 0 && d < s->pde.dims; d++) {
+        double own = (double)answer->finest[d], seen = (double)guide->finest[d];
+        double needed = sg_needed_for(guide->spectrum.needed[d], v->enough_tail);
+        if (needed > FARTHEST_PREDICTION * seen && v->enough_ratio == 0)
+            return false;
+        /* Most spectra fall more slowly than they begin to. */
+        needed =
+            v->enough_ratio > 0 ? v->enough_ratio * own : needed * sqrt(fmax(needed / seen, 1));
+        n[d] = s->plan.candidate[answer->setup.method].space->round_resolution(
+            &s->pde, d, (size_t)ceil(fmax(GRID_MARGIN * needed, own)));
+    }
+    if (s->pde.dims == 1)
+        snprintf(text, size, "%zu", n[0]);
+    else
+        snprintf(text, size, s->pde.dims == 2 ? "{%zu, %zu}" : "{%zu, %zu, %zu}", n[0], n[1], n[2]);
+    return n[0] > 0;
+}
+
 static void warn_of_grid(sg_simulation *s)
 {
-    const sg_study *q = &s->study;
-    const size_t *n = q->suggested;
-    /* Under equal steps the estimate has their error too. */
-    double error = s->settings.steps ? fmin(q->estimate, 10 * s->answer.output_tail) : q->estimate;
+    const sg_verdict *v = &s->verdict;
+    const sg_report *answer = &s->answer.report;
+    double error = s->settings.steps ? v->grid_error : v->error;
+    const char *detail = "the data or the solution have a jump, a corner or very fine detail";
     char grid[80];
-    if (s->pde.dims == 1)
-        snprintf(grid, sizeof grid, "%zu", n[0]);
-    else
-        snprintf(grid, sizeof grid, s->pde.dims == 2 ? "{%zu, %zu}" : "{%zu, %zu, %zu}", n[0], n[1],
-                 n[2]);
-    if (s->answer.setup.approach == SG_CAPTURING)
+    if (s->plan.candidate[answer->setup.method].captures_shocks)
         sg_warn(s,
                 "the solution has a shock, a jump or a corner, which no grid resolves: the error "
                 "is about %.0e beside it, and %.0e on average",
-                error, s->check.from_answer.mean);
-    else if (n[0])
+                error, s->report[s->reports - 1].distance.mean);
+    else if (!answer->setup.limit[0])
+        sg_warn(s,
+                "no grid that the solver could afford resolves the solution, which limits the "
+                "accuracy to about %.0e; %s%s",
+                error, detail, sg_pde_is_periodic(&s->pde) ? "" : ", and `breaks` can mark where");
+    else if (suggest_grid(s, grid, sizeof grid))
         sg_warn(s,
                 "the grid does not resolve the solution, and limits the accuracy to about %.0e; "
                 "for %g, try grid = %s",
-                error, sg_goal(s), grid);
-    else if (q->fixed_grid)
+                error, sg_goal(&s->plan), grid);
+    else if (v->trusted < 1)
+        sg_warn(s,
+                "the grid does not resolve the solution: its shortest waves reach %.0e of a field",
+                answer->spectrum.tail);
+    else
         sg_warn(s,
                 "the grid does not resolve the solution, and limits the accuracy to about %.0e; "
-                "the data or the solution have a jump, a corner or very fine detail, so the error "
-                "falls only slowly on finer grids",
-                error);
-    else
-        sg_warn(
-            s,
-            "no grid that the solver could afford resolves the solution, which limits the accuracy "
-            "to about %.0e; the data or the solution have a jump, a corner or very fine detail%s",
-            error, sg_pde_is_periodic(&s->pde) ? "" : ", and `breaks` can mark where");
+                "%s, so its spectrum does not say what grid would be enough",
+                error, detail);
+}
+
+/* With no second run, the spectrum is all that is known. */
+static void warn_of_tail(sg_simulation *s)
+{
+    double tail = s->answer.report.output_tail;
+    if (s->plan.regrids && !s->settings.keeps_differences && tail > 10 * sg_goal(&s->plan))
+        sg_warn(s,
+                "the grid does not resolve the solution: its shortest waves reach %.0e of a field",
+                tail);
 }
 
 /* The field that has decayed most, and to what share of its peak. */
@@ -86,15 +132,15 @@ static int most_decayed(const sg_simulation *s, double *share)
     int field = 0;
     *share = 1;
     for (int f = 0; f < s->pde.fields; f++)
-        if (s->answer.scale[f] < *share * s->answer.peak[f])
-            field = f, *share = s->answer.scale[f] / s->answer.peak[f];
+        if (s->answer.report.scale[f] < *share * s->answer.report.peak[f])
+            field = f, *share = s->answer.report.scale[f] / s->answer.report.peak[f];
     return field;
 }
 
 /* What is left of such a field is rounding, which looks rough on any grid. */
 static bool warn_of_decay(sg_simulation *s)
 {
-    double error = s->study.estimate, share;
+    double error = s->verdict.error, share;
     int field = most_decayed(s, &share);
     bool decayed = share < 1e-3 && error * share < 1e-13;
     if (decayed)
@@ -102,7 +148,7 @@ static bool warn_of_decay(sg_simulation *s)
                 "%s has decayed to %.0e of its earlier size or less, where rounding limits the "
                 "accuracy to about %.0e",
                 s->pde.names[field], share, error);
-    bool vanishes = !decayed && share < 1e-4 && error * share < sg_goal(s);
+    bool vanishes = !decayed && share < 1e-4 && error * share < sg_goal(&s->plan);
     if (vanishes)
         sg_warn(s,
                 "at the output times %s is only %.0e of its largest size, and beside what is left "
@@ -113,33 +159,33 @@ static bool warn_of_decay(sg_simulation *s)
 
 static void warn_of_amplification(sg_simulation *s)
 {
-    double error = s->study.estimate, trusted = s->check.from_answer.agreed_until;
-    const char *no_digit = error > 0.3 ? ": no digit is right, and not even the size is sure" : "";
-    if (error < 1e-12)
-        sg_warn(s, "rounding limits the accuracy to about %.0e", error);
-    else if (trusted > s->pde.start && trusted < s->answer.end)
+    const sg_verdict *v = &s->verdict;
+    const char *no_digit =
+        v->error > 0.3 ? ": no digit is right, and not even the size is sure" : "";
+    if (v->trusted < 1 && v->trusted > 0)
         sg_warn(
             s,
-            "this problem amplifies small differences, rounding among them, as a chaotic one does: "
-            "the result can be trusted up to t = %.3g, and its error then grows to about %.0e%s",
-            trusted, error, no_digit);
+            "this problem amplifies small differences, as a chaotic one does: the result can be "
+            "trusted up to t = %.3g, within 1%%, and its error then grows to about %.0e%s",
+            sg_simulation_get(s, SG_GET_TRUSTED_UNTIL, 0), v->error, no_digit);
     else
-        sg_warn(s,
-                "this problem amplifies small differences, rounding among them, which limits the "
-                "accuracy to about %.0e%s",
-                error, no_digit);
+        sg_warn(
+            s,
+            "this problem amplifies small differences%s, which limits the accuracy to about %.0e%s",
+            v->trusted < 1 ? "" : ", rounding among them", v->error, no_digit);
 }
 
 /* Two runs agree on a field that has underflowed in both. */
 static void warn_of_underflow(sg_simulation *s)
 {
     for (int f = 0; f < s->pde.fields; f++) {
-        if (s->answer.scale[f] < 1e-270 && s->answer.peak[f] > 1e10 * s->answer.scale[f] &&
-            s->answer.progress.outputs > 0) {
+        if (s->answer.report.scale[f] < 1e-270 &&
+            s->answer.report.peak[f] > 1e10 * s->answer.report.scale[f] &&
+            s->answer.report.progress.outputs > 0) {
             sg_warn(s,
                     "%s has decayed to 0, or until it underflows, so its relative error is about 1",
                     s->pde.names[f]);
-            s->study.estimate = 1;
+            s->verdict.error = 1;
             return;
         }
     }
@@ -149,8 +195,8 @@ static void warn_of_underflow(sg_simulation *s)
 static bool warn_of_missed_feature(sg_simulation *s)
 {
     const sg_pde *pde = &s->pde;
-    size_t missed = s->answer.missed;
-    if (!missed || missed > pde->feature_count || (s->check.exists && !s->check.missed))
+    size_t missed = s->answer.report.missed;
+    if (!missed || missed > pde->feature_count || (s->check.exists && !s->check.report.missed))
         return false;
     const sg_feature *feature = &pde->features[missed - 1];
     int d = 0;
@@ -163,51 +209,74 @@ static bool warn_of_missed_feature(sg_simulation *s)
         feature->field < 0 ? "a term or a wall's data" : "the initial value of ",
         feature->field < 0 ? "" : pde->names[feature->field], 2 * feature->half_width[d], "xyz"[d],
         feature -> centre[d]);
-    s->study.estimate = NAN;
-    s->study.checked = false;
+    s->verdict.error = NAN;
+    s->verdict.witness = -1;
     return true;
 }
 
-void sg_word_warnings(sg_simulation *s)
+static void warn_of_cause(sg_simulation *s)
 {
-    double error = s->study.estimate;
-    if (warn_of_missed_feature(s))
-        return;
-    switch (s->study.outcome) {
-    case SG_CONVERGED:
-        warn_of_underflow(s);
-        break;
-    case SG_GRID_TOO_COARSE:
-        if (warn_of_decay(s))
-            break;
+    double error = s->verdict.error;
+    const char *higher = s->settings.stepper ? "; try a scheme of higher order" : "";
+    switch (s->verdict.cause) {
+    case SG_COARSE_GRID:
         warn_of_grid(s);
-        if (s->answer.setup.approach != SG_CAPTURING && !s->settings.keeps_differences)
+        if (s->verdict.trusted < 1)
+            warn_of_amplification(s);
+        if (!s->plan.candidate[s->answer.report.setup.method].captures_shocks)
             warn_of_seam(s);
         break;
     case SG_AMPLIFIED:
-        if (!warn_of_decay(s))
-            warn_of_amplification(s);
+        warn_of_amplification(s);
         break;
-    case SG_STEPS_TOO_MANY:
-        sg_warn(s, "the error is about %.0e, and a smaller one needs more steps than the limit%s",
-                error, s->settings.stepper ? "; try a scheme of higher order" : "");
+    case SG_ROUNDING:
+        sg_warn(s, "rounding limits the accuracy to about %.0e", error);
         break;
-    case SG_CHECK_FAILED:
+    case SG_STEP_LIMIT:
         sg_warn(s,
-                "a second run, to check the result, broke down, so the error is not known; the "
-                "solution may be near to blowing up%s",
-                s->pde.dims ? ", or the grid too coarse" : "");
+                "the error is about %.0e after %ld steps, and at the rate at which it falls the "
+                "tolerance would take more than the limit of a million%s",
+                error, s->answer.report.progress.steps, higher);
         break;
-    case SG_STEPS_TOO_LONG:
+    case SG_TOO_DEAR:
+        sg_warn(
+            s,
+            "the error is about %.0e, and a run that met the tolerance would take many times as "
+            "long as this one%s",
+            error, higher);
+        break;
+    case SG_LONG_STEPS:
         sg_warn(s,
                 "the steps are too long, and the error is about %.0e; take more steps, or use a "
                 "tolerance",
                 error);
         break;
+    default:
+        sg_warn(s, "the error is about %.0e, and further runs did not lower it or show its cause",
+                error);
     }
-    if (s->answer.progress.shocks > 0)
+}
+
+sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
+{
+    sg_cause cause = s->verdict.cause;
+    if (cause >= SG_RUN_FAILED)
+        return sg_word_failure(s, error);
+    if (warn_of_missed_feature(s))
+        return SG_OK;
+    if (cause == SG_CONVERGED)
+        warn_of_underflow(s);
+    else if (cause == SG_UNCHECKED)
+        warn_of_tail(s);
+    else if (cause == SG_CHECK_FAILED)
+        sg_warn(s, "the result is unchecked, since a second run broke down: %.400s",
+                s->check.failure.message);
+    else if (cause == SG_LONG_STEPS || !warn_of_decay(s))
+        warn_of_cause(s);
+    if (s->answer.report.progress.shocks > 0)
         sg_warn(s,
                 "%ld advection flows were long enough to form a shock, which the scheme's order "
                 "does not allow for; take more steps, or use a tolerance",
-                s->answer.progress.shocks);
+                s->answer.report.progress.shocks);
+    return SG_OK;
 }

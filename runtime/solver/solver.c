@@ -1,6 +1,7 @@
 /* sg_solver: an sg_problem, split by a generated scheme, on the caller's own field. It translates
- * the problem into an equation, and drives the splitting integrator. */
+ * the problem into an equation, and has the caller's functions monitor the march. */
 #include "core/sweep.h"
+#include "run/march.h"
 #include "splitting/splitting.h"
 
 #include <stdlib.h>
@@ -137,50 +138,52 @@ static bool has_thawed(const model *m, double start, double end)
     return false;
 }
 
-static sg_status take_leg(model *m, const sg_run *run, const sg_leg *leg, sg_progress *progress,
-                          sg_failure *error)
+/* One call of sg_solver_run. */
+typedef struct {
+    const model *model;
+    const sg_run *run;
+    double *u;
+    sg_march march;
+} call;
+
+static double output_time(const void *ctx)
 {
-    sg_integrator *integrator = m->integrator;
-    sg_status status = SG_OK;
-    while (!status && (run->steps ? progress->steps < leg->last : progress->t != leg->target)) {
-        long before = progress->steps;
-        integrator->progress = *progress;
-        status = integrator->advance(integrator, leg, error);
-        *progress = integrator->progress;
-        if (status || progress->steps == before)
-            continue;
-        double scale = sg_error_scale(&m->accuracy, 0, integrator->size[0], 0);
-        progress->unresolved =
-            fmax(progress->unresolved,
-                 m->grid->kind->resolution(m->grid, integrator->state, &scale, 0).tail);
-        if (run->observe && run->observe(run->ctx, progress))
-            status = SG_PAUSED;
-    }
-    return status;
+    const call *c = ctx;
+    size_t done = c->march.progress->outputs;
+    return done < c->run->count ? c->run->times[done] : INFINITY;
 }
 
-static sg_status visit_times(model *m, const sg_run *run, double *u, sg_progress *progress,
-                             sg_failure *error)
+static void store_field(const call *c)
 {
-    sg_leg leg = {.target = run->start};
-    for (size_t i = 0; i < run->count; i++) {
-        leg = (sg_leg){leg.target, run->times[i], run->times[i], leg.last, leg.last, false};
-        if (leg.target > leg.from)
-            leg.last = sg_step_ending_at((leg.target - run->start) / m->accuracy.span, run->steps,
-                                         leg.first);
-        if (i < progress->outputs)
-            continue;
-        sg_status status = take_leg(m, run, &leg, progress, error);
-        if (status || run->output || i + 1 == run->count)
-            sg_grid_store(m->grid, m->integrator->state, 1 + m->pde.field[0].is_complex, u);
-        if (status)
-            return status;
-        progress->outputs++;
-        if (run->output && run->output(run->ctx, progress, u))
-            return SG_PAUSED;
-    }
-    return SG_OK;
+    const model *m = c->model;
+    sg_grid_store(m->grid, m->integrator->state, 1 + m->pde.field[0].is_complex, c->u);
 }
+
+static sg_status give_output(void *ctx, double t, sg_failure *error)
+{
+    (void)t, (void)error;
+    const call *c = ctx;
+    c->march.progress->outputs++;
+    if (!c->run->output)
+        return SG_OK;
+    store_field(c);
+    return c->run->output(c->run->ctx, c->march.progress, c->u) ? SG_PAUSED : SG_OK;
+}
+
+static sg_status observe(void *ctx, sg_failure *error)
+{
+    (void)error;
+    const call *c = ctx;
+    const model *m = c->model;
+    sg_progress *progress = c->march.progress;
+    double scale = sg_error_scale(&m->accuracy, 0, m->integrator->size[0], 0);
+    m->integrator->progress.unresolved = progress->unresolved =
+        fmax(progress->unresolved,
+             m->grid->kind->resolution(m->grid, m->integrator->state, &scale).tail);
+    return c->run->observe && c->run->observe(c->run->ctx, progress) ? SG_PAUSED : SG_OK;
+}
+
+static const sg_monitor callers = {output_time, give_output, .after_steps = observe};
 
 static sg_status run_model(model *m, const sg_run *run, double *u, sg_progress *progress,
                            sg_pool *scratch, sg_failure *error)
@@ -191,7 +194,7 @@ static sg_status run_model(model *m, const sg_run *run, double *u, sg_progress *
         return SG_FAIL(error, SG_UNUSABLE, "the initial field is not finite");
     m->accuracy =
         (sg_accuracy){run->tolerance, end - run->start, run->limit > 0 ? run->limit : DEFAULT_LIMIT,
-                      .least_scale = {run->scale}};
+                      .least_scale = {run->scale}, .start = run->start};
     sg_status status = run->steps ? SG_OK
                                   : sg_survey_forcing(&m->pde, run->start, end, scratch,
                                                       &m->accuracy.limiter, error);
@@ -202,8 +205,12 @@ static sg_status run_model(model *m, const sg_run *run, double *u, sg_progress *
     if (m->accuracy.limiter)
         m->accuracy.least_scale[0] = fmax(run->scale, m->accuracy.limiter->least_size[0]);
     sg_grid_load(m->grid, u, width, m->integrator->state);
-    status = m->integrator->start(m->integrator, error);
-    return status ? status : visit_times(m, run, u, progress, error);
+    call c = {m, run, u,
+              .march = {m->grid, m->integrator, &m->accuracy, progress, &end, run->steps,
+                        (const sg_monitor *[]){&callers, NULL}, &c, .event_time = -INFINITY}};
+    status = sg_march_on(&c.march, error);
+    store_field(&c);
+    return status;
 }
 
 sg_status sg_solver_run(sg_solver *solver, const sg_run *run, double *u, sg_progress *progress,

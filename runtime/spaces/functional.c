@@ -4,9 +4,10 @@
 #include "core/random.h"
 #include "core/sweep.h"
 
-static void weighted_sum(const sg_grid *grid, const double *const *weight, const double *values,
-                         double result[2])
+void sg_weighted_sum(const sg_grid *grid, const double *const *weight, const double *values,
+                     double result[2])
 {
+    result[0] = result[1] = 0;
     int last = grid->dims ? grid->dims - 1 : 0;
     size_t row = grid->shape[last], width = grid->width;
     for (size_t from = 0; from < grid->points; from += row) {
@@ -31,14 +32,13 @@ void sg_apply_functional(const sg_grid *grid, sg_functional how, const double *v
 {
     const double one = 1, *weight[SG_MAX_DIMS] = {&one, &one, &one};
     double volume = 1;
-    result[0] = result[1] = 0;
     for (int d = 0; d < grid->dims; work += grid->shape[d++]) {
         weight[d] = how == SG_AT ? work : grid->weight[d];
         volume *= how == SG_MEAN ? grid->length[d] : 1;
         if (how == SG_AT)
             grid->kind->interpolation(grid, d, x[d], work);
     }
-    weighted_sum(grid, weight, values, result);
+    sg_weighted_sum(grid, weight, values, result);
     result[0] /= volume;
     result[1] /= volume;
 }

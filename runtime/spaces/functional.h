@@ -9,6 +9,10 @@
 void sg_apply_functional(const sg_grid *grid, sg_functional how, const double *values,
                          const double *x, double *work, double result[2]);
 
+/* The same for any weights: a point's is the product of its own along each axis. */
+void sg_weighted_sum(const sg_grid *grid, const double *const *weight, const double *values,
+                     double result[2]);
+
 /* The array's interpolant at the grid's points. */
 sg_status sg_sample_array(sg_grid *grid, const sg_array *array, double *values, sg_failure *error);
 

@@ -5,6 +5,7 @@
 #include "expr/linear.h"
 #include "features/features.h"
 #include "spaces/cluster.h"
+#include "spaces/resolution.h"
 #include "spaces/semilinear.h"
 
 /* The fields as their grid keeps them. A kind of grid may extend this struct. */
@@ -27,12 +28,6 @@ typedef struct {
     size_t shape[SG_MAX_DIMS], first, points;
 } sg_lattice;
 
-/* What the decay of a state's coefficients says. */
-typedef struct {
-    double tail;                /* the size of the finest scales, over the field's scale */
-    double needed[SG_MAX_DIMS]; /* the resolution at which that would be the threshold */
-} sg_resolution;
-
 /* Arrays of values have `width` doubles for each of this process's points. Makers use the pool of
  * the grid's forest, which they may leave failed. That pool may be a passing one, so the grid
  * itself must keep nothing from it. */
@@ -46,7 +41,7 @@ typedef struct {
     /* max |u| of each field over all ranks, infinite if it is not finite. */
     void (*norms)(sg_grid *grid, sg_state *u, double *norm);
     /* Over all ranks. `scale` has the size of each field. */
-    sg_resolution (*resolution)(sg_grid *grid, sg_state *u, const double *scale, double threshold);
+    sg_resolution (*resolution)(sg_grid *grid, sg_state *u, const double *scale);
     /* Drops the last modes while they are below `noise`, so that they cost nothing. May be NULL. */
     void (*narrow)(const sg_grid *grid, sg_state *u, double noise);
 
@@ -55,6 +50,10 @@ typedef struct {
                             double *result);
     sg_status (*from_lattice)(sg_grid *grid, const sg_lattice *lattice, const double *values,
                               double *result);
+    /* From one field's values on this space at another resolution. NULL if its points are always a
+     * lattice. */
+    sg_status (*from_resolution)(sg_grid *grid, const size_t *resolution, const double *values,
+                                 double *result);
     /* The weight of each point along an axis in the interpolant's value at x. */
     void (*interpolation)(const sg_grid *grid, int axis, double x, double *weight);
     /* These two are NULL on a grid that only its own methods can differentiate. */

@@ -171,41 +171,25 @@ size_t sg_periodic_round_resolution(const sg_pde *pde, int axis, size_t wanted)
     return size <= 4 * (size_t)SG_MAX_CELLS ? size : 0;
 }
 
-static double sum_of(const double *amplitude, size_t from, size_t to)
+/* The place of a mode's energy. Those that products drop belong to the tail. */
+static size_t bin_of(double mode, size_t used)
 {
-    double sum = 0;
-    for (size_t k = from; k < to; k++)
-        sum += amplitude[k];
-    return sum;
+    return fabs(mode) < (double)used ? (size_t)fabs(mode) : used;
 }
 
-/* `amplitude` has modes 0 to `top` along one axis. */
-static void judge_axis(const double *amplitude, size_t top, double threshold, double *tail,
-                       double *needed)
+void sg_periodic_resolution(const sg_grid *grid, const sg_mode_block *block, double *work,
+                            sg_resolution *found)
 {
-    size_t band = top < 2 ? top : 2 + top / 16, kept = top;
-    double last = sum_of(amplitude, top + 1 - band, top + 1);
-    *tail = sg_max(*tail, last);
-    if (last <= threshold) {
-        for (double dropped = 0; kept > 0 && (dropped += amplitude[kept]) <= threshold;)
-            kept--;
-        *needed = sg_max(*needed, 2 * (double)kept + 2);
-        return;
-    }
-    /* Carry on the decay over the upper half, and past a flat spectrum only guess. */
-    double middle = top > 2 * band ? sum_of(amplitude, top / 2 + 1 - band, top / 2 + 1) : last;
-    double halves = middle > 2 * last ? log(last / threshold) / log(middle / last) : 4;
-    *needed = sg_max(*needed, (double)top * (2 + fmin(halves, 14)));
-}
-
-void sg_periodic_resolution(const sg_grid *grid, const sg_mode_block *block, double threshold,
-                            double *work, sg_resolution *found)
-{
+    const double TAIL_SHARE = 1.0 / 16;
     double *energy[3] = {0}, unused[1] = {0};
-    size_t total = 0;
+    size_t total = 0, used[3] = {0};
     for (int index = 0; index < 3; index++) {
-        energy[index] = block->axis[index] < 0 ? unused : work + total;
-        total += block->axis[index] < 0 ? 0 : grid->shape[block->axis[index]] / 2 + 1;
+        int axis = block->axis[index];
+        energy[index] = axis < 0 ? unused : work + total;
+        used[index] = axis < 0 ? 0 : block->kept[axis] / 2;
+        if (grid->dims == 1 && block->count[index] < used[index])
+            used[index] = block->count[index];
+        total += axis < 0 ? 0 : used[index] + 1;
     }
     memset(work, 0, total * sizeof *work);
     const double *c = block->values;
@@ -214,16 +198,16 @@ void sg_periodic_resolution(const sg_grid *grid, const sg_mode_block *block, dou
         for (size_t i = 0; i < block->count[2]; i++, c += 2) {
             double re = c[0] * block->factor, im = c[1] * block->factor;
             sum += re * re + im * im;
-            energy[2][(size_t)fabs(block->mode[2][i])] += re * re + im * im;
+            energy[2][bin_of(block->mode[2][i], used[2])] += re * re + im * im;
         }
-        energy[0][(size_t)fabs(block->mode[0][row / block->count[1]])] += sum;
-        energy[1][(size_t)fabs(block->mode[1][row % block->count[1]])] += sum;
+        energy[0][bin_of(block->mode[0][row / block->count[1]], used[0])] += sum;
+        energy[1][bin_of(block->mode[1][row % block->count[1]], used[1])] += sum;
     }
     sg_grid_reduce(grid, work, (int)total, SG_SUM);
     for (size_t k = 0; k < total; k++) /* modes at rounding level are no detail */
         work[k] = work[k] > 1e-31 ? 2 * sqrt(work[k]) : 0;
     for (int index = 0; index < 3; index++)
         if (block->axis[index] >= 0)
-            judge_axis(energy[index], grid->shape[block->axis[index]] / 2, threshold, &found->tail,
-                       &found->needed[block->axis[index]]);
+            sg_chop(energy[index], used[index], block->kept[block->axis[index]] / 2, TAIL_SHARE,
+                    block->axis[index], found);
 }

@@ -24,11 +24,12 @@ typedef struct {
     const size_t *count;
     double *const *mode; /* the signed mode number at each value of each index */
     double factor;       /* that makes them amplitudes, relative to the field's scale */
+    const size_t *kept;  /* along each axis, the points whose modes the grid's products keep */
 } sg_mode_block;
 
 /* Raises `found` to what this field's modes show. `work` has room for the points along all axes. */
-void sg_periodic_resolution(const sg_grid *grid, const sg_mode_block *block, double threshold,
-                            double *work, sg_resolution *found);
+void sg_periodic_resolution(const sg_grid *grid, const sg_mode_block *block, double *work,
+                            sg_resolution *found);
 
 /* The signed mode at this place in FFTW's order. */
 static inline double sg_mode_at(size_t place, size_t points)

@@ -77,9 +77,9 @@ static sg_status semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semili
     return status;
 }
 
-static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale, double threshold)
+static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
 {
-    (void)grid, (void)u, (void)scale, (void)threshold;
+    (void)grid, (void)u, (void)scale;
     return (sg_resolution){0};
 }
 

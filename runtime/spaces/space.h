@@ -9,6 +9,7 @@ typedef struct {
     const sg_pde *pde;
     sg_forest *forest;              /* whose pool will hold the grid and all that is built on it */
     size_t resolution[SG_MAX_DIMS]; /* in the space's own measure, which grows as the points do */
+    size_t kept[SG_MAX_DIMS];       /* unless 0, products keep only the modes of so many points */
     size_t width;                   /* 2 if the equation or the scheme is complex */
     bool complex_fields;            /* the scheme is, so that real fields have imaginary parts */
     bool measure;                   /* it may time its transforms, once a run is long enough */
@@ -21,7 +22,7 @@ enum {
     SG_HAS_POINT_VALUES = 1, /* a flow may change each value alone, since no condition binds them */
     SG_HAS_DERIVATIVES = 2,  /* its grids have a `linear_map` */
     SG_HAS_SEMILINEAR = 4,   /* and a `semilinear`, so that any equation can be stepped unsplit */
-    SG_HAS_ALL_MODES = 8,    /* they are an sg_fourier */
+    SG_HAS_ALL_MODES = 8,    /* they are an sg_fourier, which can be reduced and dealiased */
     SG_HAS_BAND = 16,        /* they are an sg_spectral */
     SG_HAS_WALL_POINTS = 32  /* they are evenly spaced from wall to wall, and leave the conditions
                                 to the methods */
@@ -45,6 +46,7 @@ struct sg_space_kind {
      * NULL if every axis has the same, and none is dense. */
     const char *(*basis)(const sg_pde *pde, int axis, bool *is_dense);
     unsigned has; /* SG_HAS_... */
+    int order;    /* of its error on smooth solutions; or 0 if a spectrum says how that falls */
 };
 
 /* These take any equation on their domains. */

@@ -84,7 +84,6 @@ sg_survey sg_spectral_survey(const sg_spectral *s, const sg_state *u, const doub
  * Returns the size of the last mode that is kept. */
 double sg_spectral_trim(const sg_spectral *s, sg_state *u, double budget, double noise);
 
-sg_resolution sg_spectral_resolution(sg_grid *grid, sg_state *u, const double *scale,
-                                     double threshold);
+sg_resolution sg_spectral_resolution(sg_grid *grid, sg_state *u, const double *scale);
 
 #endif

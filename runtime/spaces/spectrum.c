@@ -95,39 +95,17 @@ double sg_spectral_trim(const sg_spectral *s, sg_state *u, double budget, double
     return 0;
 }
 
-/* The tail is the last tenth of a line's modes. In 2D and 3D it starts a tenth below the 2/3 rule's
- * limit. An axis of a few points has no room for a tail. */
-static bool in_tail(const sg_spectral *s, int index, double mode)
-{
-    if (s->axis[index] < 0)
-        return false;
-    double points = (double)s->period[s->axis[index]];
-    return fabs(mode) >= sg_max(2, floor((s->grid.dims == 1 ? 0.45 : 0.3) * points));
-}
-
-sg_resolution sg_spectral_resolution(sg_grid *grid, sg_state *u, const double *scale,
-                                     double threshold)
+sg_resolution sg_spectral_resolution(sg_grid *grid, sg_state *u, const double *scale)
 {
     const sg_spectral *s = (const sg_spectral *)grid;
-    sg_resolution found = {0};
-    if (threshold > 0 && !s->mirrored)
-        sg_periodic_resolution(grid,
-                               &(sg_mode_block){u->data, s->axis, s->count, s->mode, 1 / *scale},
-                               threshold, s->points, &found);
-    for (int d = 0; grid->dims > 1 && d < grid->dims; d++)
-        found.needed[d] *= 1.5;
-    if (grid->dims == 1 && !in_tail(s, 2, (double)u->band))
-        return found;
     sg_span span = sg_spectral_span(s, u->band);
-    double sum = 0;
-    for (size_t row = 0; row < sg_spectral_rows(s); row++) {
-        bool whole = in_tail(s, 0, row_mode(s, row, 0)) || in_tail(s, 1, row_mode(s, row, 1));
-        const double *c = u->data + 2 * row * s->count[2];
-        for (size_t i = span.from; i < span.to; i++)
-            if (whole || in_tail(s, 2, s->mode[2][i]))
-                sum += size_of(c + 2 * i);
-    }
-    sg_grid_reduce(grid, &sum, 1, SG_SUM);
-    found.tail = (grid->width == 1 ? 2 * sum : sum) / *scale;
+    size_t count[3] = {s->count[0], s->count[1], span.to - span.from}, kept[SG_MAX_DIMS];
+    double *mode[3] = {s->mode[0], s->mode[1], s->mode[2] + span.from};
+    for (int d = 0; d < grid->dims; d++)
+        kept[d] = grid->dims == 1 || s->period[d] < 6 ? s->period[d] : 2 * s->period[d] / 3;
+    sg_resolution found = {0};
+    sg_periodic_resolution(
+        grid, &(sg_mode_block){u->data + 2 * span.from, s->axis, count, mode, 1 / *scale, kept},
+        s->points, &found);
     return found;
 }

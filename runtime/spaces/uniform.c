@@ -176,7 +176,7 @@ static sg_status linear_map(sg_grid *grid, const sg_linear_form *form, sg_linear
 }
 
 /* The largest sixth difference on a line, scaled to be the height of a wave two points long. */
-static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale, double threshold)
+static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
 {
     const size_t w = grid->width, end = grid->dims == 1 ? grid->stride : 0;
     const double *v = u->data;
@@ -185,8 +185,11 @@ static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale,
     for (size_t i = 6 * w; i < end; i++)
         largest = sg_max(largest, fabs(v[i] + v[i - 6 * w] - 6 * (v[i - w] + v[i - 5 * w]) +
                                        15 * (v[i - 2 * w] + v[i - 4 * w]) - 20 * v[i - 3 * w]));
-    (void)threshold;
-    return (sg_resolution){.tail = largest / 64 / *scale, .needed = {2 * grid->cells[0]}};
+    sg_resolution found = {.tail = largest / 64 / *scale};
+    for (int d = 0; d < grid->dims; d++)
+        for (int k = 0; k < SG_TAIL_DIGITS; k++) /* it has no spectrum to go by */
+            found.needed[d][k] = INFINITY;
+    return found;
 }
 
 static const sg_grid_kind kind = {SG_PLAIN_STATES,
@@ -209,17 +212,25 @@ sg_grid sg_uniform_outline(const sg_grid_request *request, const sg_grid_kind *o
     return grid;
 }
 
-sg_status sg_sample_on_lattice(const sg_grid *grid, const sg_expr *formula, double t,
-                               const sg_lattice *lattice, double *values, sg_failure *error)
+sg_grid sg_lattice_grid(const sg_grid *grid, const sg_lattice *lattice, size_t width,
+                        sg_forest *forest)
 {
-    sg_pool scratch = {0};
-    sg_forest forest = sg_forest_fork(grid->forest, &scratch);
-    sg_grid_request request = {grid->pde, &forest, .width = grid->width, .threads = grid->threads,
+    sg_grid_request request = {grid->pde, forest, .width = width, .threads = grid->threads,
                                .cluster = grid->cluster};
     for (int d = 0; d < grid->dims; d++)
         request.resolution[d] = lattice->shape[d] - !grid->pde->axis[d].periodic;
     sg_grid points = sg_uniform_outline(&request, &kind);
     points.first = lattice->first, points.points = lattice->points;
+    points.stride = points.points * width;
+    return points;
+}
+
+sg_status sg_sample_on_lattice(const sg_grid *grid, const sg_expr *formula, double t,
+                               const sg_lattice *lattice, double *values, sg_failure *error)
+{
+    sg_pool scratch = {0};
+    sg_forest forest = sg_forest_fork(grid->forest, &scratch);
+    sg_grid points = sg_lattice_grid(grid, lattice, grid->width, &forest);
     sg_status status = sg_grid_agree(grid, scratch.failed)
                            ? SG_NO_MEMORY
                            : sg_sample(&points, formula, t, values, error);
@@ -262,7 +273,8 @@ const sg_space_kind sg_difference_space = {"differences of order 4, on the grid'
                                            any_cells,
                                            .create = create,
                                            .has = SG_HAS_POINT_VALUES | SG_HAS_DERIVATIVES |
-                                                  SG_HAS_WALL_POINTS};
+                                                  SG_HAS_WALL_POINTS,
+                                           .order = 4};
 
 const sg_space_kind sg_shock_space = {
     "WENO differences, which capture shocks",       NULL, enough_cells, any_cells, .create = create,

@@ -15,6 +15,10 @@ sg_status sg_uniform_from_lattice(sg_grid *grid, const sg_lattice *lattice, cons
                                   double *result);
 void sg_uniform_interpolation(const sg_grid *grid, int axis, double x, double *weight);
 
+/* This process's share of a lattice, as a grid for pointwise formulas. It may fail the pool. */
+sg_grid sg_lattice_grid(const sg_grid *grid, const sg_lattice *lattice, size_t width,
+                        sg_forest *forest);
+
 /* Evaluates a formula with no nonlocal node at this process's share of a lattice. */
 sg_status sg_sample_on_lattice(const sg_grid *grid, const sg_expr *formula, double t,
                                const sg_lattice *lattice, double *values, sg_failure *error);

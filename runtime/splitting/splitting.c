@@ -3,24 +3,34 @@
 
 #include "splitting/lanes.h"
 
+#include <limits.h>
 #include <string.h>
 
 /* The share of the tolerance that inexact flows may spend. */
 static const double FLOW_SHARE = 0.05;
 
-/* Of the equal steps between two estimates, where a second run checks the result. */
-static const long MOST_UNESTIMATED = 64;
+/* Equal steps are audited by step doubling this often, which adds 1.6% to their cost. */
+static const long AUDIT_EVERY = 64;
+
+/* An audit fails at this many times the error allowed, which is a step about twice too long. */
+static const double AUDIT_MARGIN = 30;
+
+/* After so many failed audits no one length suits, as on an eccentric orbit. */
+static const int MOST_FAILED_AUDITS = 3;
 
 typedef struct {
-    sg_integrator base;
+    sg_integrator base; /* whose `state` is `now`, unless an earlier time has been recovered */
     sg_lanes lanes;
     sg_lane *lane; /* the first */
     sg_grid *grid;
     const sg_accuracy *accuracy;
-    long batch;                /* equal steps between two looks at the solution */
-    long unestimated, stretch; /* steps that may yet go without an estimate, and of how many */
-    double steady_step;        /* their length */
-    bool varies; /* such steps have proved far too long, as on an eccentric orbit, so none follow */
+    sg_state *now;
+    double before;     /* the time of the state that the last step left in lane->next */
+    int pieces;        /* of that step: 2 if it was doubled */
+    long batch;        /* equal steps between two looks at the solution */
+    double equal_step; /* under a tolerance; or 0 while each step is estimated */
+    long until_audit;
+    int failed_audits;
 } splitting;
 
 static double scale_of(const splitting *self, int field, double size)
@@ -44,17 +54,17 @@ static void collect_counts(splitting *self)
 static void narrow(const splitting *self)
 {
     if (self->grid->kind->narrow)
-        self->grid->kind->narrow(self->grid, self->base.state,
-                                 DBL_EPSILON / 4 * self->base.size[0]);
+        self->grid->kind->narrow(self->grid, self->now, DBL_EPSILON / 4 * self->base.size[0]);
 }
 
 /* Makes the step in `next` the solution at t. */
 static void accept(splitting *self, double t, const double *size)
 {
     sg_progress *progress = &self->base.progress;
-    sg_state *old = self->base.state;
-    self->base.state = self->lane->next;
+    sg_state *old = self->now;
+    self->base.state = self->now = self->lane->next;
     self->lane->next = old;
+    self->before = progress->t;
     progress->t = t;
     memcpy(self->base.size, size, (size_t)self->grid->fields * sizeof *size);
     narrow(self);
@@ -65,7 +75,7 @@ static void accept(splitting *self, double t, const double *size)
      * million tiny steps would hide it from the estimate without curing it. */
     double scale = scale_of(self, 0, size[0]);
     progress->floor =
-        fmin(self->grid->kind->resolution(self->grid, self->base.state, &scale, 0).tail / 3, 0.1);
+        fmin(self->grid->kind->resolution(self->grid, self->now, &scale).tail / 3, 0.1);
 }
 
 /* Whether the step in `next` is finite. */
@@ -93,9 +103,10 @@ static sg_status flow_failure(const splitting *self, int status, sg_failure *err
 static int take_batch(splitting *self, double h, long count)
 {
     double t = self->base.progress.t;
-    if (count == 1 && sg_lanes_pay(&self->lanes, self->base.state))
-        return sg_sum_terms(&self->lanes, self->base.state, t, h, 0, false);
-    self->grid->kind->axpby(self->grid, 1, self->base.state, 0, self->lane->next);
+    self->pieces = 1;
+    if (count == 1 && sg_lanes_pay(&self->lanes, self->now))
+        return sg_sum_terms(&self->lanes, self->now, t, h, 0, false);
+    self->grid->kind->axpby(self->grid, 1, self->now, 0, self->lane->next);
     return self->lanes.scheme.steps(&self->lane->system, self->lane->next, t, h, count);
 }
 
@@ -123,56 +134,18 @@ static sg_status advance_equally(splitting *self, const sg_leg *leg, sg_failure 
     return SG_OK;
 }
 
-/* Equal steps keep a symplectic scheme's invariants, and cost two thirds of estimated ones. */
-static void advance_steadily(splitting *self, const sg_leg *leg)
-{
-    sg_progress *progress = &self->base.progress;
-    double left = leg->target - progress->t, size[SG_MAX_FIELDS] = {0};
-    double needed = ceil(left / self->steady_step - 1e-6), h = left / fmax(needed, 1);
-    double most = leg->single ? 1 : fmin((double)self->batch, (double)self->unestimated);
-    long count = (long)fmax(1, fmin(needed, most));
-    /* The state must move as far as the rounded clock does. */
-    double end = (double)count >= needed ? leg->target : progress->t + (double)count * h;
-    if (fabs(progress->t) > 4 * self->accuracy->span)
-        h = (end - progress->t) / (double)count;
-    const sg_forcing_limiter *limiter = self->accuracy->limiter;
-    bool eventful = limiter && sg_limit_step(limiter, progress->t, (double)count * h,
-                                             4 * (double)count) < (double)count * h;
-    if (eventful || take_batch(self, h, count) || !measure_step(self, size)) {
-        self->unestimated = self->stretch = 0;
-        return;
-    }
-    self->unestimated -= count;
-    progress->steps += count;
-    accept(self, end, size);
-}
-
-/* After a step h that stood, whose two halves are what an equal step would be. */
-static void plan_steady_steps(splitting *self, double h)
-{
-    double half = self->base.progress.next_step / 2, old = self->steady_step;
-    if (half > h && half > 1.25 * old && self->stretch == 0) /* it is still rising */
-        return;
-    self->varies |= self->stretch > 0 && half < 0.5 * old;
-    bool steady = half > 0.85 * old && half < 1.5 * old;
-    self->steady_step = steady ? old : half;
-    self->stretch = !steady                            ? 8
-                    : self->stretch < MOST_UNESTIMATED ? 2 * self->stretch + 8
-                                                       : self->stretch;
-    self->unestimated = self->stretch;
-}
-
 static int attempt(splitting *self, double h, double accuracy)
 {
     const sg_scheme *scheme = &self->lanes.scheme;
     double t = self->base.progress.t, weights = 0;
+    self->pieces = scheme->error_order > 0 ? 1 : 2;
     if (scheme->error_order > 0 && !scheme->processed &&
         !(sg_control_features(scheme) & SG_SHARES_STAGES))
-        return sg_sum_terms(&self->lanes, self->base.state, t, h, accuracy, true);
+        return sg_sum_terms(&self->lanes, self->now, t, h, accuracy, true);
     for (int i = 0; i < scheme->terms; i++)
         weights += fabs(scheme->weight[i]);
     self->lane->context.accuracy = accuracy / weights;
-    return sg_control_attempt(scheme, &self->lane->system, self->base.state, t, h, self->lane->next,
+    return sg_control_attempt(scheme, &self->lane->system, self->now, t, h, self->lane->next,
                               self->lane->error);
 }
 
@@ -207,11 +180,11 @@ static double first_step(splitting *self, int order)
          i++) {
         sg_stage stage = {t, 0, BRIEF * accuracy->span,
                           0, t, .slot = self->lanes.scheme.usage[i].first_slot};
-        grid->kind->axpby(grid, 1, self->base.state, 0, lane->next);
+        grid->kind->axpby(grid, 1, self->now, 0, lane->next);
         if (lane->operators[i]->begin_step ||
             lane->operators[i]->flow(lane->operators[i], lane->next, &stage, &lane->context))
             return 1e-4 * M_1_PI * accuracy->span;
-        grid->kind->axpby(grid, -1, self->base.state, 1, lane->next);
+        grid->kind->axpby(grid, -1, self->now, 1, lane->next);
         grid->kind->norms(grid, lane->next, change);
         for (int f = 0; f < grid->fields; f++)
             turns = fmax(turns, self->base.size[f] > 0 ? change[f] / (BRIEF * self->base.size[f])
@@ -223,74 +196,158 @@ static double first_step(splitting *self, int order)
     return accuracy->span * fmin(share, LONGEST) * exp2(-M_1_PI - accuracy->phase / 2);
 }
 
+/* Steps lie on a ladder, so that rounding in an estimate does not steer them. They are then the
+ * same on any number of threads or ranks. */
+static double nearest_rung(const sg_accuracy *accuracy, double h)
+{
+    const double RUNGS = 16; /* for each doubling */
+    return accuracy->span *
+           exp2((round(RUNGS * log2(h / accuracy->span) - accuracy->phase) + accuracy->phase) /
+                RUNGS);
+}
+
+static double end_of(const splitting *self, const sg_leg *leg)
+{
+    return self->accuracy->passes_targets ? leg->barrier : leg->target;
+}
+
+/* The error of the step h, or infinity if it fails in a way that a shorter one may not. */
+static int try_step(splitting *self, double h, double *size, double *found)
+{
+    double tolerance = fmax(self->accuracy->tolerance, self->base.progress.floor), least = INFINITY;
+    for (int f = 0; f < self->grid->fields; f++)
+        least = fmin(least, scale_of(self, f, self->base.size[f]));
+    int result = attempt(self, h, FLOW_SHARE * tolerance * least / self->accuracy->span);
+    *found = !result && measure_step(self, size) ? estimate(self, h, size) : INFINITY;
+    return is_retried(result) ? SG_OK : result;
+}
+
+/* Takes one or two equal steps as a doubled one, and gives whether they stand. */
+static bool passes_audit(splitting *self, double h, long count, double *size)
+{
+    const sg_accuracy *accuracy = self->accuracy;
+    double found, length = (double)count * h;
+    double allowed = fmax(accuracy->tolerance * length / accuracy->span, 8 * DBL_EPSILON);
+    bool passes = !try_step(self, length, size, &found) && found <= AUDIT_MARGIN * allowed;
+    self->failed_audits += !passes;
+    self->until_audit = AUDIT_EVERY;
+    return passes;
+}
+
+/* Equal steps keep a symplectic scheme's invariants, and cost two thirds of doubled ones. */
+static void advance_steadily(splitting *self, const sg_leg *leg)
+{
+    sg_progress *progress = &self->base.progress;
+    double last = end_of(self, leg), left = last - progress->t, size[SG_MAX_FIELDS] = {0};
+    double needed = fmax(ceil(left / self->equal_step - 1e-6), 1), h = left / needed;
+    bool audits = self->until_audit <= 0;
+    /* The step that passes a target is taken alone, so that the target can be recovered. */
+    double reach = last == leg->target ? needed : floor((leg->target - progress->t) / h);
+    double most = audits        ? 2
+                  : leg->single ? 1
+                                : fmin((double)self->batch, (double)self->until_audit);
+    long count = (long)fmax(1, fmin(reach, most));
+    /* The state must move as far as the rounded clock does. */
+    double end = (double)count >= needed ? last : progress->t + (double)count * h;
+    if (fabs(progress->t) > 4 * self->accuracy->span)
+        h = (end - progress->t) / (double)count;
+    const sg_forcing_limiter *limiter = self->accuracy->limiter;
+    bool eventful = limiter && sg_limit_step(limiter, progress->t, (double)count * h,
+                                             4 * (double)count) < (double)count * h;
+    if (eventful || (audits ? !passes_audit(self, h, count, size)
+                            : take_batch(self, h, count) || !measure_step(self, size))) {
+        progress->next_step = self->equal_step;
+        self->equal_step = 0;
+        return;
+    }
+    self->until_audit -= count;
+    progress->steps += count;
+    accept(self, end, size);
+}
+
+/* After a doubled step h that stood: once the controller has stopped lengthening the steps, their
+ * halves become the equal ones. An estimate that is only rounding, as in free flight, says nothing
+ * of the steps ahead. */
+static void settle(splitting *self, double h, double found)
+{
+    const double STILL_RISING = 2;
+    double next = self->base.progress.next_step;
+    if (self->accuracy->allows_equal_steps && self->lane->split->conservative &&
+        self->pieces == 2 && self->failed_audits < MOST_FAILED_AUDITS && found > 8 * DBL_EPSILON &&
+        next < STILL_RISING * h) {
+        self->equal_step = next / 2;
+        self->until_audit = AUDIT_EVERY;
+    }
+}
+
 static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failure *error)
 {
     const sg_accuracy *accuracy = self->accuracy;
     sg_progress *progress = &self->base.progress;
     int order = sg_control_order(&self->lanes.scheme);
-    double t = progress->t, h = 0, size[SG_MAX_FIELDS] = {0}, found = INFINITY, least = INFINITY;
+    double t = progress->t, h = 0, size[SG_MAX_FIELDS] = {0}, found, end = end_of(self, leg);
     sg_control control = {.tolerance = fmax(accuracy->tolerance, progress->floor),
                           .span = accuracy->span,
-                          .limit = accuracy->limit,
+                          .limit = LONG_MAX, /* its forecast would go by one brief event */
                           .h = progress->next_step != 0 ? progress->next_step
                                                         : first_step(self, order),
                           .accepted = progress->steps,
                           .rejected = progress->rejected,
                           .error = progress->error_estimate,
                           .trend = progress->trend};
-    int result = sg_control_propose(&control, order, t, leg->target, &h);
-    if (result)
-        return result == SG_ELIMIT ? sg_steps_are_too_many(&self->base, accuracy, error)
-                                   : sg_step_has_vanished(&self->base, self->grid->fields, error);
+    if (sg_control_propose(&control, order, t, end, &h))
+        return sg_step_has_vanished(&self->base, self->grid->fields, error);
+    if (sg_check_pace(&self->base, accuracy, end - t, error))
+        return SG_UNREACHABLE;
     if (accuracy->limiter && sg_limit_step(accuracy->limiter, t, h, 4) < h)
         h = (t + sg_limit_step(accuracy->limiter, t, h, 4)) - t;
-    if (accuracy->longest > 0 && accuracy->longest < h && t + accuracy->longest > t)
-        h = (t + accuracy->longest) - t;
-    for (int f = 0; f < self->grid->fields; f++)
-        least = fmin(least, scale_of(self, f, self->base.size[f]));
-    result = attempt(self, h, FLOW_SHARE * control.tolerance * least / control.span);
-    if (result && !is_retried(result))
+    int result = try_step(self, h, size, &found);
+    if (result)
         return flow_failure(self, result, error);
-    if (!result && measure_step(self, size))
-        found = estimate(self, h, size);
     if (isfinite(found) && sg_limiter_excuses(accuracy->limiter, t, h))
         found = 0;
     bool stands = sg_control_judge(&control, order, h, found);
     progress->steps = control.accepted;
     progress->rejected = control.rejected;
     progress->error_estimate = control.error;
-    progress->next_step = control.h;
+    progress->next_step = accuracy->checked ? nearest_rung(accuracy, control.h) : control.h;
     progress->trend = control.trend;
-    if (stands)
-        accept(self, h == leg->target - t ? leg->target : t + h, size);
-    /* An estimate that is only rounding, as in free flight, says nothing of the steps ahead. */
-    if (stands && accuracy->checked && self->lane->split->conservative && found > 8 * DBL_EPSILON &&
-        !self->lanes.scheme.error_order)
-        plan_steady_steps(self, h);
+    if (stands) {
+        accept(self, h == end - t ? end : t + h, size);
+        settle(self, h, found);
+    }
     return SG_OK;
-}
-
-static bool may_skip_estimates(const splitting *self, const sg_leg *leg)
-{
-    sg_estimates estimates = self->accuracy->estimates;
-    if (self->varies || self->accuracy->longest > 0)
-        return false;
-    return estimates == SG_SOME_STEPS || (estimates == SG_EVERY_SHORTENED_STEP &&
-                                          leg->target - leg->from > 2 * self->steady_step);
 }
 
 static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
 {
     splitting *self = (splitting *)base;
     sg_status status = SG_OK;
+    base->state = self->now;
     if (self->accuracy->tolerance == 0)
         status = advance_equally(self, leg, error);
-    else if (self->unestimated > 0 && may_skip_estimates(self, leg))
+    else if (self->equal_step > 0 && self->accuracy->allows_equal_steps)
         advance_steadily(self, leg);
     else
         status = advance_adaptively(self, leg, error);
     collect_counts(self);
     return status;
+}
+
+/* A time within the last step is reached by a shorter step from its start. */
+static sg_status recover(sg_integrator *base, double t, sg_failure *error)
+{
+    splitting *self = (splitting *)base;
+    sg_lane *lane = self->lane;
+    base->state = t < base->progress.t ? lane->error : self->now;
+    if (base->state == self->now)
+        return SG_OK;
+    self->grid->kind->axpby(self->grid, 1, lane->next, 0, base->state);
+    int result = t > self->before
+                     ? self->lanes.scheme.steps(&lane->system, base->state, self->before,
+                                                (t - self->before) / self->pieces, self->pieces)
+                     : SG_OK;
+    return result ? flow_failure(self, result == SG_ETOOLONG ? SG_BLOWUP : result, error) : SG_OK;
 }
 
 /* Within a batch the scheme can merge flows. A weighted sum merges nothing, and never narrows its
@@ -313,10 +370,13 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     splitting *self = (splitting *)base;
     for (sg_lane *lane = self->lane; lane < self->lane + self->lanes.count; lane++)
         lane->context = (sg_context){.adaptive = self->accuracy->tolerance > 0};
+    if (base->state != self->now)
+        self->grid->kind->axpby(self->grid, 1, base->state, 0, self->now);
+    base->state = self->now;
     sg_lane_begin_step(self->lane);
     self->grid->kind->norms(self->grid, base->state, base->size);
     self->batch = batch_size(self);
-    self->unestimated = self->stretch = 0;
+    self->equal_step = 0;
     narrow(self);
     return SG_OK;
 }
@@ -336,13 +396,14 @@ sg_status sg_splitting_create(const sg_split *split, sg_grid_request request,
     const sg_scheme *scheme = &split->stepper.scheme;
     request.complex_fields = sg_scheme_is_complex(scheme);
     request.width = request.complex_fields ? 2 : request.width;
-    splitting self = {{start, advance, NULL, .name = scheme->name}, .accuracy = accuracy};
+    splitting self = {{start, advance, recover, .name = scheme->name, .skips_ends = true},
+                      .accuracy = accuracy};
     sg_status status = sg_lanes_create(split, request, &self.lanes, error);
     if (status)
         return status;
     self.lane = self.lanes.lane;
     *grid = self.grid = self.lane->grid;
-    self.base.state = sg_state_create(self.grid->pool, self.grid);
+    self.base.state = self.now = sg_state_create(self.grid->pool, self.grid);
     *integrator = sg_pool_copy(self.grid->pool, &self, 1, sizeof self);
     return sg_grid_agree(self.grid, !*integrator) ? SG_NO_MEMORY : SG_OK;
 }

@@ -29,7 +29,7 @@ typedef struct {
     double data_error; /* that its arrays bring, if they were warned of; or 0 */
     bool has_advanced; /* some member has got past the start */
     int lost_status;   /* of a failure that leaves the earlier files as they were */
-    int saving_status; /* of the last checkpoint, whose failure spoils no result */
+    int late_status;   /* of what spoils no result: the last checkpoint, or an interrupted check */
 } sg_job;
 
 /* One simulation: the only one, or that for one set of a sweep's values. */
@@ -43,6 +43,8 @@ typedef struct {
     sg_simulation *simulation;
     sg_progress_line *progress; /* to wipe before a message; or NULL */
     bool broke;                 /* the computation itself failed, and the outputs so far stand */
+    bool delivers_if_paused;    /* it was stopped while a finished answer waited for its check */
+    double seconds;             /* by the clock, of its planning and its runs */
     sg_text rows;               /* the summary's diagnostics */
 } sg_member;
 

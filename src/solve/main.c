@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-static volatile sig_atomic_t told_to_stop;
+static volatile sig_atomic_t told_to_stop, answer_waits;
 
 static void print_help(void)
 {
@@ -19,6 +19,7 @@ static void print_help(void)
         "Solves the equations in a short Lua file to a tolerance, and checks the result%s.\n\n"
         "  --tol E            for an error of E times each field's largest modulus; the\n"
         "                     default is 1e-8\n"
+        "  --no-check         make one run only, with steps sized for the tolerance\n"
         "  --steps N          split, in N equal steps, instead\n"
         "  --scheme NAME      split with one from `splitgen list`, or with a FILE.lua\n"
         "  --set NAME=V       change a parameter; V,V,... or FROM:STEP:TO makes a sweep\n"
@@ -86,6 +87,14 @@ static void note_signal(int number)
     told_to_stop = 1;
 }
 
+/* The first interrupt during a check gives up only the check. */
+static bool defers_interrupt(void)
+{
+    bool defers = answer_waits && !told_to_stop;
+    told_to_stop |= defers;
+    return defers;
+}
+
 static void catch_stop_signals(void)
 {
     struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
@@ -131,6 +140,7 @@ int main(int argc, char **argv)
     sg_solve_options options = {0};
     bool answered = false, usable = read_command_line(argc, argv, &options, &answered);
     int status = sg_world_agree(usable ? SG_EXIT_DONE : SG_EXIT_UNUSABLE);
+    sg_program_may_defer(defers_interrupt);
     if (options.checkpoint)
         catch_stop_signals();
     if (!status && !answered)
@@ -138,7 +148,8 @@ int main(int argc, char **argv)
                                                          .explanation = print_explanation,
                                                          .ctx = &options,
                                                          .shows_progress = sg_world_rank() == 0,
-                                                         .told_to_stop = &told_to_stop});
+                                                         .told_to_stop = &told_to_stop,
+                                                         .answer_waits = &answer_waits});
     status = sg_program_finish(status);
     sg_world_finish();
     return status;

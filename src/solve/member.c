@@ -1,4 +1,5 @@
 /* One simulation, from its problem file to its summary. */
+#include "common/clock.h"
 #include "common/results.h"
 #include "solve/job.h"
 #include "solve/messages.h"
@@ -46,7 +47,7 @@ sg_simulation *sg_member_simulation(const sg_member *member, const sg_equation *
     sg_simulation_set(s, SG_SET_THREADS, member->is_apart ? 1 : threads);
     sg_simulation_set(s, SG_SET_MEMORY, job->memory);
     sg_simulation_set(s, SG_SET_REPRODUCIBLE, job->options.reproducible);
-    sg_simulation_set(s, SG_SET_DIFFERENCES, sg_checkpoint_keeps_differences(job->resumed));
+    sg_simulation_set(s, SG_SET_CHECK, !job->options.no_check);
     if (!member->is_apart && sg_world_cluster())
         sg_simulation_use_cluster(s, sg_world_cluster());
     if (job->scratch_folder)
@@ -76,7 +77,9 @@ int sg_member_plan(sg_member *member)
     if (job->resumed)
         sg_simulation_resume(s, sg_checkpoint_read, job->resumed);
     sg_failure failure;
+    double began = sg_wall_seconds();
     sg_status planned = sg_simulation_plan(s, &failure);
+    member->seconds = sg_wall_seconds() - began;
     int status = report_failed_function(member, planned);
     if (!status && planned) {
         sg_input_report_refusal(member->input, planned, failure.message);
@@ -105,7 +108,11 @@ void sg_member_report_warnings(const sg_member *member)
 int sg_member_run(sg_member *member)
 {
     sg_failure failure;
+    double began = sg_wall_seconds();
     sg_status ended = sg_simulation_run(member->simulation, &failure);
+    if (ended == SG_PAUSED && member->delivers_if_paused)
+        ended = sg_simulation_deliver(member->simulation, &failure);
+    member->seconds += sg_wall_seconds() - began;
     if (member->progress)
         sg_progress_clear(member->progress);
     member->broke = ended == SG_BLOWUP || ended == SG_UNREACHABLE;
@@ -140,7 +147,10 @@ sg_summary sg_member_summary(sg_member *member, int status)
                           .seconds = quantity(member, SG_GET_SECONDS),
                           .error_estimate = quantity(member, SG_GET_ERROR_ESTIMATE),
                           .transforms = quantity(member, SG_GET_TRANSFORMS),
-                          .cpu_seconds = quantity(member, SG_GET_CPU_SECONDS)};
+                          .cpu_seconds = quantity(member, SG_GET_CPU_SECONDS),
+                          .runs = quantity(member, SG_GET_RUNS),
+                          .trusted_until = quantity(member, SG_GET_TRUSTED_UNTIL),
+                          .whole_seconds = member->seconds};
     const char *scheme = s ? sg_simulation_text(s, SG_NAME_OF_SCHEME, 0) : NULL;
     snprintf(summary.scheme, sizeof summary.scheme, "%s", scheme ? scheme : "");
     size_t row_bytes = (1 + member->job->layout.diagnostic_count) * sizeof(double);

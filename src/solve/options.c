@@ -24,7 +24,8 @@ enum {
     RESUME,
     JSON,
     EXPLAIN,
-    REPRODUCIBLE
+    REPRODUCIBLE,
+    NO_CHECK
 };
 
 const sg_solve_flag sg_solve_flags[SG_SOLVE_FLAGS] = {
@@ -44,6 +45,7 @@ const sg_solve_flag sg_solve_flags[SG_SOLVE_FLAGS] = {
     [JSON] = {"json", false},
     [EXPLAIN] = {"explain", false},
     [REPRODUCIBLE] = {"reproducible", false},
+    [NO_CHECK] = {"no-check", false},
 };
 
 static bool append(const char **list, size_t *count, size_t room, int flag, const char *value)
@@ -89,6 +91,8 @@ static bool set_flag(sg_solve_options *o, int flag, const char *value)
         return o->json = true;
     case EXPLAIN:
         return o->explain = true;
+    case NO_CHECK:
+        return o->no_check = true;
     default:
         return o->reproducible = true;
     }

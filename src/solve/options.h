@@ -18,7 +18,7 @@ typedef struct {
     size_t output_count, plot_count, set_count;
     long steps, threads;
     double tolerance, checkpoint_every;
-    bool json, explain, reproducible;
+    bool json, explain, reproducible, no_check;
 
     /* These have no flag. */
     const char *text;      /* stands in for the problem's file */
@@ -32,7 +32,7 @@ typedef struct {
     bool takes_value;
 } sg_solve_flag;
 
-enum { SG_SOLVE_FLAGS = 16 };
+enum { SG_SOLVE_FLAGS = 17 };
 extern const sg_solve_flag sg_solve_flags[SG_SOLVE_FLAGS];
 
 /* Takes a flag's name without its dashes, and NULL as the value of a switch. These two report their

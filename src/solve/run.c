@@ -67,43 +67,54 @@ static int save(watch *w)
     sg_job *job = w->job;
     double start = sg_wall_seconds();
     sg_progress_clear(&job->progress);
-    int status = sg_checkpoint_save(&job->options, job->scheme.hash, job->resumed, w->member->input,
+    int status = sg_checkpoint_save(&job->options, job->scheme.hash, w->member->input,
                                     w->member->simulation);
     schedule_checkpoint(w, sg_wall_seconds() - start);
     return status;
 }
 
-/* Each rank has its own clock and signals, so they vote. */
-static int save_if_due(watch *w, double t, double now)
+/* Gives up the run, but not an answer that has finished. */
+static int stop(watch *w, bool answer_waits)
 {
-    const uint64_t stop = (uint64_t)1 << 32;
-    const volatile sig_atomic_t *told = w->job->listener.told_to_stop;
-    uint64_t votes = sg_world_sum((told && *told ? stop : 0) + (now >= w->next_checkpoint));
-    int status = votes ? save(w) : SG_EXIT_DONE;
-    if (status || votes < stop)
-        return status;
-    bool checking = sg_simulation_get(w->member->simulation, SG_GET_RUNS, 0) > 1;
-    sg_error("stopped by a signal at t = %.9g%s; carry on with --resume %s", t,
-             checking ? " of a run that checks the answer" : "", w->job->options.checkpoint);
+    w->member->delivers_if_paused = answer_waits;
+    *(answer_waits ? &w->job->late_status : &w->job->lost_status) = SG_EXIT_FAILED;
     return SG_EXIT_FAILED;
 }
 
 static int between_steps(void *ctx, const sg_view *view)
 {
+    const uint64_t TOLD = (uint64_t)1 << 32;
     watch *w = ctx;
     sg_job *job = w->job;
-    double now = sg_wall_seconds();
-    if (job->listener.shows_progress && now >= w->next_report) {
-        show_progress(w, sg_view_time(view));
+    const sg_solve_listener *listener = &job->listener;
+    const char *checkpoint = job->options.checkpoint;
+    double now = sg_wall_seconds(), t = sg_view_time(view);
+    if (listener->shows_progress && now >= w->next_report) {
+        show_progress(w, t);
         w->next_report = now + SECONDS_BETWEEN_REPORTS;
     }
-    if (job->options.checkpoint)
-        job->lost_status = save_if_due(w, sg_view_time(view), now);
-    if (!job->lost_status && sg_interrupted()) {
-        sg_error("interrupted at t = %.9g", sg_view_time(view));
-        job->lost_status = SG_EXIT_FAILED;
-    }
-    return job->lost_status;
+    bool waits = job->sweep.parameter_count == 0 &&
+                 sg_simulation_get(w->member->simulation, SG_GET_ANSWER_WAITS, 0) == 1;
+    if (listener->answer_waits)
+        *listener->answer_waits = waits;
+    /* Each rank has its own clock and signals, so they vote. */
+    bool told = listener->told_to_stop && *listener->told_to_stop;
+    uint64_t votes =
+        checkpoint || waits
+            ? sg_world_sum((told ? TOLD : 0) + (checkpoint && now >= w->next_checkpoint))
+            : 0;
+    if (checkpoint && votes && (job->lost_status = save(w)))
+        return job->lost_status;
+    if (votes < TOLD && !sg_interrupted())
+        return SG_EXIT_DONE;
+    sg_progress_clear(&job->progress);
+    const char *which = waits ? " of a run that checks the answer" : "";
+    if (checkpoint && votes >= TOLD)
+        sg_error("stopped by a signal at t = %.9g%s; carry on with --resume %s", t, which,
+                 checkpoint);
+    else
+        sg_error("interrupted at t = %.9g%s", t, which);
+    return stop(w, waits);
 }
 
 static bool has_grid(const sg_member *member)
@@ -126,7 +137,7 @@ int sg_job_run(sg_job *job, sg_member *member)
         job->lost_status = status;
     if (!job->lost_status && !job->is_open && (has_grid(member) || !sg_job_wants_fields(job)))
         sg_job_open(job, member);
-    if (!status && !job->lost_status && job->options.checkpoint)
-        job->saving_status = save(&w);
+    if (!status && !job->lost_status && !job->late_status && job->options.checkpoint)
+        job->late_status = save(&w);
     return job->lost_status ? job->lost_status : status;
 }

@@ -98,7 +98,7 @@ static int run_single(sg_job *job, sg_member *member)
     sg_summary summary = sg_member_summary(member, status);
     if (!job->lost_status)
         sg_job_add_diagnostics(job, &summary);
-    if (!job->lost_status && !status)
+    if (!job->lost_status && !status && !member->delivers_if_paused)
         sg_job_preview_history(job, member);
     bool was_open = job->is_open;
     int closed = sg_job_close(job);
@@ -110,7 +110,7 @@ static int run_single(sg_job *job, sg_member *member)
     if (!job->lost_status)
         sg_job_add_summary(job, &summary);
     if (!status)
-        status = job->saving_status;
+        status = job->late_status;
     return closed ? closed : status;
 }
 

@@ -14,7 +14,8 @@ typedef struct {
     int status; /* an exit status; what follows is of the part before any failure */
     char scheme[256];
     bool scheme_was_chosen, checked, stopped;
-    double steps, time, seconds, error_estimate, transforms, cpu_seconds;
+    double steps, time, seconds, error_estimate, transforms, cpu_seconds, runs, trusted_until;
+    double whole_seconds; /* of planning and all runs, by the clock */
     size_t rows;
     const double *diagnostics; /* a row is t, and then each diagnostic */
 } sg_summary;
@@ -29,8 +30,9 @@ typedef struct {
     void (*explanation)(void *ctx, const char *plan); /* all that --explain gives */
     void *ctx;
     bool shows_progress;
-    /* Once this is not 0, a run with a checkpoint saves it and stops. */
+    /* Once this is not 0, a run stops. It saves any checkpoint, and writes any finished answer. */
     const volatile sig_atomic_t *told_to_stop;
+    volatile sig_atomic_t *answer_waits; /* is kept at 1 while there is such an answer */
 } sg_solve_listener;
 
 /* Gives an exit status, the same on every rank. */

@@ -51,6 +51,9 @@ json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
     sg_json_number(object, "error_estimate", s->status ? NAN : s->error_estimate);
     sg_json_number(object, "seconds", s->seconds);
     sg_json_bool(object, "checked", s->checked && !s->status);
+    sg_json_number(object, "runs", s->runs);
+    if (!isnan(s->trusted_until))
+        sg_json_number(object, "trusted_until", s->trusted_until);
     sg_json_number(object, "transforms", s->transforms);
     sg_json_number(object, "cpu_seconds", s->cpu_seconds);
     sg_json_number(object, "t", s->time);
@@ -102,7 +105,7 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
     }
     sg_text_printf(text, "scheme %s%s: %.0f steps to t = %g%s in %.3g s; ", s->scheme,
                    s->scheme_was_chosen ? " (chosen to suit)" : "", s->steps, s->time,
-                   s->stopped ? ", where `stop` held," : "", s->seconds);
+                   s->stopped ? ", where `stop` held," : "", s->whole_seconds);
     if (isnan(s->error_estimate))
         sg_text_add(text, "no error estimate");
     else if (layout->field_count == 1)

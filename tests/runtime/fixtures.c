@@ -102,7 +102,7 @@ long apply_flow(const sg_problem *problem, int term, double complex dt, double a
     sg_grid_request request = {&pde,
                                &forest,
                                {problem->cells[0], problem->cells[1], problem->cells[2]},
-                               problem->complex_field ? 2 : 1,
+                               .width = problem->complex_field ? 2 : 1,
                                .threads = 1};
     assert_false(sg_pde_read(equation, &forest, &pde, NULL) ||
                  sg_plan_split(&pde, &stepper, true, &split, NULL) ||

@@ -1,7 +1,7 @@
 /* What statements become once they are read, and which are refused. */
 #include "features/forcing_limiter.h"
 #include "fixtures.h"
-#include "methods/split.h"
+#include "plan/plan.h"
 #include "spaces/walls/axis.h"
 
 #include <string.h>
@@ -47,10 +47,11 @@ static void assert_refused(sg_equation *equation, const char *words)
 
 static bool splits_on_the_band(sg_equation *equation)
 {
-    sg_split split;
-    assert_int_equal(sg_choose_split(&read_equation(equation, SG_OK)->pde, 1e-6, &split, NULL),
+    static sg_plan plan;
+    sg_settings settings = {.tolerance = 1e-6, .memory = INFINITY, .threads = 1, .checks = true};
+    assert_int_equal(sg_make_plan(&read_equation(equation, SG_OK)->pde, settings, &plan, NULL),
                      SG_OK);
-    return split.space == &sg_band_space;
+    return plan.candidate[plan.first].space == &sg_band_space;
 }
 
 TEST(outputs_are_sorted_and_may_be_definitions)

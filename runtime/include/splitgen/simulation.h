@@ -71,10 +71,14 @@ sg_status sg_simulation_plan(sg_simulation *simulation, sg_failure *error);
 /* Solves, after planning if that has not been done. Call it once. */
 sg_status sg_simulation_run(sg_simulation *simulation, sg_failure *error);
 
+/* After a run that was paused while SG_GET_ANSWER_WAITS: gives up the check, and delivers that
+ * answer's outputs, with a warning. Save any checkpoint first. */
+sg_status sg_simulation_deliver(sg_simulation *simulation, sg_failure *error);
+
 typedef enum {
     /* Once planned. */
     SG_GET_DIMS = 1,
-    SG_GET_FIELDS,
+    SG_GET_FIELDS, /* and after them the derived outputs, here and wherever a field is asked for */
     SG_GET_FIELD_IS_COMPLEX, /* of field `index` */
     SG_GET_AXIS_IS_PERIODIC, /* of axis `index` */
     SG_GET_DIAGNOSTICS,      /* how many; a complex one counts as NAME_re and NAME_im */
@@ -90,14 +94,16 @@ typedef enum {
     SG_GET_OUTPUTS, /* fewer than the times after a failure or a stop */
     SG_GET_STEPS,   /* of the run that gave the answer */
     SG_GET_FLOWS,   /* of operator `index`, in that run */
-    SG_GET_SECONDS, /* of that run's stepping, by the clock */
+    SG_GET_SECONDS, /* of that run, by the clock, less observers and FFTW's planning */
     SG_GET_DIAGNOSTIC_ROWS,
     SG_GET_WARNINGS,
     SG_GET_STOPPED,        /* 1 if a stop condition ended the run; its time is the last output */
     SG_GET_ERROR_ESTIMATE, /* NaN if there is none */
     SG_GET_CHECKED,        /* 1 if a second, independent run backs the estimate */
     SG_GET_TRANSFORMS,     /* in all runs */
-    SG_GET_CPU_SECONDS     /* of planning and all runs, less observers and FFTW's planning */
+    SG_GET_CPU_SECONDS,    /* of planning and all runs, less observers and FFTW's planning */
+    SG_GET_TRUSTED_UNTIL,  /* the time up to which it is within 1%, if errors then grow past that */
+    SG_GET_ANSWER_WAITS    /* 1 if an answer has finished, and its check has not */
 } sg_quantity;
 
 /* NaN if there is no such quantity yet. `index` is 0 where it has no role. */

@@ -82,19 +82,23 @@ static void norms(sg_grid *grid, sg_state *u, double *norm)
     sg_value_norms(grid, open_values(grid, u, true), norm);
 }
 
-static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale, double threshold)
+static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
 {
     sg_fourier *s = (sg_fourier *)grid;
     sg_resolution found = {0};
     for (int f = 0; f < grid->fields; f++) {
-        sg_mode_block block = {u->data + f * grid->stride, s->transform->axis, s->transform->count,
-                               s->mode, 1 / scale[f]};
+        sg_mode_block block = {u->data + f * grid->stride,
+                               s->transform->axis,
+                               s->transform->count,
+                               s->mode,
+                               1 / scale[f],
+                               s->kept};
         if (!*in_modes(u)) {
             sg_fourier_forward(s, block.values, s->spare);
             block.values = s->spare;
             block.factor *= s->normalisation;
         }
-        sg_periodic_resolution(grid, &block, threshold, s->spectrum, &found);
+        sg_periodic_resolution(grid, &block, s->spectrum, &found);
     }
     return found;
 }
@@ -127,8 +131,12 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
         return SG_NO_MEMORY;
     *s = (sg_fourier){sg_grid_for(request, &kind), .normalisation = 1};
     sg_grid *grid = *made = &s->grid;
-    for (int d = 0; d < grid->dims; d++)
+    for (int d = 0; d < grid->dims; d++) {
         grid->shape[d] = request->resolution[d];
+        /* The last mode of an even band is only a cosine, and goes too. */
+        s->kept[d] = request->kept[d] ? (request->kept[d] - 1) | 1 : grid->shape[d];
+        s->is_dealiased |= request->kept[d] > 0;
+    }
     s->normalisation = 1 / (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);
     bool real = grid->width == 1;
     int wanted = SG_FORWARD | SG_BACKWARD | (request->measure ? SG_MEASURED : 0);

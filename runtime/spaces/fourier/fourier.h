@@ -1,5 +1,6 @@
 /* Fourier collocation on a periodic box, for any number of fields. A state is its values or its
- * modes, whichever was last needed. Products are formed at the grid's own points. */
+ * modes, whichever was last needed. Products are formed at the grid's own points; to dealias them,
+ * an sg_semilinear keeps only a band of the modes. */
 #ifndef SG_SPACES_FOURIER_H
 #define SG_SPACES_FOURIER_H
 
@@ -12,8 +13,10 @@ typedef struct {
     size_t modes;         /* of a field, in this process */
     double normalisation; /* of the forward transform */
     double *mode[3];      /* the signed mode number at each value of each index of the transform */
-    double *spare;        /* as large as a state, and free for any use */
-    double *spectrum;     /* room for the points along all axes */
+    size_t kept[SG_MAX_DIMS]; /* the points whose modes lie in the band */
+    bool is_dealiased;
+    double *spare;    /* as large as a state, and free for any use */
+    double *spectrum; /* room for the points along all axes */
 } sg_fourier;
 
 /* NULL if the grid is of another kind. */
@@ -42,6 +45,10 @@ typedef struct {
 
 sg_status sg_symbol_create(sg_fourier *s, const sg_expr *tree, sg_symbol *symbol,
                            sg_failure *error);
+
+/* The same, but 0 outside the band. */
+sg_status sg_dealiased_symbol(sg_fourier *s, const sg_expr *tree, sg_symbol *symbol,
+                              sg_failure *error);
 
 /* From every `step`-th of a table's complex numbers. */
 sg_symbol sg_symbol_of_table(sg_fourier *s, const double complex *table, size_t step);

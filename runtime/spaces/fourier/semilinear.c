@@ -28,6 +28,7 @@ typedef struct {
     multiplications synthesis;  /* fields to supplies, in order of supply */
     multiplications analysis;   /* operands to fields, in order of operand */
     multiplications coupling;   /* fields to fields */
+    sg_symbol truncation;       /* to the band */
     double complex constant[SG_MAX_FIELDS];
     sg_waves *waves;
     int wave_blocks;
@@ -74,7 +75,7 @@ static sg_status load(sg_semilinear *base, const double *values, double t, bool 
     sg_fourier *s = self->s;
     for (size_t f = 0; f < (size_t)s->grid.fields; f++) {
         sg_fourier_forward(s, values + f * s->grid.stride, s->spare);
-        sg_symbol_apply(s, &IDENTITY, s->normalisation, (sg_modes){s->spare, 0},
+        sg_symbol_apply(s, &self->truncation, s->normalisation, (sg_modes){s->spare, 0},
                         field_of(self, self->wave_blocks ? self->modes : v, f), false);
     }
     if (self->wave_blocks)
@@ -175,7 +176,8 @@ static sg_status add_multiplication(fourier_system *self, multiplications *list,
         return SG_OK;
     multiplication *l = &list->item[list->count++];
     *l = (multiplication){.from = from, .to = to};
-    return sg_symbol_create(self->s, symbol, &l->symbol, error);
+    return list == &self->analysis ? sg_dealiased_symbol(self->s, symbol, &l->symbol, error)
+                                   : sg_symbol_create(self->s, symbol, &l->symbol, error);
 }
 
 /* A linear form in the fields that takes some derivative comes straight from the modes. */
@@ -349,7 +351,10 @@ sg_status sg_fourier_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_se
         return SG_NO_MEMORY;
     *self = made;
     *system = &self->base;
-    sg_status status = plan_remainder(self, &linear, error);
+    sg_status status =
+        sg_dealiased_symbol(s, sg_constant(grid->forest, 1), &self->truncation, error);
+    if (!status)
+        status = plan_remainder(self, &linear, error);
     for (int f = 0; !status && f < grid->fields; f++) {
         status = plan_diagonal(self, &linear, f, error);
         for (int g = 0; !status && g < grid->fields; g++)

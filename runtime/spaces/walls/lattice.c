@@ -1,4 +1,4 @@
-/* Between the values at a grid's own points, and those on a uniform lattice. */
+/* Between the values at a grid's own points, and those on a uniform lattice or on other axes. */
 #include "spaces/walls/walls.h"
 
 #include "core/sweep.h"
@@ -15,6 +15,7 @@ struct rowwise {
     const sg_wall_axis *axis;
     bool periodic;
     double *weight, *barycentric;
+    const sg_wall_axis *source;
 };
 
 static void apply_rowwise(const sg_line_map *map, sg_lines lines, const double *in, double *out)
@@ -55,6 +56,11 @@ static void weights_of_basis(const rowwise *self, size_t row, double *weight)
                : row == cells ? a->upper
                               : a->lower + (double)row * (a->upper - a->lower) / (double)cells;
     a->basis->interpolation(a, x, weight);
+}
+
+static void weights_of_source(const rowwise *self, size_t row, double *weight)
+{
+    self->source->basis->interpolation(self->source, self->axis->x[row], weight);
 }
 
 /* The barycentric formula: trigonometric on a periodic axis, and otherwise Floater and Hormann's.
@@ -123,7 +129,9 @@ static const sg_line_map *from_uniform(sg_pool *pool, const sg_wall_grid *g, int
         }
     }
     return finish_rowwise(
-        pool, (rowwise){{a->points, n, NULL}, weights_of_lattice, a, periodic, NULL, barycentric});
+        pool,
+        (rowwise){
+            {a->points, n, NULL}, weights_of_lattice, a, periodic, .barycentric = barycentric});
 }
 
 static const sg_line_map *to_uniform(sg_pool *pool, const sg_wall_grid *g, int axis, size_t n)
@@ -212,5 +220,22 @@ sg_status sg_wall_from_lattice(sg_grid *grid, const sg_lattice *lattice, const d
     }
     for (int d = 0; ready && d < grid->dims; d++)
         map[d] = from_uniform(&p.pool, g, d, lattice->shape[d], degree[d]);
+    return finish_passage(grid, &p, map, values, grid->points, result);
+}
+
+sg_status sg_wall_from_axes(sg_grid *grid, const sg_wall_axis *source, const double *values,
+                            double *result)
+{
+    sg_wall_grid *g = (sg_wall_grid *)grid;
+    sg_lattice given = {.shape = {1, 1, 1}};
+    for (int d = 0; d < grid->dims; d++)
+        given.shape[d] = source[d].points;
+    passage p = open_passage(g, &given, given.shape);
+    const sg_line_map *map[SG_MAX_DIMS] = {0};
+    for (int d = 0; d < grid->dims; d++)
+        map[d] = finish_rowwise(&p.pool, (rowwise){{grid->shape[d], given.shape[d], NULL},
+                                                   weights_of_source,
+                                                   &g->axis[d],
+                                                   .source = &source[d]});
     return finish_passage(grid, &p, map, values, grid->points, result);
 }

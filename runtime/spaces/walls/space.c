@@ -11,8 +11,8 @@
 static const sg_basis *const bases[] = {&sg_fourier_basis, &sg_sine_basis, &sg_cosine_basis,
                                         &sg_legendre_basis};
 
-/* The share of the resolution past which coefficients count as the tail. */
-static const double TAIL = 0.8;
+/* Of the coefficients. Galerkin's last few can be far smaller than the error. */
+static const double TAIL_SHARE = 0.15;
 
 static const sg_basis *basis_of(const sg_pde *pde, int axis)
 {
@@ -54,31 +54,20 @@ static void find_envelope(sg_wall_grid *g, int axis, const double *values, const
     sg_grid_reduce(grid, envelope, (int)n, SG_MAX);
 }
 
-static double largest_from(const sg_wall_axis *a, const double *envelope, double share)
-{
-    double largest = 0;
-    for (size_t j = 0; j < a->points; j++)
-        if (a->level[j] >= share * (double)a->resolution)
-            largest = sg_max(envelope[j], largest);
-    return largest;
-}
-
-static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale, double threshold)
+static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
 {
     sg_wall_grid *g = (sg_wall_grid *)grid;
     sg_resolution found = {0};
     for (int d = 0; d < grid->dims; d++) {
         const sg_wall_axis *a = &g->axis[d];
-        double *envelope = g->work[3], needed = 0;
+        double *envelope = g->work[3], *by_level = envelope + a->points;
         find_envelope(g, d, u->data, scale, envelope);
-        double tail = largest_from(a, envelope, TAIL), middle = largest_from(a, envelope, TAIL / 2);
-        for (size_t j = 0; j < a->points; j++)
-            needed = envelope[j] > threshold ? fmax(needed, (a->level[j] + 1) / TAIL) : needed;
-        if (tail > threshold) /* as if the decay were geometric */
-            needed = (double)a->resolution *
-                     fmin(4, 1 + log(tail / threshold) / (2 * log(middle / tail) + 1e-9));
-        found.needed[d] = needed;
-        found.tail = fmax(found.tail, tail);
+        memset(by_level, 0, (a->resolution + 1) * sizeof *by_level);
+        for (size_t j = 0; j < a->points; j++) {
+            size_t level = (size_t)fmin(round(a->level[j]), (double)a->resolution);
+            by_level[level] = sg_max(envelope[j], by_level[level]);
+        }
+        sg_chop(by_level, a->resolution, a->resolution, TAIL_SHARE, d, &found);
     }
     return found;
 }
@@ -94,12 +83,38 @@ static void interpolation(const sg_grid *grid, int axis, double x, double *weigh
     weight[0] = inside ? weight[0] : NAN;
 }
 
+static void create_axis(const sg_grid_request *request, int d, sg_wall_axis *a)
+{
+    const sg_pde *pde = request->pde;
+    *a = (sg_wall_axis){basis_of(pde, d), d, pde->axis[d].lower, pde->axis[d].upper,
+                        .resolution = request->resolution[d]};
+    a->basis->create(a, request);
+}
+
+static sg_status from_resolution(sg_grid *grid, const size_t *resolution, const double *values,
+                                 double *result)
+{
+    sg_pool scratch = {0};
+    sg_forest forest = sg_forest_fork(grid->forest, &scratch);
+    sg_grid_request request = {grid->pde, &forest, .width = grid->width, .threads = grid->threads};
+    sg_wall_axis source[SG_MAX_DIMS];
+    memcpy(request.resolution, resolution, sizeof request.resolution);
+    for (int d = 0; d < grid->dims; d++)
+        create_axis(&request, d, &source[d]);
+    sg_status status = sg_grid_agree(grid, scratch.failed)
+                           ? SG_NO_MEMORY
+                           : sg_wall_from_axes(grid, source, values, result);
+    sg_pool_free(&scratch);
+    return status;
+}
+
 static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failure *error)
 {
     static const sg_grid_kind kind = {SG_PLAIN_STATES,
                                       .resolution = resolution,
                                       .to_lattice = sg_wall_to_lattice,
                                       .from_lattice = sg_wall_from_lattice,
+                                      .from_resolution = from_resolution,
                                       .interpolation = interpolation,
                                       .linear_map = sg_wall_linear_map,
                                       .semilinear = sg_wall_semilinear};
@@ -108,11 +123,9 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
     size_t longest = 0;
     for (int d = 0; d < pde->dims; d++) {
         sg_wall_axis *a = &g.axis[d];
-        *a = (sg_wall_axis){basis_of(pde, d), d, pde->axis[d].lower, pde->axis[d].upper,
-                            .resolution = request->resolution[d]};
-        a->basis->create(a, request);
+        create_axis(request, d, a);
         g.grid.shape[d] = a->points, g.grid.coordinate[d] = a->x, g.grid.weight[d] = a->weight;
-        longest = a->points > longest ? a->points : longest;
+        longest += a->points + a->resolution + 1;
     }
     sg_lattice share = sg_lattice_of(pde->dims, g.grid.shape, request->cluster);
     g.grid.first = share.first, g.grid.points = share.points;

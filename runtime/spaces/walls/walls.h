@@ -126,6 +126,10 @@ sg_status sg_wall_to_lattice(sg_grid *grid, const double *values, const sg_latti
                              double *result);
 sg_status sg_wall_from_lattice(sg_grid *grid, const sg_lattice *lattice, const double *values,
                                double *result);
+
+/* From values at the points of other axes over the same domain. */
+sg_status sg_wall_from_axes(sg_grid *grid, const sg_wall_axis *source, const double *values,
+                            double *result);
 sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semilinear **system,
                              sg_failure *error);
 

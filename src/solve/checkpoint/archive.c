@@ -15,7 +15,9 @@
 
 const char SG_DAMAGED[] = "the checkpoint is damaged";
 
-static const char MAGIC[] = "splitsolve checkpoint 2\n";
+/* Formats 2 and 3 differ only in their tags. */
+static const char MAGIC[] = "splitsolve checkpoint 3\n",
+                  EARLIER_MAGIC[] = "splitsolve checkpoint 2\n";
 enum { WORD = 8, BUFFER_BYTES = 1 << 18, LONGEST_TAG = 1024 };
 
 typedef struct {
@@ -80,7 +82,8 @@ void sg_archive_close(sg_archive *archive)
 
 bool sg_archive_has_our_magic(const char magic[SG_MAGIC_BYTES])
 {
-    return memcmp(magic, MAGIC, SG_MAGIC_BYTES) == 0;
+    return memcmp(magic, MAGIC, SG_MAGIC_BYTES) == 0 ||
+           memcmp(magic, EARLIER_MAGIC, SG_MAGIC_BYTES) == 0;
 }
 
 void sg_archive_list(sg_archive *archive, sg_archive_entry entry)

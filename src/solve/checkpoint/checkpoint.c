@@ -64,7 +64,7 @@ static void read_settings(const sg_archive *archive, sg_saved_settings *s)
     *s = (sg_saved_settings){.steps = (long)read_number(archive, "command/steps", 0, 1e9),
                              .tolerance = read_number(archive, "command/tolerance", 0, 1),
                              .reproducible = read_number(archive, "command/reproducible", 0, 1) > 0,
-                             .differences = read_number(archive, "command/differences", 0, 1) > 0,
+                             .no_check = read_number(archive, "command/no_check", 0, 1) > 0,
                              .problem_hash = read_hash(archive, "command/problem_hash"),
                              .scheme_hash = read_hash(archive, "command/scheme_hash")};
     for (size_t i = 0; i + 1 < sizeof s->scheme && (i == 0 || s->scheme[i - 1]); i++)
@@ -97,11 +97,6 @@ void sg_checkpoint_close(sg_checkpoint *checkpoint)
     free(checkpoint);
 }
 
-bool sg_checkpoint_keeps_differences(const sg_checkpoint *checkpoint)
-{
-    return checkpoint && checkpoint->settings.differences;
-}
-
 /* A scheme's file is known by its flows, so it may have moved. */
 int sg_checkpoint_adopt_settings(const sg_checkpoint *checkpoint, sg_solve_options *o)
 {
@@ -122,6 +117,7 @@ int sg_checkpoint_adopt_settings(const sg_checkpoint *checkpoint, sg_solve_optio
     o->steps = s->steps;
     o->tolerance = s->tolerance;
     o->reproducible |= s->reproducible;
+    o->no_check |= s->no_check;
     return SG_EXIT_DONE;
 }
 
@@ -200,8 +196,8 @@ static void write_text(sg_archive *archive, const char *tag, const char *text)
     free(bytes);
 }
 
-int sg_checkpoint_save(const sg_solve_options *o, uint64_t scheme_hash,
-                       const sg_checkpoint *resumed, sg_input *input, sg_simulation *simulation)
+int sg_checkpoint_save(const sg_solve_options *o, uint64_t scheme_hash, sg_input *input,
+                       sg_simulation *simulation)
 {
     const sg_outline *outline = sg_input_outline(input);
     sg_archive archive;
@@ -214,7 +210,7 @@ int sg_checkpoint_save(const sg_solve_options *o, uint64_t scheme_hash,
     write_number(&archive, "command/steps", (double)o->steps);
     write_number(&archive, "command/tolerance", o->tolerance);
     write_number(&archive, "command/reproducible", o->reproducible);
-    write_number(&archive, "command/differences", sg_checkpoint_keeps_differences(resumed));
+    write_number(&archive, "command/no_check", o->no_check);
     write_hash(&archive, "command/problem_hash", print.hash);
     write_array(&archive, "command/samples", print.samples, print.sample_count);
     write_array(&archive, "command/times", outline->times, outline->time_count);

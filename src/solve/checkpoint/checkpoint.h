@@ -9,15 +9,12 @@
 
 typedef struct sg_checkpoint sg_checkpoint;
 
-/* Checks the whole file, of either format. Close it whatever the result; NULL is allowed there. */
+/* Checks the whole file, of any format. Close it whatever the result; NULL is allowed there. */
 int sg_checkpoint_open(const char *path, sg_checkpoint **checkpoint);
 void sg_checkpoint_close(sg_checkpoint *checkpoint);
 
 /* Gives the options the scheme and the steps or tolerance of that run, unless they conflict. */
 int sg_checkpoint_adopt_settings(const sg_checkpoint *checkpoint, sg_solve_options *options);
-
-/* Whether that run, if there is one, began on the discretisation of format 1. */
-bool sg_checkpoint_keeps_differences(const sg_checkpoint *checkpoint);
 
 /* Refuses a problem that differs by more than later times, or a scheme whose file has changed. */
 int sg_checkpoint_match(sg_checkpoint *checkpoint, sg_input *input, uint64_t scheme_hash);
@@ -26,8 +23,8 @@ int sg_checkpoint_match(sg_checkpoint *checkpoint, sg_input *input, uint64_t sch
 int sg_checkpoint_read(void *ctx, const char *tag, size_t *length, size_t first, size_t count,
                        double *values);
 
-/* Replaces the file that the options name. `resumed` is the run's earlier checkpoint, or NULL. */
-int sg_checkpoint_save(const sg_solve_options *options, uint64_t scheme_hash,
-                       const sg_checkpoint *resumed, sg_input *input, sg_simulation *simulation);
+/* Replaces the file that the options name. */
+int sg_checkpoint_save(const sg_solve_options *options, uint64_t scheme_hash, sg_input *input,
+                       sg_simulation *simulation);
 
 #endif

@@ -56,10 +56,8 @@ const char *sg_format1_scan(sg_archive *archive, sg_saved_settings *settings)
         sg_archive_list(archive, (sg_archive_entry){tag, length, .offset = offset});
     }
     sg_archive_sort(archive);
-    *settings = (sg_saved_settings){.steps = (long)h.equal_steps,
-                                    .tolerance = h.tolerance,
-                                    .differences = true,
-                                    .problem_hash = h.problem};
+    *settings = (sg_saved_settings){
+        .steps = (long)h.equal_steps, .tolerance = h.tolerance, .problem_hash = h.problem};
     memcpy(settings->scheme, h.scheme, sizeof h.scheme);
     return NULL;
 }

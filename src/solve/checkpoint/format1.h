@@ -4,12 +4,12 @@
 
 #include "solve/checkpoint/archive.h"
 
-/* What either format keeps of the command that wrote it. */
+/* What every format keeps of the command that wrote it. */
 typedef struct {
     char scheme[PATH_MAX]; /* "" if the planner chose */
     long steps;
     double tolerance;
-    bool reproducible, differences;
+    bool reproducible, no_check;
     uint64_t problem_hash, scheme_hash;
 } sg_saved_settings;
 

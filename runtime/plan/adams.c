@@ -1,0 +1,98 @@
+/* The whole equation at once, by exponential Adams, which hands a stiff stretch over to BDF. */
+#include "features/linear_part.h"
+#include "integrators/unsplit.h"
+#include "plan/plan.h"
+
+/* Each bound is a multiple of the tolerance, up to a limit past which steps are too long for their
+ * estimates to hold. */
+typedef struct {
+    double ratio, loosest;
+} bound;
+
+/* For a run's first steps, and for those of a long one. A step's estimate is that of its predictor.
+ * Where diffusion damps the errors, those of a short run end at a few thousandths of the bound in
+ * `make contract`. Elsewhere they add up, as they do from the start that follows each switch. */
+static const bound DAMPED[] = {{30, 1e-3}, {0.1, 1e-4}}, UNDAMPED[] = {{3, 3e-4}, {0.01, 3e-6}};
+
+/* A tail like this, in a law with no diffusion, means a shock or a jump. */
+static const double SHOCK_TAIL = 2e-3;
+
+/* Beside its transforms, a step of a high order makes about so many. */
+static const double PASSES_IN_STEP = 24;
+
+/* Whether every field has a second derivative or a higher one, and is not a wave's. */
+static bool is_damped(const sg_pde *pde)
+{
+    bool damped = true;
+    for (int f = 0; damped && f < pde->fields; f++)
+        damped = sg_differential_order(pde->whole.rate[f]) >= 2;
+    if (!damped)
+        return false;
+    sg_linear_part linear;
+    sg_linear_part_of(pde->forest, pde, pde->whole.rate, &linear);
+    bool has_rest = false;
+    for (int f = 0; f < pde->fields; f++)
+        has_rest |= sg_differential_order(linear.rest[f]) >= 2;
+    return has_rest || sg_short_waves_of(pde, &linear).damped;
+}
+
+/* Equal steps of a splitting are measured against it too. */
+static sg_status applies(sg_plan *plan, sg_failure *error)
+{
+    (void)error;
+    double goal = sg_goal(plan);
+    const bound *bounds =
+        is_damped(plan->pde) && !(plan->limiter && plan->limiter->break_count) ? DAMPED : UNDAMPED;
+    if (plan->is_free || (plan->settings.steps && !plan->has_callers_flow))
+        sg_offer(plan, &sg_adams_strategy,
+                 (sg_candidate){.name = "exponential_adams",
+                                .space = plan->space,
+                                .standing = plan->is_free ? SG_RIVAL : SG_RESERVE,
+                                .order = 7,
+                                .bound = fmin(bounds[0].ratio * goal, bounds[0].loosest),
+                                .long_bound = fmin(bounds[1].ratio * goal, bounds[1].loosest),
+                                .bounds_each_step = true,
+                                .most_tail = plan->is_inviscid ? fmax(SHOCK_TAIL, goal) : 0});
+    return SG_OK;
+}
+
+/* BDF counts its evaluations as flows. */
+static double cost(const sg_candidate *self, const sg_progress *progress)
+{
+    return (PASSES_IN_STEP + 2 * self->formula_passes) *
+           (double)(progress->steps + progress->rejected + progress->flows[0]);
+}
+
+static double memory(const sg_candidate *self, double spare)
+{
+    (void)self;
+    return sg_unsplit_copies(spare);
+}
+
+static sg_status create(const sg_candidate *self, const sg_grid_request *request,
+                        const sg_accuracy *accuracy, double spare, sg_grid **grid,
+                        sg_integrator **integrator, sg_failure *error)
+{
+    (void)self, (void)request;
+    return sg_unsplit_create(*grid, accuracy, spare, integrator, error);
+}
+
+static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *page)
+{
+    const sg_pde *pde = plan->pde;
+    sg_page_add(page, "scheme: %s, on the whole equation, with varying step and order\n",
+                self->name);
+    if (sg_pde_is_periodic(pde)) {
+        sg_linear_part linear;
+        sg_linear_part_of(pde->forest, pde, pde->whole.rate, &linear);
+        sg_page_add(page, "  the linear part\n");
+        sg_page_add_rates(page, pde, linear.linear);
+        sg_page_add(page, "  the rest\n");
+        sg_page_add_rates(page, pde, linear.rest);
+    } else {
+        sg_page_add_rates(page, pde, pde->whole.rate);
+    }
+    sg_page_add(page, "  backward differentiation formulas take over if it proves stiff\n");
+}
+
+const sg_strategy sg_adams_strategy = {applies, cost, memory, create, describe};

@@ -1,0 +1,120 @@
+/* The inside of a run, which its monitors share. */
+#ifndef SG_RUN_ACTIVE_H
+#define SG_RUN_ACTIVE_H
+
+#include "run/march.h"
+#include "run/run.h"
+#include "spaces/evaluator.h"
+
+/* All that is built on one grid, and goes when the resolution changes. */
+typedef struct {
+    sg_pool pool;
+    sg_forest forest;
+    sg_grid *grid;
+    sg_march march;
+    double *frame, *buffer; /* room for an output; and for that and a field on its lattice */
+    sg_evaluator *diagnostics;
+    struct sg_derived *derived;    /* or NULL */
+    struct sg_stop_watch *stop;    /* or NULL */
+    struct sg_event_watch *events; /* or NULL */
+    double *monitor_weights;       /* or NULL, until they are needed */
+    double passes, transforms;     /* that have been counted as work */
+    double began_at, work_before;  /* the time and the run's work when it was built */
+} sg_stage_of_run;
+
+/* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
+typedef struct {
+    sg_report report;
+    sg_stored_state state; /* with no frame at the start, where the initial values stand for it */
+} sg_anchor;
+
+typedef struct {
+    double time, output_time; /* when the next is due, between the outputs and at one */
+    long step;
+    double size[SG_MAX_FIELDS]; /* at the last */
+    double lowest_tail;         /* since the integrator last started */
+    double last_excess,
+        excess_until; /* the tail that last made the grid grow, while recent; or 0 */
+    int changes;
+    bool is_stalled; /* no finer grid can be afforded */
+    /* What the run is to change to, once its march has halted. */
+    bool is_pending, dealiases;
+    size_t resolution[SG_MAX_DIMS];
+} sg_surveys;
+
+enum { SG_MOST_PROBED = 24 }; /* formulas */
+
+struct sg_active_run {
+    sg_run_context *context;
+    const sg_plan *plan;
+    const sg_pde *pde;
+    const sg_candidate *candidate;
+    sg_record record;
+    sg_report *report;       /* the record's */
+    const sg_record *answer; /* or NULL */
+    sg_accuracy accuracy;
+    sg_stage_of_run stage;
+    sg_anchor anchor;
+    sg_surveys surveys;
+    double most_work;
+    double formula_size[SG_MOST_PROBED]; /* as earlier grids have shown it */
+    size_t telling_time;                 /* the probe's time that last showed most */
+    long sample_step;                    /* at which an answer next samples its monitor points */
+    long compared_step;                  /* in which a check last compared an output */
+    int far_samples; /* in a row, at which a check had nothing in common with the answer */
+};
+
+/* The monitors. Each takes the run as its context. */
+extern const sg_monitor sg_event_monitor, sg_stop_monitor, sg_resolution_monitor,
+    sg_diagnostic_monitor, sg_output_monitor, sg_sample_monitor;
+
+/* Each of these prepares one, for a new grid. */
+sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error);
+sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error);
+sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error);
+
+/* recording.c: has the outputs' lattice suit the present resolution. Clears *kept if those so far
+ * cannot be moved to it. */
+sg_status sg_fit_outputs(sg_active_run *run, bool *kept, sg_failure *error);
+
+/* The fields at t on the lattice of these frames. `buffer` has room for one of them. */
+sg_status sg_fill_frame(sg_active_run *run, double t, const sg_frames *frames, double *frame,
+                        double *buffer, sg_failure *error);
+
+/* Adds a row of this length to `count` others, and gives it; or NULL on every process. */
+double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t length);
+
+/* derived.c: the equation's `outputs`, which follow the fields in stage.frame. */
+sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error);
+sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error);
+
+/* comparison.c: compares the present output with the answer's. */
+sg_status sg_compare_output(sg_active_run *run, double t, sg_failure *error);
+
+/* following.c: notes how well the grid resolves the fields at t, and may halt the march to have it
+ * changed. */
+sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failure *error);
+
+/* Lowers the resolution before the start, if the initial values leave room. */
+void sg_reduce_grid(sg_active_run *run);
+
+/* initial.c */
+sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error);
+
+/* probe.c: sets the report's `missed` and `data_error`, and gives in `finer` a resolution that
+ * would see more of the data, or zeros. */
+sg_status sg_probe_data(sg_active_run *run, size_t *finer, sg_failure *error);
+
+/* ground_state.c: replaces the guesses among these values. What is polished is the ground state on
+ * another grid. */
+typedef enum { SG_FROM_GUESS, SG_POLISH, SG_BRIEF_POLISH } sg_search;
+sg_status sg_find_ground_state(sg_grid *grid, double *values, double tolerance, sg_search how,
+                               sg_failure *error);
+
+/* stored.c: between a stored state and values that are laid out as the grid's `open` gives them. */
+sg_status sg_store_values(const sg_active_run *run, const double *values, sg_stored_state *state,
+                          sg_failure *error);
+sg_status sg_load_values(const sg_active_run *run, const sg_stored_state *state, double *values,
+                         sg_failure *error);
+
+#endif

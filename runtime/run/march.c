@@ -1,0 +1,90 @@
+/* Steps to each time that a monitor asks for, and starts afresh wherever the equation jumps. */
+#include "run/march.h"
+
+sg_status sg_march_recover(sg_march *m, double t, sg_failure *error)
+{
+    bool is_there = !m->stepping || (m->is_recovered && t == m->state_time);
+    m->is_recovered = true;
+    m->state_time = t;
+    return is_there || !m->integrator->recover ? SG_OK
+                                               : m->integrator->recover(m->integrator, t, error);
+}
+
+sg_status sg_values_at(sg_march *m, double t, double **values, sg_failure *error)
+{
+    sg_status status = sg_march_recover(m, t, error);
+    *values = m->grid->kind->open(m->grid, m->integrator->state, true);
+    return status;
+}
+
+/* The first monitor among those that are due soonest; or NULL. */
+static const sg_monitor *next_due(const sg_march *m, double *t)
+{
+    const sg_monitor *due = NULL;
+    *t = INFINITY;
+    for (const sg_monitor *const *each = m->monitor; *each; each++) {
+        double own = (*each)->next_time ? (*each)->next_time(m->ctx) : INFINITY;
+        if (own < *t)
+            *t = own, due = *each;
+    }
+    return due;
+}
+
+static sg_status start_afresh(sg_march *m, sg_failure *error)
+{
+    sg_status status = sg_march_recover(m, m->progress->t, error);
+    for (const sg_monitor *const *each = m->monitor; !status && *each; each++)
+        status = (*each)->before_start ? (*each)->before_start(m->ctx, error) : SG_OK;
+    m->integrator->progress = *m->progress;
+    m->stepping = true;
+    m->is_recovered = false;
+    m->leg.target = NAN;
+    return status ? status : m->integrator->start(m->integrator, error);
+}
+
+static sg_leg leg_towards(const sg_march *m, double target)
+{
+    const sg_progress *now = m->progress;
+    double barrier = sg_next_break(m->accuracy->limiter, now->t, *m->end);
+    if (m->event_time > now->t)
+        barrier = fmin(barrier, m->event_time);
+    sg_leg leg = {now->t, fmin(target, barrier), barrier, .first = now->steps};
+    if (m->steps)
+        leg.last = sg_step_ending_at((target - m->accuracy->start) / m->accuracy->span, m->steps,
+                                     leg.first);
+    return leg;
+}
+
+static sg_status take_steps(sg_march *m, double target, sg_failure *error)
+{
+    sg_progress *now = m->progress;
+    sg_status status = SG_OK;
+    for (const sg_monitor *const *each = m->monitor; !status && !m->halted && *each; each++)
+        status = (*each)->before_steps ? (*each)->before_steps(m->ctx, error) : SG_OK;
+    if (!status && !m->halted && (!m->stepping || now->t >= m->leg.barrier))
+        status = start_afresh(m, error);
+    if (status || m->halted)
+        return status;
+    if (!(now->t < m->leg.target) || target < m->leg.target)
+        m->leg = leg_towards(m, target);
+    m->leg.single = m->single;
+    double before = now->t;
+    size_t outputs = now->outputs;
+    status = m->integrator->advance(m->integrator, &m->leg, error);
+    *now = m->integrator->progress;
+    now->outputs = outputs;
+    m->is_recovered = false;
+    for (const sg_monitor *const *each = m->monitor; !status && now->t > before && *each; each++)
+        status = (*each)->after_steps ? (*each)->after_steps(m->ctx, error) : SG_OK;
+    return status;
+}
+
+sg_status sg_march_on(sg_march *m, sg_failure *error)
+{
+    sg_status status = SG_OK;
+    double t;
+    m->halted = false;
+    for (const sg_monitor *due; !status && !m->halted && (due = next_due(m, &t));)
+        status = t <= m->progress->t ? due->at_time(m->ctx, t, error) : take_steps(m, t, error);
+    return status;
+}

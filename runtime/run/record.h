@@ -1,0 +1,77 @@
+/* How one run is made, what it reports, and what it leaves. */
+#ifndef SG_RUN_RECORD_H
+#define SG_RUN_RECORD_H
+
+#include "run/frames.h"
+#include "run/outcome.h"
+
+typedef struct {
+    int method;                     /* the index of a candidate of the plan */
+    bool is_check;                  /* it keeps no outputs, and ends where the answer did */
+    bool is_relative;               /* as in sg_accuracy */
+    double tolerance;               /* that its steps are sized for; or 0 in equal ones */
+    double phase;                   /* as in sg_accuracy */
+    long steps;                     /* equal ones; or 0 */
+    size_t resolution[SG_MAX_DIMS]; /* at first */
+    size_t limit[SG_MAX_DIMS];      /* of the resolution; or zeros, and then work limits it */
+    bool may_shrink;                /* where the solution leaves room */
+    double tail_bound;              /* the resolution grows when the tail passes this */
+    double budget;                  /* the most work that it may grow to; or 0 for the usual rule */
+} sg_setup;
+
+/* Beside the fields' own entries: that of the plan's self-driven ones, taken together. */
+enum { SG_SELF_DRIVEN = SG_MAX_FIELDS };
+
+/* Plain numbers, so that a copy takes a run back in time. */
+typedef struct {
+    sg_setup setup;
+    sg_ending ending;
+    sg_progress progress;
+    double end;        /* the last time, or where a stop condition held */
+    bool stopped;      /* there */
+    bool is_inherited; /* an earlier release made its first part */
+
+    size_t resolution[SG_MAX_DIMS], finest[SG_MAX_DIMS]; /* now, and so far */
+    bool is_dealiased;
+    sg_resolution spectrum; /* the worst so far; its `needed` are resolutions, and not ratios */
+    double output_tail;     /* the worst at the output times */
+    double settled_tail;    /* the worst until a while ago, and so not in a run's last moments */
+    double data_error;      /* how much of the data falls between the grid's points */
+    size_t missed;          /* 1 + the index of a narrow feature that no point samples; or 0 */
+
+    /* Each field's largest modulus at the output times, and at any time. */
+    double scale[SG_MAX_FIELDS], peak[SG_MAX_FIELDS];
+    /* The factor by which each has fallen below its peak, and the most that it has since regained.
+     */
+    double fall[SG_SELF_DRIVEN + 1], regrowth[SG_SELF_DRIVEN + 1];
+
+    double fastest; /* change of the fields that a look for a steady state has seen */
+
+    size_t rows, samples; /* of the diagnostics, and of the monitor points */
+    size_t against;       /* 1 + the number of the answer that it is compared with; or 0 */
+    sg_distance distance;
+    double work, seconds;
+} sg_report;
+
+/* The fields at one time, in one frame or none. */
+typedef struct {
+    sg_frames frames;
+    size_t resolution[SG_MAX_DIMS]; /* of the grid whose points they are at; zeros for a lattice */
+} sg_stored_state;
+
+/* A row of samples is a time, and then a complex value at each monitor point. */
+enum { SG_MONITOR_POINTS = 16, SG_SAMPLE_LENGTH = 1 + 2 * SG_MONITOR_POINTS };
+
+/* Start from zeros and a setup. With a state, a run carries on from it. */
+typedef struct {
+    sg_report report;
+    bool exists;
+    double *diagnostics, *samples;
+    sg_frames outputs;
+    sg_stored_state state;
+    sg_failure failure; /* why it ended, if it failed */
+} sg_record;
+
+void sg_record_free(sg_record *record);
+
+#endif

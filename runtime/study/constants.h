@@ -1,0 +1,112 @@
+/* Every constant of the study. `make contract` tests any change. */
+#ifndef SG_STUDY_CONSTANTS_H
+#define SG_STUDY_CONSTANTS_H
+
+/* The contract. In tolerances: */
+
+/* The promise is 3. */
+#define PASSING 2.6
+/* An error that is inferred from a worse run can be this many times its estimate. */
+#define DOUBT 2
+/* A further run aims here, since a miss costs a whole run and a digit only a third of one. */
+#define AIM 0.15
+/* A grid's error is about its tail, and a check needs room to be coarser. */
+#define ANSWER_TAIL 0.5
+#define CHECK_TAIL 0.05
+#define RESOLVED 10
+#define BORDERLINE 100
+
+/* The error model. */
+
+/* The steps' error over the tolerance that they were sized for: the median of `make contract`, and
+ * the most that it shows without amplification. */
+#define USUAL_TIME_ERROR 0.05
+#define MOST_TIME_ERROR 3
+/* Most of what a grid misses of the data is in short waves, which decay. */
+#define DATA_WEIGHT 0.1
+/* A grid's error has been seen to be up to this many times its tail. */
+#define GRID_ERROR_OVER_TAIL 30
+/* A distance this many times what a cause accounts for has another cause. */
+#define SLACK 10
+/* A spectrum can overstate the gain of a finer grid by this much. */
+#define SPECTRAL_DOUBT 4
+/* Where no spectrum explains a grid's error, its likely order and its least: those of a corner and
+ * of a jump. */
+#define LIKELY_ORDER 2
+#define LEAST_ORDER 1
+/* A looser run shows the larger error only if it took this many fewer steps. */
+#define FEWER_STEPS 1.1
+#define FEWER_STEPS_BESIDES 10
+/* The steps' error is likely to go as this power of their tolerance, and surely as its root. */
+#define LIKELY_TIME_ORDER 0.8
+/* Runs this far apart have no digit in common, so their distance no longer grows with its cause. */
+#define SATURATED 0.1
+/* Gibbs' overshoot, which no grid lowers. */
+#define AT_A_JUMP 0.1
+/* Errors that are this many times their sources were amplified. Those of the steps may add up for
+ * each so many of them. */
+#define LONG_RUN 1000
+#define AMPLIFICATION 30
+/* A distance that grows as no more than this power of the time is a drift, and not chaos. */
+#define DRIFT_POWER 2.7
+
+/* Checks. */
+
+/* A check's bound over the answer's. At order 7 it then takes three quarters of the steps. */
+#define LOOSER 10
+/* A coarser grid's ratio: the least, the most, and the two for an error that falls unevenly. */
+#define COARSEST 0.55
+#define BARELY_COARSER 0.87
+#define UNEVEN_FIRST 0.7
+#define UNEVEN_SECOND 0.5
+/* A finer grid's ratio: the least that differs, the least that shows a gain, the least that
+ * shows one where the error falls unevenly, and the most in one run. */
+#define JUST_OTHER 1.05
+#define BARELY_FINER 1.25
+#define CLEARLY_FINER 1.5
+#define FINEST 4
+
+/* Work. */
+
+/* Rough data get finer checks if nobody could notice their cost. */
+#define UNNOTICED_WORK 0.001
+/* A run this cheap need only promise this gain. */
+#define CHEAP_WORK 0.2
+#define CHEAP_GAIN 5
+/* So many such runs may refine a grid, unless its error falls unevenly. */
+#define MOST_GUESSES 3
+/* A run that promises the tolerance may cost this much, or this many times the answer. */
+#define FAIR_WORK 5
+#define FAIR_WORK_RATIO 12
+#define MOST_STEPS 1e6
+/* Ordinary equations that part too soon to show how their errors grow are tried once more, with
+ * this share of the bound. It is a fixed share, so that the trusted time grows as the tolerance
+ * falls. */
+#define FAR_TIGHTER 1e-6
+#define TIGHTEST 1e-15
+
+/* Failures. */
+
+/* Two runs that fail within this share of each other's time have met the same thing. */
+#define SAME_TIME 1e-3
+/* A run is repeated with this share of its bound, or on a finer grid if its tail is rough. */
+#define RETRY_TOLERANCE 0.03
+#define ROUGH_TAIL 1e-4
+#define MOST_FAILURES 4
+/* An error above this share of a field is that of a shock, if one can form. */
+#define GROSS 0.02
+
+/* Equal steps. */
+
+/* What they are held to in warnings, and the error at which they are of no use. */
+#define STEPS_GOAL 1e-6
+#define USELESS 0.1
+/* A reference's first bound, and how far below the distance that must be. */
+#define REFERENCE_BOUND 1e-7
+#define REFERENCE_MARGIN 1e3
+/* It is made for this much work on a line, and elsewhere; or if the tail is suspect. */
+#define REFERENCE_WORK_ON_LINE 20
+#define REFERENCE_WORK 0.02
+#define SUSPECT_TAIL 1e-3
+
+#endif

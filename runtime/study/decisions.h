@@ -1,0 +1,33 @@
+/* What the study's files share. */
+#ifndef SG_STUDY_DECISIONS_H
+#define SG_STUDY_DECISIONS_H
+
+#include "study/error_model.h"
+
+/* The same run again. */
+static inline sg_decision sg_repeat(const sg_finding *runs, int like, double tail)
+{
+    const sg_finding *run = &runs[like];
+    return (sg_decision){.order = {like, run->method, .is_relative = run->is_relative,
+                                   .tolerance = run->tolerance, .tail = tail, .least = 1,
+                                   .most = 1}};
+}
+
+static inline sg_decision sg_conclude(sg_cause cause, int answer, double error)
+{
+    return (sg_decision){true, .verdict = {cause, answer, -1, error, 1, .guide = -1}};
+}
+
+/* Of a run like this one with this share of its bound, on a grid that is finer by this ratio. */
+double sg_predicted_work(const sg_finding *run, double tighter, double finer);
+
+/* The next method, from its own first grid and bound. */
+sg_decision sg_hand_over(sg_brief brief, const sg_finding *runs, int like);
+
+/* failures.c: after an answer that failed, when there is none that finished. */
+sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int count);
+
+/* equal_steps.c: all of sg_decide, where the user has fixed the steps. */
+sg_decision sg_decide_equal_steps(sg_brief brief, const sg_finding *runs, int count);
+
+#endif

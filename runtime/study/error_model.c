@@ -1,0 +1,228 @@
+/* Shares the distances between runs among the terms of the answer's error. */
+#include "study/error_model.h"
+
+#include "study/constants.h"
+
+/* Two runs that were compared. `own` is the answer, or an earlier one on its grid. */
+typedef struct {
+    const sg_finding *own, *other;
+    const sg_distance *distance;
+} pair;
+
+double sg_grid_source(const sg_finding *run)
+{
+    return run->points > 0 ? fmax(run->tail, DATA_WEIGHT * run->data_error) : 0;
+}
+
+/* Of the finer grid's over the coarser one's. The data count only if both runs have probed them. */
+static double source_ratio(const sg_finding *fine, const sg_finding *coarse)
+{
+    double ratio = fine->data_error > 0 && coarse->data_error > 0
+                       ? sg_grid_source(fine) / sg_grid_source(coarse)
+                       : fine->tail / coarse->tail;
+    return ratio < 1 ? ratio : 1;
+}
+
+static bool is_comparison(const sg_finding *runs, int i)
+{
+    const sg_finding *run = &runs[i], *answer = &runs[run->against < 0 ? i : run->against];
+    bool has_ended =
+        run->ending == SG_PARTED || (run->ending == SG_FINISHED && run->distance.is_whole);
+    /* An answer that is far from the last one has shown only that the last was wrong. And close
+     * outputs can give two answers the very same steps. */
+    bool differs = run->steps != answer->steps || run->points != answer->points;
+    return run->against >= 0 && has_ended && run->method == answer->method &&
+           run->is_relative == answer->is_relative &&
+           (run->is_check || (run->distance.largest < SATURATED && differs));
+}
+
+static double looser_tolerance(pair p)
+{
+    return fmax(fmax(p.own->tolerance, p.other->tolerance), p.own->least_tolerance);
+}
+
+/* The least distance for each unit of bound that any pair has shown. The steps' error is no more.
+ */
+static double time_gain(const sg_finding *runs, int count, int answer)
+{
+    double gain = INFINITY;
+    for (int i = 0; i < count; i++)
+        if (is_comparison(runs, i) && runs[i].method == runs[answer].method &&
+            runs[i].distance.largest < SATURATED)
+            gain = fmin(gain, runs[i].distance.largest /
+                                  looser_tolerance((pair){&runs[runs[i].against], &runs[i], NULL}));
+    return gain;
+}
+
+/* The finer grid's error over the coarser one's, if the tails explain their distance; or 1. */
+static double spectral_ratio(const sg_finding *fine, const sg_finding *coarse, double distance)
+{
+    return GRID_ERROR_OVER_TAIL * coarse->output_tail >= distance && fine->output_tail > 0
+               ? fmin(fine->output_tail / coarse->output_tail, 1)
+           : GRID_ERROR_OVER_TAIL * sg_grid_source(coarse) >= distance ? source_ratio(fine, coarse)
+                                                                       : 1;
+}
+
+/* Richardson's estimate of one run's error over the distance, where the errors have this ratio. */
+static double richardson(bool is_finer, double ratio)
+{
+    return (is_finer ? ratio : 1) / (1 - ratio);
+}
+
+typedef struct {
+    sg_terms likely, most;
+    bool is_spectral, is_uneven, grid_is_shown, tails_explain;
+    int order;
+} evidence;
+
+static void weigh_grid(pair p, double part, double tolerance, evidence *e)
+{
+    bool is_finer = p.own->points > p.other->points;
+    const sg_finding *fine = is_finer ? p.own : p.other, *coarse = is_finer ? p.other : p.own;
+    double d = p.distance->largest, spacing = coarse->points / fine->points;
+    double ratio = !p.own->order       ? 1
+                   : p.own->grid_order ? pow(spacing, p.own->grid_order)
+                                       : spectral_ratio(fine, coarse, part);
+    double worst = source_ratio(fine, coarse);
+    e->is_spectral = ratio < pow(spacing, LIKELY_ORDER + 1);
+    e->is_uneven =
+        !p.own->order || (spacing * BARELY_FINER < 1.01 && worst > pow(spacing, LIKELY_ORDER + 1) &&
+                          sg_grid_source(p.own) > SLACK * tolerance);
+    e->order = fmax(fine->data_error, fine->tail) > AT_A_JUMP / 2 || !p.own->order ? LEAST_ORDER
+                                                                                   : LIKELY_ORDER;
+    e->likely.grid = part * fmin(richardson(is_finer, fmin(ratio, pow(spacing, LIKELY_ORDER))), 2);
+    if (!e->is_spectral && d > AT_A_JUMP / 2 && p.own->order == 0)
+        e->likely.grid = fmin(e->likely.grid, AT_A_JUMP);
+    e->most.grid =
+        (is_finer ? DOUBT : 1) * d *
+        richardson(is_finer, fmin((is_finer ? SPECTRAL_DOUBT : DOUBT) * fmax(ratio, worst),
+                                  pow(spacing, e->is_uneven ? LEAST_ORDER : LIKELY_ORDER)));
+}
+
+/* The answer's error in time over the other run's, if that is known to be the larger; or 1. */
+static double time_ratio(pair p)
+{
+    bool has_fewer = p.own->steps > FEWER_STEPS * p.other->steps + FEWER_STEPS_BESIDES;
+    return has_fewer && !p.own->is_inherited && p.distance->largest < SATURATED
+               ? fmin(fmax(p.own->tolerance, p.own->least_tolerance) / looser_tolerance(p), 1)
+               : 1;
+}
+
+static evidence weigh(pair p, double gain, double tolerance)
+{
+    double d = p.distance->largest, bound = looser_tolerance(p);
+    bool has_other_grid = p.own->points != p.other->points;
+    double of_steps = p.own->order ? USUAL_TIME_ERROR * bound : 0;
+    double of_grid = has_other_grid ? fmax(sg_grid_source(p.own), sg_grid_source(p.other)) : 0;
+    bool beyond_steps = has_other_grid && (!p.own->order || d > SLACK * gain * bound);
+    double grid_part = beyond_steps ? d : d * of_grid / (of_grid + of_steps);
+    double time_part = !p.own->order ? 0 : beyond_steps ? gain * bound : d - grid_part;
+    double ratio = time_ratio(p), floor = fmin(p.own->least_tolerance / bound, 1);
+    bool is_tighter = p.other->tolerance < p.own->tolerance && p.other->steps > p.own->steps;
+    evidence e = {
+        .likely = {time_part * pow(ratio, LIKELY_TIME_ORDER), 0, time_part * floor},
+        .most = {p.own->order ? (is_tighter ? 1 : DOUBT) * d * sqrt(ratio) : 0, INFINITY, 0},
+        .tails_explain = GRID_ERROR_OVER_TAIL * of_grid >= d};
+    e.grid_is_shown = beyond_steps ||
+                      (has_other_grid && d > MOST_TIME_ERROR * bound && of_grid > SLACK * of_steps);
+    if (has_other_grid)
+        weigh_grid(p, grid_part, tolerance, &e);
+    /* A small tail clears the grid, unless nothing else explains the distance. */
+    double amplification = fmax(time_part / bound, 1);
+    if (!beyond_steps)
+        e.most.grid =
+            fmin(e.most.grid, GRID_ERROR_OVER_TAIL * amplification * sg_grid_source(p.own));
+    e.is_uneven |= floor * SLACK > 1 && p.own->tolerance < tolerance && d > tolerance / 100;
+    return e;
+}
+
+/* A drift grows as a power of the time. Chaos grows exponentially, from about the bound. */
+static double growth_after(const sg_finding *check)
+{
+    const sg_distance *d = &check->distance;
+    double parted = d->tenth > 0 ? d->tenth : check->reached;
+    double power = d->hundredth > 0 ? 1 / log10(parted / d->hundredth) : INFINITY;
+    double rate = log(SATURATED / (USUAL_TIME_ERROR * check->tolerance)) / parted;
+    double by_end =
+        power <= DRIFT_POWER ? pow(parted, -power) : exp(fmin(rate * (1 - parted), 100));
+    return fmax(SATURATED * by_end / d->largest, 1);
+}
+
+static void note_growth(sg_error *error, pair p, const sg_finding *run)
+{
+    double d = run->distance.largest,
+           of_grid = fmax(sg_grid_source(p.own), sg_grid_source(p.other));
+    bool stopped = run->ending == SG_PARTED;
+    bool grew = stopped && run->distance.trusted > 0;
+    error->is_amplified = grew || d > AMPLIFICATION * (MOST_TIME_ERROR * looser_tolerance(p) *
+                                                           fmax(p.own->steps / LONG_RUN, 1) +
+                                                       of_grid);
+    error->has_parted = run->is_check && (grew || (d > 3 * SATURATED && d > SLACK * of_grid));
+    error->growth = error->has_parted ? growth_after(run) : 1;
+}
+
+/* A later comparison replaces an earlier one, unless either could be lucky. */
+static double combined(double earlier, double later, bool keeps_both)
+{
+    return keeps_both ? fmax(earlier, later) : later;
+}
+
+/* `has_grid` is whether another grid has been compared yet. */
+static void add_comparison(sg_error *error, pair p, const evidence *e, bool *has_grid)
+{
+    error->is_uneven |= e->is_uneven;
+    bool both = error->comparisons++ > 0 && error->is_uneven;
+    /* Unless it is rounding, an uneven error is the grid's, and says nothing against the steps. */
+    bool both_in_time = both && e->likely.rounding * SLACK > e->likely.time;
+    bool hides_steps = error->comparisons > 1 && !both_in_time && e->tails_explain &&
+                       error->most.time < e->most.time;
+    if (!hides_steps) {
+        error->likely.time = combined(error->likely.time, e->likely.time, both_in_time);
+        error->most.time = combined(error->most.time, e->most.time, both_in_time);
+    }
+    error->likely.rounding = combined(error->likely.rounding, e->likely.rounding, both);
+    if (p.own->points == p.other->points) {
+        error->most.grid = error->is_beyond_steps ? error->most.grid
+                           : *has_grid            ? fmin(error->most.grid, e->most.grid)
+                                                  : e->most.grid;
+        return;
+    }
+    both &= *has_grid;
+    error->most.grid = combined(error->most.grid, e->most.grid, both);
+    error->likely.grid = combined(error->likely.grid, e->likely.grid, both);
+    error->grid_is_shown = e->grid_is_shown || (both && error->grid_is_shown);
+    error->is_beyond_steps = error->grid_is_shown;
+    error->is_spectral = e->is_spectral;
+    error->grid_order = e->is_uneven ? e->order : 2 * LIKELY_ORDER;
+    *has_grid = true;
+}
+
+sg_error sg_model_error(const sg_finding *runs, int count, int answer, double tolerance)
+{
+    const sg_finding *own = &runs[answer];
+    sg_error error = {.witness = -1, .growth = 1, .grid_order = LIKELY_ORDER};
+    double gain = time_gain(runs, count, answer);
+    bool has_grid = false;
+    for (int i = 0; i < count; i++) {
+        if (!is_comparison(runs, i) || runs[i].method != own->method)
+            continue;
+        const sg_finding *run = &runs[i], *against = &runs[run->against];
+        pair p = {i == answer ? run : against, i == answer ? against : run, &run->distance};
+        evidence e = weigh(p, gain, tolerance);
+        if (p.own == own) {
+            add_comparison(&error, p, &e, &has_grid);
+            error.witness = i == answer ? run->against : i;
+            note_growth(&error, p, run);
+        } else if (p.own->points == own->points && p.other->points != own->points &&
+                   p.own->is_relative == own->is_relative) {
+            /* An earlier answer on this grid had this grid's error. */
+            error.likely.grid = e.likely.grid, error.is_spectral = e.is_spectral;
+            error.grid_is_shown = e.grid_is_shown && e.tails_explain;
+            error.most.grid = e.most.grid;
+            error.is_beyond_steps = e.grid_is_shown;
+            has_grid = true;
+        }
+    }
+    error.likely.grid = fmin(error.likely.grid, error.most.grid);
+    return error;
+}

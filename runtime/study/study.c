@@ -1,0 +1,348 @@
+/* Under a tolerance, the first run is the answer and the second a cheaper check of it. If that does
+ * not vouch for the answer, a further run lowers the largest term of the error, and the last answer
+ * is its check. The study stops when no run that it can afford is predicted to help. */
+#include "study/constants.h"
+#include "study/decisions.h"
+
+typedef struct {
+    sg_brief brief;
+    const sg_finding *runs, *answer;
+    int count, index; /* the second is the answer's */
+    int checks, refinements;
+    sg_error error;
+    bool has_check, has_finer_check; /* of this answer */
+    bool has_settled; /* an earlier run was already made for less than the tolerance */
+} study;
+
+int sg_answer_among(const sg_finding *runs, int count)
+{
+    int i = count - 1;
+    while (i >= 0 && (runs[i].is_check || runs[i].ending != SG_FINISHED))
+        i--;
+    return i;
+}
+
+/* With no check to catch a miss, the steps leave a margin. */
+sg_order sg_first_order(sg_brief brief)
+{
+    return (sg_order){.tolerance = brief.steps ? 0 : brief.tolerance / (brief.checks ? 1 : LOOSER),
+                      .steps = brief.steps,
+                      .tail = ANSWER_TAIL * (brief.steps ? STEPS_GOAL : brief.tolerance)};
+}
+
+double sg_predicted_work(const sg_finding *run, double tighter, double finer)
+{
+    double steps = run->order ? pow(tighter, -1.0 / run->order) : 1;
+    return run->work / fmax(run->reached, 0.1) * steps * pow(finer, run->exponent) +
+           run->setup_work * pow(finer, 3);
+}
+
+sg_decision sg_hand_over(sg_brief brief, const sg_finding *runs, int like)
+{
+    sg_decision d = sg_repeat(runs, like, ANSWER_TAIL * brief.tolerance);
+    d.order.method = runs[like].successor;
+    return d;
+}
+
+static sg_decision next_run(const study *s, double tighter, double least, double most)
+{
+    sg_decision d = sg_repeat(s->runs, s->index, ANSWER_TAIL * s->brief.tolerance);
+    d.order.tolerance = s->answer->tolerance * tighter;
+    d.order.least = least, d.order.most = most;
+    return d;
+}
+
+static sg_decision check(const study *s, double tighter, double least, double most)
+{
+    sg_decision d = next_run(s, tighter, least, most);
+    d.order.is_check = true;
+    d.order.tail = CHECK_TAIL * s->brief.tolerance;
+    return d;
+}
+
+/* The finest grid, up to this ratio, on which a run would cost no more than `work`; or 1. */
+static double affordable(const study *s, double tighter, double most, double work)
+{
+    while (most > BARELY_FINER && sg_predicted_work(s->answer, tighter, most) > work)
+        most /= BARELY_FINER;
+    return most > BARELY_FINER ? most : 1;
+}
+
+/* Better than the answer in every way, so that their distance is the answer's own error. */
+static sg_decision finer_check(const study *s, double least, double most)
+{
+    sg_decision d = check(s, 1.0 / LOOSER, least, most);
+    d.order.tail = ANSWER_TAIL * s->brief.tolerance;
+    return d;
+}
+
+/* Looser and coarser, by as much as the spectrum allows. The spectrum of a small grid says little,
+ * and there a finer check costs nothing to speak of. */
+static sg_decision usual_check(const study *s)
+{
+    const sg_finding *a = s->answer;
+    bool is_at_limit = a->is_limited && a->room < BARELY_FINER;
+    if (a->order && sg_grid_source(a) <= (is_at_limit ? 1 : RESOLVED) * s->brief.tolerance)
+        return check(s, LOOSER, COARSEST, BARELY_COARSER);
+    /* A second check of an uneven error has a grid of its own, and steps that cannot be to blame.
+     */
+    bool is_second = s->checks % 2;
+    double tighter = is_second ? 1.0 / LOOSER : LOOSER;
+    if (is_at_limit) {
+        double finer = affordable(s, LOOSER, FINEST, UNNOTICED_WORK);
+        sg_decision d = check(s, tighter, finer, finer);
+        d.order.least = d.order.most = is_second ? finer * BARELY_FINER : finer;
+        d.order.budget = SLACK * UNNOTICED_WORK;
+        if (finer >= CLEARLY_FINER)
+            return d;
+        bool is_cheap = sg_predicted_work(a, LOOSER, BARELY_FINER) < CHEAP_WORK;
+        if (!is_second && (is_cheap || sg_grid_source(a) < BORDERLINE * s->brief.tolerance))
+            return check(s, LOOSER, JUST_OTHER, is_cheap ? BARELY_FINER : JUST_OTHER);
+    }
+    bool decays =
+        a->order && a->data_error < a->tail && isfinite(sg_needed_for(a->needed, a->tail / SLACK));
+    double ratio = is_second ? UNEVEN_SECOND : decays ? BARELY_COARSER : UNEVEN_FIRST;
+    return check(s, tighter, ratio, ratio);
+}
+
+static sg_decision conclude(const study *s, sg_cause cause)
+{
+    const sg_error *e = &s->error;
+    double tolerance = s->brief.tolerance;
+    sg_decision d = sg_conclude(cause, s->index, e->comparisons ? sg_largest_term(e->likely) : NAN);
+    sg_verdict *v = &d.verdict;
+    v->witness = e->witness;
+    v->grid_error = e->likely.grid;
+    const sg_finding *witness = &s->runs[e->witness < 0 ? s->index : e->witness];
+    if (cause != SG_CONVERGED && witness->is_check && witness->distance.hundredth > 0 &&
+        e->is_amplified && v->error > SG_TRUSTED)
+        v->trusted = witness->distance.trusted;
+    if (e->has_parted && e->is_amplified)
+        v->error = witness->distance.largest;
+    if (cause != SG_COARSE_GRID || (e->has_parted && e->is_amplified))
+        return d;
+    /* A run that resolves the solution shows how the tail bears on the error. */
+    v->guide = witness->points > s->answer->points ? e->witness : s->index;
+    v->enough_tail =
+        AIM * s->brief.tolerance *
+        fmin(fmax(s->answer->output_tail, s->answer->tail / SLACK) / e->likely.grid, 1);
+    if (!e->is_spectral && s->answer->data_error > tolerance &&
+        witness->data_error > s->answer->data_error / SLACK)
+        v->guide = -1;
+    else if (s->answer->grid_order)
+        v->enough_ratio = pow(e->likely.grid / (AIM * tolerance), 1.0 / s->answer->grid_order);
+    return d;
+}
+
+/* The ratio of grids that is predicted to bring the grid's error down to `aim`. */
+static double needed_grid(const study *s, double aim)
+{
+    const sg_finding *a = s->answer;
+    const sg_error *e = &s->error;
+    double excess = e->likely.grid * e->growth / aim;
+    double by_power = pow(fmax(excess, 1), 1.0 / e->grid_order);
+    return e->is_spectral ? fmin(sg_needed_for(a->needed, a->tail / excess), by_power) : by_power;
+}
+
+static bool is_fair(const study *s, double tighter, double finer)
+{
+    return sg_predicted_work(s->answer, tighter, finer) <=
+           fmax(FAIR_WORK, FAIR_WORK_RATIO * s->answer->work);
+}
+
+/* The share of the bound that is predicted to bring the steps' error down to `aim`. The last answer
+ * can check the next only if their bounds are well apart. */
+static double needed_tightening(const study *s, double aim)
+{
+    return fmin(aim / (s->error.likely.time * s->error.growth + 1e-300), 1.0 / LOOSER);
+}
+
+static sg_cause obstacle_to_steps(const study *s, double tighter)
+{
+    const sg_finding *a = s->answer;
+    double tolerance = s->brief.tolerance;
+    if (s->error.likely.rounding * s->error.growth > tolerance ||
+        a->tolerance <= a->least_tolerance)
+        return s->error.is_amplified ? SG_AMPLIFIED : SG_ROUNDING;
+    if (a->steps * pow(fmax(tighter, a->least_tolerance / a->tolerance), -1.0 / a->order) >
+        MOST_STEPS)
+        return SG_STEP_LIMIT;
+    return is_fair(s, fmax(tighter, a->least_tolerance / a->tolerance), 1) ? SG_CONVERGED
+                                                                           : SG_TOO_DEAR;
+}
+
+/* The steps have the largest error. */
+static sg_decision shorten_steps(const study *s)
+{
+    const sg_finding *a = s->answer;
+    const sg_error *e = &s->error;
+    double tolerance = s->brief.tolerance, tighter = needed_tightening(s, AIM * tolerance);
+    sg_cause obstacle = obstacle_to_steps(s, tighter);
+    /* Amplification spares the grid's error no more than the steps'. */
+    double grid = e->likely.grid * e->growth;
+    bool refines = a->room >= BARELY_FINER &&
+                   fmax(fmax(grid, e->most.grid), sg_grid_source(&s->runs[e->witness]) / SLACK) >
+                       AIM * tolerance;
+    if (!obstacle && !refines && grid > SLACK * tolerance && e->has_parted)
+        obstacle = SG_AMPLIFIED;
+    tighter = fmax(tighter, a->least_tolerance / a->tolerance);
+    if (obstacle) {
+        tighter = e->has_parted ? fmax(FAR_TIGHTER, a->least_tolerance / a->tolerance) : tighter;
+        bool helps = e->has_parted ? a->points == 0 : tighter * CHEAP_GAIN < 1;
+        if (!helps || s->has_settled || tighter * CHEAP_GAIN > 1 ||
+            sg_predicted_work(a, tighter, 1) > (e->has_parted ? FAIR_WORK : CHEAP_WORK))
+            return conclude(s, e->has_parted && e->is_amplified ? SG_AMPLIFIED : obstacle);
+    }
+    /* Runs that have parted show nothing of the grid's part, so it gets the benefit of the doubt.
+     */
+    double finer = e->has_parted && a->is_limited ? a->room
+                   : e->has_parted                ? fmin(a->room, 2)
+                   : refines
+                       ? fmin(fmax(needed_grid(s, AIM * tolerance), BARELY_FINER), fmin(a->room, 2))
+                       : 1;
+    sg_decision d = next_run(s, fmin(tighter, 1.0 / LOOSER), finer, finer);
+    d.order.tail *= fmin(tighter * LOOSER, 1);
+    return d;
+}
+
+/* No finer answer is to be had. The grid is blamed only once that has been shown. */
+static sg_decision judge_grid(const study *s)
+{
+    const sg_finding *a = s->answer;
+    const sg_error *e = &s->error;
+    double tolerance = s->brief.tolerance;
+    bool is_shown = e->grid_is_shown;
+    double margin = s->runs[e->witness].points > a->points ? 1 : SLACK;
+    bool is_clear = e->likely.grid > margin * PASSING * tolerance && is_shown;
+    /* Where stability sets the steps, their errors lie in the shortest waves, and pass for a tail.
+     */
+    bool steps_are_suspect = !is_shown && a->order && e->most.time > PASSING * tolerance &&
+                             !obstacle_to_steps(s, 1.0 / LOOSER);
+    if (steps_are_suspect && a->tail < SLACK * a->tolerance && !s->has_settled)
+        return shorten_steps(s);
+    if (!is_clear && !s->has_finer_check && a->order && is_fair(s, 1.0 / LOOSER, CLEARLY_FINER))
+        return finer_check(s, e->is_spectral ? BARELY_FINER : CLEARLY_FINER, CLEARLY_FINER);
+    if (steps_are_suspect)
+        return shorten_steps(s);
+    if (e->is_uneven && !e->is_spectral && e->comparisons < 2 && !e->has_parted)
+        return usual_check(s);
+    if (e->likely.grid > GROSS && a->successor >= 0 && !a->yields && !e->is_amplified)
+        return sg_hand_over(s->brief, s->runs, s->index);
+    return conclude(s, is_shown || a->output_tail > tolerance ? SG_COARSE_GRID : SG_UNEXPLAINED);
+}
+
+/* The grid has the largest error. */
+static sg_decision refine_grid(const study *s)
+{
+    const sg_finding *a = s->answer;
+    double aim = AIM * s->brief.tolerance, tighter = a->order ? needed_tightening(s, aim) : 1;
+    tighter = fmax(tighter, fmin(a->least_tolerance / a->tolerance, 1));
+    double finer = fmax(needed_grid(s, aim), s->error.is_uneven ? CLEARLY_FINER : BARELY_FINER);
+    if (a->room < BARELY_FINER && !(a->is_limited && a->room > 1))
+        return judge_grid(s);
+    if (a->is_limited) { /* only the user's own grid is ever blamed */
+        finer = fmin(finer, a->room);
+    } else if (finer > a->room || !is_fair(s, tighter, finer) ||
+               (s->error.is_uneven && !s->error.is_spectral &&
+                sg_predicted_work(a, tighter, finer) > CHEAP_WORK)) {
+        tighter = fmax(tighter, 1.0 / LOOSER);
+        finer = affordable(s, tighter, fmin(a->room, FINEST), CHEAP_WORK);
+        if (pow(finer, LIKELY_ORDER) < CHEAP_GAIN ||
+            s->refinements >= (s->error.is_uneven ? 1 : MOST_GUESSES))
+            return judge_grid(s);
+    }
+    sg_decision d = next_run(s, tighter, finer, finer);
+    d.order.tail /= SLACK;
+    return d;
+}
+
+static sg_decision improve(const study *s)
+{
+    const sg_error *e = &s->error;
+    double passing = PASSING * s->brief.tolerance, likely = passing / DOUBT;
+    double of_steps = fmax(e->likely.time, e->likely.rounding);
+    /* The distance from the last answer may show only how wrong that was. */
+    if (!s->has_check)
+        return usual_check(s);
+    bool is_grid =
+        sg_largest_term(e->likely) > likely ? e->likely.grid > of_steps : e->most.grid > passing;
+    return is_grid || !s->answer->order ? refine_grid(s) : shorten_steps(s);
+}
+
+/* A check's own grid or steps may have been at fault. */
+static sg_decision after_failed_check(const study *s)
+{
+    const sg_finding *a = s->answer, *last = &s->runs[s->count - 1];
+    if (last->ending != SG_BROKE && last->tolerance > a->tolerance)
+        return finer_check(s, BARELY_FINER, BARELY_FINER);
+    if (last->ending != SG_BROKE && a->successor >= 0 && !a->yields && a->tail > ROUGH_TAIL)
+        return sg_hand_over(s->brief, s->runs, s->index);
+    return conclude(s, SG_CHECK_FAILED);
+}
+
+/* An attempt at a better answer has failed, so the last one stands. */
+static sg_decision after_failed_answer(const study *s)
+{
+    const sg_finding *last = &s->runs[s->count - 1];
+    const sg_terms *likely = &s->error.likely;
+    if (last->successor >= 0 && (last->yields || last->ending == SG_GAVE_UP))
+        return sg_hand_over(s->brief, s->runs, s->count - 1);
+    if (s->error.comparisons == 0)
+        return sg_decide_after_failure(s->brief, s->runs, s->count);
+    return conclude(s, likely->grid > likely->time && s->error.grid_is_shown ? SG_COARSE_GRID
+                       : s->error.is_amplified                               ? SG_AMPLIFIED
+                       : last->ending == SG_TOO_MANY_STEPS                   ? SG_STEP_LIMIT
+                                                                             : SG_UNEXPLAINED);
+}
+
+static study survey(sg_brief brief, const sg_finding *runs, int count, int answer)
+{
+    study s = {brief, runs,   &runs[answer],
+               count, answer, .error = sg_model_error(runs, count, answer, brief.tolerance)};
+    int answers = 0;
+    for (int i = 0; i < count; i++) {
+        s.refinements += i < answer && !runs[i].is_check && runs[i].method == runs[answer].method &&
+                         runs[i].points < runs[answer].points;
+        s.checks += runs[i].is_check;
+        s.has_check |= i > answer && runs[i].is_check;
+        s.has_finer_check |= i > answer && runs[i].is_check &&
+                             runs[i].points > runs[answer].points &&
+                             runs[i].tolerance < runs[answer].tolerance;
+        answers += !runs[i].is_check && runs[i].ending == SG_FINISHED &&
+                   !runs[i].order == !runs[answer].order &&
+                   runs[i].is_relative == runs[answer].is_relative;
+    }
+    s.has_settled = answers > 1;
+    return s;
+}
+
+sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
+{
+    if (brief.steps)
+        return sg_decide_equal_steps(brief, runs, count);
+    int answer = sg_answer_among(runs, count);
+    if (answer < 0)
+        return sg_decide_after_failure(brief, runs, count);
+    const study s = survey(brief, runs, count, answer);
+    const sg_finding *last = &runs[count - 1];
+    if (!brief.checks)
+        return conclude(&s, SG_UNCHECKED);
+    sg_decision d;
+    if (last->ending > SG_PARTED && !last->is_check) {
+        d = after_failed_answer(&s);
+    } else if (last->ending > SG_PARTED) {
+        d = after_failed_check(&s);
+    } else if (s.answer->regrew && !s.answer->is_relative && s.answer->order) {
+        /* It has taken the errors of its trough along, and may even have the wrong sign. */
+        d = next_run(&s, 1, 1, 1);
+        d.order.is_relative = true;
+    } else if (s.error.comparisons == 0) {
+        d = usual_check(&s);
+    } else if (sg_largest_term(s.error.most) > PASSING * brief.tolerance) {
+        d = improve(&s);
+    } else {
+        d = s.error.is_uneven && s.error.comparisons < 2 ? usual_check(&s)
+                                                         : conclude(&s, SG_CONVERGED);
+    }
+    return d.is_final || count < SG_MAX_RUNS ? d : conclude(&s, SG_UNEXPLAINED);
+}

@@ -1,0 +1,106 @@
+/* The convergence study: a pure function from the runs so far to the next run, or to a verdict. It
+ * knows no grid, file or rank. Errors are relative to each field's scale, times are shares of the
+ * span, and work is in the seconds of a typical core. */
+#ifndef SG_STUDY_STUDY_H
+#define SG_STUDY_STUDY_H
+
+#include "run/outcome.h"
+#include "spaces/resolution.h"
+
+enum { SG_MAX_RUNS = 10 };
+
+/* What one run has shown. */
+typedef struct {
+    bool is_check, is_relative;
+    int method, successor;  /* which could take over; or -1 */
+    bool yields;            /* to it, after any failure */
+    bool is_inherited;      /* its first part was made by another release */
+    int order;              /* of its error in the step; or 0 if only a finer grid shortens them */
+    double tolerance;       /* that its steps were sized for; or 0 in equal ones */
+    double least_tolerance; /* at which its errors would be rounding */
+
+    sg_ending ending;
+    double reached, steps, work;
+    bool regrew; /* a field that drives itself decayed far, and then grew back */
+
+    double points;   /* along an axis, as a geometric mean; or 0 if the grid makes no error */
+    int grid_order;  /* of a grid that has no spectrum; or 0 */
+    double room;     /* the ratio by which the grid could be finer */
+    bool is_limited; /* by the user's grid, and not by memory */
+    /* On a grid finer by f, the work would be work f^exponent + setup_work f^3. */
+    double exponent, setup_work;
+    double tail, output_tail, settled_tail; /* the worst: ever, at the outputs, before the end */
+    double data_error;                      /* what falls between the grid's points */
+    double needed[SG_TAIL_DIGITS];          /* the ratio of grids for a tail of 10^-k */
+
+    int against; /* the answer that it was compared with; or -1 */
+    sg_distance distance;
+} sg_finding;
+
+typedef struct {
+    double tolerance;
+    long steps; /* equal ones that the user has fixed; or 0 */
+    bool checks;
+} sg_brief;
+
+/* The next run, like an earlier one but for these. */
+typedef struct {
+    int like, method;
+    bool is_check, is_relative;
+    double tolerance;
+    long steps;
+    /* Along each axis its grid is what this tail needs, between these ratios to the earlier one. */
+    double tail, least, most;
+    double budget;     /* unless 0, a check refines itself for up to this much work */
+    bool passes_limit; /* the user's grid has failed, so the answer may have a finer one */
+} sg_order;
+
+/* Why the answer may miss the tolerance, or why there is none. Each is given only if it was shown.
+ */
+typedef enum {
+    SG_CONVERGED,
+    SG_UNCHECKED,
+    SG_COARSE_GRID,
+    SG_AMPLIFIED,
+    SG_ROUNDING,
+    SG_STEP_LIMIT,
+    SG_TOO_DEAR,
+    SG_UNEXPLAINED,
+    SG_CHECK_FAILED,
+    SG_LONG_STEPS,
+    /* From here on there is no whole answer. */
+    SG_RUN_FAILED,
+    SG_FAILURE_MOVES_WITH_STEPS,
+    SG_FAILURE_MOVES_WITH_GRID,
+    SG_UNSTABLE_STEPS
+} sg_cause;
+
+typedef struct {
+    sg_cause cause;
+    int answer;     /* the run to deliver */
+    int witness;    /* the last run that backs the verdict; or -1 */
+    double error;   /* NaN if it is not known */
+    double trusted; /* 1, or the time up to which the answer holds to SG_TRUSTED */
+    double grid_error;
+    /* Of a coarse grid: the run whose spectrum says most, and the tail that would be enough; or -1
+     * if no spectrum predicts one. */
+    int guide;
+    double enough_tail;
+    double enough_ratio; /* of a grid that has no spectrum; or 0 */
+} sg_verdict;
+
+typedef struct {
+    bool is_final;
+    sg_order order;     /* unless it is final */
+    sg_verdict verdict; /* if it is */
+} sg_decision;
+
+/* `count` is at least 1, and the first run is an answer. */
+sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count);
+
+/* The last answer that finished; or -1. */
+int sg_answer_among(const sg_finding *runs, int count);
+
+sg_order sg_first_order(sg_brief brief);
+
+#endif
