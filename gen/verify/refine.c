@@ -177,8 +177,13 @@ bool sg_refine_digits(const sg_goal *goals, size_t count, int digits, double fur
     done &= result->largest_move <= furthest;
     if (!done)
         sg_snapshot_restore(&typed);
-    for (size_t i = 0; done && i < rounded.count; i++)
-        rounded.items[i]->digits = rounded.items[i]->number.decimals = digits;
+    for (size_t i = 0; done && i < rounded.count; i++) {
+        sg_parameter *p = rounded.items[i];
+        p->digits = p->number.decimals = digits;
+        /* Newton's method only nears a root at 0, and any remainder would be one more flow. */
+        if (sg_magnitude(p->number.value) < powl(10, -digits - GUARD_DIGITS))
+            mpc_set_ui(p->number.value, 0, MPC_RNDNN);
+    }
     for (size_t i = 0; i < count; i++)
         done = done && sg_goal_is_met(&goals[i], precision);
     sg_snapshot_free(&typed);

@@ -34,6 +34,14 @@ TEST(a_design_keeps_its_order_with_its_solvers)
                     "B3:\n  2*b1^3 + 2*b2^3 + b3^3 = 0");
 }
 
+/* The best root is the triple jump, whose three B flows leave two of these five empty. */
+TEST(a_coefficient_that_vanishes_leaves_no_flow)
+{
+    const char *path = design("--pattern", "ABA", "--stages", "5", "--order", "4", "--solver",
+                              "B=crank-nicolson", "--starts", "20");
+    assert_contains(run("splitgen", "check", path).out, "4 A flows and 3 B flows");
+}
+
 TEST(only_a_hessian_free_design_keeps_order_6_with_such_kicks)
 {
     const char *path =
@@ -102,6 +110,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_design_keeps_its_order_with_its_solvers),
+        cmocka_unit_test(a_coefficient_that_vanishes_leaves_no_flow),
         cmocka_unit_test(only_a_hessian_free_design_keeps_order_6_with_such_kicks),
         cmocka_unit_test(the_least_rho_of_three_stages_is_the_published_one),
         cmocka_unit_test(the_sweep_score_is_lowered),
