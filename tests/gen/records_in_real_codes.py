@@ -140,6 +140,7 @@ TWO_FORCES = {
     "sine-Gordon": newton(lambda q: -np.sin(q) / 4, chain(lambda d: d), Q, P, 5),
     "Toda in a well": newton(lambda q: -(q + q**3) / 20, chain(np.expm1), Q, P, 5),
 }
+DISORDER = [0.57, 0.75, 0.6, 0.61, 0.78, 1.09, 0.84, 1.28, 1.47, 0.83, 0.74]
 CHAINS = {
     "Heisenberg": pauli_chain(
         [(RANDOM.uniform(0.5, 1.5), k, 2 * x) for k in range(5) for x in "XYZ"]
@@ -149,6 +150,10 @@ CHAINS = {
     "Ising": pauli_chain([(1, k, "ZZ") for k in range(5)] + [(1.5, k, "X") for k in range(6)]),
     "tilted Ising": pauli_chain(
         [(w, k, x) for k in range(6) for w, x in ((1.05, "X"), (0.5, "Z"), (1, "ZZ"))][:-1]
+    ),
+    "even Heisenberg": pauli_chain([(1, k, 2 * x) for k in range(5) for x in "XYZ"]),
+    "disordered Ising": pauli_chain(
+        [(w, k // 2, "ZZ" if k % 2 else "X") for k, w in enumerate(DISORDER)]
     ),
 }
 SOLVES = {
@@ -167,6 +172,7 @@ OUTER, SCHAEFERS, SRKN = "opt_outer_4_6", "schaefers_abadabadaba", "blanes_moan_
 
 # Ours, the published rival, the problems, and those on which ours does not win.
 RECORDS = [
+    ("opt_hessian_free_4_6", "schaefers_babadabab", ONE_FORCE, set()),
     ("opt_hessian_free_4_6", "schaefers_dabadabad", ONE_FORCE, set()),
     ("opt_hessian_free_4_6", SCHAEFERS, ONE_FORCE, {"Toda"}),
     ("opt_hessian_free_4_6", SRKN, ONE_FORCE, {"Kepler", "pendulum"}),
@@ -178,7 +184,10 @@ RECORDS = [
     ((OUTER, SCHAEFERS, 1), (SCHAEFERS, SCHAEFERS, 1), nesting("Toda in a well", 10), set()),
     ((OUTER, SRKN, 2), ("aba_8_6_4", SCHAEFERS, 2), nesting("Toda in a well", 100), set()),
     ("opt_sweep_4_8", "omelyan_4mn5fp", CHAINS, set()),
+    ("opt_sweep_4_8", "suzuki_1990", CHAINS, {"disordered Ising"}),
     ("opt_real_6_24", "malezic_ostmeyer_6_14", CHAINS, set()),
+    ("opt_real_6_24", "sofroniou_spaletta_6_13", CHAINS,
+     {"tilted Ising", "even Heisenberg", "disordered Ising"}),
     (("opt_inexact_4_15", False), ("suzuki_1990", False), SOLVES, {"Heisenberg"}),
     (("opt_inexact_4_15", False), ("suzuki_1990", True), SOLVES, {"bound states"}),
 ]
