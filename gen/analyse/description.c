@@ -122,8 +122,10 @@ static void add_sampling(sg_text *out, const json_t *figures, double h)
     if (!isnan(rho))
         sg_text_printf(out, "rho = %.3e, for steps up to %g\n", rho, h);
     else if (!isnan(q))
-        sg_text_printf(out, "q has the variance %.10g and p %.10g, at the step %g\n", q,
-                       sg_figure(figures, "variance_p"), h);
+        sg_text_printf(out,
+                       "q has the variance %.10g and p %.10g, at the step %g, if C is the "
+                       "thermostat\n",
+                       q, sg_figure(figures, "variance_p"), h);
     else
         sg_text_printf(out, "unstable, at %s %g\n",
                        json_object_get(figures, "rho") ? "some step up to" : "the step", h);

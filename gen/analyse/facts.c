@@ -39,6 +39,7 @@ json_t *sg_facts_of(const sg_checked *s)
     if (sg_sub_solvers_order(&s->node->assume.solvers) > 0) {
         sg_json_set(facts, "solvers", sg_json_solvers(&s->node->assume.solvers));
         sg_json_set(facts, "exact_order", json_integer(s->exact_order));
+        sg_json_set(facts, "order_is_lower_bound", json_boolean(s->is_lower_bound));
     }
     double growth = sg_stiff_growth(s);
     if (!isnan(growth))
@@ -163,6 +164,9 @@ json_t *sg_requested_figures(const sg_checked *s, const sg_show_request *r)
         sg_json_set(facts, "variance_q", sg_json_real(variances.q));
         sg_json_set(facts, "variance_p", sg_json_real(variances.p));
     }
+    for (int op = form.operators; facts && op < SG_MAX_OPERATORS; op++)
+        if (r->prices.named >> op & 1)
+            sg_warning("--cost names %c, but %s has no such operator", 'A' + op, s->name);
     if (facts)
         sg_apply_prices(facts, &r->prices);
     sg_samples_free(&samples);

@@ -46,7 +46,9 @@ static void add_notes(sg_text *out, const json_t *row)
         sg_text_printf(&notes, " %g-operator", sg_figure(row, "operators"));
     if (sg_figure(row, "hessian_free_order") < sg_figure(row, "order"))
         sg_text_printf(&notes, " hessian-free-%g", sg_figure(row, "hessian_free_order"));
-    if (sg_figure(row, "exact_order") > sg_figure(row, "order"))
+    if (json_is_true(json_object_get(row, "order_is_lower_bound")))
+        sg_text_printf(&notes, " may-keep-%g", sg_figure(row, "exact_order"));
+    else if (sg_figure(row, "exact_order") > sg_figure(row, "order"))
         sg_text_printf(&notes, " falls-from-%g", sg_figure(row, "exact_order"));
     else if (json_object_get(row, "exact_order"))
         sg_text_add(&notes, " keeps-order");

@@ -39,6 +39,9 @@ static bool inherit(sg_request *r, const sg_node *root, const sg_form *form)
     if (sg_form_traits(form).is_sum || form->operators < 2 || stages == 0 || traits.brackets)
         return sg_refuse_request(
             "--from takes a single product of the flows of A, B and perhaps more");
+    if (traits.gradient && form->operators > 2)
+        return sg_refuse_request("--from takes a scheme with gradients only if it has two "
+                                 "operators; design the parts of a nested scheme one by one");
     if (sg_request_has(r, "operators") && r->operators != form->operators)
         return sg_refuse_request("--operators differs from the number in the scheme of --from");
     r->operators = form->operators;

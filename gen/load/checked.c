@@ -290,13 +290,12 @@ int sg_checked_with_solvers(sg_checked *whole, const sg_checked *s, const sg_sub
     sg_goal goal = sg_goal_of(node, node);
     sg_verdict verdict = sg_judge(node, &goal.assume, s->form.precision);
     sg_judge_gains(&verdict, &goal, false);
-    if (verdict.measured->unfinished && !sg_order_covers(&verdict.order, &s->order))
-        sg_warning("with these solvers %s has order %d at least, but checking further passes the "
-                   "limit on the verifier's work",
-                   s->name, sg_order_plain(&verdict.order));
-    free(verdict.measured);
 
     *whole = *s;
+    whole->is_lower_bound = verdict.measured->unfinished &&
+                            !sg_order_covers(&verdict.order, &s->order) &&
+                            !sg_first_failure(verdict.measured, &s->order);
+    free(verdict.measured);
     whole->document = NULL;
     whole->node = whole->with_solvers = node;
     whole->form = verdict.form;

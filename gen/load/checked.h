@@ -15,6 +15,7 @@ typedef struct {
     sg_form form;
     sg_traits traits;
     sg_order order;         /* under node->assume */
+    bool is_lower_bound;    /* of `order` with solvers, if the limit on work ended its check */
     int general_order;      /* without it */
     int projected_order;    /* of the real part */
     int processed_order;    /* with the best processor; 0 unless it is claimed */

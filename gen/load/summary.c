@@ -106,8 +106,29 @@ static void add_solvers(sg_text *text, const sg_checked *s)
 {
     sg_text_add(text, " with ");
     sg_text_add_sub_solvers(text, &s->node->assume.solvers);
-    if (s->exact_order > sg_order_plain(&s->order))
+    if (s->is_lower_bound)
+        sg_text_printf(text, ", or higher beyond the limit on work, and %d with exact flows",
+                       s->exact_order);
+    else if (s->exact_order > sg_order_plain(&s->order))
         sg_text_printf(text, ", but %d with exact flows", s->exact_order);
+}
+
+/* An implicit method has a pole at some z > 0, which a backward step meets on a decaying mode. */
+static void add_stiff_growth(sg_text *text, const sg_checked *s)
+{
+    double growth = sg_stiff_growth(s);
+    if (isinf(growth))
+        sg_text_add(text, "; stiff modes grow without bound");
+    if (!isfinite(growth))
+        return;
+    sg_text_printf(text, "; a step multiplies a stiff mode by %.3g", growth);
+    for (int op = 0; op < s->form.operators; op++)
+        if (s->node->assume.solvers.of[op].method != SG_ANY_METHOD &&
+            s->traits.usage[op].backward) {
+            sg_text_printf(text, ", but %c steps backward, so a less stiff one can blow up",
+                           'A' + op);
+            return;
+        }
 }
 
 void sg_text_add_summary(sg_text *text, const sg_checked *s)
@@ -142,10 +163,6 @@ void sg_text_add_summary(sg_text *text, const sg_checked *s)
             sg_text_printf(text, "%s%d %c flow%s", separator, flows, 'A' + op,
                            flows == 1 ? "" : "s");
     }
-    double growth = sg_stiff_growth(s);
-    if (isinf(growth))
-        sg_text_add(text, "; stiff modes grow without bound");
-    else if (!isnan(growth))
-        sg_text_printf(text, "; a step multiplies a stiff mode by %.3g", growth);
+    add_stiff_growth(text, s);
     sg_text_printf(text, "; conditions hold to %d digits", s->digits);
 }

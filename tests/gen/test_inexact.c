@@ -63,6 +63,27 @@ TEST(stiff_growth_is_the_sum_of_the_signed_weights)
     assert_null(json_object_get(facts_with("ext4", "A=symmetric:2"), "stiff_growth"));
 }
 
+/* The middle step of the triple jump is -1.70 h, so Crank-Nicolson divides by 0 at 1.70 z = -2. */
+TEST(a_backward_step_of_an_implicit_solver_is_pointed_out)
+{
+    assert_contains(run("splitgen", "check", "triple_jump_4", "--solver", "B=crank-nicolson").out,
+                    "by 1, but B steps backward, so a less stiff one can blow up;");
+    assert_contains(run("splitgen", "check", "ext4", "--solver", "B=crank-nicolson").out, "by 1;");
+}
+
+/* Extrapolation keeps its order with symmetric solvers, which here is too costly to verify. */
+TEST(an_order_past_the_limit_on_work_is_not_said_to_fall)
+{
+    const char *both = "A=symmetric:2,B=symmetric:2";
+    assert_true(json_is_true(json_object_get(facts_with("ext12", both), "order_is_lower_bound")));
+    assert_true(
+        json_is_false(json_object_get(facts_with("ext4", "B=heun"), "order_is_lower_bound")));
+    outcome listed =
+        run("splitgen", "list", "--order", "12", "--forward", "--real", "--solver", both, "ext12");
+    assert_contains(listed.out, "may-keep-12");
+    assert_null(strstr(listed.out, "falls-from-12"));
+}
+
 #define JUMP(keys, gamma)                                                                          \
     "composition {order = 4, base = use 'strang', symmetric = true, " keys ", gamma = {'" gamma    \
     "', 'rest'}}"
@@ -153,6 +174,8 @@ int main(void)
         cmocka_unit_test(the_order_is_that_of_the_whole),
         cmocka_unit_test(flows_merge_only_where_the_order_stays),
         cmocka_unit_test(stiff_growth_is_the_sum_of_the_signed_weights),
+        cmocka_unit_test(a_backward_step_of_an_implicit_solver_is_pointed_out),
+        cmocka_unit_test(an_order_past_the_limit_on_work_is_not_said_to_fall),
         cmocka_unit_test(a_claim_under_the_key_is_of_the_whole),
         cmocka_unit_test(refine_keeps_the_solver_s_conditions),
         cmocka_unit_test(a_solver_that_cannot_be_is_refused),

@@ -158,6 +158,9 @@ TEST(a_step_costs_what_its_flows_do)
     assert_near(figure_of(priced, "score") / 80,
                 figure_of(plain, "score") / figure_of(plain, "cost"), 1e-12);
     assert_contains(run("splitgen", "show", path, "--cost", "B=-1").err, "--cost");
+    assert_string_equal(priced.err, "");
+    assert_contains(run("splitgen", "show", path, "--cost", "D=20").err, "no such operator");
+    assert_contains(run("splitgen", "design", "--from", path).err, "parts of a nested scheme");
 }
 
 static double sampled(const char *scheme, const char *step, const char *key)
