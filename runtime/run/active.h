@@ -81,6 +81,9 @@ sg_status sg_fit_outputs(sg_active_run *run, bool *kept, sg_failure *error);
 sg_status sg_fill_frame(sg_active_run *run, double t, const sg_frames *frames, double *frame,
                         double *buffer, sg_failure *error);
 
+/* Gives the walls of a line their Dirichlet values at t, in one of these frames. */
+void sg_impose_wall_values(const sg_pde *pde, double t, const sg_frames *outputs, double *frame);
+
 /* Adds a row of this length to `count` others, and gives it; or NULL on every process. */
 double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t length);
 

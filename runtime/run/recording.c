@@ -104,7 +104,7 @@ static double output_time(const void *ctx)
 }
 
 /* A scheme whose last flow does not obey the walls leaves them a little off, within its error. */
-static void impose_wall_values(const sg_pde *pde, double t, const sg_frames *outputs, double *frame)
+void sg_impose_wall_values(const sg_pde *pde, double t, const sg_frames *outputs, double *frame)
 {
     for (const sg_condition *c = pde->condition;
          pde->dims == 1 && c && c < pde->condition + pde->conditions; c++) {
@@ -142,7 +142,7 @@ sg_status sg_fill_frame(sg_active_run *run, double t, const sg_frames *frames, d
                                             &frames->lattice, buffer);
         sg_frame_put(frames, f, buffer, grid->width, frame);
     }
-    impose_wall_values(run->pde, t, frames, frame);
+    sg_impose_wall_values(run->pde, t, frames, frame);
     return sg_agree(run->plan, status, error);
 }
 

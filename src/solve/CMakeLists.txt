@@ -15,7 +15,7 @@ add_library(sg_input STATIC memory.c messages.c
 target_link_libraries(sg_input PUBLIC sg_common sg_data sg_numbers)
 
 # All of splitsolve but its command line. A program adds a world and a runtime.
-add_library(sg_solve STATIC delivery.c member.c members.c options.c preview.c run.c
+add_library(sg_solve STATIC delivery.c final_state.c member.c members.c options.c preview.c run.c
   scheme.c solve.c summary.c sweep.c checkpoint/archive.c checkpoint/checkpoint.c checkpoint/format1.c)
 target_link_libraries(sg_solve PUBLIC sg_input sg_output sg_catalogue sg_libraries
   PRIVATE OpenMP::OpenMP_C ${CMAKE_DL_LIBS})

@@ -15,6 +15,11 @@ static size_t count_of(const sg_member *member, sg_quantity quantity, size_t ind
     return isnan(count) ? 0 : (size_t)count;
 }
 
+double sg_job_tolerance(const sg_job *job)
+{
+    return job->options.tolerance > 0 ? job->options.tolerance : SG_DEFAULT_TOLERANCE;
+}
+
 bool sg_job_wants_fields(const sg_job *job)
 {
     const sg_solve_options *o = &job->options;
@@ -95,9 +100,7 @@ int sg_job_describe(sg_job *job, const sg_member *member)
     l->fields = fields;
     l->diagnostics = diagnostics;
     if (sg_world_rank() == 0)
-        job->data_error =
-            sg_input_warn_of_data(member->input, job->options.tolerance > 0 ? job->options.tolerance
-                                                                            : SG_DEFAULT_TOLERANCE);
+        job->data_error = sg_input_warn_of_data(member->input, sg_job_tolerance(job));
     sg_world_share(&job->data_error, sizeof job->data_error);
     return check_destinations(job, outline);
 }

@@ -72,6 +72,9 @@ int sg_job_open(sg_job *job, const sg_member *member);
 /* Whether a planned member's results have the layout's form. Reports it if not. */
 bool sg_job_suits(const sg_job *job, const sg_member *member);
 
+/* That which data are held to, even in equal steps. */
+double sg_job_tolerance(const sg_job *job);
+
 bool sg_job_wants_fields(const sg_job *job);
 int sg_job_add_output(sg_job *job, size_t member, double t, const double *const *fields);
 int sg_job_add_diagnostics(sg_job *job, const sg_summary *summary);
@@ -83,6 +86,10 @@ void sg_job_free_layout(sg_job *job);
 
 /* run.c: runs a planned member on all threads and ranks, with its outputs and checkpoints. */
 int sg_job_run(sg_job *job, sg_member *member);
+
+/* final_state.c: gives the files a finished member's last state, if their points are too few to
+ * restart from. Every rank calls it. */
+void sg_job_add_final_state(sg_job *job, const sg_member *member);
 
 /* preview.c: shows the pictures the initial state, or the states between the outputs. */
 void sg_job_preview_start(sg_job *job, const sg_member *member);

@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Where HDF5 and NetCDF files keep the last state on a finer lattice. No field can be so named. */
+#define SG_FINAL_STATE_GROUP "final-state"
+
 typedef struct {
     const char *name;
     bool is_complex;

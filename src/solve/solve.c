@@ -98,6 +98,8 @@ static int run_single(sg_job *job, sg_member *member)
     sg_summary summary = sg_member_summary(member, status);
     if (!job->lost_status)
         sg_job_add_diagnostics(job, &summary);
+    if (!job->lost_status && !status && job->is_open)
+        sg_job_add_final_state(job, member);
     if (!job->lost_status && !status && !member->delivers_if_paused)
         sg_job_preview_history(job, member);
     bool was_open = job->is_open;

@@ -64,6 +64,9 @@ class Restarts(Solving):
             rod = (f'domain = {{0, 1}}, grid = {grid}, equations = {{"u_t = 0.01*u_xx"}}, '
                    'boundary = {left = "u = 0", right = "u_x = -3*pi*exp(-0.09*pi^2*t)"}, ')
             self.solve(rod + 'initial = "sin(3*pi*x)", times = 0.2', f"--output=a.{kind}")
+            if kind != "csv":  # as an earlier release wrote it
+                with h5py.File(f"a.{kind}", "a") as file:
+                    file.pop("final-state", None)
             done = subprocess.run(self.command(rod + f'initial = data {{file = "a.{kind}"}}, start = "data", times = 0.4',
                                                "--json"), capture_output=True, text=True, check=True)
             o = np.genfromtxt("o.csv", delimiter=",", names=True)
@@ -76,6 +79,68 @@ class Restarts(Solving):
             else:
                 self.assertLess(error, 3e-8)
         self.assertEqual(outcomes, {False, True})
+
+
+class FinalStates(Solving):
+    ROD = ('domain = {0, 1}, grid = 10, equations = {"u_t = 0.01*u_xx"}, outputs = {flux = "u_x"}, '
+           'boundary = {left = "u = 0", right = "u_x = -3*pi*exp(-0.09*pi^2*t)"}, ')
+    AGAIN = 'initial = data {file = "a.%s"}, start = "data", times = 0.4'
+    CHANNEL = ('domain = {{0, "2*pi"}, {0, 1}}, grid = {8, 24}, boundary = {bottom = "u = 0", top = "u = 0"}, '
+               'equations = {"u_t = 0.01*lap(u) + u_x"}, ')
+
+    def restarts(self, keys, initial, exact, ranks=0):
+        """Restarts in silence from each format, and meets the tolerance."""
+        command = self.command(keys + f"initial = {initial}, times = {{0.1, 0.2}}", "--output=a.h5", "--output=a.nc")
+        self.run_ok(*solver(ranks), *command[1:])
+        for kind in "h5", "nc":
+            o = self.solve(keys + self.AGAIN % kind)
+            u = o["u"] if "u" in o.dtype.names else o["u_re"] + 1j * o["u_im"]
+            assert_allclose(u, exact(o), rtol=0, atol=1e-8)
+
+    def test_a_coarse_rod(self):
+        self.restarts(self.ROD, '"sin(3*pi*x)"', lambda o: np.sin(3 * np.pi * o["x"]) * np.exp(-0.036 * np.pi**2))
+        with xr.open_dataset("a.nc") as outputs, xr.open_dataset("a.nc", group="final-state") as last:
+            self.assertEqual((outputs.u.shape, list(last)), ((2, 11), ["u"]))
+            assert_allclose(last.u, np.sin(3 * np.pi * last.x) * np.exp(-0.018 * np.pi**2), rtol=0, atol=1e-8)
+
+    def test_a_complex_wave_that_the_output_aliases(self):
+        """sin(10 pi x) vanishes at every point of the first grid."""
+        keys = 'domain = {0, 1}, boundary = {all = "u = 0"}, equations = {"u_t = 0.01*i*u_xx"}, '
+        self.solve(keys + 'grid = 10, initial = "sin(pi*x) + sin(10*pi*x)", times = 0.2', "--output=a.h5", "--output=a.nc")
+        for kind in "h5", "nc":
+            o = self.solve(keys + "grid = 37, " + self.AGAIN % kind)
+            exact = sum(np.sin(k * o["x"]) * np.exp(-0.004j * k**2) for k in (np.pi, 10 * np.pi))
+            assert_allclose(o["u_re"] + 1j * o["u_im"], exact, rtol=0, atol=1e-8)
+
+    def test_a_channel_that_is_coarse_along_its_period(self):
+        for ranks in 0, 3:
+            self.restarts(self.CHANNEL, '"cos(5*x)*sin(pi*y)"', lambda o: np.cos(5 * (o["x"] + 0.4)) * np.sin(np.pi * o["y"])
+                          * np.exp(-0.004 * (25 + np.pi**2)), ranks)
+        self.solve(self.CHANNEL + 'initial = "cos(5*x)*sin(pi*y)", times = 0.2', "--output=a.csv")
+        self.run_failing(0, "too coarse to restart from", *self.command(self.CHANNEL + self.AGAIN % "csv"))
+
+    def test_a_box_with_two_fields(self):
+        box = ('domain = {{0, 1}, {0, 2}, {0, 1}}, grid = {3, 4, 2}, boundary = {all = "u = 0"}, equations = {"u_tt = lap(u)"}, ')
+        self.restarts(box, '{u = "sin(pi*x)*sin(pi*y/2)*sin(pi*z)", u_t = 0}', lambda o: np.cos(0.6 * np.pi) * np.sin(np.pi * o["x"])
+                      * np.sin(np.pi * o["y"] / 2) * np.sin(np.pi * o["z"]))
+
+    def test_an_output_that_is_fine_enough_has_none(self):
+        for keys in self.ROD.replace("grid = 10", "grid = 200"), RING.replace("times = 0.1, ", ""):
+            self.solve(keys + 'initial = "sin(3*%sx)", times = 0.2' % ("pi*" * ("left" in keys)), "--output=a.h5")
+            with h5py.File("a.h5") as file:
+                self.assertNotIn("final-state", file)
+
+    def test_values_that_the_user_changed_or_picked_are_obeyed(self):
+        still = 'domain = {0, 1}, grid = 10, boundary = {all = "u = 0"}, equations = {"u_t = 0.01*u_xx"}, '
+        self.solve(still + 'initial = "sin(3*pi*x)", times = {0.1, 0.2}', "--output=a.h5", "--output=a.nc")
+        with h5py.File("a.h5", "a") as h5, h5py.File("a.nc", "a") as nc:
+            h5["u/1"][...] *= 2
+            nc["u"][1] *= 2
+        for data, factor in ('"a.h5"', 2), ('"a.nc"', 2), ('"a.h5", variable = "u/0"', 1):
+            self.run_failing(0, "too coarse to restart from",
+                             *self.command(still + f'initial = data {{file = {data}}}, start = "data", times = 0.4'))
+            o = np.genfromtxt("o.csv", delimiter=",", names=True)
+            assert_allclose(o["u"], factor * np.sin(3 * np.pi * o["x"]) * np.exp(-0.036 * np.pi**2), rtol=0, atol=5e-3)
 
 
 class Meshes(Solving):

@@ -116,6 +116,7 @@ static sg_data_array *place(struct sg_array_state *s, bool ok)
     sg_data_array *array = sg_alloc(1, sizeof *array);
     *array = (sg_data_array){.is_complex = stored->is_complex,
                              .source = stored->source,
+                             .finer = stored->finer,
                              .time_units = stored->time_units,
                              .state = s};
     ok = ok && sg_match_axes(stored, &s->placement);

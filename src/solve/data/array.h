@@ -22,8 +22,9 @@ typedef struct {
 typedef struct {
     size_t shape[3]; /* along x, y and z, walls included; 1 past `dims` */
     bool is_complex;
-    const char *source;     /* which of the file's variables or columns it is */
-    double time;            /* the last in the file, in seconds if it has units; or NaN */
+    const char *source; /* which of the file's variables or columns it is */
+    const char *finer;  /* the variable that may hold it on a finer lattice, in our output; or "" */
+    double time;        /* the last in the file, in seconds if it has units; or NaN */
     const char *time_units; /* those that it was converted from, or could not be; or "" */
     double loss; /* relative to its size, where the uniform grid could not be fine enough */
     struct sg_array_state *state;

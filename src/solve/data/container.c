@@ -1,6 +1,7 @@
 /* Picks the variable to read from those in a file. */
 #include "solve/data/container.h"
 
+#include "solve/layout.h"
 #include "support/memory.h"
 
 #include <stdio.h>
@@ -154,6 +155,24 @@ static bool search(sg_stored_array *array, sg_container *c, const char *name)
     return c->chosen[0];
 }
 
+static bool is_final_state(const char *path)
+{
+    return strncmp(path, SG_FINAL_STATE_GROUP "/", strlen(SG_FINAL_STATE_GROUP "/")) == 0;
+}
+
+/* Our final state has coordinates of its own, so it is read apart from the rest of its file. Keeps
+ * the side that `name` is on, and gives whether there was another. */
+static bool keep_one_side(sg_container *c, const char *name)
+{
+    size_t kept = 0, all = c->count;
+    for (size_t i = 0; i < all; i++)
+        if (is_final_state(c->variables[i].path) == is_final_state(name))
+            c->variables[kept++] = c->variables[i];
+        else
+            sg_variable_free(&c->variables[i]);
+    return (c->count = kept) < all;
+}
+
 bool sg_container_choose(sg_stored_array *array)
 {
     sg_container *c = array->file;
@@ -161,6 +180,7 @@ bool sg_container_choose(sg_stored_array *array)
     const char *name = q->variable ? q->variable + (*q->variable == '/')
                        : q->field  ? q->field
                                    : "u";
+    bool has_final_state = keep_one_side(c, name) && !is_final_state(name);
     if (!take(c, name) && !search(array, c, name))
         return false;
     const sg_variable *re = c->chosen[0],
@@ -176,6 +196,12 @@ bool sg_container_choose(sg_stored_array *array)
     if (!alike)
         return sg_stored_fail(array, "`%s` does not have the axes of `%s`", re->path, im->path);
     snprintf(array->source, sizeof array->source, "`%s`", re->path);
+    if (has_final_state) {
+        size_t length = strcspn(re->path, "/"); /* u/3 may be the last frame of u */
+        bool is_part = im && length > 3 && strncmp(re->path + length - 3, "_re", 3) == 0;
+        snprintf(array->finer, sizeof array->finer, SG_FINAL_STATE_GROUP "/%.*s",
+                 (int)length - 3 * is_part, re->path);
+    }
     array->is_complex = im;
     array->rank = re->rank;
     array->time = re->time;

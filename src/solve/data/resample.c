@@ -159,28 +159,31 @@ double sg_resample(sg_grid_values *grid, const sg_placement *p, const sg_array_r
 
 /* The solver's interpolant has two errors. Beside a wall it is like a polynomial of the degree
  * whose next difference is least, and errs by the next term of Newton's forward series at half a
- * step. Inside it errs by the least term of the central series, which is what the grid aliases. */
-double sg_interpolation_error(const sg_grid_values *grid, int axis)
+ * step. Inside it errs by the least term of the central series, which is what the grid aliases.
+ * A period has only the second. */
+double sg_interpolation_error(const sg_grid_values *grid, int axis, bool periodic)
 {
     enum { HIGHEST_AT_A_WALL = 10, HIGHEST = 40 };
     const double MARGIN = 2; /* for the terms after the first */
     lines l = lines_of(grid, axis);
     double size = size_of(&l), binomial = 1, least = INFINITY, at_walls = 0, aliased = INFINITY;
     /* A lone difference may vanish by symmetry. */
-    for (size_t order = 1; order <= HIGHEST && (order == 1 || order + 1 < l.count); order++) {
-        size_t count = l.count - order;
+    for (size_t order = 1; order <= HIGHEST && (order == 1 || periodic || order + 1 < l.count);
+         order++) {
+        size_t count = periodic ? l.count : l.count - order;
         double largest = 0, at_ends = 0;
         for (size_t line = 0; line < l.outer * l.inner; line++) {
-            for (size_t i = 0; i < count; i++) {
-                double difference = fabs(*point_of(&l, line, i) -= *point_of(&l, line, i + 1));
+            double *u = point_of(&l, line, 0), first = *u;
+            for (size_t i = 0; i < count; i++, u += l.inner) {
+                double difference = fabs(*u -= i + 1 < l.count ? u[l.inner] : first);
                 largest = fmax(largest, difference);
                 at_ends = i < 2 || i + 2 >= count ? fmax(at_ends, difference) : at_ends;
             }
         }
         binomial *= fabs(1.5 - (double)order) / (double)order;
-        if (order <= HIGHEST_AT_A_WALL && largest < least)
+        if (!periodic && order <= HIGHEST_AT_A_WALL && largest < least)
             least = largest, at_walls = binomial * at_ends;
-        if (order == 1 || count > 2)
+        if (order == 1 || periodic || count > 2)
             aliased = fmin(aliased, ldexp(largest, -(int)order) / sqrt(M_PI * (double)order / 2));
     }
     return MARGIN * (at_walls + fmin(aliased, least)) / size;

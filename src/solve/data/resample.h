@@ -14,8 +14,8 @@ typedef struct {
  * grid too coarse for the closest points; which is 0 unless a fine one would be too large. */
 double sg_resample(sg_grid_values *grid, const sg_placement *p, const sg_array_request *q);
 
-/* Of the interpolant between the points of a uniform grid, along an axis with walls; relative to
+/* Of the interpolant between the points of a uniform grid, along an axis; relative to
  * the values' size. It destroys the values. */
-double sg_interpolation_error(const sg_grid_values *grid, int axis);
+double sg_interpolation_error(const sg_grid_values *grid, int axis, bool periodic);
 
 #endif

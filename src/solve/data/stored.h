@@ -29,6 +29,7 @@ struct sg_stored_array {
     const char *path;
     const sg_array_request *request;
     char source[128];
+    char finer[128]; /* as in sg_data_array */
     int rank;
     sg_stored_axis axis[SG_MOST_AXES]; /* the slowest first */
     bool is_complex;

@@ -21,6 +21,51 @@ static sg_array_request request_of(const sg_input *in)
     return q;
 }
 
+/* Whether a finer array has the other's values at the other's points. It has not if the user has
+ * changed those, or has picked an earlier time. */
+static bool refines(sg_data_array *fine, sg_data_array *coarse, const sg_array_request *q)
+{
+    const double ROUNDING = 1e-11; /* of two interpolations from the solver's points */
+    const size_t *n = coarse->shape;
+    size_t step[3], stride = 1;
+    for (int d = 3; d-- > 0; stride *= fine->shape[d]) {
+        size_t walls = !q->periodic[d], cells = n[d] - walls;
+        if (cells > 0 && (fine->shape[d] - walls) % cells != 0)
+            return false;
+        step[d] = cells > 0 ? (fine->shape[d] - walls) / cells * stride : 0;
+    }
+    double distance = 0, size = 0;
+    sg_complex a, b;
+    for (size_t i = 0; i < n[0] * n[1] * n[2]; i++) {
+        size_t at = i / n[2] / n[1] * step[0] + i / n[2] % n[1] * step[1] + i % n[2] * step[2];
+        if (sg_array_read(coarse, i, 1, &a) || sg_array_read(fine, at, 1, &b))
+            return false;
+        distance = fmax(distance, hypot(a.re - b.re, a.im - b.im));
+    }
+    /* The coarse points may all be nodes of the solution. */
+    for (size_t i = 0; i < stride; i++) {
+        if (sg_array_read(fine, i, 1, &b))
+            return false;
+        size = fmax(size, hypot(b.re, b.im));
+    }
+    return fine->is_complex == coarse->is_complex && distance <= ROUNDING * size;
+}
+
+static bool prefer_final_state(void *ctx)
+{
+    sg_given *given = ctx;
+    sg_array_request q = request_of(given->input);
+    q.variable = given->file_array->finer;
+    sg_data_array *fine = sg_array_open(given->path, &q);
+    if (!fine || !refines(fine, given->file_array, &q)) {
+        sg_array_close(fine);
+        return false;
+    }
+    given->coarse_array = given->file_array;
+    given->file_array = fine;
+    return true;
+}
+
 bool sg_given_load_array(sg_given *given)
 {
     sg_array_request q = request_of(given->input);
@@ -29,7 +74,11 @@ bool sg_given_load_array(sg_given *given)
     const sg_data_array *array = given->file_array = sg_array_open(given->path, &q);
     if (!array)
         return false;
-    memcpy(given->shape, array->shape, sizeof given->shape);
+    sg_messages unheard = {0};
+    if (*array->finer && sg_messages_hold(&unheard, prefer_final_state, given))
+        given->file_array->time_units = array->time_units;
+    sg_messages_free(&unheard);
+    memcpy(given->shape, given->file_array->shape, sizeof given->shape);
     given->is_complex = array->is_complex;
     given->time = array->time;
     return true;
@@ -82,7 +131,7 @@ bool sg_fields_have_own_data(const sg_input *in)
     return true;
 }
 
-/* Along an axis with walls. Of a large array it takes only some of the lines. */
+/* Of a large array it takes only some of the lines. */
 static double error_between_points(sg_given *given, int axis)
 {
     const double MOST_POINTS = 1 << 21;
@@ -105,20 +154,24 @@ static double error_between_points(sg_given *given, int axis)
                             &value);
         memcpy(g.values + i * g.parts, &value, g.parts * sizeof *g.values);
     }
-    double error = ok ? sg_interpolation_error(&g, axis) : 0;
+    double error = ok ? sg_interpolation_error(&g, axis, given->input->periodic[axis]) : 0;
     free(g.values);
     return error;
 }
 
-/* Between walls an earlier run had points of its own, and its output only samples them. */
+/* With any wall an earlier run had points of its own along every axis, and its output only samples
+ * them. */
 static double error_of_restart(sg_given *given)
 {
     const sg_input *in = given->input;
     double error = 0;
-    if (given->role == SG_AS_INITIAL && sg_given_is_array(given) && !in->discrete &&
+    bool has_walls = false;
+    for (int d = 0; d < in->outline.dims; d++)
+        has_walls |= !in->periodic[d];
+    if (has_walls && given->role == SG_AS_INITIAL && sg_given_is_array(given) && !in->discrete &&
         given->time == in->outline.start && (in->start_from_data || given->time != 0))
         for (int d = 0; d < in->outline.dims; d++)
-            error += in->periodic[d] ? 0 : error_between_points(given, d);
+            error += error_between_points(given, d);
     return error;
 }
 

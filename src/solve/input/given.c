@@ -41,8 +41,8 @@ sg_given *sg_given_adopt(sg_input *in, sg_typed typed, sg_role role)
 
 void sg_given_free(sg_given *given)
 {
-    if (given->file_array)
-        sg_array_close(given->file_array);
+    sg_array_close(given->file_array);
+    sg_array_close(given->coarse_array);
     sg_curve_free(&given->curve);
     free(given->values);
     free(given->path);

@@ -56,6 +56,7 @@ typedef struct {
     sg_data_array *file_array;
     double complex *values;
     size_t shape[SG_MAX_DIMS];
+    sg_data_array *coarse_array; /* the output, if file_array is its final state; or NULL */
 } sg_given;
 
 static inline bool sg_given_is_array(const sg_given *given)

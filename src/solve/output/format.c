@@ -52,3 +52,14 @@ bool sg_writer_reserve(sg_writer *writer, size_t more_bytes)
                     writer->failure || sg_shared_file_reserve(&writer->file, writer->bound));
     return !writer->failure;
 }
+
+bool sg_writer_reserve_final_state(sg_writer *writer, size_t overhead)
+{
+    const sg_final_state *s = &writer->results->final_state;
+    size_t numbers = s->part_count * s->shape[0] * s->shape[1] * s->shape[2] + s->shape[0] +
+                     s->shape[1] + s->shape[2];
+    size_t bytes = numbers * sizeof(double) + (s->part_count + 3) * overhead;
+    return s->values && !writer->failure &&
+           sg_shared_file_reserve(&writer->file, writer->bound + bytes) &&
+           sg_writer_reserve(writer, bytes);
+}

@@ -28,6 +28,7 @@ typedef struct {
     /* On rank 0, once the file is in place: writes what goes beside it, and gives an exit status.
      */
     int (*describe)(const sg_results *results, const char *path);
+    bool holds_final_state; /* which `close` writes */
 } sg_format_kind;
 
 extern const sg_format_kind sg_csv_format, sg_diagnostics_format, sg_hdf5_format, sg_netcdf_format;
@@ -41,6 +42,10 @@ void sg_writer_check(sg_writer *writer, bool ok);
 /* HDF5, also under NetCDF, cannot close a file once a write has failed, and then crashes its host
  * at exit. So room for each write is reserved first. Gives whether the writer can go on. */
 bool sg_writer_reserve(sg_writer *writer, size_t more_bytes);
+
+/* Whether there is a final state, and room for it with this much more for each of its arrays. A
+ * lack of room is no failure, since the file is whole without it. */
+bool sg_writer_reserve_final_state(sg_writer *writer, size_t overhead);
 
 /* xdmf.c: describes an HDF5 file to ParaView. */
 int sg_xdmf_write(const sg_results *results, const char *path);

@@ -174,6 +174,27 @@ static void write_description(sg_writer *w)
         write_member(w, member);
 }
 
+static void write_final_state(sg_writer *w)
+{
+    const sg_final_state *s = &w->results->final_state;
+    const hsize_t shape[] = {s->shape[2], s->shape[1], s->shape[0]};
+    const hid_t type = *h5.H5T_NATIVE_DOUBLE_g;
+    int dims = w->results->layout->dims;
+    for (int d = 0; d < dims; d++) {
+        double *x = sg_final_coordinates(w->results, d);
+        write_whole(w, sg_format(SG_FINAL_STATE_GROUP "/%s", sg_axis_name(d)), type, 1, s->shape[d],
+                    x);
+        free(x);
+    }
+    for (size_t part = 0; part < s->part_count; part++) {
+        char *name = sg_format(SG_FINAL_STATE_GROUP "/%s", w->results->part_names[part]);
+        hid_t dataset = create_dataset(w, name, type, dims, shape + 3 - dims, H5P_DEFAULT);
+        checked(w, h5.H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                               s->values + part * shape[0] * shape[1] * shape[2]));
+        checked(w, h5.H5Oclose(dataset));
+    }
+}
+
 static void close_hdf5(sg_writer *w, bool abandoned)
 {
     archive *a = w->state;
@@ -185,6 +206,8 @@ static void close_hdf5(sg_writer *w, bool abandoned)
     if (sg_world_rank() == 0) {
         if (!abandoned && !w->failure)
             write_description(w);
+        if (!abandoned && sg_writer_reserve_final_state(w, GROUP_BYTES))
+            write_final_state(w);
         checked(w, h5.H5Fclose(a->file));
         h5.H5Pclose(a->links);
         h5.H5Pclose(a->placed);
@@ -208,5 +231,6 @@ static const char *fault_in_name(const sg_layout *layout, const char *name)
 
 static const char *const RESERVED[] = {"format_version", "problem", "scheme", "diagnostics", NULL};
 
-const sg_format_kind sg_hdf5_format = {sg_hdf5_load, RESERVED,   fault_in_name, open_hdf5,
-                                       add_hdf5,     close_hdf5, sg_xdmf_write};
+const sg_format_kind sg_hdf5_format = {
+    sg_hdf5_load, RESERVED,   fault_in_name, open_hdf5,
+    add_hdf5,     close_hdf5, sg_xdmf_write, .holds_final_state = true};

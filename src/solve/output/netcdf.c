@@ -267,6 +267,27 @@ static void write_description(sg_writer *w)
         write_diagnostics(w);
 }
 
+static void write_final_state(sg_writer *w)
+{
+    dataset *d = w->state;
+    const sg_final_state *s = &w->results->final_state;
+    const int root = d->file, dims = w->results->layout->dims;
+    check(w, nc.nc_def_grp(root, SG_FINAL_STATE_GROUP, &d->file));
+    for (int i = 0; !w->failure && i < dims; i++) {
+        double *x = sg_final_coordinates(w->results, dims - 1 - i);
+        d->start[i] = 0, d->count[i] = s->shape[dims - 1 - i];
+        d->dimensions[i] = define_axis(w, sg_axis_name(dims - 1 - i), d->count[i]);
+        write_axis(w, sg_axis_name(dims - 1 - i), x, d->count[i]);
+        free(x);
+    }
+    for (size_t part = 0; !w->failure && part < s->part_count; part++)
+        check(w, nc.nc_put_vara_double(d->file,
+                                       define_values(w, w->results->part_names[part], (size_t)dims),
+                                       d->start, d->count,
+                                       s->values + part * s->shape[0] * s->shape[1] * s->shape[2]));
+    d->file = root;
+}
+
 static void close_netcdf(sg_writer *w, bool abandoned)
 {
     dataset *d = w->state;
@@ -274,6 +295,8 @@ static void close_netcdf(sg_writer *w, bool abandoned)
         return;
     if (!abandoned && !w->failure)
         write_description(w);
+    if (!abandoned && sg_writer_reserve_final_state(w, VARIABLE_BYTES))
+        write_final_state(w);
     /* After a failed write NetCDF may crash in closing, so that file stays open until we exit. */
     if (d->file >= 0 && !d->is_broken)
         check(w, nc.nc_close(d->file));
@@ -302,7 +325,8 @@ static const char *fault_in_name(const sg_layout *layout, const char *name)
                    "slash, and ends in no space";
 }
 
-static const char *const RESERVED[] = {"t_diagnostics", NULL};
+static const char *const RESERVED[] = {"t_diagnostics", SG_FINAL_STATE_GROUP, NULL};
 
-const sg_format_kind sg_netcdf_format = {sg_netcdf_load, RESERVED,     fault_in_name, open_netcdf,
-                                         add_netcdf,     close_netcdf, NULL};
+const sg_format_kind sg_netcdf_format = {
+    sg_netcdf_load,           RESERVED, fault_in_name, open_netcdf, add_netcdf, close_netcdf,
+    .holds_final_state = true};

@@ -145,6 +145,19 @@ int sg_record_diagnostics(sg_record *record, size_t member, const double *rows, 
     return SG_EXIT_DONE;
 }
 
+bool sg_record_wants_final_state(const sg_record *record)
+{
+    for (size_t i = 0; i < record->file_count; i++)
+        if (!record->files[i].is_lost && record->files[i].format->holds_final_state)
+            return true;
+    return false;
+}
+
+void sg_record_final_state(sg_record *record, sg_final_state state)
+{
+    record->results.final_state = state;
+}
+
 void sg_record_start(sg_record *record, double t, const double *const *fields)
 {
     for (size_t i = 0; i < record->picture_count; i++)

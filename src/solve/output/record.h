@@ -3,7 +3,7 @@
 #ifndef SG_SOLVE_OUTPUT_RECORD_H
 #define SG_SOLVE_OUTPUT_RECORD_H
 
-#include "solve/layout.h"
+#include "solve/output/results.h"
 
 enum { SG_MOST_DESTINATIONS = 8 }; /* outputs; and plots */
 
@@ -34,6 +34,10 @@ int sg_record_add(sg_record *record, size_t member, double t, const double *cons
 
 /* A row is t, and then each diagnostic. */
 int sg_record_diagnostics(sg_record *record, size_t member, const double *rows, size_t count);
+
+/* Whether any file can hold such a state. The record takes over its values. */
+bool sg_record_wants_final_state(const sg_record *record);
+void sg_record_final_state(sg_record *record, sg_final_state state);
 
 /* For pictures alone, and not in a sweep: the initial state; how many evenly spaced states a
  * space-time picture would like, if the outputs were too few, or 0; and each of those. */

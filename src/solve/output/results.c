@@ -30,6 +30,18 @@ void sg_results_free(sg_results *r)
     }
     free(r->part_names);
     free(r->members);
+    free(r->final_state.values);
+}
+
+double *sg_final_coordinates(const sg_results *r, int axis)
+{
+    const sg_layout *l = r->layout;
+    size_t points = r->final_state.shape[axis];
+    double *x = sg_alloc(points, sizeof *x);
+    for (size_t i = 0; i < points; i++)
+        x[i] = l->lower[axis] + (double)i * (l->upper[axis] - l->lower[axis]) /
+                                    (double)(points - !l->periodic[axis]);
+    return x;
 }
 
 size_t sg_description_bytes(const sg_results *r)

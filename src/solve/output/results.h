@@ -10,11 +10,18 @@ typedef struct {
     double *diagnostics; /* a row is t, and then each diagnostic */
 } sg_member_results;
 
+/* The last state on a lattice that is finer than the outputs', whole on every rank. */
+typedef struct {
+    size_t shape[3], part_count; /* the first parts, since derived outputs are left out */
+    double *values;              /* [part][z][y][x], from malloc; or NULL if there is none */
+} sg_final_state;
+
 typedef struct {
     const sg_layout *layout;
     size_t part_count;
     char **part_names; /* u for a real field; u_re and u_im for a complex one */
     sg_member_results *members;
+    sg_final_state final_state;
 } sg_results;
 
 /* With nothing in them yet. */
@@ -23,6 +30,9 @@ void sg_results_free(sg_results *r);
 
 /* The bytes of the problem's text, the coordinates, the times and the diagnostics. */
 size_t sg_description_bytes(const sg_results *r);
+
+/* Those of the final state along an axis, for the caller to free. */
+double *sg_final_coordinates(const sg_results *r, int axis);
 
 /* The fields at one time. It is the last of its member's frames. */
 typedef struct {
