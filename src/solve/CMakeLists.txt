@@ -11,7 +11,8 @@ add_subdirectory(output)
 add_library(sg_input STATIC memory.c messages.c
   input/arrays.c input/boundary.c input/description.c input/equation.c input/fingerprint.c input/formulas.c
   input/functions.c input/given.c input/initial.c input/input.c input/operators.c input/random.c
-  input/statements.c input/tables.c input/terms.c input/times.c input/tokens.c input/values.c)
+  input/shown.c input/statements.c input/tables.c input/terms.c input/times.c input/tokens.c
+  input/values.c)
 target_link_libraries(sg_input PUBLIC sg_common sg_data sg_numbers)
 
 # All of splitsolve but its command line. A program adds a world and a runtime.

@@ -67,6 +67,20 @@ static int check_destinations(const sg_job *job, const sg_outline *outline)
     return status;
 }
 
+/* The simulation sorts the formulas of --show among the problem's own outputs. */
+static void label_fields(sg_layout *l, const sg_member *member)
+{
+    size_t count = count_of(member, SG_GET_FIELDS, 0);
+    sg_field_label *fields = sg_alloc(count, sizeof *fields);
+    for (size_t f = 0; f < count; f++) {
+        const char *name = sg_simulation_text(member->simulation, SG_NAME_OF_FIELD, f),
+                   *formula = sg_input_shown_formula(member->input, name);
+        fields[formula ? count - ++l->shown_count : l->field_count++] = (sg_field_label){
+            formula ? formula : name, count_of(member, SG_GET_FIELD_IS_COMPLEX, f), f};
+    }
+    l->fields = fields;
+}
+
 int sg_job_describe(sg_job *job, const sg_member *member)
 {
     const sg_outline *outline = sg_input_outline(member->input);
@@ -76,7 +90,6 @@ int sg_job_describe(sg_job *job, const sg_member *member)
                      .scheme = job->scheme_name,
                      .dims = outline->dims,
                      .shape = {1, 1, 1},
-                     .field_count = count_of(member, SG_GET_FIELDS, 0),
                      .diagnostic_count = count_of(member, SG_GET_DIAGNOSTICS, 0),
                      .start = outline->start,
                      .time_count = outline->time_count,
@@ -90,14 +103,10 @@ int sg_job_describe(sg_job *job, const sg_member *member)
         l->upper[d] = outline->upper[d];
         l->periodic[d] = count_of(member, SG_GET_AXIS_IS_PERIODIC, (size_t)d);
     }
-    sg_field_label *fields = sg_alloc(l->field_count, sizeof *fields);
-    for (size_t f = 0; f < l->field_count; f++)
-        fields[f] = (sg_field_label){sg_simulation_text(member->simulation, SG_NAME_OF_FIELD, f),
-                                     count_of(member, SG_GET_FIELD_IS_COMPLEX, f)};
+    label_fields(l, member);
     const char **diagnostics = sg_alloc(l->diagnostic_count + 1, sizeof *diagnostics);
     for (size_t i = 0; i < l->diagnostic_count; i++)
         diagnostics[i] = sg_simulation_text(member->simulation, SG_NAME_OF_DIAGNOSTIC, i);
-    l->fields = fields;
     l->diagnostics = diagnostics;
     if (sg_world_rank() == 0)
         job->data_error = sg_input_warn_of_data(member->input, sg_job_tolerance(job));
@@ -109,8 +118,9 @@ bool sg_job_suits(const sg_job *job, const sg_member *member)
 {
     const sg_layout *l = &job->layout;
     bool same = count_of(member, SG_GET_DIAGNOSTICS, 0) == l->diagnostic_count;
-    for (size_t f = 0; f < l->field_count; f++)
-        same &= count_of(member, SG_GET_FIELD_IS_COMPLEX, f) == l->fields[f].is_complex;
+    for (size_t f = 0; f < sg_drawn_count(l); f++)
+        same &= count_of(member, SG_GET_FIELD_IS_COMPLEX, l->fields[f].index) ==
+                l->fields[f].is_complex;
     if (!same)
         sg_error("member %zu of the sweep is complex where an earlier one is real, or the other "
                  "way round, so it cannot join their output",

@@ -16,6 +16,7 @@ typedef struct {
     sg_solve_options options; /* with what a checkpoint adds */
     sg_solve_listener listener;
     sg_sweep sweep;
+    sg_shown_list shown; /* from options.computed_show */
     sg_named_scheme scheme;
     sg_checkpoint *resumed;
     char *scratch_folder; /* or NULL for the library's choice */

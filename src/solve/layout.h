@@ -11,6 +11,7 @@
 typedef struct {
     const char *name;
     bool is_complex;
+    size_t index; /* by which the simulation knows it */
 } sg_field_label;
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     size_t first, points; /* this rank's share: whole planes of constant x, and perhaps none */
 
     size_t field_count, diagnostic_count;
+    size_t shown_count; /* formulas of --show, which follow the fields and go to no file */
     const sg_field_label *fields;
     const char *const *diagnostics;
 
@@ -39,5 +41,11 @@ typedef struct {
     const char *const *parameters;
     const double *parameter_values; /* [member][parameter] */
 } sg_layout;
+
+/* How many fields a picture can draw. */
+static inline size_t sg_drawn_count(const sg_layout *layout)
+{
+    return layout->field_count + layout->shown_count;
+}
 
 #endif

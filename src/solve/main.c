@@ -28,7 +28,7 @@ static void print_help(void)
         "  --diagnostics FILE\n"
         "                     save the problem's diagnostics, as .csv\n"
         "  --plot FILE        draw them, as .png, .svg or .pdf; or a movie, as .gif or .mp4\n"
-        "  --show LIST        what to draw, as in u,abs(v),arg(v),spectrum(u),energy\n"
+        "  --show LIST        what to draw, as in \"u,u_x,sqrt(u^2+v^2),spectrum(u),energy\"\n"
         "  --axes LIST        the axes' names in pictures, as in \"x (m),time (s)\"\n"
         "  --json             print the summary as one JSON object\n"
         "  --threads N        share the work among N threads\n"

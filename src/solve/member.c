@@ -32,6 +32,7 @@ int sg_member_read(sg_member *member)
     sg_sweep_overrides(&job->sweep, member->index, member->overrides);
     member->input = sg_input_read(&(sg_input_request){.path = o->problem,
                                                       .text = o->text,
+                                                      .shown = job->shown,
                                                       .overrides = member->overrides,
                                                       .override_count = o->set_count,
                                                       .host_values = o->host_values,

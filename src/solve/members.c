@@ -43,8 +43,9 @@ static int keep_output(void *ctx, const sg_view *view)
     const sg_layout *layout = &k->member.job->layout;
     double t = sg_view_time(view);
     sg_text_add_bytes(&k->result->outputs, (const char *)&t, sizeof t);
-    for (size_t f = 0; f < layout->field_count; f++)
-        sg_text_add_bytes(&k->result->outputs, (const char *)sg_view_field(view, f),
+    for (size_t f = 0; f < sg_drawn_count(layout); f++)
+        sg_text_add_bytes(&k->result->outputs,
+                          (const char *)sg_view_field(view, layout->fields[f].index),
                           doubles_in(layout, f, points_in(layout)) * sizeof(double));
     return 0;
 }
@@ -108,11 +109,11 @@ static void deliver(sg_job *job, outcome *result, int from)
     summary->diagnostics = (const double *)result->rows.data;
     sg_progress_clear(&job->progress);
     sg_messages_release(&result->messages);
-    const double **fields = sg_alloc(layout->field_count, sizeof *fields);
+    const double **fields = sg_alloc(sg_drawn_count(layout), sizeof *fields);
     const double *values = (const double *)result->outputs.data;
     for (size_t at = 0; !job->lost_status && at < result->outputs.length / sizeof *values;) {
         double t = values[at++];
-        for (size_t f = 0; f < layout->field_count;
+        for (size_t f = 0; f < sg_drawn_count(layout);
              at += doubles_in(layout, f++, points_in(layout)))
             fields[f] = values + at;
         sg_job_add_output(job, summary->member, t, fields);
@@ -164,7 +165,7 @@ static size_t members_per_turn(const sg_job *job, const sg_member *first)
     const sg_layout *layout = &job->layout;
     double threads = (double)job->options.threads, workers = threads * sg_world_size();
     double points = sg_simulation_get(first->simulation, SG_GET_POINTS, 0), bytes = 1;
-    for (size_t f = 0; sg_job_wants_fields(job) && f < layout->field_count; f++)
+    for (size_t f = 0; sg_job_wants_fields(job) && f < sg_drawn_count(layout); f++)
         bytes += (double)(doubles_in(layout, f, sizeof(double)) * layout->time_count) * points;
     double most = fmin(floor(MOST_WAITING_BYTES / bytes), MOST_MEMBERS_PER_TURN * workers);
     double needed = threads * sg_simulation_get(first->simulation, SG_GET_MEMORY, 0);

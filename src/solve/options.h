@@ -21,8 +21,9 @@ typedef struct {
     bool json, explain, reproducible, no_check;
 
     /* These have no flag. */
-    const char *text;      /* stands in for the problem's file */
-    const sg_table *table; /* stands in for `scheme` */
+    const char *computed_show; /* whose formulas the run computes: `show`, or a checkpoint's */
+    const char *text;          /* stands in for the problem's file */
+    const sg_table *table;     /* stands in for `scheme` */
     const sg_host_value *host_values;
     size_t host_value_count;
 } sg_solve_options;

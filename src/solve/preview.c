@@ -12,15 +12,15 @@ static const double LOOSEST_TOLERANCE = 1e-4;
 typedef struct {
     sg_record *record;
     void (*show)(sg_record *record, double t, const double *const *fields);
-    size_t field_count;
+    const sg_layout *layout;
     const double **fields;
 } viewer;
 
 static int at_output(void *ctx, const sg_view *view)
 {
     viewer *v = ctx;
-    for (size_t f = 0; f < v->field_count; f++)
-        v->fields[f] = sg_view_field(view, f);
+    for (size_t f = 0; f < sg_drawn_count(v->layout); f++)
+        v->fields[f] = sg_view_field(view, v->layout->fields[f].index);
     v->show(v->record, sg_view_time(view), v->fields);
     return 0;
 }
@@ -39,8 +39,8 @@ static void preview(const sg_job *job, const sg_member *member, const double *ti
     for (int d = 0; d < l->dims; d++)
         cells[d] = l->shape[d] - !l->periodic[d];
     v.record = job->record;
-    v.field_count = l->field_count;
-    v.fields = sg_alloc(v.field_count, sizeof *v.fields);
+    v.layout = l;
+    v.fields = sg_alloc(sg_drawn_count(l), sizeof *v.fields);
     sg_equation *equation = sg_input_preview(member->input, cells, times, count);
     sg_simulation *s = sg_member_simulation(member, equation);
     double tolerance = job->options.steps ? LOOSEST_TOLERANCE : job->options.tolerance;

@@ -28,8 +28,8 @@ static int at_output(void *ctx, const sg_view *view)
         return 1;
     if (job->sweep.parameter_count == 0 && sg_view_time(view) == job->layout.times[0])
         sg_job_preview_start(job, w->member);
-    for (size_t f = 0; f < job->layout.field_count; f++)
-        w->fields[f] = sg_view_field(view, f);
+    for (size_t f = 0; f < sg_drawn_count(&job->layout); f++)
+        w->fields[f] = sg_view_field(view, job->layout.fields[f].index);
     return sg_job_add_output(job, w->member->index, sg_view_time(view), w->fields);
 }
 
@@ -125,7 +125,7 @@ static bool has_grid(const sg_member *member)
 
 int sg_job_run(sg_job *job, sg_member *member)
 {
-    watch w = {job, member, .fields = sg_alloc(job->layout.field_count, sizeof *w.fields)};
+    watch w = {job, member, .fields = sg_alloc(sg_drawn_count(&job->layout), sizeof *w.fields)};
     schedule_checkpoint(&w, 0);
     member->progress = &job->progress;
     if (sg_job_wants_fields(job))

@@ -43,6 +43,7 @@ static int read_settings(sg_job *job)
 {
     sg_solve_options *o = &job->options;
     int status = usable(sg_solve_options_agree(o) && sg_sweep_read(o, &job->sweep));
+    o->computed_show = o->show;
     if (!status && o->resume)
         status = sg_checkpoint_open(o->resume, &job->resumed);
     if (!status && o->resume)
@@ -53,6 +54,7 @@ static int read_settings(sg_job *job)
         o->tolerance = SG_DEFAULT_TOLERANCE;
     if (o->checkpoint || (o->output_count > 0 && !getenv("TMPDIR")))
         job->scratch_folder = sg_path_folder(o->checkpoint ? o->checkpoint : o->outputs[0]);
+    job->shown = sg_shown_read(o->computed_show);
     job->memory = sg_memory_available();
     o->threads = sg_world_threads(o->threads ? o->threads : 1);
     return status;
@@ -146,6 +148,7 @@ int sg_solve(const sg_solve_options *options, const sg_solve_listener *listener)
     sg_job_free_layout(&job);
     sg_named_scheme_free(&job.scheme);
     sg_checkpoint_close(job.resumed);
+    sg_shown_free(&job.shown);
     sg_sweep_free(&job.sweep);
     free(job.scratch_folder);
     return status;

@@ -1,5 +1,6 @@
 """What --plot draws, read back from its text and its pixels."""
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -33,6 +34,49 @@ def frames(path: str) -> Any:
     return np.frombuffer(raw, "u1").reshape(-1, 100, 200, 3).astype(int)
 
 
+def curves(path: str) -> Any:
+    """The coordinates of every line that is drawn."""
+    paths = " ".join(p.get("d", "") for p in ElementTree.parse(path).iterfind(".//{*}path"))
+    return np.array(re.findall(r"\d+\.\d+", paths), float)
+
+
+class Formulas(InScratch):
+    """u = a sin(x + t) and v = a cos(x + t)/2. The outputs are the closed forms of what is shown."""
+    SHOW = "--show=u_x, max(u, v), abs(u + i*v), zero"
+    EXACT = "--show=a1, z2, z3, zero"
+
+    def write(self, times: str) -> None:
+        Path("p.lua").write_text(f"""return problem {{domain = {{0, "2*pi"}}, grid = 32, parameters = {{a = 0.9}},
+            equations = {{"u_t = u_x", "v_t = v_x"}}, initial = {{u = "a*sin(x)", v = "a*cos(x)/2"}}, times = {times},
+            outputs = {{a1 = "a*cos(x + t)", z2 = "a*max(sin(x + t), cos(x + t)/2)", zero = "0.9*x",
+                        z3 = "a*sqrt(sin(x + t)^2 + cos(x + t)^2/4)"}}}}""")
+
+    def assert_alike(self, path: str, exact: str) -> None:
+        self.assertGreater(len(curves(exact)), 4 * 64)
+        np.testing.assert_allclose(curves(path), curves(exact), rtol=0, atol=0.02)
+
+    def test_they_are_drawn_and_not_written(self) -> None:
+        self.write("{0.5, 1}")
+        for ranks, flags in (0, []), (0, ["--set=a=0.7,0.9"]), (0, ["--set=a=0.7,0.9", "--threads=2"]), (2, ["--set=a=0.7,0.9"]):
+            self.run_ok(*solver(ranks), "p.lua", *flags, "--reproducible", "--plot=a.svg", "--output=a.csv", self.SHOW)
+            self.run_ok(*solver(ranks), "p.lua", *flags, "--reproducible", "--plot=b.svg", "--output=b.csv", self.EXACT)
+            self.assert_alike("a.svg", "b.svg")
+            self.assertLessEqual({"u_x", "max(u, v)", "|u + i*v|"}, set(texts("a.svg")))
+            self.assertEqual(Path("a.csv").read_text(), Path("b.csv").read_text())
+
+    def test_a_checkpoint_keeps_them(self) -> None:
+        self.write("{0.5}")
+        self.run_ok(*solver(), "p.lua", "--checkpoint=first", "--plot=a.svg", self.SHOW)
+        self.write("{0.5, 0.75}")
+        self.run_ok(*solver(), "p.lua", "--resume=first", "--checkpoint=second")
+        self.write("{0.5, 0.75, 1}")
+        self.run_ok(*solver(), "p.lua", "--resume=second", "--plot=a.svg", self.SHOW)
+        self.run_ok(*solver(), "p.lua", "--resume=second", "--plot=b.svg", self.EXACT)
+        self.assert_alike("a.svg", "b.svg")
+        self.run_ok(*solver(), "p.lua", "--resume=second", "--plot=a.svg", "--show=abs(u),spectrum(u_x)")
+        self.run_failing(2, "its first run showed", *solver(), "p.lua", "--resume=second", "--plot=a.svg", "--show=v_x")
+
+
 class Pictures(InScratch):
     def test_labels(self) -> None:
         name = problem("300 + 1e-4 * math.sin(x)", length=3e-9, name="a]]>b<&'.lua")
@@ -55,7 +99,8 @@ class Pictures(InScratch):
         self.assertLessEqual({"|u|", "arg u", "t = 0", "t = 1", "t"}, set(texts("a.svg")))
         self.run_ok(*solver(), name, "--plot=a.svg", "--show=im(u), spectrum(u)")
         self.assertLessEqual({"Im u", "spectrum of u", "wavenumber"}, set(texts("a.svg")))
-        self.run_failing(2, "neither a diagnostic", *solver(), name, "--plot=a.svg", "--show=v")
+        self.run_failing(2, "unknown name 'v'", *solver(), name, "--plot=a.svg", "--show=v")
+        self.run_failing(2, "neither a diagnostic", *solver(), name, "--plot=a.svg", "--show=u,")
         self.run_failing(2, "only x, t", *solver(), name, "--plot=a.svg", "--axes=a,b,c")
         for dims in "013":
             self.run_ok(DRIVER, "write", dims, "4", "a.svg")

@@ -18,6 +18,7 @@ struct sg_checkpoint {
     sg_archive archive;
     bool is_format1;
     sg_saved_settings settings;
+    char *show; /* of its run, whose outputs include the formulas there; or NULL */
 };
 
 static int refuse(const sg_checkpoint *checkpoint, const char *reason)
@@ -59,6 +60,18 @@ static uint64_t read_hash(const sg_archive *archive, const char *tag)
            (uint64_t)read_number(archive, tag, 1, UINT32_MAX);
 }
 
+/* For the caller to free. NULL if it is empty. */
+static char *read_text(const sg_archive *archive, const char *tag)
+{
+    size_t length;
+    double *bytes = read_array(archive, tag, &length);
+    char *text = length ? sg_alloc(length + 1, 1) : NULL;
+    for (size_t i = 0; i < length; i++)
+        text[i] = (char)(unsigned char)fmin(fmax(bytes[i], 0), 255);
+    free(bytes);
+    return text;
+}
+
 static void read_settings(const sg_archive *archive, sg_saved_settings *s)
 {
     *s = (sg_saved_settings){.steps = (long)read_number(archive, "command/steps", 0, 1e9),
@@ -67,8 +80,9 @@ static void read_settings(const sg_archive *archive, sg_saved_settings *s)
                              .no_check = read_number(archive, "command/no_check", 0, 1) > 0,
                              .problem_hash = read_hash(archive, "command/problem_hash"),
                              .scheme_hash = read_hash(archive, "command/scheme_hash")};
-    for (size_t i = 0; i + 1 < sizeof s->scheme && (i == 0 || s->scheme[i - 1]); i++)
-        s->scheme[i] = (char)(unsigned char)read_number(archive, "command/scheme", i, 255);
+    char *scheme = read_text(archive, "command/scheme");
+    snprintf(s->scheme, sizeof s->scheme, "%s", scheme ? scheme : "");
+    free(scheme);
 }
 
 int sg_checkpoint_open(const char *path, sg_checkpoint **checkpoint)
@@ -85,15 +99,19 @@ int sg_checkpoint_open(const char *path, sg_checkpoint **checkpoint)
         return status;
     reason =
         c->is_format1 ? sg_format1_scan(&c->archive, &c->settings) : sg_archive_scan(&c->archive);
-    if (!reason && !c->is_format1)
+    if (!reason && !c->is_format1) {
         read_settings(&c->archive, &c->settings);
+        c->show = read_text(&c->archive, "command/show");
+    }
     return refuse(c, reason);
 }
 
 void sg_checkpoint_close(sg_checkpoint *checkpoint)
 {
-    if (checkpoint)
-        sg_archive_close(&checkpoint->archive);
+    if (!checkpoint)
+        return;
+    sg_archive_close(&checkpoint->archive);
+    free(checkpoint->show);
     free(checkpoint);
 }
 
@@ -114,6 +132,7 @@ int sg_checkpoint_adopt_settings(const sg_checkpoint *checkpoint, sg_solve_optio
     }
     if (!o->scheme && *s->scheme)
         o->scheme = s->scheme;
+    o->computed_show = checkpoint->show;
     o->steps = s->steps;
     o->tolerance = s->tolerance;
     o->reproducible |= s->reproducible;
@@ -206,6 +225,8 @@ int sg_checkpoint_save(const sg_solve_options *o, uint64_t scheme_hash, sg_input
         return status;
     sg_fingerprint print = sg_input_fingerprint(input, outline->times[outline->time_count - 1]);
     write_text(&archive, "command/scheme", o->scheme);
+    if (o->computed_show)
+        write_text(&archive, "command/show", o->computed_show);
     write_hash(&archive, "command/scheme_hash", scheme_hash);
     write_number(&archive, "command/steps", (double)o->steps);
     write_number(&archive, "command/tolerance", o->tolerance);

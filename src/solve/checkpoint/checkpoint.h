@@ -13,7 +13,8 @@ typedef struct sg_checkpoint sg_checkpoint;
 int sg_checkpoint_open(const char *path, sg_checkpoint **checkpoint);
 void sg_checkpoint_close(sg_checkpoint *checkpoint);
 
-/* Gives the options the scheme and the steps or tolerance of that run, unless they conflict. */
+/* Gives the options the scheme, the steps or tolerance and the shown formulas of that run, unless
+ * they conflict. */
 int sg_checkpoint_adopt_settings(const sg_checkpoint *checkpoint, sg_solve_options *options);
 
 /* Refuses a problem that differs by more than later times, or a scheme whose file has changed. */

@@ -18,6 +18,7 @@ typedef struct {
     char *text;       /* owned; or NULL, and */
     const sg_given *given;
     int line, column;
+    const char *shown; /* its text as --show has it; or NULL if it is from the file */
 } sg_text_statement;
 
 /* {value = g} or {slope = g}. */
@@ -49,6 +50,8 @@ struct sg_input {
     sg_break *breaks;
     size_t statement_count, given_count, field_count, break_count;
 
+    char (*shown_names)[40]; /* for the outputs that stand for the items of --show */
+
     int term_count;
     sg_operator term[SG_MAX_TERMS];
     int wall_count;
@@ -78,6 +81,9 @@ bool sg_description_read(sg_input *input);
 /* arrays.c. These report their own failures. */
 bool sg_borrow_host_arrays(sg_input *input);
 bool sg_fields_have_own_data(const sg_input *input);
+
+/* shown.c */
+void sg_add_shown_formulas(sg_input *input);
 
 /* formulas.c: the next place where a formula has this name, or NULL. */
 char *sg_formula_find(char *formula, const char *name);

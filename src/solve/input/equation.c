@@ -71,7 +71,7 @@ static void state_texts(const sg_input *in, sg_equation *e, bool with_observatio
         sg_text written = {0};
         if (s->given)
             sg_given_write(s->given, &written);
-        sg_equation_origin(e, in->place.file, s->line, s->column);
+        sg_equation_origin(e, s->shown ? "--show" : in->place.file, s->line, s->column);
         sg_equation_state(e, s->kind, s->name, s->given ? written.data : s->text);
         sg_text_free(&written);
     }

@@ -86,6 +86,8 @@ sg_input *sg_input_read(const sg_input_request *request)
         sg_input_free(in);
         in = describe(request, seed);
     }
+    if (in)
+        sg_add_shown_formulas(in);
     if (in && prepare(in)) {
         warn_of_idle_overrides(in);
         return in;
@@ -112,6 +114,7 @@ void sg_input_free(sg_input *in)
     free(in->givens);
     free(in->statements);
     free(in->fields);
+    free(in->shown_names);
     free(in->breaks);
     free(in->tokens.token);
     free(in->outline.times);

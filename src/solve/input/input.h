@@ -2,6 +2,8 @@
 #ifndef SG_SOLVE_INPUT_INPUT_H
 #define SG_SOLVE_INPUT_INPUT_H
 
+#include "solve/shown.h"
+
 #include <splitgen/equation.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -33,6 +35,7 @@ typedef struct {
     const sg_override *overrides;
     const sg_host_value *host_values;
     size_t override_count, host_value_count;
+    sg_shown_list shown;
 } sg_input_request;
 
 /* What the file says, for those who write its results. */
@@ -57,6 +60,9 @@ bool sg_input_uses_file(const sg_input *input, const char *path);
 /* arrays.c: warns of arrays that stand for their fields less well than the tolerance asks. Gives
  * the largest such error, or 0. */
 double sg_input_warn_of_data(sg_input *input, double tolerance);
+
+/* shown.c: the formula of --show that an output stands for; or NULL if it is the problem's own. */
+const char *sg_input_shown_formula(const sg_input *input, const char *output);
 
 /* equation.c. The input must outlive these equations, which the caller frees. */
 sg_equation *sg_input_equation(sg_input *input);

@@ -14,12 +14,11 @@
 #include <string.h>
 
 static const struct {
-    const char *function, *before, *after;
-} ASPECTS[] = {
-    [SG_VALUE] = {NULL, "", ""},        [SG_MODULUS] = {"abs", "|", "|"},
-    [SG_PHASE] = {"arg", "arg ", ""},   [SG_REAL] = {"re", "Re ", ""},
-    [SG_IMAGINARY] = {"im", "Im ", ""}, [SG_SPECTRUM] = {"spectrum", "spectrum of ", ""},
-    [SG_DIAGNOSTIC] = {NULL, "", ""},
+    const char *before, *after;
+} LABELS[] = {
+    [SG_VALUE] = {"", ""},      [SG_MODULUS] = {"|", "|"},    [SG_PHASE] = {"arg ", ""},
+    [SG_REAL] = {"Re ", ""},    [SG_IMAGINARY] = {"Im ", ""}, [SG_SPECTRUM] = {"spectrum of ", ""},
+    [SG_DIAGNOSTIC] = {"", ""},
 };
 
 typedef struct {
@@ -38,10 +37,11 @@ static void add(listing *l, sg_aspect aspect, size_t index)
         return;
     sg_plot_quantity *q = &l->quantities[l->count - 1];
     *q = (sg_plot_quantity){index, aspect, ""};
-    snprintf(q->label, sizeof q->label, "%s%.60s%s", ASPECTS[aspect].before,
-             aspect == SG_DIAGNOSTIC ? l->layout->diagnostics[index]
-                                     : l->layout->fields[index].name,
-             ASPECTS[aspect].after);
+    const char *name =
+        aspect == SG_DIAGNOSTIC ? l->layout->diagnostics[index] : l->layout->fields[index].name;
+    bool needs_brackets = aspect >= SG_PHASE && aspect <= SG_IMAGINARY && strpbrk(name, "+-*/^");
+    snprintf(q->label, sizeof q->label, "%s%s%.60s%s%s", LABELS[aspect].before,
+             needs_brackets ? "(" : "", name, needs_brackets ? ")" : "", LABELS[aspect].after);
 }
 
 static bool is_periodic(const sg_layout *layout)
@@ -49,28 +49,25 @@ static bool is_periodic(const sg_layout *layout)
     return layout->dims > 0 && layout->periodic[0] && (layout->dims == 1 || layout->periodic[1]);
 }
 
-static bool add_named(listing *l, const char *item)
+static bool add_item(listing *l, const sg_shown_item *item)
 {
     const sg_layout *layout = l->layout;
     size_t before = l->count;
     for (size_t i = 0; i < layout->diagnostic_count; i++)
-        if (strcmp(item, layout->diagnostics[i]) == 0 || strcmp(item, "diagnostics") == 0)
+        if (strcmp(item->text, layout->diagnostics[i]) == 0 ||
+            strcmp(item->text, "diagnostics") == 0)
             add(l, SG_DIAGNOSTIC, i);
-    for (size_t f = 0; f < layout->field_count; f++) {
-        for (sg_aspect aspect = SG_VALUE; aspect <= SG_SPECTRUM; aspect++) {
-            const char *name = layout->fields[f].name, *function = ASPECTS[aspect].function;
-            char *spelling = function ? sg_format("%s(%s)", function, name) : sg_strdup(name);
-            if (strcmp(item, spelling) == 0)
-                add(l, aspect, f);
-            free(spelling);
-        }
-    }
+    bool is_diagnostic = l->count > before;
+    for (size_t f = 0; f < sg_drawn_count(layout); f++)
+        if (strcmp(item->subject, layout->fields[f].name) == 0)
+            add(l, item->aspect, f);
     if (l->count == before)
-        sg_error("--show lists '%s', which is neither a diagnostic, a field such as %s, nor abs, "
-                 "arg, re, im or spectrum of a field",
-                 item, layout->fields[0].name);
-    else if (strncmp(item, "spectrum(", 9) == 0 && !is_periodic(layout))
-        sg_error("--show lists '%s', but a spectrum needs periodic axes", item);
+        sg_error("--show lists '%s', which is neither a diagnostic, a field such as %s, nor a "
+                 "formula that the run computes. A complex diagnostic is NAME_re and NAME_im, and "
+                 "--resume has only the formulas that its first run showed",
+                 item->text, layout->fields[0].name);
+    else if (item->aspect == SG_SPECTRUM && !is_diagnostic && !is_periodic(layout))
+        sg_error("--show lists '%s', but a spectrum needs periodic axes", item->text);
     else
         return true;
     return false;
@@ -86,13 +83,11 @@ size_t sg_quantities_read(const char *list, const sg_layout *layout, sg_plot_qua
             add(&l, SG_DIAGNOSTIC, i);
         return l.count < SG_MOST_QUANTITIES ? l.count : SG_MOST_QUANTITIES;
     }
-    char *copy = sg_strdup(list), *end = copy;
-    for (const char *c = list; (*end = *c); c++)
-        end += *c != ' ';
+    sg_shown_list shown = sg_shown_read(list);
     bool ok = true;
-    for (char *rest = copy; ok && rest;)
-        ok = add_named(&l, strsep(&rest, ","));
-    free(copy);
+    for (size_t i = 0; ok && i < shown.count; i++)
+        ok = add_item(&l, &shown.items[i]);
+    sg_shown_free(&shown);
     if (ok && l.count > SG_MOST_QUANTITIES)
         sg_error("--show lists more than the limit of %d things", SG_MOST_QUANTITIES);
     return ok && l.count <= SG_MOST_QUANTITIES ? l.count : 0;

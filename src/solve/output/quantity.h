@@ -3,18 +3,9 @@
 #define SG_SOLVE_OUTPUT_QUANTITY_H
 
 #include "solve/layout.h"
+#include "solve/shown.h"
 
 enum { SG_MOST_QUANTITIES = 16 };
-
-typedef enum {
-    SG_VALUE,
-    SG_MODULUS,
-    SG_PHASE,
-    SG_REAL,
-    SG_IMAGINARY,
-    SG_SPECTRUM,
-    SG_DIAGNOSTIC
-} sg_aspect;
 
 typedef struct {
     size_t index; /* of the field or the diagnostic */
