@@ -14,6 +14,8 @@
 static const double SHARE_OF_AN_AXIS = 0.25;
 /* Of all the fields together: 64 MB. */
 static const double MOST_DOUBLES = 1 << 23;
+/* Of a lattice with more points, only the lines that the first lattice has are judged. */
+static const double MOST_JUDGED = 1 << 20;
 /* A corner in the solution shows as an error that falls slowly. Past so many points, an axis is
  * halved further only while each halving gains this factor. */
 static const double POINTS_TO_SPARE = 1 << 15, LEAST_GAIN = 8;
@@ -23,8 +25,8 @@ typedef struct {
     double target;
     size_t fields, parts;
     size_t first[3], factor[3]; /* cells in one of the output's: in the first lattice, and now */
-    double error[3];            /* along each axis, on the lattice before this one */
-    bool is_settled[3];
+    double error[3];            /* along each axis, before it was last halved */
+    bool is_given_up[3];
     double *values;
 } search;
 
@@ -67,7 +69,8 @@ static sg_grid_values thinned(const search *s, size_t field, const size_t *facto
 
 static double error_along(const search *s, int axis, size_t factor)
 {
-    size_t taken[] = {s->first[0], s->first[1], s->first[2]};
+    const size_t *lines = (double)points_of(s, s->factor) > MOST_JUDGED ? s->first : s->factor;
+    size_t taken[] = {lines[0], lines[1], lines[2]};
     double error = 0;
     taken[axis] = factor;
     for (size_t f = 0; f < s->fields; f++) {
@@ -97,14 +100,16 @@ static bool refine(search *s)
 {
     size_t finer[] = {s->factor[0], s->factor[1], s->factor[2]};
     for (int d = 0; d < s->layout->dims; d++) {
-        if (s->is_settled[d])
+        if (s->is_given_up[d])
             continue;
         double error = error_along(s, d, s->factor[d]);
         bool is_slow =
             (double)points_of(s, s->factor) > POINTS_TO_SPARE && LEAST_GAIN * error > s->error[d];
-        s->error[d] = error;
+        s->error[d] = error > s->target ? error : INFINITY;
+        if (error <= s->target)
+            continue;
         finer[d] *= 2;
-        if ((s->is_settled[d] = error <= s->target || is_slow || !fits(s, finer)))
+        if ((s->is_given_up[d] = is_slow || !fits(s, finer)))
             finer[d] /= 2;
     }
     bool grows = memcmp(finer, s->factor, sizeof finer) != 0;

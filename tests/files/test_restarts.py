@@ -124,6 +124,22 @@ class FinalStates(Solving):
         self.restarts(box, '{u = "sin(pi*x)*sin(pi*y/2)*sin(pi*z)", u_t = 0}', lambda o: np.cos(0.6 * np.pi) * np.sin(np.pi * o["x"])
                       * np.sin(np.pi * o["y"] / 2) * np.sin(np.pi * o["z"]))
 
+    def test_a_plate_whose_corners_are_singular(self):
+        plate = ('domain = {{0, 1}, {0, 1}}, grid = 20, boundary = {all = "u = 0"}, equations = {"u_t = 0.1*lap(u) + 1"}, ')
+        self.solve(plate + "initial = 0, times = 0.2", "--output=a.h5", "--tol=1e-6")
+        whole = self.solve(plate + "initial = 0, times = 0.4", "--tol=1e-6")["u"]
+        assert_allclose(self.solve(plate + self.AGAIN % "h5", "--tol=1e-6")["u"], whole, rtol=0, atol=1e-6 * whole.max())
+
+    def test_a_shock(self):
+        """From the 50 points of the output, the restart is off by 9e-4."""
+        keys = 'domain = {0, "2*pi"}, grid = 50, equations = {"u_t = -dx(u^2/2)"}, '
+        found = []
+        for rest, flags in (('initial = "6*sin(x) + 1", times = 0.2', ["--output=a.nc"]),
+                            ('initial = "6*sin(x) + 1", times = {0.2, 0.4}', []), (self.AGAIN % "nc", [])):
+            self.run_failing(0, "", *self.command(keys + rest, "--tol=1e-3", *flags))
+            found.append(np.genfromtxt("o.csv", delimiter=",", names=True)["u"][-50:])
+        assert_allclose(found[2], found[1], rtol=0, atol=1e-4)
+
     def test_an_output_that_is_fine_enough_has_none(self):
         for keys in self.ROD.replace("grid = 10", "grid = 200"), RING.replace("times = 0.1, ", ""):
             self.solve(keys + 'initial = "sin(3*%sx)", times = 0.2' % ("pi*" * ("left" in keys)), "--output=a.h5")
