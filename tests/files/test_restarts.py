@@ -201,12 +201,45 @@ class Meshes(Solving):
                     "bump aside": lambda x: np.exp(-4 * (x - 3)**2)}
         for name, profile in profiles.items():
             for points, closed in (65, True), (129, True), (64, False), (128, False), (65, False), (100, True), (100, False):
-                if "bump" in name and (points, closed) == (65, False) or (name, points, closed) == ("bump aside", 100, True):
+                if "bump" in name and (points, closed) in ((65, False), (100, False)) or (name, points, closed) == ("bump aside", 100, True):
                     continue  # flat ends leave only the count to go by
                 with self.subTest(name, points=points, closed=closed):
                     np.save("a.npy", profile(np.linspace(0, 2 * np.pi, points, endpoint=closed)))
                     o = self.solve(RING.replace("u_xx", "0") + 'initial = data {file = "a.npy"}')
                     assert_allclose(o["u"], profile(o["x"]), rtol=0, atol=1e-8)
+
+    def test_flat_ends_go_by_their_count_or_are_warned_of(self):
+        def bump(x):
+            return np.exp(-4 * (x - 3)**2)
+
+        still = RING.replace("u_xx", "0") + 'initial = data {file = "a.npy"}'
+        for grid in "", "grid = 48,":
+            for points, closed in (129, True), (128, False):
+                np.save("a.npy", bump(np.linspace(0, 2 * np.pi, points, endpoint=closed)))
+                o = self.solve(still.replace("grid = 64,", grid))
+                assert_allclose(o["u"], bump(o["x"]), rtol=0, atol=1e-8)
+        for closed in True, False:
+            np.save("a.npy", bump(np.linspace(0, 2 * np.pi, 100, endpoint=closed)))
+            self.run_failing(0, "nothing shows whether the last of its 100", *self.command(still))
+        o = np.genfromtxt("o.csv", delimiter=",", names=True)
+        assert_allclose(o["u"], bump(o["x"]), rtol=0, atol=1e-8)
+
+    def test_edges_and_other_coordinates_are_not_passed_over(self):
+        edges = np.linspace(0, 1, 65)
+        centres = (edges[1:] + edges[:-1]) / 2
+        u = np.sin(np.pi * centres)
+        for name in "x", "mesh/x", "x_edges":
+            with h5py.File("a.h5", "w") as file:
+                file["u"], file[name] = u, edges
+            self.refuses("edges of cells", ROD + 'initial = data {file = "a.h5"}')
+        xr.Dataset({"u": ("cell", u), "x": ("node", edges)}).to_netcdf("a.nc")
+        self.refuses("edges of cells", ROD + 'initial = data {file = "a.nc"}')
+        with h5py.File("a.h5", "a") as file:
+            file["x_centers"] = centres
+        o = self.solve(ROD + 'initial = data {file = "a.h5"}')
+        assert_allclose(o["u"], np.sin(np.pi * o["x"]) * np.exp(-np.pi**2 / 10), rtol=0, atol=1e-8)
+        xr.Dataset({"u": ("n", u)}, {"lat": ("n", np.linspace(90, -90, 64))}).to_netcdf("a.nc")
+        self.refuses("run from 90 to -90", ROD + 'initial = data {file = "a.nc"}')
 
 
 class Histories(Solving):

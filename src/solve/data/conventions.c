@@ -28,7 +28,10 @@ sg_direction sg_direction_named(const char *name, bool of_axis)
         return (sg_direction){'t', true};
     if (first >= 'x' && first <= 'z') {
         bool is_variant =
-            is_among(name + 1, length - 1, " c s _c grid _grid coord _coord coords _coords ") ||
+            is_among(
+                name + 1, length - 1,
+                " c s _c grid _grid coord _coord coords _coords _center _centers _centre _centres "
+                "_mid _node _nodes _edge _edges _face _faces ") ||
             (of_axis && (length == 2 || !isalpha((unsigned char)name[1])));
         return length == 1 || is_variant ? (sg_direction){first, length == 1} : (sg_direction){0};
     }

@@ -39,6 +39,7 @@ typedef struct {
     candidate best[SG_MOST_AXES], scalar_time;
     const sg_variable *rival[SG_MOST_AXES];       /* has as good a claim, and other values */
     const sg_variable *curvilinear[SG_MOST_AXES]; /* varies along this axis and another */
+    const sg_variable *edges[SG_MOST_AXES];       /* has one value more than this axis */
 } search;
 
 /* In the field's group or one above it, the deeper the nearer; elsewhere, 0. */
@@ -216,6 +217,13 @@ static bool consider(search *s, const sg_variable *v)
         return true;
     }
     if (!align(s, &c)) {
+        int cells = v->rank == 1 && c.direction.letter >= 'x'
+                        ? axis_of_list(s, c.direction.letter, v->shape[0] - 1)
+                        : -1;
+        if (cells >= 0) {
+            s->edges[cells] = v;
+            return true;
+        }
         bool is_meant =
             c.claim == NAMED && c.nearness && !is_time && v->rank == 1 && !s->container->is_netcdf;
         return !is_meant || sg_stored_fail(s->array,
@@ -248,6 +256,14 @@ static bool settle(search *s, int i)
             sg_note_time_units(s->array, best->variable);
         return true;
     }
+    if (s->edges[i] &&
+        (best->claim <= INDEX ||
+         (best->direction.letter &&
+          best->direction.letter != sg_variable_direction(s->container, s->edges[i], true).letter)))
+        return sg_stored_fail(s->array,
+                              "`%s` has one value more than `%s` has along that axis; if they are "
+                              "the edges of cells, save the cells' centres as the coordinate",
+                              s->edges[i]->path, s->field->path);
     if (s->curvilinear[i] && best->claim <= AUXILIARY)
         return sg_stored_fail(s->array,
                               "its coordinate `%s` varies along more than one axis; interpolate "

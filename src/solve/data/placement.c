@@ -1,6 +1,7 @@
 /* Tells where an array's points lie along an axis: by their coordinates, or else by its values. */
 #include "solve/data/placement.h"
 
+#include "support/diagnostic.h"
 #include "support/memory.h"
 
 #include <math.h>
@@ -112,9 +113,11 @@ static bool place_by_coordinates(const sg_stored_array *array, sg_placed_axis *a
             snap(a, lower, length, q->periodic[d], slack);
         return true;
     }
+    /* Coordinates of something else do not say whether, in falling, they mirror the domain. */
+    bool may_be_ignored = even && stored->is_secondary && !a->reversed;
     free(x);
     *a = (sg_placed_axis){a->stored, .count = *is_placed ? 1 : n};
-    return *is_placed || (even && stored->is_secondary) ||
+    return *is_placed || may_be_ignored ||
            sg_stored_fail(array,
                           "its %zu points along %c run from %.9g to %.9g, but the domain from %.9g "
                           "to %.9g; data are neither scaled nor extrapolated",
@@ -140,6 +143,7 @@ typedef struct {
     double gap;  /* between the two */
     double step; /* from either to its other neighbour */
     double size;
+    bool varies;                 /* along the axis */
     bool has_fractions;          /* whole numbers, as in a mask, may agree by chance */
     double fourth_difference[2]; /* if the last plane is one of its own, and if it is a repeat */
 } seam;
@@ -171,11 +175,19 @@ static bool measure_seam(sg_stored_array *array, const sg_placement *p, int d, b
     /* The array's size need only be known roughly. */
     for (size_t index = 0; ok && of_whole && index < n; index += n / 64 + 1) {
         ok = read_face(array, p, d, index, points, faces);
-        for (size_t i = 0; i < width; i++)
+        for (size_t i = 0; i < width; i++) {
             s->size = fmax(s->size, fabs(faces[i]));
+            s->varies |= faces[i] != faces[3 * width + i];
+        }
     }
     free(faces);
     return ok;
+}
+
+/* Whether so many points would be a natural choice for one period. */
+static bool is_round(size_t points, size_t grid)
+{
+    return grid > 1 ? points % grid == 0 || grid % points == 0 : (points & (points - 1)) == 0;
 }
 
 /* Drops the end of a period if it repeats the start, as numpy.linspace leaves it. Ends that are
@@ -186,15 +198,21 @@ static bool drop_repeated_end(sg_stored_array *array, sg_placement *p, int d)
     size_t n = p->axis[d].count, grid = array->request->grid[d];
     if (n == grid || n < 4)
         return true;
-    bool suits_grid = grid > 1 && ((n - 1) % grid == 0 || grid % (n - 1) == 0) && grid % n != 0;
+    if (!is_round(n, grid) && !is_round(n - 1, grid))
+        grid = 0;
     seam s = {0};
-    if (!measure_seam(array, p, d, suits_grid, &s))
+    if (!measure_seam(array, p, d, !is_round(n, grid), &s))
         return false;
     bool stands_out = s.has_fractions && s.gap < 1e-3 * s.step &&
                       s.gap <= 1e-5 * fmax(s.size, 10 * s.step) &&
                       s.fourth_difference[0] >= 0.1 * s.fourth_difference[1];
-    p->axis[d].count -=
-        stands_out || (suits_grid && s.gap <= (n == grid + 1 ? 1e-5 : 1e-9) * s.size);
+    bool may_repeat = !is_round(n, grid) && s.gap <= (n == grid + 1 ? 1e-5 : 1e-9) * s.size;
+    if (stands_out || (may_repeat && is_round(n - 1, grid)))
+        p->axis[d].count--;
+    else if (may_repeat && s.varies && s.step <= 1e-9 * s.size)
+        sg_warning("the ends of %s are flat along %c, so nothing shows whether the last of its %zu "
+                   "points repeats the first; it is taken not to. Give it coordinates",
+                   array->path, "xyz"[d], n);
     return true;
 }
 
