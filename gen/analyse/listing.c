@@ -142,12 +142,25 @@ static void note_status(listing *l, int status)
     l->status = status > l->status ? status : l->status;
 }
 
+/* Far quicker to find than the whole of a high order. */
+static bool stays_above_the_order_asked(const sg_list_request *r, const sg_checked *scheme)
+{
+    if (r->order == 0 || sg_order_plain(&scheme->order) <= r->order)
+        return false;
+    sg_goal goal = {.node = scheme->node, .assume = scheme->node->assume};
+    sg_sub_solvers_take(&goal.assume.solvers, &r->solvers);
+    sg_order_raise(&goal.order, SG_MAX_WORD_LENGTH, (int)r->order + 1);
+    return sg_goal_is_met(&goal, scheme->form.precision);
+}
+
 /* Of the catalogue, those that cannot have the solvers are left out. */
 static void add_with_solvers(listing *l, const sg_checked *scheme, bool given)
 {
     for (int op = 0; !given && op < SG_MAX_OPERATORS; op++)
         if (l->request->solvers.of[op].order > 0 && sg_obstacle_to_solver(scheme->node, op))
             return;
+    if (!given && stays_above_the_order_asked(l->request, scheme))
+        return;
     sg_checked whole;
     int status = sg_checked_with_solvers(&whole, scheme, &l->request->solvers);
     note_status(l, status);
