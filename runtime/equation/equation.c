@@ -47,7 +47,7 @@ static void append(sg_equation *equation, sg_entry entry)
 
 void sg_equation_axis(sg_equation *equation, double lower, double upper, size_t cells)
 {
-    append(equation, (sg_entry){SG_ENTRY_AXIS, .axis = {lower, upper, cells, false}});
+    append(equation, (sg_entry){SG_ENTRY_AXIS, .axis = {lower, upper, .cells = cells}});
 }
 
 void sg_equation_state(sg_equation *equation, sg_statement kind, const char *name, const char *text)

@@ -246,7 +246,10 @@ static sg_status read_all(sg_reader *reader)
 sg_status sg_read_statements(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
                              sg_failure *error)
 {
-    *pde = (sg_pde){.forest = forest};
+    *pde = (sg_pde){.forest = forest,
+                    .reflections = SG_TAKE(forest->pool, SG_MAX_DIMS, struct sg_reflections)};
+    if (!pde->reflections)
+        return SG_NO_MEMORY;
     sg_reader reader = {equation, forest, pde, .error = error};
     sg_status status = equation->pool.failed ? SG_NO_MEMORY : read_all(&reader);
     return forest->pool->failed ? SG_NO_MEMORY : status;

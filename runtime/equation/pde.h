@@ -95,6 +95,11 @@ typedef struct {
     sg_diagnostic output[SG_MAX_FIELDS]; /* derived fields, in alphabetical order */
     int outputs;
 
+    /* What spaces/walls/reflection.c has found of each axis, since asking again is dear. */
+    struct sg_reflections {
+        bool is_known[2], is_smooth[2];
+    } * reflections;
+
     const sg_problem *problem; /* that it was stated from, for its choice of method; or NULL */
 } sg_pde;
 

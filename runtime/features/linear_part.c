@@ -35,7 +35,9 @@ void sg_linear_part_of(sg_forest *f, const sg_pde *pde, const sg_expr *const *ra
         part->linear[row] = part->rest[row] = sg_constant(f, 0);
         for (int g = 0; g < pde->fields; g++)
             part->symbol[row][g] = sg_constant(f, 0);
-        sg_linear_form form = sg_linear_form_of(f, sg_conservation_form(f, rate[row]));
+        /* The product rule does not hold on a lattice. */
+        sg_linear_form form =
+            sg_linear_form_of(f, pde->discrete ? rate[row] : sg_conservation_form(f, rate[row]));
         for (size_t i = 0; i < form.count; i++) {
             const sg_addend *a = &form.addend[i];
             bool linear = a->operand->kind == SG_EXPR_FIELD;

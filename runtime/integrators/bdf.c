@@ -13,6 +13,9 @@ enum { MOST_ORDER = 5, DIFFERENCES = MOST_ORDER + 3, NEWTON_STEPS = 5 };
 /* A tighter bound on each step would be below the noise of Newton's method. */
 static const double TIGHTEST = 2e-14;
 
+/* The bound is set for Adams' estimate, which overstates its error, as this one does not. */
+static const double SHARE_OF_BOUND = 0.2;
+
 typedef struct {
     sg_integrator base;
     sg_krylov krylov;
@@ -96,7 +99,7 @@ static sg_status evaluate(bdf *self, double t, sg_failure *error)
 
 static double tolerance_of(const bdf *self)
 {
-    return fmax(self->accuracy->tolerance, TIGHTEST);
+    return fmax(SHARE_OF_BOUND * self->accuracy->tolerance, TIGHTEST);
 }
 
 /* Solves correction + history = c (L v + N), and gives the step's error over the tolerance. */

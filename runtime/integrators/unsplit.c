@@ -21,8 +21,8 @@ enum {
 /* In evaluations of N: an Adams step; and one evaluation within BDF, with its Krylov vectors. */
 static const double ADAMS_STEP = 2, BDF_EVALUATION = 1.5;
 
-/* A trial needs this many Adams steps ahead, for each that has been taken at the first. */
-static const double WORTH_A_TRIAL = 10;
+/* A trial needs so many Adams steps ahead: where its order has fallen, and where it has not. */
+static const double WORTH_A_TRIAL = 1000, WORTH_A_LONG_SHOT = 1e5;
 
 typedef struct {
     sg_integrator base;
@@ -122,8 +122,8 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     if (!status && self->active == self->adams && self->has_room &&
         now->steps >= self->next_trial) {
         double end = self->grid->pde->start + self->accuracy->span;
-        double ahead = (end - now->t) / pace_of(self) / FIRST_TRIAL;
-        if (ahead > WORTH_A_TRIAL * (self->adams->order <= 5 ? 1 : 25))
+        double ahead = (end - now->t) / pace_of(self);
+        if (ahead > (self->adams->order <= 5 ? WORTH_A_TRIAL : WORTH_A_LONG_SHOT))
             status = try_bdf(self, leg, error);
         self->next_trial = 2 * now->steps;
     }

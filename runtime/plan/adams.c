@@ -12,7 +12,7 @@ typedef struct {
 /* For a run's first steps, and for those of a long one. A step's estimate is that of its predictor.
  * Where diffusion damps the errors, those of a short run end at a few thousandths of the bound in
  * `make contract`. Elsewhere they add up, as they do from the start that follows each switch. */
-static const bound DAMPED[] = {{30, 1e-3}, {0.1, 1e-4}}, UNDAMPED[] = {{3, 3e-4}, {0.01, 3e-6}};
+static const bound DAMPED[] = {{30, 1e-3}, {0.1, 1e-4}}, UNDAMPED[] = {{3, 1e-4}, {0.01, 1e-6}};
 
 /* A tail like this, in a law with no diffusion, means a shock or a jump. */
 static const double SHOCK_TAIL = 2e-3;
@@ -41,8 +41,9 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
 {
     (void)error;
     double goal = sg_goal(plan);
-    const bound *bounds =
-        is_damped(plan->pde) && !(plan->limiter && plan->limiter->break_count) ? DAMPED : UNDAMPED;
+    unsigned uses = sg_uses_of(plan->pde, plan->pde->whole.rate);
+    bool switches = uses & SG_USES_TIME && uses & (SG_USES_CALL | SG_USES_SWITCH);
+    const bound *bounds = is_damped(plan->pde) && !switches ? DAMPED : UNDAMPED;
     if (plan->is_free || (plan->settings.steps && !plan->has_callers_flow))
         sg_offer(plan, &sg_adams_strategy,
                  (sg_candidate){.name = "exponential_adams",

@@ -55,10 +55,11 @@ size_t sg_independent_resolution(const sg_plan *plan, int method, int axis, doub
     for (size_t n = start; is_coarser && n >= FEWEST; n--)
         if (space->round_resolution(plan->pde, axis, n) == n && other % n != 0)
             return n;
-    size_t n = space->round_resolution(plan->pde, axis, start);
-    while (n && other > 1 && (n % other == 0 || other % n == 0))
+    size_t first = space->round_resolution(plan->pde, axis, start), n = first;
+    /* Far above a power of 2, every efficient size is a multiple of it. */
+    while (n && n < 2 * first && other > 1 && (n % other == 0 || other % n == 0))
         n = space->round_resolution(plan->pde, axis, n + 1);
-    return n;
+    return n < 2 * first ? n : first;
 }
 
 sg_grid_request sg_request_for(const sg_plan *plan, int method, const size_t *resolution,

@@ -33,8 +33,9 @@ typedef struct {
     long step;
     double size[SG_MAX_FIELDS]; /* at the last */
     double lowest_tail;         /* since the integrator last started */
-    double last_excess,
-        excess_until; /* the tail that last made the grid grow, while recent; or 0 */
+    double last_excess;         /* the tail that last made the grid grow, while recent; or 0 */
+    double excess_until;
+    double aliased_at; /* when the spectrum last called for dealiasing */
     int changes;
     bool is_stalled; /* no finer grid can be afforded */
     /* What the run is to change to, once its march has halted. */

@@ -4,6 +4,8 @@
 #include "run/active.h"
 #include "spaces/uniform.h"
 
+#include <string.h>
+
 /* One output, whose parts stand in its pointwise formula as fields. */
 typedef struct {
     const sg_expr *part[SG_MAX_FIELDS];
@@ -76,6 +78,15 @@ static sg_status interpolate_part(sg_active_run *run, const sg_expr *part, const
     const sg_frames *outputs = &run->record.outputs;
     if (part->kind == SG_EXPR_FIELD) {
         sg_frame_take(outputs, part->index, stage->frame, 2, at_points);
+        return SG_OK;
+    }
+    if (part->uniform) { /* no series of sines holds a constant */
+        const sg_grid *grid = stage->grid;
+        double value[2] = {-INFINITY, grid->width == 2 ? -INFINITY : 0};
+        memcpy(value, on_grid, (grid->points > 0) * grid->width * sizeof *value);
+        sg_grid_reduce(grid, value, 2, SG_MAX);
+        for (size_t i = 0; i < outputs->lattice.points; i++)
+            memcpy(at_points + 2 * i, value, sizeof value);
         return SG_OK;
     }
     sg_status status =

@@ -1,6 +1,6 @@
 /* Has the resolution follow the solution. The spectrum is surveyed every few steps. When its tail
  * passes the run's bound, the run goes back to the last survey that passed, and on from there on a
- * finer grid. On the finest grid allowed, products are dealiased instead. */
+ * finer grid. On the finest grid allowed, it goes on with its products dealiased instead. */
 #include "features/linear_part.h"
 #include "run/active.h"
 
@@ -36,9 +36,10 @@ static const double EMERGING = 1.2;
 /* A flat spectrum is the noise of the steps if it is within this factor of their bound. */
 static const double NOISE_OVER_BOUND = 10, ROUNDING_NOISE = 1e-11;
 
-/* Below this tail aliasing is no larger than the truncation's own error, and feeds no instability.
- */
-static const double ALIASING_TAIL = 1e-3;
+/* Below the first tail aliasing is no larger than the truncation's own error, and feeds no
+ * instability. Up to the second it is borne if the tolerance is looser. Once begun, dealiasing goes
+ * on until the tail has fallen by the third. */
+static const double HARMLESS_ALIASING = 1e-3, MOST_ALIASING = 5e-3, ALIASING_HYSTERESIS = 30;
 
 /* Below so many points along an axis, in 1D to 3D, a run costs little but its setup. */
 static const double FEWEST_POINTS[SG_MAX_DIMS] = {128, 32, 16};
@@ -277,27 +278,39 @@ static void note(sg_active_run *run, double t, bool is_output, const sg_resoluti
         report->output_tail = fmax(report->output_tail, found->tail);
 }
 
+static bool can_dealias(const sg_active_run *run)
+{
+    return run->plan->can_alias && run->candidate->space->has & SG_HAS_ALL_MODES &&
+           !is_below_limit(run);
+}
+
+static double aliasing_tail(const sg_active_run *run)
+{
+    return fmin(fmax(sg_goal(run->plan), HARMLESS_ALIASING), MOST_ALIASING);
+}
+
+static bool needs_dealiasing(const sg_active_run *run, const sg_resolution *found)
+{
+    return !run->report->is_dealiased && can_dealias(run) &&
+           found->tail > fmax(aliasing_tail(run), NOISE_OVER_BOUND * run->accuracy.tolerance);
+}
+
 /* Between steps, where the run can go on from the present state. */
 static sg_status follow(sg_active_run *run, const sg_resolution *found, bool has_own_scales,
                         sg_failure *error)
 {
     const sg_report *report = run->report;
     size_t resolution[SG_MAX_DIMS];
-    double aliasing = ALIASING_TAIL / (report->is_dealiased ? 30 : 1);
-    bool dealiases =
-        run->plan->can_alias && run->candidate->space->has & SG_HAS_ALL_MODES &&
-        found->tail >
-            fmax(aliasing, report->is_dealiased ? 0 : NOISE_OVER_BOUND * run->accuracy.tolerance) &&
-        (!is_below_limit(run) || report->is_dealiased);
     double steps_ahead = (report->end - report->progress.t) / report->progress.next_step;
-    if (dealiases != report->is_dealiased && (dealiases || steps_ahead > MOST_STEPS_BETWEEN))
-        change_to(run, report->resolution, dealiases);
+    if (report->is_dealiased && found->tail < aliasing_tail(run) / ALIASING_HYSTERESIS &&
+        report->progress.t > run->surveys.aliased_at && steps_ahead > MOST_STEPS_BETWEEN)
+        change_to(run, report->resolution, false);
     else if (is_reducible(run) && has_own_scales && run->surveys.changes < MOST_CHANGES_TO_SHRINK &&
              steps_ahead > 2 * MOST_STEPS_BETWEEN && reduced(run, found, resolution))
         change_to(run, resolution, false);
-    return run->surveys.is_pending || (is_below_limit(run) && found->tail <= tail_bound(run))
-               ? drop_anchor(run, error)
-               : SG_OK;
+    bool may_come_back = is_below_limit(run) ? found->tail <= tail_bound(run)
+                                             : can_dealias(run) && !report->is_dealiased;
+    return run->surveys.is_pending || may_come_back ? drop_anchor(run, error) : SG_OK;
 }
 
 sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failure *error)
@@ -328,6 +341,11 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
             return SG_OK;
         }
         run->surveys.is_stalled = !report->setup.limit[0] && (is_output || run->plan->is_inviscid);
+    }
+    if (march->stepping && needs_dealiasing(run, &found)) {
+        run->surveys.aliased_at = t;
+        change_to(run, report->resolution, true);
+        return SG_OK;
     }
     note(run, t, is_output, &found);
     double most = run->candidate->most_tail;

@@ -85,6 +85,8 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .successor = sg_successor(plan, setup->method),
                     .yields = c->yields,
                     .is_inherited = report->is_inherited,
+                    .has_equal_steps = c->conserves,
+                    .has_switched = !c->has_flows && report->progress.flows[0] > 0,
                     .order = c->order,
                     .tolerance = setup->tolerance,
                     .least_tolerance = ROUNDING * sqrt(steps + 1) * sg_goal(plan) / c->bound,

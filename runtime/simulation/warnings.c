@@ -6,9 +6,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* A suggested grid has this margin over what a spectrum predicts, and no more than this ratio to
- * the grid that showed that spectrum is believed. */
-static const double GRID_MARGIN = 1.25, FARTHEST_PREDICTION = 8;
+/* A suggested grid has this margin over what a spectrum predicts. No more than the second ratio to
+ * the grid that showed that spectrum is believed, and that grid counts as at most the third. */
+static const double GRID_MARGIN = 1.25, FARTHEST_PREDICTION = 8, FARTHEST_GUIDE = 4;
 
 void sg_warn(sg_simulation *s, const char *format, ...)
 {
@@ -68,7 +68,7 @@ static bool suggest_grid(const sg_simulation *s, char *text, size_t size)
     for (int d = 0; v->guide >= 0 && d < s->pde.dims; d++) {
         double own = (double)answer->finest[d], seen = (double)guide->finest[d];
         double needed = sg_needed_for(guide->spectrum.needed[d], v->enough_tail);
-        if (needed > FARTHEST_PREDICTION * seen && v->enough_ratio == 0)
+        if (needed > FARTHEST_PREDICTION * fmin(seen, FARTHEST_GUIDE * own) && v->enough_ratio == 0)
             return false;
         /* Most spectra fall more slowly than they begin to. */
         needed =

@@ -9,8 +9,9 @@
 /* The share of the tolerance that inexact flows may spend. */
 static const double FLOW_SHARE = 0.05;
 
-/* Equal steps are audited by step doubling this often, which adds 1.6% to their cost. */
-static const long AUDIT_EVERY = 64;
+/* Equal steps are audited by step doubling this often, which adds 1.6% to their cost. A short run
+ * has at least so many audits, as long as they leave so many steps between them. */
+static const double AUDIT_EVERY = 64, FEWEST_AUDITS = 6, FEWEST_BETWEEN_AUDITS = 2;
 
 /* An audit fails at this many times the error allowed, which is a step about twice too long. */
 static const double AUDIT_MARGIN = 30;
@@ -222,6 +223,12 @@ static int try_step(splitting *self, double h, double *size, double *found)
     return is_retried(result) ? SG_OK : result;
 }
 
+static long steps_between_audits(const splitting *self, double h)
+{
+    return (long)fmin(fmax(self->accuracy->span / h / FEWEST_AUDITS, FEWEST_BETWEEN_AUDITS),
+                      AUDIT_EVERY);
+}
+
 /* Takes one or two equal steps as a doubled one, and gives whether they stand. */
 static bool passes_audit(splitting *self, double h, long count, double *size)
 {
@@ -230,7 +237,7 @@ static bool passes_audit(splitting *self, double h, long count, double *size)
     double allowed = fmax(accuracy->tolerance * length / accuracy->span, 8 * DBL_EPSILON);
     bool passes = !try_step(self, length, size, &found) && found <= AUDIT_MARGIN * allowed;
     self->failed_audits += !passes;
-    self->until_audit = AUDIT_EVERY;
+    self->until_audit = steps_between_audits(self, h);
     return passes;
 }
 
@@ -276,7 +283,7 @@ static void settle(splitting *self, double h, double found)
         self->pieces == 2 && self->failed_audits < MOST_FAILED_AUDITS && found > 8 * DBL_EPSILON &&
         next < STILL_RISING * h) {
         self->equal_step = next / 2;
-        self->until_audit = AUDIT_EVERY;
+        self->until_audit = steps_between_audits(self, h);
     }
 }
 

@@ -13,6 +13,8 @@
 /* A grid's error is about its tail, and a check needs room to be coarser. */
 #define ANSWER_TAIL 0.5
 #define CHECK_TAIL 0.05
+/* Up to the first tail a coarser check can vouch for a grid. Up to the second the grid may still
+ * do, since most errors are well below their tail, so it is checked on one just beside it. */
 #define RESOLVED 10
 #define BORDERLINE 100
 
@@ -37,10 +39,14 @@
 /* A looser run shows the larger error only if it took this many fewer steps. */
 #define FEWER_STEPS 1.1
 #define FEWER_STEPS_BESIDES 10
+/* Past this ratio the counts of two splittings' steps say more than their tolerances do. */
+#define FAR_FEWER_STEPS 3
 /* The steps' error is likely to go as this power of their tolerance, and surely as its root. */
 #define LIKELY_TIME_ORDER 0.8
 /* Runs this far apart have no digit in common, so their distance no longer grows with its cause. */
 #define SATURATED 0.1
+/* Two runs that differ by this much disagree on the leading digit. */
+#define NO_DIGIT 0.3
 /* Gibbs' overshoot, which no grid lowers. */
 #define AT_A_JUMP 0.1
 /* Errors that are this many times their sources were amplified. Those of the steps may add up for
@@ -70,6 +76,8 @@
 
 /* Rough data get finer checks if nobody could notice their cost. */
 #define UNNOTICED_WORK 0.001
+#define FINEST_CHECK 16
+#define CHECKS_OF_A_JUMP 3
 /* A run this cheap need only promise this gain. */
 #define CHEAP_WORK 0.2
 #define CHEAP_GAIN 5
@@ -78,11 +86,17 @@
 /* A run that promises the tolerance may cost this much, or this many times the answer. */
 #define FAIR_WORK 5
 #define FAIR_WORK_RATIO 12
+/* A check that can at best clear the answer may cost this many times as much. */
+#define CHECK_WORK_RATIO 2
 #define MOST_STEPS 1e6
 /* Ordinary equations that part too soon to show how their errors grow are tried once more, with
  * this share of the bound. It is a fixed share, so that the trusted time grows as the tolerance
  * falls. */
 #define FAR_TIGHTER 1e-6
+/* Below this their error is rounding, and the trusted time would be a matter of luck. */
+#define FAR_TIGHTEST 1e-11
+/* Of the method that takes over from a splitting. */
+#define SUCCESSORS_ORDER 7
 #define TIGHTEST 1e-15
 
 /* Failures. */

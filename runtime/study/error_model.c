@@ -85,9 +85,10 @@ static void weigh_grid(pair p, double part, double tolerance, evidence *e)
                                        : spectral_ratio(fine, coarse, part);
     double worst = source_ratio(fine, coarse);
     e->is_spectral = ratio < pow(spacing, LIKELY_ORDER + 1);
+    bool is_cleared = !is_finer && fmax(d, p.own->data_error) < tolerance;
     e->is_uneven =
         !p.own->order || (spacing * BARELY_FINER < 1.01 && worst > pow(spacing, LIKELY_ORDER + 1) &&
-                          sg_grid_source(p.own) > SLACK * tolerance);
+                          sg_grid_source(p.own) > SLACK * tolerance && !is_cleared);
     e->order = fmax(fine->data_error, fine->tail) > AT_A_JUMP / 2 || !p.own->order ? LEAST_ORDER
                                                                                    : LIKELY_ORDER;
     e->likely.grid = part * fmin(richardson(is_finer, fmin(ratio, pow(spacing, LIKELY_ORDER))), 2);
@@ -99,13 +100,31 @@ static void weigh_grid(pair p, double part, double tolerance, evidence *e)
                                   pow(spacing, e->is_uneven ? LEAST_ORDER : LIKELY_ORDER)));
 }
 
+/* Equal steps that pass their audits by luck can be far longer than their tolerance calls for. */
+static bool has_far_fewer_steps(pair p)
+{
+    return p.own->has_equal_steps && p.own->steps > FAR_FEWER_STEPS * p.other->steps;
+}
+
 /* The answer's error in time over the other run's, if that is known to be the larger; or 1. */
 static double time_ratio(pair p)
 {
     bool has_fewer = p.own->steps > FEWER_STEPS * p.other->steps + FEWER_STEPS_BESIDES;
-    return has_fewer && !p.own->is_inherited && p.distance->largest < SATURATED
-               ? fmin(fmax(p.own->tolerance, p.own->least_tolerance) / looser_tolerance(p), 1)
-               : 1;
+    bool is_alike = !p.own->is_inherited && (p.other->has_switched || !p.own->has_switched);
+    double ratio = fmin(fmax(p.own->tolerance, p.own->least_tolerance) / looser_tolerance(p), 1);
+    if (has_far_fewer_steps(p))
+        ratio = fmin(ratio, pow(p.other->steps / p.own->steps, p.own->order / 2.0));
+    return has_fewer && is_alike && p.distance->largest < SATURATED ? ratio : 1;
+}
+
+/* The answer's error in time over the distance, by the counts of equal steps; or 0. */
+static double by_counts(pair p)
+{
+    double own = p.own->steps, other = p.other->steps;
+    if (!p.own->has_equal_steps || fmin(own, other) < FEWER_STEPS_BESIDES)
+        return 0;
+    return richardson(own > other,
+                      fmin(pow(fmin(own / other, other / own), p.own->order), 1 - 1.0 / SLACK));
 }
 
 static evidence weigh(pair p, double gain, double tolerance)
@@ -114,7 +133,9 @@ static evidence weigh(pair p, double gain, double tolerance)
     bool has_other_grid = p.own->points != p.other->points;
     double of_steps = p.own->order ? USUAL_TIME_ERROR * bound : 0;
     double of_grid = has_other_grid ? fmax(sg_grid_source(p.own), sg_grid_source(p.other)) : 0;
-    bool beyond_steps = has_other_grid && (!p.own->order || d > SLACK * gain * bound);
+    bool tails_explain = GRID_ERROR_OVER_TAIL * of_grid >= d;
+    bool beyond_steps = has_other_grid && (!p.own->order || d > SLACK * gain * bound) &&
+                        (tails_explain || !has_far_fewer_steps(p));
     double grid_part = beyond_steps ? d : d * of_grid / (of_grid + of_steps);
     double time_part = !p.own->order ? 0 : beyond_steps ? gain * bound : d - grid_part;
     double ratio = time_ratio(p), floor = fmin(p.own->least_tolerance / bound, 1);
@@ -122,7 +143,9 @@ static evidence weigh(pair p, double gain, double tolerance)
     evidence e = {
         .likely = {time_part * pow(ratio, LIKELY_TIME_ORDER), 0, time_part * floor},
         .most = {p.own->order ? (is_tighter ? 1 : DOUBT) * d * sqrt(ratio) : 0, INFINITY, 0},
-        .tails_explain = GRID_ERROR_OVER_TAIL * of_grid >= d};
+        .tails_explain = tails_explain};
+    e.likely.time = fmax(e.likely.time, time_part * fmin(by_counts(p), DOUBT));
+    e.most.time = fmax(e.most.time, d * by_counts(p));
     e.grid_is_shown = beyond_steps ||
                       (has_other_grid && d > MOST_TIME_ERROR * bound && of_grid > SLACK * of_steps);
     if (has_other_grid)
@@ -157,7 +180,7 @@ static void note_growth(sg_error *error, pair p, const sg_finding *run)
     error->is_amplified = grew || d > AMPLIFICATION * (MOST_TIME_ERROR * looser_tolerance(p) *
                                                            fmax(p.own->steps / LONG_RUN, 1) +
                                                        of_grid);
-    error->has_parted = run->is_check && (grew || (d > 3 * SATURATED && d > SLACK * of_grid));
+    error->has_parted = run->is_check && (grew || (d > NO_DIGIT && d > SLACK * of_grid));
     error->growth = error->has_parted ? growth_after(run) : 1;
 }
 

@@ -84,25 +84,36 @@ static sg_decision usual_check(const study *s)
     bool is_at_limit = a->is_limited && a->room < BARELY_FINER;
     if (a->order && sg_grid_source(a) <= (is_at_limit ? 1 : RESOLVED) * s->brief.tolerance)
         return check(s, LOOSER, COARSEST, BARELY_COARSER);
-    /* A second check of an uneven error has a grid of its own, and steps that cannot be to blame.
-     */
-    bool is_second = s->checks % 2;
-    double tighter = is_second ? 1.0 / LOOSER : LOOSER;
+    /* Each check of an uneven error has a grid of its own, and the second has steps that cannot be
+     * to blame. */
+    bool is_second = s->error.is_uneven && s->checks % 2;
+    double tighter = is_second ? 1.0 / LOOSER : LOOSER, shift = s->checks / 2 % 2 ? JUST_OTHER : 1;
     if (is_at_limit) {
-        double finer = affordable(s, LOOSER, FINEST, UNNOTICED_WORK);
-        sg_decision d = check(s, tighter, finer, finer);
-        d.order.least = d.order.most = is_second ? finer * BARELY_FINER : finer;
+        double finer = affordable(s, LOOSER, FINEST_CHECK, UNNOTICED_WORK);
+        double ratio = shift * (is_second ? finer * BARELY_FINER : finer);
+        sg_decision d = check(s, tighter, ratio, ratio);
         d.order.budget = SLACK * UNNOTICED_WORK;
         if (finer >= CLEARLY_FINER)
             return d;
         bool is_cheap = sg_predicted_work(a, LOOSER, BARELY_FINER) < CHEAP_WORK;
+        if (is_second && is_cheap)
+            return finer_check(s, CLEARLY_FINER, CLEARLY_FINER);
         if (!is_second && (is_cheap || sg_grid_source(a) < BORDERLINE * s->brief.tolerance))
             return check(s, LOOSER, JUST_OTHER, is_cheap ? BARELY_FINER : JUST_OTHER);
     }
     bool decays =
         a->order && a->data_error < a->tail && isfinite(sg_needed_for(a->needed, a->tail / SLACK));
-    double ratio = is_second ? UNEVEN_SECOND : decays ? BARELY_COARSER : UNEVEN_FIRST;
+    double ratio = (is_second ? UNEVEN_SECOND : decays ? BARELY_COARSER : UNEVEN_FIRST) / shift;
     return check(s, tighter, ratio, ratio);
+}
+
+/* Two grids can put a jump in nearly the same place by luck. */
+static bool wants_another_check(const study *s)
+{
+    bool is_free = !s->answer->is_limited && s->answer->work < UNNOTICED_WORK &&
+                   s->answer->data_error > AT_A_JUMP;
+    return s->error.is_uneven && s->error.comparisons < (is_free ? CHECKS_OF_A_JUMP : 2) &&
+           s->count < SG_MAX_RUNS;
 }
 
 static sg_decision conclude(const study *s, sg_cause cause)
@@ -114,12 +125,13 @@ static sg_decision conclude(const study *s, sg_cause cause)
     v->witness = e->witness;
     v->grid_error = e->likely.grid;
     const sg_finding *witness = &s->runs[e->witness < 0 ? s->index : e->witness];
-    if (cause != SG_CONVERGED && witness->is_check && witness->distance.hundredth > 0 &&
-        e->is_amplified && v->error > SG_TRUSTED)
-        v->trusted = witness->distance.trusted;
-    if (e->has_parted && e->is_amplified)
+    bool is_amplified = e->is_amplified || cause == SG_AMPLIFIED;
+    if (e->has_parted && is_amplified)
         v->error = witness->distance.largest;
-    if (cause != SG_COARSE_GRID || (e->has_parted && e->is_amplified))
+    if (cause != SG_CONVERGED && witness->is_check && witness->distance.hundredth > 0 &&
+        is_amplified && v->error > SG_TRUSTED)
+        v->trusted = witness->distance.trusted;
+    if (cause != SG_COARSE_GRID || (e->has_parted && is_amplified))
         return d;
     /* A run that resolves the solution shows how the tail bears on the error. */
     v->guide = witness->points > s->answer->points ? e->witness : s->index;
@@ -163,12 +175,54 @@ static sg_cause obstacle_to_steps(const study *s, double tighter)
     double tolerance = s->brief.tolerance;
     if (s->error.likely.rounding * s->error.growth > tolerance ||
         a->tolerance <= a->least_tolerance)
-        return s->error.is_amplified ? SG_AMPLIFIED : SG_ROUNDING;
+        return s->error.is_amplified || s->error.has_parted ? SG_AMPLIFIED : SG_ROUNDING;
     if (a->steps * pow(fmax(tighter, a->least_tolerance / a->tolerance), -1.0 / a->order) >
         MOST_STEPS)
         return SG_STEP_LIMIT;
     return is_fair(s, fmax(tighter, a->least_tolerance / a->tolerance), 1) ? SG_CONVERGED
                                                                            : SG_TOO_DEAR;
+}
+
+/* Amplification spares the grid's error no more than the steps'. */
+static bool refines_too(const study *s)
+{
+    const sg_error *e = &s->error;
+    double grid = fmax(fmax(e->likely.grid * e->growth, e->most.grid),
+                       sg_grid_source(&s->runs[e->witness]) / SLACK);
+    return s->answer->room >= BARELY_FINER && grid > AIM * s->brief.tolerance;
+}
+
+/* Runs that have parted show nothing of the grid's part, so it gets the benefit of the doubt. */
+static sg_decision tighter_run(const study *s, double tighter)
+{
+    const sg_finding *a = s->answer;
+    double most = fmin(a->room, 2), finer = 1;
+    if (s->error.has_parted)
+        finer = a->is_limited ? a->room : most;
+    else if (refines_too(s))
+        finer = fmin(fmax(needed_grid(s, AIM * s->brief.tolerance), BARELY_FINER), most);
+    sg_decision d = next_run(s, fmin(tighter, 1.0 / LOOSER), finer, finer);
+    d.order.tail *= fmin(tighter * LOOSER, 1);
+    return d;
+}
+
+/* The tolerance is out of reach. One more run may still gain much: a few digits if it is cheap, or
+ * a longer trusted time for ordinary equations. Chaos leaves those no use for a splitting. */
+static sg_decision settle(const study *s, sg_cause obstacle, double tighter)
+{
+    sg_finding next = *s->answer;
+    const sg_error *e = &s->error;
+    bool hands_over = e->has_parted && next.yields && next.successor >= 0;
+    if (e->has_parted)
+        tighter = fmax(FAR_TIGHTER, FAR_TIGHTEST / next.tolerance);
+    if (hands_over)
+        next.method = next.successor, next.order = SUCCESSORS_ORDER;
+    if (s->has_settled || tighter * CHEAP_GAIN > 1 || (e->has_parted && next.points > 0) ||
+        sg_predicted_work(&next, tighter, 1) > (e->has_parted ? FAIR_WORK : CHEAP_WORK))
+        return conclude(s, e->has_parted && e->is_amplified ? SG_AMPLIFIED : obstacle);
+    sg_decision d = tighter_run(s, tighter);
+    d.order.method = next.method;
+    return d;
 }
 
 /* The steps have the largest error. */
@@ -178,31 +232,11 @@ static sg_decision shorten_steps(const study *s)
     const sg_error *e = &s->error;
     double tolerance = s->brief.tolerance, tighter = needed_tightening(s, AIM * tolerance);
     sg_cause obstacle = obstacle_to_steps(s, tighter);
-    /* Amplification spares the grid's error no more than the steps'. */
-    double grid = e->likely.grid * e->growth;
-    bool refines = a->room >= BARELY_FINER &&
-                   fmax(fmax(grid, e->most.grid), sg_grid_source(&s->runs[e->witness]) / SLACK) >
-                       AIM * tolerance;
-    if (!obstacle && !refines && grid > SLACK * tolerance && e->has_parted)
+    if (!obstacle && e->has_parted && !refines_too(s) &&
+        e->likely.grid * e->growth > SLACK * tolerance)
         obstacle = SG_AMPLIFIED;
     tighter = fmax(tighter, a->least_tolerance / a->tolerance);
-    if (obstacle) {
-        tighter = e->has_parted ? fmax(FAR_TIGHTER, a->least_tolerance / a->tolerance) : tighter;
-        bool helps = e->has_parted ? a->points == 0 : tighter * CHEAP_GAIN < 1;
-        if (!helps || s->has_settled || tighter * CHEAP_GAIN > 1 ||
-            sg_predicted_work(a, tighter, 1) > (e->has_parted ? FAIR_WORK : CHEAP_WORK))
-            return conclude(s, e->has_parted && e->is_amplified ? SG_AMPLIFIED : obstacle);
-    }
-    /* Runs that have parted show nothing of the grid's part, so it gets the benefit of the doubt.
-     */
-    double finer = e->has_parted && a->is_limited ? a->room
-                   : e->has_parted                ? fmin(a->room, 2)
-                   : refines
-                       ? fmin(fmax(needed_grid(s, AIM * tolerance), BARELY_FINER), fmin(a->room, 2))
-                       : 1;
-    sg_decision d = next_run(s, fmin(tighter, 1.0 / LOOSER), finer, finer);
-    d.order.tail *= fmin(tighter * LOOSER, 1);
-    return d;
+    return obstacle ? settle(s, obstacle, tighter) : tighter_run(s, tighter);
 }
 
 /* No finer answer is to be had. The grid is blamed only once that has been shown. */
@@ -220,13 +254,17 @@ static sg_decision judge_grid(const study *s)
                              !obstacle_to_steps(s, 1.0 / LOOSER);
     if (steps_are_suspect && a->tail < SLACK * a->tolerance && !s->has_settled)
         return shorten_steps(s);
-    if (!is_clear && !s->has_finer_check && a->order && is_fair(s, 1.0 / LOOSER, CLEARLY_FINER))
+    if (!is_clear && !s->has_finer_check && a->order &&
+        sg_predicted_work(a, 1.0 / LOOSER, CLEARLY_FINER) <=
+            fmax(FAIR_WORK, CHECK_WORK_RATIO * a->work))
         return finer_check(s, e->is_spectral ? BARELY_FINER : CLEARLY_FINER, CLEARLY_FINER);
     if (steps_are_suspect)
         return shorten_steps(s);
-    if (e->is_uneven && !e->is_spectral && e->comparisons < 2 && !e->has_parted)
+    if (wants_another_check(s) && !e->is_spectral && !e->has_parted && e->likely.grid < NO_DIGIT)
         return usual_check(s);
-    if (e->likely.grid > GROSS && a->successor >= 0 && !a->yields && !e->is_amplified)
+    bool can_be_resolved = sg_grid_source(&s->runs[e->witness]) < ROUGH_TAIL;
+    if (e->likely.grid > GROSS && a->successor >= 0 && !a->yields && !e->is_amplified &&
+        !can_be_resolved)
         return sg_hand_over(s->brief, s->runs, s->index);
     return conclude(s, is_shown || a->output_tail > tolerance ? SG_COARSE_GRID : SG_UNEXPLAINED);
 }
@@ -237,7 +275,10 @@ static sg_decision refine_grid(const study *s)
     const sg_finding *a = s->answer;
     double aim = AIM * s->brief.tolerance, tighter = a->order ? needed_tightening(s, aim) : 1;
     tighter = fmax(tighter, fmin(a->least_tolerance / a->tolerance, 1));
-    double finer = fmax(needed_grid(s, aim), s->error.is_uneven ? CLEARLY_FINER : BARELY_FINER);
+    double least = s->error.is_uneven ? CLEARLY_FINER : BARELY_FINER;
+    double finer = fmax(needed_grid(s, aim), least);
+    if (!a->is_limited && !is_fair(s, tighter, finer)) /* with no margin, then */
+        finer = fmax(needed_grid(s, s->brief.tolerance), least);
     if (a->room < BARELY_FINER && !(a->is_limited && a->room > 1))
         return judge_grid(s);
     if (a->is_limited) { /* only the user's own grid is ever blamed */
@@ -341,8 +382,7 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
     } else if (sg_largest_term(s.error.most) > PASSING * brief.tolerance) {
         d = improve(&s);
     } else {
-        d = s.error.is_uneven && s.error.comparisons < 2 ? usual_check(&s)
-                                                         : conclude(&s, SG_CONVERGED);
+        d = wants_another_check(&s) ? usual_check(&s) : conclude(&s, SG_CONVERGED);
     }
     return d.is_final || count < SG_MAX_RUNS ? d : conclude(&s, SG_UNEXPLAINED);
 }

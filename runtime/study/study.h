@@ -12,29 +12,31 @@ enum { SG_MAX_RUNS = 10 };
 /* What one run has shown. */
 typedef struct {
     bool is_check, is_relative;
+    bool yields;          /* to its successor, after any failure */
+    bool has_equal_steps; /* for most of the way, so that their count tells their error */
+    bool has_switched;    /* its formulas on the way, to ones with larger errors */
+    bool is_inherited;    /* its first part was made by another release */
+    bool regrew;          /* a field that drives itself decayed far, and then grew back */
+    bool is_limited;      /* by the user's grid, and not by memory */
+
     int method, successor;  /* which could take over; or -1 */
-    bool yields;            /* to it, after any failure */
-    bool is_inherited;      /* its first part was made by another release */
     int order;              /* of its error in the step; or 0 if only a finer grid shortens them */
+    int grid_order;         /* of a grid that has no spectrum; or 0 */
     double tolerance;       /* that its steps were sized for; or 0 in equal ones */
     double least_tolerance; /* at which its errors would be rounding */
 
     sg_ending ending;
+    int against; /* the answer that it was compared with; or -1 */
+    sg_distance distance;
     double reached, steps, work;
-    bool regrew; /* a field that drives itself decayed far, and then grew back */
 
-    double points;   /* along an axis, as a geometric mean; or 0 if the grid makes no error */
-    int grid_order;  /* of a grid that has no spectrum; or 0 */
-    double room;     /* the ratio by which the grid could be finer */
-    bool is_limited; /* by the user's grid, and not by memory */
+    double points; /* along an axis, as a geometric mean; or 0 if the grid makes no error */
+    double room;   /* the ratio by which the grid could be finer */
     /* On a grid finer by f, the work would be work f^exponent + setup_work f^3. */
     double exponent, setup_work;
     double tail, output_tail, settled_tail; /* the worst: ever, at the outputs, before the end */
     double data_error;                      /* what falls between the grid's points */
     double needed[SG_TAIL_DIGITS];          /* the ratio of grids for a tail of 10^-k */
-
-    int against; /* the answer that it was compared with; or -1 */
-    sg_distance distance;
 } sg_finding;
 
 typedef struct {

@@ -180,7 +180,18 @@ static bool conditions_reflect(const mirror *m)
     return any[0] && any[1];
 }
 
-bool sg_reflects_smoothly(const sg_pde *pde, int axis, bool odd)
+/* An output's derivatives are interpolated in the fields' own series. */
+static bool derivatives_reflect(const mirror *m, const sg_expr *e)
+{
+    if (sg_is_linear_operator(e))
+        return parity_of(m, e, false) & m->fields;
+    bool all = true;
+    for (int i = 0; all && !e->uniform && i < e->arity; i++)
+        all = derivatives_reflect(m, e->arg[i]);
+    return all;
+}
+
+static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
 {
     const mirror m = {pde, axis, odd ? ODD : EVEN};
     bool smooth = conditions_reflect(&m);
@@ -193,7 +204,18 @@ bool sg_reflects_smoothly(const sg_pde *pde, int axis, bool odd)
     const sg_expr *observed[SG_MAX_OBSERVED];
     for (int i = sg_observed_trees(pde, observed); smooth && i-- > 0;)
         smooth = parity_of(&m, observed[i], false);
+    for (int i = 0; smooth && i < pde->outputs; i++)
+        smooth = derivatives_reflect(&m, pde->output[i].tree);
     return smooth;
+}
+
+bool sg_reflects_smoothly(const sg_pde *pde, int axis, bool odd)
+{
+    struct sg_reflections *found = &pde->reflections[axis];
+    if (!found->is_known[odd])
+        found->is_smooth[odd] = reflects_smoothly(pde, axis, odd);
+    found->is_known[odd] = true;
+    return found->is_smooth[odd];
 }
 
 bool sg_reflects_oddly(const sg_pde *pde, int axis, bool fields_are_odd, const sg_expr *e)

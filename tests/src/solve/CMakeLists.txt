@@ -29,13 +29,14 @@ if(TARGET splitgen_mpi)
   add_dependencies(test_solve_ranks cluster_program)
 endif()
 
-foreach(name examples equations walls traps narrow watching contract)
+foreach(name examples equations walls traps narrow watching long_runs checks contract)
   add_test(NAME solve_${name}
     COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(solve_${name} PROPERTIES TIMEOUT 600
     ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/files")
 endforeach()
-set_tests_properties(solve_examples solve_traps solve_contract PROPERTIES LABELS unsanitized)
+set_tests_properties(solve_examples solve_traps solve_long_runs solve_contract
+  PROPERTIES LABELS unsanitized)
 
 # In 2D and 3D the race's grids are large, so those are left to `make bench`.
 add_test(NAME solve_presets COMMAND periodic_race --agree 1d_ 2d_sh 3d_gl navier_stokes)
