@@ -12,6 +12,7 @@ typedef struct {
     int dims, fields;
     size_t points;
     bool is_complex;
+    bool may_warn; /* as a chaotic run must */
 } problem_file;
 
 /* Solves to one time with these two words, such as "--tol" and "1e-4". Fills in the fields one

@@ -19,6 +19,7 @@ static const double GOAL[GOALS] = {1e-4, 1e-7, 1e-10};
 /* ETDRK4 in 1, 2, 4, ... steps. */
 typedef struct {
     equation e;
+    char *keys;
     size_t values;
     double complex *initial, *exact, *u, *run[MOST_RUNS];
     double error[MOST_RUNS], seconds_a_step;
@@ -110,20 +111,47 @@ static bool race(race_entry *c, bool only_agree, double *ratio)
     return ok && !isnan(ratio[0] + ratio[1] + ratio[2]);
 }
 
-static bool hold(const equation *e, bool only_agree, double *ratio)
+static race_entry open_entry(const equation *e)
 {
     race_entry c = {.e = *e};
-    char *keys = sg_format("%s grid = %zu,", e->file.keys, e->n);
-    c.e.file.keys = keys;
+    c.e.file.keys = c.keys = sg_format("%s grid = %zu,", e->file.keys, e->n);
     c.e.file.points = (size_t)pow((double)e->n, e->file.dims);
     c.values = c.e.file.points * (size_t)e->file.fields;
     c.initial = sg_alloc(3 * c.values, sizeof *c.u);
     c.exact = c.initial + c.values, c.u = c.exact + c.values;
+    return c;
+}
+
+static void close_entry(race_entry *c)
+{
+    for (int i = 0; i < c->runs; i++)
+        free(c->run[i]);
+    free(c->initial);
+    free(c->keys);
+}
+
+static bool hold(const equation *e, bool only_agree, double *ratio)
+{
+    race_entry c = open_entry(e);
     bool ok = race(&c, only_agree, ratio);
-    for (int i = 0; i < c.runs; i++)
-        free(c.run[i]);
-    free(c.initial);
-    free(keys);
+    close_entry(&c);
+    return ok;
+}
+
+/* No run meets a tolerance for so long, so the peer keeps the step that the start needs. */
+static bool race_long_chaos(const equation *chaotic)
+{
+    const double START = 30, END = 3000;
+    race_entry c = open_entry(chaotic);
+    c.e.time = START;
+    bool ok = !isnan(run_splitsolve(&c.e.file, 0, "--tol", 1e-2, c.initial)) && converge(&c, 1e-10);
+    c.e.file.may_warn = true;
+    printf("  %s to t = %g, with the step of its first %g:", chaotic->file.example, END, START);
+    for (int g = 0; ok && g < GOALS; g++)
+        printf(" %.2f", END / START * fewest_steps(&c, GOAL[g]) * c.seconds_a_step /
+                            run_splitsolve(&c.e.file, END, "--tol", GOAL[g], c.u));
+    printf(" (target 1)\n");
+    close_entry(&c);
     return ok;
 }
 
@@ -166,6 +194,8 @@ int main(int argc, char **argv)
             wanted |= strstr(e->file.example, argv[i]) != NULL;
         double ratio[GOALS] = {1, 1, 1};
         ok &= !wanted || hold(e, only_agree, ratio);
+        if (wanted && !only_agree && strcmp(e->file.example, "spin/1d_ks") == 0)
+            ok &= race_long_chaos(e);
         for (int g = 0; wanted && g < GOALS; g++)
             sum[g] += log(ratio[g]), worst = fmin(worst, ratio[g]);
         count += wanted;
