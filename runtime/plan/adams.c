@@ -9,32 +9,16 @@ typedef struct {
     double ratio, loosest;
 } bound;
 
-/* For a run's first steps, and for those of a long one. A step's estimate is that of its predictor.
- * Where diffusion damps the errors, those of a short run end at a few thousandths of the bound in
- * `make contract`. Elsewhere they add up, as they do from the start that follows each switch. */
-static const bound DAMPED[] = {{30, 1e-3}, {0.1, 1e-4}}, UNDAMPED[] = {{3, 1e-4}, {0.01, 1e-6}};
+/* For a run's first steps, and for those of a long one. Looser ones would bring the error nearer to
+ * the tolerance, but the check would then fail more often, and `periodic_race` be slower. Errors
+ * add up unless diffusion damps them, as they do from the start that follows each switch. */
+static const bound DAMPED[] = {{3, 2e-4}, {0.2, 2e-4}}, UNDAMPED[] = {{0.3, 5e-5}, {0.03, 1e-5}};
 
 /* A tail like this, in a law with no diffusion, means a shock or a jump. */
 static const double SHOCK_TAIL = 2e-3;
 
 /* Beside its transforms, a step of a high order makes about so many. */
 static const double PASSES_IN_STEP = 24;
-
-/* Whether every field has a second derivative or a higher one, and is not a wave's. */
-static bool is_damped(const sg_pde *pde)
-{
-    bool damped = true;
-    for (int f = 0; damped && f < pde->fields; f++)
-        damped = sg_differential_order(pde->whole.rate[f]) >= 2;
-    if (!damped)
-        return false;
-    sg_linear_part linear;
-    sg_linear_part_of(pde->forest, pde, pde->whole.rate, &linear);
-    bool has_rest = false;
-    for (int f = 0; f < pde->fields; f++)
-        has_rest |= sg_differential_order(linear.rest[f]) >= 2;
-    return has_rest || sg_short_waves_of(pde, &linear).damped;
-}
 
 /* Equal steps of a splitting are measured against it too. */
 static sg_status applies(sg_plan *plan, sg_failure *error)
@@ -43,7 +27,7 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
     double goal = sg_goal(plan);
     unsigned uses = sg_uses_of(plan->pde, plan->pde->whole.rate);
     bool switches = uses & SG_USES_TIME && uses & (SG_USES_CALL | SG_USES_SWITCH);
-    const bound *bounds = is_damped(plan->pde) && !switches ? DAMPED : UNDAMPED;
+    const bound *bounds = plan->is_damped && !switches ? DAMPED : UNDAMPED;
     if (plan->is_free || (plan->settings.steps && !plan->has_callers_flow))
         sg_offer(plan, &sg_adams_strategy,
                  (sg_candidate){.name = "exponential_adams",

@@ -4,6 +4,7 @@
 
 #include "equation/boundary.h"
 #include "features/conservation_law.h"
+#include "features/linear_part.h"
 #include "features/self_driven.h"
 
 #include <stdarg.h>
@@ -117,6 +118,22 @@ static bool has_product_with_derivative(const sg_expr *e, bool differentiated)
     return found;
 }
 
+/* Whether every field has a second derivative or a higher one, and is not a wave's. */
+static bool is_damped(const sg_pde *pde)
+{
+    bool damped = true;
+    for (int f = 0; damped && f < pde->fields; f++)
+        damped = sg_differential_order(pde->whole.rate[f]) >= 2;
+    if (!damped)
+        return false;
+    sg_linear_part linear;
+    sg_linear_part_of(pde->forest, pde, pde->whole.rate, &linear);
+    bool has_rest = false;
+    for (int f = 0; f < pde->fields; f++)
+        has_rest |= sg_differential_order(linear.rest[f]) >= 2;
+    return has_rest || sg_short_waves_of(pde, &linear).damped;
+}
+
 static void find_traits(sg_plan *plan)
 {
     const sg_pde *pde = plan->pde;
@@ -129,6 +146,7 @@ static void find_traits(sg_plan *plan)
     sg_conservation_law law = {0};
     plan->is_inviscid = plan->is_free && plan->regrids &&
                         sg_as_conservation_law(pde->forest, pde, &law) && !law.viscous;
+    plan->is_damped = is_damped(pde);
     plan->may_reduce = may_reduce(plan);
     plan->self_driven = sg_self_driven_fields(pde, UINT32_MAX >> (SG_MAX_FIELDS - pde->fields));
     for (int f = 0; f < pde->fields; f++) {

@@ -8,8 +8,8 @@
 
 /* A splitting bounds the sum of its steps' errors. An extrapolation overstates that sum, and the
  * more so the more terms it has. So do errors that oscillate. */
-static const double PLAIN_BOUND = 0.3, OVERSTATED_BOUND = 10, LONG_EXTRAPOLATION_BOUND = 30;
-static const double LOOSEST = 3e-3;
+static const double PLAIN_BOUND = 0.3, OVERSTATED_BOUND = 3, LONG_EXTRAPOLATION_BOUND = 10;
+static const double LOOSEST = 1e-3;
 
 static double first_bound(const sg_plan *plan, const sg_split *split)
 {
@@ -144,9 +144,7 @@ static sg_standing standing_of(const sg_plan *plan, const sg_split *split)
     bool advects = pde->dims == 1 && !pde->is_complex && split->method[!linear]->advects &&
                    split->method[linear]->is_diagonal && !split->abilities[linear].backward &&
                    sg_differential_order(split->part[linear].rate[0]) == 2;
-    return split->conservative || advects             ? SG_FAVOURITE
-           : is_exact(split, 0) && is_exact(split, 1) ? SG_OUTSIDER
-                                                      : SG_RESERVE;
+    return split->conservative || advects ? SG_FAVOURITE : SG_RESERVE;
 }
 
 /* The rest of its family, as far as two orders from it. */

@@ -7,6 +7,9 @@
 #include "spaces/evaluator.h"
 
 /* All that is built on one grid, and goes when the resolution changes. */
+/* Over so many steps, the drift of a method that does not conserve outweighs its speed. */
+enum { SG_LONG_RUN = 2500 };
+
 typedef struct {
     sg_pool pool;
     sg_forest forest;
@@ -34,7 +37,8 @@ typedef struct {
     double size[SG_MAX_FIELDS]; /* at the last */
     double lowest_tail;         /* since the integrator last started */
     double last_excess;         /* the tail that last made the grid grow, while recent; or 0 */
-    double excess_until;
+    double excess_at;
+    double first_size[SG_MAX_FIELDS];
     double aliased_at; /* when the spectrum last called for dealiasing */
     int changes;
     bool is_stalled; /* no finer grid can be afforded */

@@ -13,6 +13,9 @@ enum { SURVEYS_IN_SPAN = 8, FEWEST_STEPS_BETWEEN = 16, MOST_STEPS_BETWEEN = 64 }
 static const double LEAST_GROWTH = 1.3, MOST_GROWTH = 2.5, MOST_SHARE_KEPT = 0.6;
 enum { MOST_CHANGES_TO_SHRINK = 6 };
 
+/* A reduced grid has room for so many harmonics of the modes above this size. */
+static const double HARMONICS = 3.5, STRONG = 1e-2;
+
 /* A finer grid aims this far below the bound, since the spectrum is still spreading. */
 static const double HEADROOM = 10;
 
@@ -30,8 +33,9 @@ static const double STEPS_TAIL = 0.2;
 /* Between the outputs a tail may pass its bound by this factor, since most such tails decay. */
 static const double PASSING_TAIL = 10;
 
-/* A field that has grown by this factor since the last survey has not shown its scale. */
-static const double EMERGING = 1.2;
+/* A field has not shown its scale while it has grown by these factors, since the last survey and
+ * since the start. */
+static const double EMERGING = 1.2, FROM_REST = 10;
 
 /* A flat spectrum is the noise of the steps if it is within this factor of their bound. */
 static const double NOISE_OVER_BOUND = 10, ROUNDING_NOISE = 1e-11;
@@ -65,8 +69,9 @@ static double points_of(const size_t *resolution)
     return (double)resolution[0] * (double)resolution[1] * (double)resolution[2];
 }
 
-/* An instability can make much of any seed. So a reduced grid holds the state to rounding, and
- * every mode that the linear terms amplify. Gives whether there is one that is worth the change. */
+/* An instability can make much of any seed. So a reduced grid holds the state to rounding, the
+ * first harmonics of its strong modes, and every mode that the linear terms amplify. Gives whether
+ * there is one that is worth the change. */
 static bool reduced(const sg_active_run *run, const sg_resolution *found, size_t *resolution)
 {
     const sg_pde *pde = run->pde;
@@ -75,9 +80,11 @@ static bool reduced(const sg_active_run *run, const sg_resolution *found, size_t
     for (int pass = 0; pass < 2; pass++) { /* the second is dearer */
         for (int d = 0; d < pde->dims; d++) {
             double n = (double)own[d],
-                   wanted = pass == 0 ? n * sg_needed_for(found->needed[d], SG_LEAST_TAIL)
-                                      : fmax((double)resolution[d],
-                                             2.5 * sg_highest_growing_mode(pde, d, n / 2));
+                   wanted = pass == 0
+                                ? n * fmax(sg_needed_for(found->needed[d], SG_LEAST_TAIL),
+                                           HARMONICS * sg_needed_for(found->needed[d], STRONG))
+                                : fmax((double)resolution[d],
+                                       2.5 * sg_highest_growing_mode(pde, d, n / 2));
             size_t rounded = run->candidate->space->round_resolution(
                 pde, d, (size_t)fmin(fmax(wanted, FEWEST_POINTS[pde->dims - 1]), n));
             resolution[d] = rounded && rounded < own[d] ? rounded : own[d];
@@ -150,6 +157,10 @@ static bool promises_enough(const sg_active_run *run, const sg_resolution *found
     bool promises =
         !run->plan->is_inviscid &&
         !(LEAST_GAIN * found->tail > run->surveys.last_excess && run->surveys.last_excess > 0);
+    /* Rough data have a tail from the start. Detail that a smooth wave makes has a finite size. */
+    if (!run->plan->is_damped && !run->plan->is_inviscid &&
+        run->report->data_error < run->report->setup.tail_bound && sg_pde_is_periodic(run->pde))
+        return true;
     for (int d = 0; d < run->pde->dims; d++)
         promises &=
             sg_needed_for(found->needed[d], run->report->setup.tail_bound) < FARTHEST_PREDICTION;
@@ -218,7 +229,7 @@ static sg_status drop_anchor(sg_active_run *run, sg_failure *error)
     double *values;
     sg_status status = sg_values_at(&run->stage.march, run->report->progress.t, &values, error);
     run->anchor.report = *run->report;
-    if (run->report->progress.t > run->surveys.excess_until)
+    if (run->report->progress.t > run->surveys.excess_at + run->accuracy.span / SURVEYS_IN_SPAN)
         run->surveys.last_excess = 0;
     return status ? status : sg_store_values(run, values, &run->anchor.state, error);
 }
@@ -241,16 +252,26 @@ static bool is_noise(const sg_active_run *run, const sg_resolution *found)
 
 /* A layer that rough data start is thinner than any grid, but it decays. And a field that is rising
  * from rest has not shown its scale. So unless the user's grid is the limit, a tail between the
- * outputs counts only if it rises, beside fields that do not, and a finer grid promises to cure it.
+ * outputs counts only if it rises; and where there is damping, by much, beside fields that do not.
  */
 static bool needs_growth(const sg_active_run *run, const sg_resolution *found, bool is_output,
                          bool is_emerging)
 {
     bool counts =
         is_output || run->report->setup.limit[0] ||
-        (found->tail > fmax(2 * run->surveys.lowest_tail, PASSING_TAIL * tail_bound(run)) &&
-         !is_emerging && (promises_enough(run, found) || run->plan->is_inviscid));
+        (found->tail > 2 * run->surveys.lowest_tail &&
+         (!run->plan->is_damped || (found->tail > PASSING_TAIL * tail_bound(run) && !is_emerging)));
     return found->tail > tail_bound(run) && is_below_limit(run) && counts && !is_noise(run, found);
+}
+
+/* A small tail that comes back as soon on a finer grid is made by the steps, as when they resonate
+ * with the top modes. */
+static bool growth_was_futile(const sg_active_run *run, double t, const sg_resolution *found)
+{
+    const sg_surveys *s = &run->surveys;
+    return !run->report->setup.limit[0] && !run->plan->is_damped && s->last_excess > 0 &&
+           t <= s->excess_at && LEAST_GAIN * found->tail > s->last_excess &&
+           found->tail < HARMLESS_ALIASING;
 }
 
 static void note(sg_active_run *run, double t, bool is_output, const sg_resolution *found)
@@ -325,7 +346,10 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
     sg_value_norms(grid, values, scale);
     bool has_own_scales = true, is_emerging = false;
     for (int f = 0; f < grid->fields; f++) {
-        is_emerging |= scale[f] > EMERGING * run->surveys.size[f];
+        if (t == run->pde->start)
+            run->surveys.first_size[f] = scale[f];
+        is_emerging |= scale[f] > EMERGING * run->surveys.size[f] &&
+                       scale[f] > FROM_REST * run->surveys.first_size[f];
         run->surveys.size[f] = scale[f];
         report->peak[f] = fmax(report->peak[f], scale[f]);
         has_own_scales &= scale[f] == 0 || 100 * scale[f] > run->accuracy.least_scale[f];
@@ -334,13 +358,15 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
     sg_resolution found = grid->kind->resolution(grid, march->integrator->state, scale);
     size_t resolution[SG_MAX_DIMS];
     if (march->stepping && needs_growth(run, &found, is_output, is_emerging)) {
-        if (finer(run, &found, is_output, resolution)) {
+        bool is_futile = growth_was_futile(run, t, &found);
+        if (!is_futile && finer(run, &found, is_output, resolution)) {
             run->surveys.last_excess = found.tail;
-            run->surveys.excess_until = t + run->accuracy.span / SURVEYS_IN_SPAN;
+            run->surveys.excess_at = t;
             change_to(run, resolution, false);
             return SG_OK;
         }
-        run->surveys.is_stalled = !report->setup.limit[0] && (is_output || run->plan->is_inviscid);
+        run->surveys.is_stalled =
+            !report->setup.limit[0] && (is_futile || is_output || run->plan->is_inviscid);
     }
     if (march->stepping && needs_dealiasing(run, &found)) {
         run->surveys.aliased_at = t;

@@ -14,9 +14,6 @@ static const double SHARE_FOR_TRIALS = 0.1;
 /* A prediction is this uncertain, so a challenger must do better by as much. */
 static const double MARGIN = 1.15;
 
-/* Over so many steps, the drift of a method that does not conserve outweighs its speed. */
-static const double LONG_RUN = 2500;
-
 typedef struct {
     double work, steps; /* of the whole run; infinite if the trial failed */
 } prediction;
@@ -80,7 +77,7 @@ static sg_status challenge(sg_active_run **leader, prediction *best, int method,
     if (!status)
         status = try_briefly(run, &found, error);
     bool drifts = (*leader)->candidate->conserves && !plan->candidate[method].conserves &&
-                  found.steps > LONG_RUN && best->work < INFINITY;
+                  found.steps > SG_LONG_RUN && best->work < INFINITY;
     if (!status && !drifts && MARGIN * found.work < best->work) {
         sg_active_run *loser = *leader;
         *leader = run, *best = found;

@@ -11,6 +11,9 @@ static const long MOST_STEPS = 1000000;
 /* A check that needs this many times the answer's steps, and more, has gone astray. */
 static const long CHECK_STEPS_OVER_ANSWER = 30, CHECK_STEPS_TO_SPARE = 5000;
 
+/* So has a better answer that takes this work, which is thrice what the study would order. */
+static const double WORK_OVER_ANSWER = 36, WORK_TO_SPARE = 15;
+
 /* The errors of many steps add up, and where stability sets the steps they fill the bound. So a
  * bound on each step has halved after this many, and falls as their square until it reaches its
  * floor. */
@@ -56,6 +59,9 @@ static void note_sizes(sg_active_run *run)
         report->peak[f] = fmax(report->peak[f], size[f]);
         double share = size[f] / report->peak[f];
         note_share_of_peak(report, f, share);
+        /* Under a drift and a kick nothing decays: a small field is passing through 0. */
+        if (run->candidate->conserves && run->accuracy.checked && !report->setup.is_relative)
+            run->accuracy.least_scale[f] = fmax(run->accuracy.least_scale[f], report->peak[f] / 10);
         together = run->plan->self_driven >> f & 1 ? fmax(together, share) : together;
     }
     note_share_of_peak(report, SG_SELF_DRIVEN, together);
@@ -108,9 +114,15 @@ static sg_status keep_accounts(void *ctx, sg_failure *error)
     note_sizes(run);
     count_work(run);
     set_bound(run);
-    if (!run->report->setup.is_check || run->report->setup.steps || now->t >= run->report->end)
+    if (!run->answer || run->report->setup.steps || now->t >= run->report->end)
         return SG_OK;
     const sg_progress *answer = &run->answer->report.progress;
+    if (!run->report->setup.is_check)
+        return !run->candidate->captures_shocks &&
+                       run->report->work >
+                           WORK_TO_SPARE + WORK_OVER_ANSWER * run->answer->report.work
+                   ? SG_FAIL(error, SG_UNREACHABLE, "it needs far more work than was predicted")
+                   : SG_OK;
     return now->steps + now->rejected >
                    CHECK_STEPS_TO_SPARE +
                        CHECK_STEPS_OVER_ANSWER * (answer->steps + answer->rejected)
@@ -123,6 +135,17 @@ static const sg_monitor accounts = {.before_steps = notify, .after_steps = keep_
 static const sg_monitor *const monitors[] = {
     &accounts,          &sg_event_monitor,  &sg_stop_monitor,       &sg_diagnostic_monitor,
     &sg_output_monitor, &sg_sample_monitor, &sg_resolution_monitor, NULL};
+
+/* Once a check has failed, the steps that went without an estimate may be to blame. A long run has
+ * had many audits, and needs equal steps to conserve. Near rounding, estimates only mislead. */
+static bool suspects_equal_steps(const sg_active_run *run)
+{
+    const double LEAST_ESTIMATE = 1e-12;
+    const sg_report *answer = run->answer ? &run->answer->report : NULL;
+    return answer && answer->progress.steps < SG_LONG_RUN &&
+           run->report->setup.tolerance > LEAST_ESTIMATE * (double)answer->progress.steps &&
+           (!run->report->setup.is_check || answer->against);
+}
 
 static void set_accuracy(sg_active_run *run)
 {
@@ -137,7 +160,7 @@ static void set_accuracy(sg_active_run *run)
                                   .phase = setup->phase,
                                   .limiter = setup->steps ? NULL : plan->limiter,
                                   .checked = checked,
-                                  .allows_equal_steps = checked,
+                                  .allows_equal_steps = checked && !suspects_equal_steps(run),
                                   .passes_targets = setup->is_check,
                                   .is_relative = setup->is_relative,
                                   .start = run->pde->start};

@@ -85,7 +85,8 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .successor = sg_successor(plan, setup->method),
                     .yields = c->yields,
                     .is_inherited = report->is_inherited,
-                    .has_equal_steps = c->conserves,
+                    .is_split = c->has_flows,
+                    .is_damped = plan->is_damped,
                     .has_switched = !c->has_flows && report->progress.flows[0] > 0,
                     .order = c->order,
                     .tolerance = setup->tolerance,
@@ -137,10 +138,10 @@ sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_repor
                       order->steps,
                       .tail_bound = fmax(order->tail, SG_LEAST_TAIL),
                       .budget = order->budget};
-    /* A later answer has the grid that was ordered for it. */
+    /* An answer that was ordered to be finer stays so. */
     setup.may_shrink =
         plan->may_reduce && (!like || like->setup.method != setup.method ||
-                             (setup.is_check && like->setup.may_shrink && order->most < 1));
+                             (like->setup.may_shrink && (setup.is_check || order->most <= 1)));
     sg_first_resolution(plan, setup.method, setup.resolution, setup.limit);
     if (!like || !plan->regrids || (like->setup.method != setup.method && !setup.is_check))
         return setup;

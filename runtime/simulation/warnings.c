@@ -27,17 +27,19 @@ static int field_with_seam(const sg_simulation *s, int axis)
     for (int f = 0; pde->axis[axis].periodic && f < pde->fields; f++) {
         const sg_expr *initial = pde->field[f].initial;
         double x[SG_MAX_DIMS], inset = 1e-7 * (pde->axis[axis].upper - pde->axis[axis].lower);
-        double complex at[2][2]; /* at each end, and just inside it */
+        double complex at[2][3], slope[2]; /* at each end, and twice just inside it */
         sg_scattered_point(pde, 0, x);
-        for (int i = 0; i < 4; i++) {
-            x[axis] = i / 2 ? pde->axis[axis].upper - i % 2 * inset
-                            : pde->axis[axis].lower + i % 2 * inset;
-            at[i / 2][i % 2] = sg_is_formula(initial) && !(initial->uses & SG_USES_CALL)
-                                   ? sg_expr_value(initial, x, pde->start)
-                                   : 0;
+        for (int side = 0; side < 2; side++) {
+            for (int i = 0; i < 3; i++) {
+                x[axis] =
+                    side ? pde->axis[axis].upper - i * inset : pde->axis[axis].lower + i * inset;
+                at[side][i] = sg_is_formula(initial) && !(initial->uses & SG_USES_CALL)
+                                  ? sg_expr_value(initial, x, pde->start)
+                                  : 0;
+            }
+            slope[side] = 0.5e7 * (4 * at[side][1] - 3 * at[side][0] - at[side][2]);
         }
-        double jump = cabs(at[0][0] - at[1][0]),
-               kink = 1e7 * cabs(at[0][1] - at[0][0] + at[1][1] - at[1][0]);
+        double jump = cabs(at[0][0] - at[1][0]), kink = cabs(slope[0] + slope[1]);
         if (fmax(jump, kink) > fmax(s->verdict.error, 1e-3) * s->answer.report.peak[f])
             return f;
     }

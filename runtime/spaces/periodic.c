@@ -146,10 +146,14 @@ sg_status sg_periodic_from_lattice(sg_grid *grid, const sg_lattice *lattice, con
 void sg_periodic_interpolation(const sg_grid *grid, int axis, double x, double *weight)
 {
     double n = (double)grid->shape[axis], place = (x - grid->origin[axis]) / grid->spacing[axis];
+    double nearest = round(place), offset = place - nearest, above = sin(M_PI * offset) / n;
+    double own = nearest - n * floor(nearest / n);
     for (size_t i = 0; i < grid->shape[axis]; i++) {
-        double angle = M_PI * remainder(place - (double)i, n);
-        double below = n * (grid->shape[axis] % 2 ? sin(angle / n) : tan(angle / n));
-        weight[i] = angle == 0 ? 1 : sin(angle) / below;
+        double apart = own - (double)i;
+        apart += apart > n / 2 ? -n : apart < -n / 2 ? n : 0;
+        double angle = M_PI * (apart + offset) / n;
+        double below = grid->shape[axis] % 2 ? sin(angle) : tan(angle);
+        weight[i] = angle == 0 ? 1 : ((long)apart % 2 ? -above : above) / below;
     }
 }
 

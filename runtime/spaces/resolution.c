@@ -19,7 +19,8 @@ static double largest_of(const double *amplitude, size_t from, size_t used)
 }
 
 /* Data of a short period fill only every few modes, so the tail must span one such gap. Gives the
- * last filled mode if the next would lie past `top`; or else `first`. */
+ * last filled mode if the next would lie at `top`, where it has no slope, or past it; or else
+ * `first`. */
 static size_t last_harmonic(const double *amplitude, size_t used, size_t top, size_t first)
 {
     size_t last = used;
@@ -28,7 +29,7 @@ static size_t last_harmonic(const double *amplitude, size_t used, size_t top, si
     size_t before = last > 0 ? last - 1 : 0;
     while (before > 0 && amplitude[before] < EMPTY * amplitude[last])
         before--;
-    return last < first && 2 * last - before > top ? last : first;
+    return last < first && 2 * last - before >= top ? last : first;
 }
 
 void sg_chop(const double *amplitude, size_t used, size_t top, double share, int axis,

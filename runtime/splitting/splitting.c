@@ -13,6 +13,10 @@ static const double FLOW_SHARE = 0.05;
  * has at least so many audits, as long as they leave so many steps between them. */
 static const double AUDIT_EVERY = 64, FEWEST_AUDITS = 6, FEWEST_BETWEEN_AUDITS = 2;
 
+/* A field that peaks is audited each time that it has grown by this factor. To see that, a batch is
+ * at most this share of the run. */
+static const double NEW_PEAK = 1.15, BATCH_SHARE = 0.01;
+
 /* An audit fails at this many times the error allowed, which is a step about twice too long. */
 static const double AUDIT_MARGIN = 30;
 
@@ -31,6 +35,7 @@ typedef struct {
     long batch;        /* equal steps between two looks at the solution */
     double equal_step; /* under a tolerance; or 0 while each step is estimated */
     long until_audit;
+    double audited[SG_MAX_FIELDS]; /* the largest size of each field that an estimate has seen */
     int failed_audits;
 } splitting;
 
@@ -220,6 +225,8 @@ static int try_step(splitting *self, double h, double *size, double *found)
         least = fmin(least, scale_of(self, f, self->base.size[f]));
     int result = attempt(self, h, FLOW_SHARE * tolerance * least / self->accuracy->span);
     *found = !result && measure_step(self, size) ? estimate(self, h, size) : INFINITY;
+    for (int f = 0; f < self->grid->fields; f++)
+        self->audited[f] = fmax(self->audited[f], self->base.size[f]);
     return is_retried(result) ? SG_OK : result;
 }
 
@@ -247,12 +254,14 @@ static void advance_steadily(splitting *self, const sg_leg *leg)
     sg_progress *progress = &self->base.progress;
     double last = end_of(self, leg), left = last - progress->t, size[SG_MAX_FIELDS] = {0};
     double needed = fmax(ceil(left / self->equal_step - 1e-6), 1), h = left / needed;
-    bool audits = self->until_audit <= 0;
     /* The step that passes a target is taken alone, so that the target can be recovered. */
     double reach = last == leg->target ? needed : floor((leg->target - progress->t) / h);
-    double most = audits        ? 2
-                  : leg->single ? 1
-                                : fmin((double)self->batch, (double)self->until_audit);
+    /* The audit of a lone step halves it, so one waits a while for a pair. */
+    bool audits = (double)self->until_audit <= (reach >= 2 ? 0 : -FEWEST_BETWEEN_AUDITS);
+    for (int f = 0; f < self->grid->fields; f++)
+        audits |= self->base.size[f] > NEW_PEAK * self->audited[f];
+    double batch = fmin((double)self->batch, BATCH_SHARE * self->accuracy->span / h);
+    double most = audits ? 2 : leg->single ? 1 : fmin(batch, (double)self->until_audit);
     long count = (long)fmax(1, fmin(reach, most));
     /* The state must move as far as the rounded clock does. */
     double end = (double)count >= needed ? last : progress->t + (double)count * h;

@@ -8,10 +8,13 @@
 #define PASSING 2.6
 /* An error that is inferred from a worse run can be this many times its estimate. */
 #define DOUBT 2
+/* With no damping the steps' errors add up with either sign, so a check is now and then as good as
+ * the answer. Their distance must be this much smaller, so that such luck is rare. */
+#define UNDAMPED_DOUBT 4
 /* A further run aims here, since a miss costs a whole run and a digit only a third of one. */
 #define AIM 0.15
 /* A grid's error is about its tail, and a check needs room to be coarser. */
-#define ANSWER_TAIL 0.5
+#define ANSWER_TAIL 0.2
 #define CHECK_TAIL 0.05
 /* Up to the first tail a coarser check can vouch for a grid. Up to the second the grid may still
  * do, since most errors are well below their tail, so it is checked on one just beside it. */
@@ -32,6 +35,8 @@
 #define SLACK 10
 /* A spectrum can overstate the gain of a finer grid by this much. */
 #define SPECTRAL_DOUBT 4
+/* A grid that its own spectrum clears has at most this share of its distance from a coarser one. */
+#define RESOLVED_SHARE 0.6
 /* Where no spectrum explains a grid's error, its likely order and its least: those of a corner and
  * of a jump. */
 #define LIKELY_ORDER 2
@@ -47,6 +52,8 @@
 #define SATURATED 0.1
 /* Two runs that differ by this much disagree on the leading digit. */
 #define NO_DIGIT 0.3
+/* Below this a tail may be rounding, which a finer grid only adds to. */
+#define NOISY_TAIL 1e-11
 /* Gibbs' overshoot, which no grid lowers. */
 #define AT_A_JUMP 0.1
 /* Errors that are this many times their sources were amplified. Those of the steps may add up for
@@ -78,6 +85,8 @@
 #define UNNOTICED_WORK 0.001
 #define FINEST_CHECK 16
 #define CHECKS_OF_A_JUMP 3
+/* Up to this, a problem with no grid to refine gets a tighter check, which cannot agree by luck. */
+#define CHEAP_WITH_NO_GRID 0.02
 /* A run this cheap need only promise this gain. */
 #define CHEAP_WORK 0.2
 #define CHEAP_GAIN 5

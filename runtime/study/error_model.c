@@ -41,17 +41,25 @@ static double looser_tolerance(pair p)
     return fmax(fmax(p.own->tolerance, p.other->tolerance), p.own->least_tolerance);
 }
 
-/* The least distance for each unit of bound that any pair has shown. The steps' error is no more.
- */
-static double time_gain(const sg_finding *runs, int count, int answer)
+/* The steps' error for each unit of their bound. */
+typedef struct {
+    double most;  /* the least distance that any pair has shown */
+    double shown; /* by the last pair on one grid; or 0 */
+} gains;
+
+static gains time_gains(const sg_finding *runs, int count, int answer)
 {
-    double gain = INFINITY;
-    for (int i = 0; i < count; i++)
-        if (is_comparison(runs, i) && runs[i].method == runs[answer].method &&
-            runs[i].distance.largest < SATURATED)
-            gain = fmin(gain, runs[i].distance.largest /
-                                  looser_tolerance((pair){&runs[runs[i].against], &runs[i], NULL}));
-    return gain;
+    gains found = {INFINITY, 0};
+    for (int i = 0; i < count; i++) {
+        if (!is_comparison(runs, i) || runs[i].method != runs[answer].method ||
+            runs[i].distance.largest >= SATURATED)
+            continue;
+        pair p = {&runs[runs[i].against], &runs[i], NULL};
+        double gain = runs[i].distance.largest / looser_tolerance(p);
+        found.most = fmin(found.most, gain);
+        found.shown = p.own->points == p.other->points ? gain : found.shown;
+    }
+    return found;
 }
 
 /* The finer grid's error over the coarser one's, if the tails explain their distance; or 1. */
@@ -98,12 +106,14 @@ static void weigh_grid(pair p, double part, double tolerance, evidence *e)
         (is_finer ? DOUBT : 1) * d *
         richardson(is_finer, fmin((is_finer ? SPECTRAL_DOUBT : DOUBT) * fmax(ratio, worst),
                                   pow(spacing, e->is_uneven ? LEAST_ORDER : LIKELY_ORDER)));
+    if (is_finer && p.own->order && fmax(p.own->tail, p.own->data_error) < tolerance)
+        e->most.grid = fmin(e->most.grid, RESOLVED_SHARE * d);
 }
 
 /* Equal steps that pass their audits by luck can be far longer than their tolerance calls for. */
 static bool has_far_fewer_steps(pair p)
 {
-    return p.own->has_equal_steps && p.own->steps > FAR_FEWER_STEPS * p.other->steps;
+    return p.own->is_split && p.own->steps > FAR_FEWER_STEPS * p.other->steps;
 }
 
 /* The answer's error in time over the other run's, if that is known to be the larger; or 1. */
@@ -117,21 +127,21 @@ static double time_ratio(pair p)
     return has_fewer && is_alike && p.distance->largest < SATURATED ? ratio : 1;
 }
 
-/* The answer's error in time over the distance, by the counts of equal steps; or 0. */
+/* The answer's error in time over the distance, by the counts of a splitting's steps; or 0. */
 static double by_counts(pair p)
 {
     double own = p.own->steps, other = p.other->steps;
-    if (!p.own->has_equal_steps || fmin(own, other) < FEWER_STEPS_BESIDES)
+    if (!p.own->is_split || fmin(own, other) == 0)
         return 0;
     return richardson(own > other,
                       fmin(pow(fmin(own / other, other / own), p.own->order), 1 - 1.0 / SLACK));
 }
 
-static evidence weigh(pair p, double gain, double tolerance)
+static evidence weigh(pair p, gains known, double tolerance)
 {
-    double d = p.distance->largest, bound = looser_tolerance(p);
+    double d = p.distance->largest, bound = looser_tolerance(p), gain = known.most;
     bool has_other_grid = p.own->points != p.other->points;
-    double of_steps = p.own->order ? USUAL_TIME_ERROR * bound : 0;
+    double of_steps = p.own->order ? fmax(USUAL_TIME_ERROR, known.shown) * bound : 0;
     double of_grid = has_other_grid ? fmax(sg_grid_source(p.own), sg_grid_source(p.other)) : 0;
     bool tails_explain = GRID_ERROR_OVER_TAIL * of_grid >= d;
     bool beyond_steps = has_other_grid && (!p.own->order || d > SLACK * gain * bound) &&
@@ -142,10 +152,15 @@ static evidence weigh(pair p, double gain, double tolerance)
     bool is_tighter = p.other->tolerance < p.own->tolerance && p.other->steps > p.own->steps;
     evidence e = {
         .likely = {time_part * pow(ratio, LIKELY_TIME_ORDER), 0, time_part * floor},
-        .most = {p.own->order ? (is_tighter ? 1 : DOUBT) * d * sqrt(ratio) : 0, INFINITY, 0},
+        .most = {p.own->order ? (is_tighter ? 1 : DOUBT) * d * sqrt(fmax(ratio, 1.0 / LOOSER)) : 0,
+                 INFINITY, 0},
         .tails_explain = tails_explain};
     e.likely.time = fmax(e.likely.time, time_part * fmin(by_counts(p), DOUBT));
-    e.most.time = fmax(e.most.time, d * by_counts(p));
+    /* What has been amplified may be rounding, which is as large in either run. */
+    e.most.time =
+        fmax(e.most.time, d * fmax(by_counts(p), p.own->order && d > MOST_TIME_ERROR * bound));
+    if (p.own->order && !p.own->is_damped && !is_tighter && floor * SLACK < 1)
+        e.most.time = fmax(e.most.time, time_part * UNDAMPED_DOUBT);
     e.grid_is_shown = beyond_steps ||
                       (has_other_grid && d > MOST_TIME_ERROR * bound && of_grid > SLACK * of_steps);
     if (has_other_grid)
@@ -210,7 +225,9 @@ static void add_comparison(sg_error *error, pair p, const evidence *e, bool *has
                                                   : e->most.grid;
         return;
     }
-    both &= *has_grid;
+    /* An earlier distance that its steps could account for says nothing against smooth data. */
+    both &=
+        *has_grid && (error->grid_is_shown || sg_grid_source(p.own) > ROUGH_TAIL || !p.own->order);
     error->most.grid = combined(error->most.grid, e->most.grid, both);
     error->likely.grid = combined(error->likely.grid, e->likely.grid, both);
     error->grid_is_shown = e->grid_is_shown || (both && error->grid_is_shown);
@@ -224,14 +241,14 @@ sg_error sg_model_error(const sg_finding *runs, int count, int answer, double to
 {
     const sg_finding *own = &runs[answer];
     sg_error error = {.witness = -1, .growth = 1, .grid_order = LIKELY_ORDER};
-    double gain = time_gain(runs, count, answer);
+    gains known = time_gains(runs, count, answer);
     bool has_grid = false;
     for (int i = 0; i < count; i++) {
         if (!is_comparison(runs, i) || runs[i].method != own->method)
             continue;
         const sg_finding *run = &runs[i], *against = &runs[run->against];
         pair p = {i == answer ? run : against, i == answer ? against : run, &run->distance};
-        evidence e = weigh(p, gain, tolerance);
+        evidence e = weigh(p, known, tolerance);
         if (p.own == own) {
             add_comparison(&error, p, &e, &has_grid);
             error.witness = i == answer ? run->against : i;

@@ -81,6 +81,9 @@ static sg_decision finer_check(const study *s, double least, double most)
 static sg_decision usual_check(const study *s)
 {
     const sg_finding *a = s->answer;
+    if (a->points == 0 && a->work < CHEAP_WITH_NO_GRID &&
+        a->tolerance > LOOSER * a->least_tolerance)
+        return finer_check(s, 1, 1);
     bool is_at_limit = a->is_limited && a->room < BARELY_FINER;
     if (a->order && sg_grid_source(a) <= (is_at_limit ? 1 : RESOLVED) * s->brief.tolerance)
         return check(s, LOOSER, COARSEST, BARELY_COARSER);
@@ -120,6 +123,9 @@ static sg_decision conclude(const study *s, sg_cause cause)
 {
     const sg_error *e = &s->error;
     double tolerance = s->brief.tolerance;
+    if (cause == SG_COARSE_GRID && e->is_amplified && s->answer->order && !s->answer->grid_order &&
+        GRID_ERROR_OVER_TAIL * sg_grid_source(s->answer) < tolerance)
+        cause = SG_AMPLIFIED; /* its spectrum clears the grid */
     sg_decision d = sg_conclude(cause, s->index, e->comparisons ? sg_largest_term(e->likely) : NAN);
     sg_verdict *v = &d.verdict;
     v->witness = e->witness;
@@ -202,7 +208,7 @@ static sg_decision tighter_run(const study *s, double tighter)
     else if (refines_too(s))
         finer = fmin(fmax(needed_grid(s, AIM * s->brief.tolerance), BARELY_FINER), most);
     sg_decision d = next_run(s, fmin(tighter, 1.0 / LOOSER), finer, finer);
-    d.order.tail *= fmin(tighter * LOOSER, 1);
+    d.order.tail = fmax(d.order.tail * fmin(tighter * LOOSER, 1), fmin(d.order.tail, NOISY_TAIL));
     return d;
 }
 
@@ -332,7 +338,8 @@ static sg_decision after_failed_answer(const study *s)
         return sg_decide_after_failure(s->brief, s->runs, s->count);
     return conclude(s, likely->grid > likely->time && s->error.grid_is_shown ? SG_COARSE_GRID
                        : s->error.is_amplified                               ? SG_AMPLIFIED
-                       : last->ending == SG_TOO_MANY_STEPS                   ? SG_STEP_LIMIT
+                       : last->steps >= MOST_STEPS / SLACK                   ? SG_STEP_LIMIT
+                       : last->ending == SG_TOO_MANY_STEPS                   ? SG_TOO_DEAR
                                                                              : SG_UNEXPLAINED);
 }
 

@@ -12,12 +12,13 @@ enum { SG_MAX_RUNS = 10 };
 /* What one run has shown. */
 typedef struct {
     bool is_check, is_relative;
-    bool yields;          /* to its successor, after any failure */
-    bool has_equal_steps; /* for most of the way, so that their count tells their error */
-    bool has_switched;    /* its formulas on the way, to ones with larger errors */
-    bool is_inherited;    /* its first part was made by another release */
-    bool regrew;          /* a field that drives itself decayed far, and then grew back */
-    bool is_limited;      /* by the user's grid, and not by memory */
+    bool yields;       /* to its successor, after any failure */
+    bool is_split;     /* so that the count of its steps tells their error */
+    bool is_damped;    /* the equation's short waves decay */
+    bool has_switched; /* its formulas on the way, to ones with larger errors */
+    bool is_inherited; /* its first part was made by another release */
+    bool regrew;       /* a field that drives itself decayed far, and then grew back */
+    bool is_limited;   /* by the user's grid, and not by memory */
 
     int method, successor;  /* which could take over; or -1 */
     int order;              /* of its error in the step; or 0 if only a finer grid shortens them */

@@ -103,7 +103,9 @@ int main(void)
                                 {"0.2.0", "layers", "exponential_adams", 3e-7},
                                 {"b54a917", "robin", "exponential_adams", 3e-8},
                                 {"b54a917", "system", "exponential_adams", 1e-7},
-                                {"b54a917", "trap", "blanes_moan_srkn11b", 3e-8}};
+                                {"b54a917", "trap", "blanes_moan_srkn11b", 3e-8},
+                                {"0.3.0", "answering", "exponential_adams", 3e-8},
+                                {"0.3.0", "checking", "exponential_adams", 3e-8}};
     struct CMUnitTest tests[SG_COUNT(runs) + 1] = {
         [SG_COUNT(runs)] = cmocka_unit_test(stored_netcdf_starts_a_run)};
     for (size_t i = 0; i < SG_COUNT(runs); i++)

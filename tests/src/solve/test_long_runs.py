@@ -60,6 +60,26 @@ class Following(SolverTest):
         self.assertGreater(len(found["x"]), 500)
         self.assertLessEqual(found.summary["runs"], 3)
 
+    def test_a_reduced_grid_has_room_for_harmonics(self):
+        """Many periods are one period over again."""
+        for rate, mode in ("-u*u_x - u_xxx", 32), ("-u*u_x + u_xx/2", 16), ("i*abs(u)^2*u", 32):
+            text = f"equations = {{'u_t = {rate}'}}, initial = 'cos(x)', times = {{2}}, "
+            one = solve(text + "domain = {0, '2*pi'}, grid = 64", "--tol 1e-11 --no-check")
+            self.meets(text + f"domain = {{0, '{2 * mode}*pi'}}, grid = {64 * mode}", 1e-8,
+                       u=np.tile(one["u"], mode))
+
+    def test_the_grid_grows_as_a_packet_gathers_speed(self):
+        self.meets("domain = {-25, 25}, equations = {'u_t = i*u_xx/2 - i*x^2*u/2'},"
+                   "initial = 'exp(-(x - 7)^2/2)', times = {9.5}", 1e-8,
+                   u=lambda x, t: np.exp(-(x - 7 * np.cos(t))**2 / 2 - 1j * (
+                       t / 2 + 7 * x * np.sin(t) - 49 * np.sin(2 * t) / 4)))
+
+    def test_a_short_period_is_no_seam(self):
+        found = solve("domain = {0, '2*pi'}, grid = 160, initial = 'cos(64*x)', times = {1},"
+                      "equations = {'u_t = i*u_xx/1e4 + i*abs(u)^2*u'}")
+        self.assertIn("does not resolve", found.messages)
+        self.assertNotIn("join up", found.messages)
+
 
 class Chaos(SolverTest):
     def test_a_check_stops_once_it_has_parted(self):
@@ -104,9 +124,24 @@ class Planning(SolverTest):
             return (4 * np.exp(0.5j * t) * (np.cosh(3 * x) + 3 * np.exp(4j * t) * np.cosh(x))
                     / (np.cosh(4 * x) + 4 * np.cosh(2 * x) + 3 * np.cos(4 * t)))
 
-        for tolerance in np.geomspace(1e-3, 1e-9, 13):
-            self.meets("domain = {-25, 25}, grid = 1280, initial = '2*sech(x)', times = {'pi/2'},"
-                       "equations = {'u_t = i*u_xx/2 + i*abs(u)^2*u'}", tolerance, u=breather)
+        random = np.random.default_rng(2)
+        for end, digits in random.uniform((0.5, 3), (4, 7), (40, 2)):
+            self.meets(f"domain = {{-26, 26}}, initial = '2*sech(x)', times = {{{end}}},"
+                       "equations = {'u_t = i*u_xx/2 + i*abs(u)^2*u'}", 10**-digits, u=breather)
+
+    def test_a_field_may_pass_through_zero_everywhere_at_once(self):
+        w = 0.13
+        c = np.sqrt(1 - w**2)
+        found = self.meets(
+            "domain = {-60, 60}, equations = {'u_tt = u_xx - sin(u)'},"
+            f"initial = {{u = 0, u_t = '{4 * c}*sech({c}*x)'}}, times = {{67, 135}}",
+            1e-6, u=lambda x, t: 4 * np.arctan(c / w * np.sin(w * t) / np.cosh(c * x)))
+        self.assertLess(len(found["x"]), 2 * 2048)
+
+    def test_orbits_meet_the_tolerance(self):
+        random = np.random.default_rng(3)
+        for e, end, digits in random.uniform((0, 2, 2), (0.9, 100, 7), (150, 3)):
+            self.orbit_is_right(e, end, 10**-digits)
 
     def test_equal_steps_meet_the_tolerance_on_any_pendulum(self):
         random = np.random.default_rng(1)
@@ -130,19 +165,21 @@ class Planning(SolverTest):
         self.assertEqual(found.messages, "")
         self.assertLess(np.max(drift), 2 * np.max(drift[:50]) + 1e-11)
 
-    def test_an_eccentric_orbit_is_not_given_up(self):
-        e, end = 0.99, 600
+    def orbit_is_right(self, e, end, tolerance):
         anomaly = brentq(lambda a: a - e * np.sin(a) - end, end - 1, end + 1, xtol=1e-14)
-        found = solve("equations = {'r3 = (p^2 + q^2)^1.5', 'p_tt = -p/r3', 'q_tt = -q/r3'},"
-                      f"initial = {{p = {1 - e}, q = 0, p_t = 0, q_t = {np.sqrt(2 / (1 - e) - 1)}}},"
-                      f"times = {{{end}}}", "--tol 1e-3")
-        self.assertEqual(found.messages, "")
-        self.assertAlmostEqual(found["p"][-1], np.cos(anomaly) - e, delta=3e-3)
+        self.meets("equations = {'r3 = (p^2 + q^2)^1.5', 'p_tt = -p/r3', 'q_tt = -q/r3'},"
+                   f"initial = {{p = {1 - e}, q = 0, p_t = 0, q_t = {np.sqrt(2 / (1 - e) - 1)}}},"
+                   f"times = {{{end}}}", tolerance, p=np.cos(anomaly) - e,
+                   q=np.sqrt(1 - e**2) * np.sin(anomaly))
+
+    def test_an_eccentric_orbit_is_not_given_up(self):
+        self.orbit_is_right(0.99, 600, 1e-4)
 
     def test_a_stiff_problem_is_right_at_any_scale(self):
         for size in 1e-12, 1, 1e12:
             self.meets(f"""domain = {{0, '2*pi'}}, grid = 96, initial = '{size}*cos(x)',
-              equations = {{'u_t = dx((3 + 2*sin(x))*u_x) + {size}*exp(-t)*(2*cos(x) + 2*sin(2*x))'}},
+              equations = {{'u_t = dx((3 + 2*sin(x))*u_x) + {2 * size}*exp(-t)*f',
+                            'f = cos(x) + sin(2*x)'}},
               times = {{2}}""", 1e-7, u=lambda x, t: size * np.exp(-t) * np.cos(x))
 
 
