@@ -106,7 +106,9 @@ static void weigh_grid(pair p, double part, double tolerance, evidence *e)
         (is_finer ? DOUBT : 1) * d *
         richardson(is_finer, fmin((is_finer ? SPECTRAL_DOUBT : DOUBT) * fmax(ratio, worst),
                                   pow(spacing, e->is_uneven ? LEAST_ORDER : LIKELY_ORDER)));
-    if (is_finer && p.own->order && fmax(p.own->tail, p.own->data_error) < tolerance)
+    if (is_finer && p.own->order && !p.own->grid_order &&
+        GRID_ERROR_OVER_TAIL * sg_grid_source(coarse) >= part &&
+        fmax(p.own->tail, p.own->data_error) < tolerance)
         e->most.grid = fmin(e->most.grid, RESOLVED_SHARE * d);
 }
 
@@ -159,8 +161,8 @@ static evidence weigh(pair p, gains known, double tolerance)
     /* What has been amplified may be rounding, which is as large in either run. */
     e.most.time =
         fmax(e.most.time, d * fmax(by_counts(p), p.own->order && d > MOST_TIME_ERROR * bound));
-    if (p.own->order && !p.own->is_damped && !is_tighter && floor * SLACK < 1)
-        e.most.time = fmax(e.most.time, time_part * UNDAMPED_DOUBT);
+    if (p.own->order && !p.own->is_damped && floor * SLACK < 1)
+        e.most.time = fmax(e.most.time, time_part * (is_tighter ? DOUBT : UNDAMPED_DOUBT));
     e.grid_is_shown = beyond_steps ||
                       (has_other_grid && d > MOST_TIME_ERROR * bound && of_grid > SLACK * of_steps);
     if (has_other_grid)

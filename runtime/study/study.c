@@ -83,7 +83,7 @@ static sg_decision usual_check(const study *s)
     const sg_finding *a = s->answer;
     if (a->points == 0 && a->work < CHEAP_WITH_NO_GRID &&
         a->tolerance > LOOSER * a->least_tolerance)
-        return finer_check(s, 1, 1);
+        return check(s, fmax(1.0 / (LOOSER * LOOSER), a->least_tolerance / a->tolerance), 1, 1);
     bool is_at_limit = a->is_limited && a->room < BARELY_FINER;
     if (a->order && sg_grid_source(a) <= (is_at_limit ? 1 : RESOLVED) * s->brief.tolerance)
         return check(s, LOOSER, COARSEST, BARELY_COARSER);
