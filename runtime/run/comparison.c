@@ -106,7 +106,7 @@ static sg_status sample_points(sg_active_run *run, double t, double *row, sg_fai
     bool has_weights = stage->monitor_weights;
     if (!has_weights)
         stage->monitor_weights = SG_TAKE(&stage->pool, SG_MONITOR_POINTS * length, double);
-    double *values;
+    double *values = NULL;
     sg_status status = sg_agree(run->plan, stage->monitor_weights ? SG_OK : SG_NO_MEMORY, error);
     if (status || (status = sg_values_at(&stage->march, t, &values, error)))
         return status;

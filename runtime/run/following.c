@@ -193,8 +193,9 @@ static bool finer(const sg_active_run *run, const sg_resolution *found, bool is_
     const sg_setup *setup = &run->report->setup;
     const size_t *own = run->report->resolution;
     double aim = setup->tail_bound / HEADROOM, budget = budget_of(run, found);
-    for (double most = MOST_GROWTH; most > 0.99 * LEAST_GROWTH;
-         most /= sqrt(MOST_GROWTH / LEAST_GROWTH)) {
+    const double mosts[] = {MOST_GROWTH, sqrt(MOST_GROWTH * LEAST_GROWTH), LEAST_GROWTH};
+    for (size_t i = 0; i < sizeof mosts / sizeof *mosts; i++) {
+        double most = mosts[i];
         memcpy(resolution, own, SG_MAX_DIMS * sizeof *own);
         for (int d = 0; d < run->pde->dims; d++) {
             double needed = sg_needed_for(found->needed[d], aim);

@@ -23,7 +23,7 @@ typedef struct {
 /* Takes the record over, and compares the run with `answer` unless that is NULL. Close the run
  * whatever the status. */
 sg_status sg_run_open(sg_run_context *context, sg_record *record, const sg_record *answer,
-                      sg_active_run **run, sg_failure *error);
+                      sg_active_run **made, sg_failure *error);
 
 /* Steps until the run has ended, or has done this much work. A failure of the steps themselves is
  * an ending, and gives SG_OK. */
@@ -39,7 +39,7 @@ void sg_run_close(sg_active_run *run, sg_record *record);
 
 /* race.c: tries the plan's other candidates against a run that has just been opened, and leaves the
  * cheapest in its place. */
-sg_status sg_race(sg_run_context *context, sg_active_run **run, sg_failure *error);
+sg_status sg_race(sg_run_context *context, sg_active_run **leader, sg_failure *error);
 
 /* stored.c: empty frames, which go to a file if they would be large. */
 sg_frames sg_new_outputs(const sg_plan *plan, const size_t *shape);

@@ -80,7 +80,7 @@ static size_t transfer(sg_archive_of_runs *a, const char *name, size_t length, s
     if (a->status)
         return 0;
     bool failed = a->write ? a->write(a->ctx, tag, length, first, count, values)
-                           : a->read(a->ctx, tag, &found, first, count, values);
+                           : !a->read || a->read(a->ctx, tag, &found, first, count, values);
     sg_status status = failed ? SG_FAIL(a->error, SG_FAILED, "the record %s cannot be %s", tag,
                                         a->write ? "written" : "read")
                               : SG_OK;

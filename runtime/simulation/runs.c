@@ -71,7 +71,7 @@ static void decide(sg_simulation *s)
     }
     s->next.report.setup =
         sg_setup_for(&s->plan, &decision.order, &s->report[decision.order.like], s->reports);
-    s->next.report.against = (size_t)(1 + sg_answer_among(found, s->reports));
+    s->next.report.against = 1 + (size_t)sg_answer_among(found, s->reports);
 }
 
 sg_status sg_make_runs(sg_simulation *s, sg_failure *error)

@@ -232,7 +232,7 @@ static double fact_of_plan(const sg_simulation *s, sg_quantity quantity, size_t 
     case SG_GET_FIELDS:
         return pde->fields + pde->outputs;
     case SG_GET_FIELD_IS_COMPLEX:
-        return index < (size_t)(pde->fields + pde->outputs)
+        return index < (size_t)pde->fields + (size_t)pde->outputs
                    ? (double)sg_column_is_complex(pde, (int)index)
                    : NAN;
     case SG_GET_AXIS_IS_PERIODIC:
@@ -308,7 +308,7 @@ const char *sg_simulation_text(const sg_simulation *s, sg_wording wording, size_
     switch (wording) {
     case SG_NAME_OF_FIELD:
         return index < (size_t)pde->fields ? pde->names[index]
-               : index < (size_t)(pde->fields + pde->outputs)
+               : index < (size_t)pde->fields + (size_t)pde->outputs
                    ? pde->output[index - (size_t)pde->fields].name
                    : NULL;
     case SG_NAME_OF_DIAGNOSTIC:

@@ -112,6 +112,8 @@
 
 /* Two runs that fail within this share of each other's time have met the same thing. */
 #define SAME_TIME 1e-3
+/* On one grid they must agree as their tolerance would have them, down to a hundredth of that. */
+#define SAME_TIME_OVER_TOLERANCE 30
 /* A run is repeated with this share of its bound, or on a finer grid if its tail is rough. */
 #define RETRY_TOLERANCE 0.03
 #define ROUGH_TAIL 1e-4

@@ -20,9 +20,12 @@ sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int 
             run->ending > SG_GAVE_UP && !run->is_check)
             earlier = run, failures++;
     bool is_rough = last->tail > ROUGH_TAIL && last->points > 0;
-    bool repeats =
-        earlier && fabs(last->reached - earlier->reached) <= SAME_TIME * earlier->reached;
     bool regridded = earlier && earlier->points != last->points;
+    double same =
+        regridded
+            ? SAME_TIME
+            : fmin(SAME_TIME, fmax(SAME_TIME_OVER_TOLERANCE * brief.tolerance, SAME_TIME / 100));
+    bool repeats = earlier && fabs(last->reached - earlier->reached) <= same * earlier->reached;
     if (count < SG_MAX_RUNS && last->successor >= 0 &&
         (last->yields || last->ending == SG_GAVE_UP || (is_rough && regridded && !repeats)))
         return sg_hand_over(brief, runs, count - 1);
