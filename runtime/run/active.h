@@ -41,6 +41,7 @@ typedef struct {
     double first_size[SG_MAX_FIELDS];
     double aliased_at; /* when the spectrum last called for dealiasing */
     int changes;
+    bool has_grown;
     bool is_stalled; /* no finer grid can be afforded */
     /* What the run is to change to, once its march has halted. */
     bool is_pending, dealiases;

@@ -324,10 +324,13 @@ static sg_status follow(sg_active_run *run, const sg_resolution *found, bool has
     const sg_report *report = run->report;
     size_t resolution[SG_MAX_DIMS];
     double steps_ahead = (report->end - report->progress.t) / report->progress.next_step;
+    bool is_spreading = run->surveys.has_grown &&
+                        report->progress.t < run->surveys.excess_at + run->accuracy.span / 4;
     if (report->is_dealiased && found->tail < aliasing_tail(run) / ALIASING_HYSTERESIS &&
         report->progress.t > run->surveys.aliased_at && steps_ahead > MOST_STEPS_BETWEEN)
         change_to(run, report->resolution, false);
-    else if (is_reducible(run) && has_own_scales && run->surveys.changes < MOST_CHANGES_TO_SHRINK &&
+    else if (is_reducible(run) && has_own_scales && !is_spreading &&
+             run->surveys.changes < MOST_CHANGES_TO_SHRINK &&
              steps_ahead > 2 * MOST_STEPS_BETWEEN && reduced(run, found, resolution))
         change_to(run, resolution, false);
     bool may_come_back = is_below_limit(run) ? found->tail <= tail_bound(run)
@@ -362,7 +365,7 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
         bool is_futile = growth_was_futile(run, t, &found);
         if (!is_futile && finer(run, &found, is_output, resolution)) {
             run->surveys.last_excess = found.tail;
-            run->surveys.excess_at = t;
+            run->surveys.excess_at = t, run->surveys.has_grown = true;
             change_to(run, resolution, false);
             return SG_OK;
         }

@@ -58,7 +58,9 @@ static void describe_grid(const sg_plan *plan, const sg_report *report, sg_findi
     int dims = plan->pde->dims;
     f->points = 1;
     for (int d = 0; d < dims; d++) {
-        f->points *= pow((double)report->finest[d], 1.0 / dims);
+        /* A check that reduced its grid has shown all that the one ordered would have. */
+        size_t ordered = report->setup.is_check ? report->setup.resolution[d] : 0;
+        f->points *= pow(fmax((double)report->finest[d], (double)ordered), 1.0 / dims);
         for (int k = 0; k < SG_TAIL_DIGITS; k++)
             f->needed[k] =
                 fmax(f->needed[k], report->spectrum.needed[d][k] / (double)report->finest[d]);

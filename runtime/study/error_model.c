@@ -107,7 +107,7 @@ static void weigh_grid(pair p, double part, double tolerance, evidence *e)
         richardson(is_finer, fmin((is_finer ? SPECTRAL_DOUBT : DOUBT) * fmax(ratio, worst),
                                   pow(spacing, e->is_uneven ? LEAST_ORDER : LIKELY_ORDER)));
     if (is_finer && p.own->order && !p.own->grid_order &&
-        GRID_ERROR_OVER_TAIL * sg_grid_source(coarse) >= part &&
+        GRID_ERROR_OVER_TAIL * fmax(sg_grid_source(coarse), sg_grid_source(fine)) >= part &&
         fmax(p.own->tail, p.own->data_error) < tolerance)
         e->most.grid = fmin(e->most.grid, RESOLVED_SHARE * d);
 }

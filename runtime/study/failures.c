@@ -22,7 +22,7 @@ sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int 
     bool is_rough = last->tail > ROUGH_TAIL && last->points > 0;
     bool regridded = earlier && earlier->points != last->points;
     double same =
-        regridded
+        regridded || last->points == 0
             ? SAME_TIME
             : fmin(SAME_TIME, fmax(SAME_TIME_OVER_TOLERANCE * brief.tolerance, SAME_TIME / 100));
     bool repeats = earlier && fabs(last->reached - earlier->reached) <= same * earlier->reached;
