@@ -106,13 +106,13 @@ static sg_status sample_points(sg_active_run *run, double t, double *row, sg_fai
     bool has_weights = stage->monitor_weights;
     if (!has_weights)
         stage->monitor_weights = SG_TAKE(&stage->pool, SG_MONITOR_POINTS * length, double);
-    double *values = NULL;
+    double *values;
     sg_status status = sg_agree(run->plan, stage->monitor_weights ? SG_OK : SG_NO_MEMORY, error);
     if (status || (status = sg_values_at(&stage->march, t, &values, error)))
         return status;
     row[0] = t;
     for (int i = 0; i < SG_MONITOR_POINTS; i++) {
-        double *weight[SG_MAX_DIMS], x[SG_MAX_DIMS], one = 1;
+        double *weight[SG_MAX_DIMS] = {0}, x[SG_MAX_DIMS], one = 1;
         weight[0] = grid->dims ? stage->monitor_weights + (size_t)i * length : &one;
         for (int d = 1; d < grid->dims; d++)
             weight[d] = weight[d - 1] + grid->shape[d - 1];
