@@ -303,6 +303,15 @@ static sg_status choose_first_step(adams *self, sg_failure *error)
     return status;
 }
 
+/* The sizes lag behind a field that falls fast, so they are measured for the message. */
+static sg_status give_up(adams *self, sg_failure *error)
+{
+    double *values;
+    sg_status status = largest_values(self, self->work.v, self->base.progress.t, false, &values,
+                                      self->base.size, error);
+    return status ? status : sg_step_has_vanished(&self->base, self->grid->fields, error);
+}
+
 static sg_status take_step(adams *self, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
@@ -321,13 +330,13 @@ static sg_status take_step(adams *self, sg_failure *error)
             (shortest && ratio * self->accuracy->tolerance < 1e-11 && failures))
             break;
         if (shortest)
-            return sg_step_has_vanished(&self->base, self->grid->fields, error);
+            return give_up(self, error);
         plan_retry(self, ratio, ++failures);
     }
     if (status)
         return status;
     if (self->elapsed + self->h == self->elapsed && self->h < left)
-        return sg_step_has_vanished(&self->base, self->grid->fields, error);
+        return give_up(self, error);
     plan_next_step(self, fmin(ratio, 1));
     double *old = self->work.v;
     self->work.v = self->work.w;
