@@ -164,6 +164,15 @@ static void plan_next_step(bdf *self, double ratio)
     self->next_h = self->h * fmin(best, 8);
 }
 
+/* The sizes lag behind a field that falls fast, so they are measured for the message. */
+static sg_status give_up(bdf *self, sg_failure *error)
+{
+    double unused;
+    sg_status status = measure(self, self->difference[0], self->base.progress.t, false,
+                               self->base.size, &unused, error);
+    return status ? status : sg_step_has_vanished(&self->base, self->krylov.grid->fields, error);
+}
+
 static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
@@ -174,7 +183,7 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
     for (;; progress->rejected++) {
         h = left <= h ? left : left < 1.5 * h ? left / 2 : h;
         if (h < left && h < 8 * DBL_EPSILON * fmax(self->elapsed, 1e-20 * self->accuracy->span))
-            return sg_step_has_vanished(&self->base, self->krylov.grid->fields, error);
+            return give_up(self, error);
         if (h != self->h || self->order != self->base.order)
             resample(self, h);
         self->base.order = self->order;
