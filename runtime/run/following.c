@@ -152,15 +152,20 @@ static double work_on(const sg_active_run *run, const size_t *resolution)
            sg_setup_work(plan, method, resolution);
 }
 
+static bool growth_gained_little(const sg_active_run *run, const sg_resolution *found)
+{
+    return run->surveys.last_excess > 0 && LEAST_GAIN * found->tail > run->surveys.last_excess;
+}
+
 static bool promises_enough(const sg_active_run *run, const sg_resolution *found)
 {
-    bool promises =
-        !run->plan->is_inviscid &&
-        !(LEAST_GAIN * found->tail > run->surveys.last_excess && run->surveys.last_excess > 0);
+    if (run->plan->is_inviscid)
+        return false;
     /* Rough data have a tail from the start. Detail that a smooth wave makes has a finite size. */
-    if (!run->plan->is_damped && !run->plan->is_inviscid &&
-        run->report->data_error < run->report->setup.tail_bound && sg_pde_is_periodic(run->pde))
+    if (!run->plan->is_damped && run->report->data_error < run->report->setup.tail_bound &&
+        sg_pde_is_periodic(run->pde))
         return true;
+    bool promises = !growth_gained_little(run, found);
     for (int d = 0; d < run->pde->dims; d++)
         promises &=
             sg_needed_for(found->needed[d], run->report->setup.tail_bound) < FARTHEST_PREDICTION;
@@ -269,10 +274,8 @@ static bool needs_growth(const sg_active_run *run, const sg_resolution *found, b
  * with the top modes. */
 static bool growth_was_futile(const sg_active_run *run, double t, const sg_resolution *found)
 {
-    const sg_surveys *s = &run->surveys;
-    return !run->report->setup.limit[0] && !run->plan->is_damped && s->last_excess > 0 &&
-           t <= s->excess_at && LEAST_GAIN * found->tail > s->last_excess &&
-           found->tail < HARMLESS_ALIASING;
+    return !run->report->setup.limit[0] && !run->plan->is_damped && t <= run->surveys.excess_at &&
+           growth_gained_little(run, found) && found->tail < HARMLESS_ALIASING;
 }
 
 static void note(sg_active_run *run, double t, bool is_output, const sg_resolution *found)

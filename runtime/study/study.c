@@ -182,11 +182,10 @@ static sg_cause obstacle_to_steps(const study *s, double tighter)
     if (s->error.likely.rounding * s->error.growth > tolerance ||
         a->tolerance <= a->least_tolerance)
         return s->error.is_amplified || s->error.has_parted ? SG_AMPLIFIED : SG_ROUNDING;
-    if (a->steps * pow(fmax(tighter, a->least_tolerance / a->tolerance), -1.0 / a->order) >
-        MOST_STEPS)
+    tighter = fmax(tighter, a->least_tolerance / a->tolerance);
+    if (a->steps * pow(tighter, -1.0 / a->order) > MOST_STEPS)
         return SG_STEP_LIMIT;
-    return is_fair(s, fmax(tighter, a->least_tolerance / a->tolerance), 1) ? SG_CONVERGED
-                                                                           : SG_TOO_DEAR;
+    return is_fair(s, tighter, 1) ? SG_CONVERGED : SG_TOO_DEAR;
 }
 
 /* Amplification spares the grid's error no more than the steps'. */
