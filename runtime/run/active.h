@@ -17,12 +17,13 @@ typedef struct {
     sg_march march;
     double *frame, *buffer; /* room for an output; and for that and a field on its lattice */
     sg_evaluator *diagnostics;
-    struct sg_derived *derived;    /* or NULL */
-    struct sg_stop_watch *stop;    /* or NULL */
-    struct sg_event_watch *events; /* or NULL */
-    double *monitor_weights;       /* or NULL, until they are needed */
-    double passes, transforms;     /* that have been counted as work */
-    double began_at, work_before;  /* the time and the run's work when it was built */
+    struct sg_derived *derived;     /* or NULL */
+    struct sg_stop_watch *stop;     /* or NULL */
+    struct sg_steady_watch *steady; /* or NULL */
+    struct sg_event_watch *events;  /* or NULL */
+    double *monitor_weights;        /* or NULL, until they are needed */
+    double passes, transforms;      /* that have been counted as work */
+    double began_at, work_before;   /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
@@ -71,12 +72,13 @@ struct sg_active_run {
 };
 
 /* The monitors. Each takes the run as its context. */
-extern const sg_monitor sg_event_monitor, sg_stop_monitor, sg_resolution_monitor,
+extern const sg_monitor sg_event_monitor, sg_stop_monitor, sg_steady_monitor, sg_resolution_monitor,
     sg_diagnostic_monitor, sg_output_monitor, sg_sample_monitor;
 
 /* Each of these prepares one, for a new grid. */
 sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error);
 sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error);
+sg_status sg_prepare_steady(sg_active_run *run, sg_failure *error);
 sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error);
 
 /* recording.c: has the outputs' lattice suit the present resolution. Clears *kept if those so far

@@ -133,8 +133,9 @@ static sg_status keep_accounts(void *ctx, sg_failure *error)
 static const sg_monitor accounts = {.before_steps = notify, .after_steps = keep_accounts};
 
 static const sg_monitor *const monitors[] = {
-    &accounts,          &sg_event_monitor,  &sg_stop_monitor,       &sg_diagnostic_monitor,
-    &sg_output_monitor, &sg_sample_monitor, &sg_resolution_monitor, NULL};
+    &accounts,          &sg_event_monitor,      &sg_stop_monitor,
+    &sg_steady_monitor, &sg_diagnostic_monitor, &sg_output_monitor,
+    &sg_sample_monitor, &sg_resolution_monitor, NULL};
 
 /* Once a check has failed, the steps that went without an estimate may be to blame. A long run has
  * had many audits, and needs equal steps to conserve. Near rounding, estimates only mislead. */
@@ -306,7 +307,7 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     stage->began_at = report->progress.t, stage->work_before = report->work;
     if ((status = sg_prepare_recording(run, error)) ||
         (status = sg_prepare_event_watch(run, error)) || (status = load_anchor(run, error)) ||
-        (status = sg_prepare_stop(run, error)))
+        (status = sg_prepare_stop(run, error)) || (status = sg_prepare_steady(run, error)))
         return status;
     run->anchor.report = *report;
     run->surveys.time = run->surveys.output_time = -INFINITY;
@@ -374,7 +375,8 @@ static sg_status march_and_follow(sg_active_run *run, sg_failure *error)
             status = build_stage(run, error);
             continue;
         }
-        march->single = run->stage.stop || run->stage.events || run->most_work < INFINITY;
+        march->single =
+            run->stage.stop || run->stage.steady || run->stage.events || run->most_work < INFINITY;
         status = sg_march_on(march, error);
         if (!status && !march->halted)
             run->report->ending = SG_FINISHED;

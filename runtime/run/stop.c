@@ -1,4 +1,4 @@
-/* Ends a run when a condition comes to hold, or at a steady state.
+/* Ends a run when a condition comes to hold.
  *
  * An exact step can be far longer than the time for which a condition holds. So the condition is
  * sampled whenever the fields have changed a little, and searched where it comes near to holding.
@@ -15,14 +15,11 @@ static const double CHANGE_PER_SAMPLE = 0.15;
 static const double CLOSEST = 1e-6;
 
 typedef struct sg_stop_watch {
-    sg_evaluator *condition; /* positive where it holds; or NULL */
+    sg_evaluator *condition; /* positive where it holds */
     double t[3], excess[3];  /* of the last samples, the latest last */
     int known;
     double spacing; /* of the next */
     double *values; /* at the latest */
-    /* The last look for a steady state. */
-    sg_state *earlier;
-    double earlier_time;
 } sg_stop_watch;
 
 static sg_status excess_at(sg_active_run *run, double t, double *excess, sg_failure *error)
@@ -140,60 +137,23 @@ static sg_status watch_condition(sg_active_run *run, sg_failure *error)
     return looks_inside ? bisect(run, w->t[1], &run->report->end, error) : SG_OK;
 }
 
-/* A state is steady once the last tenth of the run so far has changed it by less than a tenth of
- * the tolerance, at a pace far below its fastest, and no switch is still to come. */
-static sg_status watch_steadiness(sg_active_run *run, sg_failure *error)
-{
-    sg_stop_watch *w = run->stage.stop;
-    sg_grid *grid = run->stage.grid;
-    sg_report *report = run->report;
-    double t = report->progress.t, since = t - w->earlier_time, *values, change[SG_MAX_FIELDS],
-           worst = 0;
-    bool first = !run->stage.march.stepping;
-    if (!first && since < 0.1 * (t - run->pde->start))
-        return SG_OK;
-    sg_status status = sg_values_at(&run->stage.march, t, &values, error);
-    if (!first) {
-        grid->kind->axpby(grid, 1, run->stage.march.integrator->state, -1, w->earlier);
-        grid->kind->norms(grid, w->earlier, change);
-        for (int f = 0; f < grid->fields; f++)
-            worst =
-                fmax(worst,
-                     change[f] / fmax(fmax(run->stage.march.integrator->size[f], report->scale[f]),
-                                      1e-300));
-        report->fastest = fmax(report->fastest, worst / since);
-        bool settled = worst / since <= 1e-3 * report->fastest && report->fastest > 0;
-        report->stopped = worst <= 0.1 * sg_goal(run->plan) && settled &&
-                          sg_next_break(run->accuracy.limiter, t, report->end) == report->end;
-        report->end = report->stopped ? t : report->end;
-    }
-    grid->kind->axpby(grid, 1, run->stage.march.integrator->state, 0, w->earlier);
-    w->earlier_time = t;
-    return status;
-}
-
 static sg_status watch_for_stop(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
-    const sg_stop_watch *w = run->stage.stop;
-    sg_status status = w && w->condition ? watch_condition(run, error) : SG_OK;
-    return status || !w || !w->earlier || run->report->stopped ? status
-                                                               : watch_steadiness(run, error);
+    return run->stage.stop ? watch_condition(run, error) : SG_OK;
 }
 
 sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error)
 {
     const sg_pde *pde = run->pde;
     sg_stage_of_run *stage = &run->stage;
-    if (run->report->setup.is_check || run->report->stopped ||
-        !(pde->stop || pde->stop_when_steady))
+    if (run->report->setup.is_check || run->report->stopped || !pde->stop)
         return SG_OK;
     sg_stop_watch w = {.spacing = CLOSEST * run->accuracy.span};
-    w.values = SG_TAKE(&stage->pool, pde->stop ? stage->grid->doubles : 0, double);
-    w.earlier = pde->stop_when_steady ? sg_state_create(&stage->pool, stage->grid) : NULL;
+    w.values = SG_TAKE(&stage->pool, stage->grid->doubles, double);
     stage->stop = sg_pool_copy(&stage->pool, &w, 1, sizeof w);
     sg_status status = sg_agree(run->plan, stage->pool.failed ? SG_NO_MEMORY : SG_OK, error);
-    if (!status && stage->stop && pde->stop)
+    if (!status && stage->stop)
         status = sg_evaluator_create(stage->grid, &pde->stop, 1, NULL, NULL,
                                      &stage->stop->condition, error);
     return status ? status : watch_for_stop(run, error);
