@@ -297,8 +297,13 @@ const sg_expr *sg_called_name(const sg_usage_of_name *use)
             e = sg_apply2(f, (sg_elementary)function, e, use->argument[i]);
         return e;
     }
+    if (function == SG_MOD && use->count == 2 && sg_equals(use->argument[1], 0))
+        return REFUSE(use, "mod divides by 0 here");
+    if (function == SG_MOD)
+        return takes(use, 2, true) ? sg_apply2(f, SG_MOD, use->argument[0], use->argument[1])
+                                   : NULL;
     if (function >= 0) {
-        bool real = function == SG_ERF || function == SG_SIGN || function == SG_HEAVISIDE;
+        bool real = function >= SG_ERF && function <= SG_FLOOR && function != SG_ABS;
         return takes(use, 1, real) ? sg_apply(f, (sg_elementary)function, use->argument[0]) : NULL;
     }
     if (!(use->passage->allowed & SG_ALLOW_PLACE) &&

@@ -163,6 +163,7 @@ void sg_refuse_character(const sg_reader *reader, const sg_passage *passage, siz
         {"\u00A0", "this is a no-break space; type a plain one"},
         {"\u03C0", "this is a Greek letter; type pi"},
         {"|", "a modulus is written abs(...)"},
+        {"%", "a remainder is written mod(a, b)"},
         {"'", "a derivative is written u_x or u_t"},
         {"[", "only round brackets group"},
         {"{", "only round brackets group"},

@@ -100,6 +100,11 @@ static const sg_expr *vary_function(sg_forest *f, const sg_expr *e, const sg_exp
             sg_apply(f, SG_HEAVISIDE, sg_scale(f, e->index == SG_MAXIMUM ? 1 : -1, lead));
         return sg_add(f, d[1], sg_times(f, first, sg_subtract(f, d[0], d[1])));
     }
+    if (e->index == SG_WHERE)
+        return sg_where(f, a, d[1], d[2]);
+    if (e->index == SG_MOD)
+        return sg_subtract(f, d[0],
+                           sg_times(f, sg_apply(f, SG_FLOOR, sg_divide(f, a, e->arg[1])), d[1]));
     if (e->index == SG_ARG)
         return sg_apply(f, SG_IM, sg_divide(f, d[0], a));
     if (e->index != SG_ABS2 && !(e->index == SG_ABS && a->is_complex))

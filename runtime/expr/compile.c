@@ -143,9 +143,9 @@ static int registers_read(const sg_instruction *i)
     if (i->op == SG_OP_CALL)
         return i->callable->arguments;
     if (i->op == SG_OP_FUNCTION)
-        return i->function == SG_MINIMUM || i->function == SG_MAXIMUM || i->function == SG_ATAN2
-                   ? 2
-                   : 1;
+        return i->function == SG_WHERE ? 3
+                                       : 1 + (i->function >= SG_MOD && i->function <= SG_MAXIMUM) +
+                                             (i->function == SG_ATAN2);
     if (i->op == SG_OP_FILL || i->op == SG_OP_SINCOS)
         return 1;
     return i->op <= SG_OP_SCALAR ? 0 : i->op >= SG_OP_FMA && i->op <= SG_OP_AXPC ? 3 : 2;

@@ -264,6 +264,16 @@ const sg_expr *sg_apply2(sg_forest *f, sg_elementary function, const sg_expr *a,
     return intern(f, (sg_expr){SG_EXPR_FUNCTION, (int)function, 2, .arg = {a, b}});
 }
 
+const sg_expr *sg_where(sg_forest *f, const sg_expr *a, const sg_expr *b, const sg_expr *c)
+{
+    if (sg_is_constant(a) || b == c)
+        return creal(a->value) > 0 ? b : c;
+    if (b->is_complex || c->is_complex)
+        return sg_add(f, sg_where(f, a, sg_apply(f, SG_RE, b), sg_apply(f, SG_RE, c)),
+                      sg_scale(f, I, sg_where(f, a, sg_apply(f, SG_IM, b), sg_apply(f, SG_IM, c))));
+    return intern(f, (sg_expr){SG_EXPR_FUNCTION, SG_WHERE, 3, .arg = {a, b, c}});
+}
+
 const sg_expr *sg_call(sg_forest *f, const sg_callable *callable, const sg_expr *const *arguments)
 {
     sg_expr node = {SG_EXPR_CALL, .arity = callable->arguments, .data = callable,
@@ -380,8 +390,9 @@ const sg_expr *sg_rebuild(sg_forest *f, const sg_expr *e, const sg_expr *const *
     case SG_EXPR_POWER:
         return sg_power(f, a[0], a[1]);
     case SG_EXPR_FUNCTION:
-        return e->arity == 1 ? sg_apply(f, (sg_elementary)e->index, a[0])
-                             : sg_apply2(f, (sg_elementary)e->index, a[0], a[1]);
+        return e->arity == 1   ? sg_apply(f, (sg_elementary)e->index, a[0])
+               : e->arity == 3 ? sg_where(f, a[0], a[1], a[2])
+                               : sg_apply2(f, (sg_elementary)e->index, a[0], a[1]);
     case SG_EXPR_CALL:
         return sg_call(f, e->data, a);
     case SG_EXPR_DERIVATIVE:

@@ -7,6 +7,7 @@
 #include "splitgen/equation.h"
 
 #include <complex.h>
+#include <math.h>
 #include <stdint.h>
 
 enum { SG_MAX_FIELDS = 32, SG_MAX_ARGUMENTS = 6 };
@@ -50,6 +51,8 @@ typedef enum {
     SG_ABS,
     SG_SIGN,
     SG_HEAVISIDE, /* 1/2 at 0 */
+    SG_FLOOR,
+    SG_MOD, /* with the sign of its divisor */
     SG_MINIMUM,
     SG_MAXIMUM,
     SG_RE,
@@ -58,6 +61,7 @@ typedef enum {
     SG_ARG,
     /* Users cannot type these. */
     SG_ATAN2,
+    SG_WHERE,  /* b where a > 0, and elsewhere c; the other need not be finite */
     SG_ABS2,   /* |z|^2 */
     SG_EXPREL, /* (exp(x) - 1) / x, of a real x */
     SG_LOGREL, /* log(1 + x) / x, of a real x */
@@ -82,7 +86,7 @@ enum {
     SG_USES_DERIVATIVE = 1 << 8, /* or an inverse Laplacian, or a multiplier */
     SG_USES_REDUCTION = 1 << 9,
     SG_USES_NONLOCAL = SG_USES_DERIVATIVE | SG_USES_REDUCTION,
-    SG_USES_SWITCH = 1 << 10,      /* step, sign, abs, min, max or arg */
+    SG_USES_SWITCH = 1 << 10,      /* see sg_is_switch; or arg */
     SG_USES_NONANALYTIC = 1 << 11, /* a function of the fields that has no complex derivative */
     SG_USES_INVERSE = 1 << 12,     /* an inverse Laplacian */
     SG_USES_MULTIPLIER = 1 << 13
@@ -146,6 +150,12 @@ static inline double complex sg_cartesian(double re, double im)
     return z.whole;
 }
 
+static inline double sg_modulo(double a, double b)
+{
+    double rest = fmod(a, b);
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
+
 /* Makers. Each folds constants, and drops zeros and ones. */
 const sg_expr *sg_constant(sg_forest *f, double complex value);
 const sg_expr *sg_leaf(sg_forest *f, sg_expr_kind kind, int index); /* a real one */
@@ -161,6 +171,7 @@ const sg_expr *sg_power(sg_forest *f, const sg_expr *a, const sg_expr *b);
 const sg_expr *sg_raise(sg_forest *f, const sg_expr *a, double exponent);
 const sg_expr *sg_apply(sg_forest *f, sg_elementary function, const sg_expr *a);
 const sg_expr *sg_apply2(sg_forest *f, sg_elementary function, const sg_expr *a, const sg_expr *b);
+const sg_expr *sg_where(sg_forest *f, const sg_expr *a, const sg_expr *b, const sg_expr *c);
 const sg_expr *sg_call(sg_forest *f, const sg_callable *callable, const sg_expr *const *arguments);
 /* A smooth formula in the coordinates is differentiated at once, by the chain rule. */
 const sg_expr *sg_derivative(sg_forest *f, const sg_expr *a, const int order[SG_MAX_DIMS]);
@@ -190,10 +201,11 @@ static inline bool sg_is_function(const sg_expr *e, sg_elementary function)
     return e->kind == SG_EXPR_FUNCTION && e->index == (int)function;
 }
 
-/* Whether the node is an abs, sign, step, min or max. */
+/* Whether the node is an abs, sign, step, floor, mod, min, max or where. */
 static inline bool sg_is_switch(const sg_expr *e)
 {
-    return e->kind == SG_EXPR_FUNCTION && e->index >= SG_ABS && e->index <= SG_MAXIMUM;
+    return e->kind == SG_EXPR_FUNCTION &&
+           ((e->index >= SG_ABS && e->index <= SG_MAXIMUM) || e->index == SG_WHERE);
 }
 
 /* Whether the node is a derivative, an inverse Laplacian or a multiplier. */

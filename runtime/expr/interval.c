@@ -5,6 +5,8 @@
 
 static const sg_interval UNBOUNDED = {-INFINITY, INFINITY};
 
+const sg_levels sg_zero_level = {(const double[]){0}, 1};
+
 static sg_interval hull(double a, double b)
 {
     return a <= b ? (sg_interval){a, b} : b < a ? (sg_interval){b, a} : UNBOUNDED;
@@ -25,7 +27,7 @@ static sg_interval product(sg_interval a, sg_interval b)
 {
     sg_interval low = hull(times(a.lower, b.lower), times(a.lower, b.upper)),
                 high = hull(times(a.upper, b.lower), times(a.upper, b.upper));
-    return (sg_interval){fmin(low.lower, high.lower), fmax(low.upper, high.upper)};
+    return sg_union(low, high);
 }
 
 static sg_interval reciprocal(sg_interval a)
@@ -70,6 +72,17 @@ static sg_interval of_wave(sg_elementary function, sg_interval a)
                          contains(a, crest, 2 * M_PI) ? 1 : ends.upper};
 }
 
+static sg_interval of_modulo(sg_interval a, sg_interval b)
+{
+    double low = sg_modulo(a.lower, b.lower), high = sg_modulo(a.upper, b.lower);
+    if (b.lower == b.upper && a.upper - a.lower < fabs(b.lower) / 2 && low <= high)
+        return (sg_interval){low, high};
+    sg_interval turns = of_monotone(SG_FLOOR, product(a, reciprocal(b))), whole = product(turns, b);
+    return b.lower != b.upper && turns.lower == turns.upper
+               ? hull(a.lower - whole.upper, a.upper - whole.lower)
+               : hull(fmin(b.lower, 0), fmax(b.upper, 0));
+}
+
 static sg_interval of_function(sg_elementary function, sg_interval a, sg_interval b)
 {
     switch (function) {
@@ -86,6 +99,8 @@ static sg_interval of_function(sg_elementary function, sg_interval a, sg_interva
     case SG_LOG:
     case SG_SQRT:
         return of_monotone(function, nonnegative(a));
+    case SG_MOD:
+        return of_modulo(a, b);
     case SG_MINIMUM:
         return hull(fmin(a.lower, b.lower), fmin(a.upper, b.upper));
     case SG_MAXIMUM:
@@ -102,8 +117,12 @@ sg_interval sg_enclose(const sg_expr *e, const sg_interval variable[SG_VARIABLES
 {
     if (e->is_complex || e->kind > SG_EXPR_FUNCTION)
         return UNBOUNDED;
-    sg_interval a = e->arity > 0 ? sg_enclose(e->arg[0], variable, field) : UNBOUNDED,
-                b = e->arity > 1 ? sg_enclose(e->arg[1], variable, field) : UNBOUNDED;
+    sg_interval a = e->arity > 0 ? sg_enclose(e->arg[0], variable, field) : UNBOUNDED;
+    if (sg_is_function(e, SG_WHERE) && (a.lower > 0 || a.upper <= 0))
+        return sg_enclose(e->arg[a.lower > 0 ? 1 : 2], variable, field);
+    sg_interval b = e->arity > 1 ? sg_enclose(e->arg[1], variable, field) : UNBOUNDED;
+    if (sg_is_function(e, SG_WHERE))
+        return sg_union(b, sg_enclose(e->arg[2], variable, field));
     switch (e->kind) {
     case SG_EXPR_CONSTANT:
         return hull(creal(e->value), creal(e->value));
@@ -137,6 +156,7 @@ static const double PATIENCE = 2e6, PATIENCE_PER_ROOT = 2e4;
 
 typedef struct {
     const sg_expr *e;
+    sg_levels levels;
     double length;
     double narrowest; /* cell, over the length; it grows where the bounds never decide, as at a
                          double root */
@@ -145,21 +165,33 @@ typedef struct {
     size_t count, capacity;
 } root_search;
 
-static bool is_positive(const sg_expr *e, double at)
+double sg_levels_below(sg_levels levels, double value)
 {
-    return creal(sg_expr_value(e, (const double[SG_MAX_DIMS]){at, at, at}, at)) > 0;
+    size_t low = 0, high = levels.count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        *(levels.at[middle] < value ? &low : &high) = middle + (levels.at[middle] < value);
+    }
+    return levels.at ? (double)low : isnan(value) ? 0 : floor(value);
 }
 
-/* Gives the last place at which the formula is not positive. */
-static double bisect(const sg_expr *e, sg_interval cell, bool starts_positive)
+static double piece_at(const root_search *s, double at)
+{
+    const double x[SG_MAX_DIMS] = {at, at, at};
+    return sg_levels_below(s->levels, creal(sg_expr_value(s->e, x, at)));
+}
+
+/* Of the two numbers between which the formula leaves its first piece, gives the one at which it is
+ * lower. */
+static double bisect(const root_search *s, sg_interval cell, double first)
 {
     for (int i = 0; i < 80; i++) {
         double middle = cell.lower + (cell.upper - cell.lower) / 2;
         if (middle == cell.lower || middle == cell.upper)
             break;
-        *(is_positive(e, middle) == starts_positive ? &cell.lower : &cell.upper) = middle;
+        *(piece_at(s, middle) == first ? &cell.lower : &cell.upper) = middle;
     }
-    return starts_positive ? cell.upper : cell.lower;
+    return piece_at(s, cell.upper) < first ? cell.upper : cell.lower;
 }
 
 static void isolate_roots(root_search *s, sg_interval cell)
@@ -168,7 +200,7 @@ static void isolate_roots(root_search *s, sg_interval cell)
         return;
     sg_interval bounds = sg_enclose(s->e, (const sg_interval[]){cell, cell, cell, cell}, NULL);
     s->patience -= s->e->size;
-    if (bounds.lower > 0 || bounds.upper <= 0) {
+    if (sg_levels_below(s->levels, bounds.lower) == sg_levels_below(s->levels, bounds.upper)) {
         s->narrowest = fmax(s->narrowest / 2, FINEST);
         return;
     }
@@ -179,18 +211,19 @@ static void isolate_roots(root_search *s, sg_interval cell)
         isolate_roots(s, (sg_interval){middle, cell.upper});
         return;
     }
-    bool starts_positive = is_positive(s->e, cell.lower);
-    if (starts_positive == is_positive(s->e, cell.upper)) {
+    double first = piece_at(s, cell.lower);
+    if (first == piece_at(s, cell.upper)) {
         s->narrowest = fmin(4 * s->narrowest, COARSEST);
         return;
     }
-    s->roots[s->count++] = bisect(s->e, cell, starts_positive);
+    s->roots[s->count++] = bisect(s, cell, first);
     s->patience += PATIENCE_PER_ROOT;
 }
 
-size_t sg_find_roots(const sg_expr *e, sg_interval range, double *roots, size_t capacity)
+size_t sg_find_roots(const sg_expr *e, sg_levels levels, sg_interval range, double *roots,
+                     size_t capacity)
 {
-    root_search s = {e, range.upper - range.lower, FINEST, PATIENCE, .capacity = capacity};
+    root_search s = {e, levels, range.upper - range.lower, FINEST, PATIENCE, .capacity = capacity};
     s.roots = roots;
     isolate_roots(&s, range);
     return s.count;

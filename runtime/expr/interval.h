@@ -9,6 +9,11 @@ typedef struct {
     double lower, upper;
 } sg_interval;
 
+static inline sg_interval sg_union(sg_interval a, sg_interval b)
+{
+    return (sg_interval){fmin(a.lower, b.lower), fmax(a.upper, b.upper)};
+}
+
 /* The variables are the coordinates and then the time. Variable v is bit v of a node's `uses`. */
 enum { SG_TIME_VARIABLE = SG_MAX_DIMS, SG_VARIABLES };
 
@@ -17,9 +22,21 @@ enum { SG_TIME_VARIABLE = SG_MAX_DIMS, SG_VARIABLES };
 sg_interval sg_enclose(const sg_expr *e, const sg_interval variable[SG_VARIABLES],
                        const sg_interval *field);
 
-/* The places in the range at which a formula in one variable turns positive or ceases to be, in
+/* Increasing values; or if `at` is NULL, all whole numbers. */
+typedef struct {
+    const double *at;
+    size_t count;
+} sg_levels;
+
+extern const sg_levels sg_zero_level;
+
+/* The number of the piece between levels in which the value lies. */
+double sg_levels_below(sg_levels levels, double value);
+
+/* The places in the range at which a formula in one variable crosses a level, in
  * order. Stops at `capacity`, and gives the count. Where bounds are no help, as with a function of
  * the caller's, two roots within 1/8192 of the range can be missed. */
-size_t sg_find_roots(const sg_expr *e, sg_interval range, double *roots, size_t capacity);
+size_t sg_find_roots(const sg_expr *e, sg_levels levels, sg_interval range, double *roots,
+                     size_t capacity);
 
 #endif

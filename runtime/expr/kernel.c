@@ -26,7 +26,7 @@ static double *place_of(const machine *m, int r)
 
 /* NOLINTBEGIN(bugprone-branch-clone): it does not look inside an OpenMP loop */
 SG_INLINE void piecewise(sg_elementary function, size_t n, const double *a, const double *b,
-                         double *restrict r)
+                         const double *c, double *restrict r)
 {
     switch (function) {
     case SG_SQRT:
@@ -37,6 +37,12 @@ SG_INLINE void piecewise(sg_elementary function, size_t n, const double *a, cons
         EACH(a[i] > 0 ? 1 : a[i] < 0 ? -1 : a[i]);
     case SG_HEAVISIDE:
         EACH(a[i] > 0 ? 1 : a[i] < 0 ? 0 : a[i] + 0.5);
+    case SG_FLOOR:
+        EACH(floor(a[i]));
+    case SG_MOD:
+        EACH(sg_modulo(a[i], b[i]));
+    case SG_WHERE:
+        EACH(a[i] > 0 ? b[i] : c[i]);
     case SG_MINIMUM:
         EACH(a[i] < b[i] || isnan(a[i]) ? a[i] : b[i]);
     case SG_MAXIMUM:
@@ -151,7 +157,7 @@ SG_INLINE bool execute(const machine *m, size_t first, size_t end, size_t from, 
         } else if (i->op < SG_OP_FUNCTION) {
             arithmetic(i->op, n, source[k[0]], source[k[1]], source[k[2]], r);
         } else if (i->op == SG_OP_FUNCTION) {
-            piecewise(i->function, n, source[k[0]], source[k[1]], r);
+            piecewise(i->function, n, source[k[0]], source[k[1]], source[k[2]], r);
         } else {
             double *second = place_of(m, i->result[1]);
             if (i->op == SG_OP_SINCOS)

@@ -172,6 +172,9 @@ static pair combine(sg_forest *f, const sg_expr *e, const pair *a)
     case SG_EXPR_POWER:
         return power(f, a[0], a[1]);
     case SG_EXPR_FUNCTION:
+        if (e->arity == 3)
+            return (pair){sg_where(f, a[0].re, a[1].re, a[2].re),
+                          sg_where(f, a[0].re, a[1].im, a[2].im)};
         if (e->arity == 2)
             return real(f, sg_apply2(f, (sg_elementary)e->index, a[0].re, a[1].re));
         return function(f, (sg_elementary)e->index, a[0]);

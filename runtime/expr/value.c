@@ -4,9 +4,9 @@
 #include <math.h>
 
 const char *const sg_elementary_names[SG_ELEMENTARIES] = {
-    "sin", "cos",  "tan", "atan",  "sinh", "cosh",   "tanh",  "sech", "exp",
-    "log", "sqrt", "erf", "abs",   "sign", "step",   "min",   "max",  "re",
-    "im",  "conj", "arg", "atan2", "abs2", "exprel", "logrel"};
+    "sin",  "cos",  "tan", "atan",  "sinh",  "cosh",  "tanh",   "sech",  "exp", "log",
+    "sqrt", "erf",  "abs", "sign",  "step",  "floor", "mod",    "min",   "max", "re",
+    "im",   "conj", "arg", "atan2", "where", "abs2",  "exprel", "logrel"};
 
 const char *const sg_functional_names[SG_FUNCTIONALS] = {"integral", "mean", "maximum", "minimum",
                                                          "at"};
@@ -22,6 +22,10 @@ static double real_value(sg_elementary function, double a, double b)
         return a > 0 ? 1 : a < 0 ? -1 : a;
     case SG_HEAVISIDE:
         return (1 + real_value(SG_SIGN, a, 0)) / 2;
+    case SG_FLOOR:
+        return floor(a);
+    case SG_MOD:
+        return sg_modulo(a, b);
     case SG_MINIMUM:
         return a < b || isnan(a) ? a : b;
     case SG_MAXIMUM:
@@ -134,6 +138,8 @@ double complex sg_expr_value(const sg_expr *e, const double *x, double t)
     if (!e->is_complex && e->kind <= SG_EXPR_DIVIDE)
         return real_part(e, x, t);
     double complex a = sg_expr_value(e->arg[0], x, t);
+    if (sg_is_function(e, SG_WHERE))
+        return sg_expr_value(e->arg[creal(a) > 0 ? 1 : 2], x, t);
     double complex b = e->arity > 1 ? sg_expr_value(e->arg[1], x, t) : 0;
     switch (e->kind) {
     case SG_EXPR_ADD:

@@ -64,11 +64,12 @@ static double complex value_along(const sg_expr *e, const double *point, int v, 
     return value_at(e, moved);
 }
 
-static void add_roots(scan *s, const sg_expr *e, int v)
+static void add_roots(scan *s, const sg_expr *e, sg_levels levels, int v)
 {
     if (!sg_is_constant(e))
-        s->criticals[v] += sg_roots_of(s->pde, e, s->range[v], s->critical[v] + s->criticals[v],
-                                       s->capacity[v] - s->criticals[v]);
+        s->criticals[v] +=
+            sg_roots_of(s->pde, e, levels, s->range[v], s->critical[v] + s->criticals[v],
+                        s->capacity[v] - s->criticals[v]);
     s->overflowed |= v == SG_TIME_VARIABLE && s->criticals[v] + s->peak_count[v] >= s->capacity[v];
 }
 
@@ -97,8 +98,8 @@ static void add_critical_points(scan *s, const sg_expr *e, int v)
     }
     const sg_expr *variable = v == SG_TIME_VARIABLE ? sg_leaf(s->forest, SG_EXPR_SCALAR, SG_TIME)
                                                     : sg_leaf(s->forest, SG_EXPR_COORDINATE, v);
-    add_roots(s, e, v);
-    add_roots(s, sg_partial(s->forest, e, variable), v);
+    add_roots(s, e, sg_zero_level, v);
+    add_roots(s, sg_partial(s->forest, e, variable), sg_zero_level, v);
 }
 
 /* A pulse that travels is found as it passes one place. */

@@ -28,6 +28,8 @@ static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
     if (e->kind != SG_EXPR_FUNCTION)
         return (sg_sharp_term){0};
     const sg_expr *lead = sg_switch_argument(f, e);
+    if (lead && !sg_switch_levels(e).at)
+        return (sg_sharp_term){0}; /* a staircase or a sawtooth has no narrow part of its own */
     if (lead)
         return (sg_sharp_term){sg_apply(f, SG_HEAVISIDE, lead), lead, true};
     bool saturates = e->index == SG_TANH || e->index == SG_ATAN || e->index == SG_ERF;
@@ -84,10 +86,11 @@ void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,
 static bool is_monotone(const sg_expr *e)
 {
     int paths = 0;
-    bool is = !e->fields || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ADD ||
-              e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE ||
-              (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS && e->index != SG_SECH &&
-               e->index != SG_COSH && e->index != SG_ABS && e->index != SG_ABS2);
+    bool is =
+        !e->fields || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ADD ||
+        e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE ||
+        (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS && e->index != SG_SECH &&
+         e->index != SG_COSH && e->index != SG_ABS && e->index != SG_ABS2 && e->index != SG_MOD);
     for (int i = 0; is && e->fields && i < e->arity; i++) {
         paths += e->arg[i]->fields != 0;
         is = is_monotone(e->arg[i]);

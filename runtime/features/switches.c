@@ -26,7 +26,16 @@ const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e)
 {
     if (!sg_is_switch(e))
         return NULL;
-    return e->arity == 1 ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
+    if (e->index == SG_MOD) /* a/b could pass a whole number a rounding away from the jump */
+        return sg_add(f, sg_divide(f, sg_subtract(f, e->arg[0], e), e->arg[1]),
+                      sg_constant(f, 0.5));
+    return e->arity == 1 || e->index == SG_WHERE ? e->arg[0] : sg_subtract(f, e->arg[0], e->arg[1]);
+}
+
+sg_levels sg_switch_levels(const sg_expr *e)
+{
+    return sg_is_function(e, SG_FLOOR) || sg_is_function(e, SG_MOD) ? (sg_levels){0}
+                                                                    : sg_zero_level;
 }
 
 /* A bound on how much the real part varies. */
@@ -111,14 +120,15 @@ bool sg_tree_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES
     return found;
 }
 
-size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_interval range, double *roots,
-                   size_t capacity)
+size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_levels levels, sg_interval range,
+                   double *roots, size_t capacity)
 {
     const sg_switch *s = pde->switches;
-    while (s && (s->function != e || s->variable < 0 || s->roots == SG_MAX_ROOTS))
+    while (s && (s->function != e || sg_switch_levels(s->node).at != levels.at || s->variable < 0 ||
+                 s->roots == SG_MAX_ROOTS))
         s = s->next;
     if (!s)
-        return sg_find_roots(e, range, roots, capacity);
+        return sg_find_roots(e, levels, range, roots, capacity);
     size_t count = 0;
     for (size_t i = 0; i < s->roots && count < capacity; i++)
         if (s->root[i] >= range.lower && s->root[i] <= range.upper)
@@ -153,8 +163,8 @@ static void add_switch(search *s, const sg_expr *node, const sg_expr *function)
     if (found.variable >= 0 && !s->roots)
         s->roots = SG_TAKE(&s->scratch, SG_MAX_ROOTS, double);
     if (found.variable >= 0 && s->roots) {
-        found.roots =
-            sg_roots_of(s->pde, function, s->range[found.variable], s->roots, SG_MAX_ROOTS);
+        found.roots = sg_roots_of(s->pde, function, sg_switch_levels(node),
+                                  s->range[found.variable], s->roots, SG_MAX_ROOTS);
         found.root = sg_pool_copy(pool, s->roots, found.roots, sizeof *s->roots);
     }
     sg_switch *kept = sg_pool_copy(pool, &found, 1, sizeof found);

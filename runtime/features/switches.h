@@ -27,8 +27,9 @@ void sg_find_switches(sg_pde *pde);
 /* The range of each coordinate, and of the time. */
 void sg_variable_ranges(const sg_pde *pde, sg_interval range[SG_VARIABLES]);
 
-/* What changes sign where an abs, sign, step, min or max switches; NULL for any other node. */
+/* A switch turns where its argument crosses one of its levels. Any other node has no argument. */
 const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e);
+sg_levels sg_switch_levels(const sg_expr *e);
 
 /* Whether, over these ranges, the operation can make a narrow feature of a slow argument. */
 bool sg_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES]);
@@ -38,7 +39,7 @@ bool sg_tree_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES
                           unsigned variables);
 
 /* As sg_find_roots, but those of a switching function are not searched for again. */
-size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_interval range, double *roots,
-                   size_t capacity);
+size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_levels levels, sg_interval range,
+                   double *roots, size_t capacity);
 
 #endif

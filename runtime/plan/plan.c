@@ -191,7 +191,8 @@ static bool sums_a_jump(const sg_expr *e, bool is_summed)
 {
     is_summed |= e->kind == SG_EXPR_REDUCTION && (e->index == SG_INTEGRAL || e->index == SG_MEAN);
     bool found = is_summed && e->fields && !e->uniform &&
-                 (sg_is_function(e, SG_HEAVISIDE) || sg_is_function(e, SG_SIGN));
+                 ((e->kind == SG_EXPR_FUNCTION && e->index >= SG_SIGN && e->index <= SG_MOD) ||
+                  sg_is_function(e, SG_WHERE));
     for (int i = 0; !found && e->fields && i < e->arity; i++)
         found = sums_a_jump(e->arg[i], is_summed);
     return found;
