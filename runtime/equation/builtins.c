@@ -36,15 +36,18 @@ const sg_expr *sg_tree_of(sg_reader *reader, sg_meaning *m, const sg_entry *user
                        m->name, m->name, m->name, m->name);
         return NULL;
     }
-    if (!m->tree) {
+    const sg_expr **tree = &m->tree[reader->shifts];
+    if (!*tree) {
         unsigned allowed = entry->kind == SG_TEXT_EQUATION ? SG_ALLOW_PLACE | SG_ALLOW_FIELDS
                            : entry->kind == SG_TEXT_SYMBOL ? SG_ALLOW_WAVENUMBERS
                                                            : 0;
         m->reading = true;
-        m->tree = sg_parse(reader, (sg_passage){entry, m->body, strlen(entry->text), allowed, 0});
+        *tree = sg_parse(reader, (sg_passage){entry, m->body, strlen(entry->text), allowed, 0});
         m->reading = false;
+        if (reader->shifts && *tree && sg_is_constant(*tree))
+            *tree = sg_shifted_parameter(reader->forest, *tree, (size_t)(m - reader->meaning));
     }
-    return m->tree;
+    return *tree;
 }
 
 static const sg_expr *permitted(const sg_usage_of_name *use, const sg_expr *e)

@@ -6,6 +6,7 @@
  *     atom    = number | name | name "(" [sum {"," sum}] ")" | "(" sum ")"
  */
 #include "equation/builtins.h"
+#include "expr/calculus.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -176,16 +177,37 @@ static const sg_expr *parse_signed(parser *p)
     return e;
 }
 
+static const sg_expr *parse_product(parser *p);
+
+/* Of the product that `first` is about to read, up to the sign that `second` has just passed. */
+static const sg_expr *quotient(parser first, parser second, const sg_expr *a, const sg_expr *b)
+{
+    sg_reader *reader = first.reader;
+    const sg_expr *limit = NULL;
+    if (sg_is_constant(b) && (b->value == 0 || reader->has_cancelled) && !reader->shifts) {
+        reader->shifts = true;
+        first.passage.to = second.at - 1;
+        const sg_expr *below = parse_signed(&second),
+                      *above = below && !sg_is_constant(below) ? parse_product(&first) : NULL;
+        limit = above ? sg_limit_of_quotient(reader->forest, above, below) : NULL;
+        reader->shifts = false;
+    }
+    return limit ? limit : sg_divide(reader->forest, a, b);
+}
+
 static const sg_expr *parse_product(parser *p)
 {
+    const parser first = *p;
     const sg_expr *e = parse_signed(p);
     while (e && (accept(p, '*') || accept(p, '/'))) {
         size_t at = p->at - 1;
+        const parser second = *p;
         const sg_expr *next = parse_signed(p);
         if (!next)
             return NULL;
         e = within_limits(p, at,
-                          (p->text[at] == '*' ? sg_times : sg_divide)(p->reader->forest, e, next));
+                          p->text[at] == '*' ? sg_times(p->reader->forest, e, next)
+                                             : quotient(first, second, e, next));
     }
     char c = peek(p);
     if (e && c == '_')
@@ -208,6 +230,8 @@ static const sg_expr *parse_sum(parser *p)
             return NULL;
         e = within_limits(p, at,
                           (p->text[at] == '+' ? sg_add : sg_subtract)(p->reader->forest, e, next));
+        p->reader->has_cancelled |=
+            e && sg_is_constant(e) && cabs(e->value) < SG_CANCELLED * cabs(next->value);
     }
     return e;
 }

@@ -141,7 +141,7 @@ static sg_status read_dynamics(sg_reader *reader)
     memset(pde->part, 0, sizeof pde->part);
     pde->conditions = 0;
     for (size_t i = 0; i < reader->meanings; i++)
-        reader->meaning[i].tree = NULL;
+        reader->meaning[i].tree[0] = reader->meaning[i].tree[1] = NULL;
     sg_status status = SG_OK;
     for (const sg_entry *e = reader->equation->first; !status && e; e = e->next) {
         if (e->kind == SG_TEXT_EQUATION)

@@ -60,10 +60,10 @@ struct sg_equation {
 typedef struct {
     const char *name;
     const sg_entry *entry;
-    int field;           /* its number, if it is one; or -1 */
-    size_t body;         /* where its formula starts in the entry's text */
-    const sg_expr *tree; /* once that has been read */
-    bool reading;        /* it is being, so that a use of it now is circular */
+    int field;              /* its number, if it is one; or -1 */
+    size_t body;            /* where its formula starts in the entry's text */
+    const sg_expr *tree[2]; /* once that has been read; and with its parameters shifted */
+    bool reading;           /* it is being, so that a use of it now is circular */
 } sg_meaning;
 
 typedef struct {
@@ -74,6 +74,8 @@ typedef struct {
     size_t meanings;
     int nesting;
     sg_failure *error;
+    bool has_cancelled; /* a sum of constants has lost digits */
+    bool shifts;        /* the parameters, for quotient.c */
 } sg_reader;
 
 /* What a formula may use beside constants and parameters. */
@@ -93,6 +95,10 @@ const sg_expr *sg_parse(sg_reader *reader, sg_passage passage);
 
 /* The tree of a field, parameter, definition or symbol that is used at this byte; or NULL. */
 const sg_expr *sg_tree_of(sg_reader *reader, sg_meaning *meaning, const sg_entry *user, size_t at);
+
+/* quotient.c: the limit of a/b, whose parameters were read as shifted ones; or NULL. */
+const sg_expr *sg_limit_of_quotient(sg_forest *f, const sg_expr *a, const sg_expr *b);
+const sg_expr *sg_shifted_parameter(sg_forest *f, const sg_expr *value, size_t index);
 
 /* messages.c: writes a message about this byte of an entry's text, and gives SG_UNUSABLE. */
 __attribute__((format(printf, 4, 5))) sg_status

@@ -9,6 +9,12 @@ typedef const sg_expr *sg_rule(sg_forest *f, const sg_expr *e, const void *ctx);
 
 const sg_expr *sg_rewrite(sg_forest *f, const sg_expr *e, sg_rule *rule, const void *ctx);
 
+/* A sum that is below this share of its terms has lost too many digits to be divided. */
+#define SG_CANCELLED 1e-4
+
+/* guard.c: the rule that writes exp(x) - 1 so that it keeps its digits near 0. */
+sg_rule sg_without_cancellation;
+
 /* With `by` wherever `target` stands. */
 const sg_expr *sg_substitute(sg_forest *f, const sg_expr *e, const sg_expr *target,
                              const sg_expr *by);

@@ -15,6 +15,7 @@ typedef struct {
     int registers;
     bool *is_cell;
     double *constant;
+    uint64_t *reads; /* of each register: a bit for each input and scalar */
 } compiler;
 
 static void count_uses(compiler *c, const sg_expr *e)
@@ -33,8 +34,22 @@ static int new_register(compiler *c, bool cell)
     return c->registers++;
 }
 
+static int registers_read(const sg_instruction *i);
+
 static int emit(compiler *c, bool cell, sg_instruction made)
 {
+    const int *k = made.operand;
+    uint64_t reads = made.op == SG_OP_LOAD     ? sg_input_bit(2 * (size_t)k[0] + (size_t)k[1])
+                     : made.op == SG_OP_SCALAR ? sg_scalar_bit((size_t)k[0])
+                                               : 0;
+    for (int i = 0; i < registers_read(&made); i++)
+        reads |= c->reads[k[i]];
+    bool is_partial =
+        made.op == SG_OP_POWER || made.op == SG_OP_CALL ||
+        (made.op == SG_OP_FUNCTION && (made.function == SG_LOG || made.function == SG_SQRT));
+    made.blames = made.op == SG_OP_DIVIDE ? c->reads[k[1]] : is_partial ? reads : 0;
+    c->reads[c->registers] = reads;
+    c->reads[c->registers + 1] = made.op >= SG_OP_SINCOS ? reads : 0;
     made.result[0] = new_register(c, cell);
     made.result[1] = made.op >= SG_OP_SINCOS ? new_register(c, cell) : NONE;
     *(cell ? &c->prologue[c->prologue_length++] : &c->body[c->body_length++]) = made;
@@ -145,7 +160,7 @@ static int registers_read(const sg_instruction *i)
     if (i->op == SG_OP_FUNCTION)
         return i->function == SG_WHERE ? 3
                                        : 1 + (i->function >= SG_MOD && i->function <= SG_MAXIMUM) +
-                                             (i->function == SG_ATAN2);
+                                             (i->function == SG_ATAN2 || i->function == SG_EDGE);
     if (i->op == SG_OP_FILL || i->op == SG_OP_SINCOS)
         return 1;
     return i->op <= SG_OP_SCALAR ? 0 : i->op >= SG_OP_FMA && i->op <= SG_OP_AXPC ? 3 : 2;
@@ -200,8 +215,10 @@ static void assemble(compiler *c, sg_pool *scratch, sg_program *p, size_t result
     int *work = SG_TAKE(scratch, 3 * (size_t)c->registers, int);
     if (!work || c->f->pool->failed)
         return;
-    for (size_t n = 0; n < p->length; n++)
+    for (size_t n = 0; n < p->length; n++) {
         p->code[n] = n < p->prologue ? c->prologue[n] : c->body[n - p->prologue];
+        p->is_partial |= p->code[n].blames != 0;
+    }
     assign_places(c, p, results, work, work + c->registers, work + 2 * c->registers);
 }
 
@@ -218,7 +235,8 @@ static void compile_parts(sg_forest *f, const sg_expr *(*part)[2], size_t result
                   SG_TAKE(&scratch, nodes, sg_instruction),
                   SG_TAKE(&scratch, 2 * nodes, sg_instruction),
                   .is_cell = SG_TAKE(&scratch, 3 * nodes, bool),
-                  .constant = SG_TAKE(&scratch, 3 * nodes, double)};
+                  .constant = SG_TAKE(&scratch, 3 * nodes, double),
+                  .reads = SG_TAKE(&scratch, 3 * nodes + 1, uint64_t)};
     for (size_t i = 0; !scratch.failed && i < results * p->width; i++)
         count_uses(&c, part[i / p->width][i % p->width]);
     for (size_t i = 0; !scratch.failed && i < results * p->width; i++) {
@@ -244,15 +262,21 @@ sg_kernel *sg_kernel_create(sg_forest *f, const sg_expr *const *trees, size_t co
     sg_pool *pool = f->pool;
     sg_kernel *kernel = SG_TAKE(pool, 1, sg_kernel);
     sg_program *p = SG_TAKE(pool, 1, sg_program);
-    const sg_expr *(*part)[2] = sg_pool_take(pool, count, sizeof *part);
-    int(*output)[2] = sg_pool_take(pool, count, sizeof *output);
+    const sg_expr *(*part)[2] = sg_pool_take(pool, count + 1, sizeof *part);
+    int(*output)[2] = sg_pool_take(pool, count + 1, sizeof *output);
     if (pool->failed)
         return NULL;
     *kernel = (sg_kernel){.results = count, .threads = options->threads, .program = p};
-    *p = (sg_program){.output = output, .width = options->width};
+    *p = (sg_program){.output = output, .width = options->width, .noise = options->noise};
     sg_lower_trees(f, trees, count, options, kernel, part);
+    const sg_expr *doubt = sg_constant(f, 0);
+    for (size_t i = 0; !pool->failed && i < count; i++)
+        for (size_t k = 0; k < p->width; k++)
+            part[i][k] = sg_guard_tree(f, kernel, part[i][k], &doubt);
+    part[count][0] = part[count][1] = doubt;
+    p->doubts = !sg_is_constant(doubt);
     if (!pool->failed)
-        compile_parts(f, part, count, p);
+        compile_parts(f, part, count + p->doubts, p);
     for (size_t n = 0; !pool->failed && n < p->length; n++)
         if (p->code[n].op == SG_OP_CALL)
             kernel->threads = 1;

@@ -65,6 +65,7 @@ typedef enum {
     SG_ABS2,   /* |z|^2 */
     SG_EXPREL, /* (exp(x) - 1) / x, of a real x */
     SG_LOGREL, /* log(1 + x) / x, of a real x */
+    SG_EDGE,   /* x, or 0 if it is negative by no more than the second argument */
     SG_ELEMENTARIES
 } sg_elementary;
 
@@ -206,6 +207,13 @@ static inline bool sg_is_switch(const sg_expr *e)
 {
     return e->kind == SG_EXPR_FUNCTION &&
            ((e->index >= SG_ABS && e->index <= SG_MAXIMUM) || e->index == SG_WHERE);
+}
+
+/* Whether it is a power that needs a base of at least 0. */
+static inline bool sg_is_root(const sg_expr *e)
+{
+    return sg_is_function(e, SG_SQRT) ||
+           (e->kind == SG_EXPR_POWER && !sg_equals(e->arg[1], round(creal(e->arg[1]->value))));
 }
 
 /* Whether the node is a derivative, an inverse Laplacian or a multiplier. */

@@ -105,6 +105,8 @@ static sg_interval of_function(sg_elementary function, sg_interval a, sg_interva
         return hull(fmin(a.lower, b.lower), fmin(a.upper, b.upper));
     case SG_MAXIMUM:
         return hull(fmax(a.lower, b.lower), fmax(a.upper, b.upper));
+    case SG_EDGE:
+        return a;
     case SG_ATAN2:
         return (sg_interval){-M_PI, M_PI};
     default:

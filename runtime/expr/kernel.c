@@ -3,18 +3,10 @@
 #include "core/vector_math.h"
 #include "expr/program.h"
 
+#include <float.h>
 #include <string.h>
 
-typedef struct {
-    const sg_program *program;
-    const sg_binding *binding;
-    const double *scalar;
-    double *memory;
-    const double **source;
-    sg_failure *error;
-} machine;
-
-static double *place_of(const machine *m, int r)
+static double *place_of(const sg_machine *m, int r)
 {
     int cells = m->program->cells;
     return m->memory + (r < cells ? r * SG_CELL : cells * SG_CELL + (r - cells) * SG_BLOCK_POINTS);
@@ -47,6 +39,8 @@ SG_INLINE void piecewise(sg_elementary function, size_t n, const double *a, cons
         EACH(a[i] < b[i] || isnan(a[i]) ? a[i] : b[i]);
     case SG_MAXIMUM:
         EACH(a[i] > b[i] || isnan(a[i]) ? a[i] : b[i]);
+    case SG_EDGE:
+        EACH(a[i] < 0 && a[i] >= -b[i] ? 0 : a[i]);
     case SG_EXPREL:
         sg_vector_apply(SG_VECTOR_EXPM1, n, a, r);
         EACH(a[i] == 0 ? 1 : r[i] / a[i]);
@@ -123,7 +117,7 @@ SG_INLINE const double *load(const sg_binding *b, size_t part, size_t from, size
     return r;
 }
 
-static bool call(const machine *m, const sg_instruction *code, size_t n, double *re, double *im)
+static bool call(const sg_machine *m, const sg_instruction *code, size_t n, double *re, double *im)
 {
     const sg_callable *callable = code->callable;
     const double *argument[SG_MAX_ARGUMENTS] = {0};
@@ -143,7 +137,7 @@ static bool call(const machine *m, const sg_instruction *code, size_t n, double 
     return true;
 }
 
-SG_INLINE bool execute(const machine *m, size_t first, size_t end, size_t from, size_t n)
+SG_INLINE bool execute(const sg_machine *m, size_t first, size_t end, size_t from, size_t n)
 {
     const double **source = m->source;
     for (const sg_instruction *i = m->program->code + first; i < m->program->code + end; i++) {
@@ -153,7 +147,7 @@ SG_INLINE bool execute(const machine *m, size_t first, size_t end, size_t from, 
         if (i->op == SG_OP_LOAD) {
             where = load(&m->binding[k[0]], (size_t)k[1], from, n, r);
         } else if (i->op == SG_OP_SCALAR) {
-            *r = m->scalar[k[0]];
+            *r = k[0] < SG_SCALARS ? m->scalar[k[0]] : m->program->noise[k[0] - SG_SCALARS];
         } else if (i->op < SG_OP_FUNCTION) {
             arithmetic(i->op, n, source[k[0]], source[k[1]], source[k[2]], r);
         } else if (i->op == SG_OP_FUNCTION) {
@@ -171,7 +165,7 @@ SG_INLINE bool execute(const machine *m, size_t first, size_t end, size_t from, 
     return true;
 }
 
-SG_INLINE void store(const machine *m, size_t index, size_t n, double *restrict result)
+SG_INLINE void store(const sg_machine *m, size_t index, size_t n, double *restrict result)
 {
     const double *re = m->source[m->program->output[index][0]];
     if (m->program->width == 1) {
@@ -186,21 +180,73 @@ SG_INLINE void store(const machine *m, size_t index, size_t n, double *restrict 
     }
 }
 
-SG_VECTOR static bool run_blocks(const machine *m, size_t results, size_t from, size_t to,
-                                 double *const *result)
+SG_INLINE void set_constants(const sg_machine *m)
 {
-    const sg_program *p = m->program;
-    for (int r = 0; r < p->cells; r++) {
-        m->memory[r * SG_CELL] = p->constant[r];
+    for (int r = 0; r < m->program->cells; r++) {
+        m->memory[r * SG_CELL] = m->program->constant[r];
         m->source[r] = m->memory + r * SG_CELL;
     }
+}
+
+bool sg_read_point(const sg_machine *m, size_t point, double *part, double *scalar)
+{
+    double sum = 0, room;
+    for (const sg_instruction *i = m->program->code; i < m->program->code + m->program->length;
+         i++) {
+        const int *k = i->operand;
+        if (i->op == SG_OP_LOAD)
+            sum += part[2 * k[0] + k[1]] = *load(&m->binding[k[0]], (size_t)k[1], point, 1, &room);
+        else if (i->op == SG_OP_SCALAR && k[0] < SG_SCALARS)
+            sum += scalar[k[0]] = m->scalar[k[0]];
+    }
+    return isfinite(sum);
+}
+
+SG_VECTOR static bool run_point(const sg_machine *m, uint64_t *blamed)
+{
+    set_constants(m);
+    for (size_t n = 0; n < m->program->length; n++) {
+        const sg_instruction *i = &m->program->code[n];
+        if (!execute(m, n, n + 1, 0, 1))
+            return false;
+        if (i->blames && !isfinite(*m->source[i->result[0]]) &&
+            !isnan(*m->source[i->operand[i->op == SG_OP_DIVIDE]]))
+            *blamed |= i->blames;
+    }
+    return true;
+}
+
+bool sg_run_point(const sg_machine *m, uint64_t *blamed)
+{
+    return run_point(m, blamed);
+}
+
+SG_INLINE bool is_finite(const sg_machine *m, size_t outputs, size_t n)
+{
+    int faults = 0;
+    for (size_t k = 0; k < outputs; k++) {
+        const double *r = m->source[sg_output_register(m->program, k)];
+#pragma omp simd reduction(| : faults)
+        for (size_t i = 0; i < n; i++)
+            faults |= !(fabs(r[i]) <= DBL_MAX);
+    }
+    return !faults;
+}
+
+SG_VECTOR static bool run_blocks(const sg_machine *m, const sg_kernel *kernel, size_t from,
+                                 size_t to, double *const *result)
+{
+    const sg_program *p = m->program;
+    set_constants(m);
     if (from < to && !execute(m, 0, p->prologue, 0, 1))
         return false;
     for (; from < to; from += SG_BLOCK_POINTS) {
         size_t n = to - from < SG_BLOCK_POINTS ? to - from : SG_BLOCK_POINTS;
         if (!execute(m, p->prologue, p->length, from, n))
             return false;
-        for (size_t i = 0; i < results; i++)
+        if (p->is_partial && !is_finite(m, kernel->results * p->width + p->doubts, n))
+            sg_take_limits(m, kernel, from, n);
+        for (size_t i = 0; i < kernel->results; i++)
             store(m, i, n, result[i] + from * p->width);
     }
     return true;
@@ -211,13 +257,13 @@ static sg_status run_share(const sg_kernel *kernel, int thread, const sg_binding
                            sg_failure *error)
 {
     const sg_program *p = kernel->program;
-    machine m = {p,
-                 binding,
-                 scalar,
-                 p->memory + (size_t)thread * p->footprint,
-                 p->source + thread * (p->registers + SG_CELL),
-                 error};
-    return run_blocks(&m, kernel->results, from, to, result) ? SG_OK : SG_FAILED;
+    sg_machine m = {p,
+                    binding,
+                    scalar,
+                    p->memory + (size_t)thread * p->footprint,
+                    p->source + thread * (p->registers + SG_CELL),
+                    error};
+    return run_blocks(&m, kernel, from, to, result) ? SG_OK : SG_FAILED;
 }
 
 sg_status sg_kernel_run_alone(const sg_kernel *kernel, int thread, const sg_binding *binding,

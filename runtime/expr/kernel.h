@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "expr/expr.h"
 
-enum { SG_BLOCK_POINTS = 256 };
+enum { SG_BLOCK_POINTS = 256, SG_ROUNDING_NOISE = SG_MAX_FIELDS };
 
 /* Point i is values[i * stride], and its imaginary part follows if the stride is 2. A stride of 0
  * is one number, with its imaginary part after it. If `period` is not 0 the input is a coordinate,
@@ -23,6 +23,9 @@ typedef struct {
     bool complex_fields; /* real fields have imaginary parts too, as under a complex scheme */
     size_t width;        /* doubles in a value of each result */
     int threads;
+    /* Each field's error, read at each run; or NULL. What only that makes negative counts as 0 in a
+     * root or a logarithm. The part that is rounding follows, from SG_ROUNDING_NOISE on. */
+    const double *noise;
 } sg_kernel_options;
 
 typedef struct {
@@ -38,7 +41,8 @@ sg_kernel *sg_kernel_create(sg_forest *f, const sg_expr *const *trees, size_t co
                             const sg_kernel_options *options);
 
 /* Fills in each result at `points` points. A result may be the array of an input. `scalar` has a
- * value for each sg_scalar. The only failure is that of a function of the caller's. */
+ * value for each sg_scalar. A removable singularity gets its limit. The only failure is that of a
+ * function of the caller's. */
 sg_status sg_kernel_run(const sg_kernel *kernel, const double *scalar, size_t points,
                         double *const *result, sg_failure *error);
 
@@ -46,5 +50,8 @@ sg_status sg_kernel_run(const sg_kernel *kernel, const double *scalar, size_t po
 sg_status sg_kernel_run_alone(const sg_kernel *kernel, int thread, const sg_binding *binding,
                               const double *scalar, size_t points, double *const *result,
                               sg_failure *error);
+
+/* limit.c: of a tree whose only inputs are coordinates, which are all x. Its scalars are 0. */
+double complex sg_limit_value(const sg_forest *f, const sg_expr *e, double x);
 
 #endif

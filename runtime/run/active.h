@@ -64,6 +64,9 @@ struct sg_active_run {
     sg_anchor anchor;
     sg_surveys surveys;
     double most_work;
+    uint32_t emptied,
+        set_of[SG_MAX_FIELDS]; /* fields that have run empty; and the plan's sets, less those */
+    double noise[2 * SG_MAX_FIELDS];     /* as in sg_kernel_options */
     double formula_size[SG_MOST_PROBED]; /* as earlier grids have shown it */
     size_t telling_time;                 /* the probe's time that last showed most */
     long sample_step;                    /* at which an answer next samples its monitor points */
@@ -109,7 +112,15 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
 /* Lowers the resolution before the start, if the initial values leave room. */
 void sg_reduce_grid(sg_active_run *run);
 
+/* emptying.c: sets `noise` for fields of these sizes; and the accuracy of those that are empty. */
+void sg_set_noise(sg_active_run *run, const double *size);
+void sg_hold_emptied(sg_active_run *run);
+
+/* After the steps have vanished: SG_OK if the march can start afresh, and otherwise SG_BLOWUP. */
+sg_status sg_carry_on_if_emptied(sg_active_run *run, sg_failure *error);
+
 /* initial.c */
+sg_status sg_refuse_initial_value(const sg_pde *pde, int field, sg_failure *error);
 sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error);
 
 /* probe.c: sets the report's `missed` and `data_error`, and gives in `finer` a resolution that

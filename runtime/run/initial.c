@@ -28,6 +28,14 @@ static sg_status find_ground_state(sg_active_run *run, double *values, sg_failur
     return status || is_check ? status : sg_store_values(run, values, known, error);
 }
 
+sg_status sg_refuse_initial_value(const sg_pde *pde, int f, sg_failure *error)
+{
+    return sg_refuse_at(error, pde->field[f].origin,
+                        "the initial value of %s is not finite at some point: look for a "
+                        "division by 0, or the root or logarithm of a negative number",
+                        pde->names[f]);
+}
+
 sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error)
 {
     sg_grid *grid = run->stage.grid;
@@ -44,10 +52,8 @@ sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error)
     sg_value_norms(grid, values, norm);
     for (int f = 0; !status && f < pde->fields; f++)
         if (!isfinite(norm[f]))
-            return sg_refuse_at(error, pde->field[f].origin,
-                                "the initial value of %s is not finite at some point: look for a "
-                                "division by 0, or the root or logarithm of a negative number",
-                                pde->names[f]);
+            return sg_refuse_initial_value(pde, f, error);
+    sg_set_noise(run, norm);
     if (!status && has_guess)
         status = find_ground_state(run, values, error);
     grid->kind->close(grid, run->stage.march.integrator->state);

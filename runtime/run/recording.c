@@ -147,7 +147,7 @@ sg_status sg_fill_frame(sg_active_run *run, double t, const sg_frames *frames, d
 }
 
 /* Tails were measured against the scales so far, so they shrink as those grow. */
-static void raise_scales(sg_active_run *run, double t)
+static sg_status raise_scales(sg_active_run *run, double t, sg_failure *error)
 {
     sg_report *report = run->report;
     const sg_pde *pde = run->pde;
@@ -161,6 +161,10 @@ static void raise_scales(sg_active_run *run, double t)
     if (cluster)
         cluster->reduce(cluster->ctx, size, pde->fields, SG_MAX);
     for (int f = 0; f < pde->fields; f++) {
+        if (!isfinite(size[f]))
+            return t == pde->start ? sg_refuse_initial_value(pde, f, error)
+                                   : SG_FAIL(error, SG_BLOWUP, "%s is not finite at t = %.9g",
+                                             pde->names[f], t);
         /* A field that stops the run by reaching 0 has not decayed, and keeps its scale. */
         if (report->stopped && t == report->end && pde->stop && pde->stop->fields >> f & 1 &&
             size[f] < 10 * sg_goal(run->plan) * report->peak[f] && pde->dims == 0)
@@ -172,6 +176,7 @@ static void raise_scales(sg_active_run *run, double t)
             run->accuracy.least_scale[f] = fmax(run->accuracy.least_scale[f], size[f]);
     }
     report->output_tail *= shrinkage;
+    return SG_OK;
 }
 
 /* An output within a splitting's step costs a step, so its check compares one in each. */
@@ -197,9 +202,8 @@ static sg_status record_output(void *ctx, double t, sg_failure *error)
     }
     sg_status status =
         sg_fill_frame(run, t, &run->record.outputs, stage->frame, stage->buffer, error);
-    if (status)
+    if (status || (status = raise_scales(run, t, error)))
         return status;
-    raise_scales(run, t);
     bool is_exact = true;
     for (int f = 0; f < run->pde->fields; f++)
         is_exact &= is_known(run->pde, f, t);

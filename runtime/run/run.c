@@ -65,6 +65,7 @@ static void note_sizes(sg_active_run *run)
         together = run->plan->self_driven >> f & 1 ? fmax(together, share) : together;
     }
     note_share_of_peak(report, SG_SELF_DRIVEN, together);
+    sg_set_noise(run, report->peak);
 }
 
 static void count_work(sg_active_run *run)
@@ -167,7 +168,7 @@ static void set_accuracy(sg_active_run *run)
                                   .start = run->pde->start};
     set_bound(run);
     if (plan->settings.checks)
-        run->accuracy.self_driven = plan->set_of, run->accuracy.peak = report->peak;
+        run->accuracy.self_driven = run->set_of, run->accuracy.peak = report->peak;
     /* Strong damping keeps a field far below the size that its source alone suggests. */
     for (int f = 0; f < run->pde->fields; f++) {
         double guess = plan->limiter ? plan->limiter->least_size[f] : 0,
@@ -175,6 +176,7 @@ static void set_accuracy(sg_active_run *run)
         run->accuracy.least_scale[f] = fmax(setup->is_relative ? 0 : report->scale[f],
                                             seen > 0 ? fmin(guess, 0.1 * seen) : guess);
     }
+    sg_hold_emptied(run);
 }
 
 static void clear_stage(sg_active_run *run)
@@ -208,6 +210,8 @@ static sg_status make_grid(sg_active_run *run, sg_grid_request *request, sg_fail
     clear_stage(run);
     stage->forest = sg_forest_fork(run->pde->forest, &stage->pool);
     *request = sg_request_for(run->plan, report->setup.method, report->resolution, &stage->forest);
+    request->noise = run->noise;
+    sg_set_noise(run, report->peak);
     request->measure = !run->plan->settings.reproducible;
     if (report->is_dealiased)
         leave_room_for_products(run, request);
@@ -378,6 +382,8 @@ static sg_status march_and_follow(sg_active_run *run, sg_failure *error)
         march->single =
             run->stage.stop || run->stage.steady || run->stage.events || run->most_work < INFINITY;
         status = sg_march_on(march, error);
+        if (status == SG_BLOWUP)
+            status = sg_carry_on_if_emptied(run, error);
         if (!status && !march->halted)
             run->report->ending = SG_FINISHED;
     }

@@ -73,7 +73,8 @@ static sg_status make_kernel(sg_evaluator *ev, const sg_expr *const *trees, size
 {
     stages *s = ev->stages;
     sg_grid *grid = s->grid;
-    sg_kernel_options options = {is_input, s, grid->complex_fields, grid->width, grid->threads};
+    sg_kernel_options options = {is_input,      s,          grid->complex_fields, grid->width,
+                                 grid->threads, grid->noise};
     sg_kernel *kernel = *made = sg_kernel_create(grid->forest, trees, count, &options);
     *input = kernel ? SG_TAKE(grid->forest->pool, kernel->inputs, source *) : NULL;
     sg_status status = (sg_status)sg_grid_agree(grid, *input ? SG_OK : SG_NO_MEMORY);
@@ -225,10 +226,7 @@ static sg_status run_kernel(const sg_evaluator *ev, sg_kernel *kernel, source *c
 
 static bool may_have_corners(const sg_expr *e)
 {
-    bool is_root =
-        sg_is_function(e, SG_SQRT) ||
-        (e->kind == SG_EXPR_POWER && !sg_equals(e->arg[1], round(creal(e->arg[1]->value))));
-    bool found = !e->uniform && (is_root || e->uses & SG_USES_SWITCH);
+    bool found = !e->uniform && (sg_is_root(e) || e->uses & SG_USES_SWITCH);
     for (int i = 0; !found && !e->uniform && i < e->arity; i++)
         found = may_have_corners(e->arg[i]);
     return found;

@@ -83,6 +83,7 @@ struct sg_grid {
     bool complex_fields;  /* real fields have imaginary parts too, under a complex scheme */
     int threads;
     const sg_cluster *cluster;
+    const double *noise;             /* as in sg_kernel_options */
     long transforms;                 /* so far */
     struct sg_resampler *resamplers; /* that spaces/periodic.c has made for it */
 };

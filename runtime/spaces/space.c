@@ -27,7 +27,8 @@ sg_grid sg_grid_for(const sg_grid_request *request, const sg_grid_kind *kind)
                     .width = request->width,
                     .complex_fields = request->complex_fields,
                     .threads = request->threads,
-                    .cluster = request->cluster};
+                    .cluster = request->cluster,
+                    .noise = request->noise};
     for (int d = 0; d < pde->dims; d++) {
         grid.origin[d] = pde->axis[d].lower;
         grid.length[d] = pde->axis[d].upper - pde->axis[d].lower;

@@ -15,6 +15,7 @@ typedef struct {
     bool measure;                   /* it may time its transforms, once a run is long enough */
     int threads;
     const sg_cluster *cluster;
+    const double *noise; /* as in sg_kernel_options */
 } sg_grid_request;
 
 /* What a space can do for a method. */

@@ -222,6 +222,7 @@ sg_grid sg_lattice_grid(const sg_grid *grid, const sg_lattice *lattice, size_t w
     sg_grid points = sg_uniform_outline(&request, &kind);
     points.first = lattice->first, points.points = lattice->points;
     points.stride = points.points * width;
+    points.noise = grid->noise;
     return points;
 }
 

@@ -167,7 +167,8 @@ static double estimate(const splitting *self, double h, const double *size)
         bool from_rest = self->accuracy->checked && self->base.size[f] == 0;
         double scale =
             sg_error_scale(self->accuracy, f, fmax(size[f], self->base.size[f]), from_rest ? h : 0);
-        worst = fmax(worst, error[f] / sg_scale_while_decayed(self->accuracy, f, size, scale));
+        scale = sg_scale_while_decayed(self->accuracy, f, size, scale);
+        worst = isfinite(error[f] + size[f]) ? fmax(worst, error[f] / scale) : INFINITY;
     }
     return worst <= sg_control_noise_(&self->lanes.scheme) ? fmin(worst, 8 * DBL_EPSILON) : worst;
 }

@@ -2,6 +2,7 @@
 #include "spaces/walls/walls.h"
 
 #include "core/sweep.h"
+#include "expr/kernel.h"
 
 #include <string.h>
 
@@ -69,20 +70,21 @@ bool sg_chain_is_constant(const sg_chain *chain)
     return true;
 }
 
-double sg_profile_value(const sg_expr *profile, double x)
+double sg_profile_value(const sg_wall_grid *g, const sg_expr *profile, double x)
 {
-    return creal(sg_expr_value(profile, (double[]){x, x, x}, 0));
+    double value = creal(sg_expr_value(profile, (double[]){x, x, x}, 0));
+    return isfinite(value) ? value : creal(sg_limit_value(g->grid.forest, profile, x));
 }
 
-static void multiply_by_profile(const sg_wall_axis *a, const sg_expr *profile, size_t count,
-                                double *lines)
+static void multiply_by_profile(const sg_wall_grid *g, const sg_wall_axis *a,
+                                const sg_expr *profile, size_t count, double *lines)
 {
     enum { RUN = 64 };
     for (size_t from = 0; !sg_is_constant(profile) && from < a->points; from += RUN) {
         size_t length = a->points - from < RUN ? a->points - from : RUN;
         double value[RUN];
         for (size_t i = 0; i < length; i++)
-            value[i] = sg_profile_value(profile, a->x[from + i]);
+            value[i] = sg_profile_value(g, profile, a->x[from + i]);
         for (size_t k = 0; k < count; k++)
             for (size_t i = 0; i < length; i++)
                 lines[k * a->points + from + i] *= value[i];
@@ -100,7 +102,7 @@ void sg_apply_axis_operator(const sg_wall_grid *g, int axis, sg_axis_operator op
         double *now = memcpy(work, in, size * sizeof *in), *next = work + size;
         sg_symmetry symmetry = {.odd = a->basis->extension == SG_MIRRORED_ODDLY};
         for (int i = c->links; i > 0; i--) {
-            multiply_by_profile(a, c->profile[i], count, now);
+            multiply_by_profile(g, a, c->profile[i], count, now);
             for (int side = 0; side < 2; side++)
                 if (a->singular[side])
                     symmetry.vanishing[side] =
@@ -113,7 +115,7 @@ void sg_apply_axis_operator(const sg_wall_grid *g, int axis, sg_axis_operator op
             }
             symmetry.odd ^= c->order[i - 1] % 2;
         }
-        multiply_by_profile(a, c->profile[0], count, now);
+        multiply_by_profile(g, a, c->profile[0], count, now);
         sg_axpby(1, size, c->weight, now, c > op.chain, out);
     }
 }

@@ -122,8 +122,8 @@ static sg_subspace *constrain(const sg_wall_grid *g, int axis, const sg_wall_con
         q[i + n * i] = 1 / sqrt(mass[i]);
     for (size_t e = !g->grid.pde->axis[axis].periodic; joined && e < a->elements; e++) {
         size_t after = a->start[e], before = (after + n - 1) % n;
-        jump[before] = sg_profile_value(joined, a->x[before]);
-        jump[after] = -sg_profile_value(joined, a->x[after]);
+        jump[before] = sg_profile_value(g, joined, a->x[before]);
+        jump[after] = -sg_profile_value(g, joined, a->x[after]);
         taken[impose_constraint(n, q, taken, jump, work)] = true;
         jump[before] = jump[after] = 0;
     }
@@ -236,7 +236,7 @@ static const double *mass_of(const sg_wall_grid *g, int axis, weighting *w)
     double *mass = SG_TAKE(g->grid.forest->pool, a->points, double), low = INFINITY, high = 0;
     for (size_t i = 0; mass && i < a->points; i++) {
         double x = a->x[i],
-               density = fabs(sg_profile_value(w->inner, x) / sg_profile_value(w->outer, x));
+               density = fabs(sg_profile_value(g, w->inner, x) / sg_profile_value(g, w->outer, x));
         density *= pow(x - a->lower, w->power[0]) * pow(a->upper - x, w->power[1]);
         low = density >= low ? low : density > 0 ? density : 0, high = fmax(high, density);
         mass[i] = density * a->weight[i];

@@ -82,7 +82,7 @@ typedef struct {
     size_t count;
 } sg_axis_operator;
 
-double sg_profile_value(const sg_expr *profile, double x);
+double sg_profile_value(const sg_wall_grid *g, const sg_expr *profile, double x);
 
 /* On `count` lines that follow one another. `work` has room for twice as many. */
 void sg_apply_axis_operator(const sg_wall_grid *g, int axis, sg_axis_operator op, size_t count,
