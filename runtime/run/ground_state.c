@@ -1,184 +1,223 @@
-/* The state of least energy of u_t = -i H(u) at fixed norms, by preconditioned gradient steps with
- * Nesterov's momentum. It converges on the residual H(u) - mu u itself, so no step biases it. */
+/* The state of least energy of u_t = -i H(u) at fixed norms. A descent keeps the symmetries of its
+ * start, and stays in its valley. So the guess's result is shaken, which leaves a saddle, and is
+ * then compared with the results of seeded starts. */
 #include "core/random.h"
 #include "core/sweep.h"
 #include "run/active.h"
-#include "spaces/functional.h"
+#include "run/descent.h"
 
-enum { MOST_STEPS = 20000, STEPS_BETWEEN_SHIFTS = 64, POWER_STEPS = 6 };
+/* Brief ones mend the short waves, which is where two grids differ, but do not turn a lattice. */
+enum { MOST_STEPS = 20000, RIVAL_STEPS = 1000, ALL_RIVALS_STEPS = 4000, BRIEF_STEPS = 25 };
 
-/* Of |guess| in the start, so that an odd guess does not end on the first excited state. */
-static const double SYMMETRY_BREAKING = 0.05;
+/* Past the fewest, there are further starts only if the first did not all agree. */
+enum { SHAKEN, UNIFORM, FEWEST_STARTS = 4, MOST_STARTS = 12 };
 
-/* Enough to mend the short waves, which is where two grids differ, but not to turn a lattice. */
-enum { BRIEF_STEPS = 40 };
+/* Of the state: the noise that shakes it. */
+static const double SHAKE = 0.1;
+
+/* Residuals: that which gives an energy to compare; and over the tolerance, that of the result.
+ * A linear problem's is taken down to rounding, since tunnelling makes gaps tiny. */
+static const double ROUGH_GOAL = 1e-6, GOAL = 1e-4, LEAST_GOAL = 2e-15, LINEAR_GOAL = 1e-16;
+
+/* Of the energy. A rival must gain more than a shift on the grid does, or for a linear problem more
+ * than rounding. Two rough results are different minima if they are the third apart. */
+static const double GAIN = 1e-7, LINEAR_GAIN = 1e-13, DISTINCT = 1e-5;
+
+/* A rival whose kinetic energy is this share of the grid's largest, and so many times that of the
+ * guess's result, has collapsed onto the grid. Under attraction only a local minimum is physical.
+ */
+static const double UNRESOLVED = 0.02, COLLAPSED = 4;
 
 typedef struct {
-    sg_grid *grid;
-    sg_semilinear *system; /* of -H */
-    size_t each, doubles;
-    double *values, *v, *previous, *step, *work[3];
-    double shift[SG_MAX_FIELDS]; /* the preconditioner is 1 / (shift - L) */
-    bool seeks[SG_MAX_FIELDS];
-} descent;
+    sg_descent d;
+    double goal;
+    bool is_linear;
+    double *best, best_residual;
+    sg_energy least;
+    double level[MOST_STARTS + 1]; /* the energies of the minima */
+    int minima;
+} search;
 
-static double dot(const descent *d, int field, const double *a, const double *b)
+static void copy(const sg_descent *d, const double *from, double *to)
 {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = (size_t)field * d->each; i < (size_t)(field + 1) * d->each; i++)
-        sum += a[i] * b[i];
-    sg_grid_reduce(d->grid, &sum, 1, SG_SUM);
-    return sum;
+    sg_axpby(d->grid->threads, d->doubles, 1, from, 0, to);
 }
 
-static void rescale(const descent *d, int field, double factor, double *v)
+/* The same on any number of ranks. */
+static sg_status make_noise(sg_descent *d, uint64_t seed, double *noise, sg_failure *error)
 {
-    for (size_t i = (size_t)field * d->each; i < (size_t)(field + 1) * d->each; i++)
-        v[i] *= factor;
+    const sg_grid *grid = d->grid;
+    for (int f = 0; f < grid->fields; f++)
+        for (size_t i = 0; i < 2 * grid->points; i++)
+            d->values[(size_t)f * grid->stride + i] =
+                sg_is_sought(d, f) *
+                sg_normal(seed * SG_MAX_FIELDS + (uint64_t)f, 2 * grid->first + i);
+    return d->system->load(d->system, d->values, grid->pde->start, true, noise, error);
 }
 
-static sg_status normalise(const descent *d, double *v, sg_failure *error)
+/* Random waves, up to a few times as short as the best state's. They are added to that state, or to
+ * a constant, or stand alone, or are confined to where that state is. A linear problem's first
+ * start has none. */
+static sg_status make_start(search *s, int start, sg_failure *error)
 {
-    sg_grid *grid = d->grid;
-    sg_status status = d->system->store(d->system, v, grid->pde->start, false, d->values, error);
-    for (int f = 0; !status && f < grid->fields; f++) {
-        const double *u = d->values + (size_t)f * grid->stride;
-        double norm[2], *density = d->work[0];
-        if (!d->seeks[f])
-            continue;
-        for (size_t i = 0; i < grid->points; i++)
-            density[2 * i] = u[2 * i] * u[2 * i] + u[2 * i + 1] * u[2 * i + 1];
-        sg_apply_functional(grid, SG_INTEGRAL, density, NULL, d->work[2], norm);
-        if (!(norm[0] > 0) || !isfinite(norm[0]))
-            return sg_refuse_at(
-                error, grid->pde->field[f].origin,
-                "the guess at the ground state of %s is 0, or the search for it has diverged",
-                grid->pde->names[f]);
-        rescale(d, f, sqrt(grid->pde->field[f].ground_norm / norm[0]), v);
+    sg_descent *d = &s->d;
+    const sg_grid *grid = d->grid;
+    sg_semilinear *system = d->system;
+    double *waves = d->work[0], *random = d->work[1], t = grid->pde->start;
+    double longest =
+        pow((double)(grid->shape[0] * grid->shape[1] * grid->shape[2]), -2.0 / grid->dims);
+    double reach = fmax(s->least.kinetic, 8 * longest) * (1 << (1 + start / 2 % 3));
+    sg_status status = make_noise(d, 2 + (uint64_t)start, waves, error);
+    for (int f = 0; f < grid->fields; f++)
+        for (size_t i = 0; system->rate[f] && i < d->each; i++)
+            if (i % system->stride < system->unknowns)
+                sg_field_of(d, waves, f)[i] /=
+                    1 +
+                    pow((d->top[f] - system->rate[f][i % system->stride]) / (reach * d->range[f]),
+                        2);
+    if (status || (status = system->store(system, waves, t, true, random, error)) ||
+        (status = system->store(system, s->best, t, false, d->values, error)))
+        return status;
+    double size[SG_MAX_FIELDS], spread[SG_MAX_FIELDS];
+    sg_value_norms(d->grid, d->values, size);
+    sg_value_norms(d->grid, random, spread);
+    for (int f = 0; f < grid->fields; f++) {
+        double complex *u = (double complex *)(d->values + (size_t)f * grid->stride);
+        const double complex *z = (const double complex *)(random + (size_t)f * grid->stride);
+        for (size_t i = 0; sg_is_sought(d, f) && i < grid->points; i++)
+            u[i] = start > UNIFORM ? z[i] * (start % 2 ? 1 : cabs(u[i]))
+                   : start == SHAKEN && s->is_linear
+                       ? 1
+                       : (start == SHAKEN ? u[i] : size[f]) + SHAKE * size[f] / spread[f] * z[i];
     }
-    return status;
+    return system->load(system, d->values, t, false, d->v, error);
 }
 
-static sg_status evaluate(const descent *d, const double *v, double *n, sg_failure *error)
+static void keep(search *s, sg_energy energy)
 {
-    return d->system->remainder(d->system, v, d->grid->pde->start, n, error);
+    copy(&s->d, s->d.v, s->best);
+    s->least = energy, s->best_residual = s->d.residual;
 }
 
-/* A step is stable while the shift is above the norm of N's Jacobian, which powers of it find. */
-static sg_status choose_shifts(descent *d, sg_failure *error)
+/* A rival's phases are random. Each field is turned to be positive where it can be, unless the
+ * energy shows that the phases are coupled. */
+static sg_status fix_phases(search *s, sg_failure *error)
 {
-    const double NUDGE = 1e-6;
-    double *base = d->step, *x = d->work[1], *shifted = d->work[2], largest = 0;
-    sg_status status = evaluate(d, d->v, base, error);
-    for (int i = 0; !status && i < POWER_STEPS; i++) {
-        double gain = 0, size = 0;
-        for (int f = 0; f < d->grid->fields; f++)
-            gain += dot(d, f, x, x), size += dot(d, f, d->v, d->v);
-        if (!(gain > 0))
-            break;
-        sg_axpby(1, d->doubles, 1, d->v, 0, shifted);
-        sg_axpby(1, d->doubles, NUDGE * sqrt(size / gain), x, 1, shifted);
-        status = evaluate(d, shifted, x, error);
-        sg_axpby(1, d->doubles, -1, base, 1, x);
-        gain = 0;
-        for (int f = 0; f < d->grid->fields; f++)
-            gain += dot(d, f, x, x);
-        largest = sqrt(gain / size) / NUDGE;
-    }
-    for (int f = 0; f < d->grid->fields; f++)
-        d->shift[f] = 1.3 * largest;
-    return status;
-}
-
-/* Sets d->step to the preconditioned residual, and gives its size over that of v. */
-static sg_status find_step(descent *d, double *size, sg_failure *error)
-{
-    const sg_semilinear *s = d->system;
-    sg_status status = evaluate(d, d->v, d->step, error);
-    *size = 0;
-    for (int f = 0; !status && f < d->grid->fields; f++) {
-        double *r = d->step + (size_t)f * d->each, *v = d->v + (size_t)f * d->each, top = -INFINITY;
-        for (size_t k = 0; s->rate[f] && k < s->parts; k++)
-            for (size_t i = 0; i < s->unknowns; i++)
-                r[k * s->stride + i] += s->rate[f][i] * v[k * s->stride + i],
-                    top = sg_max(top, s->rate[f][i]);
-        sg_grid_reduce(d->grid, &top, 1, SG_MAX);
-        double square = dot(d, f, d->v, d->v), mu = -dot(d, f, d->v, d->step) / square;
-        top = isfinite(top) ? top : 0;
-        double shift = d->shift[f] + fabs(mu + top) + top + 1e-300;
-        for (size_t k = 0; k < s->parts; k++)
-            for (size_t i = 0; i < s->unknowns; i++)
-                r[k * s->stride + i] = d->seeks[f]
-                                           ? (r[k * s->stride + i] + mu * v[k * s->stride + i]) /
-                                                 (shift - (s->rate[f] ? s->rate[f][i] : 0))
-                                           : 0;
-        *size = fmax(*size, d->seeks[f] ? sqrt(dot(d, f, d->step, d->step) / square) : 0);
-    }
-    return status;
-}
-
-static sg_status descend(descent *d, double goal, bool is_brief, sg_failure *error)
-{
-    double size = INFINITY, least = INFINITY;
+    sg_descent *d = &s->d;
+    const sg_grid *grid = d->grid;
+    double complex turn[SG_MAX_FIELDS] = {0};
     sg_status status = SG_OK;
-    for (int i = 0, run = 0, idle = 0; !status && i < MOST_STEPS; i++, run++) {
-        if ((status = normalise(d, d->v, error)) ||
-            ((i % STEPS_BETWEEN_SHIFTS == 0 || i == 8) && (status = choose_shifts(d, error))) ||
-            (status = find_step(d, &size, error)))
-            break;
-        idle = size < 0.7 * least ? 0 : idle + 1;
-        least = idle ? least : size;
-        if (size <= goal || (is_brief && i == BRIEF_STEPS) || (size < 1e-13 && idle > 50))
-            return SG_OK;
-        /* previous becomes the change from the last iterate; one that climbs drops the momentum. */
-        sg_axpby(1, d->doubles, 1, d->step, 1, d->v);
-        sg_axpby(1, d->doubles, 1, d->v, -1, d->previous);
-        double slope = 0;
-        for (int f = 0; f < d->grid->fields; f++)
-            slope += dot(d, f, d->step, d->previous);
-        run = slope < 0 || i == 0 ? 0 : run;
-        double momentum = run / (run + 3.0);
-        for (size_t k = 0; k < d->doubles; k++) {
-            double change = d->previous[k];
-            d->previous[k] = d->v[k];
-            d->v[k] += momentum * change;
+    for (int alike = 0; !status && alike < 2; alike++) {
+        status = d->system->store(d->system, s->best, grid->pde->start, false, d->values, error);
+        for (int f = 0, first = -1; f < grid->fields; f++) {
+            double complex *u = (double complex *)(d->values + (size_t)f * grid->stride);
+            for (size_t i = 0; i < grid->points; i++)
+                turn[f] += conj(u[i]) * cabs(u[i]) * fabs(sg_normal(0, grid->first + i));
+            sg_grid_reduce(grid, (double *)&turn[f], 2, SG_SUM);
+            first = first < 0 && sg_is_sought(d, f) ? f : first;
+            double complex phase = cexp(I * carg(turn[alike && first >= 0 ? first : f]));
+            for (size_t i = 0; sg_is_sought(d, f) && i < grid->points; i++)
+                u[i] *= phase;
+        }
+        sg_energy energy;
+        if (status ||
+            (status =
+                 d->system->load(d->system, d->values, grid->pde->start, false, d->v, error)) ||
+            (status = sg_energy_of(d, &energy, error)) ||
+            fabs(energy.value - s->least.value) <= GAIN * s->least.size)
+            return status;
+    }
+    copy(d, s->best, d->v);
+    return status;
+}
+
+static void count_minimum(search *s, double energy)
+{
+    for (int i = 0; i < s->minima; i++)
+        if (fabs(energy - s->level[i]) <= DISTINCT * s->least.size)
+            return;
+    s->level[s->minima++] = energy;
+}
+
+/* Gives v the phase of the best state. */
+static void align(const search *s)
+{
+    const sg_descent *d = &s->d;
+    const size_t half = d->system->stride;
+    double overlap[2] = {0};
+    for (int f = 0; f < d->grid->fields; f++) {
+        const double *a = sg_field_of(d, d->v, f), *b = sg_field_of(d, s->best, f);
+        overlap[0] += sg_is_sought(d, f) * sg_dot(2 * half, a, b);
+        overlap[1] += sg_is_sought(d, f) * (sg_dot(half, a, b + half) - sg_dot(half, a + half, b));
+    }
+    sg_grid_reduce(d->grid, overlap, 2, SG_SUM);
+    double complex phase = cexp(I * atan2(overlap[1], overlap[0]));
+    for (int f = 0; f < d->grid->fields; f++) {
+        double *re = sg_field_of(d, d->v, f), *im = re + half;
+        for (size_t i = 0; sg_is_sought(d, f) && i < half; i++) {
+            double complex z = phase * sg_cartesian(re[i], im[i]);
+            re[i] = creal(z), im[i] = cimag(z);
         }
     }
-    return status
-               ? status
-               : SG_FAIL(error, SG_UNUSABLE,
-                         "the search for the ground state stopped at a residual of %.1e; it needs "
-                         "u_t = -i H(u), where H is the gradient of an energy with a least value",
-                         size);
 }
 
-static void break_symmetry(descent *d)
+/* A linear problem has no minimum but the lowest. Where tunnelling leaves a gap that the energies
+ * cannot show, a constant has the right symmetry, and so its result is preferred. */
+static sg_status try_rivals(search *s, sg_failure *error)
 {
-    sg_grid *grid = d->grid;
-    double size[SG_MAX_FIELDS];
-    sg_value_norms(grid, d->values, size);
-    for (int f = 0; f < grid->fields; f++) {
-        double *u = d->values + (size_t)f * grid->stride, mean[2] = {0};
-        sg_apply_functional(grid, SG_MEAN, u, NULL, d->work[0], mean);
-        double sign = mean[0] < -1e-6 * size[f] ? -1 : 1;
-        for (size_t i = 0; d->seeks[f] && i < grid->points; i++)
-            u[2 * i] += sign * SYMMETRY_BREAKING * hypot(u[2 * i], u[2 * i + 1]);
+    sg_descent *d = &s->d;
+    sg_energy own, energy;
+    sg_status status = sg_energy_of(d, &own, error);
+    keep(s, own);
+    bool is_linear = s->is_linear, has_won = false;
+    int most = is_linear ? MOST_STEPS : RIVAL_STEPS + d->steps, spent = 0;
+    for (int start = SHAKEN; !status && start < MOST_STARTS; start++) {
+        if ((status = make_start(s, start, error)) ||
+            (status = sg_descend(d, is_linear ? s->goal : ROUGH_GOAL, most, error)) ||
+            (status = sg_energy_of(d, &energy, error)))
+            break;
+        bool counts =
+            isfinite(d->residual) && (is_linear || d->grid->pde->discrete ||
+                                      energy.kinetic < fmax(UNRESOLVED, COLLAPSED * own.kinetic));
+        bool wins =
+            counts && energy.value < s->least.value - (is_linear ? LINEAR_GAIN : GAIN) * own.size;
+        bool ties = is_linear && start == SHAKEN && !wins && d->residual <= LINEAR_GAIN &&
+                    energy.value <= own.value + LINEAR_GAIN * own.size;
+        if (ties)
+            align(s);
+        if (wins || ties)
+            keep(s, energy);
+        if (s->minima == 0 || (wins && !is_linear))
+            count_minimum(s, s->least.value);
+        if (counts && !is_linear && d->residual <= ROUGH_GOAL)
+            count_minimum(s, energy.value);
+        has_won |= wins, spent += d->steps;
+        if ((is_linear && start == UNIFORM) ||
+            (start + 1 >= FEWEST_STARTS &&
+             (spent > ALL_RIVALS_STEPS || (!has_won && s->minima == 1))))
+            break;
     }
+    copy(d, s->best, d->v);
+    d->residual = s->best_residual;
+    if (status || !has_won || (status = sg_descend(d, s->goal, MOST_STEPS, error)))
+        return status;
+    keep(s, s->least);
+    return fix_phases(s, error);
 }
 
-static sg_status search(descent *d, double tolerance, sg_search how, sg_failure *error)
+static sg_status prepare(search *s, sg_failure *error)
 {
+    sg_descent *d = &s->d;
     sg_grid *grid = d->grid;
     const sg_pde *pde = grid->pde;
     sg_forest *f = grid->forest;
     const sg_expr *rate[SG_MAX_FIELDS];
     for (int i = 0; i < pde->fields; i++) {
-        if (pde->field[i].ground_norm > 0 && (!pde->field[i].is_complex || pde->dims == 0))
+        if (sg_is_sought(d, i) && (!pde->field[i].is_complex || pde->dims == 0))
             return sg_refuse_at(error, pde->field[i].origin,
                                 "a ground state needs an equation %s_t = -i*H(%s) on a domain",
                                 pde->names[i], pde->names[i]);
-        rate[i] = sg_scale(f, pde->field[i].ground_norm > 0 ? -I : 0, pde->whole.rate[i]);
+        rate[i] = sg_scale(f, sg_is_sought(d, i) ? -I : 0, pde->whole.rate[i]);
     }
     sg_status status = grid->kind->semilinear
                            ? grid->kind->semilinear(grid, rate, &d->system, error)
@@ -190,31 +229,66 @@ static sg_status search(descent *d, double tolerance, sg_search how, sg_failure 
     d->each = d->system->parts * d->system->stride;
     d->doubles = sg_semilinear_doubles(d->system, grid->fields);
     size_t room = d->doubles + grid->stride + grid->shape[0] + grid->shape[1] + grid->shape[2];
-    double **vectors[] = {&d->v, &d->previous, &d->step, d->work, d->work + 1, d->work + 2};
+    double **vectors[] = {&d->v,       &d->noise,   &s->best,   d->work,
+                          d->work + 1, d->work + 2, d->work + 3};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = SG_TAKE(f->pool, room, double);
-    if (sg_grid_agree(grid, f->pool->failed) || !d->work[2])
+    if (sg_grid_agree(grid, f->pool->failed) || !d->work[3])
         return SG_NO_MEMORY;
-    for (int i = 0; i < pde->fields; i++)
-        d->seeks[i] = pde->field[i].ground_norm > 0;
-    if (how == SG_FROM_GUESS)
-        break_symmetry(d);
-    for (size_t i = 0; i < grid->doubles; i++)
-        d->work[0][i] = i % 2 ? 0 : sg_normal(1, grid->first + i % grid->stride / 2);
-    if ((status = d->system->load(d->system, d->work[0], pde->start, true, d->work[1], error)) ||
-        (status = d->system->load(d->system, d->values, pde->start, false, d->v, error)) ||
-        (status = descend(d, fmax(1e-4 * tolerance, 2e-15), how == SG_BRIEF_POLISH, error)))
+    for (int i = 0; i < pde->fields; i++) {
+        const double *own = d->system->rate[i];
+        double bound[3] = {-INFINITY, -INFINITY,
+                           -INFINITY}; /* the top, -bottom, and the next below the top */
+        for (size_t k = 0; k < d->system->unknowns; k++)
+            bound[0] = fmax(bound[0], own ? own[k] : 0),
+            bound[1] = fmax(bound[1], own ? -own[k] : 0);
+        sg_grid_reduce(grid, bound, 2, SG_MAX);
+        d->top[i] = bound[0], d->range[i] = bound[0] + bound[1] + 1e-300;
+        for (size_t k = 0; own && k < d->system->unknowns; k++)
+            bound[2] = own[k] < bound[0] - 1e-12 * d->range[i] ? fmax(bound[2], own[k]) : bound[2];
+        sg_grid_reduce(grid, bound + 2, 1, SG_MAX);
+        d->gap[i] = fmin(bound[0] - bound[2], d->range[i]);
+    }
+    status = d->system->load(d->system, d->values, pde->start, false, d->v, error);
+    return status ? status : make_noise(d, 1, d->noise, error);
+}
+
+/* The goal is far below the tolerance, since an error is the residual over a gap that is not known.
+ * But a lattice that the domain's shape barely pins would take for ever to turn, so a nonlinear
+ * problem may stop at the tolerance. */
+static sg_status run_search(search *s, double tolerance, sg_search how, sg_failure *error)
+{
+    sg_descent *d = &s->d;
+    sg_energy energy;
+    sg_status status = prepare(s, error);
+    if (status || (status = sg_descend(d, 1, 0, error)) ||
+        (status = sg_energy_of(d, &energy, error)))
         return status;
-    return d->system->store(d->system, d->v, pde->start, false, d->values, error);
+    s->is_linear = energy.is_quadratic;
+    s->goal = s->is_linear ? LINEAR_GOAL : fmax(GOAL * tolerance, LEAST_GOAL);
+    if ((status =
+             sg_descend(d, s->goal, how == SG_BRIEF_POLISH ? BRIEF_STEPS : MOST_STEPS, error)) ||
+        (how == SG_FROM_GUESS && isfinite(d->residual) && (status = try_rivals(s, error))))
+        return status;
+    double enough =
+        how == SG_BRIEF_POLISH ? 1 : fmax(s->is_linear ? GOAL * tolerance : tolerance, LINEAR_GAIN);
+    if (!(d->residual <= enough))
+        return SG_FAIL(error, SG_UNUSABLE,
+                       "the search for the ground state stopped at a residual of %.1e; it needs "
+                       "u_t = -i H(u), where H is the gradient of an energy with a least value",
+                       d->residual);
+    return d->system->store(d->system, d->v, d->grid->pde->start, false, d->values, error);
 }
 
 sg_status sg_find_ground_state(sg_grid *grid, double *values, double tolerance, sg_search how,
-                               sg_failure *error)
+                               double *minima, sg_failure *error)
 {
     sg_pool scratch = {0};
     sg_forest *lasting = grid->forest, passing = sg_forest_fork(lasting, &scratch);
+    search s = {{grid, .values = values}, .minima = 0};
     grid->forest = &passing;
-    sg_status status = search(&(descent){grid, .values = values}, tolerance, how, error);
+    sg_status status = run_search(&s, tolerance, how, error);
+    *minima = fmax(*minima, s.minima);
     grid->forest = lasting;
     sg_pool_free(&scratch);
     return status;

@@ -16,6 +16,7 @@ typedef struct {
     bool keeps_state; /* at the end of a run, which may be carried on to later times */
     /* The last that an answer found. Later searches start from it, and so find the same one. */
     sg_stored_state ground_state;
+    double minima;         /* of the energy, that the search for it found */
     sg_active_run *active; /* the run that is stepping; or NULL */
     double transforms;
 } sg_run_context;

@@ -151,6 +151,7 @@ sg_summary sg_member_summary(sg_member *member, int status)
                           .cpu_seconds = quantity(member, SG_GET_CPU_SECONDS),
                           .runs = quantity(member, SG_GET_RUNS),
                           .trusted_until = quantity(member, SG_GET_TRUSTED_UNTIL),
+                          .minima = quantity(member, SG_GET_MINIMA),
                           .whole_seconds = member->seconds};
     const char *scheme = s ? sg_simulation_text(s, SG_NAME_OF_SCHEME, 0) : NULL;
     snprintf(summary.scheme, sizeof summary.scheme, "%s", scheme ? scheme : "");

@@ -14,7 +14,8 @@ typedef struct {
     int status; /* an exit status; what follows is of the part before any failure */
     char scheme[256];
     bool scheme_was_chosen, checked, stopped;
-    double steps, time, seconds, error_estimate, transforms, cpu_seconds, runs, trusted_until;
+    double steps, time, seconds, error_estimate, transforms, cpu_seconds, runs, minima,
+        trusted_until;
     double whole_seconds; /* of planning and all runs, by the clock */
     size_t rows;
     const double *diagnostics; /* a row is t, and then each diagnostic */

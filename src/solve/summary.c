@@ -54,6 +54,8 @@ json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
     sg_json_number(object, "runs", s->runs);
     if (!isnan(s->trusted_until))
         sg_json_number(object, "trusted_until", s->trusted_until);
+    if (s->minima > 0)
+        sg_json_number(object, "minima", s->minima);
     sg_json_number(object, "transforms", s->transforms);
     sg_json_number(object, "cpu_seconds", s->cpu_seconds);
     sg_json_number(object, "t", s->time);
@@ -117,5 +119,10 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
     add_axes(layout, true, text);
     add_axes(layout, false, text);
     sg_text_add(text, "\n");
+    if (s->minima > 1)
+        sg_text_printf(text,
+                       "  the ground state is the lowest of %.0f minima that different starts "
+                       "found; there may be a lower one\n",
+                       s->minima);
     add_diagnostics(layout, s, text);
 }

@@ -29,7 +29,8 @@ if(TARGET splitgen_mpi)
   add_dependencies(test_solve_ranks cluster_program)
 endif()
 
-foreach(name examples equations walls traps narrow switches watching long_runs checks contract domains)
+foreach(name examples equations walls traps narrow switches watching long_runs checks contract domains
+    ground_states)
   add_test(NAME solve_${name}
     COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(solve_${name} PROPERTIES TIMEOUT 600
