@@ -3,7 +3,6 @@
 #include "core/vector_math.h"
 #include "expr/program.h"
 
-#include <float.h>
 #include <string.h>
 
 static double *place_of(const sg_machine *m, int r)
@@ -223,14 +222,12 @@ bool sg_run_point(const sg_machine *m, uint64_t *blamed)
 
 SG_INLINE bool is_finite(const sg_machine *m, size_t outputs, size_t n)
 {
-    int faults = 0;
+    double sum = 0;
     for (size_t k = 0; k < outputs; k++) {
         const double *r = m->source[sg_output_register(m->program, k)];
-#pragma omp simd reduction(| : faults)
-        for (size_t i = 0; i < n; i++)
-            faults |= !(fabs(r[i]) <= DBL_MAX);
+        sum += n == 1 ? *r : sg_dot(n, r, r);
     }
-    return !faults;
+    return isfinite(sum);
 }
 
 SG_VECTOR static bool run_blocks(const sg_machine *m, const sg_kernel *kernel, size_t from,

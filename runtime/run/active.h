@@ -13,6 +13,7 @@ enum { SG_LONG_RUN = 2500 };
 typedef struct {
     sg_pool pool;
     sg_forest forest;
+    sg_grid_request request; /* that the grid was made for */
     sg_grid *grid;
     sg_march march;
     double *frame, *buffer; /* room for an output; and for that and a field on its lattice */

@@ -45,8 +45,6 @@ typedef struct {
      */
     double fall[SG_SELF_DRIVEN + 1], regrowth[SG_SELF_DRIVEN + 1];
 
-    double fastest; /* change of the fields that a look for a steady state has seen */
-
     size_t rows, samples; /* of the diagnostics, and of the monitor points */
     size_t against;       /* 1 + the number of the answer that it is compared with; or 0 */
     sg_distance distance;

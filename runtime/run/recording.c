@@ -166,8 +166,10 @@ static sg_status raise_scales(sg_active_run *run, double t, sg_failure *error)
                                    : SG_FAIL(error, SG_BLOWUP, "%s is not finite at t = %.9g",
                                              pde->names[f], t);
         /* A field that stops the run by reaching 0 has not decayed, and keeps its scale. */
-        if (report->stopped && t == report->end && pde->stop && pde->stop->fields >> f & 1 &&
-            size[f] < 10 * sg_goal(run->plan) * report->peak[f] && pde->dims == 0)
+        bool stops =
+            pde->stop_when_steady || (pde->stop && pde->stop->fields >> f & 1 && pde->dims == 0);
+        if (report->stopped && t == report->end && stops &&
+            size[f] < 10 * sg_goal(run->plan) * report->peak[f])
             size[f] = report->peak[f];
         shrinkage = fmax(shrinkage, size[f] > report->scale[f] ? report->scale[f] / size[f] : 1);
         report->scale[f] = fmax(report->scale[f], size[f]);

@@ -55,7 +55,9 @@ static void note_sizes(sg_active_run *run)
     sg_report *report = run->report;
     const double *size = run->stage.march.integrator->size;
     double together = 0;
+    bool has_risen = false;
     for (int f = 0; f < run->pde->fields; f++) {
+        has_risen |= size[f] > report->peak[f];
         report->peak[f] = fmax(report->peak[f], size[f]);
         double share = size[f] / report->peak[f];
         note_share_of_peak(report, f, share);
@@ -65,7 +67,8 @@ static void note_sizes(sg_active_run *run)
         together = run->plan->self_driven >> f & 1 ? fmax(together, share) : together;
     }
     note_share_of_peak(report, SG_SELF_DRIVEN, together);
-    sg_set_noise(run, report->peak);
+    if (has_risen || report->progress.steps % 8 == 0) /* the spectrum's tail counts too */
+        sg_set_noise(run, report->peak);
 }
 
 static void count_work(sg_active_run *run)
@@ -306,6 +309,7 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
                                       &stage->march.integrator, error)))
         return status;
     stage->march.grid = stage->grid;
+    stage->request = request;
     stage->passes = c->strategy->cost(c, &report->progress);
     report->work += sg_setup_work(run->plan, report->setup.method, report->resolution);
     stage->began_at = report->progress.t, stage->work_before = report->work;

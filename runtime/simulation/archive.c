@@ -57,7 +57,6 @@ static const member members[] = {
     OF("peak", REAL, peak, SG_MAX_FIELDS),
     OF("fall", REAL, fall, SG_SELF_DRIVEN + 1),
     OF("regrowth", REAL, regrowth, SG_SELF_DRIVEN + 1),
-    OF("fastest", REAL, fastest, 1),
     OF("sample_count", SIZE, samples, 1),
     OF("against", SIZE, against, 1),
     OF("distance", REAL, distance.largest, 1),
