@@ -20,6 +20,7 @@ static double seconds_on(clockid_t clock)
 static void hook(lua_State *L, lua_Debug *frame)
 {
     (void)frame;
+    sg_watchdog_of(L)->instructions += INSTRUCTIONS_PER_CHECK;
     sg_watchdog_check(L);
 }
 

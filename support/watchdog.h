@@ -10,8 +10,9 @@ enum { SG_LUA_SECONDS = 2 };
 /* Starts as {0}. */
 typedef struct {
     int depth;
-    double next_look; /* on the wall clock, which is far cheaper to read than the CPU's */
-    double deadline;  /* on this thread's CPU clock; 0 until that has been read */
+    double instructions; /* run so far, less a few in each call */
+    double next_look;    /* on the wall clock, which is far cheaper to read than the CPU's */
+    double deadline;     /* on this thread's CPU clock; 0 until that has been read */
 } sg_watchdog;
 
 /* sandbox.c keeps one for each state. */

@@ -57,6 +57,11 @@ static inline sg_tally sg_sweep(int threads, size_t count, size_t width, sg_loop
 }
 
 /* fmax without its care for NaN, which keeps a loop from being vectorised. */
+static inline double sg_min(double a, double b)
+{
+    return a < b ? a : b;
+}
+
 static inline double sg_max(double a, double b)
 {
     return a > b ? a : b;

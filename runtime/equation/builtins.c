@@ -2,6 +2,7 @@
 #include "equation/builtins.h"
 
 #include "core/random.h"
+#include "equation/insight.h"
 
 #include <math.h>
 #include <string.h>
@@ -218,12 +219,46 @@ static bool keeps_real(const sg_expr *symbol, const sg_pde *pde)
     return true;
 }
 
+static const sg_expr *operate(const sg_reader *reader, const sg_operation *op,
+                              const sg_expr *const *tree)
+{
+    static const sg_expr *(*const arithmetic[])(sg_forest *, const sg_expr *, const sg_expr *) = {
+        sg_add, sg_subtract, sg_times, sg_divide, sg_power};
+    static const char signs[] = "+-*/^";
+    sg_forest *f = reader->forest;
+    if (op->operands == 0)
+        return sg_constant(f, *op->name == 'i' ? I : op->number);
+    const sg_expr *a = tree[op->operand[0]], *b = tree[op->operand[1]];
+    if (strchr(signs, *op->name))
+        return arithmetic[strchr(signs, *op->name) - signs](f, a, b);
+    int function = sg_name_among(op->name, strlen(op->name), sg_elementary_names, SG_ELEMENTARIES);
+    if (function < 0)
+        return sg_call(f, &sg_look_up(reader, op->name, strlen(op->name))->entry->callable, &a);
+    return op->operands == 3   ? sg_where(f, a, b, tree[op->operand[2]])
+           : op->operands == 2 ? sg_apply2(f, (sg_elementary)function, a, b)
+                               : sg_apply(f, (sg_elementary)function, a);
+}
+
+/* A function that has been traced stands as its tree, unless that would crowd the formula. */
+static const sg_expr *call_function(const sg_usage_of_name *use, const sg_callable *callable)
+{
+    size_t length = callable->insight ? callable->insight->length : 0, count = (size_t)use->count;
+    const sg_expr **tree = SG_TAKE(use->reader->forest->pool, count + length, const sg_expr *);
+    for (size_t i = 0; tree && length && i < count + length; i++)
+        tree[i] = i < count ? use->argument[i]
+                            : operate(use->reader, &callable->insight->trace[i - count], tree);
+    const sg_expr *e = tree && length ? tree[count + length - 1] : NULL;
+    return e && e->size < SG_MAX_TREE_NODES / 8.0 && e->depth < SG_MAX_TREE_DEPTH / 2
+               ? e
+               : sg_call(use->reader->forest, callable, use->argument);
+}
+
 static const sg_expr *call_own(const sg_usage_of_name *use, sg_meaning *m)
 {
     sg_forest *f = use->reader->forest;
     if (m->entry->kind == SG_ENTRY_FUNCTION)
         return takes(use, m->entry->callable.arguments, true)
-                   ? sg_call(f, &m->entry->callable, use->argument)
+                   ? call_function(use, &m->entry->callable)
                    : NULL;
     const sg_expr *symbol =
         takes(use, 1, false) ? sg_tree_of(use->reader, m, use->passage->entry, use->at) : NULL;

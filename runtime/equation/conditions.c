@@ -88,9 +88,24 @@ static field_family family_of(const derivative_orders *c, int f, bool *counted)
     return found;
 }
 
-/* Of a derivative in the rate of `row`, at a sample of the face; NaN if the fields decide it. */
+/* Of a coefficient at the start. One that is only the tail of what lies inside counts as 0. */
+static double complex starting_value(const sg_pde *pde, const sg_expr *e, const double *x)
+{
+    const double TAIL = 1e-3;
+    e = sg_at_start(pde->forest, pde, e);
+    double complex value = sg_is_formula(e) ? sg_expr_value(e, x, pde->start) : NAN;
+    for (int sample = 0; sg_is_formula(e) && sample < 16 * SAMPLES && value != 0; sample++) {
+        double inside[SG_MAX_DIMS];
+        sg_scattered_point(pde, sample, inside);
+        value = cabs(value) < TAIL * cabs(sg_expr_value(e, inside, pde->start)) ? 0 : value;
+    }
+    return value;
+}
+
+/* Of a derivative in the rate of `row`, at a sample of the face. If the fields decide it, it is
+ * NaN; or with `varies`, which is then set, its value at the start. */
 static double complex coefficient_at(const derivative_orders *c, int row, int field, int order,
-                                     int side, int sample)
+                                     int side, int sample, bool *varies)
 {
     const sg_axis *axis = &c->pde->axis[c->axis];
     double x[SG_MAX_DIMS], t = sg_scattered_point(c->pde, sample, x);
@@ -101,9 +116,11 @@ static double complex coefficient_at(const derivative_orders *c, int row, int fi
         if (term->row != row || term->field != field || sg_term_order(term, c->axis) != order)
             continue;
         const sg_expr *e = sg_term_coefficient(c->pde->forest, term);
-        if (!sg_is_formula(e))
+        if (!sg_is_formula(e) && !varies)
             return NAN;
-        if (sg_vanishing_order(c->pde, e, c->axis, side) <= 0)
+        if (!sg_is_formula(e))
+            sum += starting_value(c->pde, e, x), *varies = true;
+        else if (sg_vanishing_order(c->pde, e, c->axis, side) <= 0)
             sum += sg_expr_value(e, x, t);
     }
     return sum;
@@ -117,11 +134,12 @@ static range incoming_characteristics(const derivative_orders *c, const field_fa
     double complex speed[SG_MAX_FIELDS];
     const int n = family->size;
     range found = {0, 0};
+    bool varies = false; /* so that an outflow may become an inflow */
     for (int sample = 0; sample < SAMPLES; sample++) {
         double size = 0;
         for (int i = 0; i < n * n; i++) {
-            matrix[i] =
-                coefficient_at(c, family->member[i % n], family->member[i / n], 1, side, sample);
+            matrix[i] = coefficient_at(c, family->member[i % n], family->member[i / n], 1, side,
+                                       sample, &varies);
             size += cabs(matrix[i]);
             speed[0] = matrix[0];
         }
@@ -136,7 +154,7 @@ static range incoming_characteristics(const derivative_orders *c, const field_fa
         found.least = entering > found.least ? entering : found.least;
         found.most = n - leaving > found.most ? n - leaving : found.most;
     }
-    return found;
+    return (range){found.least, varies ? n : found.most};
 }
 
 static range conditions_needed(const derivative_orders *c, const field_family *family, int side)
@@ -146,7 +164,8 @@ static range conditions_needed(const derivative_orders *c, const field_family *f
         return (range){0, half + odd};
     if (family->hyperbolic)
         return incoming_characteristics(c, family, side);
-    double complex leading = coefficient_at(c, family->row, f, c->order[family->row][f], side, 0);
+    double complex leading =
+        coefficient_at(c, family->row, f, c->order[family->row][f], side, 0, NULL);
     if (leading == 0 && c->order[family->row][f] > 0)
         return (range){0, half + odd};
     if (!odd || family->size > 1 || !(fabs(creal(leading)) > 0))

@@ -1,4 +1,5 @@
 /* Collects the statements of an equation, to be read later. */
+#include "equation/insight.h"
 #include "equation/reader.h"
 
 #include <stdlib.h>
@@ -62,6 +63,12 @@ void sg_equation_function(sg_equation *equation, const char *name, int arguments
 {
     append(equation, (sg_entry){SG_ENTRY_FUNCTION, name,
                                 .callable = {NULL, arguments, is_complex != 0, function, ctx}});
+}
+
+void sg_equation_insight_(sg_equation *equation, const sg_insight *insight)
+{
+    if (equation && equation->last && equation->last->kind == SG_ENTRY_FUNCTION)
+        equation->last->callable.insight = insight;
 }
 
 void sg_equation_array(sg_equation *equation, const char *name, int dims, const size_t *shape,

@@ -124,6 +124,13 @@ const sg_expr *sg_term_coefficient(sg_forest *f, const sg_linear_term *term)
 }
 
 /* Weyl's sequence, with the roots of primes for increments. */
+const sg_expr *sg_at_start(sg_forest *f, const sg_pde *pde, const sg_expr *e)
+{
+    for (int g = 0; g < pde->fields; g++)
+        e = sg_substitute(f, e, sg_pde_field_tree(f, pde, g), pde->field[g].initial);
+    return e;
+}
+
 double sg_scattered_point(const sg_pde *pde, int index, double x[SG_MAX_DIMS])
 {
     static const double primes[] = {2, 3, 7};

@@ -44,6 +44,9 @@ static inline bool sg_is_formula(const sg_expr *e)
     return !e->fields && !(e->uses & (SG_USES_NONLOCAL | SG_USES_ARRAY));
 }
 
+/* The tree with each field's initial value in its place. */
+const sg_expr *sg_at_start(sg_forest *f, const sg_pde *pde, const sg_expr *e);
+
 /* Point number `index` of a sequence that fills the domain evenly, and gives such a time. */
 double sg_scattered_point(const sg_pde *pde, int index, double x[SG_MAX_DIMS]);
 

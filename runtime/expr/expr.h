@@ -99,6 +99,7 @@ typedef struct {
     bool is_complex;
     sg_function *function;
     void *ctx;
+    const struct sg_insight *insight; /* or NULL */
 } sg_callable;
 
 /* Values on a uniform grid over the domain. Noise has no reader, and the output grid's shape. */

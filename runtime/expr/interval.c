@@ -1,7 +1,7 @@
 /* Bounds on a tree over a range of its variables, and the roots that they isolate. */
 #include "expr/interval.h"
 
-#include <math.h>
+#include <string.h>
 
 static const sg_interval UNBOUNDED = {-INFINITY, INFINITY};
 
@@ -147,6 +147,53 @@ sg_interval sg_enclose(const sg_expr *e, const sg_interval variable[SG_VARIABLES
     default:
         return UNBOUNDED;
     }
+}
+
+double sg_find_extreme(const sg_expr *e, double sign, const sg_interval range[SG_VARIABLES],
+                       double point[SG_VARIABLES])
+{
+    enum { MOST_BOXES = 400 };
+    struct box {
+        sg_interval side[SG_VARIABLES];
+        double bound;
+        int cuts, last; /* variable that was cut */
+    } open[MOST_BOXES + 1] = {{.bound = INFINITY}};
+    memcpy(open->side, range, sizeof open->side);
+    unsigned variables = 0;
+    for (int v = 0; v < SG_VARIABLES; v++)
+        variables |= range[v].upper > range[v].lower ? e->uses & 1U << v : 0;
+    double best = fmax(sign * creal(sg_expr_value(e, point, point[SG_TIME_VARIABLE])), -INFINITY);
+    int count = 1, top = 0;
+    for (; variables && count <= MOST_BOXES && open[top].bound > best; count++) {
+        struct box *half[] = {&open[top], &open[count]};
+        int v = half[0]->last;
+        do
+            v = (v + 1) % SG_VARIABLES;
+        while (!(variables >> v & 1));
+        half[0]->last = v, half[0]->cuts++, *half[1] = *half[0];
+        half[0]->side[v].upper = half[1]->side[v].lower =
+            (half[0]->side[v].lower + half[0]->side[v].upper) / 2;
+        for (int k = 0; k < 2; k++) {
+            double at[SG_VARIABLES];
+            for (int w = 0; w < SG_VARIABLES;
+                 w++) /* off centre, where formulas are seldom special */
+                at[w] = variables >> w & 1
+                            ? M_LN2 * half[k]->side[w].lower + (1 - M_LN2) * half[k]->side[w].upper
+                            : point[w];
+            double value = sign * creal(sg_expr_value(e, at, at[SG_TIME_VARIABLE]));
+            if (value > best && isfinite(value))
+                best = value, memcpy(point, at, sizeof at);
+            sg_interval bounds = sg_enclose(e, half[k]->side, NULL);
+            half[k]->bound = half[k]->cuts > 36 * __builtin_popcount(variables) ? -INFINITY
+                             : sign > 0                                         ? bounds.upper
+                                                                                : -bounds.lower;
+        }
+        for (int i = 0; i <= count; i++) /* among equals, as for a step, go deeper */
+            if (open[i].bound > open[top].bound ||
+                (open[i].bound == open[top].bound && open[i].cuts > open[top].cuts))
+                top = i;
+    }
+    return 4 * count * e->size;
 }
 
 /* Of the range: the cells that are no longer halved, at least and at most. */

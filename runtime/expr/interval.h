@@ -17,10 +17,21 @@ static inline sg_interval sg_union(sg_interval a, sg_interval b)
 /* The variables are the coordinates and then the time. Variable v is bit v of a node's `uses`. */
 enum { SG_TIME_VARIABLE = SG_MAX_DIMS, SG_VARIABLES };
 
+static inline const sg_expr *sg_variable(sg_forest *f, int v)
+{
+    return v == SG_TIME_VARIABLE ? sg_leaf(f, SG_EXPR_SCALAR, SG_TIME)
+                                 : sg_leaf(f, SG_EXPR_COORDINATE, v);
+}
+
 /* Bounds on a tree's values; `field` may be NULL if it reads none. They are infinite for what is
  * complex, nonlocal, an array or a function of the caller's. */
 sg_interval sg_enclose(const sg_expr *e, const sg_interval variable[SG_VARIABLES],
                        const sg_interval *field);
+
+/* Moves the point to where sign * e is greatest, as far as a short branch-and-bound search finds.
+ * Gives its work, in nodes evaluated. */
+double sg_find_extreme(const sg_expr *e, double sign, const sg_interval range[SG_VARIABLES],
+                       double point[SG_VARIABLES]);
 
 /* Increasing values; or if `at` is NULL, all whole numbers. */
 typedef struct {

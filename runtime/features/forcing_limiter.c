@@ -200,7 +200,9 @@ static sg_status add_switches(survey *s)
     sg_status status = SG_OK;
     for (const sg_switch *w = s->pde->switches; !status && w; w = w->next) {
         size_t have = s->limiter->break_count, count = 0;
-        for (; w->variable == TIME && count < w->roots && have + count < MOST_BREAKS; count++)
+        bool is_limited = w->node->kind != SG_EXPR_CALL || w->is_cut_short;
+        for (; w->variable == TIME && is_limited && count < w->roots && have + count < MOST_BREAKS;
+             count++)
             s->breaks[have + count] = w->root[count];
         status = count ? keep_breaks(s, count, w->origin) : SG_OK;
     }
@@ -257,7 +259,10 @@ sg_status sg_survey_forcing(const sg_pde *pde, double start, double end, sg_pool
     for (int d = 0; d <= TIME; d++)
         s.column[d] = SG_TAKE(&scratch, SAMPLES, double);
     s.values = SG_TAKE(&scratch, SAMPLES, double complex);
-    s.breaks = SG_TAKE(&scratch, MOST_BREAKS + pde->time_break_count, double);
+    size_t room = MOST_BREAKS + pde->time_break_count;
+    for (const sg_switch *w = pde->switches; w; w = w->next)
+        room += w->roots;
+    s.breaks = SG_TAKE(&scratch, room, double);
     sg_status status = s.limiter && s.breaks ? SG_OK : SG_NO_MEMORY;
     if (!status) {
         *s.limiter = (sg_forcing_limiter){start, .interval = s.span / INTERVALS};
@@ -279,6 +284,11 @@ sg_status sg_survey_forcing(const sg_pde *pde, double start, double end, sg_pool
                 s.breaks[count++] = s.breaks[i];
         for (size_t i = 0; i < pde->time_break_count; i++)
             s.breaks[count++] = pde->time_breaks[i];
+        for (const sg_switch *w = pde->switches; w; w = w->next)
+            for (size_t i = 0; w->node->kind == SG_EXPR_CALL && w->variable == TIME && i < w->roots;
+                 i++)
+                if (w->root[i] - start > 1e-15 * s.span)
+                    s.breaks[count++] = w->root[i];
         s.limiter->break_count = sg_sort_distinct(s.breaks, count);
         s.limiter->breaks = sg_pool_copy(pool, s.breaks, count, sizeof(double));
         status = s.limiter->breaks ? SG_OK : SG_NO_MEMORY;

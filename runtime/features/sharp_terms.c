@@ -18,22 +18,59 @@ static bool is_real_and_local(const sg_expr *e)
     return is;
 }
 
+static bool is_jump(const sg_expr *e)
+{
+    return sg_is_switch(e) && e->index != SG_ABS && e->index != SG_MINIMUM &&
+           e->index != SG_MAXIMUM;
+}
+
+static bool has_jump(const sg_expr *e)
+{
+    bool has = is_jump(e) || e->kind == SG_EXPR_CALL;
+    for (int i = 0; !has && e->uses & SG_USES_SWITCH && i < e->arity; i++)
+        has = has_jump(e->arg[i]);
+    return has;
+}
+
+static void find_slopes(sg_forest *f, sg_sharp_term *t)
+{
+    const sg_expr *e = t->tree, *lead = t->front;
+    if (e->kind == SG_EXPR_DIVIDE || e->kind == SG_EXPR_POWER)
+        lead = e->kind == SG_EXPR_DIVIDE ? sg_apply(f, SG_LOG, e->arg[1])
+                                         : sg_times(f, e->arg[1], sg_apply(f, SG_LOG, e->arg[0]));
+    else if (!lead)
+        lead = e;
+    if (has_jump(lead) || __builtin_popcount(lead->fields) >= SG_MAX_SLOPES)
+        return;
+    for (int g = -1; g < SG_MAX_FIELDS; g++) {
+        if (g < 0 ? !(lead->uses & SG_USES_TIME) : !(lead->fields >> g & 1))
+            continue;
+        const sg_expr *variable = g < 0 ? sg_variable(f, SG_TIME_VARIABLE) : sg_field(f, g, false);
+        t->along[t->slopes] = g;
+        t->slope[t->slopes++] =
+            sg_is_function(e, SG_SECH)
+                ? sg_times(f, sg_apply(f, SG_TANH, e->arg[0]), sg_partial(f, e->arg[0], variable))
+                : sg_partial(f, lead, variable);
+    }
+}
+
 /* A kink counts as the step between its branches, and a quotient as its reciprocal. */
 static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
 {
     if (e->kind == SG_EXPR_DIVIDE)
-        return (sg_sharp_term){sg_divide(f, sg_constant(f, 1), e->arg[1]), NULL, false};
+        return (sg_sharp_term){sg_divide(f, sg_constant(f, 1), e->arg[1]), .front = NULL};
     if (e->kind == SG_EXPR_POWER || e->kind == SG_EXPR_CALL || sg_is_function(e, SG_SECH))
-        return (sg_sharp_term){e, NULL, false};
+        return (sg_sharp_term){e, .front = NULL};
     if (e->kind != SG_EXPR_FUNCTION)
         return (sg_sharp_term){0};
     const sg_expr *lead = sg_switch_argument(f, e);
     if (lead && !sg_switch_levels(e).at)
         return (sg_sharp_term){0}; /* a staircase or a sawtooth has no narrow part of its own */
     if (lead)
-        return (sg_sharp_term){sg_apply(f, SG_HEAVISIDE, lead), lead, true};
+        return (sg_sharp_term){sg_apply(f, SG_HEAVISIDE, lead), lead, .saturates = true,
+                               .is_kink = !is_jump(e)};
     bool saturates = e->index == SG_TANH || e->index == SG_ATAN || e->index == SG_ERF;
-    return saturates || e->index == SG_EXP ? (sg_sharp_term){e, e->arg[0], saturates}
+    return saturates || e->index == SG_EXP ? (sg_sharp_term){e, e->arg[0], .saturates = saturates}
                                            : (sg_sharp_term){0};
 }
 
@@ -70,8 +107,11 @@ static void collect(sg_forest *f, const collector *c, const sg_expr *e)
         wanted = terms->term[i].tree != found.tree;
     for (int i = 0; wanted && i < (is_call ? e->arity : 1); i++)
         wanted = is_real_and_local(is_call ? found.tree->arg[i] : found.tree);
-    if (wanted)
-        terms->term[terms->count++] = found;
+    if (!wanted)
+        return;
+    find_slopes(f, &found);
+    terms->read |= found.tree->fields;
+    terms->term[terms->count++] = found;
 }
 
 void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,

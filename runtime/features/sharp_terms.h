@@ -4,13 +4,18 @@
 
 #include "equation/pde.h"
 
-enum { SG_MAX_SHARP_TERMS = 64 };
+enum { SG_MAX_SHARP_TERMS = 512, SG_MAX_SLOPES = 4 };
 
 /* Its trees are real and pointwise, and only `tree` itself may be a call. */
 typedef struct {
     const sg_expr *tree;
     const sg_expr *front; /* the tree turns where this is 0; or NULL */
     bool saturates;       /* it goes from one level to another, and does not only peak */
+    bool is_kink;
+    /* The derivatives of its front, or else of its logarithm, along these fields or the time, which
+     * is -1. There are none if it has a jump inside, or too many variables. */
+    const sg_expr *slope[SG_MAX_SLOPES];
+    int along[SG_MAX_SLOPES], slopes;
 } sg_sharp_term;
 
 typedef struct {
@@ -19,7 +24,8 @@ typedef struct {
     /* What is not pointwise or not real, as in integral(u) or abs(u), stands in the trees as a
      * further field, after the equation's own. */
     const sg_expr *derived[SG_MAX_FIELDS];
-    int fields; /* of both kinds */
+    int fields;    /* of both kinds */
+    uint32_t read; /* a bit for each that a term reads */
 } sg_sharp_terms;
 
 /* Terms with a derivative inside are left out unless `with_derivatives`. */

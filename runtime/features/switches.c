@@ -2,9 +2,11 @@
  * the roots of the switching functions. */
 #include "features/switches.h"
 
+#include "equation/insight.h"
 #include "equation/linearise.h"
+#include "expr/calculus.h"
 
-#include <math.h>
+#include <string.h>
 
 /* A function hides only where it is negligible or flat at most places. One whose logarithm, or
  * whose argument, varies by no more than this is neither: a Gaussian is then a third of its axis
@@ -124,8 +126,8 @@ size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_levels levels, sg_int
                    double *roots, size_t capacity)
 {
     const sg_switch *s = pde->switches;
-    while (s && (s->function != e || sg_switch_levels(s->node).at != levels.at || s->variable < 0 ||
-                 s->roots == SG_MAX_ROOTS))
+    while (s &&
+           (s->function != e || s->levels.at != levels.at || s->variable < 0 || s->is_cut_short))
         s = s->next;
     if (!s)
         return sg_find_roots(e, levels, range, roots, capacity);
@@ -136,6 +138,81 @@ size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_levels levels, sg_int
     return count;
 }
 
+void sg_point_within(const sg_pde *pde, const sg_interval *range, int index,
+                     double point[SG_VARIABLES])
+{
+    point[SG_TIME_VARIABLE] = sg_scattered_point(pde, index, point);
+    for (int v = 0; v < SG_VARIABLES; v++)
+        point[v] = fmin(fmax(point[v], range[v].lower), range[v].upper);
+}
+
+const sg_expr *sg_along(sg_forest *f, const sg_expr *e, const double *point, int v)
+{
+    for (int w = 0; w < SG_VARIABLES; w++)
+        if (w != v && e->uses & 1U << w)
+            e = sg_substitute(f, e, sg_variable(f, w), sg_constant(f, point[w]));
+    return e;
+}
+
+double complex sg_value_along(const sg_expr *e, const double *point, int v, double at)
+{
+    double moved[SG_VARIABLES];
+    memcpy(moved, point, sizeof moved);
+    moved[v] = at;
+    return sg_expr_value(e, moved, moved[SG_TIME_VARIABLE]);
+}
+
+sg_levels sg_corners_of(const sg_expr *call, int k, const double *arguments, sg_interval range,
+                        double spacing)
+{
+    const sg_insight *insight = ((const sg_callable *)call->data)->insight;
+    sg_levels all = {0};
+    if (insight && range.upper > range.lower && isfinite(range.upper - range.lower))
+        all.count = insight->corners(
+            insight->ctx, &(sg_transect){k, arguments, range.lower, range.upper, spacing}, &all.at);
+    if (all.count == 0)
+        return (sg_levels){sg_zero_level.at, 0};
+    size_t first = (size_t)sg_levels_below(all, range.lower);
+    return (sg_levels){all.at + first, (size_t)sg_levels_below(all, range.upper) - first};
+}
+
+/* Of a formula in one variable; from samples, if it has no bounds. */
+static sg_interval image_of(const sg_expr *e, sg_interval range)
+{
+    enum { SAMPLES = 1024 };
+    sg_interval image = sg_enclose(e, (const sg_interval[]){range, range, range, range}, NULL),
+                seen = {INFINITY, -INFINITY};
+    for (int i = 0; !isfinite(image.upper - image.lower) && i <= SAMPLES; i++) {
+        double at = range.lower + (range.upper - range.lower) * i / SAMPLES,
+               value = creal(sg_expr_value(e, (const double[]){at, at, at}, at));
+        seen = isfinite(value) ? sg_union(seen, (sg_interval){value, value}) : seen;
+    }
+    return isfinite(image.upper - image.lower) ? image : seen;
+}
+
+size_t sg_corners_along(sg_forest *f, const sg_pde *pde, const sg_expr *call, int v,
+                        const double *point, sg_interval range, double samples, double *roots,
+                        size_t capacity)
+{
+    double arguments[SG_MAX_ARGUMENTS];
+    size_t count = 0;
+    for (int k = 0; k < call->arity; k++)
+        arguments[k] = creal(sg_value_along(sg_at_start(f, pde, call->arg[k]), point, v, point[v]));
+    for (int k = 0; k < call->arity; k++) {
+        if (!(call->arg[k]->uses & 1U << v) || !sg_is_formula(call->arg[k]))
+            continue;
+        const sg_expr *e = sg_along(f, call->arg[k], point, v);
+        sg_interval image = image_of(e, range);
+        sg_levels corners =
+            sg_corners_of(call, k, arguments, image, (image.upper - image.lower) / samples);
+        for (size_t i = 0; e->arity == 0 && i < corners.count && count < capacity; i++)
+            roots[count++] = corners.at[i];
+        if (e->arity > 0 && corners.count > 0)
+            count += sg_find_roots(e, corners, range, roots + count, capacity - count);
+    }
+    return count == capacity ? count : sg_sort_distinct(roots, count);
+}
+
 typedef struct {
     sg_pde *pde;
     sg_interval range[SG_VARIABLES];
@@ -144,6 +221,7 @@ typedef struct {
     unsigned char *seen;   /* by the node's number: 1 outside a pulse, and 2 inside one */
     sg_pool scratch;
     double *roots;
+    size_t room;
 } search;
 
 static int only_variable(const sg_expr *e)
@@ -153,19 +231,50 @@ static int only_variable(const sg_expr *e)
     return single && sg_is_formula(e) && !e->is_complex ? __builtin_ctz(variables) : -1;
 }
 
-static void add_switch(search *s, const sg_expr *node, const sg_expr *function)
+/* A function of place and time is followed in time at several places, and at the first most
+ * densely. */
+static size_t corners_of_call(search *s, const sg_expr *call, int v, size_t capacity)
 {
+    enum { PLACES = 16, MOST_PASSING = 64 };
+    bool spreads = call->uses & SG_USES_PLACE && v == SG_TIME_VARIABLE;
+    size_t count = 0;
+    for (int i = 0; i < (spreads && call->arity > 1 ? PLACES : 1); i++) {
+        double point[SG_VARIABLES];
+        sg_point_within(s->pde, s->range, i, point);
+        count +=
+            sg_corners_along(s->pde->forest, s->pde, call, v, point, s->range[v],
+                             SG_DENSE_SAMPLES >> (i ? 3 : 0), s->roots + count, capacity - count);
+    }
+    if (call->arity == 1 && call->uses & SG_USES_PLACE && count > MOST_PASSING)
+        return 0; /* so many are a texture, which any step or grid meets */
+    return count == capacity ? count : sg_sort_distinct(s->roots, count);
+}
+
+static void add_switch(search *s, const sg_expr *node, const sg_expr *function, sg_levels levels)
+{
+    enum { MOST_KNOTS = 1 << 22 }; /* a table may have many more corners than a formula */
     sg_pool *pool = s->pde->forest->pool;
-    sg_switch found = {node, function, function ? only_variable(function) : -1,
-                       .origin = s->origin};
-    if (found.variable != SG_TIME_VARIABLE && sg_pde_is_periodic(s->pde)) /* it has no elements */
-        found.variable = -1;
-    if (found.variable >= 0 && !s->roots)
-        s->roots = SG_TAKE(&s->scratch, SG_MAX_ROOTS, double);
-    if (found.variable >= 0 && s->roots) {
-        found.roots = sg_roots_of(s->pde, function, sg_switch_levels(node),
-                                  s->range[found.variable], s->roots, SG_MAX_ROOTS);
+    bool is_call = node->kind == SG_EXPR_CALL;
+    unsigned variables = node->uses & (SG_USES_PLACE | SG_USES_TIME);
+    int v = function                             ? only_variable(function)
+            : !is_call                           ? -1
+            : variables & SG_USES_TIME           ? SG_TIME_VARIABLE
+            : __builtin_popcount(variables) == 1 ? __builtin_ctz(variables)
+                                                 : -1;
+    if (v != SG_TIME_VARIABLE && sg_pde_is_periodic(s->pde)) /* it has no elements */
+        v = -1;
+    sg_switch found = {node, function, levels, v, .origin = s->origin};
+    for (size_t room = SG_MAX_ROOTS; v >= 0 && room <= (is_call ? MOST_KNOTS : SG_MAX_ROOTS);
+         room *= 8) {
+        if (room > s->room)
+            s->roots = SG_TAKE(&s->scratch, s->room = room, double);
+        if (!s->roots)
+            return;
+        found.roots = is_call ? corners_of_call(s, node, v, room)
+                              : sg_roots_of(s->pde, function, levels, s->range[v], s->roots, room);
         found.root = sg_pool_copy(pool, s->roots, found.roots, sizeof *s->roots);
+        if (!(found.is_cut_short = found.roots == room))
+            break;
     }
     sg_switch *kept = sg_pool_copy(pool, &found, 1, sizeof found);
     if (kept) {
@@ -183,7 +292,7 @@ static void search_tree(search *s, const sg_expr *e, const sg_expr *pulse)
     s->seen[e->id] |= now;
     if (pulse && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_SCALAR) &&
         only_variable(e) == SG_TIME_VARIABLE)
-        add_switch(s, pulse, e);
+        add_switch(s, pulse, e, sg_zero_level);
     if (sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS) || e->kind == SG_EXPR_CALL)
         pulse = NULL;
     else if (!pulse && localises_along(e, s->range, SG_USES_TIME))
@@ -191,7 +300,7 @@ static void search_tree(search *s, const sg_expr *e, const sg_expr *pulse)
     for (int i = 0; i < e->arity; i++)
         search_tree(s, e->arg[i], pulse);
     if (!before && sg_can_localise(e, s->range))
-        add_switch(s, e, sg_switch_argument(s->pde->forest, e));
+        add_switch(s, e, sg_switch_argument(s->pde->forest, e), sg_switch_levels(e));
 }
 
 void sg_find_switches(sg_pde *pde)

@@ -8,14 +8,19 @@
 
 enum { SG_MAX_ROOTS = 1 << 16 }; /* of one switching function; any later ones are left out */
 
-/* An abs, sign, step, min or max has one of these. So has each difference of times inside a pulse,
+/* Along one line through a function that cannot be seen into. In Lua they take about 30 ms. */
+enum { SG_DENSE_SAMPLES = 1 << 18 };
+
+/* Each switch and each call has one of these. So has each difference of times inside a pulse,
  * as t - 1 in exp(-100*(t - 1)^2). */
 typedef struct sg_switch {
     const sg_expr *node;     /* the operation */
     const sg_expr *function; /* it turns where this changes sign; NULL if that is not known */
+    sg_levels levels;        /* or crosses these */
     int variable;       /* the only one that the function reads; or -1 if no roots were sought */
     const double *root; /* increasing, over the whole domain or the whole run */
     size_t roots;
+    bool is_cut_short; /* there are more roots than that */
     sg_origin origin;
     const struct sg_switch *next;
 } sg_switch;
@@ -37,6 +42,24 @@ bool sg_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES]);
 /* Whether any operation in the tree can, along one of these variables. */
 bool sg_tree_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES],
                           unsigned variables);
+
+/* The corners of a call's argument number k over a range; none if nothing is known of it. */
+sg_levels sg_corners_of(const sg_expr *call, int k, const double *arguments, sg_interval range,
+                        double spacing);
+
+/* Where a call has its corners, along the line through a point on which variable v runs over the
+ * range. Stops at `capacity`, and gives the count. */
+size_t sg_corners_along(sg_forest *f, const sg_pde *pde, const sg_expr *call, int v,
+                        const double *point, sg_interval range, double samples, double *roots,
+                        size_t capacity);
+
+/* Point number `index` of a sequence that fills the ranges. None is likely to be special. */
+void sg_point_within(const sg_pde *pde, const sg_interval *range, int index,
+                     double point[SG_VARIABLES]);
+
+/* The tree as a function of variable v alone, and one value of that. */
+const sg_expr *sg_along(sg_forest *f, const sg_expr *e, const double *point, int v);
+double complex sg_value_along(const sg_expr *e, const double *point, int v, double at);
 
 /* As sg_find_roots, but those of a switching function are not searched for again. */
 size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_levels levels, sg_interval range,

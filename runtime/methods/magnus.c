@@ -32,7 +32,7 @@ static int read_row_value(void *ctx, size_t count, const double *const *argument
 /* The time is its argument only so that it is never taken for a constant. */
 static const sg_expr *row_value_tree(sg_forest *f, row_value *d)
 {
-    d->callable = (sg_callable){"a Magnus row", 1, false, read_row_value, d};
+    d->callable = (sg_callable){"a Magnus row", 1, false, read_row_value, .ctx = d};
     return sg_call(f, &d->callable, (const sg_expr *[]){sg_leaf(f, SG_EXPR_SCALAR, SG_TIME)});
 }
 

@@ -2,14 +2,18 @@
  * barrier does on a particle. No sample saw that term, so no estimate did. Such a step is taken
  * back, and replaced by one that ends inside the event.
  *
- * The fields are followed at a few points, along a parabola through their last three values. */
-#include "expr/interval.h"
-#include "features/sharp_terms.h"
+ * The fields are followed at every point, along a parabola through their last three values. Bounds
+ * over blocks of points clear most of them at once. */
+#include "core/sweep.h"
+#include "features/excursions.h"
 #include "run/active.h"
 
 #include <string.h>
 
-enum { PROBES = 4, MOST_BISECTIONS = 100 };
+enum { MOST_BISECTIONS = 100 };
+
+/* Bounds on a term cost about as much as a step does at this many points. */
+enum { POINTS_PER_BOUND = 64, THOROUGH_POINTS = 4 };
 
 /* An argument that changes by more than this has carried tanh or exp across its whole front. */
 static const double ACROSS_FRONT = 8;
@@ -17,16 +21,19 @@ static const double ACROSS_FRONT = 8;
 /* Of the run: events that are briefer than this are not looked for. */
 static const double BRIEFEST = 1e-13;
 
+/* A run of points, and the ranges that their variables cover in the last step. */
 typedef struct {
-    double x[SG_MAX_DIMS];
-    size_t index;
-    double u[3][SG_MAX_FIELDS]; /* at the times t[] */
+    size_t index, end;
+    sg_box box;
 } probe;
 
 typedef struct sg_event_watch {
     sg_sharp_terms terms;
-    probe probe[PROBES];
-    size_t probes;
+    const sg_grid *grid;
+    double *u[3][SG_MAX_FIELDS]; /* at the times t[], for the fields that the terms read */
+    double noise[SG_MAX_FIELDS]; /* a move that the steps' errors could make */
+    double tolerance, weight[2]; /* the second, of the last two rises in a parabola's bend */
+    bool samples_ends;
     sg_evaluator *evaluator; /* of the terms' derived fields; or NULL */
     double *derived_values[SG_MAX_FIELDS];
     int known; /* of the last three times */
@@ -45,16 +52,10 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
     /* On a grid each look costs a transform. */
     if (grid->dims == 0 ? w.terms.count == 0 : !sg_sharp_terms_can_peak(&w.terms))
         return SG_OK;
-    /* The same points on any number of processes, each watched by the one that holds it. */
-    double points = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);
-    for (int i = 0; i < (grid->dims ? PROBES : 1); i++) {
-        size_t index = (size_t)(points * fmod(0.3 + 0.6180339887 * i, 1));
-        if (index < grid->first || index >= grid->first + grid->points)
-            continue;
-        probe *p = &w.probe[w.probes++];
-        p->index = index - grid->first;
-        sg_grid_position(grid, p->index, p->x);
-    }
+    w.grid = grid;
+    for (int f = 0; f < w.terms.fields; f++)
+        for (int k = 0; k < 3 && w.terms.read >> f & 1; k++)
+            w.u[k][f] = SG_TAKE(&run->stage.pool, grid->points, double);
     if (grid->dims == 0) /* as on an orbit, the step that suits one place does not suit the next */
         run->accuracy.allows_equal_steps = false;
     w.before = sg_state_create(&run->stage.pool, grid);
@@ -69,34 +70,38 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
                                &run->stage.events->evaluator, error);
 }
 
-/* Of a field over part of the last step, whose shares run from 0 to 1. */
-static sg_interval field_range(const sg_event_watch *w, const probe *p, int f, sg_interval part)
+static double bend_of(const sg_event_watch *w, int f, size_t i)
 {
-    const double *t = w->t;
-    double start = p->u[1][f], rise = p->u[2][f] - start, h = t[2] - t[1];
-    double bend =
-        w->known < 3 ? 0 : (rise - (start - p->u[0][f]) * h / (t[1] - t[0])) * h / (t[2] - t[0]);
+    double bend = w->weight[1] * (w->u[2][f][i] - w->u[1][f][i]) -
+                  w->weight[0] * (w->u[1][f][i] - w->u[0][f][i]);
+    return fabs(bend) > w->noise[f] ? bend : 0;
+}
+
+/* Of a field over part of the last step, whose shares run from 0 to 1. */
+static sg_interval field_range(const sg_event_watch *w, size_t point, int f, sg_interval part)
+{
+    double start = w->u[1][f][point], rise = w->u[2][f][point] - start, bend = bend_of(w, f, point);
     double vertex = fmin(fmax(0.5 - rise / (2 * bend), part.lower), part.upper);
     const double shares[] = {part.lower, part.upper, vertex};
     sg_interval range = {INFINITY, -INFINITY};
     for (int i = 0; i < 3; i++) {
         double u = start + shares[i] * (rise + (shares[i] - 1) * bend);
-        range = (sg_interval){fmin(range.lower, u), fmax(range.upper, u)};
+        range = sg_union(range, (sg_interval){u, u});
     }
     return range;
 }
 
+/* At the probe's first point. */
 static sg_interval bounds_over(const sg_event_watch *w, const probe *p, const sg_expr *e,
                                sg_interval part)
 {
     sg_interval variable[SG_VARIABLES], field[SG_MAX_FIELDS];
     double h = w->t[2] - w->t[1];
-    for (int d = 0; d < SG_MAX_DIMS; d++)
-        variable[d] = (sg_interval){p->x[d], p->x[d]};
+    memcpy(variable, p->box.variable, sizeof variable);
     variable[SG_TIME_VARIABLE] = (sg_interval){w->t[1] + part.lower * h, w->t[1] + part.upper * h};
     for (int f = 0; f < w->terms.fields; f++)
         if (e->fields >> f & 1)
-            field[f] = field_range(w, p, f, part);
+            field[f] = field_range(w, p->index, f, part);
     return sg_enclose(e, variable, field);
 }
 
@@ -105,29 +110,16 @@ static double value_at(const sg_event_watch *w, const probe *p, const sg_expr *e
     return bounds_over(w, p, e, (sg_interval){share, share}).upper;
 }
 
-/* The values of a term that are no surprise, beside these two. */
-static sg_interval expected_of(const sg_sharp_term *t, double a, double b, double factor)
-{
-    double most = fmax(factor * fmax(fabs(a), fabs(b)), t->front ? 1e-30 : 1e-300);
-    return t->saturates ? (sg_interval){fmin(a, b) - 0.3, fmax(a, b) + 0.3}
-                        : (sg_interval){-most, most};
-}
-
-static double excess_of(sg_interval found, sg_interval expected)
-{
-    return fmax(expected.lower - found.lower, found.upper - expected.upper);
-}
-
 /* Branch and bound, for a share of the step at which the term is outside what is expected; or 1. */
 static double find_excursion(const sg_event_watch *w, const probe *p, const sg_expr *e,
                              sg_interval expected, sg_interval part, int *bisections)
 {
     double middle = (part.lower + part.upper) / 2, value = value_at(w, p, e, middle), excess[2];
-    if (isfinite(value) && excess_of((sg_interval){value, value}, expected) > 0)
+    if (isfinite(value) && sg_excess_of((sg_interval){value, value}, expected) > 0)
         return middle;
     const sg_interval half[] = {{part.lower, middle}, {middle, part.upper}};
     for (int i = 0; i < 2; i++)
-        excess[i] = excess_of(bounds_over(w, p, e, half[i]), expected);
+        excess[i] = sg_excess_of(bounds_over(w, p, e, half[i]), expected);
     double found = 1;
     for (int i = 0, side = excess[1] > excess[0]; i < 2 && found == 1; i++, side = !side)
         if (excess[side] > 0 && ++*bisections < MOST_BISECTIONS)
@@ -143,78 +135,48 @@ static double find_change_at_end(const sg_event_watch *w, const probe *p, const 
     for (int side = 0; side < 2; side++) {
         double share = side ? 0.75 : 0.25, inner = value_at(w, p, t->tree, share);
         sg_interval end = {at_end[side], at_end[side]};
-        if (excess_of(end, expected_of(t, inner, inner, 100)) > 0)
+        if (sg_excess_of(end, sg_expected_of(t, inner, inner, 100)) > 0)
             return share;
     }
     return 1;
 }
 
-static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_term *t,
-                        bool samples_ends)
+static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_term *t)
 {
     const sg_interval whole = {0, 1};
     sg_interval bounds = bounds_over(w, p, t->tree, whole);
-    if (excess_of(bounds, expected_of(t, bounds.lower, bounds.lower, 2)) <= 0 &&
-        excess_of(bounds, expected_of(t, bounds.upper, bounds.upper, 2)) <= 0)
-        return 1; /* it hardly changes */
+    if (sg_hardly_changes(t, bounds))
+        return 1;
     const double at_end[] = {value_at(w, p, t->tree, 0), value_at(w, p, t->tree, 1)};
     if (!t->saturates && at_end[0] * at_end[1] < 0)
         return 1; /* a pole that a solution crosses is removable, as in v / (1 - exp(-v)) */
-    sg_interval expected = expected_of(t, at_end[0], at_end[1], 2);
+    sg_interval expected = sg_expected_of(t, at_end[0], at_end[1], 2);
     int bisections = 0;
-    double found = excess_of(bounds, expected) > 0
+    double found = sg_excess_of(bounds, expected) > 0
                        ? find_excursion(w, p, t->tree, expected, whole, &bisections)
                        : 1;
-    return found < 1 || samples_ends ? found : find_change_at_end(w, p, t, at_end);
+    return found < 1 || w->samples_ends ? found : find_change_at_end(w, p, t, at_end);
 }
 
-/* A table or a function of the caller's has no bounds, so it is sampled along the step, at a fixed
- * share of its arguments' sizes. Gives the place of a narrow departure from the chord; or 1. */
 static double find_spike(const sg_event_watch *w, const probe *p, const sg_expr *call)
 {
-    enum { FEWEST = 8, MOST = 2048 };
-    double ends[SG_MAX_ARGUMENTS][2], change = 0;
-    for (int k = 0; k < call->arity; k++) {
-        double a = ends[k][0] = value_at(w, p, call->arg[k], 0),
-               b = ends[k][1] = value_at(w, p, call->arg[k], 1);
-        if (call->arg[k]->fields)
-            change = fmax(change, fabs(b - a) / fmax(fabs(a), fabs(b)));
-    }
-    size_t count = (size_t)(MOST * fmin(change, 1)), far = 0, farthest = 0;
-    if (count < FEWEST)
-        return 1;
-    double argument[SG_MAX_ARGUMENTS][MOST], departure[MOST];
-    const double *column[SG_MAX_ARGUMENTS] = {0};
-    for (int k = 0; k < call->arity; column[k] = argument[k], k++)
-        for (size_t i = 0; i < count; i++)
-            argument[k][i] =
-                ends[k][0] + (ends[k][1] - ends[k][0]) * ((double)i + 0.5) / (double)count;
-    const sg_callable *callable = call->data;
-    sg_complex v[MOST] = {{0}};
-    if (callable->function(callable->ctx, count, column, v))
-        return 1;
-    for (size_t i = 0; i < count; i++) {
-        double share = (double)i / (double)(count - 1);
-        departure[i] = hypot(v[i].re - v[0].re - share * (v[count - 1].re - v[0].re),
-                             v[i].im - v[0].im - share * (v[count - 1].im - v[0].im));
-        farthest = departure[i] > departure[farthest] ? i : farthest;
-    }
-    for (size_t i = 0; i < count; i++)
-        far += departure[i] > departure[farthest] / 2;
-    /* A curve, a corner or a jump is that far off over half of the step, or more. */
-    bool is_spike = 4 * far < count && departure[farthest] > 1e-9 * hypot(v[0].re, v[0].im);
-    return is_spike && far > 0 ? ((double)farthest + 0.5) / (double)count : 1;
+    double from[SG_MAX_ARGUMENTS] = {0}, to[SG_MAX_ARGUMENTS] = {0};
+    for (int k = 0; k < call->arity; k++)
+        from[k] = value_at(w, p, call->arg[k], 0), to[k] = value_at(w, p, call->arg[k], 1);
+    return sg_find_spike(call, from, to, w->tolerance);
 }
 
-/* Two fronts in one step may have cancelled. Gives a share between the first two; or 1. */
+/* Two fronts in one step may have cancelled. Gives a share between the first two;
+ * or 1. */
 static double find_between_fronts(const sg_event_watch *w, const probe *p)
 {
     double at[SG_MAX_SHARP_TERMS];
     size_t count = 0;
     for (const sg_sharp_term *t = w->terms.term;
          w->terms.count > 1 && t < w->terms.term + w->terms.count; t++) {
-        double a = t->front ? value_at(w, p, t->front, 0) : 0,
-               b = t->front ? value_at(w, p, t->front, 1) : 0;
+        if (!t->front)
+            continue;
+        double a = value_at(w, p, t->front, 0), b = value_at(w, p, t->front, 1);
         if (!(a * b < 0) || (!sg_is_function(t->tree, SG_HEAVISIDE) && fabs(b - a) < ACROSS_FRONT))
             continue;
         sg_interval part = {0, 1};
@@ -232,6 +194,56 @@ static double find_between_fronts(const sg_event_watch *w, const probe *p)
     return 1;
 }
 
+static void enclose_points(const sg_event_watch *w, probe *p, size_t index, size_t end)
+{
+    sg_box *box = &p->box;
+    double first[SG_MAX_DIMS], last[SG_MAX_DIMS];
+    p->index = index, p->end = end;
+    sg_grid_position(w->grid, index, first), sg_grid_position(w->grid, end - 1, last);
+    for (int d = 0, wraps = 0; d < w->grid->dims; wraps |= first[d] != last[d], d++) {
+        const double *all = w->grid->coordinate[d];
+        box->variable[d] = wraps ? (sg_interval){all[0], all[w->grid->shape[d] - 1]}
+                                 : (sg_interval){first[d], last[d]};
+    }
+    box->variable[SG_TIME_VARIABLE] = (sg_interval){w->t[1], w->t[2]};
+    for (int f = 0; f < w->terms.fields; f++) {
+        double lower = INFINITY, upper = -INFINITY, move = 0;
+        end = w->u[0][f] ? p->end : index;
+#pragma omp simd reduction(min : lower) reduction(max : upper, move)
+        for (size_t i = index; i < end; i++) {
+            double a = w->u[1][f][i], b = w->u[2][f][i], bulge = fabs(bend_of(w, f, i)) / 4;
+            lower = sg_min(lower, sg_min(a, b) - bulge),
+            upper = sg_max(upper, sg_max(a, b) + bulge);
+            move = sg_max(move, fabs(b - a) + bulge);
+        }
+        box->field[f] = (sg_interval){lower, upper};
+        box->move[f] = move > w->noise[f] ? move : 0;
+    }
+}
+
+/* The first share of the step at which something was missed at one of these points; or 1. Unless
+ * it is `thorough`, it leaves out what bounds clear, and calls whose corners are not known. */
+static double find_event(const sg_event_watch *w, size_t first, size_t end, bool thorough)
+{
+    probe p;
+    enclose_points(w, &p, first, end);
+    double share = 1;
+    if (!thorough &&
+        sg_is_uneventful(&w->terms, &p.box, (long)(end - first) / POINTS_PER_BOUND, w->tolerance))
+        return 1;
+    if (end - first > 1) {
+        for (size_t part = (end - first + 3) / 4; first < end; first += part)
+            share =
+                fmin(share, find_event(w, first, first + part < end ? first + part : end, false));
+        return share;
+    }
+    for (const sg_sharp_term *t = w->terms.term; t < w->terms.term + w->terms.count; t++)
+        if (thorough || !sg_is_opaque(t->tree))
+            share = fmin(share, t->tree->kind == SG_EXPR_CALL ? find_spike(w, &p, t->tree)
+                                                              : find_peak(w, &p, t));
+    return fmin(share, find_between_fronts(w, &p));
+}
+
 static sg_status note_values(sg_active_run *run, sg_failure *error)
 {
     sg_event_watch *w = run->stage.events;
@@ -245,15 +257,22 @@ static sg_status note_values(sg_active_run *run, sg_failure *error)
     memmove(w->t, w->t + 1, 2 * sizeof *w->t);
     w->t[2] = t;
     w->known += w->known < 3;
-    for (probe *p = w->probe; !status && p < w->probe + w->probes; p++) {
-        memmove(p->u, p->u + 1, 2 * sizeof *p->u);
-        for (int f = 0; f < w->terms.fields; f++) {
-            const double *field = f < run->stage.grid->fields
-                                      ? values + (size_t)f * run->stage.grid->stride
-                                      : w->derived_values[f];
-            p->u[2][f] = field[p->index * run->stage.grid->width];
-        }
+    double h = t - w->t[1];
+    w->weight[1] = w->known < 3 ? 0 : h / (t - w->t[0]);
+    w->weight[0] = w->known < 3 ? 0 : w->weight[1] * h / (w->t[1] - w->t[0]);
+    w->tolerance = run->accuracy.tolerance;
+    const sg_grid *grid = w->grid;
+    for (int f = 0; !status && f < w->terms.fields; f++) {
+        const double *field =
+            f < grid->fields ? values + (size_t)f * grid->stride : w->derived_values[f];
+        double *oldest = w->u[0][f], size = 0;
+        w->u[0][f] = w->u[1][f], w->u[1][f] = w->u[2][f], w->u[2][f] = oldest;
+        for (size_t i = 0; oldest && i < grid->points; i++)
+            size = sg_max(size, fabs(oldest[i] = field[i * grid->width]));
+        w->noise[f] = grid->dims ? w->tolerance * size : 0;
     }
+    if (!status)
+        sg_grid_reduce(grid, w->noise, (size_t)w->terms.fields, SG_MAX);
     return status;
 }
 
@@ -287,14 +306,17 @@ static sg_status watch_for_events(void *ctx, sg_failure *error)
     sg_status status = w ? note_values(run, error) : SG_OK;
     if (status || !w)
         return status;
-    bool samples_ends = !run->stage.march.integrator->skips_ends;
+    w->samples_ends = !run->stage.march.integrator->skips_ends;
     double share = 1, before = w->t[1], h = w->t[2] - before;
-    for (const probe *p = w->probe; p < w->probe + w->probes; p++) {
-        for (const sg_sharp_term *t = w->terms.term; t < w->terms.term + w->terms.count; t++)
-            share = fmin(share, t->tree->kind == SG_EXPR_CALL ? find_spike(w, p, t->tree)
-                                                              : find_peak(w, p, t, samples_ends));
-        share = fmin(share, find_between_fronts(w, p));
+    const sg_grid *grid = w->grid;
+    double points = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);
+    for (int i = 0; i < (grid->dims ? THOROUGH_POINTS : 1);
+         i++) { /* alike on any number of processes */
+        size_t index = (size_t)(points * fmod(0.3 + 0.6180339887 * i, 1)) - grid->first;
+        share = index < grid->points ? fmin(share, find_event(w, index, index + 1, true)) : share;
     }
+    if (grid->dims > 0 && grid->points > 0)
+        share = fmin(share, find_event(w, 0, grid->points, false));
     share = least_of_processes(run->stage.grid, share);
     double event = before + share * h, brief = BRIEFEST * fmax(run->accuracy.span, fabs(before));
     if (share == 1 || event - before < brief || w->t[2] - event < brief) {

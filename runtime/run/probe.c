@@ -119,12 +119,17 @@ static bool choose_lattice(const sg_active_run *run, sg_lattice *lattice)
            (fixed_grid ? MOST_PROBES / 10 : MOST_PROBES);
 }
 
-static bool samples(const sg_grid *grid, const sg_feature *feature, int axis)
+/* The nearest point may be within reach along each axis, and still outside a disc. */
+static bool samples(const sg_grid *grid, const sg_feature *feature)
 {
-    bool found = false;
-    for (size_t i = 0; !found && i < grid->shape[axis]; i++)
-        found = fabs(grid->coordinate[axis][i] - feature->centre[axis]) < feature->reach[axis];
-    return found;
+    double square = 0;
+    for (int d = 0; d < grid->dims; d++) {
+        double nearest = INFINITY;
+        for (size_t i = 0; i < grid->shape[d]; i++)
+            nearest = fmin(nearest, fabs(grid->coordinate[d][i] - feature->centre[d]));
+        square += pow(nearest / feature->reach[d], 2);
+    }
+    return square < 1;
 }
 
 static void note_missed_feature(sg_active_run *run)
@@ -134,9 +139,8 @@ static void note_missed_feature(sg_active_run *run)
         run->plan->settings.keeps_differences || pde->discrete ? INFINITY : sg_goal(run->plan);
     run->report->missed = 0;
     for (size_t i = 0; i < pde->feature_count; i++)
-        for (int d = 0; d < pde->dims && pde->features[i].height > highest; d++)
-            if (!samples(run->stage.grid, &pde->features[i], d))
-                highest = pde->features[i].height, run->report->missed = i + 1;
+        if (pde->features[i].height > highest && !samples(run->stage.grid, &pde->features[i]))
+            highest = pde->features[i].height, run->report->missed = i + 1;
 }
 
 /* Whether a grid with points in this feature is small enough to be tried. */

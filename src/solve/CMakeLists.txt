@@ -9,11 +9,13 @@ add_subdirectory(output)
 
 # Reading a problem file, which the benchmarks do too.
 add_library(sg_input STATIC memory.c messages.c
-  input/arrays.c input/boundary.c input/description.c input/equation.c input/fingerprint.c input/formulas.c
-  input/functions.c input/given.c input/initial.c input/input.c input/operators.c input/random.c
-  input/shown.c input/statements.c input/tables.c input/terms.c input/times.c input/tokens.c
-  input/values.c)
+  input/arrays.c input/boundary.c input/corners.c input/description.c input/equation.c
+  input/fingerprint.c input/formulas.c input/functions.c input/given.c input/initial.c input/input.c
+  input/operators.c input/overrides.c input/random.c input/shown.c input/statements.c input/tables.c
+  input/terms.c input/times.c input/tokens.c input/trace.c input/values.c)
+splitgen_embed(sg_input sg_trace_lua input/trace.lua)
 target_link_libraries(sg_input PUBLIC sg_common sg_data sg_numbers)
+target_include_directories(sg_input PUBLIC ${PROJECT_SOURCE_DIR}/runtime)
 
 # All of splitsolve but its command line. A program adds a world and a runtime.
 add_library(sg_solve STATIC delivery.c final_state.c member.c members.c options.c preview.c run.c

@@ -152,6 +152,7 @@ sg_summary sg_member_summary(sg_member *member, int status)
                           .runs = quantity(member, SG_GET_RUNS),
                           .trusted_until = quantity(member, SG_GET_TRUSTED_UNTIL),
                           .minima = quantity(member, SG_GET_MINIMA),
+                          .sampled = sg_input_sampled(member->input),
                           .whole_seconds = member->seconds};
     const char *scheme = s ? sg_simulation_text(s, SG_NAME_OF_SCHEME, 0) : NULL;
     snprintf(summary.scheme, sizeof summary.scheme, "%s", scheme ? scheme : "");

@@ -5,6 +5,7 @@
 
 #include "solve/layout.h"
 #include "solve/options.h"
+#include "solve/sampled.h"
 
 #include <signal.h>
 
@@ -17,6 +18,7 @@ typedef struct {
     double steps, time, seconds, error_estimate, transforms, cpu_seconds, runs, minima,
         trusted_until;
     double whole_seconds; /* of planning and all runs, by the clock */
+    sg_sampled sampled;
     size_t rows;
     const double *diagnostics; /* a row is t, and then each diagnostic */
 } sg_summary;

@@ -36,6 +36,17 @@ static void add_histories(const sg_layout *layout, const sg_summary *s, json_t *
     }
 }
 
+static void add_spacings(const sg_sampled *sampled, json_t *object)
+{
+    for (const sg_sampled_function *f = sampled->function; f < sampled->function + sampled->count;
+         f++) {
+        json_t *list = json_array();
+        for (int k = 0; k < f->arguments; k++)
+            json_array_append_new(list, f->spacing[k] > 0 ? json_real(f->spacing[k]) : json_null());
+        json_object_set_new(object, f->name, list);
+    }
+}
+
 json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
 {
     json_t *object = json_object();
@@ -60,6 +71,8 @@ json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
     sg_json_number(object, "cpu_seconds", s->cpu_seconds);
     sg_json_number(object, "t", s->time);
     sg_json_bool(object, "stopped", s->stopped);
+    if (s->sampled.count > 0)
+        add_spacings(&s->sampled, sg_json_object(object, "sampled"));
     if (s->rows > 0 && layout->diagnostic_count > 0)
         add_histories(layout, s, sg_json_object(object, "diagnostics"));
     return object;
@@ -89,6 +102,27 @@ static void add_diagnostics(const sg_layout *layout, const sg_summary *s, sg_tex
         if (s->rows > 1 && h.drift < fabs(h.first))
             sg_text_printf(text, " (%.1e of its first value)", h.drift / fabs(h.first));
         sg_text_add(text, "\n");
+    }
+}
+
+static void add_sampled(const sg_sampled *sampled, sg_text *text)
+{
+    for (const sg_sampled_function *f = sampled->function; f < sampled->function + sampled->count;
+         f++) {
+        sg_text_add(text, "  ");
+        sg_text_add_plain(text, f->name);
+        sg_text_add(text,
+                    " could only be sampled, so a feature could be missed if it is narrower than");
+        for (int k = 0; k < f->arguments; k++) {
+            sg_text_add(text, k ? ", or" : "");
+            if (f->spacing[k] > 0)
+                sg_text_printf(text, " %.1g", f->spacing[k]);
+            else
+                sg_text_add(text, " a step's change");
+            if (f->arguments > 1)
+                sg_text_printf(text, " in argument %d", k + 1);
+        }
+        sg_text_add(text, f->arguments > 1 ? ", or is narrow in several\n" : " in its argument\n");
     }
 }
 
@@ -125,4 +159,5 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
                        "found; there may be a lower one\n",
                        s->minima);
     add_diagnostics(layout, s, text);
+    add_sampled(&s->sampled, text);
 }

@@ -108,6 +108,15 @@ class Solving(unittest.TestCase):
                            boundary={"left": "u = 0", "right": "u = t"}, initial=0, times=[2])
         self.assert_close(r["u"][0], 2 * x**2, 1e-7)
 
+    def test_a_function_is_sampled_for_its_switches(self) -> None:
+        r = splitgen.solve(equations=["u_t = dose(t)"], initial=1, times=[2160],
+                           functions={"dose": lambda t: 10.0 * (t % 24 < 0.1)})
+        self.assert_close(r["u"], np.array([91]), 1e-7)
+        self.assertLess(r.sampled["dose"][0], 0.1)
+        r = splitgen.solve(equations=["T_t = 1/cp(T)"], initial=20, times=[100], tol=1e-6,
+                           functions={"cp": lambda T: 1 + 1000 * (abs(T - 60) < 0.01)})
+        self.assert_close(r["T"] / 100, np.array([1]), 3e-6)
+
     def test_ordinary_equations_with_a_complex_function_and_a_table(self) -> None:
         (self.folder / "ramp.csv").write_text("t,u\n0,0\n2,4\n")
         r = splitgen.solve(equations=["u_t = turn(t)", "v_t = ramp(t)"], initial={"u": 0, "v": 0},

@@ -33,13 +33,21 @@ typedef struct {
     double at;
 } sg_break;
 
+/* A data {...}. */
+typedef struct {
+    sg_typed typed;
+    sg_given *called; /* once Lua has called it */
+} sg_lua_table;
+
 struct sg_input {
+    sg_input *original; /* of a copy that is being traced; or NULL */
     sg_input_request request;
     sg_outline outline;
     lua_State *L;
     sg_place place; /* of `problem {` */
     sg_tokens tokens;
     sg_random random;
+    uint64_t random_seed; /* with which the file was run */
 
     bool discrete;
     bool seed_is_set; /* by --set */
@@ -48,7 +56,8 @@ struct sg_input {
     sg_given **givens;
     char **fields;
     sg_break *breaks;
-    size_t statement_count, given_count, field_count, break_count;
+    sg_lua_table *tables;
+    size_t statement_count, given_count, field_count, break_count, table_count;
 
     char (*shown_names)[40]; /* for the outputs that stand for the items of --show */
 
@@ -59,6 +68,7 @@ struct sg_input {
     bool periodic[SG_MAX_DIMS];
 
     sg_data_array **host_arrays; /* for each of the request's host values; NULL for a function */
+    sg_corners *host_corners;    /* the same, and zeros for an array */
 
     bool one_file_starts_all; /* `initial` is one data {...}, for several fields */
     bool start_from_data;
@@ -77,6 +87,16 @@ static inline sg_place sg_input_place(const sg_input *input, const char *key)
 
 /* description.c: runs the file and reads its table; or reports why not. */
 bool sg_description_read(sg_input *input);
+
+/* input.c: an input with a sandbox, in which nothing has run. */
+sg_input *sg_input_open(const sg_input_request *request, uint64_t seed);
+
+/* trace.c: gives each Lua function its trace, if it can have one. */
+void sg_trace_functions(sg_input *input);
+
+/* overrides.c. The first takes note of the table of parameters, on top of the stack. */
+void sg_watch_parameters(lua_State *L);
+void sg_warn_of_idle_overrides(const sg_input *input);
 
 /* arrays.c. These report their own failures. */
 bool sg_borrow_host_arrays(sg_input *input);

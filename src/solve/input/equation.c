@@ -59,6 +59,8 @@ static void declare_names(sg_input *in, sg_equation *e)
                               sg_array_read, in->host_arrays[i]);
         else
             sg_equation_function(e, v->name, v->dims, v->is_complex, v->function, v->ctx);
+        if (!v->values)
+            sg_equation_insight_(e, &in->host_corners[i].insight);
     }
 }
 
@@ -79,13 +81,9 @@ static void state_texts(const sg_input *in, sg_equation *e, bool with_observatio
 
 static void state_breaks(const sg_input *in, sg_equation *e)
 {
-    const sg_outline *o = &in->outline;
     origin_at_key(in, e, "breaks");
-    for (size_t i = 0; i < in->break_count; i++) {
-        sg_break b = in->breaks[i];
-        if (b.axis != SG_TIME_AXIS || (b.at > o->start && b.at < o->times[o->time_count - 1]))
-            sg_equation_break(e, b.axis, b.at);
-    }
+    for (size_t i = 0; i < in->break_count; i++)
+        sg_equation_break(e, in->breaks[i].axis, in->breaks[i].at);
 }
 
 /* All but the times. */

@@ -52,8 +52,7 @@ static uint64_t hash_of_description(const sg_input *in)
     add_number(&text, in->diagnose_every);
     sg_text_printf(&text, "%llu;", (unsigned long long)in->seed);
     for (size_t i = 0; i < in->break_count; i++)
-        if (in->breaks[i].axis != SG_TIME_AXIS)
-            add_number(&text, in->breaks[i].at);
+        add_number(&text, in->breaks[i].at);
     if (in->discrete)
         sg_text_add(&text, "discrete;");
     add_statements(in, &text);

@@ -3,6 +3,7 @@
 #include "solve/input/description.h"
 #include "support/diagnostic.h"
 #include "support/memory.h"
+#include "support/watchdog.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -215,17 +216,11 @@ static bool probe(sg_given *given)
     return true;
 }
 
-/* A table that a function of time calls is taken for a history. */
-static bool probe_with_tables(sg_given *given)
+/* From the instructions, so that every rank and every run finds the same. */
+static double seconds_in_lua(void *given)
 {
-    sg_input *in = given->input;
-    for (size_t i = 0; i < in->given_count; i++)
-        in->givens[i]->calls = 0;
-    bool ok = probe(given);
-    for (size_t i = 0; strchr(given->variables, 't') && i < in->given_count; i++)
-        if (in->givens[i]->calls > 0)
-            sg_table_mark_knots(in->givens[i]);
-    return ok;
+    const double SECONDS_PER_INSTRUCTION = 1e-8;
+    return SECONDS_PER_INSTRUCTION * sg_watchdog_of(((sg_given *)given)->input->L)->instructions;
 }
 
 bool sg_function_prepare(sg_given *given)
@@ -234,7 +229,9 @@ bool sg_function_prepare(sg_given *given)
     bool takes_any = read_parameters(given, named);
     bool matched = given->role == SG_AS_FUNCTION ? match_calls(given, named, takes_any)
                                                  : match_variables(given, named);
-    return matched && probe_with_tables(given);
+    sg_corners_of_function(&given->corners, sg_function_try, seconds_in_lua, given,
+                           (int)strlen(given->variables));
+    return matched && probe(given);
 }
 
 static bool call_at_grid_point(sg_given *given, size_t number, sg_complex *value)

@@ -25,7 +25,7 @@ static void settle_string(sg_input *in, sg_typed *typed)
 
 sg_given *sg_given_adopt(sg_input *in, sg_typed typed, sg_role role)
 {
-    static const char *const stems[] = {"Initial", "Wall", "Potential", "Source", NULL, "Table"};
+    static const char *const stems[] = {"Initial", "Wall", "Potential", "Source", NULL, "LuaTable"};
     if (typed.kind == SG_STRING)
         settle_string(in, &typed);
     sg_given *given = sg_alloc(1, sizeof *given);
@@ -45,6 +45,8 @@ void sg_given_free(sg_given *given)
     sg_array_close(given->coarse_array);
     sg_curve_free(&given->curve);
     free(given->values);
+    free(given->trace);
+    free(given->corners.places);
     free(given->path);
     free(given->name);
     free(given);
@@ -77,7 +79,7 @@ void sg_given_write_call(const sg_given *given, sg_text *formula)
 void sg_given_declare(sg_given *given, sg_equation *equation)
 {
     const sg_typed *typed = &given->typed;
-    if (typed->kind == SG_FORMULA || typed->kind == SG_CONSTANT || given->role == SG_AS_LUA_TABLE)
+    if (typed->kind == SG_FORMULA || typed->kind == SG_CONSTANT)
         return;
     sg_equation_origin(equation, typed->place.file, typed->place.line, 0);
     if (sg_given_is_array(given))
@@ -86,6 +88,8 @@ void sg_given_declare(sg_given *given, sg_equation *equation)
     else
         sg_equation_function(equation, given->name, (int)strlen(given->variables),
                              given->is_complex, sg_given_evaluate, given);
+    if (!sg_given_is_array(given))
+        sg_equation_insight_(equation, &given->corners.insight);
 }
 
 typedef struct {
@@ -123,6 +127,14 @@ int sg_given_evaluate(void *given, size_t count, const double *const *arguments,
 {
     static const double *const none[1];
     return answer_quietly((query){given, 0, count, arguments ? arguments : none, values});
+}
+
+int sg_function_try(void *given, size_t count, const double *const *arguments, sg_complex *values)
+{
+    sg_messages unheard = {0};
+    bool ok = sg_messages_hold(&unheard, answer, &(query){given, 0, count, arguments, values});
+    sg_messages_free(&unheard);
+    return !ok;
 }
 
 int sg_given_read(void *ctx, size_t first, size_t count, sg_complex *values)

@@ -4,10 +4,11 @@
 
 #include "solve/data/array.h"
 #include "solve/data/curve.h"
+#include "solve/input/corners.h"
 #include "solve/input/input.h"
 #include "support/sandbox.h"
 
-enum { SG_MOST_ARGUMENTS = 6, SG_ANY_VARIABLE = '?' };
+enum { SG_ANY_VARIABLE = '?' };
 
 /* In the order in which they are loaded, on which the checksum of format 1 depends. */
 typedef enum {
@@ -46,11 +47,13 @@ typedef struct {
     bool is_complex, is_imaginary;
     int parameters; /* that a Lua function declares */
 
+    sg_operation *trace; /* or NULL */
+    sg_corners corners;
+
     char *path; /* of a data file */
     uint64_t text_hash;
     double time; /* that its file gives; or NaN */
     sg_data_curve curve;
-    uint64_t calls; /* from Lua */
 
     /* An array has one of these, and stands in formulas with no arguments. */
     sg_data_array *file_array;
@@ -97,6 +100,9 @@ bool sg_function_freeze_noise(sg_given *given);
 bool sg_function_call(sg_given *given, size_t count, const double *const *arguments,
                       sg_complex *values);
 
+/* An sg_function for places where it need not be defined. It reports nothing. */
+int sg_function_try(void *given, size_t count, const double *const *arguments, sg_complex *values);
+
 /* arrays.c: opens its file as an array over the domain, or reports why not. */
 bool sg_given_load_array(sg_given *given);
 
@@ -104,8 +110,8 @@ bool sg_given_load_array(sg_given *given);
 bool sg_table_load(sg_given *given);
 bool sg_table_look_up(const sg_given *given, size_t count, const double *at, sg_complex *values);
 
-/* Has the steps end at the table's corners and jumps, taken as times. */
-void sg_table_mark_knots(const sg_given *given);
+/* trace.c: answers Lua's call of a table on a symbol. */
+int sg_trace_table(lua_State *L, const sg_given *table);
 
 /* data {...}, whose upvalue is the input. */
 int sg_lua_data(lua_State *L);

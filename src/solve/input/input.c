@@ -1,4 +1,5 @@
 /* Reads a problem file, and loads what it names. */
+#include "common/clock.h"
 #include "solve/input/keys.h"
 #include "support/diagnostic.h"
 #include "support/file.h"
@@ -7,13 +8,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-static sg_input *describe(const sg_input_request *request, uint64_t seed)
+sg_input *sg_input_open(const sg_input_request *request, uint64_t seed)
 {
     sg_input *in = sg_alloc(1, sizeof *in);
     in->request = *request;
     in->outline.path = request->path;
     in->L = sg_sandbox_open();
-    sg_random_install(in->L, &in->random, seed);
+    sg_random_install(in->L, &in->random, in->random_seed = seed);
+    return in;
+}
+
+static sg_input *describe(const sg_input_request *request, uint64_t seed)
+{
+    sg_input *in = sg_input_open(request, seed);
     if (sg_description_read(in))
         return in;
     sg_input_free(in);
@@ -28,6 +35,23 @@ static bool for_each(sg_input *in, sg_role role, int kind, bool action(sg_given 
             !action(in->givens[i]))
             return false;
     return true;
+}
+
+static double seconds_in_host(void *ctx)
+{
+    (void)ctx;
+    return sg_seconds_on(CLOCK_THREAD_CPUTIME_ID);
+}
+
+static void prepare_host_functions(sg_input *in)
+{
+    in->host_corners = sg_alloc(in->request.host_value_count + 1, sizeof *in->host_corners);
+    for (size_t i = 0; i < in->request.host_value_count; i++) {
+        const sg_host_value *v = &in->request.host_values[i];
+        if (!v->values)
+            sg_corners_of_function(&in->host_corners[i], v->function, seconds_in_host, v->ctx,
+                                   v->dims);
+    }
 }
 
 /* The order of the calls fixes the numbers that math.random gives, so it never changes. */
@@ -46,35 +70,8 @@ static bool prepare(sg_input *in)
     for (size_t i = 0; ok && i < in->given_count; i++)
         if (sg_given_is_array(in->givens[i]))
             sg_formulas_drop_arguments(in, in->givens[i]->name);
+    prepare_host_functions(in);
     return ok && sg_borrow_host_arrays(in) && sg_operators_settle_complexity(in);
-}
-
-/* Whether anything but the entry in `parameters` could read it once the file has run. */
-static bool is_read(const sg_input *in, const char *name)
-{
-    sg_tokens inner = {0};
-    for (size_t i = 0; i < in->tokens.count; i++)
-        if (in->tokens.token[i].in_function)
-            *SG_APPEND(inner.token, inner.count) = in->tokens.token[i];
-    bool found = sg_formulas_usage(in, name).uses > 0 || sg_tokens_have_word(&inner, name);
-    free(inner.token);
-    return found;
-}
-
-static void warn_of_idle_overrides(const sg_input *in)
-{
-    for (size_t i = 0; i < in->request.override_count; i++) {
-        const char *name = in->request.overrides[i].name;
-        if (!in->seed_is_set || strcmp(name, "seed") != 0) {
-            if (!is_read(in, name))
-                sg_warning("no formula or function uses the parameter %s, so --set changes nothing",
-                           name);
-        } else if (!sg_formulas_usage(in, "noise").uses &&
-                   !sg_tokens_have_word(&in->tokens, "random")) {
-            sg_warning("the problem uses neither noise() nor math.random, so its seed changes "
-                       "nothing");
-        }
-    }
 }
 
 sg_input *sg_input_read(const sg_input_request *request)
@@ -89,7 +86,8 @@ sg_input *sg_input_read(const sg_input_request *request)
     if (in)
         sg_add_shown_formulas(in);
     if (in && prepare(in)) {
-        warn_of_idle_overrides(in);
+        sg_trace_functions(in);
+        sg_warn_of_idle_overrides(in);
         return in;
     }
     sg_input_free(in);
@@ -108,7 +106,11 @@ void sg_input_free(sg_input *in)
         free(in->fields[i]);
     for (size_t i = 0; in->host_arrays && i < in->request.host_value_count; i++)
         sg_array_close(in->host_arrays[i]);
+    for (size_t i = 0; in->host_corners && i < in->request.host_value_count; i++)
+        free(in->host_corners[i].places);
     free(in->host_arrays);
+    free(in->host_corners);
+    free(in->tables);
     sg_sandbox_close(in->L);
     sg_messages_free(&in->failure);
     free(in->givens);
@@ -132,6 +134,37 @@ bool sg_input_uses_file(const sg_input *in, const char *path)
     for (size_t i = 0; i < in->given_count; i++)
         used |= in->givens[i]->path && sg_path_same(in->givens[i]->path, path);
     return used;
+}
+
+/* A trace can go unused, as where it is too large, and the function is then sampled after all. */
+static void add_sampled(sg_sampled *list, const char *name, const sg_corners *corners,
+                        bool is_called)
+{
+    bool was_sampled = is_called && !corners->insight.length;
+    for (int k = 0; k < corners->arguments; k++)
+        was_sampled |= corners->spacing[k] > 0;
+    if (!was_sampled || corners->arguments == 0 || list->count == SG_MOST_SAMPLED)
+        return;
+    sg_sampled_function *f = &list->function[list->count++];
+    snprintf(f->name, sizeof f->name, "%s", name);
+    f->arguments = corners->arguments;
+    memcpy(f->spacing, corners->spacing, sizeof f->spacing);
+}
+
+sg_sampled sg_input_sampled(const sg_input *in)
+{
+    sg_sampled list = {0};
+    for (size_t i = 0; in && i < in->given_count; i++) {
+        const sg_given *g = in->givens[i];
+        if (g->typed.kind == SG_LUA_FUNCTION && !sg_given_is_array(g))
+            add_sampled(&list, g->typed.key, &g->corners,
+                        g->role != SG_AS_FUNCTION || sg_formulas_usage(in, g->name).uses);
+    }
+    for (size_t i = 0; in && i < in->request.host_value_count; i++) {
+        const char *name = in->request.host_values[i].name;
+        add_sampled(&list, name, &in->host_corners[i], sg_formulas_usage(in, name).uses);
+    }
+    return list;
 }
 
 bool sg_input_report_failure(sg_input *in)

@@ -2,6 +2,7 @@
 #ifndef SG_SOLVE_INPUT_INPUT_H
 #define SG_SOLVE_INPUT_INPUT_H
 
+#include "solve/sampled.h"
 #include "solve/shown.h"
 
 #include <splitgen/equation.h>
@@ -77,6 +78,10 @@ void sg_input_report_refusal(sg_input *input, sg_status status, const char *mess
 /* Reports the last failure of one of the file's functions, if there has been any. The library
  * forgives those of its checks, so this waits until a run has failed. */
 bool sg_input_report_failure(sg_input *input);
+
+/* The functions that could not be seen into, and how far apart they were sampled along each
+ * argument. That is 0 where it was only as the steps went. The input may be NULL. */
+sg_sampled sg_input_sampled(const sg_input *input);
 
 /* fingerprint.c: a checksum of the text of the file and its data, as in checkpoints of format 1. */
 uint64_t sg_input_text_hash(const sg_input *input);

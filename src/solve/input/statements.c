@@ -148,6 +148,7 @@ static void apply_overrides(sg_input *in)
 {
     lua_State *L = in->L;
     const char *const *known = push_named(in, "parameters");
+    sg_watch_parameters(L);
     for (size_t i = 0; i < in->request.override_count; i++) {
         const sg_override *o = &in->request.overrides[i];
         if (!is_among(known, o->name)) {

@@ -16,7 +16,7 @@ static const char DATA[] = "data";
 
 typedef struct {
     sg_typed typed;
-    sg_given *called; /* once Lua has called it */
+    size_t number; /* among the input's `tables` */
 } lua_data;
 
 static bool read_text(const sg_given *given, sg_text *text)
@@ -148,8 +148,7 @@ static bool load_curve(sg_given *given)
                     given->curve.warning.message);
     given->is_complex = given->curve.is_complex;
     given->time = given->curve.time;
-    if (variable == 't')
-        sg_table_mark_knots(given);
+    sg_corners_of_spline(&given->corners, &given->curve.spline);
     if (variable == 'x' && in->outline.dims == 1)
         adopt_grid_values(given);
     return true;
@@ -195,14 +194,6 @@ bool sg_table_load(sg_given *given)
     return sg_given_load_array(given) || note_use(given);
 }
 
-void sg_table_mark_knots(const sg_given *given)
-{
-    sg_input *in = given->input;
-    const sg_spline *knots = &given->curve.spline;
-    for (size_t i = 0; given->curve.has_corners && i < knots->count; i++)
-        *SG_APPEND(in->breaks, in->break_count) = (sg_break){SG_TIME_AXIS, knots->x[i]};
-}
-
 /* A curve that covers its variable is held at its ends, which a scheme's stages may overstep. Any
  * other allows only for rounding. */
 static bool look_up(const sg_given *given, double at, double complex *value)
@@ -235,26 +226,37 @@ bool sg_table_look_up(const sg_given *given, size_t count, const double *at, sg_
     return true;
 }
 
+/* A copy that is being traced uses the tables of its original. */
+static const sg_given *table_called(lua_State *L, sg_input *caller, size_t number)
+{
+    sg_input *in = caller->original ? caller->original : caller;
+    sg_lua_table *table = number < in->table_count ? &in->tables[number] : NULL;
+    if (table && !table->called) {
+        sg_given *given = sg_given_adopt(in, table->typed, SG_AS_LUA_TABLE);
+        table->called = sg_table_load(given) ? given : NULL;
+    }
+    if (!table || !table->called)
+        sg_sandbox_fail(L, sg_sandbox_here(L), "so the table cannot be called here");
+    return table->called;
+}
+
 static int call_from_lua(lua_State *L)
 {
-    lua_data *data = luaL_checkudata(L, 1, DATA);
-    if (lua_gettop(L) != 2 || lua_type(L, 2) != LUA_TNUMBER)
+    const lua_data *data = luaL_checkudata(L, 1, DATA);
+    sg_input *in = lua_touserdata(L, lua_upvalueindex(1));
+    bool is_symbol = in->original && lua_istable(L, 2);
+    if (lua_gettop(L) != 2 || (lua_type(L, 2) != LUA_TNUMBER && !is_symbol))
         sg_sandbox_fail(L, sg_sandbox_here(L), "a table takes one argument, which is a number");
-    if (!data->called) {
-        sg_input *in = lua_touserdata(L, lua_upvalueindex(1));
-        sg_given *given = sg_given_adopt(in, data->typed, SG_AS_LUA_TABLE);
-        if (!sg_table_load(given))
-            sg_sandbox_fail(L, sg_sandbox_here(L), "so the table cannot be called here");
-        data->called = given;
-    }
+    const sg_given *table = table_called(L, in, data->number);
+    if (is_symbol)
+        return sg_trace_table(L, table);
     double at = lua_tonumber(L, 2);
     double complex value;
-    data->called->calls++;
-    if (!look_up(data->called, at, &value))
-        sg_sandbox_fail(L, sg_sandbox_here(L), OUT_OF_RANGE(data->called, at));
+    if (!look_up(table, at, &value))
+        sg_sandbox_fail(L, sg_sandbox_here(L), OUT_OF_RANGE(table, at));
     lua_pushnumber(L, creal(value));
     lua_pushnumber(L, cimag(value));
-    lua_settop(L, data->called->is_complex ? 4 : 3);
+    lua_settop(L, table->is_complex ? 4 : 3);
     return lua_gettop(L) - 2;
 }
 
@@ -313,7 +315,11 @@ int sg_lua_data(lua_State *L)
         typed.variable = typed.request.field = sg_keep_string(L);
     else if (!lua_isnil(L, -1))
         sg_sandbox_fail(L, typed.place, "`variable` must be a name in quotes");
-    *(lua_data *)lua_newuserdatauv(L, sizeof(lua_data), 0) = (lua_data){.typed = typed};
+    sg_input *in = lua_touserdata(L, lua_upvalueindex(1));
+    /* One that a function makes as it is traced has no counterpart. */
+    size_t number = in->original && in->outline.text ? SIZE_MAX : in->table_count;
+    *(lua_data *)lua_newuserdatauv(L, sizeof(lua_data), 0) = (lua_data){typed, number};
+    *SG_APPEND(in->tables, in->table_count) = (sg_lua_table){typed, NULL};
     if (luaL_newmetatable(L, DATA)) {
         lua_pushvalue(L, lua_upvalueindex(1));
         lua_pushcclosure(L, call_from_lua, 1);
