@@ -249,7 +249,7 @@ static void isolate_roots(root_search *s, sg_interval cell)
         return;
     sg_interval bounds = sg_enclose(s->e, (const sg_interval[]){cell, cell, cell, cell}, NULL);
     s->patience -= s->e->size;
-    if (sg_levels_below(s->levels, bounds.lower) == sg_levels_below(s->levels, bounds.upper)) {
+    if (!sg_crosses(s->levels, bounds.lower, bounds.upper)) {
         s->narrowest = fmax(s->narrowest / 2, FINEST);
         return;
     }

@@ -44,6 +44,11 @@ extern const sg_levels sg_zero_level;
 /* The number of the piece between levels in which the value lies. */
 double sg_levels_below(sg_levels levels, double value);
 
+static inline bool sg_crosses(sg_levels levels, double a, double b)
+{
+    return sg_levels_below(levels, a) != sg_levels_below(levels, b);
+}
+
 /* The places in the range at which a formula in one variable crosses a level, in
  * order. Stops at `capacity`, and gives the count. Where bounds are no help, as with a function of
  * the caller's, two roots within 1/8192 of the range can be missed. */

@@ -37,12 +37,12 @@ enum { FEWEST_SAMPLES = 8, MOST_SAMPLES = 2048 };
 
 /* The ends, the corners and the middles between them; or if there are too many, or they are not
  * known, even samples. Gives their count, which is 0 if nothing can hide. */
-static size_t choose_shares(const sg_expr *call, double from, double to, double change,
+static size_t choose_shares(const sg_sharp_term *t, double from, double to, double change,
                             double *share)
 {
-    sg_levels corners = sg_is_opaque(call) ? (sg_levels){0} : corners_between(call, from, to);
+    sg_levels corners = sg_is_opaque(t->tree) ? (sg_levels){0} : corners_between(t->tree, from, to);
     size_t count = corners.at ? 2 * corners.count + 3 : (size_t)(MOST_SAMPLES * fmin(change, 1));
-    if (corners.at ? corners.count < 2 : count < FEWEST_SAMPLES)
+    if (corners.at ? corners.count < 2U - t->is_compared : count < FEWEST_SAMPLES)
         return 0;
     bool is_even = !corners.at || count > MOST_SAMPLES;
     count = count > MOST_SAMPLES ? MOST_SAMPLES : count;
@@ -55,14 +55,15 @@ static size_t choose_shares(const sg_expr *call, double from, double to, double 
     return count;
 }
 
-double sg_find_spike(const sg_expr *call, const double *from, const double *to, double tolerance)
+double sg_find_spike(const sg_sharp_term *t, const double *from, const double *to, double tolerance)
 {
+    const sg_expr *call = t->tree;
     double share[MOST_SAMPLES], argument[SG_MAX_ARGUMENTS][MOST_SAMPLES], departure[MOST_SAMPLES];
     double change = 0, most = 0, width = 0;
     for (int k = 0; k < call->arity; k++)
         if (call->arg[k]->fields)
             change = fmax(change, fabs(to[k] - from[k]) / fmax(fabs(from[k]), fabs(to[k])));
-    size_t count = choose_shares(call, *from, *to, change, share), peak = 0;
+    size_t count = choose_shares(t, *from, *to, change, share), peak = 0;
     if (count < 3)
         return 1;
     const double *column[SG_MAX_ARGUMENTS] = {0};
@@ -90,6 +91,8 @@ double sg_find_spike(const sg_expr *call, const double *from, const double *to, 
                     fmax(departure[1], departure[count - 2]) < departure[peak] / 100;
     bool matters =
         departure[peak] > size / 2 || departure[peak] * width * change > 10 * tolerance * size;
+    if (t->is_compared && (v[peak].re - first.re) * (v[peak].re - last.re) > 0)
+        return share[peak];
     return (width < 0.25 || is_pulse) && matters && peak > 0 ? share[peak] : 1;
 }
 
@@ -115,7 +118,7 @@ static double change_of(const sg_sharp_term *t, const sg_box *box, bool *turns)
         bulge += move > 0 ? move * (slope.upper - slope.lower) / 4 : 0;
         *turns |= t->slopes > 1 ? !sg_is_constant(t->slope[i]) : slope.lower < 0 && slope.upper > 0;
     }
-    *turns &= !(bulge < SMALL_CHANGE) || sg_is_function(t->tree, SG_HEAVISIDE);
+    *turns &= !(bulge < SMALL_CHANGE) || sg_is_switch(t->tree);
     return change;
 }
 
@@ -132,22 +135,24 @@ static bool may_have_event(const sg_sharp_terms *terms, const sg_box *box, bool 
         if (t->tree->kind == SG_EXPR_CALL) {
             sg_interval range = sg_enclose(t->tree->arg[0], box->variable, box->field);
             if (!isfinite(range.upper - range.lower) ||
-                (is_narrow ? sg_find_spike(t->tree, &range.lower, &range.upper, tolerance) < 1
-                           : corners_between(t->tree, range.lower, range.upper).count > 1))
+                (is_narrow
+                     ? sg_find_spike(t, &range.lower, &range.upper, tolerance) < 1
+                     : corners_between(t->tree, range.lower, range.upper).count > !t->is_compared))
                 return true;
             continue;
         }
-        bool is_step = sg_is_function(t->tree, SG_HEAVISIDE), turns;
+        bool is_step = sg_is_switch(t->tree), turns;
         sg_interval front =
             is_step ? sg_enclose(t->front, box->variable, box->field) : (sg_interval){0};
-        if (front.lower > 0 || front.upper < 0 ||
-            (change_of(t, box, &turns) < SMALL_CHANGE && !is_step))
+        if (is_step && !sg_crosses(t->levels, front.lower, front.upper))
+            continue;
+        if (change_of(t, box, &turns) < SMALL_CHANGE && !is_step)
             continue;
         if (turns && !sg_hardly_changes(t, sg_enclose(t->tree, box->variable, box->field)))
             return true;
         front = t->front && !is_step ? sg_enclose(t->front, box->variable, box->field) : front;
         uint64_t kind = (uint64_t)t->is_kink << t->tree->fields % 61;
-        if (front.lower < 0 && front.upper > 0)
+        if (t->front && sg_crosses(t->levels, front.lower, front.upper))
             fronts++, jumps += !kind || kinks & kind, kinks |= kind;
         if (fronts > 1 && jumps)
             return true;

@@ -24,7 +24,8 @@ static inline bool sg_is_opaque(const sg_expr *e)
 
 /* The share of the way between two sets of arguments at which a call departs narrowly from its
  * chord, by enough to matter; or 1. */
-double sg_find_spike(const sg_expr *call, const double *from, const double *to, double tolerance);
+double sg_find_spike(const sg_sharp_term *t, const double *from, const double *to,
+                     double tolerance);
 
 /* Whether no point of the box can have passed a peak, or two fronts. The fields' ranges are cut up
  * to `cuts` times to show it. Opaque calls are left out. */

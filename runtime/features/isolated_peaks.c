@@ -188,13 +188,16 @@ static bool try_parts(sg_peak_search *s, const sg_expr *e, unsigned char *seen, 
     else if (turns && has_several(e->uses))
         mixes |= !(sg_is_function(e, SG_EXP) && is_separable(e->arg[0]));
     turns |= mixes && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_MULTIPLY) &&
-             sg_tree_can_localise(e->arg[0], s->range, SG_USES_PLACE) &&
-             sg_tree_can_localise(e->arg[1], s->range, SG_USES_PLACE);
-    for (int sign = -1; mixes && turns && !e->is_complex && !(e->uses & SG_USES_CALL) && sign < 2;
-         sign += 2) {
+             sg_tree_can_localise(e->arg[0], s->range, SG_USES_PLACE | SG_USES_TIME) &&
+             sg_tree_can_localise(e->arg[1], s->range, SG_USES_PLACE | SG_USES_TIME);
+    const sg_expr *real = mixes && e->is_complex && sg_is_function(e, SG_EXP)
+                              ? sg_real_part(s->forest, 1, e->arg[0])
+                              : e;
+    for (int sign = -1;
+         mixes && turns && !real->is_complex && !(e->uses & SG_USES_CALL) && sign < 2; sign += 2) {
         double point[SG_VARIABLES];
         sg_point_within(s->pde, s->range, 0, point);
-        s->work -= sg_find_extreme(e, sign, s->range, point);
+        s->work -= sg_find_extreme(real, sign, s->range, point);
         try_point(s, point);
     }
     seen[e->id] = 1 + mixes;

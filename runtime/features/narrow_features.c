@@ -241,6 +241,12 @@ static void add_bands(scan *s, int v)
         if (upper - lower > SG_JUMP * length || edges == 0)
             peaks[count++] = (peak){lower + (upper - lower) / 2, (upper - lower) / 2, true};
     }
+    for (size_t i = 1; i + 1 < edges; i++) { /* two ramps may meet at an edge, as a peak */
+        double gap =
+            fmax(peaks[i].centre - peaks[i - 1].centre, peaks[i + 1].centre - peaks[i].centre);
+        if (peaks[i].half_width == 0 && gap < SG_WIDE * length / 2)
+            peaks[i] = (peak){peaks[i].centre, gap, true};
+    }
     for (size_t i = 0; i < count; i++) {
         if (peaks[i].half_width == 0 && !peaks[i].is_band)
             continue;

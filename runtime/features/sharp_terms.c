@@ -2,12 +2,12 @@
 #include "features/sharp_terms.h"
 
 #include "expr/calculus.h"
-#include "features/switches.h"
 
 typedef struct {
     sg_sharp_terms *terms;
     int own_fields;
     bool with_derivatives;
+    const sg_expr *term; /* that is being rewritten */
 } collector;
 
 static bool is_real_and_local(const sg_expr *e)
@@ -57,6 +57,15 @@ static void find_slopes(sg_forest *f, sg_sharp_term *t)
 /* A kink counts as the step between its branches, and a quotient as its reciprocal. */
 static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
 {
+    if (e->is_complex && e->kind != SG_EXPR_CALL) { /* by its modulus */
+        const sg_expr *a = e->arg[e->kind == SG_EXPR_DIVIDE], *re = sg_real_part(f, 1, a);
+        if (e->kind == SG_EXPR_DIVIDE)
+            return (sg_sharp_term){.tree = sg_raise(f,
+                                                    sg_add(f, sg_raise(f, re, 2),
+                                                           sg_raise(f, sg_real_part(f, -I, a), 2)),
+                                                    -0.5)};
+        return sg_is_function(e, SG_EXP) ? term_of(f, sg_apply(f, SG_EXP, re)) : (sg_sharp_term){0};
+    }
     if (e->kind == SG_EXPR_DIVIDE)
         return (sg_sharp_term){sg_divide(f, sg_constant(f, 1), e->arg[1]), .front = NULL};
     if (e->kind == SG_EXPR_POWER || e->kind == SG_EXPR_CALL || sg_is_function(e, SG_SECH))
@@ -65,7 +74,7 @@ static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
         return (sg_sharp_term){0};
     const sg_expr *lead = sg_switch_argument(f, e);
     if (lead && !sg_switch_levels(e).at)
-        return (sg_sharp_term){0}; /* a staircase or a sawtooth has no narrow part of its own */
+        return (sg_sharp_term){sg_apply(f, SG_FLOOR, lead), lead, .saturates = true};
     if (lead)
         return (sg_sharp_term){sg_apply(f, SG_HEAVISIDE, lead), lead, .saturates = true,
                                .is_kink = !is_jump(e)};
@@ -80,7 +89,8 @@ static const sg_expr *as_derived_field(sg_forest *f, const sg_expr *e, const voi
     sg_sharp_terms *terms = c->terms;
     bool is_derived = sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION ||
                       (e->arity > 0 && e->arg[0]->is_complex);
-    if (!is_derived || e->is_complex || !e->fields)
+    bool is_given = (e->kind == SG_EXPR_CALL && e != c->term) || e->kind == SG_EXPR_ARRAY;
+    if (e->is_complex || !(is_given || (is_derived && e->fields)))
         return NULL;
     int index = c->own_fields;
     while (index < terms->fields && terms->derived[index] != e)
@@ -92,14 +102,15 @@ static const sg_expr *as_derived_field(sg_forest *f, const sg_expr *e, const voi
     return sg_field(f, index, false);
 }
 
-static void collect(sg_forest *f, const collector *c, const sg_expr *e)
+static void collect(sg_forest *f, collector *c, const sg_expr *e)
 {
     sg_sharp_terms *terms = c->terms;
-    if (!e->fields || e->is_complex || e->arg[0]->is_complex)
+    if (!e->fields || (!e->is_complex && e->arg[0]->is_complex))
         return;
     sg_sharp_term found = term_of(f, e);
     if (!found.tree || !found.tree->fields || terms->count == SG_MAX_SHARP_TERMS)
         return;
+    c->term = found.tree;
     found.tree = sg_rewrite(f, found.tree, as_derived_field, c);
     found.front = found.front ? sg_rewrite(f, found.front, as_derived_field, c) : NULL;
     bool wanted = true, is_call = found.tree->kind == SG_EXPR_CALL;
@@ -109,7 +120,11 @@ static void collect(sg_forest *f, const collector *c, const sg_expr *e)
         wanted = is_real_and_local(is_call ? found.tree->arg[i] : found.tree);
     if (!wanted)
         return;
+    found.levels = sg_switch_levels(found.tree);
     find_slopes(f, &found);
+    for (sg_sharp_term *t = terms->term; sg_is_switch(e) && t < terms->term + terms->count; t++)
+        for (int g = c->own_fields; g < terms->fields; g++)
+            t->is_compared |= found.tree->fields >> g & 1 && terms->derived[g] == t->tree;
     terms->read |= found.tree->fields;
     terms->term[terms->count++] = found;
 }
@@ -119,7 +134,7 @@ void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,
 {
     *terms = (sg_sharp_terms){.fields = pde->fields};
     for (const sg_switch *s = pde->switches; s; s = s->next)
-        collect(f, &(collector){terms, pde->fields, with_derivatives}, s->node);
+        collect(f, &(collector){terms, pde->fields, with_derivatives, NULL}, s->node);
 }
 
 /* Whether a field enters it once, and through nothing that has a peak. */

@@ -40,6 +40,17 @@ sg_levels sg_switch_levels(const sg_expr *e)
                                                                     : sg_zero_level;
 }
 
+const sg_expr *sg_real_part(sg_forest *f, double complex factor, const sg_expr *e)
+{
+    if (!e->is_complex)
+        return sg_scale(f, creal(factor), e);
+    if (e->kind == SG_EXPR_ADD)
+        return sg_add(f, sg_real_part(f, factor, e->arg[0]), sg_real_part(f, factor, e->arg[1]));
+    if (e->kind == SG_EXPR_MULTIPLY && sg_is_constant(e->arg[0]))
+        return sg_real_part(f, factor * e->arg[0]->value, e->arg[1]);
+    return sg_apply(f, SG_RE, sg_scale(f, factor, e));
+}
+
 /* A bound on how much the real part varies. */
 static double variation(const sg_expr *e, const sg_interval *range)
 {

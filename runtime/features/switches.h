@@ -36,6 +36,9 @@ void sg_variable_ranges(const sg_pde *pde, sg_interval range[SG_VARIABLES]);
 const sg_expr *sg_switch_argument(sg_forest *f, const sg_expr *e);
 sg_levels sg_switch_levels(const sg_expr *e);
 
+/* Of factor * e, with sums and constant factors taken apart, so that bounds can be had for it. */
+const sg_expr *sg_real_part(sg_forest *f, double complex factor, const sg_expr *e);
+
 /* Whether, over these ranges, the operation can make a narrow feature of a slow argument. */
 bool sg_can_localise(const sg_expr *e, const sg_interval range[SG_VARIABLES]);
 

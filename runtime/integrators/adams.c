@@ -320,13 +320,18 @@ static sg_status take_step(adams *self, sg_failure *error)
         status = choose_first_step(self, error);
     self->pending = true;
     double ratio = INFINITY, left = fabs(self->barrier - self->origin) - self->elapsed;
+    bool jumps =
+        sg_uses_of(self->grid->pde, self->grid->pde->whole.rate) & (SG_USES_SWITCH | SG_USES_CALL);
     for (int failures = 0; !status;) {
         double h = next_length(self);
         status = attempt(self, h, &ratio, error);
         /* Across a jump no step meets a tight tolerance, and the shortest does no harm. */
         bool shortest =
             h < left && h < 8 * DBL_EPSILON * fmax(self->elapsed, 1e-20 * self->accuracy->span);
-        if (status || ratio <= 1 ||
+        /* A field that carries the equation across one is rounded too, as the time is. */
+        bool is_rounded = jumps && h < 8 * DBL_EPSILON * fabs(progress->t) &&
+                          ratio * self->accuracy->tolerance < 1e-8;
+        if (status || ratio <= 1 || is_rounded ||
             (shortest && ratio * self->accuracy->tolerance < 1e-11 && failures))
             break;
         if (shortest)

@@ -158,12 +158,13 @@ static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_
     return found < 1 || w->samples_ends ? found : find_change_at_end(w, p, t, at_end);
 }
 
-static double find_spike(const sg_event_watch *w, const probe *p, const sg_expr *call)
+static double find_spike(const sg_event_watch *w, const probe *p, const sg_sharp_term *t)
 {
+    const sg_expr *call = t->tree;
     double from[SG_MAX_ARGUMENTS] = {0}, to[SG_MAX_ARGUMENTS] = {0};
     for (int k = 0; k < call->arity; k++)
         from[k] = value_at(w, p, call->arg[k], 0), to[k] = value_at(w, p, call->arg[k], 1);
-    return sg_find_spike(call, from, to, w->tolerance);
+    return sg_find_spike(t, from, to, w->tolerance);
 }
 
 /* Two fronts in one step may have cancelled. Gives a share between the first two;
@@ -177,13 +178,14 @@ static double find_between_fronts(const sg_event_watch *w, const probe *p)
         if (!t->front)
             continue;
         double a = value_at(w, p, t->front, 0), b = value_at(w, p, t->front, 1);
-        if (!(a * b < 0) || (!sg_is_function(t->tree, SG_HEAVISIDE) && fabs(b - a) < ACROSS_FRONT))
+        if (a * b == 0 || !sg_crosses(t->levels, a, b) ||
+            (!sg_is_switch(t->tree) && fabs(b - a) < ACROSS_FRONT))
             continue;
         sg_interval part = {0, 1};
         for (int i = 0; i < 45; i++) {
             double middle = (part.lower + part.upper) / 2;
-            *((value_at(w, p, t->front, middle) > 0) == (a > 0) ? &part.lower : &part.upper) =
-                middle;
+            *(sg_crosses(t->levels, a, value_at(w, p, t->front, middle)) ? &part.upper
+                                                                         : &part.lower) = middle;
         }
         at[count++] = part.lower;
     }
@@ -239,7 +241,7 @@ static double find_event(const sg_event_watch *w, size_t first, size_t end, bool
     }
     for (const sg_sharp_term *t = w->terms.term; t < w->terms.term + w->terms.count; t++)
         if (thorough || !sg_is_opaque(t->tree))
-            share = fmin(share, t->tree->kind == SG_EXPR_CALL ? find_spike(w, &p, t->tree)
+            share = fmin(share, t->tree->kind == SG_EXPR_CALL ? find_spike(w, &p, t)
                                                               : find_peak(w, &p, t));
     return fmin(share, find_between_fronts(w, &p));
 }

@@ -3,6 +3,7 @@
 
 #include "support/memory.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -171,6 +172,11 @@ sg_spline sg_spline_through(size_t count, const double *x, const double complex 
     return s;
 }
 
+double sg_spline_jump(const sg_spline *s, size_t knot)
+{
+    return s->x[knot] - 4 * DBL_EPSILON * (fabs(s->x[knot]) + fabs(s->x[0]));
+}
+
 double complex sg_spline_at(const sg_spline *s, double x)
 {
     if (s->period > 0)
@@ -181,8 +187,8 @@ double complex sg_spline_at(const sg_spline *s, double x)
         *(x < s->x[middle] ? &high : &low) = middle;
     }
     double b = (x - s->x[low]) / (s->x[high] - s->x[low]);
-    if (s->interpolation == SG_STEP_INTERPOLATION) /* a grid point may be a rounding short */
-        return s->y[b > 1 - 1e-12 ? high : low];
+    if (s->interpolation == SG_STEP_INTERPOLATION)
+        return s->y[x > sg_spline_jump(s, high) ? high : low];
     double complex curve = cubic_part(s, low, b);
     return (1 - b) * s->y[low] + b * s->y[high] + (s->straight[low] & 1 ? 0 : creal(curve)) +
            (s->straight[low] & 2 ? 0 : cimag(curve)) * I;

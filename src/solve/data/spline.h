@@ -31,6 +31,10 @@ typedef struct {
 sg_spline sg_spline_through(size_t count, const double *x, const double complex *y, double period,
                             sg_interpolation interpolation);
 
+/* Where step interpolation jumps: just before the knot, since a grid point may be a rounding short.
+ */
+double sg_spline_jump(const sg_spline *spline, size_t knot);
+
 /* Past its ends, a spline continues its last piece. */
 double complex sg_spline_at(const sg_spline *spline, double x);
 

@@ -2,6 +2,7 @@
  * rounding if it is a jump or a corner, and to its own width if it is smooth. */
 #include "solve/input/corners.h"
 
+#include "support/diagnostic.h"
 #include "support/memory.h"
 #include "support/scope.h"
 
@@ -114,13 +115,16 @@ static double affordable_points(search *s, double lower, double upper)
     return fmax(exp2(floor(log2(MOST_SECONDS / fmax(c->cost, 1e-7)))), ROUGH);
 }
 
-/* Adds the turns in a range: first the sharpest, and then wider ones that are clear of those. */
-static void scan(sg_corners *c, const sg_transect *transect, double lower, double upper)
+/* Adds the turns in a range: first the sharpest, and then wider ones that are clear of those.
+ * `effort` multiplies the samples. Gives their spacing. */
+static double scan(sg_corners *c, const sg_transect *transect, double lower, double upper,
+                   double effort)
 {
     search s = {c, transect, .size = 0};
     double affordable = affordable_points(&s, lower, upper);
-    size_t wanted = (size_t)fmax(
-        fmin(round((upper - lower) / transect->spacing), fmin(affordable, MOST)), FEWEST);
+    size_t wanted = (size_t)effort * (size_t)fmax(fmin(round((upper - lower) / transect->spacing),
+                                                       fmin(affordable, MOST)),
+                                                  FEWEST);
     double spacing = (upper - lower) / (double)wanted, from = lower + M_1_PI * spacing;
     sg_complex *v = sg_alloc(wanted, sizeof *v);
     bool *is_near = sg_alloc(wanted, sizeof *is_near);
@@ -128,7 +132,7 @@ static void scan(sg_corners *c, const sg_transect *transect, double lower, doubl
     c->spacing[transect->argument] =
         fmax(c->spacing[transect->argument],
              count < wanted ? (upper - lower) / fmin(ROUGH, (double)wanted) : spacing);
-    s.zooms = c->arguments > 1 && wanted < ROUGH ? 0 : 4 * affordable / ZOOM_POINTS;
+    s.zooms = c->arguments > 1 && wanted < ROUGH ? 0 : 4 * effort * affordable / ZOOM_POINTS;
     for (size_t j = 0; j < count; j++)
         s.size = size_of(v[j]) > s.size && isfinite(size_of(v[j])) ? size_of(v[j]) : s.size;
     /* Steps and grids see what is wider than 1/512 of a long line. */
@@ -148,6 +152,7 @@ static void scan(sg_corners *c, const sg_transect *transect, double lower, doubl
     }
     free(v);
     free(is_near);
+    return spacing;
 }
 
 static int by_value(const void *a, const void *b)
@@ -169,6 +174,45 @@ static void tidy(sg_corners *c, size_t before)
     c->count = kept;
 }
 
+/* Whether the samples met a pulse that is narrower than their spacing, and so by luck. */
+static bool has_lucky_pulse(sg_corners *c, const sg_transect *transect, double spacing)
+{
+    const search s = {c, transect, .size = 0};
+    for (size_t i = 1; i < c->count; i++) {
+        sg_complex v[5] = {{0}};
+        double middle = (c->places[i - 1] + c->places[i]) / 2;
+        if (c->places[i] - c->places[i - 1] > spacing || middle - 2 * spacing < c->lower ||
+            middle + 2 * spacing > c->upper || sample(&s, middle - 2 * spacing, spacing, 5, v) < 5)
+            continue;
+        double height = fmin(hypot(v[2].re - v[1].re, v[2].im - v[1].im),
+                             hypot(v[2].re - v[3].re, v[2].im - v[3].im)),
+               beside = hypot(v[1].re - v[0].re, v[1].im - v[0].im) +
+                        hypot(v[4].re - v[3].re, v[4].im - v[3].im);
+        if (height > ISOLATION * beside + NOISE * size_of(v[2]))
+            return true;
+    }
+    return false;
+}
+
+/* Other such pulses have probably been missed, so the samples are made denser, up to a point. */
+static void scan_afresh(sg_corners *c, const sg_transect *transect)
+{
+    const double MOST_EFFORT = 16;
+    double *noted = &c->spacing[transect->argument], before = *noted, effort = 0.25, spacing;
+    bool is_lucky;
+    do {
+        *noted = before, c->count = 0;
+        spacing = scan(c, transect, c->lower, c->upper, effort *= 4);
+        tidy(c, 0);
+        is_lucky = c->arguments == 1 && has_lucky_pulse(c, transect, spacing);
+    } while (is_lucky && effort < MOST_EFFORT);
+    if (is_lucky && !c->has_warned)
+        sg_warning("`%s` can only be sampled, and has a pulse that is narrower than the samples' "
+                   "spacing of %.1g, so others may have been missed; write it as a formula",
+                   c->name, spacing);
+    c->has_warned |= is_lucky;
+}
+
 /* A field's range grows step by step, and only what is new is sampled, with some overlap. A turn
  * that is wider than that shows once the range has doubled. */
 static size_t corners_of_function(void *ctx, const sg_transect *transect, const double **places)
@@ -181,27 +225,29 @@ static size_t corners_of_function(void *ctx, const sg_transect *transect, const 
     all.lower = c->lower = fmin(lower, all.lower), all.upper = c->upper = fmax(upper, all.upper);
     size_t before = c->count;
     if (c->upper - c->lower > 2 * c->whole) {
-        before = c->count = 0, c->whole = c->upper - c->lower;
-        scan(c, &all, c->lower, c->upper);
+        c->whole = c->upper - c->lower;
+        scan_afresh(c, &all);
+        before = c->count;
     } else {
         if (c->lower < lower)
-            scan(c, &all, c->lower, fmin(lower + overlap + (lower - c->lower), c->upper));
+            scan(c, &all, c->lower, fmin(lower + overlap + (lower - c->lower), c->upper), 1);
         if (c->upper > upper)
-            scan(c, &all, fmax(upper - overlap - (c->upper - upper), c->lower), c->upper);
+            scan(c, &all, fmax(upper - overlap - (c->upper - upper), c->lower), c->upper, 1);
     }
     tidy(c, before);
     *places = c->places;
     return c->count;
 }
 
-void sg_corners_of_function(sg_corners *corners, sg_function *function, double clock(void *),
-                            void *ctx, int arguments)
+void sg_corners_of_function(sg_corners *corners, const char *name, sg_function *function,
+                            double clock(void *), void *ctx, int arguments)
 {
     *corners = (sg_corners){{.corners = corners_of_function, .ctx = corners},
                             function,
                             clock,
                             ctx,
-                            .arguments = arguments};
+                            .arguments = arguments,
+                            .name = name};
 }
 
 static int spline_values(void *spline, size_t count, const double *const *at, sg_complex *values)
@@ -237,13 +283,14 @@ static size_t corners_of_spline(void *ctx, const sg_transect *transect, const do
             double gap = fmin(s->x[i] - s->x[i - 1], s->x[i + 1] - s->x[i]);
             least = fmin(least, gap);
             if (has_corner(s, i) || (is_cubic && gap < crowded && s->y[i] != s->y[i - 1]))
-                add_place(c, s->x[i]);
+                add_place(c, s->interpolation == SG_STEP_INTERPOLATION ? sg_spline_jump(s, i)
+                                                                       : s->x[i]);
         }
         if (is_cubic)
-            scan(c, &(sg_transect){0, NULL, c->lower, c->upper, least / 2}, c->lower, c->upper);
+            scan(c, &(sg_transect){0, NULL, c->lower, c->upper, least / 2}, c->lower, c->upper, 1);
         tidy(c, 0);
         if (s->interpolation == SG_STEP_INTERPOLATION)
-            add_place(c, c->upper);
+            add_place(c, sg_spline_jump(s, s->count - 1));
     }
     *places = c->places;
     return c->count;
@@ -251,6 +298,6 @@ static size_t corners_of_spline(void *ctx, const sg_transect *transect, const do
 
 void sg_corners_of_spline(sg_corners *corners, sg_spline *spline)
 {
-    sg_corners_of_function(corners, spline_values, NULL, spline, 1);
+    sg_corners_of_function(corners, NULL, spline_values, NULL, spline, 1);
     corners->insight.corners = corners_of_spline;
 }

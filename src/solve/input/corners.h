@@ -12,6 +12,8 @@ typedef struct {
     double (*clock)(void *ctx); /* seconds that the function has taken; alike on every rank */
     void *ctx;
     int arguments;
+    const char *name;
+    bool has_warned;
 
     double cost;                       /* in seconds for a point, once that is known */
     double spacing[SG_MOST_ARGUMENTS]; /* the widest of the samples along each argument; or 0 */
@@ -21,8 +23,8 @@ typedef struct {
 } sg_corners;
 
 /* Each sets up the insight. The corners must then stay where they are. */
-void sg_corners_of_function(sg_corners *corners, sg_function *function, double clock(void *),
-                            void *ctx, int arguments);
+void sg_corners_of_function(sg_corners *corners, const char *name, sg_function *function,
+                            double clock(void *), void *ctx, int arguments);
 void sg_corners_of_spline(sg_corners *corners, sg_spline *spline);
 
 #endif

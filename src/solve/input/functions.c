@@ -219,7 +219,7 @@ static bool probe(sg_given *given)
 /* From the instructions, so that every rank and every run finds the same. */
 static double seconds_in_lua(void *given)
 {
-    const double SECONDS_PER_INSTRUCTION = 1e-8;
+    const double SECONDS_PER_INSTRUCTION = 4e-9;
     return SECONDS_PER_INSTRUCTION * sg_watchdog_of(((sg_given *)given)->input->L)->instructions;
 }
 
@@ -229,8 +229,8 @@ bool sg_function_prepare(sg_given *given)
     bool takes_any = read_parameters(given, named);
     bool matched = given->role == SG_AS_FUNCTION ? match_calls(given, named, takes_any)
                                                  : match_variables(given, named);
-    sg_corners_of_function(&given->corners, sg_function_try, seconds_in_lua, given,
-                           (int)strlen(given->variables));
+    sg_corners_of_function(&given->corners, given->typed.key, sg_function_try, seconds_in_lua,
+                           given, (int)strlen(given->variables));
     return matched && probe(given);
 }
 

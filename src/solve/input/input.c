@@ -49,8 +49,8 @@ static void prepare_host_functions(sg_input *in)
     for (size_t i = 0; i < in->request.host_value_count; i++) {
         const sg_host_value *v = &in->request.host_values[i];
         if (!v->values)
-            sg_corners_of_function(&in->host_corners[i], v->function, seconds_in_host, v->ctx,
-                                   v->dims);
+            sg_corners_of_function(&in->host_corners[i], v->name, v->function, seconds_in_host,
+                                   v->ctx, v->dims);
     }
 }
 

@@ -9,8 +9,8 @@ for name, f in pairs(math) do M[name] = f end
 local min, max, abs, floor, huge = M.min, M.max, M.abs, M.floor, M.huge
 
 -- A tree evaluates every branch, so past these a call is quicker.
-local MOST_PATHS, MOST_NODES, MOST_DEPTH = 512, 10000, 900
-local MOST_WORK = 1e6 -- in nodes visited: about half a second
+local MOST_PATHS, MOST_NODES, MOST_DEPTH = 1024, 10000, 900
+local MOST_WORK = 1e6 -- in nodes visited: up to about a second
 local SAMPLES = 96
 
 local Symbol, Operand, is_symbol = {}, {}, {}
@@ -229,7 +229,7 @@ local of_symbols = {
   ceil = function(a) return -node("floor", -a) end,
   modf = function(a) return towards_zero(a), a - towards_zero(a) end,
   fmod = function(a, b) return where(a, node("mod", a, math.abs(b)), -node("mod", -a, math.abs(b))) end,
-  log = function(a, base) return math.log(a) / (base and math.log(base) or 1) end,
+  log = function(a, base) return base and math.log(a) / math.log(base) or node("log", a) end,
   log10 = function(a) return math.log(a, 10) end,
   atan = function(a, b) return b and node("atan2", a, b) or node("atan", a) end,
   asin = function(a) return math.atan(a / math.sqrt((1 - a) * (1 + a))) end,
@@ -238,8 +238,6 @@ local of_symbols = {
   deg = function(a) return a * (180 / M.pi) end,
   rad = function(a) return a * (M.pi / 180) end,
 }
-local logarithm = of_symbols.log
-function of_symbols.log(a, base) return base and logarithm(a, base) or node("log", a) end
 for name, f in pairs(M) do
   local unary = value[name] and function(a) return node(name, a) end
   if type(f) == "function" then overload(math, name, of_symbols[name] or unary or give_up) end
@@ -320,7 +318,7 @@ local function verify(job, parts, original)
       if expected[k] and abs(expected[k]) < huge then
         local is_near = abs(evaluate(parts[k], known) - expected[k]) <= 1e-10 * abs(expected[k]) + 1e-300
         if not is_near then give_up() end
-      elseif job.is_bounded or expected[k] == false then
+      elseif job.is_bounded then
         give_up()
       end
     end

@@ -91,6 +91,10 @@ class InTheFields(SolverTest):
         self.meets("equations = {'s_t = 0.6 + 0.8*i', 'u_t = 50*sech(100*(abs(s) - 37.3))^2'},"
                    "initial = {s = 0, u = 1}, times = {100}", 1e-6, u=2)
 
+    def test_a_complex_term(self):
+        self.meets("equations = {'s_t = 1', 'u_t = 100*exp(i - 1e4*(s - 37.3)^2)'}, times = {100},"
+                   "initial = {s = 0, u = 1}", 1e-6, u=1 + np.exp(1j) * np.sqrt(np.pi))
+
     def test_latent_heat_in_a_function(self):
         """The heat capacity has a peak of area 20."""
         capacity = ("functions = {c = function(T)"

@@ -27,6 +27,12 @@ def gain(rate, end, more=""):
     return f"equations = {{'u_t = {rate}'}}, initial = 1, times = {{{end}}}, {more}"
 
 
+def clocked(rate, more=""):
+    """The field s stands for the time."""
+    return (f"equations = {{'s_t = 1', 'u_t = {rate}'}}, initial = {{s = 0, u = 1}},"
+            f"times = {{100}}, {more}")
+
+
 class Schedules(SolverTest):
     def test_a_daily_dose(self):
         for on in "step(0.1 - mod(t, 24))", "step(0.1 - t + 24*floor(t/24))":
@@ -36,6 +42,11 @@ class Schedules(SolverTest):
         self.meets(gain("floor(t)", 100.5), 1e-10, u=1 + 4950 + 50)
         self.meets(gain("mod(t, 0.1)", 30), 1e-10, u=1 + 1.5)
         self.meets(gain("floor(t^2)", 3), 1e-10, u=1 + sum(3 - np.sqrt(np.arange(1, 9))))
+
+    def test_in_a_field(self):
+        for pulse in ("1e3*step(1e-3 - mod(s + 0.5, 10))", "1e4*exp(-1e4*mod(s + 5, 10))",
+                      "1e3*(floor(s/10 + 0.5001) - floor(s/10 + 0.5))"):
+            self.meets(clocked(pulse), 1e-6, u=11)
 
     def test_signs_are_those_of_lua(self):
         for a, b in (-7.5, 2), (7.5, -2), (-7.5, -2), (6, -2):
@@ -159,6 +170,21 @@ class LuaFunctions(SolverTest):
             "return math.exp(-((t - 37.3)/0.002)^2)/0.002")), 1e-8, u=1 + np.sqrt(np.pi))
         self.assertAlmostEqual(found.summary["sampled"]["on"][0], 100 / 2**18)
 
+    def test_a_pulse_that_the_samples_meet_by_luck(self):
+        self.meets(gain("on(t)", 1000, hidden("return (t + 3) % 10 < 1e-3 and 10 or 0")), 1e-6, u=2)
+        found = solve(gain("on(t)", 1000, hidden("return (t + 0.3) % 1.01 < 2e-5 and 10 or 0")))
+        self.assertIn("others may have been missed", found.messages)
+
+    def test_a_window_in_a_field(self):
+        self.meets(clocked("f(s, u)", "functions = {f = function(s, u) if s > 37.3 and"
+                           " s < 37.30001 then return 1e5 end return 0 end}"), 1e-6, u=2)
+
+    def test_two_ramps_make_a_peak(self):
+        found = solve("domain = {0, 1}, grid = 16, equations = {'u_t = u_xx'}, times = {5},"
+                      "initial = function(x) if x < 0.33 or x > 0.3302 then return 1 end return"
+                      " 1 + 1e8*(x < 0.3301 and x - 0.33 or 0.3302 - x) end")
+        self.assertIn("near x = 0.3301", found.messages)
+
     def test_a_hidden_heater_in_part_of_the_domain(self):
         found = solve("domain = {0, 1}, grid = 128, equations = {'u_t = u_xx + f(x, t)'},"
                       "initial = 1, times = {1000}, functions = {f = function(x, t) pcall(type, 0)"
@@ -218,6 +244,20 @@ class Tables(SolverTest):
         self.meets(gain("on(t)", 100, of_time("return t > 50 and t < 62 and f(2*t - 100) or 0")),
                    1e-7, prelude=f"local f = {spike}", u=1.5)
 
+    def test_a_table_inside_a_narrow_term(self):
+        functions = f"functions = {{f = {self.table([-50, 50, 150], [-1, 1, -1])}}}"
+        self.meets(clocked("1e3*step(f(s) - 0.99999)", functions), 1e-6, u=2)
+        self.meets(clocked("1e3*exp(-(5e4*(f(s) - 0.7))^2)", functions), 1e-6,
+                   u=1 + 2 * np.sqrt(np.pi))
+
+    def test_a_thin_insulator(self):
+        """It doubles the resistance to a steady flux."""
+        k = self.table([0, 0.33, 0.3301, 1], [1, 1e-4, 1, 1], "step")
+        self.meets("domain = {0, 1}, grid = 10, boundary = {left = 'u = 0', right = 'u = 1'},"
+                   "equations = {'u_t = dx(k(x)*u_x)'}, initial = 'x', times = {50},"
+                   f"functions = {{k = {k}}}", 1e-6,
+                   u=lambda x, t: (x + (x > 0.33) * (1 - 1e-4)) / (2 - 1e-4))
+
     def test_a_peak_in_a_spline(self):
         s = np.concatenate([np.arange(37.0), 37 + np.arange(-40, 41) * 1e-3, np.arange(38.0, 101)])
         f = np.exp(-((s - 37) / 5e-3) ** 2) * 200
@@ -269,7 +309,7 @@ class SeveralCoordinates(SolverTest):
                       "step(p)*step(1e-7 - p)", "step(p) - step(p - 1e-7)",
                       "exp(-(p/1e-4)^2 - (q/4e-4)^2)", "step(1e-4 - abs(p))*step(1e-4 - abs(q))",
                       "step(p)*step(q)*step(1e-4 - p - q)", "1/(1 + 1e12*(p^2 + p*q + q^2))^2",
-                      "disc(p, q)", "hidden(x, y)"):
+                      "disc(p, q)", "hidden(x, y)", "exp(i*x - 1e8*(p^2 + q^2))"):
             (a, b), angle = rng.uniform(0.3, 0.7, 2), rng.uniform(0.2, 1.3)
             c, s = np.cos(angle), np.sin(angle)
             with self.subTest(shape):
@@ -281,6 +321,18 @@ class SeveralCoordinates(SolverTest):
                     "hidden = function(x, y) pcall(type, 0) return"
                     f" (x - {a})^2 + (y - {b})^2 < 0.003^2 and 1 or 0 end}}", "--tol 1e-4")
                 self.assertIn("falls between", found.messages)
+
+    def test_a_flash(self):
+        found = solve("domain = {{0, 1}, {0, 1}}, grid = 16, initial = 1, times = {3}, equations ="
+                      "{'u_t = lap(u) + 1e12*step(1e-4 - abs(x + y - 0.93) - abs(x - y))*"
+                      "step(t - 1)*step(1.0001 - t)'}")
+        self.assertIn("falls between", found.messages)
+
+    def test_a_rotated_spot_between_walls(self):
+        self.meets("domain = {{0, 1}, {0, 1}}, grid = 16, times = {3}, equations = {'u_t = lap(u)',"
+                   "'p = 0.6*x + 0.8*y - 0.67', 'q = 0.8*x - 0.6*y - 0.02'},"
+                   "boundary = {all = 'u_x = 0', top = 'u_y = 0', bottom = 'u_y = 0'},"
+                   "initial = '1 + exp(-(p/1e-4)^2 - (q/2e-4)^2)/(pi*2e-8)'", 1e-3, u=2)
 
     def test_a_free_grid_finds_a_rotated_spot(self):
         found = solve("domain = {{0, 1}, {0, 1}}, equations = {'u_t = lap(u)',"
