@@ -6,6 +6,7 @@
 #include "integrators/adams.h"
 
 #include "integrators/adams_passes.h"
+#include "integrators/spectral_radius.h"
 
 #include <float.h>
 #include <string.h>
@@ -45,6 +46,7 @@ typedef struct {
     sg_adams_options options;
     sg_adams_work work;
     calibration measured;
+    sg_step_cap cap;
     /* Time is origin + way * elapsed, so that a late start costs no digits. */
     double origin, way, elapsed, barrier;
     double h;     /* the spacing of the differences */
@@ -74,12 +76,18 @@ static double time_at(const adams *self, double elapsed)
 }
 
 /* The equation may jump at either end of the stretch, so it is read just inside. */
-static sg_status evaluate(adams *self, const double *v, double elapsed, sg_failure *error)
+static double time_inside(const adams *self, double elapsed)
 {
     double t = time_at(self, elapsed), inward = 4 * DBL_EPSILON * fabs(t) + 1e-300;
     if (self->accuracy->limiter && (t == self->origin || t == self->barrier))
         t += self->way * (t == self->origin ? inward : -inward);
-    return self->system->remainder(self->system, v, t, self->work.n, error);
+    return t;
+}
+
+static sg_status evaluate(adams *self, const double *v, double elapsed, sg_failure *error)
+{
+    return self->system->remainder(self->system, v, time_inside(self, elapsed), self->work.n,
+                                   error);
 }
 
 /* Each field's three sums, over all processes. */
@@ -248,7 +256,7 @@ static double next_length(adams *self)
 {
     const sg_accuracy *accuracy = self->accuracy;
     double left = fabs(self->barrier - self->origin) - self->elapsed;
-    double h = rung_length(self, self->rung), allowed = h;
+    double h = rung_length(self, self->rung), allowed = sg_capped_step(&self->cap, h);
     if (accuracy->limiter)
         allowed = sg_limit_step(accuracy->limiter, time_at(self, self->elapsed), allowed, 1);
     if (allowed < h)
@@ -275,11 +283,14 @@ static sg_status attempt(adams *self, double h, double *ratio, sg_failure *error
     sg_adams_predict(work, self->pending);
     self->pending = false;
     sg_status status = evaluate(self, work->w, self->elapsed + h, error);
-    if (status)
+    if (status || (status = sg_review_cap(&self->cap, work->w, work->n,
+                                          time_inside(self, self->elapsed + h), h,
+                                          self->measured.scale, error)))
         return status;
     sg_adams_correct(work);
     self->measured.growth += h * work->weights.growth;
-    return estimate(self, ratio, error);
+    *ratio = INFINITY;
+    return sg_exceeds_cap(&self->cap, h) ? SG_OK : estimate(self, ratio, error);
 }
 
 /* An Euler step errs by the square of the change that it makes. */
@@ -417,7 +428,7 @@ static sg_status recover(sg_integrator *base, double t, sg_failure *error)
 
 double sg_adams_copies(int most_order)
 {
-    return (most_order ? most_order : SG_ADAMS_MOST_ORDER) + 7;
+    return (most_order ? most_order : SG_ADAMS_MOST_ORDER) + 9;
 }
 
 sg_status sg_adams_create(sg_grid *grid, const sg_expr *const *rate, const sg_accuracy *accuracy,
@@ -435,6 +446,7 @@ sg_status sg_adams_create(sg_grid *grid, const sg_expr *const *rate, const sg_ac
         system,
         accuracy,
         .options = options};
+    made.cap = (sg_step_cap){grid, system, accuracy, made.base.state, .longest = INFINITY};
     sg_adams_work *work = &made.work;
     work->apart = system->parts == 2 ? system->stride : 0;
     work->doubles = sg_semilinear_doubles(system, grid->fields);

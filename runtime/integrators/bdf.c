@@ -4,6 +4,7 @@
 
 #include "core/sweep.h"
 #include "integrators/krylov.h"
+#include "integrators/spectral_abscissa.h"
 
 #include <float.h>
 #include <string.h>
@@ -16,12 +17,18 @@ static const double TIGHTEST = 2e-14;
 /* The bound is set for Adams' estimate, which overstates its error, as this one does not. */
 static const double SHARE_OF_BOUND = 0.2;
 
+/* Derivatives can drive a growth that no frozen Jacobian shows. A mode that a step of this share of
+ * the time so far would flatten has already grown from rounding into sight. */
+static const double SHARE_OF_AGE = 0.1;
+
 typedef struct {
     sg_integrator base;
     sg_krylov krylov;
     const sg_accuracy *accuracy;
     double *difference[DIFFERENCES], *v, *n, *history, *correction, *update;
+    sg_frozen_jacobian *jacobian; /* or NULL */
     double origin, elapsed, h, next_h;
+    double longest; /* step that lets a perturbation grow, as of the last attempt */
     double scale[SG_MAX_FIELDS];
     int order, next_order, equal_steps;
 } bdf;
@@ -115,7 +122,11 @@ static sg_status attempt(bdf *self, double t, double *ratio, sg_failure *error)
     memset(self->correction, 0, self->krylov.doubles * sizeof *self->correction);
     *ratio = INFINITY;
     sg_status status = rescale(self, self->v, t, error);
-    for (int i = 0; !status && i < NEWTON_STEPS; i++) {
+    sg_grid *grid = self->krylov.grid;
+    if (self->jacobian) /* `rescale` has left the values there */
+        self->longest = self->accuracy->growth_step *
+                        sg_growth_time(self->jacobian, grid->kind->open(grid, self->base.state, false), t, self->h);
+    for (int i = 0; !status && self->h <= 2 * self->longest && i < NEWTON_STEPS; i++) {
         status = evaluate(self, t, error);
         if (!status && i == 0 && self->base.progress.steps % 16 == 0)
             status = sg_preconditioner_update(&self->krylov.preconditioner, self->v, t, error);
@@ -177,6 +188,10 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
     double left = leg->barrier - self->origin - self->elapsed, h = self->next_h, ratio, t;
+    if (h > self->longest) /* by a margin, since each change of step holds the order back */
+        h = 0.8 * self->longest;
+    if (self->accuracy->growth_step > 0 && self->krylov.grid->dims > 0 && h > self->h)
+        h = fmax(fmin(h, SHARE_OF_AGE * (progress->t - self->accuracy->start)), self->h);
     if (self->accuracy->limiter)
         h = sg_limit_step(self->accuracy->limiter, progress->t, h, 1);
     self->order = self->next_order;
@@ -268,7 +283,9 @@ sg_status sg_bdf_create(sg_grid *grid, const sg_expr *const *rate, const sg_accu
 {
     bdf self = {
         {start, advance, recover, sg_state_create(grid->pool, grid), .name = "the implicit method"},
-        .accuracy = accuracy};
+        .accuracy = accuracy,
+        .jacobian = accuracy->growth_step > 0 ? sg_frozen_jacobian_create(grid) : NULL,
+        .longest = INFINITY};
     if (sg_grid_agree(grid, !self.base.state) || !self.base.state)
         return SG_NO_MEMORY;
     sg_status status = sg_krylov_init(&self.krylov, grid, rate,

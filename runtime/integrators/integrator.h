@@ -13,6 +13,8 @@ typedef struct {
     double span;      /* of the whole run */
     long limit;       /* of steps */
     double phase;     /* from 0 to 1; runs that differ in it share no length of step */
+    /* Unless 0, the longest step, in the times that a perturbation takes to grow by a factor of e. */
+    double growth_step;
     double least_scale[SG_MAX_FIELDS]; /* stands in for a field's size while that is smaller */
     const sg_forcing_limiter *limiter; /* or NULL */
     bool checked;                      /* a second run will judge the result */

@@ -10,6 +10,7 @@ typedef struct {
     bool is_check;                  /* it keeps no outputs, and ends where the answer did */
     bool is_relative;               /* as in sg_accuracy */
     double tolerance;               /* that its steps are sized for; or 0 in equal ones */
+    double growth_step;             /* as in sg_accuracy */
     double phase;                   /* as in sg_accuracy */
     long steps;                     /* equal ones; or 0 */
     size_t resolution[SG_MAX_DIMS]; /* at first */

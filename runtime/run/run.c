@@ -163,6 +163,7 @@ static void set_accuracy(sg_active_run *run)
     run->accuracy = (sg_accuracy){.span = span > 0 ? span : 1,
                                   .limit = MOST_STEPS,
                                   .phase = setup->phase,
+                                  .growth_step = setup->steps ? 0 : setup->growth_step,
                                   .limiter = setup->steps ? NULL : plan->limiter,
                                   .checked = checked,
                                   .allows_equal_steps = checked && !suspects_equal_steps(run),

@@ -24,6 +24,7 @@ static const member members[] = {
     OF("is_check", FLAG, setup.is_check, 1),
     OF("relative", FLAG, setup.is_relative, 1),
     OF("sized_for", REAL, setup.tolerance, 1),
+    OF("growth_step", REAL, setup.growth_step, 1),
     OF("phase", REAL, setup.phase, 1),
     OF("equal_steps", LONG, setup.steps, 1),
     OF("first_resolution", SIZE, setup.resolution, SG_MAX_DIMS),

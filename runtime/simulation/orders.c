@@ -92,6 +92,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .has_switched = !c->has_flows && report->progress.flows[0] > 0,
                     .order = c->order,
                     .tolerance = setup->tolerance,
+                    .growth_step = setup->growth_step,
                     .least_tolerance = ROUNDING * sqrt(steps + 1) * sg_goal(plan) / c->bound,
                     .ending = report->ending,
                     .reached =
@@ -136,6 +137,7 @@ sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_repor
                       order->is_check,
                       order->is_relative,
                       order->tolerance,
+                      order->growth_step,
                       fmod(GOLDEN * number, 1),
                       order->steps,
                       .tail_bound = fmax(order->tail, SG_LEAST_TAIL),

@@ -1,6 +1,7 @@
 /* The steps of a splitting scheme: equal ones in batches, or ones that sg_control chooses. */
 #include "splitting/splitting.h"
 
+#include "integrators/spectral_abscissa.h"
 #include "splitting/lanes.h"
 
 #include <limits.h>
@@ -23,6 +24,9 @@ static const double AUDIT_MARGIN = 30;
 /* After so many failed audits no one length suits, as on an eccentric orbit. */
 static const int MOST_FAILED_AUDITS = 3;
 
+/* Exact flows follow a growing mode over a step this many times as long as Adams can. */
+static const double LONGER_THAN_ADAMS = 2.4;
+
 typedef struct {
     sg_integrator base; /* whose `state` is `now`, unless an earlier time has been recovered */
     sg_lanes lanes;
@@ -37,6 +41,8 @@ typedef struct {
     long until_audit;
     double audited[SG_MAX_FIELDS]; /* the largest size of each field that an estimate has seen */
     int failed_audits;
+    sg_frozen_jacobian *jacobian; /* or NULL */
+    double longest; /* estimated step that lets a perturbation grow, as of the last one */
 } splitting;
 
 static double scale_of(const splitting *self, int field, double size)
@@ -226,6 +232,12 @@ static int try_step(splitting *self, double h, double *size, double *found)
         least = fmin(least, scale_of(self, f, self->base.size[f]));
     int result = attempt(self, h, FLOW_SHARE * tolerance * least / self->accuracy->span);
     *found = !result && measure_step(self, size) ? estimate(self, h, size) : INFINITY;
+    if (self->jacobian && isfinite(*found))
+        self->longest =
+            self->pieces * LONGER_THAN_ADAMS * self->accuracy->growth_step *
+            sg_growth_time(self->jacobian, self->grid->kind->open(self->grid, self->lane->next, true),
+                           self->base.progress.t + h, h);
+    *found = h > 2 * self->longest ? INFINITY : *found;
     for (int f = 0; f < self->grid->fields; f++)
         self->audited[f] = fmax(self->audited[f], self->base.size[f]);
     return is_retried(result) ? SG_OK : result;
@@ -327,6 +339,7 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     progress->steps = control.accepted;
     progress->rejected = control.rejected;
     progress->error_estimate = control.error;
+    control.h = fmin(control.h, self->longest);
     progress->next_step = accuracy->checked ? nearest_rung(accuracy, control.h) : control.h;
     progress->trend = control.trend;
     if (stands) {
@@ -414,12 +427,13 @@ sg_status sg_splitting_create(const sg_split *split, sg_grid_request request,
     request.complex_fields = sg_scheme_is_complex(scheme);
     request.width = request.complex_fields ? 2 : request.width;
     splitting self = {{start, advance, recover, .name = scheme->name, .skips_ends = true},
-                      .accuracy = accuracy};
+                      .accuracy = accuracy, .longest = INFINITY};
     sg_status status = sg_lanes_create(split, request, &self.lanes, error);
     if (status)
         return status;
     self.lane = self.lanes.lane;
     *grid = self.grid = self.lane->grid;
+    self.jacobian = accuracy->growth_step > 0 ? sg_frozen_jacobian_create(self.grid) : NULL;
     self.base.state = self.now = sg_state_create(self.grid->pool, self.grid);
     *integrator = sg_pool_copy(self.grid->pool, &self, 1, sizeof self);
     return sg_grid_agree(self.grid, !*integrator) ? SG_NO_MEMORY : SG_OK;

@@ -65,6 +65,9 @@
 
 /* Checks. */
 
+/* A step of so many times of growth lets a mode grow by nearly its due while it is too small to be
+ * seen. Only a first answer goes without this limit, since its check has it. */
+#define GROWTH_STEP 0.6
 /* A check's bound over the answer's. At order 7 it then takes three quarters of the steps. */
 #define LOOSER 10
 /* A coarser grid's ratio: the least, the most, and the two for an error that falls unevenly. */
@@ -104,8 +107,8 @@
 #define FAR_TIGHTER 1e-6
 /* Below this their error is rounding, and the trusted time would be a matter of luck. */
 #define FAR_TIGHTEST 1e-11
-/* Of the method that takes over from a splitting. */
-#define SUCCESSORS_ORDER 7
+/* Adams' usual order. It is the method that takes over from a splitting. */
+#define USUAL_ORDER 7
 #define TIGHTEST 1e-15
 
 /* Failures. */

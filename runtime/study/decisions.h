@@ -2,6 +2,7 @@
 #ifndef SG_STUDY_DECISIONS_H
 #define SG_STUDY_DECISIONS_H
 
+#include "study/constants.h"
 #include "study/error_model.h"
 
 /* The same run again. */
@@ -9,7 +10,7 @@ static inline sg_decision sg_repeat(const sg_finding *runs, int like, double tai
 {
     const sg_finding *run = &runs[like];
     return (sg_decision){.order = {like, run->method, .is_relative = run->is_relative,
-                                   .tolerance = run->tolerance, .tail = tail, .least = 1,
+                                   .tolerance = run->tolerance, .growth_step = run->growth_step > 0 ? run->growth_step : GROWTH_STEP, .tail = tail, .least = 1,
                                    .most = 1}};
 }
 

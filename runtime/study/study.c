@@ -26,6 +26,7 @@ int sg_answer_among(const sg_finding *runs, int count)
 sg_order sg_first_order(sg_brief brief)
 {
     return (sg_order){.tolerance = brief.steps ? 0 : brief.tolerance / (brief.checks ? 1 : LOOSER),
+                      .growth_step = brief.checks ? 0 : GROWTH_STEP,
                       .steps = brief.steps,
                       .tail = ANSWER_TAIL * (brief.steps ? STEPS_GOAL : brief.tolerance)};
 }
@@ -49,6 +50,10 @@ static sg_decision next_run(const study *s, double tighter, double least, double
     sg_decision d = sg_repeat(s->runs, s->index, ANSWER_TAIL * s->brief.tolerance);
     d.order.tolerance = s->answer->tolerance * tighter;
     d.order.least = least, d.order.most = most;
+    /* No bound reaches the error of a mode that is still unseen. Without a sign of one, a lower
+     * limit would only slow the steps that stability sets. */
+    if (tighter > 1 || s->error.is_amplified)
+        d.order.growth_step *= pow(tighter, 1.0 / USUAL_ORDER);
     return d;
 }
 
@@ -221,7 +226,7 @@ static sg_decision settle(const study *s, sg_cause obstacle, double tighter)
     if (e->has_parted)
         tighter = fmax(FAR_TIGHTER, FAR_TIGHTEST / next.tolerance);
     if (hands_over)
-        next.method = next.successor, next.order = SUCCESSORS_ORDER;
+        next.method = next.successor, next.order = USUAL_ORDER;
     if (s->has_settled || tighter * CHEAP_GAIN > 1 || (e->has_parted && next.points > 0) ||
         sg_predicted_work(&next, tighter, 1) > (e->has_parted ? FAIR_WORK : CHEAP_WORK))
         return conclude(s, e->has_parted && e->is_amplified ? SG_AMPLIFIED : obstacle);

@@ -24,6 +24,7 @@ typedef struct {
     int order;              /* of its error in the step; or 0 if only a finer grid shortens them */
     int grid_order;         /* of a grid that has no spectrum; or 0 */
     double tolerance;       /* that its steps were sized for; or 0 in equal ones */
+    double growth_step;     /* its longest, over the time in which a perturbation grows; or 0 */
     double least_tolerance; /* at which its errors would be rounding */
 
     sg_ending ending;
@@ -50,7 +51,7 @@ typedef struct {
 typedef struct {
     int like, method;
     bool is_check, is_relative;
-    double tolerance;
+    double tolerance, growth_step;
     long steps;
     /* Along each axis its grid is what this tail needs, between these ratios to the earlier one. */
     double tail, least, most;

@@ -1,0 +1,236 @@
+/* The rightmost eigenvalue of a small matrix comes from its exponential, by scaling and squaring,
+ * since loading LAPACK takes longer than most runs that need this. */
+#include "integrators/spectral_abscissa.h"
+
+#include "core/sweep.h"
+#include "expr/calculus.h"
+#include "expr/kernel.h"
+
+#include <string.h>
+
+/* Beside the points at which a field is greatest and least. */
+enum { SCATTERED_POINTS = 12 };
+
+/* Growth is measured over this many steps, and counts if it then reaches this exponent. A chain of
+ * neutral modes grows as a power of the time, which stays below that. */
+static const double HORIZON = 256, LEAST_EXPONENT = 8;
+
+/* A frozen rate overstates the growth at a front, and there may be no seed. But rounding would have
+ * grown into sight after the first exponent, and in a field of its own so would any number after
+ * the second. So steps may lengthen in proportion, until the rate rises by the third. */
+static const double FROM_ROUNDING = 30, FROM_UNDERFLOW = 700, NEW_INSTABILITY = 1.5;
+
+struct sg_frozen_jacobian {
+    sg_grid *grid;
+    sg_kernel *kernel;
+    size_t n, points;             /* n real unknowns at each */
+    double *sample;               /* the coordinates and then the fields, at the points */
+    double **entry, *matrix[3];   /* of the Jacobian at the points; and room for one */
+    double since, rate, exponent; /* the last time, the highest rate, and the growth at that rate */
+};
+
+/* An operator stands for the most that it can do to a long wave. */
+static const sg_expr *as_local(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const sg_pde *pde = ctx;
+    if (e->kind == SG_EXPR_DERIVATIVE || e->kind == SG_EXPR_MULTIPLIER)
+        return sg_constant(f, 0);
+    if (e->kind == SG_EXPR_ARRAY)
+        return sg_constant(f, 1);
+    if (e->kind != SG_EXPR_INVERSE_LAPLACIAN && e->kind != SG_EXPR_REDUCTION)
+        return NULL;
+    double radian = (pde->axis->upper - pde->axis->lower) / (2 * M_PI);
+    return sg_scale(f, e->kind == SG_EXPR_REDUCTION ? 1 : -radian * radian,
+                    sg_rewrite(f, e->arg[0], as_local, ctx));
+}
+
+/* Row by row, in the real and imaginary parts of the fields. Gives whether any entry is not 0. */
+static bool find_entries(sg_grid *grid, size_t n, const sg_expr **entry)
+{
+    const sg_pde *pde = grid->pde;
+    sg_forest *f = grid->forest;
+    const sg_expr *direction[SG_MAX_FIELDS], *zero = sg_constant(f, 0);
+    bool any = false;
+    for (int g = 0; g < pde->fields; g++)
+        direction[g] = zero;
+    for (int row = 0; row < pde->fields; entry += n * pde->field[row++].is_complex) {
+        const sg_expr *rate = sg_rewrite(f, pde->whole.rate[row], as_local, pde);
+        for (int g = 0; g < pde->fields; direction[g++] = zero) {
+            for (int part = 0; part <= pde->field[g].is_complex; part++, entry++) {
+                direction[g] = sg_constant(f, part ? I : 1);
+                const sg_expr *slope = sg_directional(f, rate, direction);
+                entry[0] = sg_apply(f, SG_RE, slope);
+                if (pde->field[row].is_complex)
+                    entry[n] = sg_apply(f, SG_IM, slope);
+                any |= slope != zero;
+            }
+        }
+    }
+    return any;
+}
+
+static size_t sample_length(const sg_grid *grid)
+{
+    return SG_MAX_DIMS + 2 * (size_t)grid->fields;
+}
+
+sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid)
+{
+    sg_pool *pool = grid->pool;
+    sg_frozen_jacobian j = {grid, .points = grid->dims ? SCATTERED_POINTS + 2 * grid->fields : 1};
+    for (int f = 0; f < grid->fields; f++)
+        j.n += 1 + grid->pde->field[f].is_complex;
+    const sg_expr **entry = SG_TAKE(pool, j.n * j.n, const sg_expr *);
+    if (!entry || !find_entries(grid, j.n, entry))
+        return NULL;
+    j.kernel = sg_kernel_create(grid->forest, entry, j.n * j.n,
+                                &(sg_kernel_options){.width = 1, .threads = 1});
+    j.sample = SG_TAKE(pool, j.points * sample_length(grid), double);
+    j.entry = SG_TAKE(pool, j.n * j.n, double *);
+    double *room = SG_TAKE(pool, j.n * j.n * (j.points + 3), double);
+    for (size_t i = 0; room && i < j.n * j.n; i++)
+        j.entry[i] = room + 3 * j.n * j.n + i * j.points;
+    for (size_t i = 0; room && i < 3; i++)
+        j.matrix[i] = room + i * j.n * j.n;
+    return sg_pool_copy(pool, &j, 1, sizeof j);
+}
+
+/* Among the points of all processes: where sign times a field, or its modulus, is greatest. */
+static double extreme_point(const sg_grid *grid, const double *values, double sign, bool is_complex)
+{
+    double best = -INFINITY, index = 0;
+    for (size_t i = 0; i < grid->points; i++, values += grid->width) {
+        double size = sign * (is_complex ? values[0] * values[0] + values[1] * values[1] : *values);
+        if (size > best)
+            best = size, index = (double)(grid->first + i);
+    }
+    double own = best;
+    sg_grid_reduce(grid, &best, 1, SG_MAX);
+    index = own == best ? index : 0;
+    sg_grid_reduce(grid, &index, 1, SG_MAX);
+    return index;
+}
+
+/* Each coordinate and each field has its values together, as a kernel reads them. */
+static void gather(sg_frozen_jacobian *j, const double *values)
+{
+    const sg_grid *grid = j->grid;
+    double all = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]), x[SG_MAX_DIMS];
+    memset(j->sample, 0, j->points * sample_length(grid) * sizeof *j->sample);
+    for (size_t p = 0; p < j->points; p++) {
+        size_t field = (p - SCATTERED_POINTS) / 2;
+        double index = p < SCATTERED_POINTS
+                           ? all * fmod((double)p * M_SQRT1_2, 1)
+                           : extreme_point(grid, values + field * grid->stride, p % 2 ? 1 : -1,
+                                           grid->pde->field[field].is_complex);
+        size_t i = (size_t)index - grid->first;
+        if (i >= grid->points)
+            continue;
+        sg_grid_position(grid, i, x);
+        for (int d = 0; d < grid->dims; d++)
+            j->sample[(size_t)d * j->points + p] = x[d];
+        for (size_t f = 0; f < (size_t)grid->fields; f++)
+            memcpy(j->sample + (SG_MAX_DIMS + 2 * f) * j->points + 2 * p,
+                   values + f * grid->stride + i * grid->width, grid->width * sizeof *values);
+    }
+    sg_grid_reduce(grid, j->sample, (int)(j->points * sample_length(grid)), SG_SUM);
+    for (size_t i = 0; i < j->kernel->inputs; i++) {
+        const sg_expr *e = j->kernel->input[i];
+        size_t width = 1 + (e->kind == SG_EXPR_FIELD);
+        size_t column = (width - 1) * SG_MAX_DIMS + width * (size_t)e->index;
+        j->kernel->binding[i] = (sg_binding){j->sample + column * j->points, .stride = width};
+    }
+}
+
+static double largest_entry(size_t n, const double *a)
+{
+    return sg_norm_inf(1, n * n, 1, a, 0);
+}
+
+/* c = factor a b, and gives its largest entry. */
+static double multiply(size_t n, double factor, const double *a, const double *b, double *c)
+{
+    memset(c, 0, n * n * sizeof *c);
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 0; k < n; k++)
+            for (size_t l = 0; l < n; l++)
+                c[i * n + l] += factor * a[i * n + k] * b[k * n + l];
+    return largest_entry(n, c);
+}
+
+/* Gives the eigenvalue's real part, and its modulus too; or zeros, if it hardly grows. */
+static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
+{
+    size_t n = j->n;
+    double *a = j->matrix[0], *e = j->matrix[1], *next = j->matrix[2], time = HORIZON * h;
+    double turns = (double)n * largest_entry(n, a) * time, size = 1, exponent = 0, last = 0;
+    *modulus = 0;
+    if (!(turns > LEAST_EXPONENT && turns < 1e18))
+        return 0;
+    int squarings = ilogb(turns) + 6;
+    double brief = ldexp(time, -squarings);
+    for (int degree = 4; degree > 0; degree--) { /* Taylor's series, by Horner's rule */
+        if (degree == 4)
+            sg_axpby(1, n * n, brief / degree, a, 0, next);
+        else
+            multiply(n, brief / degree, a, e, next);
+        for (size_t i = 0; i < n * n; i++)
+            e[i] = next[i] + (i % (n + 1) == 0);
+    }
+    for (int i = 0; i < squarings && size > 0; i++) { /* exp(t a) is exp(exponent) e / size */
+        double *swap = e;
+        last = exponent;
+        size = multiply(n, 1 / (size * size), e, e, next);
+        exponent = 2 * last + log(size);
+        e = next, next = swap;
+    }
+    if (!(exponent - last > LEAST_EXPONENT / 2))
+        return 0;
+    /* Only the rightmost modes are left in e. */
+    multiply(n, 1 / size, a, e, next);
+    *modulus = sqrt(multiply(n, 1, a, next, e));
+    return (exponent - last) / (time / 2);
+}
+
+/* In space, dispersion can undo a complex field's own rotation, as in a modulational instability;
+ * and diffusion can hold any other field still, as in Turing's. */
+static double growth_at(sg_frozen_jacobian *j, size_t point, double h, double *modulus)
+{
+    const sg_pde *pde = j->grid->pde;
+    size_t n = j->n;
+    double *a = j->matrix[0], alone = 0;
+    for (size_t i = 0; i < n * n; i++)
+        a[i] = j->entry[i][point];
+    for (size_t f = 0, at = 0; pde->dims && f < (size_t)pde->fields; f++, at += n + 1) {
+        double own = a[at];
+        if (pde->field[f].is_complex) {
+            double shear = a[at + 1] = a[at + n] = (a[at + 1] + a[at + n]) / 2;
+            at += n + 1;
+            own = (own + a[at]) / 2 + hypot((own - a[at]) / 2, shear);
+        }
+        alone = fmax(alone, own);
+    }
+    double rate = pde->dims && pde->fields == 1 ? (*modulus = 0) : rightmost(j, h, modulus);
+    *modulus = fmax(*modulus, alone);
+    return fmax(rate, alone);
+}
+
+double sg_growth_time(sg_frozen_jacobian *j, const double *values, double t, double h)
+{
+    double rate = 0, modulus = 0;
+    gather(j, values);
+    /* A function that fails here fails in the step too, which reports it. */
+    if (sg_kernel_run(j->kernel, (double[SG_SCALARS]){[SG_TIME] = t}, j->points, j->entry, NULL))
+        return INFINITY;
+    for (size_t p = 0; p < j->points; p++) {
+        double own;
+        rate = fmax(rate, growth_at(j, p, h, &own));
+        modulus = fmax(modulus, own);
+    }
+    if (rate == 0 || rate > NEW_INSTABILITY * j->rate)
+        j->rate = rate, j->exponent = 0;
+    else
+        j->exponent += rate * (t - j->since);
+    j->since = t;
+    return fmax(j->exponent / (j->grid->dims ? FROM_ROUNDING : FROM_UNDERFLOW), 1) / modulus;
+}

@@ -1,0 +1,18 @@
+/* The longest step under which a small perturbation still grows, for methods whose steps may be far
+ * longer than the equation's own times: implicit ones, and exact flows. It goes by the Jacobian of
+ * the terms that take no derivative, frozen at a few points. */
+#ifndef SG_INTEGRATORS_SPECTRAL_ABSCISSA_H
+#define SG_INTEGRATORS_SPECTRAL_ABSCISSA_H
+
+#include "spaces/grid.h"
+
+typedef struct sg_frozen_jacobian sg_frozen_jacobian;
+
+/* It lives in the grid's pool. NULL if that fails, or if no such term reads a field. */
+sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid);
+
+/* The time in which the fastest growing mode gains a factor of e, or turns through a radian, at
+ * these values; or infinity if none grows much in a step as long as h. */
+double sg_growth_time(sg_frozen_jacobian *jacobian, const double *values, double t, double h);
+
+#endif

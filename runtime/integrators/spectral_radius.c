@@ -1,0 +1,135 @@
+/* No mode grows faster than a rate for which the spectral radius of N' / (rate + |L|) is below 1.
+ * That radius comes from the power method, with differences of N for its Jacobian. */
+#include "integrators/spectral_radius.h"
+
+#include "core/random.h"
+#include "core/sweep.h"
+
+/* Of a field's scale. It is near the root of the rounding unit. */
+static const double PERTURBATION = 1e-7;
+
+/* A field at rest has no scale of its own, and gets this share of the largest. */
+static const double LEAST_SCALE = 1e-8;
+
+/* So much noise joins the direction at each call, since another mode may now be the fastest. */
+static const double FRESH_SHARE = 0.3;
+
+/* Where L's slowest decay and N' nearly cancel, a long step gets their sum wrong. So only this
+ * share of that decay counts. */
+static const double COUNTED_DECAY = 0.5;
+
+/* Two gains in a row are averaged, since a position and a velocity feed each other in turn. */
+enum { FEWEST_ITERATIONS = 2, MOST_ITERATIONS = 6 };
+
+/* A review costs more than a step. One is due after so many steps, or this share of the run; and if
+ * the steps have outgrown the cap. */
+static const double STEPS_BETWEEN_REVIEWS = 64, SHARE_BETWEEN_REVIEWS = 0.15;
+
+/* N' is unbounded at a jump or a root. So the cap is at least the smaller of these shares: of the
+ * run, and of the time so far, in which a faster mode would have grown from rounding into sight. */
+static const double SHARE_OF_SPAN = 5e-4, SHARE_OF_AGE = 0.02;
+
+static size_t doubles_of_field(const sg_step_cap *m)
+{
+    return m->system->stride * m->system->parts;
+}
+
+static double norm_of(const sg_step_cap *m, const double *x, const double *scale)
+{
+    double sum = 0;
+    for (int f = 0; f < m->grid->fields; f++, x += doubles_of_field(m))
+        for (size_t i = 0; i < doubles_of_field(m); i++)
+            sum += x[i] / scale[f] * (x[i] / scale[f]);
+    sg_grid_reduce(m->grid, &sum, 1, SG_SUM);
+    return sqrt(sum);
+}
+
+/* The noise is a function of the point, so that it is the same on any number of processes. */
+static sg_status add_noise(sg_step_cap *m, double t, const double *scale, sg_failure *error)
+{
+    sg_grid *grid = m->grid;
+    double *values = grid->kind->open(grid, m->scratch, false);
+    for (int f = 0; f < grid->fields; f++) {
+        uint64_t first = sg_scramble(m->seeds++) + grid->first * grid->width;
+        for (size_t i = 0; i < grid->points * grid->width; i++)
+            values[(size_t)f * grid->stride + i] =
+                scale[f] * ((double)(sg_scramble(first + i) >> 11) * 0x1p-53 - 0.5);
+    }
+    sg_zero_imaginary(grid, values);
+    sg_status status = m->system->load(m->system, values, t, true, m->image, error);
+    double old = norm_of(m, m->direction, scale), fresh = norm_of(m, m->image, scale);
+    sg_axpby(1, sg_semilinear_doubles(m->system, grid->fields), FRESH_SHARE / fresh, m->image,
+             old > 0 && isfinite(old) ? 1 / old : 0, m->direction);
+    return status;
+}
+
+/* direction = (image - n) / (rate + |L|), over the size of the perturbation. L's own growth is
+ * exact, and holds nothing back. */
+static void apply_resolvent(sg_step_cap *m, const double *n, double rate)
+{
+    const sg_semilinear *s = m->system;
+    for (int f = 0; f < m->grid->fields; f++) {
+        const double *re = s->rate[f], *im = s->rate_im[f];
+        double slowest = re ? -INFINITY : 0;
+        for (size_t i = 0; re && i < s->unknowns; i++)
+            slowest = sg_max(slowest, re[i]);
+        sg_grid_reduce(m->grid, &slowest, 1, SG_MAX);
+        double uncounted = (1 - COUNTED_DECAY) * fmin(slowest, 0);
+        for (size_t i = 0; i < s->unknowns; i++) {
+            double held = rate + (re ? sg_max(uncounted - re[i], 0) : 0) + (im ? fabs(im[i]) : 0),
+                   factor = 1 / (PERTURBATION * held);
+            for (size_t part = 0; part < s->parts; part++) {
+                size_t at = (size_t)f * doubles_of_field(m) + part * s->stride + i;
+                m->direction[at] = factor * (m->image[at] - n[at]);
+            }
+        }
+    }
+}
+
+static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, double t,
+                             double rate, const double *scale, double *radius, sg_failure *error)
+{
+    size_t doubles = sg_semilinear_doubles(m->system, m->grid->fields);
+    if (!m->image) {
+        m->direction = SG_TAKE(m->grid->pool, doubles, double);
+        m->image = SG_TAKE(m->grid->pool, doubles, double);
+        if (sg_grid_agree(m->grid, !m->image))
+            return SG_NO_MEMORY;
+    }
+    double own[SG_MAX_FIELDS], largest = 0, gain = 0;
+    for (int f = 0; f < m->grid->fields; f++)
+        largest = fmax(largest, scale[f]);
+    for (int f = 0; f < m->grid->fields; f++)
+        own[f] = largest > 1e-250 ? fmax(scale[f], LEAST_SCALE * largest) : 1;
+    sg_status status = add_noise(m, t, own, error);
+    double size = norm_of(m, m->direction, own);
+    *radius = 0;
+    for (int i = 0; !status && size > 0 && i < (*radius > 1 ? MOST_ITERATIONS : FEWEST_ITERATIONS);
+         i++) {
+        sg_axpby(1, doubles, 1, v, PERTURBATION / size, m->direction);
+        status = m->system->remainder(m->system, m->direction, t, m->image, error);
+        apply_resolvent(m, n, rate);
+        size = norm_of(m, m->direction, own);
+        size = isfinite(size) ? size : 0; /* the state is at the edge of a function's domain */
+        *radius = sqrt(gain * size);
+        gain = size;
+    }
+    return status;
+}
+
+sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, double t, double h,
+                        const double *scale, sg_failure *error)
+{
+    const sg_accuracy *a = cap->accuracy;
+    double radius, age = fabs(t - a->start);
+    bool is_due = h > cap->longest || (double)++cap->attempts >= STEPS_BETWEEN_REVIEWS ||
+                  age > cap->reviewed_at + SHARE_BETWEEN_REVIEWS * a->span ||
+                  (cap->binds && (cap->attempts >= 8 || age > 2 * cap->reviewed_at));
+    if (a->growth_step == 0 || (cap->image && !is_due))
+        return SG_OK;
+    sg_status status = find_radius(cap, v, n, t, a->growth_step / h, scale, &radius, error);
+    cap->longest = fmax(h / radius, fmin(SHARE_OF_SPAN * a->span, SHARE_OF_AGE * age));
+    cap->binds = cap->longest < 2 * h;
+    cap->attempts = 0, cap->reviewed_at = age;
+    return status;
+}
