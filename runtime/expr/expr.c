@@ -337,30 +337,48 @@ const sg_expr *sg_multiplier(sg_forest *f, const sg_expr *symbol, bool keeps_rea
 }
 
 /* A modulus or a root has corners, which an interpolant rounds off. What is inside it has none, so
- * a maximum or a point's value is taken there. NULL if the tree is no increasing function of one.
+ * a maximum is taken there. NULL if the tree is no increasing function of one.
  */
-static const sg_expr *reduce_inside(sg_forest *f, sg_functional how, const sg_expr *a,
-                                    const sg_expr *const *point, int dims)
+static const sg_expr *maximum_inside(sg_forest *f, const sg_expr *a)
 {
     const sg_expr *inner = a->arg[0], *zero = sg_constant(f, 0);
     if (a->is_complex)
         return NULL;
     if (a->kind == SG_EXPR_MULTIPLY && creal(inner->value) > 0)
-        return sg_times(f, inner, sg_reduce(f, how, a->arg[1], point, dims));
+        return sg_times(f, inner, sg_reduce(f, SG_GREATEST, a->arg[1], NULL, 0));
     double power = sg_is_function(a, SG_SQRT) ? 0.5
                    : a->kind == SG_EXPR_POWER ? creal(a->arg[1]->value)
                                               : 0;
     if (power > 0 && power != floor(power))
-        return sg_raise(f, sg_apply2(f, SG_MAXIMUM, sg_reduce(f, how, inner, point, dims), zero),
-                        power);
+        return sg_raise(
+            f, sg_apply2(f, SG_MAXIMUM, sg_reduce(f, SG_GREATEST, inner, NULL, 0), zero), power);
     if (!sg_is_function(a, SG_ABS))
         return NULL;
-    if (how == SG_AT)
-        return sg_apply(f, SG_ABS, sg_reduce(f, how, inner, point, dims));
     if (inner->is_complex)
-        return sg_apply(f, SG_SQRT, sg_reduce(f, how, sg_apply(f, SG_ABS2, inner), NULL, 0));
-    return sg_apply2(f, SG_MAXIMUM, sg_reduce(f, how, inner, NULL, 0),
+        return sg_apply(f, SG_SQRT,
+                        sg_reduce(f, SG_GREATEST, sg_apply(f, SG_ABS2, inner), NULL, 0));
+    return sg_apply2(f, SG_MAXIMUM, sg_reduce(f, SG_GREATEST, inner, NULL, 0),
                      sg_scale(f, -1, sg_reduce(f, SG_LEAST, inner, NULL, 0)));
+}
+
+static bool is_interpolated(const sg_expr *e)
+{
+    return e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_linear_operator(e);
+}
+
+typedef struct {
+    const sg_expr *const *point;
+    int dims;
+} place;
+
+/* A formula may have detail that its parts lack, so only those are interpolated. */
+static const sg_expr *at_point(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const place *p = ctx;
+    return e->uniform                      ? e
+           : e->kind == SG_EXPR_COORDINATE ? p->point[e->index]
+           : is_interpolated(e)            ? sg_reduce(f, SG_AT, e, p->point, p->dims)
+                                           : NULL;
 }
 
 const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
@@ -368,8 +386,9 @@ const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
 {
     if (a->uniform && (how != SG_INTEGRAL || sg_equals(a, 0)))
         return a;
-    const sg_expr *simpler =
-        how == SG_GREATEST || how == SG_AT ? reduce_inside(f, how, a, point, dims) : NULL;
+    if (how == SG_AT && dims && !is_interpolated(a))
+        return sg_rewrite(f, a, at_point, &(place){point, dims});
+    const sg_expr *simpler = how == SG_GREATEST ? maximum_inside(f, a) : NULL;
     if (simpler)
         return simpler;
     sg_expr node = {SG_EXPR_REDUCTION, (int)how, 1 + dims, .arg = {a}, .is_complex = a->is_complex};

@@ -14,7 +14,8 @@
 enum {
     RUNGS = 4,          /* of the ladder, for each doubling */
     STEPS_AT_ONCE = 16, /* in one call of `advance` */
-    CALIBRATE_EVERY = 32
+    CALIBRATE_EVERY = 32,
+    CAPPED_ORDER = 5 /* the highest that is stable at the longest growth step */
 };
 
 /* A new step aims at this share of the tolerance, and one that passes the second is shortened. */
@@ -235,6 +236,26 @@ static void plan_next_step(adams *self, double ratio)
         self->settled = self->order - 1;
 }
 
+/* An unseen mode is followed well only at a high order. So while there may be one, each lower
+ * order keeps the step a doubling further from the cap. */
+static void plan_under_cap(adams *self, double ratio)
+{
+    int q = self->order, rung = self->rung, top = (int)fmin(CAPPED_ORDER, self->options.most_order);
+    bool is_capped =
+        sg_capped_step(&self->cap, rung_length(self, rung + 1)) < rung_length(self, rung + 1);
+    self->rising &= !is_capped;
+    self->base.was_held |= is_capped && self->cap.grows && ratio < AIM;
+    if (!is_capped || ratio > AIM)
+        plan_next_step(self, ratio);
+    double longest = self->cap.longest;
+    if (self->order >= top || ratio > (is_capped || self->cap.grows ? AIM : NEGLIGIBLE) ||
+        rung_length(self, self->rung) < ldexp(longest, self->order - top))
+        return;
+    self->order = q + (q < top && self->known >= q);
+    self->rung =
+        (int)fmin(self->rung, fmax(rung, rung_below(self, ldexp(longest, self->order - top))));
+}
+
 static void plan_retry(adams *self, double ratio, int failures)
 {
     double lower = INFINITY, higher;
@@ -283,9 +304,9 @@ static sg_status attempt(adams *self, double h, double *ratio, sg_failure *error
     sg_adams_predict(work, self->pending);
     self->pending = false;
     sg_status status = evaluate(self, work->w, self->elapsed + h, error);
-    if (status || (status = sg_review_cap(&self->cap, work->w, work->n,
-                                          time_inside(self, self->elapsed + h), h,
-                                          self->measured.scale, error)))
+    if (status ||
+        (status = sg_review_cap(&self->cap, work->w, work->n, time_inside(self, self->elapsed + h),
+                                h, self->measured.scale, error)))
         return status;
     sg_adams_correct(work);
     self->measured.growth += h * work->weights.growth;
@@ -353,7 +374,7 @@ static sg_status take_step(adams *self, sg_failure *error)
         return status;
     if (self->elapsed + self->h == self->elapsed && self->h < left)
         return give_up(self, error);
-    plan_next_step(self, fmin(ratio, 1));
+    plan_under_cap(self, fmin(ratio, 1));
     double *old = self->work.v;
     self->work.v = self->work.w;
     self->work.w = old;
@@ -446,11 +467,12 @@ sg_status sg_adams_create(sg_grid *grid, const sg_expr *const *rate, const sg_ac
         system,
         accuracy,
         .options = options};
-    made.cap = (sg_step_cap){grid, system, accuracy, made.base.state, .longest = INFINITY};
     sg_adams_work *work = &made.work;
     work->apart = system->parts == 2 ? system->stride : 0;
     work->doubles = sg_semilinear_doubles(system, grid->fields);
     sg_adams_weights_init(&work->weights, grid, system, options.most_order);
+    made.cap = (sg_step_cap){
+        grid, system, accuracy, made.base.state, work->weights.growth, .longest = INFINITY};
     work->differences = SG_TAKE(pool, work->doubles * (size_t)(options.most_order + 1), double);
     work->v = SG_TAKE(pool, work->doubles, double);
     work->w = SG_TAKE(pool, work->doubles, double);

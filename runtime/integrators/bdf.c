@@ -125,7 +125,8 @@ static sg_status attempt(bdf *self, double t, double *ratio, sg_failure *error)
     sg_grid *grid = self->krylov.grid;
     if (self->jacobian) /* `rescale` has left the values there */
         self->longest = self->accuracy->growth_step *
-                        sg_growth_time(self->jacobian, grid->kind->open(grid, self->base.state, false), t, self->h);
+                        sg_growth_time(self->jacobian,
+                                       grid->kind->open(grid, self->base.state, false), t, self->h);
     for (int i = 0; !status && self->h <= 2 * self->longest && i < NEWTON_STEPS; i++) {
         status = evaluate(self, t, error);
         if (!status && i == 0 && self->base.progress.steps % 16 == 0)
@@ -188,6 +189,7 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
     double left = leg->barrier - self->origin - self->elapsed, h = self->next_h, ratio, t;
+    self->base.was_held |= h > self->longest;
     if (h > self->longest) /* by a margin, since each change of step holds the order back */
         h = 0.8 * self->longest;
     if (self->accuracy->growth_step > 0 && self->krylov.grid->dims > 0 && h > self->h)

@@ -13,7 +13,8 @@ typedef struct {
     double span;      /* of the whole run */
     long limit;       /* of steps */
     double phase;     /* from 0 to 1; runs that differ in it share no length of step */
-    /* Unless 0, the longest step, in the times that a perturbation takes to grow by a factor of e. */
+    /* Unless 0, the longest step, in the times that a perturbation takes to grow by a factor of e.
+     */
     double growth_step;
     double least_scale[SG_MAX_FIELDS]; /* stands in for a field's size while that is smaller */
     const sg_forcing_limiter *limiter; /* or NULL */
@@ -58,6 +59,7 @@ struct sg_integrator {
     double size[SG_MAX_FIELDS]; /* max |u|, lately */
     const char *name;
     bool skips_ends; /* a step need not evaluate the equation at its two ends */
+    bool was_held;   /* a growing mode has kept a step shorter than its error called for */
     int order;       /* of the last step, where it varies */
 };
 

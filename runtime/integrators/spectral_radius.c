@@ -18,8 +18,14 @@ static const double FRESH_SHARE = 0.3;
  * share of that decay counts. */
 static const double COUNTED_DECAY = 0.5;
 
-/* Two gains in a row are averaged, since a position and a velocity feed each other in turn. */
-enum { FEWEST_ITERATIONS = 2, MOST_ITERATIONS = 6 };
+/* Two gains in a row are averaged, since a position and a velocity feed each other in turn. The
+ * iteration goes on while they rise, or would shorten the step. */
+enum { MOST_ITERATIONS = 6 };
+static const double STILL_RISING = 1.25;
+
+/* The fastest mode grows, and does not turn or decay, if the cosine of the angle between two
+ * directions is above the first. Its errors then add up, so its steps are shorter by the second. */
+static const double ALIGNED = 0.4, WHILE_GROWING = 0.5;
 
 /* A review costs more than a step. One is due after so many steps, or this share of the run; and if
  * the steps have outgrown the cap. */
@@ -63,14 +69,17 @@ static sg_status add_noise(sg_step_cap *m, double t, const double *scale, sg_fai
     return status;
 }
 
-/* direction = (image - n) / (rate + |L|), over the size of the perturbation. L's own growth is
- * exact, and holds nothing back. */
-static void apply_resolvent(sg_step_cap *m, const double *n, double rate)
+/* The direction, which now holds the perturbed state, becomes (image - n) / (rate + |L|), over the
+ * size of the perturbation. Gives how much of it is the last direction again, in modes that L
+ * hardly damps, times the sizes of both. */
+static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, double rate,
+                              const double *scale)
 {
     const sg_semilinear *s = m->system;
+    double along = 0;
     for (int f = 0; f < m->grid->fields; f++) {
         const double *re = s->rate[f], *im = s->rate_im[f];
-        double slowest = re ? -INFINITY : 0;
+        double slowest = re ? -INFINITY : 0, unit = 1 / scale[f];
         for (size_t i = 0; re && i < s->unknowns; i++)
             slowest = sg_max(slowest, re[i]);
         sg_grid_reduce(m->grid, &slowest, 1, SG_MAX);
@@ -80,10 +89,14 @@ static void apply_resolvent(sg_step_cap *m, const double *n, double rate)
                    factor = 1 / (PERTURBATION * held);
             for (size_t part = 0; part < s->parts; part++) {
                 size_t at = (size_t)f * doubles_of_field(m) + part * s->stride + i;
+                double last = (m->direction[at] - v[at]) * unit;
                 m->direction[at] = factor * (m->image[at] - n[at]);
+                along += rate * factor * last * (m->direction[at] * unit);
             }
         }
     }
+    sg_grid_reduce(m->grid, &along, 1, SG_SUM);
+    return along;
 }
 
 static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, double t,
@@ -104,14 +117,16 @@ static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, d
     sg_status status = add_noise(m, t, own, error);
     double size = norm_of(m, m->direction, own);
     *radius = 0;
-    for (int i = 0; !status && size > 0 && i < (*radius > 1 ? MOST_ITERATIONS : FEWEST_ITERATIONS);
-         i++) {
+    bool goes_on = size > 0;
+    for (int i = 0; !status && goes_on && i < MOST_ITERATIONS; i++) {
         sg_axpby(1, doubles, 1, v, PERTURBATION / size, m->direction);
         status = m->system->remainder(m->system, m->direction, t, m->image, error);
-        apply_resolvent(m, n, rate);
+        double along = apply_resolvent(m, v, n, rate, own);
         size = norm_of(m, m->direction, own);
+        m->grows = along > ALIGNED * size;
         size = isfinite(size) ? size : 0; /* the state is at the edge of a function's domain */
         *radius = sqrt(gain * size);
+        goes_on = size > 0 && (size > STILL_RISING * gain || *radius > 1);
         gain = size;
     }
     return status;
@@ -127,8 +142,14 @@ sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, doub
                   (cap->binds && (cap->attempts >= 8 || age > 2 * cap->reviewed_at));
     if (a->growth_step == 0 || (cap->image && !is_due))
         return SG_OK;
-    sg_status status = find_radius(cap, v, n, t, a->growth_step / h, scale, &radius, error);
-    cap->longest = fmax(h / radius, fmin(SHARE_OF_SPAN * a->span, SHARE_OF_AGE * age));
+    double step = a->growth_step * (cap->grows ? WHILE_GROWING : 1);
+    sg_status status = find_radius(cap, v, n, t, step / h, scale, &radius, error);
+    double longest = h / radius * a->growth_step * (cap->grows ? WHILE_GROWING : 1) / step;
+    /* L's own growth is exact, but N grows with it, and is a polynomial within a step. */
+    double under_growth = radius > 0 ? WHILE_GROWING * a->growth_step / cap->growth : INFINITY;
+    cap->grows |= under_growth < longest;
+    cap->longest =
+        fmax(fmin(longest, under_growth), fmin(SHARE_OF_SPAN * a->span, SHARE_OF_AGE * age));
     cap->binds = cap->longest < 2 * h;
     cap->attempts = 0, cap->reviewed_at = age;
     return status;

@@ -6,14 +6,16 @@
 
 #include "integrators/integrator.h"
 
-/* Start from the first five, and zeros. */
+/* Start from the first six, and zeros. */
 typedef struct {
     sg_grid *grid;
     sg_semilinear *system;
     const sg_accuracy *accuracy;
     sg_state *scratch;
+    double growth;             /* the largest real part of L */
     double longest;            /* step, as of the last review */
     bool binds;                /* that review was of a step about as long */
+    bool grows;                /* the mode that sets it */
     double reviewed_at;        /* its time */
     long attempts;             /* since then */
     double *direction, *image; /* of the power method */

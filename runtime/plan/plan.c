@@ -187,31 +187,6 @@ static sg_status choose_first(sg_plan *plan, sg_failure *error)
         least / 1e9, plan->settings.cluster ? " in each process" : "", plan->settings.memory / 1e9);
 }
 
-static bool sums_a_jump(const sg_expr *e, bool is_summed)
-{
-    is_summed |= e->kind == SG_EXPR_REDUCTION && (e->index == SG_INTEGRAL || e->index == SG_MEAN);
-    bool found = is_summed && e->fields && !e->uniform &&
-                 ((e->kind == SG_EXPR_FUNCTION && e->index >= SG_SIGN && e->index <= SG_MOD) ||
-                  sg_is_function(e, SG_WHERE));
-    for (int i = 0; !found && e->fields && i < e->arity; i++)
-        found = sums_a_jump(e->arg[i], is_summed);
-    return found;
-}
-
-/* The check compares only the fields, so it would not show this. */
-static void warn_of_counted_points(sg_plan *plan)
-{
-    const sg_pde *pde = plan->pde;
-    const char *name = pde->stop && sums_a_jump(pde->stop, false) ? "`stop`" : NULL;
-    for (int i = 0; !name && i < pde->diagnostics; i++)
-        name = sums_a_jump(pde->diagnostic[i].tree, false) ? pde->diagnostic[i].name : NULL;
-    if (name && !pde->discrete)
-        sg_plan_warn(plan,
-                     "%s integrates a jump of the fields by counting the solver's points, so it is "
-                     "only as accurate as their spacing, whatever the tolerance",
-                     name);
-}
-
 sg_status sg_make_plan(const sg_pde *pde, sg_settings settings, sg_plan *plan, sg_failure *error)
 {
     sg_pool *pool = pde->forest->pool;
@@ -227,7 +202,6 @@ sg_status sg_make_plan(const sg_pde *pde, sg_settings settings, sg_plan *plan, s
         status = strategies[i]->applies(plan, error);
     if (status || (status = choose_first(plan, error)))
         return status;
-    warn_of_counted_points(plan);
     sg_failure mismatch;
     if (sg_find_mismatch(pde, &mismatch))
         sg_plan_warn(plan, "%s", mismatch.message);

@@ -18,13 +18,14 @@ typedef struct {
     sg_march march;
     double *frame, *buffer; /* room for an output; and for that and a field on its lattice */
     sg_evaluator *diagnostics;
-    struct sg_derived *derived;     /* or NULL */
-    struct sg_stop_watch *stop;     /* or NULL */
-    struct sg_steady_watch *steady; /* or NULL */
-    struct sg_event_watch *events;  /* or NULL */
-    double *monitor_weights;        /* or NULL, until they are needed */
-    double passes, transforms;      /* that have been counted as work */
-    double began_at, work_before;   /* the time and the run's work when it was built */
+    sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
+    struct sg_derived *derived;                /* or NULL */
+    struct sg_stop_watch *stop;                /* or NULL */
+    struct sg_steady_watch *steady;            /* or NULL */
+    struct sg_event_watch *events;             /* or NULL */
+    double *monitor_weights;                   /* or NULL, until they are needed */
+    double passes, transforms;                 /* that have been counted as work */
+    double began_at, work_before;              /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
@@ -71,6 +72,8 @@ struct sg_active_run {
     double formula_size[SG_MOST_PROBED]; /* as earlier grids have shown it */
     size_t telling_time;                 /* the probe's time that last showed most */
     long sample_step;                    /* at which an answer next samples its monitor points */
+    double horizon;                      /* a check's steps may go on to here, for its own stop */
+    long diagnosed_step;                 /* in which a check last compared the diagnostics */
     long compared_step;                  /* in which a check last compared an output */
     int far_samples; /* in a row, at which a check had nothing in common with the answer */
 };
@@ -84,8 +87,15 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error);
 sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error);
 sg_status sg_prepare_steady(sg_active_run *run, sg_failure *error);
 sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error);
+sg_status sg_prepare_diagnostics(sg_active_run *run, sg_failure *error);
 
-/* recording.c: has the outputs' lattice suit the present resolution. Clears *kept if those so far
+/* recording.c: the time of the run's next output; or infinity. */
+double sg_output_time(const void *ctx);
+
+/* At the start a field's formula is known exactly, however rough it is. */
+bool sg_is_known(const sg_pde *pde, int field, double t);
+
+/* Has the outputs' lattice suit the present resolution. Clears *kept if those so far
  * cannot be moved to it. */
 sg_status sg_fit_outputs(sg_active_run *run, bool *kept, sg_failure *error);
 
@@ -102,6 +112,21 @@ double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t
 /* derived.c: the equation's `outputs`, which follow the fields in stage.frame. */
 sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error);
 sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error);
+
+/* readings.c: for the quadratures of a reading that is taken so many times. */
+sg_effort sg_effort_of_readings(const sg_active_run *run, double times);
+
+/* Makes an evaluator of two numbers, the `terms` and the `bulk` of an sg_reading. */
+sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const double *peak,
+                                sg_evaluator **made, sg_failure *error);
+
+/* Evaluates numbers at t, which is within the last step. */
+sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t, double *numbers,
+                          sg_failure *error);
+
+/* Of this process's `count` doubles of a reading at t, and the answer's. */
+sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t count,
+                             const double *own, const double *theirs, sg_failure *error);
 
 /* comparison.c: compares the present output with the answer's. */
 sg_status sg_compare_output(sg_active_run *run, double t, sg_failure *error);

@@ -75,6 +75,12 @@ static sg_status measure_output(sg_active_run *run, double t, double found[2], s
             error);
     if (!status && own && frame)
         measure(run, theirs, own, frame, found);
+    run->report->lacks_readings |= room && run->pde->outputs;
+    for (int i = 0; !status && !room && frame && i < run->pde->outputs; i++) {
+        const size_t *offset = &theirs->offset[run->pde->fields + i];
+        status = sg_compare_reading(run, run->pde->diagnostics + i, t, offset[1] - offset[0],
+                                    own + *offset, frame + *offset, error);
+    }
     free(room);
     return status;
 }

@@ -23,6 +23,18 @@ typedef struct {
 /* Beside the fields' own entries: that of the plan's self-driven ones, taken together. */
 enum { SG_SELF_DRIVEN = SG_MAX_FIELDS };
 
+/* How a diagnostic, a derived output or the time of a stop compares with the answer's. Each member
+ * is the largest so far. */
+typedef struct {
+    double difference, size;
+    /* Its size if no terms cancelled; that, if the fields were at their largest everywhere; and the
+     * difference at which those two were last found. */
+    double terms, bulk, weighed;
+} sg_reading;
+
+/* readings.c: what its error is measured against. */
+double sg_scale_of_reading(const sg_reading *reading, double tolerance);
+
 /* Plain numbers, so that a copy takes a run back in time. */
 typedef struct {
     sg_setup setup;
@@ -33,6 +45,7 @@ typedef struct {
     bool is_inherited; /* an earlier release made its first part */
 
     size_t resolution[SG_MAX_DIMS], finest[SG_MAX_DIMS]; /* now, and so far */
+    bool was_held;                                       /* as in sg_integrator */
     bool is_dealiased;
     sg_resolution spectrum; /* the worst so far; its `needed` are resolutions, and not ratios */
     double output_tail;     /* the worst at the output times */
@@ -49,6 +62,9 @@ typedef struct {
     size_t rows, samples; /* of the diagnostics, and of the monitor points */
     size_t against;       /* 1 + the number of the answer that it is compared with; or 0 */
     sg_distance distance;
+    sg_reading reading[SG_MAX_OBSERVED]; /* in the order of sg_observed_trees */
+    bool lacks_readings;                 /* some could not be compared */
+    bool has_watched;                    /* for its stop, to the end */
     double work, seconds;
 } sg_report;
 

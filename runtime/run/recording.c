@@ -1,4 +1,4 @@
-/* What a run records: its outputs and its diagnostics. */
+/* The outputs of a run. An answer keeps them, and a later run compares its own. */
 #include "core/sweep.h"
 #include "equation/boundary.h"
 #include "run/active.h"
@@ -6,8 +6,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-
-static const double MOST_DIAGNOSTIC_ROWS = 1e7;
 
 /* A gridless problem is written on the answer's own points, or on enough to draw it. Between walls
  * any points will do, so those of the first output stay. */
@@ -75,25 +73,14 @@ sg_status sg_prepare_recording(sg_active_run *run, sg_failure *error)
     const sg_pde *pde = run->pde;
     const sg_frames *outputs = &run->record.outputs;
     sg_stage_of_run *stage = &run->stage;
-    if (pde->diagnose_every > 0 && sg_pde_span(pde) / pde->diagnose_every > MOST_DIAGNOSTIC_ROWS)
-        return SG_FAIL(error, SG_UNUSABLE, "diagnostics every %g would make more than %g rows",
-                       pde->diagnose_every, MOST_DIAGNOSTIC_ROWS);
     stage->frame = SG_TAKE(&stage->pool, outputs->doubles + 1, double);
     stage->buffer = SG_TAKE(
         &stage->pool, outputs->doubles + outputs->lattice.points * stage->grid->width + 1, double);
     sg_status status = sg_agree(run->plan, stage->pool.failed ? SG_NO_MEMORY : SG_OK, error);
-    if (status || run->report->setup.is_check)
-        return status;
-    const sg_expr *trees[2 * SG_MAX_DIAGNOSTICS];
-    for (int i = 0; i < pde->diagnostics; i++)
-        trees[i] = pde->diagnostic[i].tree;
-    if (pde->diagnostics)
-        status = sg_evaluator_create(stage->grid, trees, (size_t)pde->diagnostics, NULL, NULL,
-                                     &stage->diagnostics, error);
     return status || !pde->outputs ? status : sg_prepare_derived(run, error);
 }
 
-static double output_time(const void *ctx)
+double sg_output_time(const void *ctx)
 {
     const sg_active_run *run = ctx;
     const double *times = run->pde->times, end = run->report->end;
@@ -120,8 +107,7 @@ void sg_impose_wall_values(const sg_pde *pde, double t, const sg_frames *outputs
     }
 }
 
-/* At the start a formula is known exactly, however rough it is. */
-static bool is_known(const sg_pde *pde, int field, double t)
+bool sg_is_known(const sg_pde *pde, int field, double t)
 {
     return t == pde->start && pde->dims > 0 && sg_is_formula(pde->field[field].initial) &&
            pde->field[field].ground_norm == 0;
@@ -134,7 +120,7 @@ sg_status sg_fill_frame(sg_active_run *run, double t, const sg_frames *frames, d
     sg_status status = SG_OK;
     for (int f = 0; !status && f < grid->fields; f++) {
         double *values;
-        if (is_known(run->pde, f, t))
+        if (sg_is_known(run->pde, f, t))
             status = sg_sample_on_lattice(grid, run->pde->field[f].initial, t, &frames->lattice,
                                           buffer, error);
         else if (!(status = sg_values_at(&run->stage.march, t, &values, error)))
@@ -208,14 +194,16 @@ static sg_status record_output(void *ctx, double t, sg_failure *error)
         return status;
     bool is_exact = true;
     for (int f = 0; f < run->pde->fields; f++)
-        is_exact &= is_known(run->pde, f, t);
+        is_exact &= sg_is_known(run->pde, f, t);
     if (!is_exact && (report->progress.outputs < ALWAYS_SURVEYED || t >= run->surveys.output_time ||
                       t == report->end))
         status = sg_survey_state(run, t, true, error);
-    if (status || stage->march.halted || (status = sg_compare_output(run, t, error)))
+    if (status || stage->march.halted)
         return status;
     if (stage->derived)
         status = sg_add_derived(run, t, error);
+    if (!status)
+        status = sg_compare_output(run, t, error);
     if (!status && !report->setup.is_check)
         status =
             sg_agree(run->plan, sg_frames_add(&run->record.outputs, stage->frame, error), error);
@@ -223,26 +211,7 @@ static sg_status record_output(void *ctx, double t, sg_failure *error)
     return status;
 }
 
-const sg_monitor sg_output_monitor = {output_time, .at_time = record_output};
-
-/* One that differs from an output time only by rounding is taken then. */
-static double diagnostic_time(const void *ctx)
-{
-    const sg_active_run *run = ctx;
-    const sg_report *report = run->report;
-    double every = run->pde->diagnose_every;
-    if (!run->stage.diagnostics)
-        return INFINITY;
-    double output = output_time(run), t = run->pde->start + (double)report->rows * every;
-    if (!(every > 0))
-        return report->rows > report->progress.outputs ? INFINITY : output;
-    if (fabs(t - output) < 1e-9 * every)
-        return output;
-    size_t length = 1 + (size_t)run->pde->diagnostics;
-    bool has_last =
-        report->rows && run->record.diagnostics[(report->rows - 1) * length] >= report->end;
-    return t <= report->end ? t : report->stopped && !has_last ? report->end : INFINITY;
-}
+const sg_monitor sg_output_monitor = {sg_output_time, .at_time = record_output};
 
 double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t length)
 {
@@ -251,26 +220,3 @@ double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t
     return sg_agree(run->plan, larger ? SG_OK : SG_NO_MEMORY, NULL) ? NULL
                                                                     : larger + count * length;
 }
-
-static sg_status record_diagnostics(void *ctx, double t, sg_failure *error)
-{
-    sg_active_run *run = ctx;
-    sg_stage_of_run *stage = &run->stage;
-    size_t length = 1 + (size_t)run->pde->diagnostics;
-    double *values, found[4 * SG_MAX_DIAGNOSTICS];
-    double *row = sg_add_row(run, &run->record.diagnostics, run->report->rows, length);
-    sg_status status = row ? sg_values_at(&stage->march, t, &values, error) : SG_NO_MEMORY;
-    if (status)
-        return status;
-    sg_evaluator_supply(stage->diagnostics, stage->grid, values);
-    if ((status = sg_evaluate_numbers(stage->diagnostics, (double[SG_SCALARS]){[SG_TIME] = t},
-                                      found, error)))
-        return status;
-    run->report->rows++;
-    row[0] = t;
-    for (size_t i = 1; i < length; i++)
-        row[i] = found[(i - 1) * stage->grid->width];
-    return SG_OK;
-}
-
-const sg_monitor sg_diagnostic_monitor = {diagnostic_time, .at_time = record_diagnostics};

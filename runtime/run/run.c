@@ -19,6 +19,9 @@ static const double WORK_OVER_ANSWER = 36, WORK_TO_SPARE = 15;
  * floor. */
 static const double STEPS_AT_FULL_BOUND = 50;
 
+/* A check looks for its own stop over this share more than the answer's time. */
+static const double PAST_THE_STOP = 0.5;
+
 /* The least bound that an integrator is given. */
 static const double TIGHTEST = 1e-15;
 
@@ -115,6 +118,7 @@ static sg_status keep_accounts(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
     const sg_progress *now = &run->report->progress;
+    run->report->was_held |= run->stage.march.integrator->was_held;
     note_sizes(run);
     count_work(run);
     set_bound(run);
@@ -276,7 +280,7 @@ static void take_back(sg_active_run *run, const size_t *resolution, bool is_deal
     *run->report = back;
     if (run->record.outputs.count > back.progress.outputs)
         run->record.outputs.count = back.progress.outputs;
-    run->sample_step = run->compared_step = run->far_samples = 0;
+    run->sample_step = run->compared_step = run->diagnosed_step = run->far_samples = 0;
 }
 
 static sg_status build_stage(sg_active_run *run, sg_failure *error)
@@ -298,9 +302,12 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
             report->finest[d] = report->resolution[d];
     set_accuracy(run);
     const sg_candidate *c = run->candidate;
+    bool seeks_own_stop = report->setup.is_check && run->pde->stop;
+    run->horizon = fmin(report->end + PAST_THE_STOP * (report->end - run->pde->start),
+                        run->pde->times[run->pde->time_count - 1]);
     stage->march = (sg_march){.accuracy = &run->accuracy,
                               .progress = &report->progress,
-                              .end = &report->end,
+                              .end = seeks_own_stop ? &run->horizon : &report->end,
                               .steps = report->setup.steps,
                               .monitor = monitors,
                               .ctx = run,
@@ -315,12 +322,13 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     report->work += sg_setup_work(run->plan, report->setup.method, report->resolution);
     stage->began_at = report->progress.t, stage->work_before = report->work;
     if ((status = sg_prepare_recording(run, error)) ||
+        (status = sg_prepare_diagnostics(run, error)) ||
         (status = sg_prepare_event_watch(run, error)) || (status = load_anchor(run, error)) ||
         (status = sg_prepare_stop(run, error)) || (status = sg_prepare_steady(run, error)))
         return status;
     run->anchor.report = *report;
     run->surveys.time = run->surveys.output_time = -INFINITY;
-    return sg_survey_state(run, fmin(report->progress.t, report->end), false, error);
+    return sg_survey_state(run, fmin(report->progress.t, *stage->march.end), false, error);
 }
 
 /* Turns a failure of the steps into an ending. */
@@ -369,7 +377,7 @@ sg_status sg_run_keep_state(sg_active_run *run, sg_failure *error)
 {
     double *values;
     sg_status status = sg_values_at(
-        &run->stage.march, fmin(run->report->progress.t, run->report->end), &values, error);
+        &run->stage.march, fmin(run->report->progress.t, *run->stage.march.end), &values, error);
     return status ? status : sg_store_values(run, values, &run->record.state, error);
 }
 

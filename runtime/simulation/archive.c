@@ -47,6 +47,7 @@ static const member members[] = {
     OF("inherited", FLAG, is_inherited, 1),
     OF("resolution", SIZE, resolution, SG_MAX_DIMS),
     OF("finest", SIZE, finest, SG_MAX_DIMS),
+    OF("held", FLAG, was_held, 1),
     OF("dealiased", FLAG, is_dealiased, 1),
     OF("tail", REAL, spectrum.tail, 1),
     OF("needed_by_digit", REAL, spectrum.needed, SG_MAX_DIMS *SG_TAIL_DIGITS),
@@ -66,6 +67,9 @@ static const member members[] = {
     OF("past_hundredth", REAL, distance.hundredth, 1),
     OF("past_tenth", REAL, distance.tenth, 1),
     OF("compared_to_end", FLAG, distance.is_whole, 1),
+    OF("lacks_readings", FLAG, lacks_readings, 1),
+    OF("has_watched", FLAG, has_watched, 1),
+    OF("rows", SIZE, rows, 1),
     OF("work", REAL, work, 1),
     OF("seconds", REAL, seconds, 1),
     {0}};
@@ -170,6 +174,10 @@ bool sg_transfer_report(sg_archive_of_runs *a, sg_report *report)
     transfer_method(a, &report->setup.method);
     for (const member *m = members; m->tag; m++)
         transfer_member(a, m->tag, m->kind, m->count, (char *)report + m->offset);
+    const sg_pde *pde = a->plan->pde;
+    size_t readings = 1 + (size_t)(pde->diagnostics + pde->outputs);
+    sg_transfer_numbers(a, "readings", readings * sizeof(sg_reading) / sizeof(double),
+                        (double *)report->reading);
     const sg_progress *at = &report->progress;
     bool sound = at->outputs <= a->plan->pde->time_count && at->t >= a->plan->pde->start &&
                  isfinite(at->t + at->next_step) && report->ending <= SG_BROKE &&

@@ -3,6 +3,7 @@
 #include "simulation/archive.h"
 
 #include <stdio.h>
+#include <string.h>
 
 static void transfer_record(sg_archive_of_runs *a, const char *prefix, sg_record *record)
 {
@@ -57,7 +58,7 @@ static void carry_on(sg_record *record, double end, size_t against)
     report->ending = SG_RUNNING;
     report->end = end;
     report->against = against;
-    report->distance.is_whole = false;
+    report->distance.is_whole = report->has_watched = false;
 }
 
 /* The best run goes on to the times that have been added, and the study starts afresh with it. Its
@@ -80,6 +81,7 @@ static void extend(sg_simulation *s, double end)
     double kept = (next->report.end - s->pde.start) / (end - s->pde.start);
     carry_on(next, end, 0);
     next->report.distance = (sg_distance){0};
+    memset(next->report.reading, 0, sizeof next->report.reading);
     if (check->report.ending <= SG_FINISHED && check->report.setup.is_check &&
         check->state.frames.count && check->report.distance.hundredth == 0) {
         carry_on(check, end, 1);

@@ -34,16 +34,18 @@ static bool can_have(const sg_plan *plan, const sg_report *report, double ratio)
     return n[0] && n[1] && n[2] && sg_run_bytes(plan, method, n) <= plan->settings.memory;
 }
 
-/* Under a limit, that of the axis which is most in need. */
-static double room_of(const sg_plan *plan, const sg_report *report)
+static double room_in_memory(const sg_plan *plan, const sg_report *report)
 {
-    const double MOST = 64;
-    double room = MOST, worst = -1;
-    if (!report->setup.limit[0]) {
-        while (room > 1.1 && !can_have(plan, report, room))
-            room /= M_SQRT2;
-        return room;
-    }
+    double room = 64;
+    while (room > 1.1 && !can_have(plan, report, room))
+        room /= M_SQRT2;
+    return room;
+}
+
+/* That of the axis which is most in need. */
+static double room_under_limit(const sg_plan *plan, const sg_report *report)
+{
+    double room = 1, worst = -1;
     for (int d = 0; d < plan->pde->dims; d++) {
         double own = (double)report->finest[d], left = (double)report->setup.limit[d] / own;
         double need = sg_needed_for(report->spectrum.needed[d], report->setup.tail_bound) / own;
@@ -67,13 +69,29 @@ static void describe_grid(const sg_plan *plan, const sg_report *report, sg_findi
     }
     f->setup_work = sg_setup_work(plan, report->setup.method, report->finest);
     f->exponent += dims > 1 && f->setup_work > 0 ? 2 : 0; /* dense, and stiffer */
-    f->room = report->setup.is_check ? 1 : room_of(plan, report);
+    if (!report->setup.is_check) {
+        f->room_in_memory = room_in_memory(plan, report);
+        f->room = report->setup.limit[0] ? room_under_limit(plan, report) : f->room_in_memory;
+    }
     f->grid_order = plan->candidate[report->setup.method].space->order;
     f->is_limited = report->setup.limit[0] > 0;
     f->tail = report->spectrum.tail;
     f->output_tail = report->output_tail;
     f->settled_tail = report->settled_tail;
     f->data_error = report->data_error;
+}
+
+double sg_worst_reading(const sg_plan *plan, const sg_report *report, int *index)
+{
+    double worst = 0;
+    for (int i = 0; i <= plan->pde->diagnostics + plan->pde->outputs; i++) {
+        const sg_reading *r = &report->reading[i];
+        double distance = r->difference / sg_scale_of_reading(r, sg_goal(plan));
+        if (index && distance > worst)
+            *index = i;
+        worst = fmax(worst, distance);
+    }
+    return worst;
 }
 
 sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
@@ -99,8 +117,11 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                         span > 0 ? fmin((report->progress.t - plan->pde->start) / span, 1) : 1,
                     .steps = steps,
                     .work = report->work,
+                    .was_held = report->was_held,
                     .regrew = has_regrown(plan, report),
+                    .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report, NULL),
                     .room = 1,
+                    .room_in_memory = 1,
                     .exponent = plan->pde->dims + 1, /* steps shorten with the spacing */
                     .against = (int)report->against - 1,
                     .distance = report->distance};
@@ -133,14 +154,10 @@ static size_t resolution_along(const sg_plan *plan, const sg_order *order, const
 sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_report *like, int number)
 {
     const double GOLDEN = 0.382; /* so that no two runs have nearly the same phase */
-    sg_setup setup = {order->method,
-                      order->is_check,
-                      order->is_relative,
-                      order->tolerance,
-                      order->growth_step,
-                      fmod(GOLDEN * number, 1),
-                      order->steps,
-                      .tail_bound = fmax(order->tail, SG_LEAST_TAIL),
+    sg_setup setup = {order->method,          order->is_check,
+                      order->is_relative,     order->tolerance,
+                      order->growth_step,     fmod(GOLDEN * number, 1),
+                      order->steps,           .tail_bound = fmax(order->tail, SG_LEAST_TAIL),
                       .budget = order->budget};
     /* An answer that was ordered to be finer stays so. */
     setup.may_shrink =

@@ -291,6 +291,8 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
                                       : NAN;
     case SG_GET_MINIMA:
         return s->context.minima;
+    case SG_GET_DIAGNOSTIC_ERROR:
+        return sg_error_of_diagnostic(s, index);
     case SG_GET_ANSWER_WAITS:
         return has_waiting_answer(s);
     case SG_GET_TRANSFORMS:

@@ -60,6 +60,10 @@ sg_status sg_make_runs(sg_simulation *s, sg_failure *error);
 sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report);
 sg_brief sg_brief_of(const sg_plan *plan);
 
+/* The largest distance among a run's readings. It sets *index to that one's, unless that is NULL.
+ */
+double sg_worst_reading(const sg_plan *plan, const sg_report *report, int *index);
+
 /* `like` is NULL for the first run, which has this number 0. */
 sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_report *like,
                       int number);
@@ -68,6 +72,10 @@ sg_setup sg_first_setup(const sg_plan *plan, int method);
 /* warnings.c: words a verdict, as warnings; or as a failure, if there is no whole answer. */
 sg_status sg_word_verdict(sg_simulation *s, sg_failure *error);
 __attribute__((format(printf, 2, 3))) void sg_warn(sg_simulation *s, const char *format, ...);
+
+/* readings.c: the estimated error of a diagnostic, or NaN; and a warning if a reading misses. */
+double sg_error_of_diagnostic(const sg_simulation *s, size_t index);
+void sg_warn_of_readings(sg_simulation *s);
 
 /* failures.c: that second part. */
 sg_status sg_word_failure(const sg_simulation *s, sg_failure *error);

@@ -275,6 +275,7 @@ sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
                 s->check.failure.message);
     else if (cause == SG_LONG_STEPS || !warn_of_decay(s))
         warn_of_cause(s);
+    sg_warn_of_readings(s);
     if (s->answer.report.progress.shocks > 0)
         sg_warn(s,
                 "%ld advection flows were long enough to form a shock, which the scheme's order "

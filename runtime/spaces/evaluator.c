@@ -25,6 +25,8 @@ typedef struct stage {
     double *weights;
     sg_kernel *place; /* of `at` */
     source **place_input;
+    sg_quadrature *quadrature; /* that refines the reduction; or NULL */
+    source **part;             /* its inputs */
     double *result;
     struct stage *next;
 } stage;
@@ -33,6 +35,7 @@ typedef struct sg_stages {
     sg_grid *grid;
     sg_supplier *supplier;
     const void *ctx;
+    sg_effort effort;  /* or zeros, for the grid's own rules */
     bool keeps_static; /* computes once what never changes */
     bool calls;        /* some process may fail alone */
     source *sources;
@@ -112,6 +115,19 @@ static sg_status add_stage(sg_evaluator *ev, const sg_expr *const *operand, size
     return make_kernel(ev, operand, count, &st->kernel, &st->input, error);
 }
 
+static sg_status add_quadrature(sg_evaluator *ev, stage *st, sg_failure *error)
+{
+    sg_grid *grid = ev->stages->grid;
+    st->quadrature = sg_quadrature_create(grid, st->reduction, ev->stages->effort);
+    const sg_kernel *kernel = st->quadrature ? sg_quadrature_kernel(st->quadrature) : NULL;
+    st->part = SG_TAKE(grid->forest->pool, kernel ? kernel->inputs : 0, source *);
+    sg_status status = sg_grid_agree(grid, grid->forest->pool->failed) ? SG_NO_MEMORY : SG_OK;
+    for (size_t i = 0; !status && kernel && i < kernel->inputs; i++)
+        if (kernel->input[i]->kind != SG_EXPR_COORDINATE)
+            status = find_source(ev, kernel->input[i], &st->part[i], error);
+    return status;
+}
+
 static sg_status add_nonlocal(sg_evaluator *ev, const sg_expr *e, double *result, sg_failure *error)
 {
     stages *s = ev->stages;
@@ -127,6 +143,8 @@ static sg_status add_nonlocal(sg_evaluator *ev, const sg_expr *e, double *result
         if (status)
             return status;
         st->reduction = e;
+        if (s->effort.work > 0 && (status = add_quadrature(ev, st, error)))
+            return status;
         st->weights = SG_TAKE(pool, 2 * (grid->shape[0] + grid->shape[1] + grid->shape[2]), double);
     } else {
         if (!grid->kind->linear_map)
@@ -206,6 +224,13 @@ sg_status sg_evaluator_create(sg_grid *grid, const sg_expr *const *trees, size_t
                   error);
 }
 
+sg_status sg_evaluator_of_numbers(sg_grid *grid, const sg_expr *const *trees, size_t count,
+                                  sg_effort effort, sg_evaluator **evaluator, sg_failure *error)
+{
+    return create((stages){grid, .effort = effort, .keeps_static = true}, trees, count, evaluator,
+                  error);
+}
+
 void sg_evaluator_supply(sg_evaluator *evaluator, const sg_grid *grid, const double *values)
 {
     for (size_t i = 0; i < evaluator->supplies; i++)
@@ -240,6 +265,20 @@ static void find_extremum(const sg_grid *grid, const stage *st)
     st->result[1] = 0;
 }
 
+static sg_status refine(const sg_evaluator *ev, const stage *st, const double *scalar,
+                        sg_failure *error)
+{
+    sg_kernel *kernel = sg_quadrature_kernel(st->quadrature);
+    for (size_t i = 0; i < kernel->inputs; i++) {
+        const source *part = st->part[i];
+        if (part)
+            kernel->binding[i] =
+                (sg_binding){part->values ? part->values : ev->value[part->supply],
+                             .stride = part->node->uniform ? 0 : ev->stages->grid->width};
+    }
+    return sg_refine_reduction(st->quadrature, scalar, st->operand[0], st->result, error);
+}
+
 static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, double *const *result,
                      sg_failure *error)
 {
@@ -260,6 +299,8 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
         else
             sg_apply_functional(grid, (sg_functional)st->reduction->index, st->operand[0],
                                 (double[]){*x[0], *x[1], *x[2]}, st->weights, st->result);
+        if (st->quadrature && (status = refine(ev, st, scalar, error)))
+            return status;
     }
     return run_kernel(ev, ev->kernel, ev->stages->last->input, scalar, points, result, error);
 }
@@ -273,10 +314,13 @@ sg_status sg_evaluate(sg_evaluator *evaluator, const double *scalar, double *con
 sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, double *result,
                               sg_failure *error)
 {
-    double *place[2 * SG_MAX_DIAGNOSTICS];
+    double *place[2 * SG_MAX_DIAGNOSTICS], value[2 * SG_MAX_DIAGNOSTICS][2] = {{0}};
     for (size_t i = 0; i < evaluator->kernel->results; i++)
-        place[i] = result + i * evaluator->stages->grid->width;
-    return run(evaluator, scalar, 1, place, error);
+        place[i] = value[i];
+    sg_status status = run(evaluator, scalar, 1, place, error);
+    for (size_t i = 0; i < evaluator->kernel->results; i++)
+        result[i] = *value[i];
+    return status;
 }
 
 sg_status sg_sample(sg_grid *grid, const sg_expr *tree, double t, double *values, sg_failure *error)

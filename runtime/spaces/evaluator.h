@@ -4,7 +4,7 @@
 #define SG_SPACES_EVALUATOR_H
 
 #include "expr/kernel.h"
-#include "spaces/grid.h"
+#include "spaces/quadrature/quadrature.h"
 
 typedef struct {
     /* The caller sets value[i] to the values of node[i] before each evaluation. */
@@ -26,6 +26,11 @@ sg_status sg_evaluator_create(sg_grid *grid, const sg_expr *const *trees, size_t
                               sg_supplier *supplier, const void *ctx, sg_evaluator **evaluator,
                               sg_failure *error);
 
+/* For up to 128 trees that are real and uniform. Their reductions are those of the fields'
+ * interpolants, as nearly as this effort allows. */
+sg_status sg_evaluator_of_numbers(sg_grid *grid, const sg_expr *const *trees, size_t count,
+                                  sg_effort effort, sg_evaluator **evaluator, sg_failure *error);
+
 /* Supplies the fields from values that are laid out as the grid's `open` gives them. */
 void sg_evaluator_supply(sg_evaluator *evaluator, const sg_grid *grid, const double *values);
 
@@ -33,7 +38,7 @@ void sg_evaluator_supply(sg_evaluator *evaluator, const sg_grid *grid, const dou
 sg_status sg_evaluate(sg_evaluator *evaluator, const double *scalar, double *const *result,
                       sg_failure *error);
 
-/* The same for up to 128 trees that are all uniform: `width` doubles for each. */
+/* The same for an evaluator of numbers: one double for each. */
 sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, double *result,
                               sg_failure *error);
 

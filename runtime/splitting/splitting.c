@@ -233,10 +233,10 @@ static int try_step(splitting *self, double h, double *size, double *found)
     int result = attempt(self, h, FLOW_SHARE * tolerance * least / self->accuracy->span);
     *found = !result && measure_step(self, size) ? estimate(self, h, size) : INFINITY;
     if (self->jacobian && isfinite(*found))
-        self->longest =
-            self->pieces * LONGER_THAN_ADAMS * self->accuracy->growth_step *
-            sg_growth_time(self->jacobian, self->grid->kind->open(self->grid, self->lane->next, true),
-                           self->base.progress.t + h, h);
+        self->longest = self->pieces * LONGER_THAN_ADAMS * self->accuracy->growth_step *
+                        sg_growth_time(self->jacobian,
+                                       self->grid->kind->open(self->grid, self->lane->next, true),
+                                       self->base.progress.t + h, h);
     *found = h > 2 * self->longest ? INFINITY : *found;
     for (int f = 0; f < self->grid->fields; f++)
         self->audited[f] = fmax(self->audited[f], self->base.size[f]);
@@ -339,6 +339,7 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     progress->steps = control.accepted;
     progress->rejected = control.rejected;
     progress->error_estimate = control.error;
+    self->base.was_held |= control.h > self->longest;
     control.h = fmin(control.h, self->longest);
     progress->next_step = accuracy->checked ? nearest_rung(accuracy, control.h) : control.h;
     progress->trend = control.trend;
@@ -427,7 +428,8 @@ sg_status sg_splitting_create(const sg_split *split, sg_grid_request request,
     request.complex_fields = sg_scheme_is_complex(scheme);
     request.width = request.complex_fields ? 2 : request.width;
     splitting self = {{start, advance, recover, .name = scheme->name, .skips_ends = true},
-                      .accuracy = accuracy, .longest = INFINITY};
+                      .accuracy = accuracy,
+                      .longest = INFINITY};
     sg_status status = sg_lanes_create(split, request, &self.lanes, error);
     if (status)
         return status;

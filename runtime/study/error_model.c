@@ -146,8 +146,9 @@ static evidence weigh(pair p, gains known, double tolerance)
     double of_steps = p.own->order ? fmax(USUAL_TIME_ERROR, known.shown) * bound : 0;
     double of_grid = has_other_grid ? fmax(sg_grid_source(p.own), sg_grid_source(p.other)) : 0;
     bool tails_explain = GRID_ERROR_OVER_TAIL * of_grid >= d;
+    bool was_held = p.own->was_held || p.other->was_held; /* so the bounds did not set the errors */
     bool beyond_steps = has_other_grid && (!p.own->order || d > SLACK * gain * bound) &&
-                        (tails_explain || !has_far_fewer_steps(p));
+                        (tails_explain || !(has_far_fewer_steps(p) || was_held));
     double grid_part = beyond_steps ? d : d * of_grid / (of_grid + of_steps);
     double time_part = !p.own->order ? 0 : beyond_steps ? gain * bound : d - grid_part;
     double ratio = time_ratio(p), floor = fmin(p.own->least_tolerance / bound, 1);
@@ -161,7 +162,8 @@ static evidence weigh(pair p, gains known, double tolerance)
     /* What has been amplified may be rounding, which is as large in either run. */
     e.most.time =
         fmax(e.most.time, d * fmax(by_counts(p), p.own->order && d > MOST_TIME_ERROR * bound));
-    if (p.own->order && !p.own->is_damped && floor * SLACK < 1)
+    bool is_damped = p.own->is_damped && !was_held && d < SLACK * MOST_TIME_ERROR * bound;
+    if (p.own->order && !is_damped && floor * SLACK < 1)
         e.most.time = fmax(e.most.time, time_part * (is_tighter ? DOUBT : UNDAMPED_DOUBT));
     e.grid_is_shown = beyond_steps ||
                       (has_other_grid && d > MOST_TIME_ERROR * bound && of_grid > SLACK * of_steps);
@@ -216,6 +218,11 @@ static void add_comparison(sg_error *error, pair p, const evidence *e, bool *has
     bool both_in_time = both && e->likely.rounding * SLACK > e->likely.time;
     bool hides_steps = error->comparisons > 1 && !both_in_time && e->tails_explain &&
                        error->most.time < e->most.time;
+    /* Luck hides no more than this, whatever a far looser pair may have shown. */
+    double luck = both_in_time ? SLACK * p.distance->largest : INFINITY;
+    error->likely.time = fmin(error->likely.time, luck);
+    error->likely.rounding = fmin(error->likely.rounding, luck);
+    error->most.time = fmin(error->most.time, luck);
     if (!hides_steps) {
         error->likely.time = combined(error->likely.time, e->likely.time, both_in_time);
         error->most.time = combined(error->most.time, e->most.time, both_in_time);

@@ -52,7 +52,7 @@ static sg_decision next_run(const study *s, double tighter, double least, double
     d.order.least = least, d.order.most = most;
     /* No bound reaches the error of a mode that is still unseen. Without a sign of one, a lower
      * limit would only slow the steps that stability sets. */
-    if (tighter > 1 || s->error.is_amplified)
+    if (tighter > 1 || s->error.is_amplified || s->runs[s->count - 1].was_held)
         d.order.growth_step *= pow(tighter, 1.0 / USUAL_ORDER);
     return d;
 }
@@ -368,10 +368,8 @@ static study survey(sg_brief brief, const sg_finding *runs, int count, int answe
     return s;
 }
 
-sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
+sg_decision sg_decide_on_fields(sg_brief brief, const sg_finding *runs, int count)
 {
-    if (brief.steps)
-        return sg_decide_equal_steps(brief, runs, count);
     int answer = sg_answer_among(runs, count);
     if (answer < 0)
         return sg_decide_after_failure(brief, runs, count);
@@ -380,7 +378,10 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
     if (!brief.checks)
         return conclude(&s, SG_UNCHECKED);
     sg_decision d;
-    if (last->ending > SG_PARTED && !last->is_check) {
+    bool passes = s.error.comparisons && sg_largest_term(s.error.most) <= PASSING * brief.tolerance;
+    if (last->ending > SG_PARTED && passes) { /* that run was made for the readings */
+        d = conclude(&s, SG_CONVERGED);
+    } else if (last->ending > SG_PARTED && !last->is_check) {
         d = after_failed_answer(&s);
     } else if (last->ending > SG_PARTED) {
         d = after_failed_check(&s);
@@ -390,10 +391,20 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
         d.order.is_relative = true;
     } else if (s.error.comparisons == 0) {
         d = usual_check(&s);
-    } else if (sg_largest_term(s.error.most) > PASSING * brief.tolerance) {
+    } else if (!passes) {
         d = improve(&s);
     } else {
         d = wants_another_check(&s) ? usual_check(&s) : conclude(&s, SG_CONVERGED);
     }
     return d.is_final || count < SG_MAX_RUNS ? d : conclude(&s, SG_UNEXPLAINED);
+}
+
+sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
+{
+    if (brief.steps)
+        return sg_decide_equal_steps(brief, runs, count);
+    sg_decision d = sg_decide_on_fields(brief, runs, count);
+    return d.is_final && d.verdict.cause == SG_CONVERGED
+               ? sg_decide_on_readings(brief, runs, count, d)
+               : d;
 }

@@ -18,6 +18,7 @@ typedef struct {
     bool has_switched; /* its formulas on the way, to ones with larger errors */
     bool is_inherited; /* its first part was made by another release */
     bool regrew;       /* a field that drives itself decayed far, and then grew back */
+    bool was_held;     /* its steps were short for a growing mode that they could not yet see */
     bool is_limited;   /* by the user's grid, and not by memory */
 
     int method, successor;  /* which could take over; or -1 */
@@ -30,10 +31,12 @@ typedef struct {
     sg_ending ending;
     int against; /* the answer that it was compared with; or -1 */
     sg_distance distance;
+    double
+        readings; /* their largest distance, each over its scale; NaN if some were not compared */
     double reached, steps, work;
 
     double points; /* along an axis, as a geometric mean; or 0 if the grid makes no error */
-    double room;   /* the ratio by which the grid could be finer */
+    double room, room_in_memory; /* the ratio by which the grid could be finer; past the user's */
     /* On a grid finer by f, the work would be work f^exponent + setup_work f^3. */
     double exponent, setup_work;
     double tail, output_tail, settled_tail; /* the worst: ever, at the outputs, before the end */
@@ -91,6 +94,10 @@ typedef struct {
     int guide;
     double enough_tail;
     double enough_ratio; /* of a grid that has no spectrum; or 0 */
+    /* Of the diagnostics, the derived outputs and the time of a stop, once the fields have
+     * converged: the largest error, each over its scale, and why that may miss the tolerance. */
+    double readings;
+    sg_cause readings_cause;
 } sg_verdict;
 
 typedef struct {

@@ -159,6 +159,8 @@ sg_summary sg_member_summary(sg_member *member, int status)
     size_t row_bytes = (1 + member->job->layout.diagnostic_count) * sizeof(double);
     for (const double *row; s && (row = sg_simulation_diagnostics(s, summary.rows)); summary.rows++)
         sg_text_add_bytes(&member->rows, (const char *)row, row_bytes);
+    for (size_t i = 0; i < member->job->layout.diagnostic_count; i++)
+        summary.diagnostic_error[i] = sg_simulation_get(s, SG_GET_DIAGNOSTIC_ERROR, i);
     summary.diagnostics = (const double *)member->rows.data;
     return summary;
 }

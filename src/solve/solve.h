@@ -20,7 +20,8 @@ typedef struct {
     double whole_seconds; /* of planning and all runs, by the clock */
     sg_sampled sampled;
     size_t rows;
-    const double *diagnostics; /* a row is t, and then each diagnostic */
+    const double *diagnostics;    /* a row is t, and then each diagnostic */
+    double diagnostic_error[128]; /* as many as 64 complex ones need */
 } sg_summary;
 
 /* Any member may be NULL. The calls come in order, on the caller's thread and on every rank, and

@@ -33,6 +33,7 @@ static void add_histories(const sg_layout *layout, const sg_summary *s, json_t *
         sg_json_number(entry, "first", h.first);
         sg_json_number(entry, "last", h.last);
         sg_json_number(entry, "drift", h.drift);
+        sg_json_number(entry, "error", s->diagnostic_error[i]);
     }
 }
 
@@ -101,6 +102,8 @@ static void add_diagnostics(const sg_layout *layout, const sg_summary *s, sg_tex
             sg_text_printf(text, " to %.10g; drift %.1e", h.last, h.drift);
         if (s->rows > 1 && h.drift < fabs(h.first))
             sg_text_printf(text, " (%.1e of its first value)", h.drift / fabs(h.first));
+        if (!isnan(s->diagnostic_error[i]))
+            sg_text_printf(text, "; error %.1e", s->diagnostic_error[i]);
         sg_text_add(text, "\n");
     }
 }

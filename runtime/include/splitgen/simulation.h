@@ -104,7 +104,9 @@ typedef enum {
     SG_GET_CPU_SECONDS,    /* of planning and all runs, less observers and FFTW's planning */
     SG_GET_TRUSTED_UNTIL,  /* the time up to which it is within 1%, if errors then grow past that */
     SG_GET_ANSWER_WAITS,   /* 1 if an answer has finished, and its check has not */
-    SG_GET_MINIMA          /* of different energies, that the search for a ground state found */
+    SG_GET_MINIMA,         /* of different energies, that the search for a ground state found */
+    SG_GET_DIAGNOSTIC_ERROR /* estimated, of diagnostic `index` in its own units; NaN if unchecked
+                             */
 } sg_quantity;
 
 /* NaN if there is no such quantity yet. `index` is 0 where it has no role. */

@@ -1,4 +1,5 @@
 /* Decides whether a solution stays smooth when it is mirrored in the walls of an axis. */
+#include "spaces/quadrature/guards.h"
 #include "spaces/walls/axis.h"
 
 #include "equation/boundary.h"
@@ -180,13 +181,14 @@ static bool conditions_reflect(const mirror *m)
     return any[0] && any[1];
 }
 
-/* An output's derivatives are interpolated in the fields' own series. */
+/* The derivatives in an output are interpolated in the fields' own series, and so are those in a
+ * reduction that has panels. */
 static bool derivatives_reflect(const mirror *m, const sg_expr *e)
 {
     if (sg_is_linear_operator(e))
         return parity_of(m, e, false) & m->fields;
-    bool all = true;
-    for (int i = 0; all && !e->uniform && i < e->arity; i++)
+    bool all = true, is_summed = e->kind == SG_EXPR_REDUCTION && !sg_axes_to_refine(e->arg[0]);
+    for (int i = 0; all && !is_summed && i < e->arity; i++)
         all = derivatives_reflect(m, e->arg[i]);
     return all;
 }
@@ -203,9 +205,7 @@ static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
     }
     const sg_expr *observed[SG_MAX_OBSERVED];
     for (int i = sg_observed_trees(pde, observed); smooth && i-- > 0;)
-        smooth = parity_of(&m, observed[i], false);
-    for (int i = 0; smooth && i < pde->outputs; i++)
-        smooth = derivatives_reflect(&m, pde->output[i].tree);
+        smooth = parity_of(&m, observed[i], false) && derivatives_reflect(&m, observed[i]);
     return smooth;
 }
 

@@ -20,6 +20,7 @@ class Solution:
     summary: dict
     columns: dict
     seconds: float
+    diagnostics: dict  # their columns
 
     def __getitem__(self, name):
         if name in self.columns:
@@ -53,19 +54,24 @@ class Solution:
         return suggestion and suggestion[1]
 
 
+def columns_of(file):
+    lines = file.read_text().splitlines() if file.exists() else []
+    if len(lines) < 2:
+        return {}
+    return dict(zip(lines[0].split(","), np.loadtxt(lines[1:], delimiter=",", ndmin=2).T))
+
+
 def solve(entries, flags="", prelude="", ranks=0):
     with tempfile.TemporaryDirectory() as folder:
-        file, output = Path(folder, "p.lua"), Path(folder, "u.csv")
+        file, output, rows = (Path(folder, name) for name in ("p.lua", "u.csv", "d.csv"))
         file.write_text(f"{prelude}\nreturn problem {{\n{entries}\n}}\n")
         command = [*solver(ranks), file, "--json", "--output", output, *flags.split()]
+        command += ["--diagnostics", rows] if "diagnostics =" in entries else []
         began = time.perf_counter()
         done = subprocess.run(command, capture_output=True, text=True, timeout=300)
         seconds = time.perf_counter() - began
-        lines = output.read_text().splitlines() if output.exists() else []
-    columns = {}
-    if len(lines) > 1:
-        columns = dict(zip(lines[0].split(","), np.loadtxt(lines[1:], delimiter=",", ndmin=2).T))
-    return Solution(done.returncode, done.stderr, json.loads(done.stdout or "{}"), columns, seconds)
+        return Solution(done.returncode, done.stderr, json.loads(done.stdout or "{}"),
+                        columns_of(output), seconds, columns_of(rows))
 
 
 class SolverTest(unittest.TestCase):

@@ -1,0 +1,13 @@
+/* How large the terms of a formula are. Its error is measured against that, so that a sum that
+ * should be 0 causes no alarm. */
+#ifndef SG_FEATURES_MAGNITUDE_H
+#define SG_FEATURES_MAGNITUDE_H
+
+#include "equation/pde.h"
+
+/* The formula with no term cancelling another. If `peak` is not NULL, it has each field's largest
+ * modulus, and the fields are as large as that everywhere. */
+const sg_expr *sg_size_of_terms(sg_forest *f, const sg_pde *pde, const sg_expr *e,
+                                const double *peak);
+
+#endif

@@ -1,0 +1,97 @@
+/* Readings are what is only watched: the diagnostics, the derived outputs and the time of a stop.
+ * This keeps how far each is from the answer's, and the scale that it is held to. */
+#include "core/sweep.h"
+#include "features/magnitude.h"
+#include "run/active.h"
+
+/* Of the tolerance: the error of a quadrature, and a difference that needs no further scale. */
+static const double QUADRATURE_SHARE = 0.03, HARMLESS = 0.3;
+
+/* In seconds of a typical core: for the quadratures of one reduction in a run, and at one time. */
+static const double QUADRATURE_WORK = 2, LEAST_QUADRATURE_WORK = 0.003;
+
+/* A reading within so many times its difference cannot be told from 0. */
+static const double NEAR_ZERO = 10;
+
+/* Of what the fields at their largest would give: an error that may be rounding. */
+static const double ROUNDING = 1e-12;
+
+sg_effort sg_effort_of_readings(const sg_active_run *run, double times)
+{
+    return (sg_effort){fmax(QUADRATURE_SHARE * run->plan->settings.tolerance, 1e-15),
+                       fmax(QUADRATURE_WORK / times, LEAST_QUADRATURE_WORK)};
+}
+
+sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const double *peak,
+                                sg_evaluator **made, sg_failure *error)
+{
+    sg_forest *f = &run->stage.forest;
+    const sg_expr *both[] = {sg_size_of_terms(f, run->pde, tree, NULL),
+                             sg_size_of_terms(f, run->pde, tree, peak)};
+    for (int i = 0; i < 2; i++)
+        both[i] = sg_reduce(f, SG_GREATEST, both[i], NULL, 0);
+    return sg_evaluator_of_numbers(run->stage.grid, both, 2,
+                                   (sg_effort){0.1, 10 * LEAST_QUADRATURE_WORK}, made, error);
+}
+
+sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t, double *numbers,
+                          sg_failure *error)
+{
+    double *values;
+    sg_status status = sg_values_at(&run->stage.march, t, &values, error);
+    sg_evaluator_supply(evaluator, run->stage.grid, values);
+    return status ? status
+                  : sg_evaluate_numbers(evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, numbers,
+                                        error);
+}
+
+/* Most readings agree so well that their magnitudes are never needed. */
+static sg_status note(sg_active_run *run, int index, double t, const double found[2],
+                      sg_failure *error)
+{
+    sg_reading *r = &run->report->reading[index];
+    bool has_doubled = found[0] > 2 * r->weighed;
+    r->difference = fmax(r->difference, found[0]), r->size = fmax(r->size, found[1]);
+    if (!has_doubled || found[0] <= HARMLESS * sg_goal(run->plan) * fmax(r->size, r->terms))
+        return SG_OK;
+    const sg_expr *tree[SG_MAX_OBSERVED];
+    sg_evaluator **magnitudes = &run->stage.magnitudes[index];
+    double size[2];
+    sg_observed_trees(run->pde, tree);
+    sg_status status =
+        *magnitudes
+            ? SG_OK
+            : sg_prepare_magnitudes(run, tree[index], run->answer->report.peak, magnitudes, error);
+    if (status || (status = sg_read_numbers(run, *magnitudes, t, size, error)))
+        return status;
+    r->weighed = found[0];
+    r->terms = isfinite(size[0]) ? fmax(r->terms, size[0]) : r->terms;
+    r->bulk = isfinite(size[1]) ? fmax(r->bulk, size[1]) : r->bulk;
+    return SG_OK;
+}
+
+/* A value that only one run has found to be finite is wholly in doubt. */
+sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t count,
+                             const double *own, const double *theirs, sg_failure *error)
+{
+    double found[3] = {0}; /* the difference, the size, and any such value */
+    for (size_t i = 0; i < count; i++) {
+        if (isfinite(own[i] - theirs[i])) {
+            found[0] = sg_max(found[0], fabs(own[i] - theirs[i]));
+            found[1] = sg_max(found[1], fabs(theirs[i]));
+        } else if (isfinite(own[i]) || isfinite(theirs[i])) {
+            found[2] = 1;
+        }
+    }
+    const sg_cluster *cluster = run->plan->settings.cluster;
+    if (cluster)
+        cluster->reduce(cluster->ctx, found, 3, SG_MAX);
+    found[0] = fmax(found[0], found[2] * fmax(found[1], 1e-300));
+    return note(run, index, t, found, error);
+}
+
+double sg_scale_of_reading(const sg_reading *r, double tolerance)
+{
+    double share = r->size <= NEAR_ZERO * r->difference ? 1 : fmin(ROUNDING / tolerance, 1);
+    return fmax(fmax(r->size, r->terms), fmax(share * r->bulk, 1e-300));
+}
