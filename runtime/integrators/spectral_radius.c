@@ -83,7 +83,7 @@ static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, 
         for (size_t i = 0; re && i < s->unknowns; i++)
             slowest = sg_max(slowest, re[i]);
         sg_grid_reduce(m->grid, &slowest, 1, SG_MAX);
-        double uncounted = (1 - COUNTED_DECAY) * fmin(slowest, 0);
+        double decay = fmin(slowest, 0), uncounted = (1 - COUNTED_DECAY) * decay;
         for (size_t i = 0; i < s->unknowns; i++) {
             double held = rate + (re ? sg_max(uncounted - re[i], 0) : 0) + (im ? fabs(im[i]) : 0),
                    factor = 1 / (PERTURBATION * held);
@@ -91,7 +91,7 @@ static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, 
                 size_t at = (size_t)f * doubles_of_field(m) + part * s->stride + i;
                 double last = (m->direction[at] - v[at]) * unit;
                 m->direction[at] = factor * (m->image[at] - n[at]);
-                along += rate * factor * last * (m->direction[at] * unit);
+                along += rate * factor * last * (m->direction[at] * unit + decay * factor * last);
             }
         }
     }
@@ -146,7 +146,8 @@ sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, doub
     sg_status status = find_radius(cap, v, n, t, step / h, scale, &radius, error);
     double longest = h / radius * a->growth_step * (cap->grows ? WHILE_GROWING : 1) / step;
     /* L's own growth is exact, but N grows with it, and is a polynomial within a step. */
-    double under_growth = radius > 0 ? WHILE_GROWING * a->growth_step / cap->growth : INFINITY;
+    double under_growth =
+        radius > 0 && cap->growth > 0 ? WHILE_GROWING * a->growth_step / cap->growth : INFINITY;
     cap->grows |= under_growth < longest;
     cap->longest =
         fmax(fmin(longest, under_growth), fmin(SHARE_OF_SPAN * a->span, SHARE_OF_AGE * age));

@@ -326,6 +326,9 @@ static sg_decision after_failed_check(const study *s)
     const sg_finding *a = s->answer, *last = &s->runs[s->count - 1];
     if (last->ending != SG_BROKE && last->tolerance > a->tolerance)
         return finer_check(s, BARELY_FINER, BARELY_FINER);
+    if (last->ending == SG_BLEW_UP && a->points == 0 &&
+        s->checks == 1) /* the better run of the two */
+        return next_run(s, RETRY_TOLERANCE * last->tolerance / a->tolerance, 1, 1);
     if (last->ending != SG_BROKE && a->successor >= 0 && !a->yields && a->tail > ROUGH_TAIL)
         return sg_hand_over(s->brief, s->runs, s->index);
     return conclude(s, SG_CHECK_FAILED);

@@ -29,14 +29,14 @@ if(TARGET splitgen_mpi)
   add_dependencies(test_solve_ranks cluster_program)
 endif()
 
-foreach(name examples equations walls traps narrow switches watching long_runs checks contract domains
+foreach(name examples equations walls traps narrow switches watching long_runs checks contract textbook domains
     ground_states steady)
   add_test(NAME solve_${name}
     COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(solve_${name} PROPERTIES TIMEOUT 600
     ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/files")
 endforeach()
-set_tests_properties(solve_examples solve_traps solve_long_runs solve_contract
+set_tests_properties(solve_examples solve_traps solve_long_runs solve_contract solve_textbook
   PROPERTIES LABELS unsanitized)
 
 # In 2D and 3D the race's grids are large, so those are left to `make bench`.
@@ -46,4 +46,7 @@ set_tests_properties(solve_presets PROPERTIES LABELS unsanitized)
 add_custom_target(contract DEPENDS splitsolve USES_TERMINAL
   COMMAND ${CMAKE_COMMAND} -E env BUILD_FOLDER=${PROJECT_BINARY_DIR}
     PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/files
-    ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_contract.py 2000)
+    ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_contract.py 2000
+  COMMAND ${CMAKE_COMMAND} -E env BUILD_FOLDER=${PROJECT_BINARY_DIR}
+    PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/files
+    ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_textbook.py 2000)

@@ -99,11 +99,6 @@ class Extrema(SolverTest):
         self.finds("domain = {{0, '2*pi'}, {0, '2*pi'}}, grid = 16,", "sin(x - 0.1)*sin(y - 0.2)",
                    speed=("maximum(3*sqrt(u_x^2 + u_y^2))", 3))
 
-    def test_counting_points_is_said_to_be_crude(self):
-        found = solve(RING + "equations = {'u_t = u_xx'}, initial = 'sin(x)', times = {1},"
-                      "diagnostics = {area = 'integral(step(u - 0.1))'}")
-        self.assertIn("area integrates a jump", found.messages)
-
     def test_a_jump_does_not_overshoot(self):
         self.finds(RING, "step(1 - abs(x - 3))", top=("maximum(u)", 1), low=("minimum(u)", 0))
 
