@@ -25,7 +25,7 @@ static const double STILL_RISING = 1.25;
 
 /* The fastest mode grows, and does not turn or decay, if the cosine of the angle between two
  * directions is above the first. Its errors then add up, so its steps are shorter by the second. */
-static const double ALIGNED = 0.4, WHILE_GROWING = 0.5;
+static const double ALIGNED = 0.3, WHILE_GROWING = 0.5;
 
 /* A review costs more than a step. One is due after so many steps, or this share of the run; and if
  * the steps have outgrown the cap. */
@@ -70,8 +70,8 @@ static sg_status add_noise(sg_step_cap *m, double t, const double *scale, sg_fai
 }
 
 /* The direction, which now holds the perturbed state, becomes (image - n) / (rate + |L|), over the
- * size of the perturbation. Gives how much of it is the last direction again, in modes that L
- * hardly damps, times the sizes of both. */
+ * size of the perturbation. Gives its part along the last direction, less the decay, in modes that
+ * L hardly damps. */
 static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, double rate,
                               const double *scale)
 {

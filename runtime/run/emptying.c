@@ -9,16 +9,18 @@ static const double EMPTY = 1e-11, SCALE_WHEN_EMPTY = 1e-3;
  * step. */
 static const double NOISE_OVER_ERROR = 30, LEAST_NOISE = 1e-6, MOST_NOISE = 0.03;
 
-/* What counts as a transform's rounding: a hundred times that at the default tolerance. It follows
- * the run's own, so that a check shows it if such values mattered. */
-static const double ROUNDING_OVER_TOLERANCE = 2e-6;
+/* What counts as a transform's rounding at the default tolerance, which is a hundred times the true
+ * one. It follows the run's own tolerance, so that a check shows it if such values mattered; but
+ * downward only as this power, since it must stay above the true one. */
+static const double ROUNDING = 2e-14, DEFAULT_TOLERANCE = 1e-8, DOWNWARD = 0.3;
 
 void sg_set_noise(sg_active_run *run, const double *size)
 {
     double error = fmax(fmax(sg_goal(run->plan), run->report->setup.tolerance),
                         fmax(run->report->spectrum.tail, run->report->data_error));
     double share = fmin(fmax(NOISE_OVER_ERROR * error, LEAST_NOISE), MOST_NOISE);
-    double rounding = run->pde->dims ? ROUNDING_OVER_TOLERANCE * run->report->setup.tolerance : 0;
+    double looser = run->report->setup.tolerance / DEFAULT_TOLERANCE;
+    double rounding = run->pde->dims ? ROUNDING * fmax(looser, pow(looser, DOWNWARD)) : 0;
     for (int f = 0; f < run->pde->fields; f++) {
         run->noise[f] = size[f] > 0 ? share * size[f] : 1e100;
         run->noise[SG_ROUNDING_NOISE + f] = rounding * size[f];
