@@ -16,7 +16,7 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
         status = sg_check_conditions(pde, error);
     if (!status && !forest->pool->failed)
         sg_find_switches(pde);
-    if (!status && pde->dims > 0 && !forest->pool->failed)
+    if (!status && pde->dims > 0 && !pde->discrete && !forest->pool->failed)
         sg_find_narrow_features(pde);
     if (status == SG_NO_MEMORY || forest->pool->failed)
         return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");

@@ -156,7 +156,8 @@ sg_sampled sg_input_sampled(const sg_input *in)
     sg_sampled list = {0};
     for (size_t i = 0; in && i < in->given_count; i++) {
         const sg_given *g = in->givens[i];
-        if (g->typed.kind == SG_LUA_FUNCTION && !sg_given_is_array(g))
+        bool is_exact = in->discrete && g->role != SG_AS_FUNCTION && !strchr(g->variables, 't');
+        if (g->typed.kind == SG_LUA_FUNCTION && !sg_given_is_array(g) && !is_exact)
             add_sampled(&list, g->typed.key, &g->corners,
                         g->role != SG_AS_FUNCTION || sg_formulas_usage(in, g->name).uses);
     }

@@ -193,6 +193,33 @@ class LuaFunctions(SolverTest):
         self.assertEqual(found.messages, "")
         self.assertLess(found.error(u=1 + 0.4 * np.sqrt(np.pi)), 3e-6)
 
+    def test_random_programs_give_what_lua_gives(self):
+        """The grid's points lie on many of the comparisons' ends."""
+        rng = np.random.default_rng(11)
+
+        def number(depth):
+            forms = ("x", "y", "{k}", "({a} + {b})", "({a} - {b})", "({a}*{b})", "({a}/4)",
+                     "({a} % 3)", "({a} % -2)", "({a} // 2)", "math.abs({a})", "({a})^2",
+                     "math.min({a}, {b})", "math.max({a}, {b})", "math.ceil({a})",
+                     "math.fmod({a}, 2)", "list[math.floor({a}) % 3 + 1]",
+                     *3 * ["({a} {test} {b} and {c} or {d})", "({a} {test} {k} and {c} or {d})"])
+            form = rng.choice(forms[3:] if depth else forms[:3])
+            parts = {name: number(depth - 1) for name in "abcd" if f"{{{name}}}" in form}
+            return form.format(k=rng.integers(0, 7) / 2,
+                               test=rng.choice(["<", "<=", ">", ">=", "==", "~="]), **parts)
+
+        traced = 0
+        for _ in range(60):
+            body = "return " + number(3)
+            found = solve("domain = {{-4, 4}, {-4, 4}}, grid = 16, discrete = true, times = {1},"
+                          "equations = {'u_t = 0', 'v_t = 0'}, initial = {"
+                          f"u = function(x, y, t) {body} end, v = 'own(x, y)'}},"
+                          f"functions = {{own = function(x, y) pcall(type, 0) {body} end}}",
+                          "--no-check", "local list = {0.5, -2, 7}")
+            np.testing.assert_allclose(found["u"], found["v"], atol=1e-9, err_msg=body)
+            traced += list(found.summary["sampled"]) == ["own"]
+        self.assertGreater(traced, 55)
+
     def test_random_schedules(self):
         rng = np.random.default_rng(27)
         for _ in range(12):
