@@ -8,7 +8,7 @@ GENERATOR = $(if $(shell command -v ninja),-G Ninja)
 build = cmake --build $(BUILD) --parallel $(JOBS)
 
 .NOTPARALLEL:
-.PHONY: all setup schemes test paper bench contract lint format sanitize fuzz catalogue gallery site clean help
+.PHONY: all setup schemes test paper bench clients contract lint format sanitize fuzz catalogue gallery site clean help
 
 all: $(BUILD)/configured ## build everything
 	@$(build)
@@ -27,6 +27,10 @@ paper: $(BUILD)/configured ## redraw the paper's figures under build/paper
 
 bench: $(BUILD)/configured ## measure speed and memory against peers
 	@$(build) --target bench
+
+clients: $(BUILD)/configured ## test JAX, Numba, CUDA, OpenMM and Qiskit, from conda-forge
+	@$(build) --target catalogue_index python_package
+	@cmake/clients.sh $(BUILD) test
 
 contract: $(BUILD)/configured ## test the tolerance on 2,000 random problems
 	@$(build) --target contract

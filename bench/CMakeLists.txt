@@ -59,6 +59,18 @@ splitgen_bench_program(flows SOURCES flows.c LIBRARIES sg_common splitgen_runtim
 splitgen_bench_program(oscillator SOURCES oscillator.c LIBRARIES sg_common m)
 splitgen_add_schemes(oscillator strang ml62 triple_jump_4)
 
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  splitgen_bench_program(lambdas SOURCES lambdas.cpp)
+  splitgen_add_schemes(lambdas strang blanes_moan_srkn6b EMIT cpp)
+  splitgen_use_cxx(lambdas)
+endif()
+add_dependencies(bench splitgen)
+add_custom_command(TARGET bench POST_BUILD USES_TERMINAL
+  COMMAND ${PROJECT_SOURCE_DIR}/cmake/clients.sh ${PROJECT_BINARY_DIR} bench)
+
 splitgen_bench_program(verifier SOURCES verifier.c LIBRARIES sg_common DEPENDS splitgen)
 
 splitgen_bench_program(scaling SOURCES scaling.c LIBRARIES sg_support DEPENDS splitsolve bench_ext6)

@@ -1,4 +1,5 @@
-# splitgen_add_schemes(TARGET NAME_OR_FILE... [EMIT c|fortran|sundials] [PRECISION P] [ANY_OPERATORS])
+# splitgen_add_schemes(TARGET NAME_OR_FILE... [EMIT c|cpp|fortran|sundials] [PRECISION P]
+#                      [ANY_OPERATORS])
 #
 # Verifies and emits each scheme when TARGET is built. A header goes on its include path, and a
 # Fortran module among its sources. docs/install.md says more.
@@ -13,13 +14,14 @@ function(_splitgen_output_name variable scheme emit precision any)
   set(prefix_long-double sgl_)
   set(prefix_quad sgq_)
   set(suffix_c .h)
+  set(suffix_cpp .hpp)
   set(suffix_fortran .f90)
   set(suffix_sundials _sundials.h)
   if(NOT DEFINED prefix_${precision})
     message(FATAL_ERROR "splitgen_add_schemes: PRECISION is float, double, long-double or quad, "
       "not '${precision}'")
   elseif(NOT DEFINED suffix_${emit})
-    message(FATAL_ERROR "splitgen_add_schemes: EMIT is c, fortran or sundials, not '${emit}'")
+    message(FATAL_ERROR "splitgen_add_schemes: EMIT is c, cpp, fortran or sundials, not '${emit}'")
   elseif(emit STREQUAL "sundials")
     set(precision double)
   endif()

@@ -28,3 +28,11 @@ if(SPLITGEN_SANITIZE)
   add_compile_options($<$<C_COMPILER_ID:Clang,AppleClang>:-fno-sanitize=pointer-overflow>)
   add_link_options(-fsanitize=${SPLITGEN_SANITIZE})
 endif()
+
+# Gives a target in C++ those of these warnings that apply to it.
+function(splitgen_use_cxx target)
+  get_target_property(options ${target} COMPILE_OPTIONS)
+  list(FILTER options EXCLUDE REGEX prototypes)
+  set_target_properties(${target} PROPERTIES
+    COMPILE_OPTIONS "${options}" CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+endfunction()

@@ -31,6 +31,7 @@ if(SPLITGEN_RUNTIME)
 else()
   install(FILES runtime/include/splitgen/step.h runtime/include/splitgen/control.h
     runtime/include/splitgen/magnus.h runtime/include/splitgen/table.h
+    runtime/include/splitgen/dense.h runtime/include/splitgen/reversible.h
     DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/splitgen)
   set(pkg_config_libraries -lm)
 endif()

@@ -40,9 +40,10 @@ add_library(sg_generator STATIC ${stages})
 splitgen_embed(sg_generator sg_families_lua load/families.lua)
 splitgen_embed(sg_generator sg_step_h ../runtime/include/splitgen/step.h)
 splitgen_embed(sg_generator sg_magnus_h ../runtime/include/splitgen/magnus.h)
-foreach(name c_any_system c_complex_system fortran fortran_control fortran_interfaces
-    fortran_procedures julia latex python sundials)
-  splitgen_embed(sg_generator sg_${name}_template emit/templates/${name}.in)
+file(GLOB templates CONFIGURE_DEPENDS emit/templates/*.in)
+foreach(template IN LISTS templates)
+  cmake_path(GET template STEM name)
+  splitgen_embed(sg_generator sg_${name}_template ${template})
 endforeach()
 target_include_directories(sg_generator PUBLIC ../runtime/include)
 target_compile_definitions(sg_generator PUBLIC

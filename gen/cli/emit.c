@@ -93,7 +93,8 @@ const sg_command sg_emit_command = {
     "emit", "verify a scheme, and write it as code",
     "Usage: splitgen emit SCHEME [--target T] [--precision P] [FLAG...] [-o FILE]\n\n"
     "Verifies SCHEME, a Lua file or a catalogue name, and writes it as code.\n\n"
-    "  --target T      c (the default), fortran, python, julia, sundials, table, json or latex\n"
+    "  --target T      c (the default), cpp, fortran, python, jax, numba, julia, sundials,\n"
+    "                  table, json or latex\n"
     "  --precision P   float, double (the default), long-double or quad; for c, fortran\n"
     "                  and, except quad, sundials\n"
     "  --any-operators write a scheme for two operators as sweeps through any number\n"

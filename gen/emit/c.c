@@ -5,9 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Longer steppers gain nothing from inlining, and would take long to compile. */
-enum { MOST_INLINED_CALLS = 160 };
-
 extern const char sg_magnus_h[], sg_c_any_system_template[], sg_c_complex_system_template[];
 
 static void write_opening(const sg_c_header *c)
@@ -29,22 +26,19 @@ static void write_opening(const sg_c_header *c)
 
 static void write_inlining(const sg_c_header *c)
 {
-    size_t calls = c->schedule.before.count + c->schedule.after.count;
-    for (size_t t = 0; t < c->schedule.term_count; t++)
-        calls += sg_is_zero(c->scheme->form.terms[t].weight.value) ? 0 : c->schedule.terms[t].count;
-    bool is_short = calls <= MOST_INLINED_CALLS;
+    bool is_short = sg_is_worth_inlining(&c->schedule, &c->scheme->form);
     sg_c_print(&c->w,
                "#if defined(__GNUC__)\n"
-               "#define SG_INLINE static inline%s\n"
+               "#define SG_INLINE SG_DEVICE static inline%s\n"
                "#define SG_HELPER %s\n"
-               "#define SG_PUBLIC static inline __attribute__((unused))\n"
+               "#define SG_PUBLIC SG_DEVICE static inline __attribute__((unused))\n"
                "#else\n"
-               "#define SG_INLINE static inline\n"
-               "#define SG_HELPER static inline\n"
-               "#define SG_PUBLIC static inline\n"
+               "#define SG_INLINE SG_DEVICE static inline\n"
+               "#define SG_HELPER SG_DEVICE static inline\n"
+               "#define SG_PUBLIC SG_DEVICE static inline\n"
                "#endif\n\n",
                is_short ? " __attribute__((always_inline))" : "",
-               is_short ? "SG_INLINE" : "static __attribute__((noinline))");
+               is_short ? "SG_INLINE" : "SG_DEVICE static __attribute__((noinline))");
 }
 
 /* A function that makes these calls once. */
@@ -215,7 +209,7 @@ static void write_entry_points(const sg_c_header *c)
 
 static void write_term_switch(const sg_c_header *c)
 {
-    sg_c_print(&c->w, "static inline int @_term_(const sg_system *system, int index, void *u, "
+    sg_c_print(&c->w, "SG_PUBLIC int @_term_(const sg_system *system, int index, void *u, "
                       "double t, double h)\n{\n");
     if (!c->scheme->traits.is_sum)
         sg_c_print(&c->w, "    sg_system plain = *system;\n    plain.project = 0;\n");

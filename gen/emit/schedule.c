@@ -248,6 +248,16 @@ unsigned sg_kernel_needs(const sg_schedule *schedule, const sg_form *form)
     return needed;
 }
 
+bool sg_is_worth_inlining(const sg_schedule *schedule, const sg_form *form)
+{
+    /* Longer steppers gain nothing from it, and would take long to compile. */
+    enum { MOST_INLINED_CALLS = 160 };
+    size_t calls = schedule->before.count + schedule->after.count;
+    for (size_t t = 0; t < schedule->term_count; t++)
+        calls += sg_is_zero(form->terms[t].weight.value) ? 0 : schedule->terms[t].count;
+    return calls <= MOST_INLINED_CALLS;
+}
+
 void sg_text_add_call_label(sg_text *text, const sg_call *call)
 {
     const char *typed = call->flow.text;

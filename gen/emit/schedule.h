@@ -68,6 +68,7 @@ enum { SG_NEEDS_GRADIENT = 1 << SG_MAX_OPERATORS };
 unsigned sg_callbacks_needed(const sg_calls *calls);
 /* The same for a run of steps, without the processor. */
 unsigned sg_kernel_needs(const sg_schedule *schedule, const sg_form *form);
+bool sg_is_worth_inlining(const sg_schedule *schedule, const sg_form *form);
 
 /* "b2", or "b2 = 5/12" where the typed form says more than the digits; or "row 2". */
 void sg_text_add_call_label(sg_text *text, const sg_call *call);

@@ -1,13 +1,15 @@
-/* The Python and Julia targets: a module with a row for each flow. */
+/* The Python, JAX and Julia targets: a module with a row for each flow. */
+#include "emit/script.h"
+
 #include "emit/attempt.h"
-#include "emit/template.h"
 
 #include <stdio.h>
 
-extern const char sg_python_template[], sg_julia_template[];
+extern const char sg_python_head_template[], sg_python_states_template[], sg_python_rows_template[],
+    sg_python_control_template[], sg_python_dense_template[], sg_jax_states_template[],
+    sg_pure_control_template[], sg_jax_control_template[], sg_julia_template[];
 
 typedef struct {
-    const char *target, *template;
     const char *imaginary_unit, *row, *open, *close; /* `open` and `close` surround a list */
     const char *constant, *callback_quote; /* what precedes a table, or a callback's name */
     const char *projection;                /* the lines that project `result` */
@@ -16,20 +18,16 @@ typedef struct {
 } language;
 
 static const language python = {
-    "python",
-    sg_python_template,
     "j",
     "(",
     "(",
     ")",
     "",
     "\"",
-    "    if project is not None:\n        result = _state(project(result), \"project\")\n",
+    "    result = _projected(result, project)\n",
     0,
     "_Loop"};
 static const language julia = {
-    "julia",
-    sg_julia_template,
     "im",
     "Row(",
     "[",
@@ -48,14 +46,19 @@ typedef struct {
     sg_text *out;
 } script;
 
+void sg_add_script_number(sg_text *out, mpc_srcptr z, const char *imaginary_unit)
+{
+    sg_add_decimal(out, mpc_realref(z), SG_DOUBLE);
+    if (!sg_is_real(z)) {
+        sg_text_add(out, mpfr_signbit(mpc_imagref(z)) ? "" : "+");
+        sg_add_decimal(out, mpc_imagref(z), SG_DOUBLE);
+        sg_text_add(out, imaginary_unit);
+    }
+}
+
 static void add_number(const script *s, mpc_srcptr z, const char *after)
 {
-    sg_add_decimal(s->out, mpc_realref(z), SG_DOUBLE);
-    if (!sg_is_real(z)) {
-        sg_text_add(s->out, mpfr_signbit(mpc_imagref(z)) ? "" : "+");
-        sg_add_decimal(s->out, mpc_imagref(z), SG_DOUBLE);
-        sg_text_add(s->out, s->in->imaginary_unit);
-    }
+    sg_add_script_number(s->out, z, s->in->imaginary_unit);
     sg_text_add(s->out, after);
 }
 
@@ -180,9 +183,21 @@ static void add_range(const script *s, const sg_action *a)
         sg_text_printf(s->out, "[%zu:%zu]", a->first + (size_t)base, a->end);
 }
 
+const char *const sg_script_states[] = {"u", "result", "estimate", "spare", "branch"};
+
+void sg_add_python_axpby(sg_text *out, const sg_action *a)
+{
+    if (a->adds)
+        sg_text_printf(out, "_plus(%s, ", sg_script_states[a->y]);
+    else
+        sg_text_add(out, "_scaled(");
+    sg_add_decimal(out, a->a, SG_DOUBLE);
+    sg_text_printf(out, ", %s)\n", sg_script_states[a->x]);
+}
+
 static void add_attempt(const script *s)
 {
-    static const char *const states[] = {"u", "result", "estimate", "spare", "branch"};
+    const char *const *states = sg_script_states;
     for (const sg_action *a = s->attempt.actions; a < s->attempt.actions + s->attempt.count; a++) {
         if (a->kind == SG_PROJECT) {
             sg_text_add(s->out, s->in->projection);
@@ -195,6 +210,10 @@ static void add_attempt(const script *s)
             sg_text_printf(s->out, ", callbacks, %s, t, h)\n", states[a->y]);
             continue;
         }
+        if (s->in == &python) {
+            sg_add_python_axpby(s->out, a);
+            continue;
+        }
         if (a->adds)
             sg_text_printf(s->out, "%s + ", states[a->y]);
         sg_add_decimal(s->out, a->a, SG_DOUBLE);
@@ -202,33 +221,38 @@ static void add_attempt(const script *s)
     }
 }
 
-static void bind_callbacks(sg_bindings *b, const script *s)
+void sg_bind_script(sg_bindings *b, const sg_checked *scheme, const sg_schedule *schedule,
+ const char *target, const char *states)
 {
+    /* Python's template first names the encoding, or a title with "coding:" in it would. */
+    sg_add_banner(sg_bind(b, "banner"), scheme, target, SG_DOUBLE, "# ", sg_text_add_plain);
+    sg_bind_flag(b, target, true);
+    sg_text_add(sg_bind(b, "states"), states);
     unsigned used =
-        sg_kernel_needs(&s->schedule, &s->scheme->form) | sg_callbacks_needed(&s->schedule.before);
+        sg_kernel_needs(schedule, &scheme->form) | sg_callbacks_needed(&schedule->before);
     sg_text *letters = sg_bind(b, "letters"), *operators = sg_bind(b, "operators");
     sg_text *needed = sg_bind(b, "needed"), *cases = sg_bind(b, "cases");
-    bool nonreal = s->scheme->traits.nonreal_brackets;
-    int own = s->scheme->form.operators, count = own + (int)s->schedule.further_count;
+    bool nonreal = scheme->traits.nonreal_brackets;
+    int own = scheme->form.operators, count = own + (int)schedule->further_count;
     for (int op = 0; op < count; op++) {
         sg_text_printf(letters, "%c", 'A' + op);
         sg_text_add(operators, op == 0 ? "" : op < own ? ", " : "; then one for ");
         if (op < own)
             sg_text_printf(operators, "%c", 'A' + op);
         else
-            sg_text_add_further_flow(operators, s->schedule.further[op - own]);
+            sg_text_add_further_flow(operators, schedule->further[op - own]);
         sg_text_printf(cases,
                        "    name === :%c && return _state(callbacks.flows[%d](u, stage), name)\n",
                        'A' + op, op + 1);
         if (used & 1U << op)
             sg_text_printf(needed, "%s\"%c\"", needed->length ? ", " : "[", 'A' + op);
-        nonreal |= s->scheme->traits.usage[op].nonreal;
+        nonreal |= scheme->traits.usage[op].nonreal;
     }
     sg_text_add(needed, used & SG_NEEDS_GRADIENT ? ", \"gradient\"]" : "]");
     sg_text_printf(sg_bind(b, "count"), "%d", count);
     sg_text_add(sg_bind(b, "number"), nonreal ? "ComplexF64" : "Float64");
 
-    bool gradient = s->scheme->traits.usage[SG_B].gradient;
+    bool gradient = scheme->traits.usage[SG_B].gradient;
     sg_text_add(sg_bind(b, "last_case"),
                 gradient ? "_state(callbacks.gradient_flow(u, stage), name)" : "u");
     sg_text_add(sg_bind(b, "keywords"), gradient ? ", *, gradient_flow=None" : "");
@@ -237,23 +261,25 @@ static void bind_callbacks(sg_bindings *b, const script *s)
     sg_text_add(sg_bind(b, "extra"), gradient ? ", gradient_flow" : "");
 }
 
-static const char *emit(sg_text *out, const sg_checked *scheme, const language *in)
+/* `templates` ends with NULL. */
+static const char *emit(sg_text *out, const sg_checked *scheme, const language *in,
+                        const char *target, const char *states, const char *const *templates)
 {
     script s = {in, scheme, .schedule = sg_schedule_of(&scheme->form)};
     sg_schedule_fold(&s.schedule, scheme->node);
     s.attempt = sg_attempt_of(scheme, &s.schedule);
     sg_bindings b = {0};
-    /* Python's template first names the encoding, or a title with "coding:" in it would. */
-    sg_add_banner(sg_bind(&b, "banner"), scheme, in->target, SG_DOUBLE, "# ", sg_text_add_plain);
     sg_bind_stepper(&b, scheme, &s.schedule);
+    sg_bind_script(&b, scheme, &s.schedule, target, states);
     sg_text_printf(sg_bind(&b, "module"), "sg_%s%s", scheme->name,
                    scheme->any_operators ? "_any" : "");
-    bind_callbacks(&b, &s);
+    sg_bind(&b, "jit");
     s.out = sg_bind(&b, "tables");
     add_tables(&s);
     s.out = sg_bind(&b, "attempt");
     add_attempt(&s);
-    sg_fill(out, in->template, &b);
+    for (; *templates; templates++)
+        sg_fill(out, *templates, &b);
     sg_bindings_free(&b);
     sg_attempt_free(&s.attempt);
     sg_schedule_free(&s.schedule);
@@ -263,11 +289,24 @@ static const char *emit(sg_text *out, const sg_checked *scheme, const language *
 const char *sg_emit_python(sg_text *out, const sg_checked *scheme, sg_precision precision)
 {
     (void)precision;
-    return emit(out, scheme, &python);
+    return emit(out, scheme, &python, "python", "numbers, arrays and nests of them",
+                (const char *[]){sg_python_head_template, sg_python_states_template,
+                                 sg_python_rows_template, sg_python_control_template,
+                                 sg_python_dense_template, NULL});
+}
+
+/* JAX runs Python's rows once, while it traces them. */
+const char *sg_emit_jax(sg_text *out, const sg_checked *scheme, sg_precision precision)
+{
+    (void)precision;
+    return emit(out, scheme, &python, "jax", "any pytree, under jit, vmap and grad",
+                (const char *[]){sg_python_head_template, sg_jax_states_template,
+                                 sg_python_rows_template, sg_pure_control_template,
+                                 sg_jax_control_template, NULL});
 }
 
 const char *sg_emit_julia(sg_text *out, const sg_checked *scheme, sg_precision precision)
 {
     (void)precision;
-    return emit(out, scheme, &julia);
+    return emit(out, scheme, &julia, "julia", "", (const char *[]){sg_julia_template, NULL});
 }

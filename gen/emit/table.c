@@ -112,7 +112,8 @@ int sg_features_of(const sg_checked *scheme)
 {
     return (scheme->node->embedded && scheme->form.processor.count == 0 ? SG_SHARES_STAGES : 0) |
            (scheme->estimate == SG_BY_IMAGINARY ? SG_IMAGINARY_ERROR : 0) |
-           (scheme->traits.magnus ? SG_MAGNUS_ROWS : 0);
+           (scheme->traits.magnus ? SG_MAGNUS_ROWS : 0) |
+           (scheme->traits.symmetry == SG_SYMMETRIC ? 0 : SG_NOT_SYMMETRIC);
 }
 
 static void add_attempt(sg_table *table, const sg_checked *s, const sg_schedule *schedule)

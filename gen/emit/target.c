@@ -16,8 +16,11 @@ const char *const sg_precision_prefixes[] = {"sgf_", "sg_", "sgl_", "sgq_"};
 
 const sg_target sg_targets[] = {
     {"c", sg_emit_c, EVERY_PRECISION, true},
+    {"cpp", sg_emit_cpp, 1 << SG_DOUBLE, true},
     {"fortran", sg_emit_fortran, EVERY_PRECISION, true},
     {"python", sg_emit_python, 1 << SG_DOUBLE, true},
+    {"jax", sg_emit_jax, 1 << SG_DOUBLE, true},
+    {"numba", sg_emit_numba, 1 << SG_DOUBLE, true},
     {"julia", sg_emit_julia, 1 << SG_DOUBLE, true},
     {"sundials", sg_emit_sundials, EVERY_PRECISION & ~(1 << SG_QUAD), false},
     {"table", sg_emit_table, 1 << SG_DOUBLE, false},

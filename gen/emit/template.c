@@ -27,6 +27,13 @@ sg_text *sg_bind(sg_bindings *bindings, const char *key)
     return &bindings->items[i].value;
 }
 
+const char *sg_bound(const sg_bindings *bindings, const char *key)
+{
+    size_t i = index_of(bindings, key, strlen(key));
+    assert(i < bindings->count);
+    return sg_text_string(&bindings->items[i].value);
+}
+
 void sg_bind_flag(sg_bindings *bindings, const char *key, bool holds)
 {
     sg_text_add(sg_bind(bindings, key), holds ? "yes" : "");
@@ -45,6 +52,7 @@ void sg_bind_stepper(sg_bindings *bindings, const sg_checked *scheme, const sg_s
     sg_bind_flag(bindings, "loops", schedule->has_loops);
     sg_bind_flag(bindings, "magnus", scheme->traits.magnus);
     sg_bind_flag(bindings, "any", scheme->any_operators);
+    sg_bind_flag(bindings, "symmetric", scheme->traits.symmetry == SG_SYMMETRIC);
 
     int order = sg_order_plain(&scheme->order);
     bool own = sg_has_attempt(scheme);

@@ -27,9 +27,6 @@ endif()
 enable_language(CXX)
 compile_example(gross_pitaevskii gross_pitaevskii.cpp omelyan_pefrl rc4)
 target_link_libraries(example_gross_pitaevskii PRIVATE sg_fftw)
-get_target_property(options example_gross_pitaevskii COMPILE_OPTIONS)
-list(FILTER options EXCLUDE REGEX prototypes)
-set_target_properties(example_gross_pitaevskii PROPERTIES
-  COMPILE_OPTIONS "${options}" CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+splitgen_use_cxx(example_gross_pitaevskii)
 
 add_test(NAME setup COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_setup.sh)

@@ -12,3 +12,9 @@ splitgen_test(bench_command target_fixtures)
 add_dependencies(test_bench_command splitgen_bench)
 # Nearly all of their time is the compilers'.
 set_tests_properties(steppers rotations time_carriers PROPERTIES LABELS unsanitized)
+
+foreach(name cpp nests numba)
+  add_test(NAME ${name} COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+  set_tests_properties(${name} PROPERTIES LABELS unsanitized TIMEOUT 600
+    ENVIRONMENT PROGRAMS=${PROJECT_BINARY_DIR}/bin)
+endforeach()

@@ -10,6 +10,15 @@
 #include <float.h>
 #include <math.h>
 
+/* A header of an earlier release does not define it. */
+#ifndef SG_DEVICE
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define SG_DEVICE __host__ __device__
+#else
+#define SG_DEVICE
+#endif
+#endif
+
 #define SG_ETOOLONG (-2) /* a flow returns this to have the step tried again, shorter */
 #define SG_ESTALLED (-3) /* the step has shrunk until it no longer moves the time */
 #define SG_ELIMIT (-4)   /* the tolerance needs more steps than `limit` */
@@ -37,21 +46,22 @@ typedef struct {
 #define SG_SHARES_STAGES 1   /* term(SG_ATTEMPT_) makes a step and its estimate in one pass */
 #define SG_IMAGINARY_ERROR 2 /* what `project` removes from a step estimates its error */
 #define SG_MAGNUS_ROWS 4     /* its stages are rows, as in magnus.h */
+#define SG_NOT_SYMMETRIC 8   /* a step back does not undo a step */
 
-static inline int sg_control_features(const sg_scheme *scheme)
+SG_DEVICE static inline int sg_control_features(const sg_scheme *scheme)
 {
     return scheme->usage[7].first_slot < 0 ? -scheme->usage[7].first_slot : 0;
 }
 
 /* The order of the estimate that sg_control_attempt makes. */
-static inline int sg_control_order(const sg_scheme *scheme)
+SG_DEVICE static inline int sg_control_order(const sg_scheme *scheme)
 {
     return scheme->error_order > 0 && !scheme->processed ? scheme->error_order : scheme->order;
 }
 
 /* Adds one term's share of a step to `change` and `error`, or starts them if `first`. Summing
  * differences from u keeps rounded weights from moving what every term conserves. */
-static inline int sg_control_add_term(const sg_scheme *scheme, const sg_system *system, int index,
+SG_DEVICE static inline int sg_control_add_term(const sg_scheme *scheme, const sg_system *system, int index,
                                       int first, const void *u, double t, double h, void *change,
                                       void *error)
 {
@@ -72,7 +82,7 @@ static inline int sg_control_add_term(const sg_scheme *scheme, const sg_system *
 /* The generated step takes u in work[2] and the error in work[3], beside its spare states. */
 #define SG_ATTEMPT_ (-1)
 
-static inline int sg_control_attempt_shared_(const sg_scheme *scheme, const sg_system *system,
+SG_DEVICE static inline int sg_control_attempt_shared_(const sg_scheme *scheme, const sg_system *system,
                                              const void *u, double t, double h, void *next,
                                              void *error)
 {
@@ -85,7 +95,7 @@ static inline int sg_control_attempt_shared_(const sg_scheme *scheme, const sg_s
 /* Takes one step from u, which is left as it is, into `next`, and estimates its error: from the
  * scheme's own terms if it has error weights, from its imaginary part if it says so and
  * `project` is set, or else from one whole step and two halves. */
-static inline int sg_control_attempt(const sg_scheme *scheme, const sg_system *system,
+SG_DEVICE static inline int sg_control_attempt(const sg_scheme *scheme, const sg_system *system,
                                      const void *u, double t, double h, void *next, void *error)
 {
     void *ctx = system->ctx;
@@ -115,7 +125,7 @@ static inline int sg_control_attempt(const sg_scheme *scheme, const sg_system *s
 /* Chooses the signed step *h from t towards `end`. The last step is exactly end - t, and the last
  * few are equal, so that none is a sliver. t + *h needs no rounding, so the state and the clock
  * move by the same amount however large t is. */
-static inline int sg_control_propose(sg_control *control, int order, double t, double end,
+SG_DEVICE static inline int sg_control_propose(sg_control *control, int order, double t, double end,
                                      double *h)
 {
     double left = fabs(end - t), limit = control->limit > 0 ? (double)control->limit : 1e6;
@@ -144,7 +154,7 @@ static inline int sg_control_propose(sg_control *control, int order, double t, d
 
 /* As sg_control_judge, for an estimate that is only rounding below `noise`. No step is asked for
  * less, or the steps would shrink without end. */
-static inline int sg_control_judge_above_(sg_control *control, int order, double h, double error,
+SG_DEVICE static inline int sg_control_judge_above_(sg_control *control, int order, double h, double error,
                                           double noise)
 {
     /* Each step may spend its share of the time. A summable extra lets rough data get started. */
@@ -173,13 +183,13 @@ static inline int sg_control_judge_above_(sg_control *control, int order, double
 
 /* Returns whether a step h whose error has the norm `error` stands, and sets the next length.
  * A step that failed has an infinite error. */
-static inline int sg_control_judge(sg_control *control, int order, double h, double error)
+SG_DEVICE static inline int sg_control_judge(sg_control *control, int order, double h, double error)
 {
     return sg_control_judge_above_(control, order, h, error, 0);
 }
 
 /* An estimate that sums whole states is noise below the rounding of that sum. */
-static inline double sg_control_noise_(const sg_scheme *scheme)
+SG_DEVICE static inline double sg_control_noise_(const sg_scheme *scheme)
 {
     double total = 0;
     for (int i = 0; sg_control_features(scheme) & SG_SHARES_STAGES && i < scheme->terms; i++)
@@ -187,35 +197,47 @@ static inline double sg_control_noise_(const sg_scheme *scheme)
     return 2 * DBL_EPSILON * total;
 }
 
-/* Advances u from *t to `end`, in either direction. On failure u is the solution at *t. */
-static inline int sg_control_advance(sg_control *control, const sg_scheme *scheme,
-                                     const sg_system *system, void *u, double *t, double end)
+SG_DEVICE static inline int sg_control_check_(const sg_control *control, const sg_scheme *scheme,
+                                    const sg_system *system, const double *t)
 {
     if (!control || !scheme || !system || !t)
         return SG_EINVALID;
-    if (!control->norm || !system->axpby || !system->work)
-        return SG_EMISSING;
+    return control->norm && system->axpby && system->work ? 0 : SG_EMISSING;
+}
+
+/* Advances u and *t by one accepted step towards `end`, unless they are there. */
+SG_DEVICE static inline int sg_control_step(sg_control *control, const sg_scheme *scheme,
+                                  const sg_system *system, void *u, double *t, double end)
+{
+    int status = sg_control_check_(control, scheme, system, t);
+    if (status || *t == end)
+        return status;
     void **spare = system->work + (scheme->work > 1 ? scheme->work : 1);
     void *next = spare[0], *error = spare[1];
     int order = sg_control_order(scheme);
-    double noise = sg_control_noise_(scheme);
-    while (*t != end) {
-        double h = 0;
-        int status = sg_control_propose(control, order, *t, end, &h);
-        if (status)
-            return status;
-        status = sg_control_attempt(scheme, system, u, *t, h, next, error);
+    double h = 0, size = 0;
+    do {
+        status = sg_control_propose(control, order, *t, end, &h);
+        if (!status)
+            status = sg_control_attempt(scheme, system, u, *t, h, next, error);
         if (status && status != SG_ETOOLONG)
             return status;
-        double size = status ? HUGE_VAL : fabs(control->norm(system->ctx, error, next));
-        if (!sg_control_judge_above_(control, order, h, size, noise))
-            continue;
-        status = system->axpby(system->ctx, 1, next, 0, u);
-        if (status)
-            return status;
+        size = status ? HUGE_VAL : fabs(control->norm(system->ctx, error, next));
+    } while (!sg_control_judge_above_(control, order, h, size, sg_control_noise_(scheme)));
+    status = system->axpby(system->ctx, 1, next, 0, u);
+    if (!status)
         *t = h == end - *t ? end : *t + h;
-    }
-    return 0;
+    return status;
+}
+
+/* Advances u from *t to `end`, in either direction. On failure u is the solution at *t. */
+SG_DEVICE static inline int sg_control_advance(sg_control *control, const sg_scheme *scheme,
+                                     const sg_system *system, void *u, double *t, double end)
+{
+    int status = sg_control_check_(control, scheme, system, t);
+    while (!status && *t != end)
+        status = sg_control_step(control, scheme, system, u, t, end);
+    return status;
 }
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef SG_STEP_MAGNUS_INTERFACE
 #define SG_STEP_MAGNUS_INTERFACE
 
-#ifndef SG_STEP_INTERFACE
+#if !defined(SG_STEP_INTERFACE) || !defined(SG_DEVICE)
 #include "step.h"
 #endif
 
@@ -21,7 +21,7 @@ typedef struct {
 } sg_magnus_row;
 
 /* The row that a Magnus scheme's flow was called for. No other scheme's stage has one. */
-static inline const sg_magnus_row *sg_magnus_row_of(const sg_stage *stage)
+SG_DEVICE static inline const sg_magnus_row *sg_magnus_row_of(const sg_stage *stage)
 {
     return (const sg_magnus_row *)stage;
 }

@@ -1,3 +1,12 @@
+/* Under a CUDA or HIP compiler, a function with this mark serves both host and device. */
+#ifndef SG_DEVICE
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define SG_DEVICE __host__ __device__
+#else
+#define SG_DEVICE
+#endif
+#endif
+
 /* The stepping interface, which every generated header repeats. Headers of different releases
  * meet in one program, so nothing under this guard may ever change. */
 #ifndef SG_STEP_INTERFACE
