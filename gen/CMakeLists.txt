@@ -29,7 +29,7 @@ if(SPLITGEN_TESTS)
 endif()
 
 file(GLOB stages CONFIGURE_DEPENDS load/*.c scheme/*.c verify/*.c analyse/*.c emit/*.c
-  design/*.c conditions/*.c)
+  design/*.c conditions/*.c pauli/*.c rank/*.c)
 list(FILTER stages EXCLUDE REGEX "/(load/expression|scheme/number)\\.c$")
 # splitsolve reads numbers in strings the same way.
 add_library(sg_numbers STATIC load/expression.c scheme/number.c)
@@ -79,7 +79,7 @@ set_target_properties(splitgen_generator PROPERTIES VERSION ${PROJECT_VERSION} S
 file(GLOB commands CONFIGURE_DEPENDS cli/*.c)
 add_executable(splitgen ${commands} ../src/common/gnuplot.c)
 target_include_directories(splitgen PRIVATE ../src)
-target_link_libraries(splitgen PRIVATE sg_api)
+target_link_libraries(splitgen PRIVATE sg_api ${CMAKE_DL_LIBS})
 # A generator expression keeps a multi-config build from adding a folder that hides the catalogue.
 set_target_properties(splitgen PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY $<1:${CMAKE_RUNTIME_OUTPUT_DIRECTORY}>)

@@ -4,6 +4,7 @@
 #include "support/memory.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
@@ -11,7 +12,6 @@
 
 /* Up to this norm, Taylor's series is exact to rounding by its 12th term. */
 static const double SMALL = 0.25;
-enum { TAYLOR_TERMS = 12 };
 
 void sg_add_matrix_product(size_t size, double complex *sum, double complex factor,
                            const double complex *a, const double complex *b)
@@ -99,24 +99,40 @@ void sg_propagator_repeat(sg_dense_propagator *p, sg_dense_propagator *step, lon
     }
 }
 
-sg_dense_propagator sg_exponential_of(size_t size, const double complex *m)
+sg_matrix_series sg_matrix_series_of(size_t size, const double complex *m)
 {
-    double norm = row_norm(size, m);
+    size_t count = size * size;
+    sg_matrix_series s = {size, fmax(row_norm(size, m), DBL_MIN),
+                          sg_alloc(SG_TAYLOR_TERMS * count, sizeof *s.terms)};
+    for (size_t i = 0; i < count; i++)
+        s.terms[i] = m[i] / s.norm;
+    for (size_t k = 1; k < SG_TAYLOR_TERMS; k++)
+        sg_add_matrix_product(size, s.terms + k * count, 1.0 / (double)(k + 1), s.terms,
+                              s.terms + (k - 1) * count);
+    return s;
+}
+
+sg_dense_propagator sg_exponential_by_series(const sg_matrix_series *m, double complex factor)
+{
+    double norm = cabs(factor) * m->norm;
     int squarings = norm > SMALL && isfinite(norm) ? (int)ceil(log2(norm) - log2(SMALL)) : 0;
-    sg_dense_propagator p = sg_identity_propagator(size);
-    double complex *next = sg_alloc(size * size, sizeof *next);
-    /* e^x - 1 = x (1 + x/2 (1 + x/3 (...))) */
-    for (int k = TAYLOR_TERMS; k > 0; k--) {
-        double factor = ldexp(1.0 / k, -squarings);
-        for (size_t i = 0; i < size * size; i++)
-            next[i] = factor * m[i];
-        if (k < TAYLOR_TERMS)
-            sg_add_matrix_product(size, next, factor, m, p.entries);
-        memcpy(p.entries, next, size * size * sizeof *next);
-    }
-    free(next);
+    double complex powers[SG_TAYLOR_TERMS] = {factor * ldexp(m->norm, -squarings)};
+    for (int k = 1; k < SG_TAYLOR_TERMS; k++)
+        powers[k] = powers[k - 1] * powers[0];
+    sg_dense_propagator p = sg_identity_propagator(m->size);
+    size_t count = m->size * m->size;
+    for (size_t k = SG_TAYLOR_TERMS; k-- > 0;)
+        cblas_zaxpy((int)count, &powers[k], m->terms + k * count, 1, p.entries, 1);
     while (squarings-- > 0)
         sg_propagator_follow(&p, &p);
+    return p;
+}
+
+sg_dense_propagator sg_exponential_of(size_t size, const double complex *m)
+{
+    sg_matrix_series series = sg_matrix_series_of(size, m);
+    sg_dense_propagator p = sg_exponential_by_series(&series, 1);
+    free(series.terms);
     return p;
 }
 

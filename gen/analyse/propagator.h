@@ -20,6 +20,19 @@ typedef struct {
 sg_dense_propagator sg_identity_propagator(size_t size);
 /* exp(m), by scaling and squaring. */
 sg_dense_propagator sg_exponential_of(size_t size, const double complex *m);
+
+/* For many exponentials of one matrix: the terms of Taylor's series of exp(m / norm) - 1. */
+enum { SG_TAYLOR_TERMS = 12 };
+typedef struct {
+    size_t size;
+    double norm;
+    double complex *terms; /* for the caller to free */
+} sg_matrix_series;
+
+sg_matrix_series sg_matrix_series_of(size_t size, const double complex *m);
+/* exp(factor m), with no product of matrices but the squarings. */
+sg_dense_propagator sg_exponential_by_series(const sg_matrix_series *m, double complex factor);
+
 /* r(m). Its entries are NaN at a pole. */
 sg_dense_propagator sg_solver_step_of(size_t size, const double complex *m,
                                       const sg_stability_function *r);

@@ -1,15 +1,13 @@
-/* The public calls that measure schemes and compare them. */
+/* The public calls that analyse schemes and compare them. */
 #include "api/handle.h"
 
 #include "analyse/description.h"
 #include "analyse/journal_table.h"
 #include "analyse/listing.h"
-#include "analyse/own_matrices.h"
 #include "support/diagnostic.h"
 #include "support/flags.h"
 #include "support/memory.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -182,73 +180,4 @@ int sg_gen_latex_table(sg_gen *gen, sg_gen_scheme *const *schemes, size_t count,
 {
     return sg_api_call(gen, latex && sg_api_all_given(schemes, count), tabulate,
                        &(scheme_batch){schemes, count, flags}, latex);
-}
-
-enum { MOST_ROWS = 64, USUAL_ROWS = 8 };
-
-typedef struct {
-    const double *matrices;
-    size_t count, size;
-    const char *const *flags;
-    double time, tolerance;
-    long steps[MOST_ROWS];
-    size_t rows;
-} measuring;
-
-static bool set_measure_flag(void *request, const char *flag, const char *value)
-{
-    measuring *m = request;
-    if (is_setting(flag, value, "time"))
-        return sg_flag_real("--time", value, 1e-100, 1e100, &m->time);
-    if (is_setting(flag, value, "tol"))
-        return sg_flag_real("--tol", value, 1e-15, 1, &m->tolerance);
-    if (is_setting(flag, value, "steps"))
-        return sg_flag_integers("--steps", value, 1, SG_MAX_MATRIX_STEPS, m->steps, MOST_ROWS,
-                                &m->rows);
-    return sg_flag_refuse("measure", flag, value);
-}
-
-static bool can_measure(const measuring *m)
-{
-    if (m->count < 1 || m->count > SG_MAX_OPERATORS || m->size < 1 ||
-        m->size > SG_MAX_MATRIX_SIZE) {
-        sg_error("measure takes from 1 to %d matrices, of 1 to %d rows", SG_MAX_OPERATORS,
-                 SG_MAX_MATRIX_SIZE);
-        return false;
-    }
-    for (size_t i = 0; i < 2 * m->count * m->size * m->size; i++)
-        if (!isfinite(m->matrices[i])) {
-            sg_error("matrix %zu has an entry that is not finite", 1 + i / (2 * m->size * m->size));
-            return false;
-        }
-    if (m->rows && m->tolerance > 0)
-        sg_error("--steps and --tol exclude each other: give one of them");
-    return !(m->rows && m->tolerance > 0);
-}
-
-static int measure(sg_gen_scheme *scheme, const void *arguments, sg_text *out)
-{
-    measuring m = *(const measuring *)arguments;
-    if (!sg_api_read_flags(m.flags, set_measure_flag, &m) || !can_measure(&m))
-        return SG_EXIT_UNUSABLE;
-    sg_linear_problem problem = {.size = m.size, .operators = (int)m.count, .time = m.time};
-    for (size_t op = 0; op < m.count; op++)
-        problem.matrix[op] = (const double complex *)m.matrices + op * m.size * m.size;
-    if (!m.rows && m.tolerance == 0)
-        for (; m.rows < USUAL_ROWS; m.rows++)
-            m.steps[m.rows] = 1L << m.rows;
-    json_t *rows = json_array();
-    int status = m.rows ? sg_errors_on_matrices(rows, &scheme->checked, &problem, m.steps, m.rows)
-                        : sg_steps_on_matrices(rows, &scheme->checked, &problem, m.tolerance);
-    add_json_lines(out, rows);
-    json_decref(rows);
-    return status;
-}
-
-int sg_gen_measure(sg_gen *gen, sg_gen_scheme *scheme, const double *matrices, size_t count,
-                   size_t size, const char *const *flags, const char **json)
-{
-    measuring m = {matrices, count, size, flags, .time = 1};
-    return sg_api_call_verified(gen, matrices && json, (sg_scheme_call){scheme, measure, &m, false},
-                                json);
 }

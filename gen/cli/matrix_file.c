@@ -1,7 +1,7 @@
 /* A square matrix from a text file. */
 #include "cli/matrix_file.h"
 
-#include "analyse/own_matrices.h"
+#include "rank/own_matrices.h"
 #include "support/diagnostic.h"
 #include "support/file.h"
 #include "support/memory.h"

@@ -1,7 +1,7 @@
 """The functions of <splitgen/generator.h>. ctypes releases the GIL around each."""
 
 import ctypes
-from ctypes import POINTER, c_char_p, c_int, c_size_t, c_void_p
+from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_long, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,19 @@ def load(name: str, signatures: Signatures) -> ctypes.CDLL:
     return library
 
 
+Runner = CFUNCTYPE(c_int, c_void_p, c_char_p, c_int, c_long, POINTER(c_double))
+Progress = CFUNCTYPE(None, c_void_p, c_char_p)
+
+
+class Problem(ctypes.Structure):
+    """An sg_gen_problem."""
+
+    _fields_ = [("matrices", POINTER(c_double)), ("count", c_size_t), ("size", c_size_t),
+                ("pauli_path", c_char_p), ("pauli", c_char_p), ("run", Runner),
+                ("projects", c_int), ("noise", c_double), ("prices", POINTER(c_double)),
+                ("progress", Progress), ("context", c_void_p)]
+
+
 _gen = _scheme = c_void_p
 _flags = _text = POINTER(c_char_p)
 _schemes = POINTER(c_void_p)
@@ -49,6 +62,8 @@ generator = load("splitgen_generator", {
     "sg_gen_summary": (c_int, [_gen, _scheme, _text]),
     "sg_gen_show": (c_int, [_gen, _scheme, _flags, _text]),
     "sg_gen_measure": (c_int, [_gen, _scheme, c_void_p, c_size_t, c_size_t, _flags, _text]),
+    "sg_gen_measure_pauli": (c_int, [_gen, _scheme, c_char_p, c_char_p, _flags, _text]),
+    "sg_gen_rank": (c_int, [_gen, POINTER(Problem), _schemes, c_size_t, _flags, _text]),
     "sg_gen_emit": (c_int, [_gen, _scheme, _flags, _text]),
     "sg_gen_table": (c_int, [_gen, _scheme, POINTER(c_void_p)]),
     "sg_gen_list": (c_int, [_gen, _schemes, c_size_t, _flags, _text]),

@@ -4,19 +4,19 @@ import ctypes
 import functools
 import html
 import json
-import math
 import operator
 import os
 import types
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Optional, Union
 
 from . import _stepping
 from ._calls import Call, Error, decode, encode, encode_path, flag_words, flags, report, strings
 from ._library import generator
+from ._linear import matrix_arguments, pauli_arguments
 from ._numbers import Flow, flows_of, number
 from ._records import Record, Records, record_of, records_of
-from ._stepping import Control, FlowFunction
+from ._stepping import Control, FlowFunction, Reversible
 
 SchemeLike = Union["Scheme", str, "os.PathLike[str]"]
 Solvers = Union[str, Mapping[str, str], None]
@@ -109,22 +109,16 @@ class Scheme:
         bounded = max(-2**31, min(operator.index(digits), 2**31 - 1))
         return parse(Call().text(generator.sg_gen_refine, self._handle, bounded), self.name)
 
-    def measure(self, matrices: Any, *, time: Optional[float] = None, steps: Any = None,
-                tol: Optional[float] = None) -> Records:
-        """The error on y' = (A + B + ...) y for each number of `steps`, or the steps that `tol`
-        needs, as `splitgen measure`."""
-        size = len(matrices[0]) if len(matrices) else 0
-        try:
-            square = all(len(m) == size and all(len(row) == size for row in m) for m in matrices)
-        except TypeError:
-            square = False
-        if not square:
-            raise Error("splitgen: measure takes a list of square matrices of one size")
-        entries = (complex(x) for matrix in matrices for row in matrix for x in row)
-        parts = [part for z in entries for part in (z.real, z.imag)]
-        return records_of(Call().text(
-            generator.sg_gen_measure, self._handle, (ctypes.c_double * len(parts))(*parts),
-            len(matrices), size, flags({"time": time, "steps": steps, "tol": tol})))
+    def measure(self, matrices: Any = None, *, pauli: Any = None, time: Optional[float] = None,
+                steps: Any = None, tol: Optional[float] = None) -> Records:
+        """The error for each number of `steps`, or the steps that `tol` needs, as `splitgen
+        measure`: on y' = (A + B + ...) y for dense or sparse `matrices`, or on a `pauli` sum."""
+        if (matrices is None) == (pauli is None):
+            raise Error("splitgen: measure takes either matrices or pauli")
+        function, problem = ((generator.sg_gen_measure, matrix_arguments(matrices)) if pauli is None
+                             else (generator.sg_gen_measure_pauli, pauli_arguments(pauli)))
+        return records_of(Call().text(function, self._handle, *problem,
+                                      flags({"time": time, "steps": steps, "tol": tol})))
 
     @functools.cached_property
     def _form(self) -> Any:
@@ -159,8 +153,8 @@ class Scheme:
                 for row in term["rows"]]
 
     @functools.cached_property
-    def _operators(self) -> int:
-        return int(self.check().operators)
+    def _verdict(self) -> Record:
+        return self.check()
 
     @functools.cached_property
     def _further_flows(self) -> list[str]:
@@ -169,7 +163,7 @@ class Scheme:
     def _stepper(self, flows: Sequence[FlowFunction], gradient_flow: Optional[FlowFunction],
                  solver: Solvers) -> tuple[Any, dict[str, Any]]:
         """The module of emit("python") for so many flows, and the keywords that it needs."""
-        count = self._operators + len(self._further_flows)
+        count = self._verdict.operators + len(self._further_flows)
         sweeps = count == 2 < len(flows)
         if not (sweeps or len(flows) == count) or not all(map(callable, flows)):
             further = "".join(f"; then one for {flow}" for flow in self._further_flows)
@@ -200,14 +194,24 @@ class Scheme:
         return module.steps(flows, u, t, h, n, project=project, **keywords)
 
     def advance(self, flows: Sequence[FlowFunction], u: Any, t: float, end: float,
-                tol: Union[float, Control], *, project: Optional[Callable[[Any], Any]] = None,
+                tol: Union[float, Control, Reversible], *,
+                project: Optional[Callable[[Any], Any]] = None,
                 gradient_flow: Optional[FlowFunction] = None, solver: Solvers = None) -> Any:
-        """The state at time `end`, by steps whose estimated errors add up to about `tol`."""
+        """The state at time `end`, by steps whose estimated errors add up to about `tol`; or by
+        those of a Reversible."""
         module, keywords = self._stepper(flows, gradient_flow, solver)
-        control = tol if isinstance(tol, Control) else Control(tol)
-        if not (control.tol > 0 and math.isfinite(end - t)):
-            raise Error("splitgen: the tolerance must be positive, and the times finite")
-        return _stepping.advance(module, control, flows, u, t, end, project=project, **keywords)
+        return _stepping.run(module, module.advance, _stepping.checked(module, tol, t, [end]),
+                             flows, u, t, end, project=project, **keywords)
+
+    def sample(self, flows: Sequence[FlowFunction], u: Any, t: float, times: Iterable[float],
+               tol: Union[float, Control, Reversible], *,
+               project: Optional[Callable[[Any], Any]] = None,
+               gradient_flow: Optional[FlowFunction] = None, solver: Solvers = None) -> Any:
+        """A list of the states at `times`, from the steps that `advance` takes to the last."""
+        module, keywords = self._stepper(flows, gradient_flow, solver)
+        times = list(times)
+        return _stepping.run(module, module.sample, _stepping.checked(module, tol, t, times),
+                             flows, u, t, times, project=project, **keywords)
 
     @functools.cached_property
     def _table(self) -> ctypes.c_void_p:

@@ -1,7 +1,7 @@
 /* Whatever reads as a matrix has a size within the limit, and finite entries. */
 #include "fuzz.h"
 
-#include "analyse/own_matrices.h"
+#include "rank/own_matrices.h"
 #include "cli/matrix_file.h"
 
 #include <math.h>

@@ -84,7 +84,7 @@ TEST(what_cannot_be_used_is_named)
         {"1e9 0\n0 0\n", "the exact solution overflows"},
         {"%%MatrixMarket matrix coordinate real general\n2 2 1\n3 1 1\n", "from 1 to 2"},
         {"%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1\n", "expected 2 entries"},
-        {"%%MatrixMarket matrix coordinate real general\n9999 9999 0\n", "limit of 1000"},
+        {"%%MatrixMarket matrix coordinate real general\n9999 9999 0\n", "limit of 1024"},
         {"%%MatrixMarket matrix array real general\n2 1\n1\n1\n", "square"}};
     for (size_t i = 0; i < SG_COUNT(cases); i++) {
         outcome result = measure("lie", cases[i][0], kick, "--steps", "1");

@@ -105,6 +105,11 @@ int sg_gen_show(sg_gen *gen, sg_gen_scheme *scheme, const char *const *flags, co
 int sg_gen_measure(sg_gen *gen, sg_gen_scheme *scheme, const double *matrices, size_t count,
                    size_t size, const char *const *flags, const char **json);
 
+/* The same with --pauli. The sum is `text`, for which `path` stands in messages; or, if that is
+ * NULL, it is in the file at `path`. */
+int sg_gen_measure_pauli(sg_gen *gen, sg_gen_scheme *scheme, const char *path, const char *text,
+                         const char *const *flags, const char **json);
+
 /* One line on the order that it has, its flows and its digits; also for a false claim. */
 int sg_gen_summary(sg_gen *gen, sg_gen_scheme *scheme, const char **text);
 
@@ -126,6 +131,30 @@ int sg_gen_advance(sg_control *control, const sg_table *table, const sg_system *
 /* As `splitgen list`, but for --write-index. A false claim is SG_GEN_FAILED, and is listed. */
 int sg_gen_list(sg_gen *gen, sg_gen_scheme *const *schemes, size_t count, const char *const *flags,
                 const char **text);
+
+/* What sg_gen_rank runs schemes on. Start from zeros, and set `matrices`, `pauli_path` or `run`. */
+typedef struct {
+    const double *matrices; /* as for sg_gen_measure */
+    size_t count, size;     /* with `run`, count its flows; or 0 if it takes any scheme as it is */
+    const char *pauli_path, *pauli; /* as for sg_gen_measure_pauli */
+
+    /* Takes so many equal steps of the catalogue's scheme `name`, or of schemes[given] if that is
+     * not negative, and sets their error. It gives SG_GEN_OK; or SG_GEN_UNUSABLE to leave the scheme
+     * out; or anything else to end the call. It may use this library through another sg_gen. */
+    int (*run)(void *context, const char *name, int given, long steps, double *error);
+    int projects; /* `run` projects after each step of a complex scheme, so no flows merge there */
+    double noise; /* the error of what `run` takes for the solution */
+
+    const double *prices; /* of a flow of each operator, in place of --cost; or NULL */
+    /* Gets a line now and then in a long call; or NULL. */
+    void (*progress)(void *context, const char *line);
+    void *context;
+} sg_gen_problem;
+
+/* As `splitgen rank`, with the flags time, tol and json, and the filters. In place of --plot, the
+ * switch "curves" adds runs to the first records. */
+int sg_gen_rank(sg_gen *gen, const sg_gen_problem *problem, sg_gen_scheme *const *schemes,
+                size_t count, const char *const *flags, const char **text);
 
 /* As `splitgen table`, but for -o. */
 int sg_gen_latex_table(sg_gen *gen, sg_gen_scheme *const *schemes, size_t count,
