@@ -9,22 +9,35 @@
 #include <ctime>
 #include <vector>
 
-namespace {
+namespace
+{
 
 constexpr int ROUNDS = 15, SITES = 200;
 
 struct oscillator {
     double q = 1, p = 0;
     static constexpr long steps = 400000;
-    void drift(double dt) { q += dt * p; }
-    void kick(double dt) { p -= dt * q; }
-    double first() const { return q; }
+    void drift(double dt)
+    {
+        q += dt * p;
+    }
+    void kick(double dt)
+    {
+        p -= dt * q;
+    }
+    double first() const
+    {
+        return q;
+    }
 };
 
 struct chain {
     std::vector<double> q = std::vector<double>(SITES), p = q;
     static constexpr long steps = 10000;
-    chain() { q[1] = 1; }
+    chain()
+    {
+        q[1] = 1;
+    }
     void drift(double dt)
     {
         for (size_t i = 0; i < q.size(); i++)
@@ -35,7 +48,10 @@ struct chain {
         for (size_t i = 1; i + 1 < q.size(); i++)
             p[i] += dt * (q[i - 1] - 2 * q[i] + q[i + 1] + 1e-3);
     }
-    double first() const { return q[1]; }
+    double first() const
+    {
+        return q[1];
+    }
 };
 
 constexpr auto drift = [](auto &u, const auto &stage) { u.drift(stage.dt); };

@@ -16,21 +16,32 @@ static const double mass[BODIES] = {0.7, 0.2, 0.1};
 
 typedef struct {
     double q[BODIES][DIMS], v[BODIES][DIMS];
+    double q_lost[BODIES][DIMS],
+        v_lost[BODIES][DIMS]; /* to rounding, if the sums are compensated */
 } state;
+
+/* Kahan's compensated sum, if `ctx` is not NULL. A flow adds a small change to a large number,
+ * which drops the change's last digits; this keeps them for the next sum. -ffast-math would undo
+ * it. */
+static void add(const void *ctx, double *sum, double *lost, double change)
+{
+    double before = *sum;
+    change += *lost;
+    *sum += change;
+    *lost = ctx ? change - (*sum - before) : 0;
+}
 
 static int drift(void *ctx, void *u, const sg_stage *stage)
 {
-    (void)ctx;
     state *s = u;
     for (int i = 0; i < BODIES; i++)
         for (int d = 0; d < DIMS; d++)
-            s->q[i][d] += stage->dt * s->v[i][d];
+            add(ctx, &s->q[i][d], &s->q_lost[i][d], stage->dt * s->v[i][d]);
     return 0;
 }
 
 static int kick(void *ctx, void *u, const sg_stage *stage)
 {
-    (void)ctx;
     state *s = u;
     for (int i = 0; i < BODIES; i++)
         for (int j = 0; j < i; j++) {
@@ -41,8 +52,8 @@ static int kick(void *ctx, void *u, const sg_stage *stage)
             }
             double pull = stage->dt / (r2 * sqrt(r2));
             for (int d = 0; d < DIMS; d++) {
-                s->v[i][d] += pull * mass[j] * r[d];
-                s->v[j][d] -= pull * mass[i] * r[d];
+                add(ctx, &s->v[i][d], &s->v_lost[i][d], pull * mass[j] * r[d]);
+                add(ctx, &s->v[j][d], &s->v_lost[j][d], -pull * mass[i] * r[d]);
             }
         }
     return 0;
@@ -58,6 +69,7 @@ static int axpby(void *ctx, double a, const void *first, double b, void *second)
         for (int d = 0; d < DIMS; d++) {
             y->q[i][d] = a * x->q[i][d] + (b == 0 ? 0 : b * y->q[i][d]);
             y->v[i][d] = a * x->v[i][d] + (b == 0 ? 0 : b * y->v[i][d]);
+            y->q_lost[i][d] = y->v_lost[i][d] = 0;
         }
     return 0;
 }
@@ -77,7 +89,7 @@ static state triangle(void)
 {
     const double corner[BODIES][DIMS] = {{0, 0}, {1, 0}, {0.5, sqrt(0.75)}};
     const double side = 1 - ECCENTRICITY, speed = sqrt((1 + ECCENTRICITY) / side);
-    state s;
+    state s = {0};
     for (int i = 0; i < BODIES; i++) {
         double x = corner[i][0], y = corner[i][1];
         for (int j = 0; j < BODIES; j++) {
@@ -129,7 +141,24 @@ static int meets_a_tolerance(void)
     return distance_from_start(&u) < 10 * control.tolerance;
 }
 
+/* In so many steps the scheme's own error is far below rounding, which plain sums let build up. */
+static int compensation_pays(void)
+{
+    enum { STEPS = 100000 };
+    double error[2];
+    for (int compensated = 0; compensated < 2; compensated++) {
+        const sg_system system = {.flow = {drift, kick}, .ctx = compensated ? &compensated : NULL};
+        state u = triangle();
+        if (sg_blanes_moan_srkn11b_steps(&system, &u, 0, 2 * PI / STEPS, STEPS))
+            return 0;
+        error[compensated] = distance_from_start(&u);
+    }
+    printf("%d equal steps: error %.2e with plain sums, and %.2e with compensated ones\n", STEPS,
+           error[0], error[1]);
+    return error[1] < error[0] / 10;
+}
+
 int main(void)
 {
-    return has_its_order() && meets_a_tolerance() ? 0 : 1;
+    return has_its_order() && meets_a_tolerance() && compensation_pays() ? 0 : 1;
 }

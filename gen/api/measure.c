@@ -74,7 +74,8 @@ static bool open_testbeds(testbeds *t, const request *r)
     if (!!p->matrices + !!p->pauli_path + !!p->run != 1) {
         sg_error("a problem is matrices, a Pauli sum or the caller's own runs: give one of them");
     } else if (p->matrices) {
-        t->exact = sg_matrix_testbed((const double complex *)p->matrices, p->count, p->size, r->time);
+        t->exact =
+            sg_matrix_testbed((const double complex *)p->matrices, p->count, p->size, r->time);
     } else if (p->run && p->count > SG_MAX_PAULI_TERMS) {
         sg_error("there are more flows than the limit of %d", SG_MAX_PAULI_TERMS);
     } else if (p->run) {
@@ -135,7 +136,8 @@ static int add_rows(sg_text *out, const request *r, sg_entrant *exact, sg_entran
 {
     const sg_entrant *any = exact->bed ? exact : bound;
     sg_trial run = {0, NAN, false}, sure = run;
-    if (bound->bed && sg_try_steps(bound, 1, INFINITY).steps && bound->refused && !sg_interrupted()) {
+    if (bound->bed && sg_try_steps(bound, 1, INFINITY).steps && bound->refused &&
+        !sg_interrupted()) {
         (exact->bed ? sg_warning : sg_error)("%s has no bound: %s", any->spread.scheme->name,
                                              sg_bound_refusal(bound->bed));
         if (!exact->bed)
@@ -145,7 +147,8 @@ static int add_rows(sg_text *out, const request *r, sg_entrant *exact, sg_entran
         json_t *row = row_of(any, exact->bed ? sg_try_steps(exact, r->steps[i], INFINITY)
                                              : (sg_trial){r->steps[i], NAN, false});
         if (bound->bed)
-            sg_json_set(row, "bound", sg_json_real(sg_try_steps(bound, r->steps[i], INFINITY).error));
+            sg_json_set(row, "bound",
+                        sg_json_real(sg_try_steps(bound, r->steps[i], INFINITY).error));
         sg_api_add_json(out, row);
     }
     if (r->rows)
@@ -203,7 +206,8 @@ static int measure(sg_gen_scheme *scheme, const void *arguments, sg_text *out)
             r.steps[r.rows] = 1L << r.rows;
     sg_text_add(out, "");
     testbeds t;
-    int status = open_testbeds(&t, &r) ? measure_on(out, &r, &t, &scheme->checked) : SG_EXIT_UNUSABLE;
+    int status =
+        open_testbeds(&t, &r) ? measure_on(out, &r, &t, &scheme->checked) : SG_EXIT_UNUSABLE;
     close_testbeds(&t);
     return status;
 }
@@ -226,9 +230,9 @@ int sg_gen_measure_pauli(sg_gen *gen, sg_gen_scheme *scheme, const char *path, c
 
 static bool set_rank_flag(void *data, const char *flag, const char *value)
 {
-    static const char *const filters[] = {"order",   "operators", "forward", "real",
-                                          "a",       "b",         "max-argument",
-                                          "without", "assume",    "solver",  "cost"};
+    static const char *const filters[] = {"order",  "operators", "forward",      "real",
+                                          "a",      "b",         "max-argument", "without",
+                                          "assume", "solver",    "cost"};
     request *r = data;
     if (!value && strcmp(flag, "json") == 0)
         return r->as_json = true;

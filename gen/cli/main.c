@@ -10,9 +10,9 @@
 #include <string.h>
 
 static const sg_command *const commands[] = {
-    &sg_check_command,      &sg_emit_command,    &sg_list_command,  &sg_show_command,
-    &sg_conditions_command, &sg_measure_command, &sg_rank_command, &sg_table_command, &sg_refine_command,
-    &sg_design_command,     &sg_bench_command};
+    &sg_check_command,      &sg_emit_command,    &sg_list_command, &sg_show_command,
+    &sg_conditions_command, &sg_measure_command, &sg_rank_command, &sg_table_command,
+    &sg_refine_command,     &sg_design_command,  &sg_bench_command};
 
 bool sg_one_scheme_given(int argc, char **argv)
 {

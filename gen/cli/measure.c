@@ -16,10 +16,13 @@ typedef struct {
 
 static bool read_flags(int argc, char **argv, request *r)
 {
-    static const struct option options[] = {
-        {"matrix", required_argument, NULL, 'm'}, {"pauli", required_argument, NULL, 'p'},
-        {"time", required_argument, NULL, 't'}, {"steps", required_argument, NULL, 's'},
-        {"tol", required_argument, NULL, 'e'}, {"json", no_argument, NULL, 'j'}, {0}};
+    static const struct option options[] = {{"matrix", required_argument, NULL, 'm'},
+                                            {"pauli", required_argument, NULL, 'p'},
+                                            {"time", required_argument, NULL, 't'},
+                                            {"steps", required_argument, NULL, 's'},
+                                            {"tol", required_argument, NULL, 'e'},
+                                            {"json", no_argument, NULL, 'j'},
+                                            {0}};
     for (int flag; (flag = sg_flag_next(argc, argv, ":", options)) != -1;)
         if (flag == '?' || (flag == 'm' && !sg_add_matrix(&r->problem, optarg)))
             return false;
@@ -76,7 +79,8 @@ static void print_table(const char *lines, size_t scheme_count, bool pauli)
 {
     json_t *rows = sg_rows_of(lines);
     const char *bound = json_object_get(json_array_get(rows, 0), "bound") ? "      bound"
-                        : pauli ? "  bound_steps  bound_flows" : "";
+                        : pauli ? "  bound_steps  bound_flows"
+                                : "";
     if (json_array_size(rows) > 0)
         printf("%-26s %10s %11s %10s%s%s\n", "scheme", "steps", pauli ? "flows" : "cost", "error",
                bound, json_array_size(rows) > scheme_count ? "  order" : "");
@@ -96,9 +100,11 @@ static int measure(const request *r, char **names)
         int status = sg_gen_load(sg_cli_gen(), *names, &scheme);
         const sg_gen_problem *p = &r->problem;
         if (status == SG_GEN_OK && p->pauli_path)
-            status = sg_gen_measure_pauli(sg_cli_gen(), scheme, p->pauli_path, NULL, r->flags.items, &json);
+            status = sg_gen_measure_pauli(sg_cli_gen(), scheme, p->pauli_path, NULL, r->flags.items,
+                                          &json);
         else if (status == SG_GEN_OK)
-            status = sg_gen_measure(sg_cli_gen(), scheme, p->matrices, p->count, p->size, r->flags.items, &json);
+            status = sg_gen_measure(sg_cli_gen(), scheme, p->matrices, p->count, p->size,
+                                    r->flags.items, &json);
         sg_text_add(&lines, json ? json : "");
         measured += json && *json;
         worst = status > worst ? status : worst;

@@ -31,6 +31,7 @@ typedef struct {
     field *fields;
     size_t count, axes, points[MOST_AXES];
     double time;
+    bool is_complex;
     sg_text messages;
 } solution;
 
@@ -53,6 +54,7 @@ static void keep_field(solution *s, const char *name, const double *values, size
         i++;
     if (i == s->count)
         SG_APPEND(s->fields, s->count)->name = sg_strdup(name);
+    s->is_complex |= is_complex;
     field *f = &s->fields[i];
     f->count = is_complex ? count / 2 : count;
     f->values = sg_realloc(f->values, 2 * f->count, sizeof *f->values);
@@ -91,13 +93,15 @@ static void free_solution(solution *s)
 /* The changes share the file's first line, so that its messages keep their lines. */
 static int solve(const sg_problem_file *f, solution *s, const char *flag, const char *other_flag)
 {
-    char *lua = sg_format("local problem = function(p) if type(p) == 'table' then "
-                          "p.stop, p.diagnostics, p.outputs = nil; %s end return problem(p) end; %s",
-                          f->changes, sg_text_string(&f->lua));
+    char *lua =
+        sg_format("local problem = function(p) if type(p) == 'table' then "
+                  "p.stop, p.diagnostics, p.outputs = nil; %s end return problem(p) end; %s",
+                  f->changes, sg_text_string(&f->lua));
     sg_splitsolve *run = f->create(sg_program_name(), listen, s);
     if (!run)
         sg_out_of_memory();
-    int status = f->run(run, f->path, lua, (const char *[]){"reproducible", flag, other_flag, NULL});
+    int status =
+        f->run(run, f->path, lua, (const char *[]){"reproducible", flag, other_flag, NULL});
     f->free(run);
     free(lua);
     return status;
@@ -113,7 +117,8 @@ static double distance(const solution *s, const solution *reference)
         double scale = exact->scale > NEGLIGIBLE * largest ? exact->scale : largest;
         error = f->count == exact->count ? error : INFINITY;
         for (size_t k = 0; k < 2 * exact->count && isfinite(error); k += 2) {
-            double gap = hypot(f->values[k] - exact->values[k], f->values[k + 1] - exact->values[k + 1]);
+            double gap =
+                hypot(f->values[k] - exact->values[k], f->values[k + 1] - exact->values[k + 1]);
             error = isnan(gap) ? INFINITY : fmax(error, gap / scale);
         }
     }
@@ -174,7 +179,8 @@ static int solve_reference(sg_problem_file *f, double tolerance)
         sg_text grid = {0};
         for (size_t axis = 0; axis < s->axes; axis++)
             sg_text_printf(&grid, "%s%zu", axis ? ", " : "", s->points[axis] / 2 * 2);
-        change(f, sg_format(s->axes > 1 ? "p.grid = p.grid or {%s}" : "p.grid = p.grid or %s", grid.data));
+        change(f, sg_format(s->axes > 1 ? "p.grid = p.grid or {%s}" : "p.grid = p.grid or %s",
+                            grid.data));
         sg_text_free(&grid);
     }
     fputs(sg_text_string(&s->messages), stderr);
@@ -199,7 +205,7 @@ int sg_problem_file_open(sg_problem_file **file, sg_gen_problem *problem, const 
     change(f, sg_format("p.times = %.17g", f->reference.time));
     problem->run = run_scheme;
     problem->context = f;
-    problem->projects = true;
+    problem->projects = !f->reference.is_complex;
     problem->noise = asked / 10;
     return status;
 }

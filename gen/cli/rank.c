@@ -62,7 +62,8 @@ static bool read_flags(int argc, char **argv, request *r)
     sg_flag_list_add(&r->flags, own, 'j');
     if (r->plot)
         sg_flag_list_add(&r->flags, own, 'c');
-    if ((r->problem.count > 0) + !!r->problem.pauli_path + !!r->problem_path != 1 || r->problem.count == 1)
+    if ((r->problem.count > 0) + !!r->problem.pauli_path + !!r->problem_path != 1 ||
+        r->problem.count == 1)
         sg_error("rank needs one problem: --pauli, --problem, or a --matrix for each of two "
                  "operators or more; see `splitgen rank --help`");
     else if (r->tolerance == 0)
@@ -145,8 +146,8 @@ static int run(int argc, char **argv)
     request r = {.time = NAN};
     sg_scheme_list given = {0};
     sg_problem_file *file = NULL;
-    int status = read_flags(argc, argv, &r) ? sg_scheme_list_load(&given, argv + optind)
-                                            : SG_EXIT_UNUSABLE;
+    int status =
+        read_flags(argc, argv, &r) ? sg_scheme_list_load(&given, argv + optind) : SG_EXIT_UNUSABLE;
     if (status == SG_EXIT_DONE && r.problem_path)
         status = sg_problem_file_open(&file, &r.problem, r.problem_path, r.time, r.tolerance,
                                       argv + optind);
@@ -175,5 +176,5 @@ const sg_command sg_rank_command = {
     "  --json           print one object a line\n\n"
     "The filters are those of `splitgen list`: --order, --operators, --forward, --real, --a, --b,\n"
     "--max-argument, --without, --assume and --solver.\n\n"
-    "Example:\n  splitgen rank --pauli H.txt --time 10 --tol 1e-6 --real --without sum\n",
+    "Example:\n  splitgen rank --pauli H.txt --time 10 --tol 1e-6 --plot ranking.png\n",
     run};

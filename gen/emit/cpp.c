@@ -112,8 +112,9 @@ static void add_call(const sg_unrolled *u, const sg_call *call, int depth)
 
 static void open_loop(const sg_unrolled *u, const sg_call *loop, int depth)
 {
-    sg_text_printf(u->out, "for (int turn%d = 0; turn%d < %d; turn%d++) {\n%*sconst Real t%d = ",
-                   depth, depth, loop->times, depth, 4 * depth + 4, "", depth);
+    sg_text_printf(u->out,
+                   "for (int turn%d = 0; turn%d < %d; turn%d++) {\n%*sconst Real t%d = ", depth,
+                   depth, loop->times, depth, 4 * depth + 4, "", depth);
     sg_text_add_time(u->out, depth - 1);
     sg_text_printf(u->out, " + Real(double(turn%d))", depth);
     add_number(u->out, " * re<Real>(", loop->flow.step.value);

@@ -32,7 +32,8 @@ bool sg_emit_request_is_sound(const sg_emit_request *r)
 {
     const sg_target *target = &sg_targets[r->target];
     if (r->any_operators && !target->any_operators) {
-        sg_error("the target %s has no --any-operators; c, cpp, fortran, python, jax, numba, julia and json have",
+        sg_error("the target %s has no --any-operators; c, cpp, fortran, python, jax, numba, julia "
+                 "and json have",
                  target->name);
         return false;
     }

@@ -18,15 +18,7 @@ typedef struct {
 } language;
 
 static const language python = {
-    "j",
-    "(",
-    "(",
-    ")",
-    "",
-    "\"",
-    "    result = _projected(result, project)\n",
-    0,
-    "_Loop"};
+    "j", "(", "(", ")", "", "\"", "    result = _projected(result, project)\n", 0, "_Loop"};
 static const language julia = {
     "im",
     "Row(",
@@ -222,7 +214,7 @@ static void add_attempt(const script *s)
 }
 
 void sg_bind_script(sg_bindings *b, const sg_checked *scheme, const sg_schedule *schedule,
- const char *target, const char *states)
+                    const char *target, const char *states)
 {
     /* Python's template first names the encoding, or a title with "coding:" in it would. */
     sg_add_banner(sg_bind(b, "banner"), scheme, target, SG_DOUBLE, "# ", sg_text_add_plain);

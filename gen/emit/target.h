@@ -51,7 +51,7 @@ void sg_add_banner(sg_text *out, const sg_checked *scheme, const char *target,
 /* The digits of x, correctly rounded for the precision and always with a point or an exponent. */
 void sg_add_decimal(sg_text *out, mpfr_srcptr x, sg_precision precision);
 
-sg_emitter sg_emit_c, sg_emit_cpp, sg_emit_fortran, sg_emit_python, sg_emit_jax, sg_emit_numba, sg_emit_julia, sg_emit_sundials,
-    sg_emit_table, sg_emit_json, sg_emit_latex;
+sg_emitter sg_emit_c, sg_emit_cpp, sg_emit_fortran, sg_emit_python, sg_emit_jax, sg_emit_numba,
+    sg_emit_julia, sg_emit_sundials, sg_emit_table, sg_emit_json, sg_emit_latex;
 
 #endif

@@ -21,8 +21,8 @@ const char *sg_bound(const sg_bindings *bindings, const char *key);
 /* Gives the key a value if `holds`, and none otherwise. */
 void sg_bind_flag(sg_bindings *bindings, const char *key, bool holds);
 /* Binds name, order and slots; the flags sum, joins, processed, gradient, brackets, loops, magnus,
- * any and symmetric; and for step control error_order, noise and halving_gain, with the flags estimate,
- * imaginary and doubling. */
+ * any and symmetric; and for step control error_order, noise and halving_gain, with the flags
+ * estimate, imaginary and doubling. */
 void sg_bind_stepper(sg_bindings *bindings, const sg_checked *scheme, const sg_schedule *schedule);
 void sg_bindings_free(sg_bindings *bindings);
 

@@ -8,7 +8,8 @@
 
 typedef struct sg_unrolled sg_unrolled;
 
-/* `depth` counts the loops around a line. The time in the innermost is t1, t2, ...; or t in none. */
+/* `depth` counts the loops around a line. The time in the innermost is t1, t2, ...; or t in none.
+ */
 typedef struct {
     void (*open)(const sg_unrolled *u, const char *name);
     const char *close;

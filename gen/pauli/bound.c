@@ -1,11 +1,12 @@
-/* Cut a step of length t in the middle, as S = R L. Its error is at most the integral of the norm of
+/* Cut a step of length t in the middle, as S = R L. Its error is at most the integral of the norm
+ * of
  *
  *     D(t) = i L' L^-1 - (R^-1 H R - i R^-1 R'),
  *
  * since every factor is unitary. Each of the two parts is built flow by flow: conjugate what there
  * is, and add or take away the flow's own term. Conjugating by exp(-i a t P) turns the plane of a
- * string Q that anticommutes with P, and of -i P Q, by the angle 2 a t. We keep each string's Taylor
- * coefficients, in which the order conditions cancel, and bound what each turn leaves out by
+ * string Q that anticommutes with P, and of -i P Q, by the angle 2 a t. We keep each string's
+ * Taylor coefficients, in which the order conditions cancel, and bound what each turn leaves out by
  * Lagrange's remainder. Later turns keep the norm of that. A string has the norm 1. */
 #include "pauli/bound.h"
 
@@ -28,7 +29,8 @@ enum { FEW_PAIRS = 1 << 19 };
 /* A string that anticommutes with a term P. Once it is linked, -i P string = +-partner. */
 typedef struct {
     uint32_t string;
-    int32_t partner; /* with that sign, and counting from 1; 0 if the pair is listed the other way */
+    int32_t
+        partner; /* with that sign, and counting from 1; 0 if the pair is listed the other way */
 } pair;
 
 typedef struct {

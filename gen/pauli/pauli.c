@@ -16,10 +16,9 @@ int sg_pauli_product(int words, const uint64_t *p, const uint64_t *q, uint64_t *
     int power_of_i = 3;
     for (int w = 0; w < words; w++) {
         uint64_t x = p[w] ^ q[w], z = p[words + w] ^ q[words + w];
-        power_of_i += __builtin_popcountll(p[w] & p[words + w]) +
-                      __builtin_popcountll(q[w] & q[words + w]) +
-                      2 * __builtin_popcountll(p[words + w] & q[w]) +
-                      3 * __builtin_popcountll(x & z);
+        power_of_i +=
+            __builtin_popcountll(p[w] & p[words + w]) + __builtin_popcountll(q[w] & q[words + w]) +
+            2 * __builtin_popcountll(p[words + w] & q[w]) + 3 * __builtin_popcountll(x & z);
         product[w] = x;
         product[words + w] = z;
     }

@@ -42,8 +42,8 @@ static inline bool sg_anticommute(int words, const uint64_t *p, const uint64_t *
 /* For strings that anticommute, -i p q = sign * product. Gives the sign. `product` may be q. */
 int sg_pauli_product(int words, const uint64_t *p, const uint64_t *q, uint64_t *product);
 
-/* From `text`, for which `path` stands in messages; or from that file, if `text` is NULL. Leaves out
- * the terms that are only a phase. Reports a failure. Whatever the result, free the sum. */
+/* From `text`, for which `path` stands in messages; or from that file, if `text` is NULL. Leaves
+ * out the terms that are only a phase. Reports a failure. Whatever the result, free the sum. */
 bool sg_pauli_read(sg_pauli_sum *sum, const char *path, const char *text);
 void sg_pauli_free(sg_pauli_sum *sum);
 
@@ -56,7 +56,8 @@ typedef struct {
 
 typedef struct {
     int qubits, symmetries; /* there are 2^symmetries blocks, each of 2^qubits rows */
-    sg_tapered_term *terms; /* for the caller to free; NULL if the blocks are too large to multiply */
+    sg_tapered_term
+        *terms; /* for the caller to free; NULL if the blocks are too large to multiply */
 } sg_tapered_sum;
 
 /* Finds a Clifford basis in which each Pauli symmetry of the sum is one qubit's Z. */

@@ -200,8 +200,8 @@ static bool read_string(reader *r)
 
 static bool skip_mark(reader *r)
 {
-    static const char *const words[] = {"SparsePauliOp", "QubitOperator:", "coeffs=",
-                                        "np.complex128", "np.float64",     "\u00A0"};
+    static const char *const words[] = {
+        "SparsePauliOp", "QubitOperator:", "coeffs=", "np.complex128", "np.float64", "\u00A0"};
     for (size_t i = 0; i < SG_COUNT(words); i++)
         if (accept(r, words[i]))
             return true;
@@ -216,7 +216,9 @@ static bool read_item(reader *r)
         return true;
     if (*r->at == '[' || is_pauli(*r->at))
         return read_string(r);
-    if (*r->at == '#' && (r->at[1] == ' ' || r->number_count == r->string_count)) {
+    /* A spreadsheet's #N/A or #DIV/0! is no comment. */
+    size_t capitals = *r->at == '#' ? strspn(r->at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") : 0;
+    if (*r->at == '#' && !(capitals && r->at[1 + capitals] && strchr("/!?", r->at[1 + capitals]))) {
         r->at += strcspn(r->at, "\n");
         return true;
     }

@@ -31,7 +31,8 @@ static double complex *commutator(const experiment *e, const sg_bracket *b, int 
     double complex *result = sg_alloc(e->entries, sizeof *result);
     if (b->node[node].length == 1) {
         if (b->node[node].left < e->bed.operators)
-            memcpy(result, e->matrices + (size_t)b->node[node].left * e->entries, e->entries * sizeof *result);
+            memcpy(result, e->matrices + (size_t)b->node[node].left * e->entries,
+                   e->entries * sizeof *result);
         if (bound)
             *bound *= sg_spectral_norm(e->size, result);
         return result;
@@ -218,7 +219,10 @@ sg_testbed *sg_matrix_testbed(const double complex *matrices, size_t count, size
     experiment *e = sg_alloc(1, sizeof *e);
     *e = (experiment){{(int)count, .projects = true, .noise = 8 * DBL_EPSILON, .error = error_of,
                        .free = free_experiment},
-                      matrices, size, entries, .time = time};
+                      matrices,
+                      size,
+                      entries,
+                      .time = time};
     double complex *sum = sg_alloc(entries, sizeof *sum);
     for (size_t i = 0; i < count * entries; i++) {
         sum[i % entries] += time * matrices[i];

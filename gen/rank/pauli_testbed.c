@@ -112,9 +112,11 @@ sg_testbed *sg_pauli_testbed(const sg_pauli_sum *sum, double time)
     if (!tapered.terms)
         return NULL;
     blocks *b = sg_alloc(1, sizeof *b);
-    *b = (blocks){{(int)sum->count, .noise = 8 * DBL_EPSILON, .obstacle = obstacle,
-                   .error = error_of, .least_error = least_error_of, .free = free_blocks},
-                  tapered, .time = time};
+    *b = (blocks){{(int)sum->count, .wants_gates = true, .noise = 8 * DBL_EPSILON,
+                   .obstacle = obstacle, .error = error_of, .least_error = least_error_of,
+                   .free = free_blocks},
+                  tapered,
+                  .time = time};
     size_t size = (size_t)1 << tapered.qubits;
     b->exact = sg_alloc((size_t)1 << tapered.symmetries, sizeof *b->exact);
     for (unsigned block = 0; block < 1U << tapered.symmetries; block++) {
@@ -159,8 +161,9 @@ static void free_bounds(sg_testbed *bed)
 sg_testbed *sg_bound_testbed(const sg_pauli_sum *sum, double time)
 {
     bounds *b = sg_alloc(1, sizeof *b);
-    *b = (bounds){{(int)sum->count, .is_bound = true, .obstacle = obstacle, .error = bound_of,
-                   .free = free_bounds},
-                  sg_commutators_new(sum), .time = time};
+    *b = (bounds){{(int)sum->count, .wants_gates = true, .is_bound = true, .obstacle = obstacle,
+                   .error = bound_of, .free = free_bounds},
+                  sg_commutators_new(sum),
+                  .time = time};
     return &b->bed;
 }

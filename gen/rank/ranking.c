@@ -51,14 +51,15 @@ static bool goes_on(const ranking *r)
     return !r->bed->stopped && !sg_interrupted();
 }
 
-static void report(ranking *r, const char *stage, size_t done)
+static void report(ranking *r, const char *stage, size_t done, size_t count)
 {
     if (!r->request->progress || time(NULL) < r->next_report)
         return;
     r->next_report = time(NULL) + SECONDS_BETWEEN_REPORTS;
     char *line = r->best ? sg_format("%s %zu of %zu schemes; the best is %s, at a cost of %.10g",
-                                     stage, done, r->count, r->best->name, r->best->cost)
-                         : sg_format("%s; the least error is %.1e", stage, r->least_error);
+                                     stage, done, count, r->best->name, r->best->cost)
+                         : sg_format("no scheme has met the tolerance yet; the least error is %.1e",
+                                     r->least_error);
     r->request->progress(r->request->context, line);
     free(line);
 }
@@ -83,8 +84,9 @@ static void open_candidate(ranking *r, candidate *c)
 {
     const sg_rank_request *request = r->request;
     c->state = OPEN;
-    int status = sg_checked_adopt(
-        &c->loaded, c->given < 0 ? sg_load(c->name, 0) : sg_load_sources(&request->given[c->given], 0));
+    int status =
+        sg_checked_adopt(&c->loaded, c->given < 0 ? sg_load(c->name, 0)
+                                                  : sg_load_sources(&request->given[c->given], 0));
     const sg_checked *scheme = &c->loaded;
     if (status == SG_EXIT_DONE && sg_sub_solvers_order(&request->filters.solvers) > 0) {
         status = sg_checked_with_solvers(&c->with_solvers, scheme, &request->filters.solvers);
@@ -138,7 +140,8 @@ static double probe(ranking *r, candidate *c, double budget)
     long steps = steps_within(r, c, budget);
     if (steps == 0)
         return INFINITY;
-    double tolerance = r->request->tolerance, error = sg_try_steps(&c->entrant, steps, tolerance).error;
+    double tolerance = r->request->tolerance,
+           error = sg_try_steps(&c->entrant, steps, tolerance).error;
     if (c->entrant.refused && c != r->best) {
         if (c->given >= 0)
             sg_warning("%s cannot run on this problem", c->name);
@@ -166,16 +169,19 @@ static bool leads(const ranking *r, const candidate *c)
 static double find_one_that_suffices(ranking *r)
 {
     int operators = r->bed->operators ? r->bed->operators : 2, hopeless = 0;
-    double most = r->mean_price * (r->bed->is_external ? MOST_FLOWS : 4.0 * SG_MAX_STEPS * operators);
+    double most =
+        r->mean_price * (r->bed->is_external ? MOST_FLOWS : 4.0 * SG_MAX_STEPS * operators);
     double budget = 4 * operators * r->mean_price;
     for (double before = INFINITY;; budget *= 2) {
         double least = INFINITY;
         bool any = false;
+        size_t tried = 0;
         for (candidate *c = r->all; c < r->all + r->count && goes_on(r); c++)
             if (leads(r, c)) {
-                least = fmin(least, probe(r, c, r->best ? fmin(budget, MARGIN * r->best->cost) : budget));
+                least = fmin(least,
+                             probe(r, c, r->best ? fmin(budget, MARGIN * r->best->cost) : budget));
                 any |= c->state != OUT;
-                report(r, r->best ? "tried" : "no scheme has met the tolerance yet", 1);
+                report(r, "tried", ++tried, r->count);
             }
         double gain = before / least;
         double needed = budget * exp2(log(least / r->request->tolerance) / log(gain));
@@ -191,7 +197,8 @@ static double find_one_that_suffices(ranking *r)
 static bool has_missed(const ranking *r, const candidate *c, long steps)
 {
     for (size_t i = 0; i < c->entrant.count; i++)
-        if (c->entrant.trials[i].steps >= steps && c->entrant.trials[i].error > r->request->tolerance)
+        if (c->entrant.trials[i].steps >= steps &&
+            c->entrant.trials[i].error > r->request->tolerance)
             return true;
     return false;
 }
@@ -212,7 +219,7 @@ static void try_the_rest(ranking *r)
         for (candidate *c = r->all; c < r->all + r->count && goes_on(r); c++)
             if (fabs(sg_figure(c->row, "order") - order) == distance) {
                 challenge(r, c);
-                report(r, "tried", ++done);
+                report(r, "tried", ++done, r->count);
                 /* Sweeps through many terms are large. */
                 if (c->given < 0 && isinf(c->cost) && c->entrant.count < 2)
                     close_candidate(c);
@@ -221,12 +228,13 @@ static void try_the_rest(ranking *r)
         if (isfinite(c->cost))
             challenge(r, c);
         double most = r->bed->is_external ? MOST_FLOWS * r->mean_price : INFINITY;
-        long steps = c->given >= 0 || c->cost <= MARGIN * r->best->cost ? steps_within(r, c, most) : 0;
+        long steps =
+            c->given >= 0 || c->cost <= MARGIN * r->best->cost ? steps_within(r, c, most) : 0;
         if (steps > 0)
             settle(r, c, steps);
         if (steps > 0 && c->given >= 0 && !c->found.steps && goes_on(r))
             sg_warning("%s does not reach the tolerance in up to %ld steps", c->name, steps);
-        report(r, "settled", (size_t)(c - r->all) + 1);
+        report(r, "settled", (size_t)(c - r->all) + 1, r->count);
     }
 }
 
@@ -245,7 +253,8 @@ static void add_records(json_t *rows, ranking *r)
     candidate **kept = NULL;
     size_t count = 0;
     for (candidate *c = r->all; c < r->all + r->count; c++)
-        if (c->state == OPEN && c->found.steps && (c->given >= 0 || c->cost <= MARGIN * r->best->cost))
+        if (c->state == OPEN && c->found.steps &&
+            (c->given >= 0 || c->cost <= MARGIN * r->best->cost))
             *SG_APPEND(kept, count) = c;
     if (count > 0)
         qsort((void *)kept, count, sizeof *kept, cheaper_first);
@@ -253,7 +262,7 @@ static void add_records(json_t *rows, ranking *r)
         candidate *c = kept[i];
         sg_json_append(rows, sg_record_of(&c->entrant, c->tariff, c->found,
                                           r->request->curves && (i < CURVES || c->given >= 0)));
-        report(r, "found the order of", i + 1);
+        report(r, "found the order of", i + 1, count);
     }
     free((void *)kept);
 }
@@ -307,7 +316,14 @@ static void add_candidate(ranking *r, const json_t *row)
     int operators = (int)sg_figure(row, "operators"), order = (int)sg_figure(row, "order");
     bool sweeps = r->bed->operators && operators != r->bed->operators;
     bool needs_structure = sg_figure(row, "general_order") < order || has(row, "gradient");
-    if (!has(row, "given") && (operators == 1 || (sweeps && (operators > 2 || needs_structure))))
+    bool fits = operators > 1 && !(sweeps && (operators > 2 || needs_structure));
+    /* --a and --b can say that complex steps are welcome. */
+    const int *forbidden = r->request->filters.forbidden;
+    bool allows_complex = (forbidden[SG_A] && !(forbidden[SG_A] & SG_STEPS_NONREAL)) ||
+                          (forbidden[SG_B] && !(forbidden[SG_B] & SG_STEPS_NONREAL));
+    if (r->bed->wants_gates)
+        fits &= !has(row, "sum") && (allows_complex || !has(row, "complex"));
+    if (!fits && !has(row, "given"))
         return;
     candidate *c = SG_APPEND(r->all, r->count);
     double score = sg_figure(row, sweeps ? "sweep_score" : "score");
@@ -320,7 +336,8 @@ static void add_candidate(ranking *r, const json_t *row)
 static bool set_prices(ranking *r)
 {
     const sg_prices *named = &r->request->filters.prices;
-    int operators = r->bed->operators, count = operators > SG_MAX_OPERATORS ? operators : SG_MAX_OPERATORS;
+    int operators = r->bed->operators,
+        count = operators > SG_MAX_OPERATORS ? operators : SG_MAX_OPERATORS;
     r->prices = sg_alloc((size_t)count, sizeof *r->prices);
     for (int op = 0; op < count; op++) {
         bool is_named = op < SG_MAX_OPERATORS && named->named >> op & 1;
@@ -335,7 +352,8 @@ static bool set_prices(ranking *r)
             sg_error("a flow costs from 0 to 1e12, not %g", r->prices[op]);
             return false;
         }
-        r->mean_price += op < (operators ? operators : 2) ? r->prices[op] / (operators ? operators : 2) : 0;
+        r->mean_price +=
+            op < (operators ? operators : 2) ? r->prices[op] / (operators ? operators : 2) : 0;
     }
     if (r->mean_price == 0)
         sg_error("some flow must cost more than 0");
@@ -366,10 +384,12 @@ static int run_ranking(json_t *rows, ranking *r)
 
 int sg_rank(json_t *rows, sg_testbed *bed, const sg_rank_request *request)
 {
-    ranking r = {bed, request, .least_error = INFINITY, .next_report = time(NULL) + QUIET_SECONDS + 1};
+    ranking r = {bed, request, .least_error = INFINITY,
+                 .next_report = time(NULL) + QUIET_SECONDS + 1};
     json_t *listed = json_array();
-    int status = names_differ(request) && set_prices(&r) ? sg_list(listed, &request->filters, request->given, request->count)
-                                : SG_EXIT_UNUSABLE;
+    int status = names_differ(request) && set_prices(&r)
+                     ? sg_list(listed, &request->filters, request->given, request->count)
+                     : SG_EXIT_UNUSABLE;
     for (size_t i = 0; status == SG_EXIT_DONE && i < json_array_size(listed); i++)
         add_candidate(&r, json_array_get(listed, i));
     if (status == SG_EXIT_DONE)

@@ -10,7 +10,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* An order is seen between steps in this ratio. A greater one would take order 10 into the noise. */
+/* An order is seen between steps in this ratio. A greater one would take order 10 into the noise.
+ */
 static const double STEP_RATIO = 1.25;
 /* Schemes that show less than this share of their order have lost it, and not just yet to reach it.
  */
@@ -24,7 +25,8 @@ static double order_shown(sg_entrant *e, sg_trial found)
         order = sg_order_between(e->bed, found,
                                  sg_try_steps(e, (long)ceil(steps * STEP_RATIO), INFINITY));
     if (isnan(order) && found.steps > 1 && found.error > 10 * e->bed->noise)
-        order = sg_order_between(e->bed, sg_try_steps(e, (long)(steps / STEP_RATIO), INFINITY), found);
+        order =
+            sg_order_between(e->bed, sg_try_steps(e, (long)(steps / STEP_RATIO), INFINITY), found);
     return order;
 }
 
@@ -47,11 +49,11 @@ json_t *sg_record_of(sg_entrant *e, sg_tariff tariff, sg_trial found, bool curve
             sg_json_append(runs, json_pack("[I f f]", (json_int_t)t->steps,
                                            sg_cost_of_steps(tariff, t->steps), t->error));
     return json_pack("{ss sI sf sf so si sb sb sb sb so}", "name", scheme->name, "steps",
-                     (json_int_t)found.steps, "cost", sg_cost_of_steps(tariff, found.steps), "error",
-                     found.error, "order", sg_json_real(round(100 * order) / 100), "verified_order",
-                     sg_order_plain(&scheme->order), "complex", scheme->traits.nonreal, "sum",
-                     scheme->traits.is_sum, "given", e->given >= 0, "bound", e->bed->is_bound,
-                     "runs", runs);
+                     (json_int_t)found.steps, "cost", sg_cost_of_steps(tariff, found.steps),
+                     "error", found.error, "order", sg_json_real(round(100 * order) / 100),
+                     "verified_order", sg_order_plain(&scheme->order), "complex",
+                     scheme->traits.nonreal, "sum", scheme->traits.is_sum, "given", e->given >= 0,
+                     "bound", e->bed->is_bound, "runs", runs);
 }
 
 /* Between its finest trial above the noise, and the nearest that is clearly coarser. */
@@ -87,11 +89,9 @@ void sg_warn_of_lost_order(sg_entrant *const *entrants, size_t count)
         qsort(shown, witnesses, sizeof *shown, lower_first);
         if (witnesses < 2 || shown[witnesses / 2] > LOST_SHARE * order)
             continue;
-        sg_warning("schemes of order %d and more show only order %.1f here, which points to "
-                   "inexact flows",
+        sg_warning("schemes of order %d and more show only order %.1f here: some flow is inexact, "
+                   "or the problem is stiff or rough",
                    order, fmax(shown[witnesses / 2], 0));
-        sg_note("if a flow is one step of a method, name that as its solver; stiff terms, walls and "
-                "rough data can also lower the order");
         break;
     }
     free(shown);
@@ -118,4 +118,7 @@ void sg_text_add_ranking(sg_text *out, const json_t *rows)
                 sg_text_printf(out, "  %s", notes[k]);
         sg_text_add(out, "\n");
     }
+    if (json_is_true(json_object_get(json_array_get(rows, 0), "complex")))
+        sg_text_add(out,
+                    "A complex flow is counted as a real one. --real leaves those schemes out.\n");
 }

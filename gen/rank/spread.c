@@ -24,7 +24,8 @@ static sg_spread_term spread_term(const sg_numeric_term *from, int operators, bo
             *SG_APPEND(term.flows, term.count) =
                 (sg_spread_flow){descends ? operators - 1 - k : k, f};
         if (!is_inner && !(is_last && operators == 1))
-            *SG_APPEND(term.flows, term.count) = (sg_spread_flow){is_last ? operators - 1 : f->op, f};
+            *SG_APPEND(term.flows, term.count) =
+                (sg_spread_flow){is_last ? operators - 1 : f->op, f};
     }
     return term;
 }
@@ -67,7 +68,8 @@ void sg_spread_free(sg_spread *s)
     *s = (sg_spread){0};
 }
 
-static double price_of(const sg_spread *s, int op, const sg_numeric_flow *flow, const double *prices)
+static double price_of(const sg_spread *s, int op, const sg_numeric_flow *flow,
+                       const double *prices)
 {
     if (flow->op != SG_BRACKET)
         return (prices ? prices[op] : 1) * (flow->gradient != 0 ? 2 : 1);

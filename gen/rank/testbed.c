@@ -44,7 +44,8 @@ sg_trial sg_try_steps(sg_entrant *e, long steps, double tolerance)
     sg_trial trial = {steps, INFINITY, false};
     if (!may_run(e))
         return trial;
-    double least = e->bed->least_error && isfinite(tolerance) ? e->bed->least_error(e->bed, e, steps) : 0;
+    double least =
+        e->bed->least_error && isfinite(tolerance) ? e->bed->least_error(e->bed, e, steps) : 0;
     trial.at_least = least > tolerance;
     trial.error = trial.at_least ? least : e->bed->error(e->bed, e, steps);
     e->refused = isnan(trial.error);
@@ -100,7 +101,8 @@ bool sg_find_steps(sg_entrant *e, double tolerance, long most, sg_trial *found)
         sg_try_steps(e, (long)fmin(steps, fmax((double)most, (double)fine.steps)), tolerance);
         bracket(e, tolerance, &coarse, &fine);
     }
-    for (long steps = 1; e->bed->least_error && fine.steps <= FEW_STEPS && steps < fine.steps; steps++)
+    for (long steps = 1; e->bed->least_error && fine.steps <= FEW_STEPS && steps < fine.steps;
+         steps++)
         if (sg_try_steps(e, steps, tolerance).error <= tolerance)
             fine = sg_try_steps(e, steps, tolerance);
     *found = fine;

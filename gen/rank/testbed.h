@@ -26,9 +26,10 @@ typedef struct {
 } sg_entrant;
 
 struct sg_testbed {
-    int operators; /* 0 if it takes a scheme for any number as it stands */
-    bool projects; /* after each step of a complex scheme */
-    bool is_bound; /* its errors are upper bounds */
+    int operators;    /* 0 if it takes a scheme for any number as it stands */
+    bool projects;    /* after each step of a complex scheme */
+    bool wants_gates; /* it is for circuits, which take only products of unitary flows */
+    bool is_bound;    /* its errors are upper bounds */
     /* Its flows are the user's: they may be inexact, and each step costs time. */
     bool is_external;
     double noise; /* the error of what it takes for the solution */

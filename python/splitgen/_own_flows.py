@@ -75,7 +75,7 @@ class OwnFlows:
         gaps = []
         for halvings in range(2, 16):
             dt = self.time / 2**halvings
-            with contextlib.suppress(*_BLOWN_UP):
+            with contextlib.suppress(Exception):
                 gap = self._distance(*(self._flow(index, u, self.t, dt, n) for n in (1, 2)))
                 gaps += [gap] if 1e-13 < gap < math.inf else []
         slopes = [math.log2(coarse / fine) for coarse, fine in zip(gaps, gaps[1:])]
@@ -85,16 +85,20 @@ class OwnFlows:
         return None
 
     def try_each(self) -> None:
-        """Reports a flow that fails, and warns of one that is not exact."""
-        u, named = self.start, self.solver or ""
+        """Reports a flow that fails even on a short step."""
         try:
-            with _quietly():
-                for index in range(len(self.flows)):
-                    u = self._flow(index, u, self.t, self.time / 2**12, 1)
-                orders = [self._order_of(index, u) for index in range(len(self.flows))]
+            for index in range(len(self.flows)):
+                self._flow(index, self.start, self.t, self.time / 2**12, 1)
         except Exception as error:
             raise Error(f"splitgen: {_described(error)}") from error
-        for index, order in enumerate(orders):
+
+    def warn_of_inexact_flows(self) -> None:
+        """At the start and at the end, since either may be a state that a flow hardly moves."""
+        named = self.solver or ""
+        states = [u for u in (self.solution, self.start) if u is not None]
+        for index in range(len(self.flows)):
+            with _quietly():
+                order = next(filter(None, (self._order_of(index, u) for u in states)), None)
             letter = chr(ord("A") + index)
             if order and letter not in named:
                 own = getattr(self.flows[index], "__name__", "<lambda>")

@@ -5,10 +5,11 @@ import functools
 import math
 import sys
 import time as clock
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Optional
 
-from ._calls import FAILED, OK, UNUSABLE, Call, Error, decode, flags, report
+from ._calls import FAILED, OK, UNUSABLE, Call, Error, SplitgenWarning, decode, flags, report
 from ._library import Problem, Progress, Runner, generator
 from ._linear import matrix_arguments, pauli_arguments
 from ._own_flows import OwnFlows
@@ -52,7 +53,9 @@ def _run_flows(own: OwnFlows, problem: Problem, given: list[Scheme], keywords: A
         try:
             entrant = given[index] if index >= 0 else _catalogued(decode(name))
             try:
-                entrant._stepper(own.flows, own.gradient_flow, own.solver)
+                with warnings.catch_warnings():  # of error estimates, which equal steps do not use
+                    warnings.simplefilter("ignore", SplitgenWarning)
+                    entrant._stepper(own.flows, own.gradient_flow, own.solver)
             except Error:
                 return UNUSABLE
             error[0] = own.error_of(entrant, steps)
@@ -127,8 +130,11 @@ def rank(flows: Optional[Sequence[FlowFunction]] = None, u: Any = None, *, time:
     else:
         own.try_each()
         own.solution, own.noise = reference, 1e-15
-        if reference is None:
-            own.solve(tol, _show_if_slow())
+        try:
+            if reference is None:
+                own.solve(tol, _show_if_slow())
+        finally:
+            own.warn_of_inexact_flows()
         problem.noise, problem.projects = own.noise, project is not None
         if not (project or own.is_complex()):
             keywords["real"] = True

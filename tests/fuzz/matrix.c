@@ -1,8 +1,8 @@
 /* Whatever reads as a matrix has a size within the limit, and finite entries. */
 #include "fuzz.h"
 
-#include "rank/own_matrices.h"
 #include "cli/matrix_file.h"
+#include "rank/own_matrices.h"
 
 #include <math.h>
 

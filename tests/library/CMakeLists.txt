@@ -34,3 +34,6 @@ foreach(folder support gen runtime src)
 endforeach()
 add_test(NAME distinct_names COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/test_distinct_names.sh
   ${archives} $<TARGET_OBJECTS:sg_api> COMMAND_EXPAND_LISTS)
+
+splitgen_test(long_steps splitgen::headers)
+splitgen_add_schemes(test_long_steps blanes_moan_srkn6b ext8 ruth_3 strang)

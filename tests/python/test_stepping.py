@@ -106,3 +106,35 @@ class Stepping(unittest.TestCase):
             s.advance([drift, kick], exact(0), 0, 1, 0)
         with self.assertRaisesRegex(splitgen.Error, "the step has shrunk"):
             s.advance([drift, lambda u, stage: u * math.nan], exact(0), 0, 1, 1e-6)
+
+    def test_outputs_between_steps_are_accurate_and_cost_few_flows(self) -> None:
+        calls = []
+
+        def counted(u: Any, stage: splitgen.Stage) -> Any:
+            calls.append(stage)
+            return kick(u, stage)
+
+        for name, end in ("ext8", 20), ("blanes_moan_s6", -20):
+            s, times = splitgen.scheme(name), np.linspace(0, end, 1500)
+            calls.clear()
+            last = s.advance([drift, counted], exact(0), 0, end, 1e-8)
+            alone = len(calls)
+            states = s.sample([drift, counted], exact(0), 0, times, 1e-8)
+            self.assertEqual(list(states[-1]), list(last))
+            self.assertLess(max(map(error, states, times)), 3e-8)
+            self.assertLess(len(calls) - alone, 2.5 * alone)
+        with self.assertRaisesRegex(splitgen.Error, "in one direction"):
+            s.sample([drift, kick], exact(0), 0, [2, 1], 1e-8)
+
+    def test_reversible_control_keeps_the_energy(self) -> None:
+        """Kepler's problem at an eccentricity of 0.8, with steps that go as r^(3/2)."""
+        flows = [lambda u, s: (u[0] + s.dt * u[1], u[1]),
+                 lambda u, s: (u[0], u[1] - s.dt * u[0] / abs(u[0]) ** 3)]
+        control = splitgen.Reversible(0.01, lambda u: -1.5 * (u[1] / u[0]).real, tol=1e-8)
+        times = np.linspace(0, 200 * math.pi, 2001)
+        states = splitgen.scheme("blanes_moan_srkn6b").sample(flows, (0.2, 3j), 0, times, control)
+        errors = [abs(abs(v) ** 2 / 2 - 1 / abs(q) + 0.5) for q, v in states]
+        self.assertLess(max(errors[-200:]), min(1e-7, 1.5 * max(errors[:200])))
+        self.assertLess(abs(states[-1][0] - 0.2), 1e-3)
+        with self.assertRaisesRegex(splitgen.Error, "needs a symmetric scheme"):
+            splitgen.scheme("ext6").advance(flows, (0.2, 3j), 0, 1, control)

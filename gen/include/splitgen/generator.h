@@ -139,8 +139,9 @@ typedef struct {
     const char *pauli_path, *pauli; /* as for sg_gen_measure_pauli */
 
     /* Takes so many equal steps of the catalogue's scheme `name`, or of schemes[given] if that is
-     * not negative, and sets their error. It gives SG_GEN_OK; or SG_GEN_UNUSABLE to leave the scheme
-     * out; or anything else to end the call. It may use this library through another sg_gen. */
+     * not negative, and sets their error. It gives SG_GEN_OK; or SG_GEN_UNUSABLE to leave the
+     * scheme out; or anything else to end the call. It may use this library through another sg_gen.
+     */
     int (*run)(void *context, const char *name, int given, long steps, double *error);
     int projects; /* `run` projects after each step of a complex scheme, so no flows merge there */
     double noise; /* the error of what `run` takes for the solution */

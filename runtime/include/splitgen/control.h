@@ -61,9 +61,9 @@ SG_DEVICE static inline int sg_control_order(const sg_scheme *scheme)
 
 /* Adds one term's share of a step to `change` and `error`, or starts them if `first`. Summing
  * differences from u keeps rounded weights from moving what every term conserves. */
-SG_DEVICE static inline int sg_control_add_term(const sg_scheme *scheme, const sg_system *system, int index,
-                                      int first, const void *u, double t, double h, void *change,
-                                      void *error)
+SG_DEVICE static inline int sg_control_add_term(const sg_scheme *scheme, const sg_system *system,
+                                                int index, int first, const void *u, double t,
+                                                double h, void *change, void *error)
 {
     void *ctx = system->ctx, *term = system->work[0];
     double keep = first ? 0.0 : 1.0;
@@ -82,9 +82,9 @@ SG_DEVICE static inline int sg_control_add_term(const sg_scheme *scheme, const s
 /* The generated step takes u in work[2] and the error in work[3], beside its spare states. */
 #define SG_ATTEMPT_ (-1)
 
-SG_DEVICE static inline int sg_control_attempt_shared_(const sg_scheme *scheme, const sg_system *system,
-                                             const void *u, double t, double h, void *next,
-                                             void *error)
+SG_DEVICE static inline int sg_control_attempt_shared_(const sg_scheme *scheme,
+                                                       const sg_system *system, const void *u,
+                                                       double t, double h, void *next, void *error)
 {
     void *work[4] = {system->work[0], scheme->work > 1 ? system->work[1] : 0, (void *)u, error};
     sg_system own = *system;
@@ -96,7 +96,8 @@ SG_DEVICE static inline int sg_control_attempt_shared_(const sg_scheme *scheme, 
  * scheme's own terms if it has error weights, from its imaginary part if it says so and
  * `project` is set, or else from one whole step and two halves. */
 SG_DEVICE static inline int sg_control_attempt(const sg_scheme *scheme, const sg_system *system,
-                                     const void *u, double t, double h, void *next, void *error)
+                                               const void *u, double t, double h, void *next,
+                                               void *error)
 {
     void *ctx = system->ctx;
     int status = 0, features = sg_control_features(scheme);
@@ -126,7 +127,7 @@ SG_DEVICE static inline int sg_control_attempt(const sg_scheme *scheme, const sg
  * few are equal, so that none is a sliver. t + *h needs no rounding, so the state and the clock
  * move by the same amount however large t is. */
 SG_DEVICE static inline int sg_control_propose(sg_control *control, int order, double t, double end,
-                                     double *h)
+                                               double *h)
 {
     double left = fabs(end - t), limit = control->limit > 0 ? (double)control->limit : 1e6;
     if (!(control->tolerance > 0) || !(left <= DBL_MAX) || !(control->span >= 0) ||
@@ -142,7 +143,7 @@ SG_DEVICE static inline int sg_control_propose(sg_control *control, int order, d
     /* A rough start is given time to settle before the run is judged hopeless. */
     if (tried >= limit || (tried >= 1000 + limit / 100 && needed > 5 * limit))
         return SG_ELIMIT;
-    *h = needed <= 4 ? (end - t) / fmax(needed, 1) : copysign(control->h, end - t);
+    *h = needed <= 4 ? (end - t) / fmax(needed, 1.0) : copysign(control->h, end - t);
     if (needed > 1 && !(fabs(*h) > 4 * DBL_EPSILON * fmax(fabs(t), DBL_EPSILON * control->span)))
         return SG_ESTALLED;
     if (needed > 1) {
@@ -154,8 +155,8 @@ SG_DEVICE static inline int sg_control_propose(sg_control *control, int order, d
 
 /* As sg_control_judge, for an estimate that is only rounding below `noise`. No step is asked for
  * less, or the steps would shrink without end. */
-SG_DEVICE static inline int sg_control_judge_above_(sg_control *control, int order, double h, double error,
-                                          double noise)
+SG_DEVICE static inline int sg_control_judge_above_(sg_control *control, int order, double h,
+                                                    double error, double noise)
 {
     /* Each step may spend its share of the time. A summable extra lets rough data get started. */
     double length = fabs(h), count = (double)control->accepted + 10;
@@ -198,7 +199,7 @@ SG_DEVICE static inline double sg_control_noise_(const sg_scheme *scheme)
 }
 
 SG_DEVICE static inline int sg_control_check_(const sg_control *control, const sg_scheme *scheme,
-                                    const sg_system *system, const double *t)
+                                              const sg_system *system, const double *t)
 {
     if (!control || !scheme || !system || !t)
         return SG_EINVALID;
@@ -207,7 +208,7 @@ SG_DEVICE static inline int sg_control_check_(const sg_control *control, const s
 
 /* Advances u and *t by one accepted step towards `end`, unless they are there. */
 SG_DEVICE static inline int sg_control_step(sg_control *control, const sg_scheme *scheme,
-                                  const sg_system *system, void *u, double *t, double end)
+                                            const sg_system *system, void *u, double *t, double end)
 {
     int status = sg_control_check_(control, scheme, system, t);
     if (status || *t == end)
@@ -232,7 +233,8 @@ SG_DEVICE static inline int sg_control_step(sg_control *control, const sg_scheme
 
 /* Advances u from *t to `end`, in either direction. On failure u is the solution at *t. */
 SG_DEVICE static inline int sg_control_advance(sg_control *control, const sg_scheme *scheme,
-                                     const sg_system *system, void *u, double *t, double end)
+                                               const sg_system *system, void *u, double *t,
+                                               double end)
 {
     int status = sg_control_check_(control, scheme, system, t);
     while (!status && *t != end)

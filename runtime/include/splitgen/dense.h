@@ -16,6 +16,12 @@ enum {
     SG_DENSE_STATES = SG_DENSE_KNOTS_ + 2
 };
 
+typedef struct {
+    double t;
+    long step; /* counts the states that were pushed; -1 for a side step */
+    int state;
+} sg_dense_knot_;
+
 /* Start from zeros, and set the first six. */
 typedef struct {
     const double *times; /* in the direction of the run, and none before its start */
@@ -29,11 +35,7 @@ typedef struct {
     long done, side_steps; /* counts */
 
     int knots_;
-    struct sg_dense_knot_ {
-        double t;
-        long step; /* counts the states that were pushed; -1 for a side step */
-        int state;
-    } knot_[SG_DENSE_KNOTS_];
+    sg_dense_knot_ knot_[SG_DENSE_KNOTS_];
     long pushed_, audit_at_;
     double direction_;
 } sg_dense;
@@ -50,7 +52,7 @@ SG_DEVICE static inline int sg_dense_before_(const sg_dense *d, double t)
 /* Puts a knot after knot i > 0, in place of the oldest if need be, and gives its state. */
 SG_DEVICE static inline void *sg_dense_insert_(sg_dense *d, int i, double t, long step)
 {
-    struct sg_dense_knot_ added = {t, step, d->knots_};
+    sg_dense_knot_ added = {t, step, d->knots_};
     if (d->knots_ == SG_DENSE_KNOTS_) {
         added.state = d->knot_[0].state;
         for (int k = 0; k < i; k++)
@@ -100,9 +102,9 @@ SG_DEVICE static inline int sg_dense_interpolate_(const sg_dense *d, const sg_sy
     *error = count < 3 ? HUGE_VAL : 0;
     for (int fewer = 0; !status && fewer < 3 && count >= 3; fewer++) {
         for (int j = 0; !status && j < count; j++)
-            status = system->axpby(system->ctx, weight[0][j] - (fewer ? weight[fewer][j] : 0),
-                                   d->states[d->knot_[chosen[j]].state], j > 0,
-                                   fewer ? gap : value);
+            status =
+                system->axpby(system->ctx, weight[0][j] - (fewer ? weight[fewer][j] : 0),
+                              d->states[d->knot_[chosen[j]].state], j > 0, fewer ? gap : value);
         double size = fewer && !status ? fabs(d->norm(system->ctx, gap, value)) : 0;
         *error = isnan(size) ? HUGE_VAL : fmax(*error, size);
     }

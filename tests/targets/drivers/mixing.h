@@ -11,8 +11,8 @@ static int mix(void *is_magnus, int index, void *data, const sg_stage *s)
 {
     state *u = data;
     double complex dt = s->dt + I * s->dt_im;
-    u->q += dt * ((index + 1) * u->p + s->t + I * s->t_im) +
-            (s->gradient + I * s->gradient_im) * u->q;
+    u->q +=
+        dt * ((index + 1) * u->p + s->t + I * s->t_im) + (s->gradient + I * s->gradient_im) * u->q;
     u->p += dt * (0.01 * s->slot + s->t_a + I * s->t_a_im - u->q * u->q / (index + 1));
     const sg_magnus_row *row = *(int *)is_magnus ? sg_magnus_row_of(s) : NULL;
     for (int k = 0; row && k < row->count; k++) {
