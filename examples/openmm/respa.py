@@ -41,7 +41,7 @@ def positions_after(integrator: Any) -> Any:
         force.setForceGroup(GROUPS[kick])
         system.addForce(force)
     context = openmm.Context(system, integrator, openmm.Platform.getPlatformByName("Reference"))
-    context.setPositions([(0.13 * atom, 0.08 * (atom % 2), 0.01 * atom**2) for atom in range(ATOMS)])
+    context.setPositions([(0.13 * k, 0.08 * (k % 2), 0.01 * k**2) for k in range(ATOMS)])
     integrator.step(round(TIME / integrator.getStepSize().value_in_unit(openmm.unit.picosecond)))
     return np.array(context.getState(getPositions=True).getPositions(asNumpy=True))
 

@@ -25,6 +25,9 @@ static const double MOST_TESTS = 2e9;
 /* The leading error is exact at a depth of the order + 1. One more tightens the bound on long
  * steps, and is taken where the depth before has no more pairs than this. */
 enum { FEW_PAIRS = 1 << 19 };
+/* Past the limits, norms stand in for the deepest commutators. Above this order, so many would that
+ * the bound is of no use. */
+enum { HIGHEST_LOOSE_ORDER = 6 };
 
 /* A string that anticommutes with a term P. Once it is linked, -i P string = +-partner. */
 typedef struct {
@@ -185,7 +188,8 @@ static void deepen(sg_commutators *c)
 typedef struct {
     const sg_commutators *c;
     sg_bound *bound;
-    double *taylor[SG_MAX_ORDER + 2];
+    int depth; /* the coefficients from there to the bound's are known only by their norms */
+    double *taylor[SG_MAX_ORDER + 2], norms[SG_MAX_ORDER + 3];
 } part;
 
 /* power[m] is angle^m / m!. The pair's first coefficient that is not 0 is `first`. */
@@ -194,7 +198,7 @@ static inline void turn_pair(const part *s, const pair *p, int first, const doub
     size_t q = p->string, r = (size_t)abs(p->partner) - 1;
     double sign = p->partner < 0 ? -1 : 1;
     double re[SG_MAX_ORDER + 2], im[SG_MAX_ORDER + 2];
-    for (int k = first; k < s->bound->depth; k++) {
+    for (int k = first; k < s->depth; k++) {
         re[k] = s->taylor[k][q];
         im[k] = r < s->c->end[k + 1] ? sign * s->taylor[k][r] : 0;
         /* Horner's rule in i, for the coefficient of t^k in (re + i im) exp(i angle t). */
@@ -212,22 +216,23 @@ static inline void turn_pair(const part *s, const pair *p, int first, const doub
 }
 
 /* Conjugates by exp(-i t angle/2 P), for the term's string P. */
-static void conjugate(const part *s, const term *t, double angle)
+static void conjugate(part *s, const term *t, double angle)
 {
-    int depth = s->bound->depth;
+    int last = s->bound->depth;
     double power[SG_MAX_ORDER + 3] = {1};
-    for (int m = 1; m <= depth; m++)
+    for (int m = 1; m <= last; m++)
         power[m] = power[m - 1] * angle / m;
     const pair *end = t->pairs + t->count;
-    for (int k = 0; k < depth; k++) {
-        double size = 0;
-        for (const pair *p = t->pairs; p < end && p->string < s->c->end[k + 1]; p++)
-            size += fabs(s->taylor[k][p->string]);
-        for (int cut = k + 1; cut <= depth; cut++)
-            s->bound->remainder[cut] += size * fabs(power[cut - k]);
+    for (int k = last - 1; k >= 0; k--) {
+        double turning = k < s->depth ? 0 : s->norms[k];
+        for (const pair *p = t->pairs; k < s->depth && p < end && p->string < s->c->end[k + 1]; p++)
+            turning += fabs(s->taylor[k][p->string]);
+        /* One sum bounds both a coefficient and the remainder that starts with it. */
+        for (int cut = k + 1; cut <= last; cut++)
+            s->norms[cut] += turning * fabs(power[cut - k]);
     }
     const pair *p = t->pairs;
-    for (int first = 0; first + 1 < depth; first++)
+    for (int first = 0; first + 1 < s->depth; first++)
         for (; p < end && p->string < s->c->end[first + 1]; p++)
             if (p->partner)
                 turn_pair(s, p, first, power);
@@ -242,7 +247,7 @@ static const sg_spread_flow *flow_at(const sg_spread *s, size_t j)
 }
 
 /* A flow, if `sign` is 1, or its inverse. */
-static void pass_flow(const part *s, const sg_spread_flow *f, double sign)
+static void pass_flow(part *s, const sg_spread_flow *f, double sign)
 {
     double length = sign * creal(f->flow->step) * s->c->sum->coefficients[f->op];
     conjugate(s, &s->c->terms[f->op], 2 * length);
@@ -253,8 +258,9 @@ static void pass_flow(const part *s, const sg_spread_flow *f, double sign)
 
 static void expand(sg_bound *bound, const sg_commutators *c, const sg_spread *spread)
 {
-    part left = {c, bound, {0}}, right = left;
-    for (int k = 0; k < bound->depth; k++) {
+    const int depth = c->depth < bound->depth ? c->depth : bound->depth;
+    part left = {c, bound, .depth = depth}, right = left;
+    for (int k = 0; k < depth; k++) {
         left.taylor[k] = sg_alloc(c->end[k + 1], sizeof(double));
         right.taylor[k] = sg_alloc(c->end[k + 1], sizeof(double));
     }
@@ -267,7 +273,16 @@ static void expand(sg_bound *bound, const sg_commutators *c, const sg_spread *sp
             pass_flow(&left, flow_at(spread, j), 1);
         else
             pass_flow(&right, flow_at(spread, count - 1 - (j - middle)), -1);
-    for (int k = 0; k < bound->depth; k++) {
+    double norm = 0;
+    for (size_t j = 0; j < c->sum->count; j++)
+        norm += fabs(c->sum->coefficients[j]);
+    /* The coefficients that were not kept cancel as far as the order conditions hold. The factor 4
+     * for each letter leaves room for how a sweep combines those conditions. */
+    for (int k = depth; k < bound->depth; k++)
+        bound->defect[k] = pow(10, -spread->scheme->digits) * (k + 1) * pow(4 * norm, k + 1);
+    for (int k = 1; k <= bound->depth; k++)
+        bound->remainder[k] = left.norms[k] + right.norms[k];
+    for (int k = 0; k < depth; k++) {
         for (size_t i = 0; i < c->end[k + 1]; i++)
             bound->defect[k] += fabs(left.taylor[k][i] - right.taylor[k][i]);
         free(left.taylor[k]);
@@ -285,9 +300,10 @@ const char *sg_bound_of(sg_bound *bound, sg_commutators *c, const sg_spread *spr
     bool has_few = c->depth > order && c->pairs[order + 1] <= FEW_PAIRS;
     if (has_few && !c->is_full && c->depth == order + 1)
         deepen(c);
-    if (c->depth < order || order < 1)
+    if (order < 1 || c->depth < (order <= HIGHEST_LOOSE_ORDER ? 1 : order))
         return "the nested commutators of its order pass the limit on the bound's work";
-    *bound = (sg_bound){.depth = c->depth < order + 1 + has_few ? c->depth : order + 1 + has_few};
+    *bound = (sg_bound){.depth = (int)fmax(fmin(c->depth, order + 1 + has_few), order),
+                        .is_loose = c->depth < order};
     expand(bound, c, spread);
     return NULL;
 }

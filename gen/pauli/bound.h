@@ -16,6 +16,7 @@ void sg_commutators_free(sg_commutators *commutators);
  * remainder[K] t^K + the sum of defect[k] t^k over k < K. */
 typedef struct {
     int depth;
+    bool is_loose; /* the limit on work kept it from the commutators of its order */
     double defect[SG_MAX_ORDER + 2], remainder[SG_MAX_ORDER + 3];
 } sg_bound;
 

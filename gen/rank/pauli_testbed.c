@@ -4,6 +4,7 @@
 #include "pauli/bound.h"
 #include "pauli/rotations.h"
 #include "rank/own_matrices.h"
+#include "support/diagnostic.h"
 #include "support/memory.h"
 #include "support/scope.h"
 
@@ -134,6 +135,7 @@ typedef struct {
     sg_commutators *commutators;
     double time;
     const char *refusal;
+    bool has_warned;
 } bounds;
 
 static double bound_of(sg_testbed *bed, sg_entrant *e, long steps)
@@ -143,6 +145,11 @@ static double bound_of(sg_testbed *bed, sg_entrant *e, long steps)
         e->memo = sg_alloc(1, sizeof(sg_bound));
         if ((b->refusal = sg_bound_of(e->memo, b->commutators, &e->spread)))
             return NAN;
+        if (((sg_bound *)e->memo)->is_loose && !b->has_warned)
+            sg_warning("the nested commutators of order %d pass the limit on the bound's work, so "
+                       "norms stand in for the deepest: the bound holds, but is looser",
+                       sg_order_plain(&e->spread.scheme->order));
+        b->has_warned |= ((sg_bound *)e->memo)->is_loose;
     }
     return sg_bound_after(e->memo, b->time, steps);
 }

@@ -143,8 +143,7 @@ def report(status: int, messages: str) -> None:
 class Call:
     """One call through its own sg_gen."""
 
-    def __init__(self, on_this_thread: bool = False) -> None:
-        self._on_this_thread = on_this_thread
+    def __init__(self) -> None:
         self._free = generator.sg_gen_free
         self._gen = generator.sg_gen_new(None)
         if not self._gen:
@@ -156,11 +155,8 @@ class Call:
         self._free(self._gen)
 
     def run(self, function: Any, *arguments: Any) -> None:
-        def work() -> int:
-            return int(function(self._gen, *arguments))
-
-        self.status = work() if self._on_this_thread else interruptibly(
-            work, lambda: generator.sg_gen_interrupt(self._gen))
+        self.status = interruptibly(lambda: int(function(self._gen, *arguments)),
+                                    lambda: generator.sg_gen_interrupt(self._gen))
         self.messages = decode(generator.sg_gen_messages(self._gen))
 
     def text(self, function: Any, *arguments: Any, despite_false_claim: bool = False) -> str:

@@ -46,7 +46,6 @@ def _draw(rows: Records, tol: float, path: Any) -> None:
 
 
 def _run_flows(own: OwnFlows, problem: Problem, given: list[Scheme], keywords: Any) -> str:
-    """The flows run on the caller's thread, where they see its context, and Ctrl-C."""
     failures: list[BaseException] = []
 
     def run(_: Any, name: bytes, index: int, steps: int, error: Any) -> int:
@@ -65,10 +64,9 @@ def _run_flows(own: OwnFlows, problem: Problem, given: list[Scheme], keywords: A
             return FAILED
 
     problem.run = Runner(run)
-    call = Call(on_this_thread=True)
     try:
-        return call.text(generator.sg_gen_rank, problem, handles(given), len(given),
-                         flags(keywords))
+        return Call().text(generator.sg_gen_rank, problem, handles(given), len(given),
+                           flags(keywords))
     except Error:
         if failures:
             raise failures[0] from None

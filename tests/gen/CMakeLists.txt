@@ -41,3 +41,9 @@ add_test(NAME real_codes COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
 # A sanitized library cannot be loaded into a plain Python.
 set_tests_properties(real_codes PROPERTIES LABELS unsanitized
   ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;OPENBLAS_NUM_THREADS=1")
+foreach(name pauli rank)
+  add_test(NAME ${name} COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B -m unittest test_${name}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS unsanitized TIMEOUT 600 ENVIRONMENT
+    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PROGRAMS=${PROJECT_BINARY_DIR}/bin;OPENBLAS_NUM_THREADS=1")
+endforeach()

@@ -1,17 +1,18 @@
-"""The examples of docs/python.md give what it shows."""
+"""The examples of the manual's pages on Python give what they show."""
 
 import doctest
 import re
 import unittest
 from pathlib import Path
 
-PAGE = Path(__file__).resolve().parents[2] / "docs/python.md"
+DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 
 class Manual(unittest.TestCase):
     def test_examples(self) -> None:
-        text = re.sub(r"(?m)^```.*", "", PAGE.read_text("utf-8"))
-        examples = doctest.DocTestParser().get_doctest(text, {}, PAGE.name, str(PAGE), 0)
+        pages = [(DOCS / name).read_text("utf-8") for name in ("python.md", "ranking.md")]
+        text = re.sub(r"(?m)^```.*", "", "\n".join(pages))
+        examples = doctest.DocTestParser().get_doctest(text, {}, "manual", str(DOCS), 0)
         result = doctest.DocTestRunner().run(examples)
         self.assertEqual(result.failed, 0)
         self.assertGreater(result.attempted, 10)

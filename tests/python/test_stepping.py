@@ -130,7 +130,7 @@ class Stepping(unittest.TestCase):
         """Kepler's problem at an eccentricity of 0.8, with steps that go as r^(3/2)."""
         flows = [lambda u, s: (u[0] + s.dt * u[1], u[1]),
                  lambda u, s: (u[0], u[1] - s.dt * u[0] / abs(u[0]) ** 3)]
-        control = splitgen.Reversible(0.01, lambda u: -1.5 * (u[1] / u[0]).real, tol=1e-8)
+        control = splitgen.Reversible(0.01, lambda u: -1.5 * complex(u[1] / u[0]).real, tol=1e-8)
         times = np.linspace(0, 200 * math.pi, 2001)
         states = splitgen.scheme("blanes_moan_srkn6b").sample(flows, (0.2, 3j), 0, times, control)
         errors = [abs(abs(v) ** 2 / 2 - 1 / abs(q) + 0.5) for q, v in states]

@@ -92,9 +92,16 @@ class Pauli(unittest.TestCase):
         self.assertEqual((row.steps, row.bound_steps), (None, 200))
         self.assertEqual(row.bound_flows, 200 * 5 * 2 * 396 + 1)
 
-    def test_too_much_work_is_refused(self):
+    def test_too_much_work_loosens_the_bound_and_then_ends_it(self):
+        """A far qubit only takes memory, so both sums have the same commutators."""
+        padded = [*chain(700), ("[Z4095]", 1.0)]
+        tight = scheme("yoshida_6a").measure(pauli=chain(700), steps=1000)[0].bound
+        with self.assertWarnsRegex(splitgen.SplitgenWarning, "is looser"):
+            coarse, fine = scheme("yoshida_6a").measure(pauli=padded, steps=[500, 1000])
+        self.assertGreater(fine.bound, tight)
+        self.assertAlmostEqual(math.log2(coarse.bound / fine.bound), 6, delta=0.1)
         with self.assertRaisesRegex(splitgen.Error, "limit on the bound's work"):
-            scheme("kahan_li_8_17").measure(pauli=chain(2000), tol=1e-3)
+            scheme("kahan_li_8_17").measure(pauli=padded, tol=1e-3)
 
     def test_every_way_to_print_a_sum_gives_the_same_one(self):
         ways = ["0.5 XZI\n-1.25 IYY\n2 III\n0.001 ZZX\n",
