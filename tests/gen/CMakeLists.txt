@@ -24,6 +24,7 @@ set_tests_properties(make_schemes PROPERTIES LABELS unsanitized TIMEOUT 600)
 
 splitgen_test(analysis gen_fixtures)
 splitgen_test(own_matrices gen_fixtures)
+add_dependencies(test_own_matrices splitgen_solve)
 splitgen_test(journal_table gen_fixtures)
 # The system's Python is the one that has the packages of `make setup`.
 find_program(SPLITGEN_SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)

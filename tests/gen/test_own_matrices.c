@@ -98,12 +98,32 @@ TEST(what_cannot_be_used_is_named)
     assert_contains(backward.out, "\"error\": null");
 }
 
+/* For H = X + Z, Lie's step is two rotations by h, and errs by h^2 to leading order. */
+TEST(a_pauli_sum_has_an_error_a_bound_and_a_ranking)
+{
+    const char *sum = scratch_file("H", "1 [X7]\n1 [Z7]\n");
+    outcome result = run("splitgen", "measure", "lie", "--pauli", sum, "--time", "1e-3", "--steps",
+                         "1", "--json");
+    assert_near(figure(result, "error"), 1e-6, 1e-12);
+    assert_near(figure(result, "bound"), 1e-6, 1e-12);
+    result = run("splitgen", "rank", "ext4", "--pauli", sum, "--tol", "1e-3", "--order", "2");
+    assert_status(result, 0);
+    assert_contains(result.out, "sum  given");
+    result = run("splitgen", "rank", "--problem",
+                 scratch_file("spring.lua", "return problem {equations = {'q_tt = -sin(q)'}, "
+                                            "initial = {q = 1, q_t = 0}, times = 1}"),
+                 "--tol", "1e-3", "--order", "2", "--real");
+    assert_status(result, 0);
+    assert_contains(result.out, " 2.0");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(errors_have_their_closed_form),
         cmocka_unit_test(the_steps_found_are_just_enough),
         cmocka_unit_test(every_way_to_save_a_matrix_gives_the_same_one),
+        cmocka_unit_test(a_pauli_sum_has_an_error_a_bound_and_a_ranking),
         cmocka_unit_test(what_cannot_be_used_is_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

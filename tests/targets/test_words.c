@@ -63,6 +63,22 @@ TEST(in_python)
 {
     const char *module = emit(awkward_scheme(), "python", NULL, "awkward.py");
     output_of("python3", "-S", "-W", "error", module);
+    /* These open with the same lines, but import their packages. */
+    output_of("python3", "-W", "error", "-m", "ast",
+              emit(awkward_scheme(), "jax", NULL, "jax_.py"));
+    output_of("python3", "-W", "error", "-m", "ast",
+              emit(awkward_scheme(), "numba", NULL, "numba_.py"));
+}
+
+TEST(in_cpp)
+{
+    emit(awkward_scheme(), "cpp", NULL, "awkward.hpp");
+    emit(scratch_file("new.lua", "return use 'lie'"), "cpp", NULL, "keyword.hpp");
+    const char *source = scratch_file(
+        "main.cpp",
+        "#include \"awkward.hpp\"\n#include \"keyword.hpp\"\n"
+        "static_assert(sg::scheme_9_______::order == 2 && sg::scheme_new::order == 1);\n");
+    output_of("g++", "-std=c++17", "-Wall", "-Wextra", "-pedantic", "-fsyntax-only", source);
 }
 
 TEST(in_json)
@@ -90,6 +106,7 @@ int main(void)
         cmocka_unit_test(in_fortran),
         cmocka_unit_test(fortran_has_room_for_the_longest_name_the_most_operators_and_many_flows),
         cmocka_unit_test(in_python),
+        cmocka_unit_test(in_cpp),
         cmocka_unit_test(in_json),
         cmocka_unit_test(in_latex)};
     return cmocka_run_group_tests(tests, NULL, NULL);
