@@ -246,7 +246,7 @@ static bool take_step(descent *d, double *x)
     return false;
 }
 
-double sg_descend(sg_root_finder *s, double *x, double rival, const atomic_bool *stop)
+double sg_descend_from_root(sg_root_finder *s, double *x, double rival, const atomic_bool *stop)
 {
     descent d = descent_new(s);
     double reviewed = d.error = sg_evaluate_error(s, x);

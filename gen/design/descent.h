@@ -8,6 +8,7 @@
 
 /* Slides the root that the solver has just found to a local minimum, and gives the error there. It
  * leaves off early if it is not on course to beat `rival`, or once *stop is set. */
-double sg_descend(sg_root_finder *solver, double *x, double rival, const atomic_bool *stop);
+double sg_descend_from_root(sg_root_finder *solver, double *x, double rival,
+                            const atomic_bool *stop);
 
 #endif

@@ -11,7 +11,7 @@
  * sampling reaches, up to one for each flow, and gives the sum of their squares. */
 double sg_add_resonances(sg_root_finder *solver, const double *x);
 
-/* As sg_descend, for rho. It is infinite if the scheme stays unstable. */
+/* As sg_descend_from_root, for rho. It is infinite if the scheme stays unstable. */
 double sg_descend_rho(sg_root_finder *solver, double *x, const atomic_bool *stop);
 
 #endif

@@ -108,8 +108,9 @@ static void try_start(void *data)
     choose_start(s, t->start, root.x);
     double rival = roots->count == s->capacity ? roots->items[roots->count - 1].error : INFINITY;
     if (sg_find_root(solver, root.x))
-        root.error = solver->equations->sampling > 0 ? sg_descend_rho(solver, root.x, s->stop)
-                                                     : sg_descend(solver, root.x, rival, s->stop);
+        root.error = solver->equations->sampling > 0
+                         ? sg_descend_rho(solver, root.x, s->stop)
+                         : sg_descend_from_root(solver, root.x, rival, s->stop);
     if (root.error < rival)
         t->root = root;
     else

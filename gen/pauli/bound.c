@@ -13,6 +13,7 @@
 #include "support/memory.h"
 #include "support/scope.h"
 
+#include <assert.h>
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -264,7 +265,8 @@ static void expand(sg_bound *bound, const sg_commutators *c, const sg_spread *sp
         left.taylor[k] = sg_alloc(c->end[k + 1], sizeof(double));
         right.taylor[k] = sg_alloc(c->end[k + 1], sizeof(double));
     }
-    for (size_t j = 0; right.taylor[0] && j < c->sum->count; j++)
+    assert(depth > 0);
+    for (size_t j = 0; j < c->sum->count; j++)
         right.taylor[0][c->terms[j].string] += c->sum->coefficients[j];
     /* With its processor and the inverse around it, the step's powers are still the run. */
     size_t count = spread->terms->count + 2 * spread->before.count, middle = (count + 1) / 2;

@@ -23,12 +23,12 @@ static inline uint64_t *sg_pauli_term(const sg_pauli_sum *sum, size_t index)
 
 static inline bool sg_bit(const uint64_t *bits, int index)
 {
-    return bits[index / 64] >> index % 64 & 1;
+    return bits[index / 64] >> (index & 63) & 1;
 }
 
 static inline void sg_flip(uint64_t *bits, int index)
 {
-    bits[index / 64] ^= (uint64_t)1 << index % 64;
+    bits[index / 64] ^= (uint64_t)1 << (index & 63);
 }
 
 static inline bool sg_anticommute(int words, const uint64_t *p, const uint64_t *q)

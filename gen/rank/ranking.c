@@ -257,7 +257,7 @@ static void add_records(json_t *rows, ranking *r)
             (c->given >= 0 || c->cost <= MARGIN * r->best->cost))
             *SG_APPEND(kept, count) = c;
     if (count > 0)
-        qsort((void *)kept, count, sizeof *kept, cheaper_first);
+        qsort((void *)kept, count, sizeof(candidate *), cheaper_first);
     for (size_t i = 0; i < count && goes_on(r); i++) {
         candidate *c = kept[i];
         sg_json_append(rows, sg_record_of(&c->entrant, c->tariff, c->found,

@@ -67,7 +67,7 @@ class OwnFlows:
         for k in range(pieces):
             t = start + k * dt / pieces
             stage = module.Stage(t, dt / pieces, start if index else t, 0.0, index)
-            u = module._call([(name, self.flows[index])], u, stage, module._shape(u))[0]
+            u = module._call([[name, self.flows[index]]], u, stage, module._shape(u))[0]
         return u
 
     def _order_of(self, index: int, u: Any) -> Optional[int]:

@@ -142,9 +142,10 @@ TEST(a_run_back_undoes_a_run_forth)
 TEST(outputs_keep_the_tolerance_and_leave_the_steps_alone)
 {
     const sg_scheme *schemes[] = {sg_ext8_scheme(), sg_blanes_moan_srkn6b_scheme()};
+    const double tolerances[] = {1e-4, 1e-7, 1e-10};
     const long counts[] = {2, 30, 400, MOST_OUTPUTS};
     for (int k = 0; k < 48; k++) {
-        double tolerance = pow(1e-3, 1 + k / 16) / 10, end = k % 3 ? 13 : -13, t = 0;
+        double tolerance = tolerances[k / 16], end = k % 3 ? 13 : -13, t = 0;
         orbit *o = orbit_of(k / 8 % 2 ? 0.8 : 0.2, counts[k % 4], end);
         const sg_scheme *scheme = schemes[k / 4 % 2];
         body alone = exact(o, 0), u = alone;

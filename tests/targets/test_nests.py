@@ -65,6 +65,9 @@ class Python(Agreement):
         for u in (1.0, 0.0), np.ones(2):
             with self.assertRaisesRegex(ValueError, r"B callback \(shrinks\) got .* \(2,\), but returned \(1,\)"):
                 ext6.steps([drift, shrinks], u, 0, 0.1, 1)
+        with self.assertWarnsRegex(RuntimeWarning, r"B callback got .* \(2,\), but returned \(2, 2\)"), \
+                self.assertRaisesRegex(ValueError, r"but returned \(2, 2, 2\)"):
+            ext6.steps([drift, lambda u, s: np.stack([u, u])], np.ones(2), 0, 0.1, 1)
         with self.assertRaises(KeyError) as failure:
             sweeps.steps([drift, kick, fails, kick], (1.0, 0.0), 0, 0.1, 1)
         self.assertIn("flows[2] callback (fails)", failure.exception.__notes__[0])
