@@ -19,6 +19,23 @@ typedef struct {
 void sg_flag_list_add(sg_flag_list *list, const struct option *options, int flag);
 void sg_flag_list_free(sg_flag_list *list);
 
+/* The filters that `list` and `rank` share. Their values are SG_FIRST_FILTER and more. */
+enum { SG_FIRST_FILTER = 256, SG_SOLVER_FILTER = SG_FIRST_FILTER + 9 };
+// clang-format off
+#define SG_FILTER_OPTIONS \
+    {"order", required_argument, NULL, SG_FIRST_FILTER + 0}, \
+    {"operators", required_argument, NULL, SG_FIRST_FILTER + 1}, \
+    {"forward", no_argument, NULL, SG_FIRST_FILTER + 2}, \
+    {"real", no_argument, NULL, SG_FIRST_FILTER + 3}, \
+    {"a", required_argument, NULL, SG_FIRST_FILTER + 4}, \
+    {"b", required_argument, NULL, SG_FIRST_FILTER + 5}, \
+    {"max-argument", required_argument, NULL, SG_FIRST_FILTER + 6}, \
+    {"without", required_argument, NULL, SG_FIRST_FILTER + 7}, \
+    {"assume", required_argument, NULL, SG_FIRST_FILTER + 8}, \
+    {"solver", required_argument, NULL, SG_SOLVER_FILTER}, \
+    {"cost", required_argument, NULL, SG_FIRST_FILTER + 10}
+// clang-format on
+
 /* Schemes named on the command line. */
 typedef struct {
     sg_gen_scheme **items;

@@ -4,9 +4,6 @@
 #include "analyse/index.h"
 #include "cli/library.h"
 
-/* A flag of the request is FIRST_FLAG plus its place in the list. */
-enum { FIRST_FLAG = 256 };
-
 static int print_listing(const sg_flag_list *flags, char *const *names)
 {
     sg_scheme_list given;
@@ -21,23 +18,12 @@ static int print_listing(const sg_flag_list *flags, char *const *names)
 
 static int run(int argc, char **argv)
 {
-    static const struct option options[] = {
-        {"order", required_argument, NULL, FIRST_FLAG},
-        {"operators", required_argument, NULL, FIRST_FLAG + 1},
-        {"forward", no_argument, NULL, FIRST_FLAG + 2},
-        {"real", no_argument, NULL, FIRST_FLAG + 3},
-        {"a", required_argument, NULL, FIRST_FLAG + 4},
-        {"b", required_argument, NULL, FIRST_FLAG + 5},
-        {"max-argument", required_argument, NULL, FIRST_FLAG + 6},
-        {"without", required_argument, NULL, FIRST_FLAG + 7},
-        {"assume", required_argument, NULL, FIRST_FLAG + 8},
-        {"sort", required_argument, NULL, FIRST_FLAG + 9},
-        {"fresh", no_argument, NULL, FIRST_FLAG + 10},
-        {"solver", required_argument, NULL, FIRST_FLAG + 11},
-        {"cost", required_argument, NULL, FIRST_FLAG + 12},
-        {"json", no_argument, NULL, 'j'},
-        {"write-index", no_argument, NULL, 'w'},
-        {0}};
+    static const struct option options[] = {SG_FILTER_OPTIONS,
+                                            {"sort", required_argument, NULL, 's'},
+                                            {"fresh", no_argument, NULL, 'f'},
+                                            {"json", no_argument, NULL, 'j'},
+                                            {"write-index", no_argument, NULL, 'w'},
+                                            {0}};
     sg_flag_list flags = {0};
     bool writes_index = false;
     int flag, status = SG_EXIT_UNUSABLE;

@@ -11,8 +11,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The filters are FILTER plus their place in the list. */
-enum { FILTER = 256, MOST_CURVES = 8, PLOT_WIDTH = 960, PLOT_HEIGHT = 600 };
+enum { MOST_CURVES = 8, PLOT_WIDTH = 960, PLOT_HEIGHT = 600 };
 
 typedef struct {
     sg_gen_problem problem;
@@ -31,17 +30,7 @@ static bool read_flags(int argc, char **argv, request *r)
                                             {"tol", required_argument, NULL, 'e'},
                                             {"plot", required_argument, NULL, 'd'},
                                             {"json", no_argument, NULL, 'j'},
-                                            {"order", required_argument, NULL, FILTER},
-                                            {"operators", required_argument, NULL, FILTER + 1},
-                                            {"forward", no_argument, NULL, FILTER + 2},
-                                            {"real", no_argument, NULL, FILTER + 3},
-                                            {"a", required_argument, NULL, FILTER + 4},
-                                            {"b", required_argument, NULL, FILTER + 5},
-                                            {"max-argument", required_argument, NULL, FILTER + 6},
-                                            {"without", required_argument, NULL, FILTER + 7},
-                                            {"assume", required_argument, NULL, FILTER + 8},
-                                            {"solver", required_argument, NULL, FILTER + 9},
-                                            {"cost", required_argument, NULL, FILTER + 10},
+                                            SG_FILTER_OPTIONS,
                                             {0}};
     bool has_solver = false;
     for (int flag; (flag = sg_flag_next(argc, argv, ":", options)) != -1;) {
@@ -53,8 +42,8 @@ static bool read_flags(int argc, char **argv, request *r)
         r->problem_path = flag == 'f' ? optarg : r->problem_path;
         r->plot = flag == 'd' ? optarg : r->plot;
         r->as_json |= flag == 'j';
-        has_solver |= flag == FILTER + 9;
-        if (flag == 't' || flag == 'e' || flag >= FILTER)
+        has_solver |= flag == SG_SOLVER_FILTER;
+        if (flag == 't' || flag == 'e' || flag >= SG_FIRST_FILTER)
             sg_flag_list_add(&r->flags, options, flag);
     }
     static const struct option own[] = {{"json", no_argument, NULL, 'j'},

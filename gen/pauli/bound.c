@@ -13,7 +13,6 @@
 #include "support/memory.h"
 #include "support/scope.h"
 
-#include <assert.h>
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -261,11 +260,10 @@ static void expand(sg_bound *bound, const sg_commutators *c, const sg_spread *sp
 {
     const int depth = c->depth < bound->depth ? c->depth : bound->depth;
     part left = {c, bound, .depth = depth}, right = left;
-    for (int k = 0; k < depth; k++) {
-        left.taylor[k] = sg_alloc(c->end[k + 1], sizeof(double));
-        right.taylor[k] = sg_alloc(c->end[k + 1], sizeof(double));
+    for (size_t k = 0; k < SG_COUNT(left.taylor); k++) {
+        left.taylor[k] = sg_alloc((int)k < depth ? c->end[k + 1] : 0, sizeof(double));
+        right.taylor[k] = sg_alloc((int)k < depth ? c->end[k + 1] : 0, sizeof(double));
     }
-    assert(depth > 0);
     for (size_t j = 0; j < c->sum->count; j++)
         right.taylor[0][c->terms[j].string] += c->sum->coefficients[j];
     /* With its processor and the inverse around it, the step's powers are still the run. */
@@ -284,8 +282,8 @@ static void expand(sg_bound *bound, const sg_commutators *c, const sg_spread *sp
         bound->defect[k] = pow(10, -spread->scheme->digits) * (k + 1) * pow(4 * norm, k + 1);
     for (int k = 1; k <= bound->depth; k++)
         bound->remainder[k] = left.norms[k] + right.norms[k];
-    for (int k = 0; k < depth; k++) {
-        for (size_t i = 0; i < c->end[k + 1]; i++)
+    for (size_t k = 0; k < SG_COUNT(left.taylor); k++) {
+        for (size_t i = 0; (int)k < depth && i < c->end[k + 1]; i++)
             bound->defect[k] += fabs(left.taylor[k][i] - right.taylor[k][i]);
         free(left.taylor[k]);
         free(right.taylor[k]);
