@@ -89,13 +89,12 @@ static bool may_hide_detail(const sg_expr *e)
     return hides;
 }
 
-/* What is only watched is not checked, so it keeps the grid that it was asked on. */
+/* The look for a steady state must be free to disturb every mode. */
 static bool may_reduce(const sg_plan *plan)
 {
     const sg_pde *pde = plan->pde;
-    const sg_expr *watched[SG_MAX_OBSERVED];
     bool may = plan->is_free && plan->regrids && plan->settings.checks && !plan->is_inviscid &&
-               sg_observed_trees(pde, watched) == 0 && !pde->stop_when_steady;
+               !pde->stop_when_steady;
     for (int f = 0; may && f < pde->fields; f++)
         may = pde->axis[0].cells && pde->field[f].ground_norm == 0 &&
               !may_hide_detail(pde->whole.rate[f]);

@@ -64,7 +64,9 @@ typedef struct {
     sg_distance distance;
     sg_reading reading[SG_MAX_OBSERVED]; /* in the order of sg_observed_trees */
     bool lacks_readings;                 /* some could not be compared */
-    bool has_watched;                    /* for its stop, to the end */
+    bool stop_lacks_value; /* as under a root of a negative number; first at this time: */
+    double lacks_value_at;
+    bool has_watched; /* for its stop, to the end */
     double work, seconds;
 } sg_report;
 

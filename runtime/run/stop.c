@@ -79,6 +79,8 @@ static sg_status take_sample(sg_active_run *run, double t, sg_failure *error)
     if (status || (status = sg_values_at(&run->stage.march, t, &values, error)))
         return status;
     w->bulk = size[1];
+    if (isnan(*w->last[2].value) && !run->report->stop_lacks_value)
+        run->report->stop_lacks_value = true, run->report->lacks_value_at = t;
     double gap = fmin(-*w->last[2].value / w->bulk, 1);
     for (int f = 0; f < run->stage.grid->fields; f++)
         motion = fmax(motion, motion_of(run, f, values, interval, gap));

@@ -38,6 +38,11 @@ void sg_warn_of_readings(sg_simulation *s)
     const sg_report *run = comparison_of(s);
     sg_cause cause = s->verdict.readings_cause;
     int worst = 0;
+    if (s->answer.report.stop_lacks_value)
+        sg_warn(s,
+                "`stop` has no value at t = %.6g, and then does not hold: look for a division by "
+                "0, or the root or logarithm of a negative number",
+                s->answer.report.lacks_value_at);
     if (cause == SG_CONVERGED || !run)
         return;
     sg_worst_reading(&s->plan, run, &worst);

@@ -1,0 +1,81 @@
+"""A mode that grows from far below the tolerance is not flattened, by any method."""
+
+import unittest
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.linalg import expm
+from solving import SolverTest, solve
+
+
+def sir(births, contact, imports, times):
+    def rates(_, y):
+        return [births * (1 - y[0]) - contact * y[0] * y[1], (contact * y[0] - 0.1) * y[1] + imports]
+    s, i = solve_ivp(rates, (0, times[-1]), [0.999, 0.001], "DOP853", times, rtol=1e-12,
+                     atol=1e-40).y
+    entries = (f"equations = {{'S_t = {births}*(1 - S) - {contact}*S*I',"
+               f" 'I_t = {contact}*S*I - 0.1*I + {imports}'}}, initial = {{S = 0.999, I = 0.001}},"
+               f"times = {{every = {times[1]}, to = {times[-1]}}}")
+    return entries, {"S": s, "I": i}
+
+
+class Growth(SolverTest):
+    def test_a_second_epidemic_comes_out_of_the_trough(self):
+        entries, exact = sir(0.0004, 0.5, 1e-10, np.linspace(0, 2000, 81))
+        self.assertAlmostEqual(exact["S"][-1], 0.21526, 4)
+        self.meets(entries, 1e-4, **exact)
+        entries, exact = sir(0.000747, 0.284, 2.58e-13, np.linspace(0, 1370, 41))
+        self.meets(entries, 1e-3, **exact)
+
+    def test_a_modulational_instability(self):
+        for flags in "", "--scheme blanes_moan_s6":
+            found = solve("domain = {0, '10*pi/0.97'}, equations = {'u_t = i*u_xx + i*abs(u)^2*u'},"
+                          "initial = '1 + 1.5e-10*cos(0.97*x)', times = {21.13}",
+                          f"--tol 1e-3 {flags}")
+            self.assertEqual((found.status, found.messages), (0, ""))
+            self.assertAlmostEqual(abs(found["u"][0]), 1.11521, delta=3e-3)
+
+    def test_one_mode_decays_and_grows_back(self):
+        # Its amplitude is exp(t^2/2 - 6.5 t), which falls to 7e-10.
+        self.meets("domain = {0, '2*pi'}, grid = 16, times = {13}, initial = '3 + cos(x)',"
+                   "equations = {'u_t = 10*(u_xx - u_xxxx + 2*(u - mean(u)))"
+                   " + (t - 6.5)*(u - mean(u))'}", 1e-3, u=lambda x, t: 3 + np.cos(x))
+
+    def test_behind_a_stiff_field(self):
+        # A Hopf bifurcation, passed slowly. The distance from (1, 1) is 0.1 exp(t^2/80 - t).
+        def z(t):
+            return 0.1 * np.exp(t * t / 80 - t + 3j * t)
+        self.meets("equations = {'g = t/40 - 1', 'a_t = g*(a - 1) - 3*(b - 1)',"
+                   " 'b_t = g*(b - 1) + 3*(a - 1)', 'w_t = 1e6*(2 - w)*w'},"
+                   "initial = {a = 1.1, b = 1, w = 1}, times = {82}", 1e-3,
+                   a=lambda t: 1 + z(t).real, b=lambda t: 1 + z(t).imag)
+
+    def test_a_shear_flow_breaks_up(self):
+        # Kolmogorov's flow. The linear part of each harmonic of a seed drives its two neighbours.
+        n, k, nu, end = np.arange(-12, 13), 0.5, 0.05, 90
+        squares = k * k + n * n
+        coupling = 0.5j * k * (1 - 1 / squares)
+        matrix = np.diag(-nu * squares) - np.diag(coupling[1:], 1) - np.diag(coupling[:-1], -1)
+        grown = expm(end * matrix)[:, 12] * 1e-10
+        self.assertGreater(abs(grown).max(), 1e-4)
+
+        def exact(x, y, t):
+            return np.sin(y) + (np.exp(1j * (k * x[:, None] + n * y[:, None])) @ grown).real
+        self.meets("domain = {{0, '4*pi'}, {0, '2*pi'}}, grid = {16, 32}, equations = {"
+                   f"'p = invlap(w)', 'w_t = p_y*w_x - p_x*w_y + {nu}*(lap(w) + sin(y))'}},"
+                   f"initial = 'sin(y) + 1e-10*cos(x/2)', times = {{{end}}}", 2e-5, w=exact)
+
+    def test_a_seed_finer_than_the_first_grid(self):
+        # Turing's instability in the Brusselator, while it is still linear.
+        matrix = np.array([[2.8 - 1, 4], [-2.8, -4]]) - np.diag([1, 16]) * 70**2 / 9800
+        end = 12 / max(np.linalg.eigvals(matrix).real)
+        grown = expm(end * matrix)[0, 0] * 1e-8
+        for walls in "", "grid = 400, boundary = {all = {'u_x = 0', 'v_x = 0'}},":
+            self.meets(f"domain = {{0, '2*pi'}}, {walls} times = {{{end}}}, equations = {{"
+                       "'u_t = u_xx/9800 + 2 - 3.8*u + u^2*v', 'v_t = 16*v_xx/9800 + 2.8*u - u^2*v'},"
+                       "initial = {u = '2 + 1e-8*cos(70*x)', v = 1.4}", 1e-4,
+                       u=lambda x, t: 2 + grown * np.cos(70 * x))
+
+
+if __name__ == "__main__":
+    unittest.main()

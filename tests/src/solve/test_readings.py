@@ -1,0 +1,150 @@
+"""The tolerance covers the diagnostics, the derived outputs and the time of a stop."""
+
+import unittest
+
+import numpy as np
+from scipy.special import erf, i0
+from solving import SolverTest, solve
+
+ROD = ("domain = {0, 1}, grid = 200, boundary = {all = 'u = 0'}, equations = {'u_t = u_xx'},"
+       "initial = 'sin(pi*x)', ")
+RING = "domain = {0, '2*pi'}, grid = 32, equations = {'u_t = u_xx'}, initial = 'sin(x - 0.1)', "
+PLANE = ("domain = {{-8, 8}, {-8, 8}}, grid = 64, equations = {'u_t = lap(u)/4'}, times = {1},"
+         "initial = 'exp(-x^2 - y^2)', ")  # It becomes exp(-r^2/2)/2.
+SENSOR = "integral(u*exp(-((x - 0.4)/0.01)^2))"
+SENSED = 0.01 * np.sqrt(np.pi) * np.sin(0.4 * np.pi) * np.exp(-(0.01 * np.pi)**2 / 4)
+
+
+class Diagnostics(SolverTest):
+    def reads(self, entries, tolerance=1e-8, flags="", ranks=0, **expected):
+        """Each is a formula and its last value, whose error is as small as it is said to be."""
+        formulas = ", ".join(f"{name} = '{formula}'" for name, (formula, _) in expected.items())
+        found = solve(f"{entries} diagnostics = {{{formulas}}}", f"--tol {tolerance} {flags}",
+                      ranks=ranks)
+        self.assertEqual((found.status, found.messages), (0, ""))
+        for name, (_, value) in expected.items():
+            entry, allowed = found.summary["diagnostics"][name], tolerance * (abs(value) or 1)
+            self.assertLess(abs(entry["last"] - value), 3 * allowed, name)
+            self.assertLess(abs(entry["last"] - value), max(10 * entry["error"], allowed), name)
+        return found
+
+    def test_narrow_sensors_and_windows(self):
+        decay = np.exp(-np.pi**2 / 10)
+        self.reads(ROD + "times = {0.1},", sensor=(SENSOR, decay * SENSED),
+                   left=("integral(u*step(0.3 - x))", decay * (1 - np.cos(0.3 * np.pi)) / np.pi),
+                   slit=("integral(u_x*step(1e-5 - abs(x - 0.25)))",
+                         2 * decay * np.cos(np.pi / 4) * np.sin(1e-5 * np.pi)),
+                   moving=("maximum(u*step(x - 7*t))", decay * np.sin(0.7 * np.pi)))
+
+    def test_corners_and_jumps_of_the_fields(self):
+        a = np.exp(-1)
+        self.reads(RING + "times = {1},", size=("integral(abs(u))", 4 * a),
+                   above=("integral(step(u - 0.1))", np.pi - 2 * np.arcsin(0.1 / a)),
+                   band=("integral(step(1e-4 - abs(u)))", 4 * np.arcsin(1e-4 / a)),
+                   steep=("mean(exp(60*u))", i0(60 * a)),
+                   corner=("maximum(min(u, u_x))", a / np.sqrt(2)),
+                   point=("at(exp(60*u)*x, 2)", 2 * np.exp(60 * a * np.sin(1.9))))
+
+    def test_in_a_plane(self):
+        for ranks in 0, 2:
+            self.reads(PLANE, 1e-6, ranks=ranks,
+                       area=("integral(step(u - 0.1))", 2 * np.pi * np.log(5)),
+                       disc=("integral(u*step(1 - x^2 - y^2))", np.pi * (1 - np.exp(-0.5))),
+                       half=("integral(u*step(0.3 - y))", np.pi / 2 * (1 + erf(0.3 / np.sqrt(2)))),
+                       spot=("integral(u*exp(-1e8*((x + y - 0.7)^2 + 4*(x - y - 0.1)^2)))",
+                             np.pi * 1e-8 / 8 * np.exp(-0.125)))
+
+    def test_a_sum_that_should_be_zero_causes_no_alarm(self):
+        found = self.reads(RING + "times = {0, 1},", mass=("integral(u)", 0),
+                           node=("at(u, 0.1)", 0), drift=("integral(u^2) - pi*exp(-2*t)", 0),
+                           miss=("sqrt(integral((u - exp(-t)*sin(x - 0.1))^2))", 0))
+        self.assertEqual(found.summary["runs"], 2)
+        self.reads("domain = {-20, 20}, grid = 256, equations = {'u_t = u_xx - u*u_x'}, times = {1},"
+                   "initial = 'exp(-x^2)',", 1e-6, least=("minimum(u)", 0), far=("at(u, 19)", 0))
+
+    def test_a_small_reading_has_its_own_scale(self):
+        self.reads("domain = {-20, 20}, grid = 256, equations = {'u_t = 2*t*u_xx'},"
+                   "times = {1}, initial = 'exp(-x^2)',", 1e-4,
+                   tail=("at(u, 7)", np.exp(-49 / 5) / np.sqrt(5)))
+
+    def test_rough_data_at_the_start(self):
+        found = solve("domain = {0, 1}, grid = 64, equations = {'u_t = u_xx'}, times = {0.1},"
+                      "initial = 'step(0.13 - abs(x - 0.5))', boundary = {all = 'u_x = 0'},"
+                      "diagnostics = {every = 0.05, mass = 'integral(u)', top = 'maximum(u)'}")
+        self.assertEqual(found.messages, "")
+        np.testing.assert_allclose(found.diagnostics["mass"], 0.26, 3e-8)
+        self.assertAlmostEqual(found.diagnostics["top"][0], 1, 8)
+
+    def test_between_the_outputs_the_grid_may_not_be_enough(self):
+        found = solve("domain = {0, '2*pi'}, grid = 128, equations = {'u_t = -u*u_x + 0.01*u_xx'},"
+                      "initial = 'sin(x)', times = {0, 300},"
+                      "diagnostics = {every = 2, peak = 'maximum(u)'}", "--tol 1e-4")
+        self.assertEqual(found.messages, "")
+        self.assertAlmostEqual(found.diagnostics["peak"][1], 0.924432, delta=3e-4)  # Cole and Hopf
+        self.assertEqual(found["x"].size, 2 * 128)
+
+    def test_one_that_rounding_spoils_is_named(self):
+        found = solve(ROD.replace("'u = 0'", "'u = x'").replace("sin(pi*x)", "x + sin(pi*x)") +
+                      "times = {0.1}, diagnostics = {fine = 'at(u, 0.5)', bend = 'at(u_xxxx, 0.01)'}",
+                      "--tol 1e-11")
+        error = abs(found.summary["diagnostics"]["bend"]["last"]
+                    - np.pi**4 * np.exp(-np.pi**2 / 10) * np.sin(0.01 * np.pi))
+        self.assertIn("the diagnostic bend is accurate only", found.messages)
+        self.assertLess(error, 10 * found.summary["diagnostics"]["bend"]["error"])
+
+    def test_without_a_check_there_is_no_error(self):
+        found = solve(ROD + f"times = {{0.1}}, diagnostics = {{s = '{SENSOR}'}}", "--no-check")
+        self.assertIsNone(found.summary["diagnostics"]["s"]["error"])
+        self.assertAlmostEqual(found.summary["diagnostics"]["s"]["last"],
+                               SENSED * np.exp(-np.pi**2 / 10), 9)
+
+
+class Outputs(SolverTest):
+    def test_a_high_derivative(self):
+        def wave(x, t):
+            return 2 / np.cosh(x - 4 * t)**2
+        self.meets("domain = {-20, 20}, grid = 512, equations = {'u_t = -6*u*u_x - u_xxx'},"
+                   "initial = '2*sech(x)^2', times = {1}, outputs = {d = 'u_xxxx'}",
+                   1e-5, u=wave,
+                   d=lambda x, t: 16 * wave(x, t) - 60 * wave(x, t)**2 + 30 * wave(x, t)**3)
+
+    def test_one_that_is_noise_somewhere_is_named(self):
+        found = solve("domain = {-20, 20}, grid = 256, equations = {'u_t = i*u_xx'}, times = {0.1},"
+                      "initial = 'exp(-x^2)', outputs = {level = 'log(abs(u))'}")
+        self.assertIn("the output level is accurate only", found.messages)
+
+
+class Stops(SolverTest):
+    def stops_at(self, time, entries, tolerance=1e-8):
+        found = solve(entries, f"--tol {tolerance}")
+        self.assertEqual((found.status, found.messages, found.summary["stopped"]), (0, "", True))
+        self.assertAlmostEqual(found.summary["t"], time, delta=3 * tolerance * time)
+
+    def test_a_flyby(self):
+        self.stops_at(500 - np.sqrt(0.72),
+                      "equations = {'a_t = 1', 'b_t = 0.5'}, initial = {a = 0, b = 0},"
+                      "times = {1000}, stop = '1/((a - 500)^2 + (b - 250)^2 + 0.1) > 1'")
+
+    def test_a_ripple_on_a_large_background(self):
+        for background, source in ("300", ""), ("300 + 50*sin(pi*x/20)", " + pi*2.5*cos(pi*x/20)"):
+            for tolerance in 1e-3, 1e-7:
+                self.stops_at(50 - np.sqrt(np.log(2)),
+                              f"domain = {{0, 120}}, grid = 768, times = {{80}},"
+                              f"equations = {{'T_t = -T_x{source}'}}, stop = 'at(T, 60) > 300.005',"
+                              f"initial = '{background} + 0.01*exp(-(x - 10)^2)'", tolerance)
+
+    def test_a_narrow_sensor(self):
+        self.stops_at(np.log(SENSED / 0.001) / np.pi**2,
+                      ROD + f"times = {{1}}, stop = '{SENSOR} < 0.001'")
+
+    def test_a_slow_approach(self):
+        self.stops_at(np.log(1e6 - 1), "equations = {'u_t = u*(1 - u)'}, initial = 0.5,"
+                      "times = {50}, stop = 'u > 1 - 1e-6'", 1e-3)
+
+    def test_a_condition_with_no_value_is_named(self):
+        found = solve(RING + "times = {1}, stop = 'mean(sqrt(u)) > 0.1'")
+        self.assertIn("`stop` has no value at t = 0", found.messages)
+
+
+if __name__ == "__main__":
+    unittest.main()
