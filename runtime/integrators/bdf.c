@@ -189,7 +189,7 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
     double left = leg->barrier - self->origin - self->elapsed, h = self->next_h, ratio, t;
-    self->base.was_held |= h > self->longest;
+    self->base.held += h > self->longest;
     if (h > self->longest) /* by a margin, since each change of step holds the order back */
         h = 0.8 * self->longest;
     if (self->accuracy->growth_step > 0 && self->krylov.grid->dims > 0 && h > self->h)

@@ -59,7 +59,7 @@ struct sg_integrator {
     double size[SG_MAX_FIELDS]; /* max |u|, lately */
     const char *name;
     bool skips_ends; /* a step need not evaluate the equation at its two ends */
-    bool was_held;   /* a growing mode has kept a step shorter than its error called for */
+    long held;       /* steps that a growing mode has kept shorter than their errors called for */
     int order;       /* of the last step, where it varies */
 };
 

@@ -40,7 +40,7 @@ static void mirror(unsplit *self)
 {
     self->base.progress = self->active->progress;
     self->base.state = self->active->state;
-    self->base.was_held |= self->active->was_held;
+    self->base.held = self->adams->held + (self->bdf ? self->bdf->held : 0);
     memcpy(self->base.size, self->active->size, sizeof self->base.size);
 }
 

@@ -193,7 +193,7 @@ static sg_status descend_on_spheres(sg_descent *d, double goal, int most_steps, 
 }
 
 /* Under a weight, as on a sphere, the norm is not the sum of squares that a descent holds. */
-sg_status sg_descend(sg_descent *d, double goal, int most_steps, sg_failure *error)
+sg_status sg_lower_energy(sg_descent *d, double goal, int most_steps, sg_failure *error)
 {
     double change = 1;
     sg_status status = normalise(d, &change, error);

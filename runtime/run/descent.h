@@ -33,7 +33,7 @@ static inline double *sg_field_of(const sg_descent *d, const double *v, int fiel
 double sg_descent_dot(const sg_descent *d, int field, const double *a, const double *b);
 
 /* From v, until the residual is below `goal`, or stalls, or for so many steps. */
-sg_status sg_descend(sg_descent *d, double goal, int most_steps, sg_failure *error);
+sg_status sg_lower_energy(sg_descent *d, double goal, int most_steps, sg_failure *error);
 
 typedef struct {
     double value, size; /* over the norm; and the same with the moduli of its two parts */

@@ -173,7 +173,7 @@ static sg_status try_rivals(search *s, sg_failure *error)
     int most = is_linear ? MOST_STEPS : RIVAL_STEPS + d->steps, spent = 0;
     for (int start = SHAKEN; !status && start < MOST_STARTS; start++) {
         if ((status = make_start(s, start, error)) ||
-            (status = sg_descend(d, is_linear ? s->goal : ROUGH_GOAL, most, error)) ||
+            (status = sg_lower_energy(d, is_linear ? s->goal : ROUGH_GOAL, most, error)) ||
             (status = sg_energy_of(d, &energy, error)))
             break;
         bool counts =
@@ -199,7 +199,7 @@ static sg_status try_rivals(search *s, sg_failure *error)
     }
     copy(d, s->best, d->v);
     d->residual = s->best_residual;
-    if (status || !has_won || (status = sg_descend(d, s->goal, MOST_STEPS, error)))
+    if (status || !has_won || (status = sg_lower_energy(d, s->goal, MOST_STEPS, error)))
         return status;
     keep(s, s->least);
     return fix_phases(s, error);
@@ -261,13 +261,13 @@ static sg_status run_search(search *s, double tolerance, sg_search how, sg_failu
     sg_descent *d = &s->d;
     sg_energy energy;
     sg_status status = prepare(s, error);
-    if (status || (status = sg_descend(d, 1, 0, error)) ||
+    if (status || (status = sg_lower_energy(d, 1, 0, error)) ||
         (status = sg_energy_of(d, &energy, error)))
         return status;
     s->is_linear = energy.is_quadratic;
     s->goal = s->is_linear ? LINEAR_GOAL : fmax(GOAL * tolerance, LEAST_GOAL);
-    if ((status =
-             sg_descend(d, s->goal, how == SG_BRIEF_POLISH ? BRIEF_STEPS : MOST_STEPS, error)) ||
+    if ((status = sg_lower_energy(d, s->goal, how == SG_BRIEF_POLISH ? BRIEF_STEPS : MOST_STEPS,
+                                  error)) ||
         (how == SG_FROM_GUESS && isfinite(d->residual) && (status = try_rivals(s, error))))
         return status;
     double enough =

@@ -10,8 +10,8 @@ enum { MOST_TIMES = 16, SCATTERED_TIMES = 4 };
 static const double MOST_PROBES = 2e5;
 
 /* Data that the grid misses by this many tolerances make it grow. Most of such an error is in short
- * waves, which decay. */
-static const double MOST_DATA_ERROR = 10;
+ * waves, which decay. Below the second it may be rounding. */
+static const double MOST_DATA_ERROR = 10, LEAST_DATA_ERROR = 1e-12;
 
 typedef struct {
     sg_active_run *run;
@@ -19,6 +19,7 @@ typedef struct {
     double *on_grid, *interpolated, *exact;
     double time[MOST_TIMES];
     size_t times, formulas;
+    double size;   /* of the largest formula */
     double enough; /* a mismatch that settles the matter, since the grid will then be refined */
     const sg_expr *formula[SG_MOST_PROBED];
 } probe;
@@ -101,6 +102,25 @@ static sg_status measure_mismatch(const probe *p, const sg_expr *formula, double
     return status;
 }
 
+/* A term of an initial value may be far below the tolerance, and yet seed an instability. Sets
+ * *is_lost if the grid misses such a term, on its own scale. */
+static sg_status probe_seeds(const probe *p, const sg_expr *e, bool is_term, bool *is_lost,
+                             sg_failure *error)
+{
+    const double LOST = 0.01;
+    sg_status status = SG_OK;
+    double size = 0, mismatch = 0;
+    if (is_term && e->kind != SG_EXPR_ADD && e->uses & SG_USES_PLACE && sg_is_formula(e) &&
+        (!e->is_complex || p->run->stage.grid->width == 2))
+        status = measure_mismatch(p, e, &size, &mismatch, error);
+    /* One that is all but cancelled, as a ramp is by its window, is not what the grid misses. */
+    *is_lost |= mismatch > LOST && mismatch * size < 10 * p->run->report->data_error * p->size;
+    for (int i = 0; !status && (e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_MULTIPLY) && i < 2;
+         i++)
+        status = probe_seeds(p, e->arg[i], e->kind == SG_EXPR_ADD, is_lost, error);
+    return status;
+}
+
 /* Odd counts of cells keep the probes off the grid's points, and off round breaks. */
 static bool choose_lattice(const sg_active_run *run, sg_lattice *lattice)
 {
@@ -169,6 +189,11 @@ static bool is_worth_refining(const sg_active_run *run)
            (report->missed && can_reach(run, &pde->features[report->missed - 1]));
 }
 
+static double most_data_error(const sg_active_run *run)
+{
+    return fmax(MOST_DATA_ERROR * sg_goal(run->plan), LEAST_DATA_ERROR);
+}
+
 static sg_status probe_between_points(sg_active_run *run, double enough, sg_failure *error)
 {
     const sg_pde *pde = run->pde;
@@ -190,6 +215,15 @@ static sg_status probe_between_points(sg_active_run *run, double enough, sg_fail
         if (!p.formula[i]->is_complex || run->stage.grid->width == 2)
             status = measure_mismatch(&p, p.formula[i], &run->formula_size[i],
                                       &run->report->data_error, error);
+    for (size_t i = 0; i < p.formulas; i++)
+        p.size = fmax(p.size, run->formula_size[i]);
+    double *missed = &run->report->data_error, most = most_data_error(run);
+    bool is_lost = false;
+    for (int f = 0;
+         !status && p.exact && *missed > LEAST_DATA_ERROR && *missed <= most && f < pde->fields;
+         f++)
+        status = probe_seeds(&p, pde->field[f].initial, false, &is_lost, error);
+    *missed = is_lost ? 2 * most : *missed;
     sg_pool_free(&scratch);
     return status;
 }
@@ -236,7 +270,7 @@ sg_status sg_probe_data(sg_active_run *run, size_t *finer, sg_failure *error)
     report->data_error = 0;
     if (setup->is_check && run->answer->report.data_error < goal)
         return SG_OK;
-    double most = fmax(MOST_DATA_ERROR * goal, 1e-12);
+    double most = most_data_error(run);
     size_t next[SG_MAX_DIMS] = {0};
     if (!setup->is_check && !run->candidate->captures_shocks && is_worth_refining(run))
         choose_finer(run, next);

@@ -45,13 +45,14 @@ typedef struct {
     bool is_inherited; /* an earlier release made its first part */
 
     size_t resolution[SG_MAX_DIMS], finest[SG_MAX_DIMS]; /* now, and so far */
-    bool was_held;                                       /* as in sg_integrator */
+    long held;                                           /* as in sg_integrator */
     bool is_dealiased;
-    sg_resolution spectrum; /* the worst so far; its `needed` are resolutions, and not ratios */
-    double output_tail;     /* the worst at the output times */
-    double settled_tail;    /* the worst until a while ago, and so not in a run's last moments */
-    double data_error;      /* how much of the data falls between the grid's points */
-    size_t missed;          /* 1 + the index of a narrow feature that no point samples; or 0 */
+    double seeded[SG_MAX_DIMS]; /* the resolution that holds any small seed of the initial values */
+    sg_resolution spectrum;     /* the worst so far; its `needed` are resolutions, and not ratios */
+    double output_tail;         /* the worst at the output times */
+    double settled_tail; /* the worst until a while ago, and so not in a run's last moments */
+    double data_error;   /* how much of the data falls between the grid's points */
+    size_t missed;       /* 1 + the index of a narrow feature that no point samples; or 0 */
 
     /* Each field's largest modulus at the output times, and at any time. */
     double scale[SG_MAX_FIELDS], peak[SG_MAX_FIELDS];

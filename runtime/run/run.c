@@ -118,7 +118,8 @@ static sg_status keep_accounts(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
     const sg_progress *now = &run->report->progress;
-    run->report->was_held |= run->stage.march.integrator->was_held;
+    if (run->report->held < run->stage.march.integrator->held)
+        run->report->held = run->stage.march.integrator->held;
     note_sizes(run);
     count_work(run);
     set_bound(run);

@@ -11,6 +11,9 @@ static const double MUCH_REGROWTH = 300;
 /* The bound on one step at which its estimate is rounding. That of many adds up at random. */
 static const double ROUNDING = 10 * DBL_EPSILON;
 
+/* A grid that differs less than this from another has much the same errors. */
+static const double NEARLY_AS_FINE = 0.9;
+
 sg_brief sg_brief_of(const sg_plan *plan)
 {
     return (sg_brief){plan->settings.tolerance, plan->settings.steps, plan->settings.checks};
@@ -117,7 +120,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                         span > 0 ? fmin((report->progress.t - plan->pde->start) / span, 1) : 1,
                     .steps = steps,
                     .work = report->work,
-                    .was_held = report->was_held,
+                    .unseen_growth = (double)report->held * setup->growth_step,
                     .regrew = has_regrown(plan, report),
                     .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report, NULL),
                     .room = 1,
@@ -136,6 +139,10 @@ static size_t resolution_along(const sg_plan *plan, const sg_order *order, const
     size_t own = like->finest[axis];
     double needed = sg_needed_for(like->spectrum.needed[axis], order->tail) / (double)own;
     double ratio = fmin(fmax(needed, order->least), order->most);
+    /* With room to be rounded down. */
+    double seeded = 1.1 * like->seeded[axis] / (double)own;
+    if (order->is_check && ratio < seeded) /* it would lose a seed that the answer has */
+        ratio = seeded < NEARLY_AS_FINE ? seeded : 1 / NEARLY_AS_FINE;
     if (ratio == 1)
         return own;
     /* So that the output's points stay among its own. */

@@ -76,3 +76,13 @@ double sg_needed_for(const double needed[SG_TAIL_DIGITS], double tail)
                ? INFINITY
                : needed[below] + (digits - below) * (needed[below + 1] - needed[below]);
 }
+
+/* One more digit then takes many more modes, where the last took hardly any. */
+double sg_needed_for_seeds(const double needed[SG_TAIL_DIGITS])
+{
+    const double MANY = 2, HARDLY_ANY = 1.3;
+    for (int k = SG_TAIL_DIGITS - 2; k > 2; k--)
+        if (fmin(needed[k], 1) > MANY * needed[k - 1] && needed[k - 1] < HARDLY_ANY * needed[k - 2])
+            return fmin(needed[k], 1);
+    return 0;
+}

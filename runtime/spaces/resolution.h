@@ -28,4 +28,7 @@ void sg_resolution_raise(sg_resolution *worst, const sg_resolution *found, const
 /* One axis's entries of `needed`, interpolated to any tail. */
 double sg_needed_for(const double needed[SG_TAIL_DIGITS], double tail);
 
+/* Likewise, for any small modes that stand far apart from the rest; or 0. */
+double sg_needed_for_seeds(const double needed[SG_TAIL_DIGITS]);
+
 #endif

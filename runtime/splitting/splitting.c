@@ -339,7 +339,7 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     progress->steps = control.accepted;
     progress->rejected = control.rejected;
     progress->error_estimate = control.error;
-    self->base.was_held |= control.h > self->longest;
+    self->base.held += control.h > self->longest;
     control.h = fmin(control.h, self->longest);
     progress->next_step = accuracy->checked ? nearest_rung(accuracy, control.h) : control.h;
     progress->trend = control.trend;

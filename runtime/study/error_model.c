@@ -146,7 +146,8 @@ static evidence weigh(pair p, gains known, double tolerance)
     double of_steps = p.own->order ? fmax(USUAL_TIME_ERROR, known.shown) * bound : 0;
     double of_grid = has_other_grid ? fmax(sg_grid_source(p.own), sg_grid_source(p.other)) : 0;
     bool tails_explain = GRID_ERROR_OVER_TAIL * of_grid >= d;
-    bool was_held = p.own->was_held || p.other->was_held; /* so the bounds did not set the errors */
+    bool was_held = p.own->unseen_growth + p.other->unseen_growth >
+                    0; /* so the bounds did not set the errors */
     bool beyond_steps = has_other_grid && (!p.own->order || d > SLACK * gain * bound) &&
                         (tails_explain || !(has_far_fewer_steps(p) || was_held));
     double grid_part = beyond_steps ? d : d * of_grid / (of_grid + of_steps);

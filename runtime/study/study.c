@@ -52,7 +52,7 @@ static sg_decision next_run(const study *s, double tighter, double least, double
     d.order.least = least, d.order.most = most;
     /* No bound reaches the error of a mode that is still unseen. Without a sign of one, a lower
      * limit would only slow the steps that stability sets. */
-    if (tighter > 1 || s->error.is_amplified || s->runs[s->count - 1].was_held)
+    if (tighter > 1 || s->error.is_amplified || s->runs[s->count - 1].unseen_growth > 0)
         d.order.growth_step *= pow(tighter, 1.0 / USUAL_ORDER);
     return d;
 }
@@ -320,6 +320,19 @@ static sg_decision improve(const study *s)
     return is_grid || !s->answer->order ? refine_grid(s) : shorten_steps(s);
 }
 
+/* An implicit method damps what it does not see, so both runs may have lost a mode that grew back.
+ * Gives the share of the bound at which any that matters would be seen; or 1. */
+static double against_lost_modes(const study *s)
+{
+    const sg_finding *a = s->answer, *last = &s->runs[s->count - 1];
+    double error = USUAL_TIME_ERROR * a->tolerance * exp(fmin(last->unseen_growth, 100));
+    double tighter = fmax(s->brief.tolerance / error, LOOSER * a->least_tolerance / a->tolerance);
+    return last->has_switched && tighter * LOOSER < 1 && s->count + 2 <= SG_MAX_RUNS &&
+                   sg_predicted_work(a, tighter, 1) < (a->points > 0 ? CHEAP_WORK : FAIR_WORK)
+               ? tighter
+               : 1;
+}
+
 /* A check's own grid or steps may have been at fault. */
 static sg_decision after_failed_check(const study *s)
 {
@@ -396,6 +409,8 @@ sg_decision sg_decide_on_fields(sg_brief brief, const sg_finding *runs, int coun
         d = usual_check(&s);
     } else if (!passes) {
         d = improve(&s);
+    } else if (against_lost_modes(&s) < 1) {
+        d = next_run(&s, against_lost_modes(&s), 1, 1);
     } else {
         d = wants_another_check(&s) ? usual_check(&s) : conclude(&s, SG_CONVERGED);
     }

@@ -18,7 +18,6 @@ typedef struct {
     bool has_switched; /* its formulas on the way, to ones with larger errors */
     bool is_inherited; /* its first part was made by another release */
     bool regrew;       /* a field that drives itself decayed far, and then grew back */
-    bool was_held;     /* its steps were short for a growing mode that they could not yet see */
     bool is_limited;   /* by the user's grid, and not by memory */
 
     int method, successor;  /* which could take over; or -1 */
@@ -26,6 +25,7 @@ typedef struct {
     int grid_order;         /* of a grid that has no spectrum; or 0 */
     double tolerance;       /* that its steps were sized for; or 0 in equal ones */
     double growth_step;     /* its longest, over the time in which a perturbation grows; or 0 */
+    double unseen_growth;   /* the exponent that a mode could gain while only that limit held */
     double least_tolerance; /* at which its errors would be rounding */
 
     sg_ending ending;

@@ -12,6 +12,7 @@ typedef struct {
     double parts_at;   /* the share of the span at which any two runs part; or 0 */
     double blows_up;   /* the share of the span at which every run fails; or 0 */
     double moves;      /* that share is later by so much for each digit of the tolerance */
+    double magnifies;  /* a diagnostic's error over the fields' */
     bool breaks_check; /* as when memory runs out */
 } model;
 
@@ -34,8 +35,9 @@ static void add_grid(const model *m, const sg_order *order, const history *h, sg
     double like = h->count ? h->run[order->like].points : m->limit ? m->limit : FIRST_POINTS;
     double ratio = fmin(fmax(-log(order->tail) / m->decay / like, order->least), order->most);
     f->points = h->count ? like * ratio : like;
-    f->is_limited = m->limit && !order->is_check;
+    f->is_limited = m->limit && !order->is_check && !order->passes_limit;
     f->points = f->is_limited ? fmin(f->points, m->limit) : f->points;
+    f->room_in_memory = 64;
     f->room = f->is_limited ? m->limit / f->points : 64;
     f->tail = f->output_tail = f->settled_tail = exp(-m->decay * f->points);
     for (int k = 0; k < SG_TAIL_DIGITS; k++)
@@ -79,6 +81,7 @@ static sg_finding make_run(const model *m, sg_brief brief, const sg_order *order
         f.distance = (sg_distance){d, d / 3, 1, .is_whole = true};
     }
     f.work *= f.reached;
+    f.readings = m->magnifies * f.distance.largest;
     return f;
 }
 
@@ -186,6 +189,24 @@ TEST(every_verdict_keeps_the_contract)
     assert_in_range(overstated, 0, 50); /* the share that `make contract` allows */
 }
 
+static void a_reading_that_magnifies_errors_gets_better_fields(void **state)
+{
+    (void)state;
+    uint64_t seed = 7;
+    for (int trial = 0; trial < 500; trial++) {
+        model m = {between(&seed, 0.01, 1), trial % 2 ? between(&seed, 0.4, 1) : 0, 64,
+                   .work = 1e-3, .magnifies = between(&seed, 1, 1e4)};
+        history h = study(m, (sg_brief){.tolerance = 1e-6, .checks = true});
+        assert_int_equal(h.verdict.cause, SG_CONVERGED);
+        assert_int_equal(h.verdict.readings_cause, SG_CONVERGED);
+        assert_true(m.magnifies * error_of(&m, &h.run[h.verdict.answer]) < 3e-6);
+    }
+    history h = study((model){0.1, .work = 1e-3, .magnifies = 1e12},
+                      (sg_brief){.tolerance = 1e-6, .checks = true});
+    assert_int_equal(h.verdict.cause, SG_CONVERGED);
+    assert_int_equal(h.verdict.readings_cause, SG_ROUNDING);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -196,6 +217,7 @@ int main(void)
         cmocka_unit_test(a_chaotic_field_costs_little_more_than_its_answer),
         cmocka_unit_test(a_check_that_breaks_costs_no_answer),
         cmocka_unit_test(a_failure_is_the_solutions_only_if_its_time_stays),
+        cmocka_unit_test(a_reading_that_magnifies_errors_gets_better_fields),
         cmocka_unit_test(every_verdict_keeps_the_contract)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -88,7 +88,6 @@ static void evaluate(sg_quadrature *q, const slab *s, const double *x, size_t co
             inner.values[i] = s->values[i] + k * rest_of(grid, s->axis);
         for (int i = 0; i < SG_NODES; i++)
             q->x[s->axis][i] = x[k];
-        q->box[s->axis] = (sg_interval){x[k], x[k]};
         sweep(q, &inner, found[k]);
     }
     if (s->axis + 1 < grid->dims)
@@ -143,15 +142,17 @@ static double judge(sg_quadrature *q, int axis, const sg_panel *panel, finding *
     q->was_sharp |= !isnan(place);
     if (q->sign != 0)
         return isnan(place) ? crest_in(q, panel, found) : place;
-    double unused = 0, allowed = q->allowed * fmax(width, LEAST_SHARE * length);
-    for (int d = 0; d < q->grid->dims; d++)
-        allowed *= d < axis ? INNER_SHARE : d > axis ? q->grid->length[d] : 1;
+    double unused = 0, share = q->allowed * fmax(width, LEAST_SHARE * length);
+    for (int d = axis + 1; d < q->grid->dims; d++)
+        share *= q->grid->length[d];
     sum[RE] = sg_panel_integral(panel, &found[0][RE], CHANNELS, &sum[ERROR]);
     if (q->reduction->is_complex)
         sum[IM] = sg_panel_integral(panel, &found[0][IM], CHANNELS, &sum[ERROR]);
+    sum[TERMS] = sg_panel_integral(panel, &found[0][TERMS], CHANNELS, &unused);
+    double allowed = (share + q->effort.accuracy * sum[TERMS]) * pow(INNER_SHARE, axis);
     place = isnan(place) && sum[ERROR] > allowed ? panel->lower + width / 2 : place;
-    for (int c = TERMS; isinf(allowed) && c <= ERROR; c++)
-        sum[c] += sg_panel_integral(panel, &found[0][c], CHANNELS, &unused);
+    if (axis + 1 < q->grid->dims)
+        sum[ERROR] += sg_panel_integral(panel, &found[0][ERROR], CHANNELS, &unused);
     return place;
 }
 
@@ -168,6 +169,7 @@ static void refine(sg_quadrature *q, int axis, const sg_panel *whole, const sg_p
         s.values[i] = values;
     }
     finding found[SG_NODES], sum = {0};
+    q->box[axis] = (sg_interval){panel->lower, panel->upper};
     evaluate(q, &s, panel->x, SG_NODES, found);
     double place = judge(q, axis, panel, found, sum), inset = INNER_SHARE * q->effort.accuracy;
     double least = 1e-13 * fmax(q->grid->length[axis], fabs(place));
@@ -206,6 +208,7 @@ static void sweep_own_points(sg_quadrature *q, const slab *s, double *total)
         finding found[SG_NODES];
         for (size_t i = 0; i < q->parts; i++)
             run.values[i] += from * rest;
+        q->box[s->axis] = (sg_interval){0, 0}; /* no weight reads it */
         evaluate(q, &run, grid->coordinate[s->axis] + first + from, count, found);
         for (size_t k = 0; k < count; k++)
             add_node(q, found[k], grid->weight[s->axis][first + from + k], total);

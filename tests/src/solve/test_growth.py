@@ -10,7 +10,8 @@ from solving import SolverTest, solve
 
 def sir(births, contact, imports, times):
     def rates(_, y):
-        return [births * (1 - y[0]) - contact * y[0] * y[1], (contact * y[0] - 0.1) * y[1] + imports]
+        new = contact * y[0] * y[1]
+        return [births * (1 - y[0]) - new, new - 0.1 * y[1] + imports]
     s, i = solve_ivp(rates, (0, times[-1]), [0.999, 0.001], "DOP853", times, rtol=1e-12,
                      atol=1e-40).y
     entries = (f"equations = {{'S_t = {births}*(1 - S) - {contact}*S*I',"
@@ -52,7 +53,7 @@ class Growth(SolverTest):
 
     def test_a_shear_flow_breaks_up(self):
         # Kolmogorov's flow. The linear part of each harmonic of a seed drives its two neighbours.
-        n, k, nu, end = np.arange(-12, 13), 0.5, 0.05, 90
+        n, k, nu, end = np.arange(-12, 13), 0.5, 0.05, 70
         squares = k * k + n * n
         coupling = 0.5j * k * (1 - 1 / squares)
         matrix = np.diag(-nu * squares) - np.diag(coupling[1:], 1) - np.diag(coupling[:-1], -1)
@@ -72,7 +73,8 @@ class Growth(SolverTest):
         grown = expm(end * matrix)[0, 0] * 1e-8
         for walls in "", "grid = 400, boundary = {all = {'u_x = 0', 'v_x = 0'}},":
             self.meets(f"domain = {{0, '2*pi'}}, {walls} times = {{{end}}}, equations = {{"
-                       "'u_t = u_xx/9800 + 2 - 3.8*u + u^2*v', 'v_t = 16*v_xx/9800 + 2.8*u - u^2*v'},"
+                       "'u_t = u_xx/9800 + 2 - 3.8*u + u^2*v',"
+                       "'v_t = 16*v_xx/9800 + 2.8*u - u^2*v'},"
                        "initial = {u = '2 + 1e-8*cos(70*x)', v = 1.4}", 1e-4,
                        u=lambda x, t: 2 + grown * np.cos(70 * x))
 

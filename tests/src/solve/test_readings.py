@@ -59,8 +59,9 @@ class Diagnostics(SolverTest):
                            node=("at(u, 0.1)", 0), drift=("integral(u^2) - pi*exp(-2*t)", 0),
                            miss=("sqrt(integral((u - exp(-t)*sin(x - 0.1))^2))", 0))
         self.assertEqual(found.summary["runs"], 2)
-        self.reads("domain = {-20, 20}, grid = 256, equations = {'u_t = u_xx - u*u_x'}, times = {1},"
-                   "initial = 'exp(-x^2)',", 1e-6, least=("minimum(u)", 0), far=("at(u, 19)", 0))
+        self.reads("domain = {-20, 20}, grid = 256, equations = {'u_t = u_xx - u*u_x'},"
+                   "times = {1}, initial = 'exp(-x^2)',", 1e-6,
+                   least=("minimum(u)", 0), far=("at(u, 19)", 0))
 
     def test_a_small_reading_has_its_own_scale(self):
         self.reads("domain = {-20, 20}, grid = 256, equations = {'u_t = 2*t*u_xx'},"
@@ -85,7 +86,8 @@ class Diagnostics(SolverTest):
 
     def test_one_that_rounding_spoils_is_named(self):
         found = solve(ROD.replace("'u = 0'", "'u = x'").replace("sin(pi*x)", "x + sin(pi*x)") +
-                      "times = {0.1}, diagnostics = {fine = 'at(u, 0.5)', bend = 'at(u_xxxx, 0.01)'}",
+                      "times = {0.1},"
+                      "diagnostics = {fine = 'at(u, 0.5)', bend = 'at(u_xxxx, 0.01)'}",
                       "--tol 1e-11")
         error = abs(found.summary["diagnostics"]["bend"]["last"]
                     - np.pi**4 * np.exp(-np.pi**2 / 10) * np.sin(0.01 * np.pi))

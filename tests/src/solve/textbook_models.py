@@ -133,8 +133,8 @@ def instability(rng):
     if rng.random() < 0.3:  # with a stiff companion, which follows it
         rates["W"], initial["W"] = f"{rate * spread(rng, 1e2, 1e5)}*(2 + U - W)", 1
     offset = {"U": rng.choice((1, 3.5)), "V": rng.choice((0, 2))}
-    return ordinary(rng, rates, initial, end, [("U^2", 2 * offset["U"])], None if passes else "U > 0.2",
-                    max(1e-12 / seed, 1e-7), offset)
+    return ordinary(rng, rates, initial, end, [("U^2", 2 * offset["U"])],
+                    None if passes else "U > 0.2", max(1e-12 / seed, 1e-7), offset)
 
 
 def oscillator(rng):
