@@ -28,6 +28,8 @@ static void translate(const sg_c_writer *w, const char *code)
     while (*code)
         if (skip(&code, "double")) {
             sg_text_add(w->out, dialects[w->precision].type);
+        } else if (w->precision > SG_DOUBLE && skip(&code, "SG_DEVICE static")) {
+            sg_text_add(w->out, "static"); /* a device has no wider type */
         } else if (w->system && skip(&code, "sg_system")) {
             sg_text_printf(w->out, "%s%s", prefix, w->system);
         } else if (skip(&code, "sg_")) {

@@ -26,6 +26,8 @@ class Cuda(unittest.TestCase):
         emit("strang", "c", SCRATCH / "sgf_strang.h", "--precision", "float")
         code = '''#include "sgf_strang.h"
             __global__ void single(const sgf_system *s, void *u) { sgf_strang_steps(s, u, 0, 0.1f, 3); }\n'''
+        for precision in "long-double", "quad":  # these stay on the host
+            code += f'#include "{emit("magnus_4", "c", SCRATCH / f"{precision}.h", "--precision", precision).name}"\n'
         for label, kind in KINDS.items():
             system = "sg_any_system" if kind.sweeps else "sg_complex_system" if kind.weights else "sg_system"
             code += f'''#include "{emit_kind(kind, "c", ".h").name}"

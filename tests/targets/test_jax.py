@@ -45,6 +45,15 @@ class Jax(Agreement):
             q = module.advance([drift, kick], start, 0, 1, 1e-5)[0]
         self.assertAlmostEqual(float(q[0]), math.cos(1), delta=1e-5)
 
+    def test_a_state_may_carry_a_random_key(self):
+        def thermostat(u, s):
+            key, used = jax.random.split(u[1])
+            return u[0] + jnp.sqrt(s.dt) * jax.random.normal(used, u[0].shape), key
+
+        steps = jax.jit(lambda n: module_of("baoab", "jax").steps(
+            [lambda u, s: u, lambda u, s: u, thermostat], (jnp.zeros(10000), jax.random.key(0)), 0, 0.1, n))
+        self.assertAlmostEqual(float(steps(40)[0].var()), 4, delta=0.2)
+
     def test_control_takes_the_steps_of_c_under_jit(self):
         for scheme in "ext6", "ml62", "stages":
             module = module_of(scheme, "jax")
