@@ -216,8 +216,6 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
 {
     /* Timing the candidates takes about as long as 200 transforms, and this many points more. */
     const double WORTH_MEASURING = 4e7;
-    /* FFTW's estimate for a large complex plane is 2 to 10 times slower than its best plan. */
-    bool is_misjudged = !real && dims == 2 && shape[0] * shape[1] > 30000;
     if (real && dims == 1 && shape[0] % 8 == 0 && shape[0] < 16384)
         return sg_real_line_create(pool, shape[0], directions);
     local_transform *t = SG_TAKE(pool, 1, local_transform);
@@ -240,6 +238,10 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
         t->base.capacity *= t->base.count[index];
     }
     t->threads = sg_threads_for(threads, t->base.points);
+    const int LONGEST_IN_BLOCKS = 4096; /* a block of longer lines would leave the cache */
+    if (!real && dims > 1 && !t->is_capped && t->n[0] <= LONGEST_IN_BLOCKS &&
+        t->n[1] <= LONGEST_IN_BLOCKS && t->n[2] <= LONGEST_IN_BLOCKS)
+        return sg_line_blocks_create(pool, &t->base, directions, t->threads);
     if (t->is_capped) {
         t->needs = workspace_for(dims, t->n, t->threads);
         hold_reserve(t);
@@ -247,8 +249,7 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
             return NULL;
     }
     if (t->is_measured)
-        t->until_measured =
-            is_misjudged ? 8 : 200 + (long)(WORTH_MEASURING / (double)t->base.points);
+        t->until_measured = 200 + (long)(WORTH_MEASURING / (double)t->base.points);
     if (directions & SG_FORWARD)
         t->to_modes = sg_pool_adopt_plan(pool, plan(t, FFTW_FORWARD, FFTW_ESTIMATE));
     if (directions & SG_BACKWARD)
