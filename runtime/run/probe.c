@@ -13,6 +13,9 @@ static const double MOST_PROBES = 2e5;
  * waves, which decay. Below the second it may be rounding. */
 static const double MOST_DATA_ERROR = 10, LEAST_DATA_ERROR = 1e-12;
 
+/* What an interpolant misses beside a jump. */
+static const double AT_A_JUMP = 0.5;
+
 typedef struct {
     sg_active_run *run;
     sg_lattice lattice;
@@ -40,6 +43,14 @@ static void choose_times(probe *p)
         if (limiter->longest[i - 1] < BRIEF && limiter->longest[i] > limiter->longest[i - 1] &&
             (i < 2 || limiter->longest[i - 2] >= limiter->longest[i - 1]))
             p->time[p->times++] = limiter->start + (double)i * limiter->interval;
+}
+
+static bool has_jump(const sg_expr *e)
+{
+    bool found = e->kind == SG_EXPR_FUNCTION && e->index >= SG_SIGN && e->index <= SG_MOD;
+    for (int i = 0; !found && e->uses & SG_USES_SWITCH && i < e->arity; i++)
+        found = has_jump(e->arg[i]);
+    return found && e->uses & SG_USES_PLACE;
 }
 
 static bool has_function(const sg_expr *e)
@@ -203,8 +214,14 @@ static sg_status probe_between_points(sg_active_run *run, double enough, sg_fail
         collect_formulas(&p, pde->whole.rate[f], false);
     }
     if (!p.formulas || !run->plan->regrids || run->plan->settings.keeps_differences ||
-        run->candidate->captures_shocks || !choose_lattice(run, &p.lattice))
+        run->candidate->captures_shocks)
         return SG_OK;
+    if (!choose_lattice(run, &p.lattice)) { /* but no grid, however large, resolves a jump */
+        for (size_t i = 0; i < p.formulas; i++)
+            if (has_jump(p.formula[i]))
+                run->report->data_error = AT_A_JUMP;
+        return SG_OK;
+    }
     choose_times(&p);
     sg_pool scratch = {0};
     p.on_grid = SG_TAKE(&scratch, run->stage.grid->stride, double);
@@ -277,7 +294,7 @@ sg_status sg_probe_data(sg_active_run *run, size_t *finer, sg_failure *error)
     sg_status status = probe_between_points(run, next[0] ? most : INFINITY, error);
     if (report->missed && run->plan->regrids)
         report->data_error =
-            fmax(report->data_error, run->pde->features[report->missed - 1].height);
+            fmax(report->data_error, fmin(run->pde->features[report->missed - 1].height, 1));
     if (report->data_error > most && next[0])
         choose_finer(run, finer);
     note_needs_of_data(run);

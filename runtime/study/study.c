@@ -7,11 +7,11 @@
 typedef struct {
     sg_brief brief;
     const sg_finding *runs, *answer;
-    int count, index; /* the second is the answer's */
-    int checks, refinements;
+    int count, index;                    /* the second is the answer's */
+    int checks, own_checks, refinements; /* the second are of this answer */
     sg_error error;
-    bool has_check, has_finer_check; /* of this answer */
-    bool has_settled; /* an earlier run was already made for less than the tolerance */
+    bool has_finer_check; /* of this answer */
+    bool has_settled;     /* an earlier run was already made for less than the tolerance */
 } study;
 
 int sg_answer_among(const sg_finding *runs, int count)
@@ -94,7 +94,7 @@ static sg_decision usual_check(const study *s)
         return check(s, LOOSER, COARSEST, BARELY_COARSER);
     /* Each check of an uneven error has a grid of its own, and the second has steps that cannot be
      * to blame. */
-    bool is_second = s->error.is_uneven && s->checks % 2;
+    bool is_second = s->error.is_uneven && s->own_checks % 2;
     double tighter = is_second ? 1.0 / LOOSER : LOOSER, shift = s->checks / 2 % 2 ? JUST_OTHER : 1;
     if (is_at_limit) {
         double finer = affordable(s, LOOSER, FINEST_CHECK, UNNOTICED_WORK);
@@ -313,7 +313,7 @@ static sg_decision improve(const study *s)
     double passing = PASSING * s->brief.tolerance, likely = passing / DOUBT;
     double of_steps = fmax(e->likely.time, e->likely.rounding);
     /* The distance from the last answer may show only how wrong that was. */
-    if (!s->has_check)
+    if (s->own_checks == 0)
         return usual_check(s);
     bool is_grid =
         sg_largest_term(e->likely) > likely ? e->likely.grid > of_steps : e->most.grid > passing;
@@ -372,7 +372,7 @@ static study survey(sg_brief brief, const sg_finding *runs, int count, int answe
         s.refinements += i < answer && !runs[i].is_check && runs[i].method == runs[answer].method &&
                          runs[i].points < runs[answer].points;
         s.checks += runs[i].is_check;
-        s.has_check |= i > answer && runs[i].is_check;
+        s.own_checks += i > answer && runs[i].is_check;
         s.has_finer_check |= i > answer && runs[i].is_check &&
                              runs[i].points > runs[answer].points &&
                              runs[i].tolerance < runs[answer].tolerance;
