@@ -139,8 +139,22 @@ static const sg_expr *difference_call(sg_forest *f, const sg_expr *e, int which)
     return sg_scale(f, 1 / (12 * SPACING), sum);
 }
 
-static const sg_expr *vary_node(sg_forest *f, const sg_expr *e, const sg_expr **d)
+static const sg_expr *difference_closely(sg_forest *f, const sg_expr *e, int which)
 {
+    static const double SPACING = 0x1p-26, LEAST_ARGUMENT = 1e-100;
+    const sg_expr *argument[SG_MAX_ARGUMENTS];
+    const sg_expr *spacing = sg_scale(
+        f, SPACING, sg_add(f, sg_apply(f, SG_ABS, e->arg[which]), sg_constant(f, LEAST_ARGUMENT)));
+    for (int i = 0; i < e->arity; i++)
+        argument[i] = i == which ? sg_add(f, e->arg[i], spacing) : e->arg[i];
+    return sg_divide(f, sg_subtract(f, sg_call(f, e->data, argument), e), spacing);
+}
+
+static sg_rule for_newton;
+
+static const sg_expr *vary_node(const walk *w, const sg_expr *e, const sg_expr **d)
+{
+    sg_forest *f = w->f;
     const sg_expr *sum = sg_constant(f, 0);
     switch (e->kind) {
     case SG_EXPR_ADD:
@@ -156,7 +170,11 @@ static const sg_expr *vary_node(sg_forest *f, const sg_expr *e, const sg_expr **
     case SG_EXPR_CALL:
         for (int i = 0; i < e->arity; i++)
             if (!sg_equals(d[i], 0))
-                sum = sg_add(f, sum, sg_times(f, difference_call(f, e, i), d[i]));
+                sum = sg_add(f, sum,
+                             sg_times(f,
+                                      (w->rule == for_newton ? difference_closely
+                                                             : difference_call)(f, e, i),
+                                      d[i]));
         return sum;
     default:
         if (e->kind == SG_EXPR_REDUCTION && (e->index == SG_GREATEST || e->index == SG_LEAST))
@@ -179,7 +197,7 @@ static const sg_expr *varied(const walk *w, const sg_expr *e)
         d[i] = i < e->arity ? varied(w, e->arg[i]) : zero;
         fixed &= d[i] == zero;
     }
-    return *image = fixed ? zero : vary_node(w->f, e, d);
+    return *image = fixed ? zero : vary_node(w, e, d);
 }
 
 static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *variable)
@@ -194,6 +212,19 @@ static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *va
 const sg_expr *sg_partial(sg_forest *f, const sg_expr *e, const sg_expr *variable)
 {
     return start_walk(f, e, by_variable, variable, varied);
+}
+
+static const sg_expr *for_newton(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const sg_expr *const *pair = ctx;
+    return e == pair[0] ? pair[1] : by_variable(f, e, pair[0]);
+}
+
+const sg_expr *sg_newton_slope(sg_forest *f, const sg_expr *e, const sg_expr *variable,
+                               double complex direction)
+{
+    return start_walk(f, e, for_newton, (const sg_expr *[]){variable, sg_constant(f, direction)},
+                      varied);
 }
 
 static const sg_expr *by_direction(sg_forest *f, const sg_expr *e, const void *direction)

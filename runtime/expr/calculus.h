@@ -23,6 +23,11 @@ const sg_expr *sg_substitute(sg_forest *f, const sg_expr *e, const sg_expr *targ
  * counts as flat, and a function of the caller's is differenced. */
 const sg_expr *sg_partial(sg_forest *f, const sg_expr *e, const sg_expr *variable);
 
+/* The same times a constant, for Newton's method. A function of the caller's is differenced to
+ * fewer digits, but over a span that is small beside its argument, whatever the units. */
+const sg_expr *sg_newton_slope(sg_forest *f, const sg_expr *e, const sg_expr *variable,
+                               double complex direction);
+
 /* The Frechet derivative, in the direction that has a tree for each field. */
 const sg_expr *sg_directional(sg_forest *f, const sg_expr *e, const sg_expr *const *direction);
 

@@ -61,9 +61,9 @@ static sg_status calibrate(sg_adams *self, double (*sum)[3], double *size, sg_fa
         return status;
     for (int f = 0; f < self->grid->fields; f++) {
         double kept = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
-        double since_rest = isnan(m->rest_ended[f]) ? 0 : end - m->rest_ended[f];
+        double heading = sg_heading(&m->rest, self->accuracy, f, kept, self->elapsed, self->h);
         m->scale[f] = sg_scale_while_decayed(self->accuracy, f, field,
-                                             sg_error_scale(self->accuracy, f, kept, since_rest));
+                                             sg_error_scale(self->accuracy, f, heading, 0));
         *size = fmax(*size, change[f] / m->scale[f]);
         double rescale = 1 / (m->scale[f] * work->unit[f]);
         squares += sum[f][0] * rescale * rescale;
@@ -78,7 +78,7 @@ static sg_status calibrate(sg_adams *self, double (*sum)[3], double *size, sg_fa
         return SG_OK;
     for (int f = 0; f < self->grid->fields; f++) {
         self->base.size[f] = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
-        m->rest_ended[f] = field[f] == 0 && !isnan(m->rest_ended[f]) ? end : m->rest_ended[f];
+        m->rest.ended[f] = field[f] == 0 && !isnan(m->rest.ended[f]) ? end : m->rest.ended[f];
     }
     if (m->growth < MOST_GROWTH / 2)
         return SG_OK;
@@ -119,6 +119,18 @@ static double next_length(sg_adams *self)
     return left <= h ? left : left < 1.5 * h ? left / 2 : h;
 }
 
+static sg_status confirm_rise(sg_adams *self, double *ratio, sg_failure *error)
+{
+    double slope[SG_MAX_FIELDS], *size = self->base.size, *values;
+    sg_status status = evaluate(self, self->work.w, self->h, error);
+    if (status || (status = largest_values(self, self->work.n, 0, true, &values, slope, error)) ||
+        sg_confirm_rise(&self->measured.rest, self->grid->fields, self->h, size, slope))
+        return status;
+    *ratio = INFINITY;
+    self->measured.due = 0;
+    return largest_values(self, self->work.v, self->origin, false, &values, size, error);
+}
+
 static sg_status attempt(sg_adams *self, double h, double *ratio, sg_failure *error)
 {
     sg_adams_work *work = &self->work;
@@ -143,7 +155,10 @@ static sg_status attempt(sg_adams *self, double h, double *ratio, sg_failure *er
     sg_adams_correct(work);
     self->measured.growth += h * work->weights.growth;
     *ratio = INFINITY;
-    return sg_exceeds_cap(&self->cap, h) ? SG_OK : estimate(self, ratio, error);
+    if (sg_exceeds_cap(&self->cap, h) || (status = estimate(self, ratio, error)))
+        return status;
+    bool is_first = self->elapsed == 0 && self->grid->dims == 0 && !self->options.bold;
+    return is_first && *ratio <= 1 ? confirm_rise(self, ratio, error) : SG_OK;
 }
 
 /* An Euler step errs by the square of the change that it makes. */
@@ -158,13 +173,13 @@ static sg_status choose_first_step(sg_adams *self, sg_failure *error)
                            "%s_t is not finite at t = %.9g: look for a division by 0, or the root "
                            "or logarithm of a negative number",
                            self->grid->pde->names[f], self->origin);
+        self->measured.rest.sloped |= (uint32_t)(change[f] > 0) << f;
         if (self->base.size[f] > 0)
             rate = fmax(rate, change[f] / self->measured.scale[f]);
     }
     self->rung = self->options.bold
                      ? SG_RUNGS
-                     : sg_rung_below(self, 0.5 * sqrt(self->accuracy->tolerance) /
-                                               fmin(rate, 1e10 / self->accuracy->span));
+                     : sg_rung_below(self, 0.5 * sqrt(self->accuracy->tolerance) / rate);
     return status;
 }
 
@@ -191,8 +206,7 @@ static sg_status take_step(sg_adams *self, sg_failure *error)
         double h = next_length(self);
         status = attempt(self, h, &ratio, error);
         /* Across a jump no step meets a tight tolerance, and the shortest does no harm. */
-        bool shortest =
-            h < left && h < 8 * DBL_EPSILON * fmax(self->elapsed, 1e-20 * self->accuracy->span);
+        bool shortest = h < left && sg_step_is_least(h, self->elapsed);
         /* A field that carries the equation across one is rounded too, as the time is. */
         bool is_rounded = jumps && h < 8 * DBL_EPSILON * fabs(progress->t) &&
                           ratio * self->accuracy->tolerance < 1e-8;
@@ -225,9 +239,9 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     sg_calibration *m = &self->measured;
     const double *values = self->grid->kind->open(self->grid, base->state, true);
     sg_value_norms(self->grid, values, base->size);
-    *m = (sg_calibration){.crest = 1};
+    *m = (sg_calibration){.rest = sg_rest_of(self->grid->pde, self->accuracy, base->size),
+                          .crest = 1};
     for (int f = 0; f < self->grid->fields; f++) {
-        m->rest_ended[f] = base->size[f] == 0 ? 0 : NAN;
         m->scale[f] = sg_error_scale(self->accuracy, f, base->size[f], 0);
         self->work.unit[f] = 1 / m->scale[f];
     }

@@ -4,6 +4,7 @@
 
 #include "integrators/adams.h"
 #include "integrators/adams_passes.h"
+#include "integrators/rest.h"
 #include "integrators/spectral_radius.h"
 
 enum { SG_RUNGS = 4 }; /* of the ladder of steps, for each doubling */
@@ -12,9 +13,9 @@ enum { SG_RUNGS = 4 }; /* of the ladder of steps, for each doubling */
  * largest values at the points say what those sums stand for. */
 typedef struct {
     double scale[SG_MAX_FIELDS], square[SG_MAX_FIELDS]; /* of each field, when last measured */
-    double rest_ended[SG_MAX_FIELDS];                   /* when it was last all 0; or NaN */
-    double crest;                                       /* the largest error, over its 2-norm */
-    long due;                                           /* the step at which to measure again */
+    sg_rest rest;
+    double crest; /* the largest error, over its 2-norm */
+    long due;     /* the step at which to measure again */
     double growth;
 } sg_calibration;
 

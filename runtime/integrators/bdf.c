@@ -3,158 +3,194 @@
 #include "integrators/bdf.h"
 
 #include "core/sweep.h"
-#include "integrators/krylov.h"
-#include "integrators/spectral_abscissa.h"
 
-#include <float.h>
 #include <string.h>
 
-enum { MOST_ORDER = 5, DIFFERENCES = MOST_ORDER + 3, NEWTON_STEPS = 5 };
+enum { MOST_ORDER = SG_PAST_VECTORS - 3, NEWTON_STEPS = 5, STEPS_PER_JACOBIAN = 16 };
 
-/* A tighter bound on each step would be below the noise of Newton's method. */
-static const double TIGHTEST = 2e-14;
-
-/* The bound is set for Adams' estimate, which overstates its error, as this one does not. */
-static const double SHARE_OF_BOUND = 0.2;
+/* The vectors after the differences. */
+enum { ITERATE = SG_PAST_VECTORS, HISTORY, CORRECTION, UPDATE };
 
 /* Derivatives can drive a growth that no frozen Jacobian shows. A mode that a step of this share of
  * the time so far would flatten has already grown from rounding into sight. */
 static const double SHARE_OF_AGE = 0.1;
 
+/* Of the tolerance: what Newton's method may leave, with iterated solves and with direct ones. */
+static const double NEWTON_SHARE[] = {0.05, 0.2};
+
+/* An old Jacobian is renewed once an iteration leaves more than this share of the error. That share
+ * is taken to grow by the second factor with each step that does not measure it. */
+static const double SLOW_CONTRACTION = 0.05, AGEING = 1.5;
+
+/* A concentration that an error makes negative can run away. So it keeps this relative error, down
+ * to this share of its scale. */
+static const double POSITIVE_ERROR = 0.01, DEEPEST = 1e-20;
+
+static const double HARMONIC[] = {0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60};
+
 typedef struct {
     sg_integrator base;
-    sg_krylov krylov;
+    sg_grid *grid;
+    sg_stiff_system *system;
     const sg_accuracy *accuracy;
-    double *difference[DIFFERENCES], *v, *n, *history, *correction, *update;
-    sg_frozen_jacobian *jacobian; /* or NULL */
     double origin, elapsed, h, next_h;
-    double longest; /* step that lets a perturbation grow, as of the last attempt */
-    double scale[SG_MAX_FIELDS];
+    double longest;     /* step that lets a perturbation grow, as of the last attempt */
+    double contraction; /* of Newton's error in one iteration, with a direct system */
+    double predicted_size[SG_MAX_FIELDS]; /* that counts only once its step is accepted */
+    int jacobian_age;                     /* in steps */
     int order, next_order, equal_steps;
 } bdf;
 
-static void combine(const bdf *self, double a, const double *x, double b, double *y)
+/* y = a x + b y, among the system's vectors. A call would cost more than a short loop does. */
+static inline void combine(const bdf *self, double a, int x, double b, int y)
 {
-    sg_axpby(self->krylov.grid->threads, self->krylov.doubles, a, x, b, y);
+    const sg_stiff_system *s = self->system;
+    if (s->doubles > 16) {
+        sg_axpby(self->grid->threads, s->doubles, a, s->vector[x], b, s->vector[y]);
+        return;
+    }
+    const double *from = s->vector[x];
+    double *to = s->vector[y];
+    for (size_t i = 0; i < s->doubles; i++)
+        to[i] = a * from[i] + (b == 0 ? 0 : b * to[i]);
 }
 
-static double harmonic(int n)
+static double length_of(const bdf *self, int x)
 {
-    return n ? 1.0 / n + harmonic(n - 1) : 0;
+    return self->system->length(self->system, self->system->vector[x]);
 }
 
-/* The weight of difference j in the value at s steps past the last point. */
-static double newton_weight(int j, double s)
+/* The weight of each difference in the value at s steps past the last point. */
+static void newton_weights(double s, double weight[MOST_ORDER + 1])
 {
-    return j ? newton_weight(j - 1, s) * (s + j - 1) / j : 1;
+    weight[0] = 1;
+    for (int j = 1; j <= MOST_ORDER; j++)
+        weight[j] = weight[j - 1] * ((s + j - 1) / j);
 }
 
 /* The new difference i is one of the values at 0, -ratio, -2 ratio, ..., and reads only the old
  * differences from i up. */
 static void resample(bdf *self, double h)
 {
-    double ratio = h / self->h;
+    double ratio = h / self->h, weight[MOST_ORDER + 1][MOST_ORDER + 1];
+    for (int m = 0; m <= self->order; m++)
+        newton_weights(-m * ratio, weight[m]);
     for (int i = 1; i <= self->order; i++) {
         for (int j = i; j <= self->order; j++) {
-            double weight = 0;
-            for (int m = 0; m <= i; m++)
-                weight += newton_weight(m, -i) * newton_weight(j, -m * ratio);
-            combine(self, weight, self->difference[j], j > i, self->difference[i]);
+            for (int m = 0; m + i <= self->order; m++)
+                weight[m][j] -= weight[m + 1][j];
+            combine(self, weight[0][j], j, j > i, i);
         }
     }
+    self->contraction *= sg_max(ratio, 1);
     self->h = h;
     self->equal_steps = 0;
 }
 
-/* Fills in each field's largest value, and gives the largest of those over the fields' scales. */
-static sg_status measure(bdf *self, const double *v, double t, bool change, double *norm,
-                         double *worst, sg_failure *error)
+static sg_status rescale(bdf *self, int x, double t, sg_failure *error)
 {
-    sg_grid *grid = self->krylov.grid;
-    double *values = grid->kind->open(grid, self->base.state, false);
-    sg_status status = self->krylov.system->store(self->krylov.system, v, t, change, values, error);
-    sg_value_norms(grid, values, norm);
-    *worst = 0;
-    for (int f = 0; f < grid->fields; f++)
-        *worst = fmax(*worst, norm[f] / self->scale[f]);
-    return status;
-}
-
-static sg_status rescale(bdf *self, const double *v, double t, sg_failure *error)
-{
-    double size[SG_MAX_FIELDS], unused, largest = 0;
-    sg_status status = measure(self, v, t, false, size, &unused, error);
-    for (int f = 0; f < self->krylov.grid->fields; f++)
-        largest = fmax(largest, size[f]);
-    for (int f = 0; isfinite(largest) && f < self->krylov.grid->fields; f++) {
-        self->base.size[f] = sg_recent_size(self->accuracy, size[f], 0.9 * self->base.size[f]);
-        self->scale[f] = sg_scale_while_decayed(
+    sg_stiff_system *s = self->system;
+    double size[SG_MAX_FIELDS], largest = 0, *recent = self->predicted_size;
+    sg_status status = s->norms(s, s->vector[x], t, false, size, error);
+    for (int f = 0; f < self->grid->fields; f++)
+        largest = sg_max(largest, size[f]);
+    for (int f = 0; isfinite(largest) && f < self->grid->fields; f++) {
+        recent[f] = sg_recent_size(self->accuracy, size[f], 0.9 * self->base.size[f]);
+        s->scale[f] = sg_scale_while_decayed(
             self->accuracy, f, size,
-            sg_error_scale(self->accuracy, f,
-                           self->base.size[f] > 0 ? self->base.size[f] : 1e-12 * largest + 1e-100,
+            sg_error_scale(self->accuracy, f, recent[f] > 0 ? recent[f] : 1e-12 * largest + 1e-100,
                            0));
-        self->krylov.weight[f] = 1 / (self->scale[f] * self->krylov.unit[f]);
+        if (s->positive >> f & 1)
+            s->scale[f] = sg_min(s->scale[f], (size[f] + DEEPEST * s->scale[f]) *
+                                                  sg_max(POSITIVE_ERROR / s->tolerance, 1));
     }
     return status;
 }
 
-static sg_status evaluate(bdf *self, double t, sg_failure *error)
+static sg_status predict(bdf *self, double t, sg_failure *error)
 {
-    self->krylov.evaluations++;
-    return self->krylov.system->remainder(self->krylov.system, self->v, t, self->n, error);
-}
-
-static double tolerance_of(const bdf *self)
-{
-    return fmax(SHARE_OF_BOUND * self->accuracy->tolerance, TIGHTEST);
-}
-
-/* Solves correction + history = c (L v + N), and gives the step's error over the tolerance. */
-static sg_status attempt(bdf *self, double t, double *ratio, sg_failure *error)
-{
-    sg_linearised at = {self->v, self->n, t, self->h / harmonic(self->order)};
-    double goal = 0.05 * tolerance_of(self), norm[SG_MAX_FIELDS], previous = INFINITY;
+    sg_stiff_system *s = self->system;
     for (int j = 0; j <= self->order; j++) {
-        combine(self, 1, self->difference[j], j > 0, self->v);
-        combine(self, harmonic(j) / harmonic(self->order), self->difference[j], j > 0,
-                self->history);
+        combine(self, 1, j, j > 0, ITERATE);
+        if (j > 0)
+            combine(self, HARMONIC[j] / HARMONIC[self->order], j, j > 1, HISTORY);
     }
-    memset(self->correction, 0, self->krylov.doubles * sizeof *self->correction);
-    *ratio = INFINITY;
-    sg_status status = rescale(self, self->v, t, error);
-    sg_grid *grid = self->krylov.grid;
-    if (self->jacobian) /* `rescale` has left the values there */
-        self->longest = self->accuracy->growth_step *
-                        sg_growth_time(self->jacobian,
-                                       grid->kind->open(grid, self->base.state, false), t, self->h);
-    for (int i = 0; !status && self->h <= 2 * self->longest && i < NEWTON_STEPS; i++) {
-        status = evaluate(self, t, error);
-        if (!status && i == 0 && self->base.progress.steps % 16 == 0)
-            status = sg_preconditioner_update(&self->krylov.preconditioner, self->v, t, error);
-        combine(self, at.c, self->n, 0, self->update);
-        sg_add_linear_part(&self->krylov, at.c, self->v, self->update);
-        combine(self, -1, self->history, 1, self->update);
-        combine(self, -1, self->correction, 1, self->update);
-        /* Under a varying diffusivity, some short waves decay more slowly than the preconditioner
-         * has it, so the residual understates what a solve leaves in them. */
-        double residual = INFINITY, aim = 0.1 * goal / self->krylov.preconditioner.contrast;
-        if (status ||
-            (status = sg_krylov_solve(&self->krylov, &at, self->update, aim, &residual, error)))
-            break;
-        combine(self, 1, self->update, 1, self->v);
-        combine(self, 1, self->update, 1, self->correction);
-        double size = sqrt(sg_krylov_dot(&self->krylov, self->update, self->update));
-        /* What Newton's method leaves is of the order of the square of its step. */
-        if (residual <= goal && 100 * size * size <= goal) {
-            status = measure(self, self->correction, t, true, norm, ratio, error);
-            *ratio /= (self->order + 1) * tolerance_of(self);
-            break;
+    memset(s->vector[CORRECTION], 0, s->doubles * sizeof(double));
+    sg_status status = rescale(self, ITERATE, t, error);
+    if (!status && self->accuracy->growth_step > 0)
+        self->longest =
+            self->accuracy->growth_step * s->growth_time(s, s->vector[ITERATE], t, self->h);
+    return status;
+}
+
+/* What an iteration of this size has left. With the Jacobian of the moment it is of the order of
+ * its square. */
+static double newton_error(bdf *self, double size, double previous)
+{
+    if (!self->system->is_direct)
+        return 100 * size * size;
+    if (previous < INFINITY)
+        self->contraction = size / previous;
+    return size * sg_min(2 * self->contraction, 1);
+}
+
+/* Solves correction + history = c f, from the prediction. */
+static sg_status correct(bdf *self, double t, bool *converged, sg_failure *error)
+{
+    sg_stiff_system *s = self->system;
+    double *v = s->vector[ITERATE], *update = s->vector[UPDATE], previous = INFINITY;
+    double c = self->h / HARMONIC[self->order], goal = NEWTON_SHARE[s->is_direct] * s->tolerance;
+    sg_status status = SG_OK;
+    for (int i = 0; !*converged && i < NEWTON_STEPS; i++) {
+        status = s->rate(s, v, t, update, error);
+        if (!status && self->jacobian_age >= STEPS_PER_JACOBIAN) {
+            status = s->linearise(s, v, t, error);
+            self->jacobian_age = 0, self->contraction = 1;
         }
+        combine(self, -1, HISTORY, c, UPDATE);
+        if (i > 0)
+            combine(self, -1, CORRECTION, 1, UPDATE);
+        double residual = INFINITY;
+        if (status || (status = s->solve(s, v, t, c, update, 0.1 * goal, &residual, error)))
+            break;
+        combine(self, 1, UPDATE, 1, ITERATE);
+        combine(self, 1, UPDATE, 1, CORRECTION);
+        double size = length_of(self, UPDATE);
+        *converged = newton_error(self, size, previous) <= goal && residual <= goal;
+        if (s->is_direct && i > 0 && self->contraction > SLOW_CONTRACTION)
+            self->jacobian_age = STEPS_PER_JACOBIAN;
         if (!(size < previous))
             break;
         previous = size;
     }
     return status;
+}
+
+/* Gives the step's error over the tolerance. */
+static sg_status attempt(bdf *self, double t, double *ratio, sg_failure *error)
+{
+    sg_stiff_system *s = self->system;
+    bool converged = false, is_old = s->is_direct && self->jacobian_age % STEPS_PER_JACOBIAN;
+    *ratio = INFINITY;
+    sg_status status = predict(self, t, error);
+    if (status || self->h > 2 * self->longest || (status = correct(self, t, &converged, error)))
+        return status;
+    if (!converged) {
+        self->jacobian_age = s->is_direct ? STEPS_PER_JACOBIAN : self->jacobian_age;
+        return is_old ? attempt(self, t, ratio, error) : SG_OK;
+    }
+    double norm[SG_MAX_FIELDS], worst = 0;
+    status = s->norms(s, s->vector[CORRECTION], t, true, norm, error);
+    for (int f = 0; f < self->grid->fields; f++)
+        worst = sg_max(worst, norm[f] / s->scale[f]);
+    *ratio = worst / ((self->order + 1) * s->tolerance);
+    bool has_changed = false;
+    if (!status && s->adapt && *ratio <= 1)
+        status = s->adapt(s, s->vector[ITERATE], t, &has_changed, error);
+    if (status || !has_changed)
+        return status;
+    self->jacobian_age = STEPS_PER_JACOBIAN;
+    return attempt(self, t, ratio, error);
 }
 
 /* After order + 1 equal steps, takes the order that allows the longest step. */
@@ -164,11 +200,10 @@ static void plan_next_step(bdf *self, double ratio)
     self->next_h = self->h, self->next_order = q;
     if (++self->equal_steps <= q)
         return;
-    double own = sg_krylov_dot(&self->krylov, self->correction, self->correction), best = 0;
+    double own = length_of(self, CORRECTION), best = 0;
     for (int order = q > 1 ? q - 1 : 1; order <= q + 1 && order <= MOST_ORDER; order++) {
-        const double *d = self->difference[order + 1];
-        double expected = ratio * sqrt(sg_krylov_dot(&self->krylov, d, d) / (own + 1e-300)) *
-                          (q + 1) / (order + 1);
+        double expected =
+            ratio * length_of(self, order + 1) / (own + 1e-150) * (q + 1) / (order + 1);
         double growth = 0.8 * pow(expected + 1e-12, -1.0 / (order + 1));
         if (growth > best)
             best = growth, self->next_order = order;
@@ -179,35 +214,41 @@ static void plan_next_step(bdf *self, double ratio)
 /* The sizes lag behind a field that falls fast, so they are measured for the message. */
 static sg_status give_up(bdf *self, sg_failure *error)
 {
-    double unused;
-    sg_status status = measure(self, self->difference[0], self->base.progress.t, false,
-                               self->base.size, &unused, error);
-    return status ? status : sg_step_has_vanished(&self->base, self->krylov.grid->fields, error);
+    sg_stiff_system *s = self->system;
+    sg_status status =
+        s->norms(s, s->vector[0], self->base.progress.t, false, self->base.size, error);
+    return status ? status : sg_step_has_vanished(&self->base, self->grid->fields, error);
+}
+
+static double next_length(bdf *self)
+{
+    const sg_accuracy *accuracy = self->accuracy;
+    double h = self->next_h, t = self->base.progress.t;
+    self->base.held += h > self->longest;
+    if (h > self->longest) /* by a margin, since each change of step holds the order back */
+        h = 0.8 * self->longest;
+    if (accuracy->growth_step > 0 && self->grid->dims > 0 && h > self->h)
+        h = fmax(fmin(h, SHARE_OF_AGE * (self->origin - accuracy->start + self->elapsed)), self->h);
+    return accuracy->limiter ? sg_limit_step(accuracy->limiter, t, h, 1) : h;
 }
 
 static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
-    double left = leg->barrier - self->origin - self->elapsed, h = self->next_h, ratio, t;
-    self->base.held += h > self->longest;
-    if (h > self->longest) /* by a margin, since each change of step holds the order back */
-        h = 0.8 * self->longest;
-    if (self->accuracy->growth_step > 0 && self->krylov.grid->dims > 0 && h > self->h)
-        h = fmax(fmin(h, SHARE_OF_AGE * (progress->t - self->accuracy->start)), self->h);
-    if (self->accuracy->limiter)
-        h = sg_limit_step(self->accuracy->limiter, progress->t, h, 1);
+    double left = leg->barrier - self->origin - self->elapsed, h = next_length(self), ratio, t;
     self->order = self->next_order;
     for (;; progress->rejected++) {
         h = left <= h ? left : left < 1.5 * h ? left / 2 : h;
-        if (h < left && h < 8 * DBL_EPSILON * fmax(self->elapsed, 1e-20 * self->accuracy->span))
+        if (h < left && sg_step_is_least(h, self->elapsed))
             return give_up(self, error);
         if (h != self->h || self->order != self->base.order)
             resample(self, h);
         self->base.order = self->order;
         t = h == left ? leg->barrier : self->origin + (self->elapsed + h);
-        /* The equation may jump at the barrier, so it is read just inside. */
+        /* The equation may jump at either end of the stretch, so it is read just inside. */
+        double inward = 4 * DBL_EPSILON * fabs(t);
         sg_status status =
-            attempt(self, h == left ? t - 4 * DBL_EPSILON * fabs(t) : t, &ratio, error);
+            attempt(self, h == left ? t - inward : sg_max(t, self->origin + inward), &ratio, error);
         if (status)
             return status;
         if (ratio <= 1)
@@ -215,12 +256,15 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
         h *= isfinite(ratio) ? fmax(0.2, 0.8 * pow(ratio, -1.0 / (self->order + 1))) : 0.3;
     }
     int q = self->order;
-    combine(self, -1, self->difference[q + 1], 0, self->difference[q + 2]);
-    combine(self, 1, self->correction, 1, self->difference[q + 2]);
-    combine(self, 1, self->correction, 0, self->difference[q + 1]);
+    combine(self, -1, q + 1, 0, q + 2);
+    combine(self, 1, CORRECTION, 1, q + 2);
+    combine(self, 1, CORRECTION, 0, q + 1);
     for (int j = q; j >= 0; j--)
-        combine(self, 1, self->difference[j + 1], 1, self->difference[j]);
+        combine(self, 1, j + 1, 1, j);
+    memcpy(self->base.size, self->predicted_size, (size_t)self->grid->fields * sizeof(double));
     self->elapsed += h;
+    self->jacobian_age += self->jacobian_age < STEPS_PER_JACOBIAN;
+    self->contraction = sg_max(AGEING * self->contraction, 1e-3);
     progress->t = t;
     progress->next_step = h;
     progress->steps++;
@@ -230,74 +274,66 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 
 static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
 {
+    enum { STEPS_AT_A_POINT = 10 }; /* where a step costs less than the run's monitors do */
     bdf *self = (bdf *)base;
-    sg_status status = take_step(self, leg, error);
-    base->progress.flows[0] += self->krylov.evaluations;
-    self->krylov.evaluations = 0;
+    sg_status status;
+    self->system->tolerance = sg_implicit_tolerance(self->accuracy);
+    do
+        status = take_step(self, leg, error);
+    while (!status && !leg->single && self->grid->dims == 0 && base->progress.t < leg->target &&
+           base->progress.steps % STEPS_AT_A_POINT);
+    base->progress.flows[0] += self->system->evaluations;
+    self->system->evaluations = 0;
     if (!status && base->progress.steps + base->progress.rejected >= self->accuracy->limit)
         return sg_steps_are_too_many(base, self->accuracy, error);
     return status;
 }
 
+/* An Euler step errs by the square of the change that it makes. */
 static sg_status start(sg_integrator *base, sg_failure *error)
 {
     bdf *self = (bdf *)base;
-    sg_grid *grid = self->krylov.grid;
-    sg_semilinear *system = self->krylov.system;
-    double t = self->origin = base->progress.t, *slope = self->difference[1];
-    sg_status status =
-        system->load(system, grid->kind->open(grid, base->state, true), t, false, self->v, error);
-    sg_preconditioner_project(&self->krylov.preconditioner, self->v);
-    if (status || (status = evaluate(self, t + 4 * DBL_EPSILON * fabs(t), error)) ||
-        (status = rescale(self, self->v, t, error)) ||
-        (status = sg_preconditioner_update(&self->krylov.preconditioner, self->v, t, error)))
+    sg_stiff_system *s = self->system;
+    double t = self->origin = base->progress.t, inside = t + 4 * DBL_EPSILON * fabs(t);
+    s->tolerance = sg_implicit_tolerance(self->accuracy);
+    sg_status status = s->load(s, self->grid->kind->open(self->grid, base->state, true), t, error);
+    if (status || (status = rescale(self, 0, inside, error)) ||
+        (status = s->rate(s, s->vector[0], inside, s->vector[1], error)))
         return status;
-    for (int j = 0; j < DIFFERENCES; j++)
-        combine(self, j == 0, self->v, 0, self->difference[j]);
-    combine(self, 1, self->n, 0, slope);
-    sg_add_linear_part(&self->krylov, 1, self->v, slope);
-    sg_preconditioner_project(&self->krylov.preconditioner, slope);
-    double rate =
-        fmin(sqrt(sg_krylov_dot(&self->krylov, slope, slope)), 1e12 / self->accuracy->span);
-    self->next_h = self->h = sqrt(tolerance_of(self)) * exp2(-self->accuracy->phase) /
-                             fmax(rate, 10 / self->accuracy->span);
-    combine(self, self->h, slope, 0, slope);
+    for (int j = 2; j < SG_PAST_VECTORS; j++)
+        memset(s->vector[j], 0, s->doubles * sizeof(double));
+    self->next_h = self->h = sqrt(s->tolerance) * exp2(-self->accuracy->phase) /
+                             fmax(fmin(length_of(self, 1), 1e100), 10 / self->accuracy->span);
+    combine(self, self->h, 1, 0, 1);
+    memcpy(base->size, self->predicted_size, sizeof base->size);
     self->next_order = self->order = base->order = 1;
     self->elapsed = self->equal_steps = 0;
+    self->jacobian_age = STEPS_PER_JACOBIAN;
     return SG_OK;
 }
 
 static sg_status recover(sg_integrator *base, double t, sg_failure *error)
 {
     bdf *self = (bdf *)base;
-    sg_grid *grid = self->krylov.grid;
-    double s = t == base->progress.t ? 0 : (t - self->origin - self->elapsed) / self->h;
+    sg_grid *grid = self->grid;
+    double weight[MOST_ORDER + 1];
+    newton_weights(t == base->progress.t ? 0 : (t - self->origin - self->elapsed) / self->h,
+                   weight);
     for (int j = 0; j <= self->order; j++)
-        combine(self, newton_weight(j, s), self->difference[j], j > 0, self->v);
-    sg_status status = self->krylov.system->store(
-        self->krylov.system, self->v, t, false, grid->kind->open(grid, base->state, false), error);
+        combine(self, weight[j], j, j > 0, ITERATE);
+    sg_status status = self->system->store(self->system, self->system->vector[ITERATE], t,
+                                           grid->kind->open(grid, base->state, false), error);
     grid->kind->close(grid, base->state);
     return status;
 }
 
-sg_status sg_bdf_create(sg_grid *grid, const sg_expr *const *rate, const sg_accuracy *accuracy,
-                        sg_integrator **integrator, sg_failure *error)
+sg_integrator *sg_bdf_create(sg_grid *grid, sg_state *state, sg_stiff_system *system,
+                             const sg_accuracy *accuracy)
 {
-    bdf self = {
-        {start, advance, recover, sg_state_create(grid->pool, grid), .name = "the implicit method"},
-        .accuracy = accuracy,
-        .jacobian = accuracy->growth_step > 0 ? sg_frozen_jacobian_create(grid) : NULL,
-        .longest = INFINITY};
-    if (sg_grid_agree(grid, !self.base.state) || !self.base.state)
-        return SG_NO_MEMORY;
-    sg_status status = sg_krylov_init(&self.krylov, grid, rate,
-                                      grid->kind->open(grid, self.base.state, false), error);
-    if (status)
-        return status;
-    double **others[] = {&self.v, &self.n, &self.history, &self.correction, &self.update};
-    for (size_t i = 0; i < DIFFERENCES + sizeof others / sizeof *others; i++)
-        *(i < DIFFERENCES ? &self.difference[i] : others[i - DIFFERENCES]) =
-            SG_TAKE(grid->pool, self.krylov.doubles, double);
-    *integrator = sg_pool_copy(grid->pool, &self, 1, sizeof self);
-    return sg_grid_agree(grid, !*integrator) ? SG_NO_MEMORY : SG_OK;
+    bdf self = {{start, advance, recover, state, .name = "the implicit method"},
+                grid,
+                system,
+                accuracy,
+                .longest = INFINITY};
+    return sg_pool_copy(grid->pool, &self, 1, sizeof self);
 }

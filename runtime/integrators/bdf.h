@@ -2,13 +2,14 @@
 #ifndef SG_INTEGRATORS_BDF_H
 #define SG_INTEGRATORS_BDF_H
 
-#include "integrators/integrator.h"
+#include "integrators/stiff_system.h"
 
-/* It adds its evaluations of N to progress.flows[0]. `accuracy` must outlive the result. */
-sg_status sg_bdf_create(sg_grid *grid, const sg_expr *const *rate, const sg_accuracy *accuracy,
-                        sg_integrator **integrator, sg_failure *error);
+/* It keeps the solution in `state`, and adds the system's evaluations to progress.flows[0].
+ * `accuracy` must outlive the result. NULL if the grid's pool fails. */
+sg_integrator *sg_bdf_create(sg_grid *grid, sg_state *state, sg_stiff_system *system,
+                             const sg_accuracy *accuracy);
 
-/* The copies of the fields that it holds, beside those of the space. */
+/* The copies of the fields that it holds with a Krylov system, beside those of the space. */
 enum { SG_BDF_COPIES = 45 };
 
 #endif

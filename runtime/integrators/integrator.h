@@ -5,6 +5,7 @@
 #include "features/forcing_limiter.h"
 #include "spaces/grid.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The driver may raise `least_scale` and lower `tolerance` as a run goes. */
@@ -67,6 +68,12 @@ struct sg_integrator {
 static inline double sg_recent_size(const sg_accuracy *accuracy, double size, double kept)
 {
     return fmax(size, fmin(kept, accuracy->is_relative && size > 0 ? 4 * size : INFINITY));
+}
+
+/* A step this short has vanished. The floor lets a run start at any speed, whatever its span. */
+static inline bool sg_step_is_least(double h, double elapsed)
+{
+    return h < 8 * DBL_EPSILON * fmax(elapsed, 1e-130);
 }
 
 /* Errors are measured against this, for a field of this size. One that grows from rest would be

@@ -33,7 +33,7 @@ sg_status sg_preconditioner_init(sg_preconditioner *p, sg_grid *grid, const sg_e
                                  sg_semilinear *system, sg_failure *error)
 {
     *p = (sg_preconditioner){grid, system, .levels = 1, .contrast = 1};
-    if (grid->dims == 0 || !sg_pde_is_periodic(grid->pde))
+    if (!sg_pde_is_periodic(grid->pde))
         return SG_OK;
     sg_forest *f = grid->forest;
     sg_linear_part linear;

@@ -11,9 +11,11 @@
 
 enum {
     FIRST_TRIAL = 400,
+    FIRST_TRIAL_AT_A_POINT = 30, /* where BDF costs little to set up */
     TRIAL_STEPS = 70,
     TIMED_STEPS = 10,
     REVIEWED_STEPS = 1000,
+    REVIEWED_AT_A_POINT = 20000,
     LEAST_ORDER = 3,
     USUAL_ORDER = 9
 };
@@ -29,7 +31,9 @@ typedef struct {
     sg_grid *grid;
     const sg_accuracy *accuracy;
     sg_integrator *adams, *bdf, *active;
+    sg_stiff_system *system;
     bool has_room;
+    bool was_stiff;                /* at some step since BDF was last reviewed */
     long next_trial, marked_steps; /* the pace is measured from the mark */
     double marked_time;
     double adams_pace; /* when BDF took over */
@@ -75,23 +79,43 @@ static double pace_of(const unsplit *self)
     return (now->t - self->marked_time) / fmax((double)(now->steps - self->marked_steps), 1);
 }
 
+static sg_status create_bdf(unsplit *self, sg_failure *error)
+{
+    sg_grid *grid = self->grid;
+    sg_state *state = sg_state_create(grid->pool, grid);
+    if (sg_grid_agree(grid, !state))
+        return SG_NO_MEMORY;
+    sg_status status = grid->dims ? sg_krylov_system(grid, state, &self->system, error)
+                                  : sg_dense_system(grid, &self->system, error);
+    if (status)
+        return status;
+    self->bdf = sg_bdf_create(grid, state, self->system, self->accuracy);
+    return sg_grid_agree(grid, !self->bdf) ? SG_NO_MEMORY : SG_OK;
+}
+
+/* Steps also lengthen with no stiffness, as an orbit leaves its pericentre. */
+static bool may_be_stiff(const unsplit *self)
+{
+    const double LEAST_DECAY_IN_STEP = 0.5;
+    return !self->system->is_direct ||
+           self->system->decay * self->bdf->progress.next_step > LEAST_DECAY_IN_STEP;
+}
+
 static sg_status try_bdf(unsplit *self, const sg_leg *leg, sg_failure *error)
 {
-    sg_status status = SG_OK;
-    if (!self->bdf)
-        status = sg_bdf_create(self->grid, self->grid->pde->whole.rate, self->accuracy, &self->bdf,
-                               error);
+    sg_status status = self->bdf ? SG_OK : create_bdf(self, error);
     if (status || (status = hand_over(self, self->adams, self->bdf, error)))
         return status;
     const sg_progress *now = &self->bdf->progress;
     sg_progress mark = *now;
     bool wins = false;
     self->adams_pace = pace_of(self);
-    for (int i = 1; !status && !wins && i <= TRIAL_STEPS && now->t < leg->barrier; i++) {
+    long last = now->steps + TRIAL_STEPS;
+    while (!status && !wins && now->steps < last && now->t < leg->barrier) {
         status = self->bdf->advance(self->bdf, leg, error);
-        if (i % TIMED_STEPS && now->t < leg->barrier)
+        if (now->steps < mark.steps + TIMED_STEPS && now->t < leg->barrier)
             continue;
-        wins = !status && pace_since(now, &mark) > 1.5 * self->adams_pace;
+        wins = !status && may_be_stiff(self) && pace_since(now, &mark) > 1.5 * self->adams_pace;
         mark = *now;
     }
     self->active = wins ? self->bdf : self->adams;
@@ -104,6 +128,9 @@ static sg_status review_bdf(unsplit *self, sg_failure *error)
 {
     const sg_progress *now = &self->bdf->progress;
     bool lags = pace_since(now, &self->bdf_mark) < self->adams_pace / 2;
+    /* In a relaxation oscillation it lags only for a moment. */
+    lags &= !self->system->is_direct || !self->was_stiff;
+    self->was_stiff = false;
     self->bdf_mark = *now;
     if (!lags)
         return SG_OK;
@@ -118,7 +145,8 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     const sg_progress *now = &self->adams->progress;
     sg_status status = SG_OK;
     if (self->active == self->bdf &&
-        self->bdf->progress.steps >= self->bdf_mark.steps + REVIEWED_STEPS)
+        self->bdf->progress.steps >=
+            self->bdf_mark.steps + (self->grid->dims ? REVIEWED_STEPS : REVIEWED_AT_A_POINT))
         status = review_bdf(self, error);
     if (!status && self->active == self->adams && self->has_room &&
         now->steps >= self->next_trial) {
@@ -132,6 +160,7 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
         self->marked_steps = now->steps, self->marked_time = now->t;
     if (!status)
         status = self->active->advance(self->active, leg, error);
+    self->was_stiff |= self->active == self->bdf && may_be_stiff(self);
     if (status == SG_UNREACHABLE && self->active == self->adams && self->has_room &&
         !try_bdf(self, leg, NULL) && self->active == self->bdf)
         status = SG_OK;
@@ -167,7 +196,7 @@ sg_status sg_unsplit_create(sg_grid *grid, const sg_accuracy *accuracy, double c
                     grid,
                     accuracy,
                     .has_room = copies >= sg_unsplit_copies(allowed) + SG_BDF_COPIES,
-                    .next_trial = FIRST_TRIAL};
+                    .next_trial = grid->dims ? FIRST_TRIAL : FIRST_TRIAL_AT_A_POINT};
     sg_adams_options options = {.most_order = most_order(allowed)};
     sg_status status =
         sg_adams_create(grid, grid->pde->whole.rate, accuracy, options, &self.adams, error);

@@ -1,4 +1,5 @@
 /* The space of ordinary differential equations: one point. */
+#include "features/invariants.h"
 #include "features/linear_part.h"
 #include "spaces/evaluator.h"
 #include "spaces/plain.h"
@@ -58,7 +59,14 @@ static sg_status semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semili
         .grid = grid};
     sg_linear_part linear;
     sg_linear_part_of(f, grid->pde, rate, &linear);
+    sg_invariants invariants;
+    sg_find_invariants(f->pool, grid->pde, rate, &invariants);
     for (int row = 0; row < grid->fields; row++) {
+        /* A sum stays constant only if all of its fields are stepped by the same formula. */
+        if (invariants.fields >> row & 1) {
+            linear.rest[row] = rate[row];
+            continue;
+        }
         double complex own = linear.symbol[row][row]->value;
         memcpy(self->rate[row], &own, sizeof own);
         self->base.rate[row] = &self->rate[row][0];

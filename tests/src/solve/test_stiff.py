@@ -1,0 +1,84 @@
+"""Stiff ordinary equations: the textbook's, long spans, and sums that must stay constant."""
+
+import unittest
+
+import numpy as np
+from solving import SolverTest, solve
+from stiff_models import MODELS, entries_of, reference
+
+
+class StiffTest(SolverTest):
+    def test_the_problems_of_hairer_and_wanner(self):
+        for name, model in MODELS.items():
+            right = reference(*model)
+            for tolerance in (1e-3, 1e-6, 1e-9):
+                with self.subTest(name, tolerance=tolerance):
+                    self.meets(entries_of(*model), tolerance, **right)
+
+    def test_robertson_over_eleven_decades(self):
+        model = (*MODELS["rober"][:2], [0.4, 40, 4e3, 4e5, 4e7, 4e9, 1e11])
+        found = self.meets(entries_of(*model), 1e-6, **reference(*model))
+        self.assertAlmostEqual(found["b"][0], 3.386395e-5, delta=1e-10)
+        self.assertAlmostEqual(found["a"][-1], 2.0833e-8, delta=1e-9)
+        self.assertLess(np.max(np.abs(found["a"] + found["b"] + found["c"] - 1)), 1e-14)
+
+    def test_the_span_sets_no_step(self):
+        for span in (1e3, 1e11, 1e20, 1e40):
+            for tolerance in (1e-3, 1e-8):
+                with self.subTest(span=span, tolerance=tolerance):
+                    times = f"times = {{0.5, 2, {span}}}"
+                    found = self.meets("equations = {'n_t = 1 - n^2'}, initial = 0," + times,
+                                       tolerance, n=np.tanh)
+                    self.assertLess(found.summary["steps"], 1000)
+                    self.meets("equations = {'a_t = -a', 'b_t = a - 2*b', 'c_t = b^2'},"
+                               f"initial = {{a = 1, b = 0, c = 0}}, times = {{1, {span}}}",
+                               tolerance, c=lambda t: (1 / 12 - np.exp(-2 * t) / 2
+                                                       + 2 * np.exp(-3 * t) / 3
+                                                       - np.exp(-4 * t) / 4))
+
+    def test_a_start_with_no_slope(self):
+        self.meets("equations = {'u_t = s^2*exp(-u)', 's_t = 1'},"
+                   "initial = {u = 0, s = 0}, times = {1, 1e15}", 1e-6,
+                   u=lambda t: np.log(1 + t ** 3 / 3))
+
+    def test_a_fast_equilibrium_keeps_its_mass(self):
+        found = self.meets("equations = {'r = 1e6*a*b - 50*c', 'a_t = -r', 'b_t = -r',"
+                           "'c_t = r - 1e-8*c', 'p_t = 1e-8*c'}, times = {1, 1e7, 1e9},"
+                           "initial = {a = 1e-2, b = 2e-2, c = 0, p = 0}", 1e-4,
+                           p=np.array([0, 9.47146e-4, 0.009999523]))
+        self.assertLess(np.max(np.abs(found["a"] + found["c"] + found["p"] - 0.01)), 1e-16)
+
+    def test_random_reactions_keep_their_atoms(self):
+        rng = np.random.default_rng(5)
+        for _ in range(15):
+            mass = np.array([1, 1, 2, 2, 3, 4])
+            rates = {f"u{i}": "0" for i in range(len(mass))}
+            triples = [(i, j, k) for i in range(6) for j in range(i + 1) for k in range(6)
+                       if mass[i] + mass[j] == mass[k]]
+            for i, j, k in rng.permutation(triples)[:6]:
+                forward, back = 10 ** rng.uniform(-6, 6, 2)
+                for field, sign in ((i, "-"), (j, "-"), (k, "+")):
+                    rates[f"u{field}"] += f" {sign} ({forward!r}*u{i}*u{j} - {back!r}*u{k})"
+            initial = rng.uniform(0.1, 1, len(mass)).tolist()
+            entries = entries_of(rates, initial, [1e-3, 1, 1e4, 1e15])
+            with self.subTest(entries):
+                found = solve(entries, "--tol 1e-4")
+                self.assertEqual((found.status, found.messages), (0, ""))
+                total = sum(m * found[name] for m, name in zip(mass, rates))
+                self.assertLess(np.max(np.abs(total / (mass @ initial) - 1)), 1e-13)
+
+    def test_a_slow_leak_is_no_invariant(self):
+        self.meets("equations = {'a_t = b - a', 'b_t = a - b - 1e-6*b'}, initial = {a = 1, b = 1},"
+                   "times = {1e6}", 1e-4, a=np.exp(-0.5))
+
+    def test_complex_fields_and_functions_that_are_not_formulas(self):
+        self.meets("equations = {'z_t = -1e7*(z*abs(z)^2 - exp(i*t)) + i*z'}, initial = 1,"
+                   "times = {10}", 1e-6, z=np.exp(10j))
+        self.meets("functions = {f = f}, equations = {'u_t = 1e16*(f(1e-9*(2 + cos(t))) - f(u))"
+                   "- 1e-9*sin(t)'}, initial = 3e-9, times = {10}", 1e-6,
+                   prelude="local function f(u) return select(2, pcall(math.abs, u))^2 end",
+                   u=1e-9 * (2 + np.cos(10)))
+
+
+if __name__ == "__main__":
+    unittest.main()
