@@ -135,8 +135,22 @@ sg_status sg_compare_output(sg_active_run *run, double t, sg_failure *error);
  * changed. */
 sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failure *error);
 
-/* Lowers the resolution before the start, if the initial values leave room. */
+/* coarser.c: lowers the resolution before the start, if the initial values leave room. */
 void sg_reduce_grid(sg_active_run *run);
+bool sg_is_reducible(const sg_active_run *run);
+
+/* Each of these gives whether there is a resolution that is worth the change. */
+bool sg_find_coarser(const sg_active_run *run, const sg_resolution *found, size_t *resolution);
+bool sg_find_finer(const sg_active_run *run, const sg_resolution *found, bool is_output,
+                   size_t *resolution);
+
+/* finer.c: whether the tail is much as it was before the grid last grew. */
+bool sg_growth_gained_little(const sg_active_run *run, const sg_resolution *found);
+
+static inline double sg_points_of(const size_t *resolution)
+{
+    return (double)resolution[0] * (double)resolution[1] * (double)resolution[2];
+}
 
 /* emptying.c: sets `noise` for fields of these sizes; and the accuracy of those that are empty. */
 void sg_set_noise(sg_active_run *run, const double *size);

@@ -257,11 +257,13 @@ static bool may_have_corners(const sg_expr *e)
     return found;
 }
 
-static void find_extremum(const sg_grid *grid, const stage *st)
+/* Along a ridge a sweep gains far less than is left. */
+static void find_extremum(const sg_grid *grid, const stage *st, sg_effort effort)
 {
     double sign = st->reduction->index == SG_GREATEST ? 1 : -1;
-    bool smooth = !may_have_corners(st->reduction->arg[0]);
-    st->result[0] = sign * sg_greatest_value(grid, st->operand[0], sign, smooth, st->weights);
+    double accuracy =
+        may_have_corners(st->reduction->arg[0]) ? 0 : fmax(effort.accuracy / 1000, 1e-14);
+    st->result[0] = sign * sg_greatest_value(grid, st->operand[0], sign, accuracy, st->weights);
     st->result[1] = 0;
 }
 
@@ -295,7 +297,7 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
         if (st->map)
             st->map->apply(st->map, (const double *const *)st->operand, st->result);
         else if (st->reduction->index == SG_GREATEST || st->reduction->index == SG_LEAST)
-            find_extremum(grid, st);
+            find_extremum(grid, st, ev->stages->effort);
         else
             sg_apply_functional(grid, (sg_functional)st->reduction->index, st->operand[0],
                                 (double[]){*x[0], *x[1], *x[2]}, st->weights, st->result);

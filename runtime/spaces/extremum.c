@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     const sg_grid *grid;
     const double *values;
-    double sign;
+    double sign, accuracy;
     double *weight[SG_MAX_DIMS]; /* of the interpolant at the present point */
     double *line;                /* the values along one axis through that point */
 } climb;
@@ -70,12 +70,18 @@ static void take_line(const climb *c, int axis)
             into += d == axis ? index % grid->shape[d] : 0;
         }
         const double *v = c->values + from * grid->width, *along = c->weight[grid->dims - 1];
-        for (size_t i = 0; factor != 0 && i < row; i++) {
-            if (axis == grid->dims - 1)
-                into[i] += factor * v[i * grid->width];
-            else
-                *into += factor * along[i] * v[i * grid->width];
+        const size_t width = grid->width, count = factor != 0 ? row : 0;
+        if (axis == grid->dims - 1) {
+#pragma omp simd
+            for (size_t i = 0; i < count; i++)
+                into[i] += factor * v[i * width];
+            continue;
         }
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (size_t i = 0; i < count; i++)
+            sum += along[i] * v[i * width];
+        *into += factor * sum;
     }
     sg_grid_reduce(grid, c->line, (int)grid->shape[axis], SG_SUM);
 }
@@ -108,7 +114,7 @@ static double climb_line(const climb *c, int axis, double reach, double *x)
         double slope = (y[1] - y[0]) / (at[1] - at[0]),
                bend = ((y[2] - y[1]) / (at[2] - at[1]) - slope) / (at[2] - at[0]);
         double vertex = fmin(fmax((at[0] + at[1] - slope / bend) / 2, lower), upper);
-        if (!(bend < 0) || fabs(vertex - *x) < 1e-7 * reach)
+        if (!(bend < 0) || fabs(vertex - *x) < sqrt(c->accuracy) * reach)
             break;
         at[worst] = vertex;
         y[worst] = height_at(c, axis, vertex);
@@ -155,7 +161,7 @@ static double climb_from(const climb *c, size_t index)
             top = sg_max(top, climb_line(c, d, reach[d], &x[d]));
             moves[1][d] = x[d] - from;
         }
-        if (sweep % 3 > 0 && !(top - before > 1e-14 * fabs(top)))
+        if (sweep % 3 > 0 && !(top - before > c->accuracy * fabs(top)))
             break;
         if (sweep % 3 == 2)
             extrapolate(c, moves, x);
@@ -177,7 +183,7 @@ static crest pop_highest(const sg_grid *grid, crest *crests)
     return (crest){height, (size_t)index};
 }
 
-double sg_greatest_value(const sg_grid *grid, const double *values, double sign, bool smooth,
+double sg_greatest_value(const sg_grid *grid, const double *values, double sign, double accuracy,
                          double *work)
 {
     double found[3] = {-INFINITY, -INFINITY, 0}; /* the greatest, minus the least, and any NaN */
@@ -188,9 +194,9 @@ double sg_greatest_value(const sg_grid *grid, const double *values, double sign,
     }
     sg_grid_reduce(grid, found, 3, SG_MAX);
     double top = found[2] > 0 ? NAN : found[0], range = found[0] + found[1];
-    if (!smooth || grid->kind->has_jumps || !(range > 0 && range < INFINITY) || isnan(top))
+    if (accuracy == 0 || grid->kind->has_jumps || !(range > 0 && range < INFINITY) || isnan(top))
         return top;
-    climb c = {grid, values, sign, .line = NULL};
+    climb c = {grid, values, sign, accuracy, .line = NULL};
     for (int d = 0; d < grid->dims; work += grid->shape[d++])
         c.weight[d] = work;
     c.line = work;

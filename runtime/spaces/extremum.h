@@ -4,10 +4,10 @@
 
 #include "spaces/grid.h"
 
-/* Of sign times the real values, on every process; NaN if any is. If they are not `smooth`, their
- * interpolant would overshoot, so only the points count. `work` has room for twice the points along
- * all three axes. */
-double sg_greatest_value(const sg_grid *grid, const double *values, double sign, bool smooth,
+/* Of sign times the real values, on every process; NaN if any is. If `accuracy` is 0, only the
+ * points count, as they must where the interpolant would overshoot. `work` has room for twice the
+ * points along all three axes. */
+double sg_greatest_value(const sg_grid *grid, const double *values, double sign, double accuracy,
                          double *work);
 
 #endif

@@ -2,6 +2,7 @@
 #include "spaces/periodic.h"
 
 #include "core/sweep.h"
+#include "core/vector_math.h"
 
 #include <string.h>
 
@@ -148,12 +149,19 @@ void sg_periodic_interpolation(const sg_grid *grid, int axis, double x, double *
     double n = (double)grid->shape[axis], place = (x - grid->origin[axis]) / grid->spacing[axis];
     double nearest = round(place), offset = place - nearest, above = sin(M_PI * offset) / n;
     double own = nearest - n * floor(nearest / n);
-    for (size_t i = 0; i < grid->shape[axis]; i++) {
-        double apart = own - (double)i;
-        apart += apart > n / 2 ? -n : apart < -n / 2 ? n : 0;
-        double angle = M_PI * (apart + offset) / n;
-        double below = grid->shape[axis] % 2 ? sin(angle) : tan(angle);
-        weight[i] = angle == 0 ? 1 : ((long)apart % 2 ? -above : above) / below;
+    enum { RUN = 256 };
+    for (size_t from = 0; from < grid->shape[axis]; from += RUN) {
+        size_t count = grid->shape[axis] - from < RUN ? grid->shape[axis] - from : RUN;
+        double angle[RUN], sine[RUN], cosine[RUN], *w = weight + from;
+        for (size_t i = 0; i < count; i++) {
+            double apart = own - (double)(from + i);
+            apart += apart > n / 2 ? -n : apart < -n / 2 ? n : 0;
+            angle[i] = M_PI * (apart + offset) / n;
+            w[i] = (long)apart % 2 ? -above : above;
+        }
+        sg_vector_sincos(count, angle, sine, cosine);
+        for (size_t i = 0; i < count; i++)
+            w[i] = angle[i] == 0 ? 1 : w[i] * (grid->shape[axis] % 2 ? 1 : cosine[i]) / sine[i];
     }
 }
 

@@ -227,8 +227,8 @@ static void sweep(sg_quadrature *q, const slab *s, double *total)
         sweep_own_points(q, s, total);
         return;
     }
-    /* Past its work a sweep splits no more, and past twice that it is given up. */
-    for (size_t j = 0; j < p->count && q->spent < 2 * q->most; j++) {
+    /* Past its work a sweep splits no more, and a first one is given up. */
+    for (size_t j = 0; j < p->count && (q->spent < q->most || isfinite(q->allowed)); j++) {
         double *block = q->block[s->axis][0];
         if (q->negligible >= 0 && is_outside_weight(q, s->axis, &p->panel[j]))
             continue;
@@ -251,7 +251,7 @@ static bool reduce(sg_quadrature *q, const slab *s, double volume, double *total
     double counts[2] = {q->spent, q->was_sharp};
     sg_grid_reduce(q->grid, counts, 2, SG_MAX);
     q->was_sharp = counts[1] > 0;
-    if (counts[0] >= 2 * work)
+    if (counts[0] >= work)
         return false;
     q->allowed = q->effort.accuracy * total[TERMS] / (q->sign != 0 ? 1 : volume);
     q->spent = 0, q->most = q->effort.work + 3 * counts[0];
@@ -287,13 +287,14 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
         volume *= grid->length[d];
     q->scalar = scalar, q->error = error;
     q->box[SG_TIME_VARIABLE] = (sg_interval){scalar[SG_TIME], scalar[SG_TIME]};
-    q->best = q->sign != 0 ? sg_greatest_value(grid, values, q->sign, false, NULL) : 0;
+    q->best = q->sign != 0 ? sg_greatest_value(grid, values, q->sign, 0, NULL) : 0;
     if (!reduce(q, &s, volume, total))
         q->trusted = INT32_MAX;
     double unit = q->reduction->index == SG_MEAN ? volume : 1;
     double found[2] = {q->sign != 0 ? q->sign * q->best : total[RE] / unit, total[IM] / unit};
     if (q->trusted < 0 && isfinite(found[0] + found[1])) {
-        bool agrees = !q->was_sharp && !q->guards.switches_on_fields &&
+        /* A switch that is not met yet may be at any time. */
+        bool agrees = (q->was_sharp || !q->guards.switches_on_fields) &&
                       hypot(found[0] - result[0], found[1] - result[1]) * unit <
                           q->allowed * (q->sign != 0 ? 1 : volume);
         q->trusted = q->patience = !agrees                          ? 0
