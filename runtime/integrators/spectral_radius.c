@@ -109,7 +109,7 @@ static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, d
         if (sg_grid_agree(m->grid, !m->image))
             return SG_NO_MEMORY;
     }
-    double own[SG_MAX_FIELDS], largest = 0, gain = 0;
+    double own[SG_MAX_FIELDS] = {0}, largest = 0, gain = 0;
     for (int f = 0; f < m->grid->fields; f++)
         largest = fmax(largest, scale[f]);
     for (int f = 0; f < m->grid->fields; f++)
@@ -136,7 +136,7 @@ sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, doub
                         const double *scale, sg_failure *error)
 {
     const sg_accuracy *a = cap->accuracy;
-    double radius, age = fabs(t - a->start);
+    double radius = 0, age = fabs(t - a->start);
     bool is_due = h > cap->longest || (double)++cap->attempts >= STEPS_BETWEEN_REVIEWS ||
                   age > cap->reviewed_at + SHARE_BETWEEN_REVIEWS * a->span ||
                   (cap->binds && (cap->attempts >= 8 || age > 2 * cap->reviewed_at));

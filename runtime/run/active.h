@@ -70,12 +70,13 @@ struct sg_active_run {
         set_of[SG_MAX_FIELDS]; /* fields that have run empty; and the plan's sets, less those */
     double noise[2 * SG_MAX_FIELDS];     /* as in sg_kernel_options */
     double formula_size[SG_MOST_PROBED]; /* as earlier grids have shown it */
-    size_t telling_time;                 /* the probe's time that last showed most */
-    long sample_step;                    /* at which an answer next samples its monitor points */
-    double horizon;                      /* a check's steps may go on to here, for its own stop */
-    long diagnosed_step;                 /* in which a check last compared the diagnostics */
-    long compared_step;                  /* in which a check last compared an output */
-    int far_samples; /* in a row, at which a check had nothing in common with the answer */
+    bool has_fine_seed;  /* the first grid missed a small term of the initial values */
+    size_t telling_time; /* the probe's time that last showed most */
+    long sample_step;    /* at which an answer next samples its monitor points */
+    double horizon;      /* a check's steps may go on to here, for its own stop */
+    long diagnosed_step; /* in which a check last compared the diagnostics */
+    long compared_step;  /* in which a check last compared an output */
+    int far_samples;     /* in a row, at which a check had nothing in common with the answer */
 };
 
 /* The monitors. Each takes the run as its context. */

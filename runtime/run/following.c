@@ -102,8 +102,9 @@ static void note(sg_active_run *run, double t, bool is_output, const sg_resoluti
     sg_surveys *s = &run->surveys;
     const size_t *n = report->resolution;
     long steps = report->progress.steps;
-    for (int d = 0; t == run->pde->start && d < run->pde->dims; d++)
-        report->seeded[d] = sg_needed_for_seeds(found->needed[d]) * (double)n[d];
+    for (int d = 0; t == run->pde->start && d < SG_MAX_DIMS; d++)
+        report->seeded[d] =
+            (run->has_fine_seed ? 1 : sg_needed_for_seeds(found->needed[d])) * (double)n[d];
     if (t >= s->time) {
         report->settled_tail = report->spectrum.tail;
         s->time = t + run->accuracy.span / SURVEYS_IN_SPAN;

@@ -240,6 +240,7 @@ static sg_status probe_between_points(sg_active_run *run, double enough, sg_fail
          !status && p.exact && *missed > LEAST_DATA_ERROR && *missed <= most && f < pde->fields;
          f++)
         status = probe_seeds(&p, pde->field[f].initial, false, &is_lost, error);
+    run->has_fine_seed |= is_lost;
     *missed = is_lost ? 2 * most : *missed;
     sg_pool_free(&scratch);
     return status;

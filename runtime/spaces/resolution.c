@@ -77,12 +77,14 @@ double sg_needed_for(const double needed[SG_TAIL_DIGITS], double tail)
                : needed[below] + (digits - below) * (needed[below + 1] - needed[below]);
 }
 
-/* One more digit then takes many more modes, where the last took hardly any. */
+/* One more digit then takes many more modes, where the last and the next take hardly any. A
+ * spectrum that goes on past them is that of a faint corner instead. */
 double sg_needed_for_seeds(const double needed[SG_TAIL_DIGITS])
 {
-    const double MANY = 2, HARDLY_ANY = 1.3;
+    const double MANY = 2, HARDLY_ANY = 1.3, NONE = 1.02;
     for (int k = SG_TAIL_DIGITS - 2; k > 2; k--)
-        if (fmin(needed[k], 1) > MANY * needed[k - 1] && needed[k - 1] < HARDLY_ANY * needed[k - 2])
-            return fmin(needed[k], 1);
+        if (needed[k] > MANY * needed[k - 1] && needed[k - 1] < HARDLY_ANY * needed[k - 2] &&
+            needed[k + 1] < fmin(NONE * needed[k], 1))
+            return needed[k];
     return 0;
 }

@@ -92,12 +92,14 @@ static void lay_out(const sg_grid *grid, int axis, double inset, sg_panels *p)
         pieces = 1, edge[0] = a->lower, edge[1] = a->upper;
     p->panel = SG_TAKE(grid->forest->pool, n / CELLS_IN_PANEL + pieces, sg_panel);
     for (size_t i = 0; p->panel && i < pieces; i++) {
-        for (double lower = edge[i], upper; lower < edge[i + 1]; lower = upper) {
+        double lower = edge[i];
+        while (lower < edge[i + 1]) {
             while (at < n && x[at] <= lower)
                 at++;
             bool is_last = at + CELLS_IN_PANEL >= n || x[at + CELLS_IN_PANEL] >= edge[i + 1];
-            upper = is_last ? edge[i + 1] : x[at + CELLS_IN_PANEL - 1];
+            double upper = is_last ? edge[i + 1] : x[at + CELLS_IN_PANEL - 1];
             p->panel[p->count++] = sg_panel_between(lower, upper, inset);
+            lower = upper;
         }
     }
 }

@@ -92,7 +92,7 @@ static void evaluate(sg_quadrature *q, const slab *s, const double *x, size_t co
     }
     if (s->axis + 1 < grid->dims)
         return;
-    double column[ERROR + SG_MAX_GUARDS][SG_NODES], *result[ERROR + SG_MAX_GUARDS];
+    double column[ERROR + SG_MAX_GUARDS][SG_NODES] = {{0}}, *result[ERROR + SG_MAX_GUARDS];
     for (size_t i = 0; i < q->kernel->results; i++)
         result[i] = column[i];
     memcpy(q->x[s->axis], x, count * sizeof *x);
