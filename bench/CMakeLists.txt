@@ -67,7 +67,7 @@ if(CMAKE_CXX_COMPILER)
   splitgen_add_schemes(lambdas strang blanes_moan_srkn6b EMIT cpp)
   splitgen_use_cxx(lambdas)
 endif()
-add_dependencies(bench splitgen)
+add_dependencies(bench splitgen splitsolve)
 add_custom_command(TARGET bench POST_BUILD USES_TERMINAL
   COMMAND ${PROJECT_SOURCE_DIR}/cmake/clients.sh ${PROJECT_BINARY_DIR} bench)
 

@@ -44,71 +44,29 @@ double complex sg_condition_ratio(const sg_pde *pde, const sg_condition *c, int 
                : sg_expr_value(c->coefficient[n], x, t) / sg_expr_value(top, x, t);
 }
 
-static sg_status add_term(const sg_reader *reader, const sg_entry *entry,
-                          const sg_linear_term *term, sg_condition *c)
+/* Sorts the two sides' difference into the coefficients and the data. Gives whether it is linear in
+ * one field's derivatives across the face, and otherwise leaves the field at -1. */
+static bool take_apart(const sg_pde *pde, const sg_expr *e, sg_condition *c)
 {
-    const sg_pde *pde = reader->pde;
-    const char *face = sg_face_names[c->axis][c->side], *name = pde->names[term->field];
-    int order = sg_term_order(term, c->axis);
-    if (term->field != c->field)
-        return sg_refuse_text(reader, entry, 0,
-                              "the condition on the %s face involves both %s and %s; each "
-                              "condition must be linear in one field",
-                              face, pde->names[c->field], name);
-    for (int d = 0; d < pde->dims; d++)
-        if (d != c->axis && sg_term_order(term, d) > 0)
-            return sg_refuse_text(reader, entry, 0,
-                                  "the condition for %s on the %s face has a derivative in %c, "
-                                  "along that face; it may have only those across it, as %s_%c",
-                                  name, face, "xyz"[d], name, "xyz"[c->axis]);
-    if (order > SG_MAX_CONDITION_ORDER)
-        return sg_refuse_text(reader, entry, 0,
-                              "the condition for %s on the %s face has a derivative of order %d; "
-                              "the limit is %d",
-                              name, face, order, SG_MAX_CONDITION_ORDER);
-    c->coefficient[order] =
-        sg_add(reader->forest, c->coefficient[order], sg_term_coefficient(reader->forest, term));
-    return SG_OK;
-}
-
-/* Sorts the two sides' difference into the coefficients and the data. */
-static sg_status take_apart(const sg_reader *reader, const sg_entry *entry, const sg_expr *e,
-                            sg_condition *c)
-{
-    sg_forest *f = reader->forest;
-    const char *face = sg_face_names[c->axis][c->side];
-    for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
-        c->coefficient[n] = sg_constant(f, 0);
+    sg_forest *f = pde->forest;
     sg_linearisation terms = sg_linearise(f, &e, 1);
     bool *all = SG_TAKE(f->pool, terms.count, bool);
     if (!all)
-        return SG_NO_MEMORY;
-    if (!e->fields)
-        return sg_refuse_text(
-            reader, entry, 0,
-            "the condition on the %s face involves no field; write it as %s = ...", face,
-            reader->pde->names[0]);
+        return false;
     memset(all, true, terms.count);
     sg_remove_terms(f, &e, 1, &terms, all, &c->data);
     c->data = sg_scale(f, -1, c->data);
-    c->field = __builtin_ctz(c->data->fields ? c->data->fields : e->fields);
-    const char *name = reader->pde->names[c->field];
-    if (e->uses & (SG_USES_REDUCTION | SG_USES_ARRAY) || c->data->uses & SG_USES_DERIVATIVE ||
-        c->data->fields)
-        return sg_refuse_text(
-            reader, entry, 0,
-            "the condition for %s on the %s face is %s; it must be linear in %s and its "
-            "derivatives across the face, as in %s_%c + 2*%s = sin(t)",
-            name, face,
-            c->data->fields && !(e->uses & SG_USES_REDUCTION) &&
-                    c->data->kind < SG_EXPR_INVERSE_LAPLACIAN
-                ? "nonlinear"
-                : "not local",
-            name, name, "xyz"[c->axis], name);
-    sg_status status = SG_OK;
-    for (size_t i = 0; !status && i < terms.count; i++)
-        status = add_term(reader, entry, &terms.term[i], c);
-    return status;
+    bool is_plain = sg_is_formula(c->data) && !(e->fields & (e->fields - 1));
+    for (const sg_linear_term *t = terms.term; is_plain && t < terms.term + terms.count; t++) {
+        int order = sg_term_order(t, c->axis);
+        const sg_expr *coefficient = sg_term_coefficient(f, t);
+        is_plain = order == sg_term_order(t, 0) + sg_term_order(t, 1) + sg_term_order(t, 2) &&
+                   order <= SG_MAX_CONDITION_ORDER && sg_is_formula(coefficient);
+        if (is_plain)
+            c->coefficient[order] = sg_add(f, c->coefficient[order], coefficient);
+    }
+    c->field = is_plain ? __builtin_ctz(e->fields) : -1;
+    return is_plain;
 }
 
 static bool is_dirichlet_or_neumann(const sg_condition *c)
@@ -118,7 +76,8 @@ static bool is_dirichlet_or_neumann(const sg_condition *c)
            sg_equals(c->coefficient[!order], 0);
 }
 
-static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int axis, int side)
+static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int axis, int side,
+                                sg_general_condition *general)
 {
     sg_pde *pde = reader->pde;
     sg_forest *f = reader->forest;
@@ -128,19 +87,27 @@ static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int ax
                               "the %s face needs a condition such as \"%s = 0\" or \"%s_%c = 0\", "
                               "or else \"none\" or \"periodic\"",
                               sg_face_names[axis][side], pde->names[0], pde->names[0], "xyz"[axis]);
+    reader->has_read_rate = false;
     const sg_expr *left = sg_parse(reader, (sg_passage){entry, 0, sign, SG_ALLOW_STATE, 0});
     const sg_expr *right =
         left ? sg_parse(reader, (sg_passage){entry, sign + 1, end, SG_ALLOW_STATE, 0}) : NULL;
     if (!right)
         return SG_UNUSABLE;
-    sg_condition *c = &pde->condition[pde->conditions];
-    *c = (sg_condition){axis, side, .origin = entry->origin};
-    sg_status status = take_apart(
-        reader, entry, sg_rewrite(f, sg_subtract(f, left, right), by_product_rule, NULL), c);
-    pde->conditions += !status;
-    if (!status && entry->is_wall && is_dirichlet_or_neumann(c))
+    const sg_expr *e = sg_rewrite(f, sg_subtract(f, left, right), by_product_rule, NULL);
+    if (!e->fields)
+        return sg_refuse_text(
+            reader, entry, 0,
+            "the condition on the %s face involves no field; write it as %s = ...",
+            sg_face_names[axis][side], pde->names[0]);
+    sg_condition *c = &pde->condition[pde->conditions++];
+    *c = (sg_condition){axis, side, -1, .origin = entry->origin};
+    for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
+        c->coefficient[n] = sg_constant(f, 0);
+    if (reader->has_read_rate || !take_apart(pde, e, c))
+        *general = (sg_general_condition){c, e, reader->has_read_rate};
+    else if (entry->is_wall && is_dirichlet_or_neumann(c))
         pde->wall[side] = sg_pool_copy(f->pool, c, 1, sizeof *c);
-    return status;
+    return SG_OK;
 }
 
 /* The first of the entries that apply to a face, which all have its name or are all "all". */
@@ -158,8 +125,11 @@ static const sg_entry *first_entry(const sg_reader *reader, int axis, int side)
 static sg_status read_face(sg_reader *reader, const sg_entry *first, int axis, int side)
 {
     sg_pde *pde = reader->pde;
+    sg_general_condition *list = NULL;
+    size_t count = 0;
     sg_status status = SG_OK;
     for (const sg_entry *e = first; !status && e; e = e->next) {
+        sg_general_condition general = {0};
         if (!names(e, first->name))
             continue;
         if (says(e, "periodic") != pde->axis[axis].periodic)
@@ -167,9 +137,14 @@ static sg_status read_face(sg_reader *reader, const sg_entry *first, int axis, i
                                 "the %s face cannot be periodic and also have a condition",
                                 sg_face_names[axis][side]);
         if (!says(e, "none") && !pde->axis[axis].periodic)
-            status = read_condition(reader, e, axis, side);
+            status = read_condition(reader, e, axis, side, &general);
+        if (!general.condition)
+            continue;
+        if (!(list = sg_pool_grow(reader->forest->pool, list, count, sizeof *list)))
+            return SG_NO_MEMORY;
+        list[count++] = general;
     }
-    return status;
+    return status || !count ? status : sg_solve_conditions(reader, list, count);
 }
 
 static sg_status read_axis(sg_reader *reader, int axis)

@@ -6,6 +6,9 @@
 
 extern const char *const sg_face_names[SG_MAX_DIMS][2];
 
+#define SG_NO_SLIP_ADVICE                                                                          \
+    "for no-slip walls use the velocity, with constraints = {p = \"u_x + v_y = 0\"}"
+
 /* The highest derivative in a condition. */
 static inline int sg_condition_order(const sg_condition *c)
 {
@@ -13,6 +16,16 @@ static inline int sg_condition_order(const sg_condition *c)
     while (order > 0 && sg_equals(c->coefficient[order], 0))
         order--;
     return order;
+}
+
+static inline bool sg_is_general(const sg_condition *c)
+{
+    return !sg_is_formula(c->data);
+}
+
+static inline double sg_wall_of(const sg_pde *pde, const sg_condition *c)
+{
+    return c->side ? pde->axis[c->axis].upper : pde->axis[c->axis].lower;
 }
 
 /* The coefficient of derivative n over that of the highest, at some point of the face. */

@@ -110,11 +110,11 @@ static const sg_expr *suffixed_name(const sg_usage_of_name *use)
     bool second_order = stem->field >= 0 &&
                         stem + 1 < use->reader->meaning + use->reader->meanings &&
                         stem[1].entry == stem->entry;
-    if (in_time > second_order && use->passage->entry->kind == SG_TEXT_BOUNDARY)
-        return REFUSE(use,
-                      "a condition cannot have the time derivative %.*s; it relates a field "
-                      "to its derivatives across the face",
-                      (int)use->length, name);
+    if (in_time == 1u + second_order && use->passage->entry->kind == SG_TEXT_BOUNDARY &&
+        stem->field >= 0 && stem->entry->kind == SG_TEXT_EQUATION) {
+        use->reader->has_read_rate = true;
+        return differentiate(use, use->reader->pde->whole.rate[stem->field + second_order], suffix);
+    }
     if (in_time > second_order)
         return REFUSE(use,
                       "%.*s may stand only on the left of an equation; write out its value here",

@@ -198,7 +198,8 @@ static sg_status refuse_count(const derivative_orders *c, const field_family *fa
     if (given > wanted && wanted == 0 && family->order > 0)
         snprintf(advice, sizeof advice, "that face is an outflow; mark it \"none\"");
     else if (given > wanted)
-        snprintf(advice, sizeof advice, "remove %d", given - wanted);
+        snprintf(advice, sizeof advice, "remove %d%s", given - wanted,
+                 pde->givens && pde->dims == 2 ? ", or " SG_NO_SLIP_ADVICE : "");
     else if (family->hyperbolic)
         snprintf(advice, sizeof advice, "that face is an inflow; add a value, as in \"%s = 0\"",
                  name);

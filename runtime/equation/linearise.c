@@ -183,7 +183,7 @@ static bool has_pole(const sg_pde *pde, const sg_expr *e, int axis, int side)
 
 bool sg_face_is_singular(const sg_pde *pde, int axis, int side)
 {
-    bool found = false;
+    bool found = pde->unknowns && has_pole(pde, pde->unknowns, axis, side);
     for (int f = 0; !found && f < pde->fields; f++)
         found = has_pole(pde, pde->whole.rate[f], axis, side);
     return found && !pde->axis[axis].periodic;

@@ -8,11 +8,6 @@ enum { SAMPLES = 7, STENCIL = 6 };
 /* Smaller gaps, relative to the field, are taken for rounding in typed numbers. */
 static const double VALUE_GAP = 1e-6, DERIVATIVE_GAP = 1e-3;
 
-static double wall_of(const sg_pde *pde, const sg_condition *c)
-{
-    return c->side ? pde->axis[c->axis].upper : pde->axis[c->axis].lower;
-}
-
 /* A formula that stands for the field, and the size that a gap is measured against. */
 typedef struct {
     const sg_expr *tree, *divisor; /* the divisor may be NULL */
@@ -51,10 +46,10 @@ static double complex residual(const sg_pde *pde, const sg_condition *c, candida
     double h = (c->side ? -share : share) * length;
     double complex values[STENCIL] = {0};
     for (int i = order ? STENCIL - 1 : 0; i >= 0; i--) {
-        x[c->axis] = wall_of(pde, c) + (i + 1e-11) * h; /* just inside, for step(x) */
+        x[c->axis] = sg_wall_of(pde, c) + (i + 1e-11) * h; /* just inside, for step(x) */
         values[i] = value_of(u, x, t);
     }
-    x[c->axis] = wall_of(pde, c);
+    x[c->axis] = sg_wall_of(pde, c);
     double complex sum = -sg_expr_value(c->data, x, t);
     double size = cabs(sum);
     for (int n = 0; n <= order; n++) {
@@ -84,10 +79,10 @@ static double size_of_field(const sg_pde *pde, int field)
         if (sg_is_formula(initial))
             size = fmax(size, cabs(sg_expr_value(initial, x, pde->start)));
         for (const sg_condition *c = pde->condition; c < pde->condition + pde->conditions; c++) {
-            if (i >= SAMPLES || c->field != field || sg_condition_order(c) > 0)
+            if (i >= SAMPLES || c->field != field || sg_condition_order(c) > 0 || sg_is_general(c))
                 continue;
             sg_scattered_point(pde, i, x);
-            x[c->axis] = wall_of(pde, c);
+            x[c->axis] = sg_wall_of(pde, c);
             size = fmax(size, cabs(value_of((candidate){c->data, c->coefficient[0], 0}, x, t)));
         }
     }
@@ -101,7 +96,7 @@ static double gap_in_array(const sg_pde *pde, const sg_condition *c, const sg_ar
     for (int i = 0; i < 2 * SAMPLES; i++) {
         size_t index = 0;
         sg_scattered_point(pde, i, x);
-        x[c->axis] = i < SAMPLES ? wall_of(pde, c) : x[c->axis];
+        x[c->axis] = i < SAMPLES ? sg_wall_of(pde, c) : x[c->axis];
         for (int d = 0; d < pde->dims; d++) {
             const sg_axis *a = &pde->axis[d];
             size_t cells = array->shape[d] - !a->periodic;
@@ -143,11 +138,12 @@ static double gap_at_corner(const sg_pde *pde, const sg_condition *value, const 
                             double size)
 {
     double gap = 0, x[SG_MAX_DIMS];
-    if (value->field != c->field || value->axis == c->axis || sg_condition_order(value) > 0)
+    if (value->field != c->field || value->axis == c->axis || sg_condition_order(value) > 0 ||
+        sg_is_general(value))
         return 0;
     for (int i = 0; i < SAMPLES; i++) {
         double t = sg_scattered_point(pde, i, x);
-        x[value->axis] = wall_of(pde, value);
+        x[value->axis] = sg_wall_of(pde, value);
         gap =
             fmax(gap, gap_at(pde, c, (candidate){value->data, value->coefficient[0], size}, x, t));
     }
@@ -158,6 +154,8 @@ bool sg_find_mismatch(const sg_pde *pde, sg_failure *warning)
 {
     for (size_t i = 0; i < pde->conditions; i++) {
         const sg_condition *c = &pde->condition[i];
+        if (sg_is_general(c))
+            continue;
         const char *name = pde->names[c->field], *face = sg_face_names[c->axis][c->side];
         double size = size_of_field(pde, c->field);
         for (const sg_condition *other = pde->condition; other < pde->condition + pde->conditions;

@@ -72,7 +72,7 @@ static const char *role_of(const sg_meaning *m)
                                         [SG_TEXT_PARAMETER] = "a parameter",
                                         [SG_TEXT_SYMBOL] = "a symbol"};
     if (m->field >= 0)
-        return "a field";
+        return m->entry->kind == SG_TEXT_CONSTRAINT ? "a constraint's unknown" : "a field";
     if (m->entry->kind > SG_TEXT_SYMBOL)
         return m->entry->kind == SG_ENTRY_FUNCTION ? "a function" : "an array";
     return roles[m->entry->kind];
@@ -180,6 +180,12 @@ sg_status sg_declare_names(sg_reader *reader)
                 status = check_given(reader, e);
         } else if (e->kind == 0) {
             status = sg_refuse_at(reader->error, e->origin, "a statement is of no known kind");
+        }
+    }
+    for (const sg_entry *e = reader->equation->first; !status && e; e = e->next) {
+        if (e->kind == SG_TEXT_CONSTRAINT) {
+            status = declare_field(reader, e, e->name);
+            reader->unknowns++;
         }
     }
     return status;

@@ -111,20 +111,23 @@ static sg_status check_output_name(const sg_reader *reader, const sg_entry *entr
     return SG_OK;
 }
 
-static sg_status read_output(sg_reader *reader, const sg_entry *entry)
+sg_status sg_add_output(sg_reader *reader, sg_origin origin, const char *name, const sg_expr *e)
 {
     sg_pde *pde = reader->pde;
+    if (pde->outputs == SG_MAX_FIELDS)
+        return sg_refuse_at(reader->error, origin, "there are more outputs than the limit of %d",
+                            SG_MAX_FIELDS);
+    insert_by_name(pde->output, pde->outputs++, (sg_diagnostic){name, e});
+    return SG_OK;
+}
+
+static sg_status read_output(sg_reader *reader, const sg_entry *entry)
+{
     if (check_output_name(reader, entry))
         return SG_UNUSABLE;
-    if (pde->outputs == SG_MAX_FIELDS)
-        return sg_refuse_at(reader->error, entry->origin,
-                            "there are more outputs than the limit of %d", SG_MAX_FIELDS);
     const sg_expr *e =
         sg_parse(reader, (sg_passage){entry, 0, strlen(entry->text), SG_ALLOW_STATE, 0});
-    if (!e)
-        return SG_UNUSABLE;
-    insert_by_name(pde->output, pde->outputs++, (sg_diagnostic){entry->name, e});
-    return SG_OK;
+    return e ? sg_add_output(reader, entry->origin, entry->name, e) : SG_UNUSABLE;
 }
 
 sg_status sg_read_observed(sg_reader *reader)

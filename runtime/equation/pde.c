@@ -75,7 +75,7 @@ static sg_status join_parts(sg_reader *reader)
                                 "the operator %c has no equation; use the letters in order",
                                 'A' + i);
     }
-    for (int f = 0; f < pde->fields; f++) {
+    for (int f = 0; f < pde->fields - reader->unknowns; f++) {
         const sg_expr **whole = &pde->whole.rate[f];
         if (pde->parts && *whole && !sg_equals(*whole, 0))
             return sg_refuse_at(reader->error, pde->field[f].origin,
@@ -102,11 +102,15 @@ static sg_status read_initial(sg_reader *reader, const sg_entry *entry)
             "`initial` gives %.63s, which is no field; a field has an equation such "
             "as %.63s_t = ...",
             entry->name, entry->name);
-    if (!m && pde->fields > 1)
+    if (m && m->entry->kind == SG_TEXT_CONSTRAINT)
+        return sg_refuse_at(
+            reader->error, entry->origin,
+            "`initial` gives %s, but its constraint fixes it at every time; leave it out", m->name);
+    if (!m && pde->fields - reader->unknowns > 1)
         return sg_refuse_at(reader->error, entry->origin,
                             "there are %d fields, so `initial` must name each, as in {%s = ..., %s "
                             "= ...}",
-                            pde->fields, pde->names[0], pde->names[1]);
+                            pde->fields - reader->unknowns, pde->names[0], pde->names[1]);
     sg_pde_field *field = &pde->field[m ? m->field : 0];
     if (entry->kind == SG_TEXT_INITIAL) {
         field->initial =
@@ -148,6 +152,8 @@ static sg_status read_dynamics(sg_reader *reader)
             status = read_rate(reader, e);
         else if (e->kind == SG_TEXT_INITIAL || e->kind == SG_TEXT_GROUND_STATE)
             status = read_initial(reader, e);
+        else if (e->kind == SG_TEXT_CONSTRAINT)
+            status = sg_read_constraint(reader, e);
         else if (e->kind == SG_ENTRY_FLOW)
             status = read_flow(reader, e);
         else if (e->kind == SG_TEXT_PARAMETER || e->kind == SG_TEXT_SYMBOL)
@@ -192,13 +198,22 @@ static const sg_expr *at_start(sg_forest *f, const sg_expr *e, const void *ctx)
 static sg_status resolve_initial_values(sg_reader *reader)
 {
     sg_pde *pde = reader->pde;
-    for (const sg_pde_field *field = pde->field; field < pde->field + pde->fields; field++)
+    const sg_pde_field *end = pde->field + pde->fields - reader->unknowns;
+    for (const sg_pde_field *field = pde->field; field < end; field++) {
+        uint64_t unknowns =
+            field->initial ? (uint64_t)field->initial->fields >> (end - pde->field) : 0;
+        if (unknowns)
+            return sg_refuse_at(reader->error, field->origin,
+                                "the initial value of %s uses %s, the unknown of a constraint; "
+                                "write it in the coordinates",
+                                field->name, end[__builtin_ctzll(unknowns)].name);
         if (!field->initial)
             return sg_refuse_at(reader->error, field->origin,
                                 "%s has no initial value; add it to `initial`, as in {%s = 0}",
                                 field->name, field->name);
+    }
     for (int round = 0; round <= pde->fields; round++) {
-        for (sg_pde_field *field = pde->field; field < pde->field + pde->fields; field++) {
+        for (sg_pde_field *field = pde->field; field < end; field++) {
             field->initial = sg_rewrite(reader->forest, field->initial, at_start, pde);
             if ((round == pde->fields && field->initial->fields) ||
                 field->initial->size > SG_MAX_TREE_NODES)
@@ -212,8 +227,8 @@ static sg_status resolve_initial_values(sg_reader *reader)
 
 static bool differentiates_complex(const sg_expr *e)
 {
-    bool found = e->is_complex && (sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION ||
-                                   e->kind == SG_EXPR_ARRAY);
+    bool found = e->is_complex &&
+                 (sg_is_operator(e) || e->kind == SG_EXPR_REDUCTION || e->kind == SG_EXPR_ARRAY);
     for (int i = 0; !found && (e->uses & (SG_USES_NONLOCAL | SG_USES_ARRAY)) && i < e->arity; i++)
         found = differentiates_complex(e->arg[i]);
     return found;
@@ -225,14 +240,15 @@ static sg_status read_all(sg_reader *reader)
     sg_status status = sg_read_domain(reader);
     if (!status)
         status = sg_declare_names(reader);
-    if (!status && pde->fields == 0)
+    if (!status && pde->fields == reader->unknowns)
         return SG_FAIL(reader->error, SG_UNUSABLE, "there is no equation, such as u_t = u_xx");
     pde->field[0].is_complex = pde->problem && pde->problem->complex_field;
     for (bool again = true; !status && again; again = !status && spread_complexity(pde))
         status = read_dynamics(reader);
     if (!status)
         status = resolve_initial_values(reader);
-    if (status || (status = sg_read_discrete(reader)) || (status = sg_read_observed(reader)))
+    if (status || (status = sg_read_discrete(reader)) || (status = sg_read_observed(reader)) ||
+        (status = sg_eliminate_unknowns(reader)))
         return status;
     const sg_expr *observed[SG_MAX_OBSERVED];
     for (int i = sg_observed_trees(pde, observed); i-- > 0;)

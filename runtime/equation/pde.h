@@ -39,7 +39,8 @@ typedef struct {
 } sg_part;
 
 /* On one face: the sum of coefficient[n] times the n-th derivative of a field along the face's axis
- * equals `data`. No tree reads a field. */
+ * equals `data`. No coefficient reads a field. Any other condition is general: it is solved for one
+ * derivative, whose data then read the fields. */
 enum { SG_MAX_CONDITION_ORDER = 5 };
 typedef struct {
     int axis, side, field; /* side 0 is the lower */
@@ -61,7 +62,7 @@ typedef struct {
     int field;                 /* whose initial value has it; or -1 for an equation or a wall */
 } sg_feature;
 
-typedef struct {
+typedef struct sg_pde {
     sg_forest *forest;
     int dims, fields;
     sg_axis axis[SG_MAX_DIMS];
@@ -73,6 +74,16 @@ typedef struct {
     sg_part whole; /* the sum of the operators, but for the caller's own flows */
     int parts;     /* operators in the user's own split; or 0 */
     sg_part part[SG_MAX_TERMS];
+
+    /* The components of an incompressible flow, by axis and as bits. Between walls their rates lack
+     * the pressure, and the space keeps the divergence at 0. */
+    int velocity[SG_MAX_DIMS];
+    uint32_t velocities;
+    /* Not 0 in a constraint's equation, where the rate of the one field must vanish. Its trees read
+     * so many given fields, which are numbered after that one. */
+    int givens;
+    const sg_expr *unknowns; /* the sum of those that a grid must solve for; or NULL */
+    const char *meanings;    /* of invlap and the constraints, as lines for --explain; or NULL */
 
     sg_condition *condition;
     size_t conditions;
@@ -137,6 +148,12 @@ static inline unsigned sg_uses_of(const sg_pde *pde, const sg_expr *const *tree)
     return uses;
 }
 
+/* Whether some constraint has no solution in closed form, so that a grid must find it. */
+static inline bool sg_has_unknowns(const sg_pde *pde)
+{
+    return (sg_uses_of(pde, pde->whole.rate) | sg_uses_outside_rates(pde)) & SG_USES_UNKNOWN;
+}
+
 static inline double sg_pde_span(const sg_pde *pde)
 {
     return pde->times[pde->time_count - 1] - pde->start;
@@ -155,6 +172,15 @@ static inline bool sg_pde_is_periodic(const sg_pde *pde)
 static inline bool sg_pde_has_plain_walls(const sg_pde *pde)
 {
     return pde->dims == 1 && pde->fields == 1 && pde->wall[0] && pde->wall[1];
+}
+
+/* The components of a flow are measured against the largest of them, since one may be all 0. */
+static inline void sg_share_speed(const sg_pde *pde, double *size)
+{
+    for (int k = 0; pde->velocities && k < pde->dims * pde->dims; k++) {
+        double *own = &size[pde->velocity[k / pde->dims]];
+        *own = fmax(*own, size[pde->velocity[k % pde->dims]]);
+    }
 }
 
 static inline const sg_expr *sg_pde_field_tree(sg_forest *f, const sg_pde *pde, int field)

@@ -74,6 +74,8 @@ typedef struct {
     size_t meanings;
     int nesting;
     sg_failure *error;
+    int unknowns;       /* of constraints: they are the last fields, until they are eliminated */
+    bool has_read_rate; /* a condition has u_t, which stands for the rate of u */
     bool has_cancelled; /* a sum of constants has lost digits */
     bool shifts;        /* the parameters, for quotient.c */
 } sg_reader;
@@ -144,6 +146,26 @@ sg_status sg_read_observed(sg_reader *reader);
 
 /* boundary.c: sets which axes are periodic, and reads the conditions on the other faces. */
 sg_status sg_read_boundary(sg_reader *reader);
+
+/* general_conditions.c: a condition that is not linear in one field's derivatives across its face.
+ */
+typedef struct {
+    sg_condition *condition;
+    const sg_expr *residual;
+    bool has_rate;
+} sg_general_condition;
+
+/* Gives each of a face's general conditions a field and a derivative, and solves it for that. */
+sg_status sg_solve_conditions(sg_reader *reader, const sg_general_condition *list, size_t count);
+
+/* constraints.c: reads a constraint's equation, as the rate of its unknown. */
+sg_status sg_read_constraint(sg_reader *reader, const sg_entry *entry);
+
+/* Once all has been read, puts the solution of each constraint in place of its unknown. */
+sg_status sg_eliminate_unknowns(sg_reader *reader);
+
+/* observed.c */
+sg_status sg_add_output(sg_reader *reader, sg_origin origin, const char *name, const sg_expr *e);
 
 /* problem.c: checks an sg_problem, and puts its statements before the reader's. It needs the times.
  */

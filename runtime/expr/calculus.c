@@ -139,6 +139,18 @@ static const sg_expr *difference_call(sg_forest *f, const sg_expr *e, int which)
     return sg_scale(f, 1 / (12 * SPACING), sum);
 }
 
+/* A central difference, which is exact for the source of a linear constraint. */
+static const sg_expr *difference_unknown(sg_forest *f, const sg_expr *e, const sg_expr *const *d)
+{
+    const double SPACING = 0x1p-14;
+    const sg_expr *argument[2][SG_MAX_ARGUMENTS];
+    for (int i = 0; i < 2 * e->arity; i++)
+        argument[i % 2][i / 2] =
+            sg_add(f, e->arg[i / 2], sg_scale(f, i % 2 ? -SPACING : SPACING, d[i / 2]));
+    return sg_scale(f, 0.5 / SPACING,
+                    sg_subtract(f, sg_rebuild(f, e, argument[0]), sg_rebuild(f, e, argument[1])));
+}
+
 static const sg_expr *difference_closely(sg_forest *f, const sg_expr *e, int which)
 {
     static const double SPACING = 0x1p-26, LEAST_ARGUMENT = 1e-100;
@@ -167,6 +179,8 @@ static const sg_expr *vary_node(const walk *w, const sg_expr *e, const sg_expr *
         return vary_power(f, e, d);
     case SG_EXPR_FUNCTION:
         return vary_function(f, e, d);
+    case SG_EXPR_UNKNOWN:
+        return difference_unknown(f, e, d);
     case SG_EXPR_CALL:
         for (int i = 0; i < e->arity; i++)
             if (!sg_equals(d[i], 0))
@@ -205,7 +219,7 @@ static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *va
     if (e == variable)
         return sg_constant(f, 1);
     /* u_x and integral(u) are variables in their own right. */
-    bool separate = sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION;
+    bool separate = sg_is_operator(e) || e->kind == SG_EXPR_REDUCTION;
     return separate && ((const sg_expr *)variable)->fields ? sg_constant(f, 0) : NULL;
 }
 
@@ -244,7 +258,7 @@ static const sg_expr *by_coordinate(sg_forest *f, const sg_expr *e, const void *
     int axis = *(const int *)ctx;
     if (e->uniform || e->kind == SG_EXPR_COORDINATE)
         return sg_constant(f, !e->uniform && e->index == axis);
-    if (e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_linear_operator(e))
+    if (e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e))
         return sg_derivative_along(f, e, axis, 1);
     return NULL;
 }

@@ -85,6 +85,8 @@ static unsigned own_uses(const sg_expr *e)
                (e->index >= SG_ERF && e->fields ? SG_USES_NONANALYTIC : 0);
     case SG_EXPR_INVERSE_LAPLACIAN:
         return SG_USES_DERIVATIVE | SG_USES_INVERSE;
+    case SG_EXPR_UNKNOWN:
+        return SG_USES_DERIVATIVE | SG_USES_INVERSE | SG_USES_UNKNOWN;
     case SG_EXPR_MULTIPLIER:
         return SG_USES_DERIVATIVE | SG_USES_MULTIPLIER;
     default:
@@ -108,7 +110,7 @@ static void derive_facts(sg_expr *e)
         e->depth = e->depth > a->depth ? e->depth : a->depth + 1;
     }
     e->uses |= own_uses(e);
-    if (e->kind == SG_EXPR_REDUCTION || sg_is_linear_operator(e))
+    if (e->kind == SG_EXPR_REDUCTION || sg_is_operator(e))
         e->uniform = e->kind == SG_EXPR_REDUCTION;
 }
 
@@ -336,6 +338,15 @@ const sg_expr *sg_multiplier(sg_forest *f, const sg_expr *symbol, bool keeps_rea
                                .is_complex = a->is_complex || !keeps_real});
 }
 
+const sg_expr *sg_solution_of(sg_forest *f, const sg_unknown *unknown,
+                              const sg_expr *const *arguments, int count)
+{
+    sg_expr node = {SG_EXPR_UNKNOWN, .arity = count, .data = unknown,
+                    .is_complex = unknown->is_complex};
+    memcpy(node.arg, arguments, (size_t)count * sizeof(const sg_expr *));
+    return sg_equals(arguments[0], 0) ? arguments[0] : intern(f, node);
+}
+
 /* A modulus or a root has corners, which an interpolant rounds off. What is inside it has none, so
  * a maximum is taken there. NULL if the tree is no increasing function of one.
  */
@@ -363,7 +374,7 @@ static const sg_expr *maximum_inside(sg_forest *f, const sg_expr *a)
 
 static bool is_interpolated(const sg_expr *e)
 {
-    return e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_linear_operator(e);
+    return e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e);
 }
 
 typedef struct {
@@ -420,6 +431,8 @@ const sg_expr *sg_rebuild(sg_forest *f, const sg_expr *e, const sg_expr *const *
         return sg_inverse_laplacian(f, a[0]);
     case SG_EXPR_MULTIPLIER:
         return sg_multiplier(f, a[1], e->index, a[0]);
+    case SG_EXPR_UNKNOWN:
+        return sg_solution_of(f, e->data, a, e->arity);
     case SG_EXPR_REDUCTION:
         return sg_reduce(f, (sg_functional)e->index, a[0], a + 1, e->arity - 1);
     default:

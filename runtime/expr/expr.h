@@ -29,6 +29,7 @@ typedef enum {
     SG_EXPR_DERIVATIVE, /* order[d] times along each axis d */
     SG_EXPR_INVERSE_LAPLACIAN,
     SG_EXPR_MULTIPLIER, /* arg[1] is its symbol, in the wavenumbers */
+    SG_EXPR_UNKNOWN,    /* of a constraint; `data` is an sg_unknown */
     SG_EXPR_REDUCTION   /* `index` is an sg_functional; a point's coordinates are arg[1...] */
 } sg_expr_kind;
 
@@ -90,7 +91,8 @@ enum {
     SG_USES_SWITCH = 1 << 10,      /* see sg_is_switch; or arg */
     SG_USES_NONANALYTIC = 1 << 11, /* a function of the fields that has no complex derivative */
     SG_USES_INVERSE = 1 << 12,     /* an inverse Laplacian */
-    SG_USES_MULTIPLIER = 1 << 13
+    SG_USES_MULTIPLIER = 1 << 13,
+    SG_USES_UNKNOWN = 1 << 20
 };
 
 typedef struct {
@@ -111,6 +113,17 @@ typedef struct {
     void *ctx;
     uint64_t stream; /* of noise */
 } sg_array;
+
+/* The solution of an equation with no time derivative, whose given fields are a node's arg[1...].
+ * Its arg[0] is never evaluated. That sums all that goes into the equation, so that a search for
+ * switches or narrow features finds them there, and is 0 only if the solution is. */
+typedef struct {
+    const char *name;
+    const struct sg_pde *equation;
+    bool is_complex;
+    bool is_invlap;
+    bool is_floating; /* the equation leaves its mean free, and that is 0 */
+} sg_unknown;
 
 typedef struct sg_expr sg_expr;
 struct sg_expr {
@@ -181,6 +194,8 @@ const sg_expr *sg_derivative_along(sg_forest *f, const sg_expr *a, int axis, int
 const sg_expr *sg_inverse_laplacian(sg_forest *f, const sg_expr *a);
 const sg_expr *sg_multiplier(sg_forest *f, const sg_expr *symbol, bool keeps_real,
                              const sg_expr *a);
+const sg_expr *sg_solution_of(sg_forest *f, const sg_unknown *unknown,
+                              const sg_expr *const *arguments, int count);
 /* `point` has `dims` coordinates for SG_AT, and otherwise `dims` is 0. */
 const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
                          const sg_expr *const *point, int dims);
@@ -221,6 +236,12 @@ static inline bool sg_is_root(const sg_expr *e)
 static inline bool sg_is_linear_operator(const sg_expr *e)
 {
     return e->kind >= SG_EXPR_DERIVATIVE && e->kind <= SG_EXPR_MULTIPLIER;
+}
+
+/* Whether a grid finds its values from all those of its arguments. */
+static inline bool sg_is_operator(const sg_expr *e)
+{
+    return sg_is_linear_operator(e) || e->kind == SG_EXPR_UNKNOWN;
 }
 
 /* Whether it has the same values at every evaluation. */

@@ -120,6 +120,12 @@ static void print_atom(printer *p, const sg_expr *e)
     case SG_EXPR_INVERSE_LAPLACIAN:
         print_arguments(p, "invlap", e, 1);
         break;
+    case SG_EXPR_UNKNOWN:
+        if (((const sg_unknown *)e->data)->is_invlap)
+            print_arguments(p, "invlap", e, 1);
+        else
+            put(p, "%s", ((const sg_unknown *)e->data)->name);
+        break;
     case SG_EXPR_MULTIPLIER:
         put(p, "[");
         print(p, e->arg[1], IN_SUM);

@@ -27,7 +27,7 @@ bool sg_as_conservation_law(sg_forest *f, const sg_pde *pde, sg_conservation_law
     int order = sg_differential_order(law->rest);
     law->viscous = order == 2;
     for (size_t i = 0; i < pde->conditions; i++)
-        if (sg_condition_order(&pde->condition[i]) > 1)
+        if (sg_condition_order(&pde->condition[i]) > 1 || sg_is_general(&pde->condition[i]))
             return false;
     return carried && (order <= 0 || law->viscous);
 }

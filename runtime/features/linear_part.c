@@ -132,7 +132,7 @@ int sg_differential_order(const sg_expr *e)
         most = order > most ? order : most;
     }
     return most + e->order[0] + e->order[1] + e->order[2] + (e->kind == SG_EXPR_MULTIPLIER) -
-           2 * (e->kind == SG_EXPR_INVERSE_LAPLACIAN);
+           2 * (e->kind == SG_EXPR_INVERSE_LAPLACIAN || e->kind == SG_EXPR_UNKNOWN);
 }
 
 /* That of the first operator which is ill-posed by itself; or else of the field. */

@@ -94,6 +94,12 @@ static const sg_expr *magnitude(sg_forest *f, const sg_expr *e, const void *ctx)
     case SG_EXPR_REDUCTION:
         return sg_reduce(f, e->index == SG_LEAST && s->peak ? SG_GREATEST : (sg_functional)e->index,
                          of_argument(f, e, 0, s), e->arg + 1, e->arity - 1);
+    case SG_EXPR_UNKNOWN: {
+        double length = (s->pde->axis->upper - s->pde->axis->lower) / (2 * M_PI);
+        return s->peak ? sg_add(f, sg_reduce(f, SG_GREATEST, own, NULL, 0),
+                                sg_scale(f, length * length, of_argument(f, e, 1, s)))
+                       : own;
+    }
     default:
         return sg_is_linear_operator(e) ? of_operator(f, e, s) : own;
     }

@@ -45,7 +45,7 @@ static const sg_expr *as_formula(sg_forest *f, const sg_expr *e, const void *ctx
     if (e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY ||
         (e->kind == SG_EXPR_CALL && !(ctx && sg_is_formula(e))))
         return number;
-    if (sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION)
+    if (sg_is_operator(e) || e->kind == SG_EXPR_REDUCTION)
         return sg_times(f, number, sg_rewrite(f, e->arg[0], as_formula, ctx));
     return NULL;
 }
@@ -300,6 +300,8 @@ void sg_find_narrow_features(sg_pde *pde)
         add_features(pde, features, at_start, pde->field[f].initial, f);
         add_features(pde, features, domain, pde->whole.rate[f], -1);
     }
+    if (pde->unknowns)
+        add_features(pde, features, domain, pde->unknowns, -1);
     for (size_t i = 0; pde->dims > 1 && i < pde->conditions; i++) {
         const sg_condition *c = &pde->condition[i];
         scan face = domain;

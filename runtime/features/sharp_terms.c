@@ -87,7 +87,7 @@ static const sg_expr *as_derived_field(sg_forest *f, const sg_expr *e, const voi
 {
     const collector *c = ctx;
     sg_sharp_terms *terms = c->terms;
-    bool is_derived = sg_is_linear_operator(e) || e->kind == SG_EXPR_REDUCTION ||
+    bool is_derived = sg_is_operator(e) || e->kind == SG_EXPR_REDUCTION ||
                       (e->arity > 0 && e->arg[0]->is_complex);
     bool is_given = (e->kind == SG_EXPR_CALL && e != c->term) || e->kind == SG_EXPR_ARRAY;
     if (e->is_complex || !(is_given || (is_derived && e->fields)))

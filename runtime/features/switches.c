@@ -324,6 +324,8 @@ void sg_find_switches(sg_pde *pde)
         s.origin = pde->field[f].origin;
         search_tree(&s, i < pde->fields ? pde->whole.rate[f] : pde->field[f].initial, NULL);
     }
+    if (s.seen && pde->unknowns)
+        search_tree(&s, pde->unknowns, NULL);
     for (size_t i = 0; s.seen && i < pde->conditions; i++) {
         s.origin = pde->condition[i].origin;
         search_tree(&s, pde->condition[i].data, NULL);

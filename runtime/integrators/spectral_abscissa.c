@@ -37,7 +37,7 @@ static const sg_expr *as_local(sg_forest *f, const sg_expr *e, const void *ctx)
         return sg_constant(f, 0);
     if (e->kind == SG_EXPR_ARRAY)
         return sg_constant(f, 1);
-    if (e->kind != SG_EXPR_INVERSE_LAPLACIAN && e->kind != SG_EXPR_REDUCTION)
+    if (!sg_is_operator(e) && e->kind != SG_EXPR_REDUCTION)
         return NULL;
     double radian = (pde->axis->upper - pde->axis->lower) / (2 * M_PI);
     return sg_scale(f, e->kind == SG_EXPR_REDUCTION ? 1 : -radian * radian,

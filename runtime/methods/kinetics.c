@@ -206,7 +206,7 @@ static bool is_pointwise(const sg_expr *e)
 {
     if (!(e->uses & SG_USES_NONLOCAL) || (sg_is_static(e) && !e->uniform))
         return true;
-    bool pointwise = !sg_is_linear_operator(e) && e->kind != SG_EXPR_REDUCTION;
+    bool pointwise = !sg_is_operator(e) && e->kind != SG_EXPR_REDUCTION;
     for (int i = 0; pointwise && i < e->arity; i++)
         pointwise = is_pointwise(e->arg[i]);
     return pointwise;

@@ -73,6 +73,7 @@ const char *sg_explain_plan(const sg_plan *plan)
         sg_page_add(&page, "%s %s (%s)", f ? "," : "", pde->names[f],
                     pde->field[f].is_complex ? "complex" : "real");
     sg_page_add(&page, "\n");
+    sg_page_add(&page, "%s", pde->meanings ? pde->meanings : "");
     add_space(&page, plan, resolution, limit[0] > 0);
     first->strategy->describe(first, plan, &page);
     add_others(&page, plan);

@@ -23,7 +23,7 @@ typedef struct sg_derived {
 static const sg_expr *localised(sg_forest *f, formula *self, const sg_expr *e)
 {
     if (e->kind != SG_EXPR_FIELD && e->kind != SG_EXPR_ARRAY && e->kind != SG_EXPR_REDUCTION &&
-        !sg_is_linear_operator(e)) {
+        !sg_is_operator(e)) {
         const sg_expr *argument[SG_MAX_ARGUMENTS];
         for (int i = 0; i < e->arity; i++)
             argument[i] = localised(f, self, e->arg[i]);

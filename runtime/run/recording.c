@@ -95,7 +95,7 @@ void sg_impose_wall_values(const sg_pde *pde, double t, const sg_frames *outputs
 {
     for (const sg_condition *c = pde->condition;
          pde->dims == 1 && c && c < pde->condition + pde->conditions; c++) {
-        if (sg_condition_order(c) > 0)
+        if (sg_condition_order(c) > 0 || sg_is_general(c))
             continue;
         const double x[SG_MAX_DIMS] = {c->side ? pde->axis->upper : pde->axis->lower};
         double complex value =
@@ -146,6 +146,7 @@ static sg_status raise_scales(sg_active_run *run, double t, sg_failure *error)
                         1 + pde->field[f].is_complex, run->stage.frame + outputs->offset[f], 0);
     if (cluster)
         cluster->reduce(cluster->ctx, size, pde->fields, SG_MAX);
+    sg_share_speed(pde, size);
     for (int f = 0; f < pde->fields; f++) {
         if (!isfinite(size[f]))
             return t == pde->start ? sg_refuse_initial_value(pde, f, error)

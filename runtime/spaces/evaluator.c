@@ -21,6 +21,7 @@ typedef struct stage {
     source **input;
     double **operand; /* the kernel's results; NULL in the last stage */
     sg_linear_map *map;
+    sg_constraint_solver *solver;
     const sg_expr *reduction;
     double *weights;
     sg_kernel *place; /* of `at` */
@@ -146,6 +147,12 @@ static sg_status add_nonlocal(sg_evaluator *ev, const sg_expr *e, double *result
         if (s->effort.work > 0 && (status = add_quadrature(ev, st, error)))
             return status;
         st->weights = SG_TAKE(pool, 2 * (grid->shape[0] + grid->shape[1] + grid->shape[2]), double);
+    } else if (e->kind == SG_EXPR_UNKNOWN) {
+        if (!grid->kind->constraint_solver)
+            return SG_FAIL(error, SG_UNUSABLE, "this grid cannot solve a constraint");
+        if ((status = add_stage(ev, e->arg + 1, (size_t)e->arity - 1, result, &st, error)) ||
+            (status = grid->kind->constraint_solver(grid, e->data, &st->solver, error)))
+            return status;
     } else {
         if (!grid->kind->linear_map)
             return SG_FAIL(error, SG_UNUSABLE, "this grid cannot differentiate a formula");
@@ -292,8 +299,13 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
         if (!status && st->place)
             status = run_kernel(ev, st->place, st->place_input, scalar, 1,
                                 (double *[]){x[0], x[1], x[2]}, error);
+        if (!status && st->solver)
+            status = st->solver->solve(st->solver, (const double *const *)st->operand,
+                                       scalar[SG_TIME], st->result, error);
         if (status)
             return status;
+        if (st->solver)
+            continue;
         if (st->map)
             st->map->apply(st->map, (const double *const *)st->operand, st->result);
         else if (st->reduction->index == SG_GREATEST || st->reduction->index == SG_LEAST)

@@ -49,6 +49,7 @@ void sg_value_norms(sg_grid *grid, const double *values, double *norm)
         norm[f] =
             sg_norm_inf(grid->threads, grid->points, grid->width, values + f * grid->stride, 0);
     sg_grid_reduce(grid, norm, grid->fields, SG_MAX);
+    sg_share_speed(grid->pde, norm);
 }
 
 void sg_zero_imaginary(const sg_grid *grid, double *values)

@@ -23,6 +23,14 @@ struct sg_linear_map {
     void (*apply)(sg_linear_map *self, const double *const *operand, double *result);
 };
 
+/* Finds a constraint's unknown from the values of its equation's given fields. It leaves NaN if it
+ * has lost a solution that it once had, so that a step can be taken back. */
+typedef struct sg_constraint_solver sg_constraint_solver;
+struct sg_constraint_solver {
+    sg_status (*solve)(sg_constraint_solver *self, const double *const *given, double t,
+                       double *result, sg_failure *error);
+};
+
 /* A uniform grid over the domain, walls included, and this process's share of it. */
 typedef struct {
     size_t shape[SG_MAX_DIMS], first, points;
@@ -62,6 +70,9 @@ typedef struct {
     /* `rate` has a tree for each field: the whole equation, or one operator of a split. */
     sg_status (*semilinear)(sg_grid *grid, const sg_expr *const *rate, sg_semilinear **system,
                             sg_failure *error);
+    /* NULL on a grid that cannot solve for the unknown of a constraint. */
+    sg_status (*constraint_solver)(sg_grid *grid, const sg_unknown *unknown,
+                                   sg_constraint_solver **solver, sg_failure *error);
     bool has_jumps;    /* it is for shocks, so an interpolant may overshoot */
     size_t state_size; /* of the struct that extends sg_state; or 0 */
 } sg_grid_kind;

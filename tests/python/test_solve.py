@@ -46,6 +46,11 @@ class Solving(unittest.TestCase):
         self.assert_close(pickle.loads(pickle.dumps(r))["u"], r["u"], 1e-300)
         self.assertIn("<td>u[2, 16]</td>", r._repr_html_())
 
+    def test_a_constraint_s_unknown_comes_back_as_a_field_does(self) -> None:
+        r = splitgen.solve(domain=(0, 1), grid=8, times=1, equations=["u_t = -u"], initial=2,
+                           constraints={"phi": "phi_xx = u"}, boundary={"all": "phi = 0"}, tol=1e-9)
+        self.assert_close(r["phi"][0], r.x * (r.x - 1) / np.e)
+
     def test_x_is_the_last_axis_in_and_out_as_in_files(self) -> None:
         x, y = np.meshgrid(np.arange(8) * np.pi / 4, np.arange(12) * np.pi / 6)
         start = np.exp(1j * (x + 2 * y))

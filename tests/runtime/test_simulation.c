@@ -134,9 +134,25 @@ TEST(a_solver_refuses_misuse)
             fail_msg("problem %zu was accepted", i);
 }
 
+/* phi'' = u makes phi = -u for a sine, which then decays as exp(-t). */
+static void a_constraint_drives_a_field(void **state)
+{
+    (void)state;
+    double u[POINTS];
+    sg_equation *e = sg_equation_create();
+    sg_equation_axis(e, 0, 2 * M_PI, POINTS);
+    sg_equation_state(e, SG_TEXT_CONSTRAINT, "phi", "phi_xx = u");
+    sg_equation_state(e, SG_TEXT_EQUATION, NULL, "u_t = phi");
+    sg_equation_state(e, SG_TEXT_INITIAL, NULL, "sin(x)");
+    sg_equation_times(e, 0, &(double){1}, 1);
+    assert_int_equal(solve(e, SG_SET_TOLERANCE, 1e-8, u), SG_OK);
+    assert_true(fabs(u[POINTS / 4] - exp(-1)) < 1e-8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_callers_flow_gives_what_its_formula_does),
+                                       cmocka_unit_test(a_constraint_drives_a_field),
                                        cmocka_unit_test(a_simulation_refuses_misuse),
                                        cmocka_unit_test(a_solver_refuses_misuse)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -36,7 +36,8 @@ typedef enum {
     SG_TEXT_GROUND_STATE, /* as for SG_TEXT_INITIAL, which is then a guess; the norm */
     SG_TEXT_STOP,         /* NULL; two numbers' formulas with < or > between, or "steady" */
     SG_TEXT_OUTPUT,       /* its name; a formula that gives a derived field */
-    SG_TEXT_WALL          /* "left" or "right"; "u = g" or "u_x = g": an sg_wall, described below */
+    SG_TEXT_WALL,         /* "left" or "right"; "u = g" or "u_x = g": an sg_wall, described below */
+    SG_TEXT_CONSTRAINT    /* its unknown; the equation that fixes it, as "lap(psi) = -w" */
 } sg_statement;
 
 /* SG_TEXT_WALL is SG_TEXT_BOUNDARY, except for one field on a line that has it on both faces. It is

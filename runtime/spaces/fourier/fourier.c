@@ -165,7 +165,7 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
 static sg_status applies(const sg_pde *pde, sg_failure *error)
 {
     (void)error;
-    return pde->dims > 0 && sg_pde_is_periodic(pde) ? SG_OK : SG_UNSUITED;
+    return pde->dims > 0 && sg_pde_is_periodic(pde) && !sg_has_unknowns(pde) ? SG_OK : SG_UNSUITED;
 }
 
 const sg_space_kind sg_fourier_space = {"Fourier series",

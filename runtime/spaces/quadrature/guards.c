@@ -25,7 +25,7 @@ static const sg_expr *guard_of(sg_forest *f, const sg_expr *e, double *gentle)
 
 static void collect(sg_forest *f, const sg_expr *e, sg_guards *guards, bool *seen)
 {
-    if (e->uniform || sg_is_linear_operator(e) || seen[e->id])
+    if (e->uniform || sg_is_operator(e) || seen[e->id])
         return;
     seen[e->id] = true;
     for (int i = 0; i < e->arity; i++)
@@ -80,8 +80,7 @@ double sg_unresolved_place(const sg_panel *panel, const double *guard, size_t st
 
 unsigned sg_axes_to_refine(const sg_expr *e)
 {
-    if (e->uniform || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY ||
-        sg_is_linear_operator(e))
+    if (e->uniform || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e))
         return 0;
     if (!e->fields && !(e->uses & (SG_USES_ARRAY | SG_USES_DERIVATIVE)))
         return e->uses & SG_USES_PLACE;

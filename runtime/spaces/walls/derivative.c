@@ -1,4 +1,4 @@
-/* Derivatives and inverse Laplacians of values between walls. */
+/* Derivatives of values between walls. */
 #include "spaces/walls/walls.h"
 
 #include "core/sweep.h"
@@ -6,14 +6,8 @@
 #include <string.h>
 
 typedef struct {
-    const sg_line_map *analysis[SG_MAX_DIMS], *synthesis[SG_MAX_DIMS];
-    double *factor; /* at each mode */
-} inverse_laplacian;
-
-typedef struct {
     sg_addend addend;
     sg_symmetry symmetry[SG_MAX_DIMS];
-    inverse_laplacian inverse;
     size_t leader; /* the first addend with the same operator, which is applied once to their sum */
 } summand;
 
@@ -44,13 +38,6 @@ static void sum_operands(const wall_map *self, size_t leader, const double *cons
 
 static const double *apply_operator(sg_wall_grid *g, const summand *s, double *now, double *next)
 {
-    if (s->addend.inverses) {
-        sg_map_each(&g->box, s->inverse.analysis, now, next);
-        for (size_t i = 0; i < g->grid.points; i++)
-            next[i] *= s->inverse.factor[i];
-        sg_map_each(&g->box, s->inverse.synthesis, next, now);
-        g->grid.transforms += 2;
-    }
     for (int d = 0; d < g->grid.dims; d++) {
         for (int k = 0; k < s->addend.order[d]; k++) {
             sg_map_along(&g->box, d, sg_next_derivative(&g->axis[d], s->symmetry[d], k), now, next);
@@ -80,35 +67,6 @@ static void apply(sg_linear_map *base, const double *const *operand, double *res
     }
 }
 
-/* It takes the conditions, with zero data, of the first field that its operand reads. */
-static sg_status plan_inverse(sg_wall_grid *g, summand *s, sg_failure *error)
-{
-    sg_chain second = sg_plain_chain(g->grid.forest, 2);
-    sg_projection eigenvalues[SG_MAX_DIMS];
-    int field = s->addend.operand->fields ? __builtin_ctz(s->addend.operand->fields) : 0;
-    double *factor = s->inverse.factor = SG_TAKE(g->grid.forest->pool, g->grid.points, double),
-           lowest = INFINITY;
-    sg_status status = factor ? SG_OK : SG_NO_MEMORY;
-    for (int d = 0; !status && d < g->grid.dims; d++) {
-        const sg_axis_modes *modes;
-        status = sg_find_modes(g, d, sg_harmonic_subspace(g, d, &g->subspace[field][d]->conditions),
-                               (sg_axis_operator){&second, 1}, &modes, error);
-        if (status || (status = sg_project(g, d, (sg_axis_operator){&second, 1}, modes, modes,
-                                           &eigenvalues[d], error)))
-            break;
-        s->inverse.analysis[d] = modes->analysis, s->inverse.synthesis[d] = modes->synthesis;
-        lowest = fmin(lowest, 1 / (g->grid.length[d] * g->grid.length[d]));
-    }
-    for (size_t i = 0, index[SG_MAX_DIMS]; !status && i < g->grid.points; i++) {
-        double sum = 0;
-        sg_wall_index(g, i, index);
-        for (int d = 0; d < g->grid.dims; d++)
-            sum += eigenvalues[d].diagonal[index[d]];
-        factor[i] = fabs(sum) < 1e-8 * lowest ? 0 : pow(sum, -s->addend.inverses);
-    }
-    return status;
-}
-
 static sg_symmetry symmetry_of(const sg_wall_grid *g, const sg_addend *addend, int axis)
 {
     const sg_wall_axis *a = &g->axis[axis];
@@ -117,15 +75,14 @@ static sg_symmetry symmetry_of(const sg_wall_grid *g, const sg_addend *addend, i
     if (addend->order[axis] && (odd || a->basis->extension == SG_MIRRORED_EVENLY))
         found.odd = sg_reflects_oddly(g->grid.pde, axis, odd, addend->operand);
     for (int side = 0; side < 2; side++)
-        if (addend->order[axis] && a->singular[side] && !addend->inverses)
+        if (addend->order[axis] && a->singular[side])
             found.vanishing[side] = sg_vanishing_order(g->grid.pde, addend->operand, axis, side);
     return found;
 }
 
 static bool are_alike(const summand *a, const summand *b)
 {
-    bool alike = sg_same_operator(&a->addend, &b->addend) &&
-                 (!a->addend.inverses || a->addend.operand->fields == b->addend.operand->fields);
+    bool alike = sg_same_operator(&a->addend, &b->addend);
     for (int d = 0; d < SG_MAX_DIMS; d++)
         alike &= a->symmetry[d].odd == b->symmetry[d].odd &&
                  a->symmetry[d].vanishing[0] == b->symmetry[d].vanishing[0] &&
@@ -146,8 +103,6 @@ sg_status sg_wall_linear_map(sg_grid *grid, const sg_linear_form *form, sg_linea
             s->symmetry[d] = symmetry_of(g, &s->addend, d);
         while (s->leader < k && !are_alike(&made.summand[s->leader], s))
             s->leader++;
-        if (s->leader == k && s->addend.inverses)
-            status = plan_inverse(g, s, error);
     }
     *map = sg_pool_copy(grid->forest->pool, &made, 1, sizeof made);
     return sg_wall_agree(g, status, error);

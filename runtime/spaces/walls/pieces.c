@@ -51,27 +51,25 @@ static bool is_worth_taking(const sg_wall_grid *g, order_table order, const sg_l
     return own == 0 ? exact : singular;
 }
 
-/* The middle of the range of each tree, over the initial fields and a few times. An explicit
- * remainder is then as small as it can be. */
-static sg_status freeze(sg_wall_grid *g, const sg_expr *tree, double complex *middle,
-                        sg_failure *error)
+sg_status sg_freeze(sg_wall_grid *g, const sg_expr *tree, double complex *middle, sg_failure *error)
 {
     sg_grid *grid = &g->grid;
     sg_pool scratch = {0};
     sg_forest *lasting = grid->forest, passing = sg_forest_fork(lasting, &scratch);
     grid->forest = &passing;
-    double *values = SG_TAKE(&scratch, grid->doubles + grid->stride, double), x[SG_MAX_DIMS];
+    int fields = grid->fields + grid->pde->givens;
+    double *values = SG_TAKE(&scratch, (size_t)(fields + 1) * grid->stride, double), x[SG_MAX_DIMS];
     double bound[2][2] = {{-INFINITY, -INFINITY}, {-INFINITY, -INFINITY}}; /* of -part and part */
     sg_evaluator *evaluator = NULL;
     sg_status status = sg_wall_agree(g, SG_OK, error);
-    for (int f = 0; !status && f < grid->fields; f++)
+    for (int f = 0; !status && f < fields; f++)
         if (tree->fields >> f & 1)
             status = sg_sample(grid, grid->pde->field[f].initial, grid->pde->start,
                                values + f * grid->stride, error);
     if (!status)
         status = sg_evaluator_create(grid, &tree, 1, NULL, NULL, &evaluator, error);
     for (int k = 0; !status && k < (tree->uses & SG_USES_TIME ? 12 : 1); k++) {
-        double *result = values + grid->doubles,
+        double *result = values + (size_t)fields * grid->stride,
                t = k ? sg_scattered_point(grid->pde, k, x) : grid->pde->start;
         sg_evaluator_supply(evaluator, grid, values);
         status = sg_evaluate(evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, &result, error);
@@ -157,7 +155,7 @@ sg_status sg_collect_pieces(sg_wall_grid *g, const sg_linearisation *terms, sg_s
             if (!is_worth_taking(g, order, term, &factored))
                 continue;
             if (!sg_equals(factored.other, 1))
-                status = freeze(g, factored.other, &frozen, error);
+                status = sg_freeze(g, factored.other, &frozen, error);
             factored.constant *= frozen;
             if (!status && cabs(factored.constant) > 0)
                 piece_of[i] = add_term(g, part, term, &factored);

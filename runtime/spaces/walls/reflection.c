@@ -144,8 +144,8 @@ static int parity_of(const mirror *m, const sg_expr *e, bool differentiated)
         all = first;
     if (e->kind == SG_EXPR_DERIVATIVE)
         return e->order[m->axis] % 2 ? opposite(first) : first;
-    if (e->kind == SG_EXPR_INVERSE_LAPLACIAN)
-        return first & m->fields;
+    if (e->kind == SG_EXPR_UNKNOWN)
+        return ((const sg_unknown *)e->data)->is_invlap ? first & m->fields : NEITHER;
     if (e->kind == SG_EXPR_REDUCTION) { /* the trapezoidal rule is exact for cosines alone */
         int needed = e->index == SG_INTEGRAL || e->index == SG_MEAN ? EVEN : m->fields;
         return first & needed ? EVEN : NEITHER;
@@ -185,7 +185,7 @@ static bool conditions_reflect(const mirror *m)
  * reduction that has panels. */
 static bool derivatives_reflect(const mirror *m, const sg_expr *e)
 {
-    if (sg_is_linear_operator(e))
+    if (sg_is_operator(e))
         return parity_of(m, e, false) & m->fields;
     bool all = true, is_summed = e->kind == SG_EXPR_REDUCTION && !sg_axes_to_refine(e->arg[0]);
     for (int i = 0; all && !is_summed && i < e->arity; i++)
@@ -196,7 +196,7 @@ static bool derivatives_reflect(const mirror *m, const sg_expr *e)
 static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
 {
     const mirror m = {pde, axis, odd ? ODD : EVEN};
-    bool smooth = conditions_reflect(&m);
+    bool smooth = !pde->velocities && conditions_reflect(&m);
     for (int f = 0; smooth && f < pde->fields; f++) {
         smooth = parity_of(&m, pde->whole.rate[f], false) & m.fields &&
                  parity_of(&m, pde->field[f].initial, false) & m.fields;

@@ -2,6 +2,7 @@
  *
  * N is the projection of the terms that L did not absorb, plus the forcing that the absorbed ones
  * get from the lifts, less the stabilising part of L. */
+#include "spaces/walls/flow.h"
 #include "spaces/walls/stiff.h"
 
 #include "core/sweep.h"
@@ -23,6 +24,7 @@ typedef struct {
     sg_wall_data data;
     correction *correction;
     sg_blocks *blocks;
+    sg_wall_flow *flow; /* which takes care of its own fields; or NULL */
     sg_evaluator *evaluator;
     uint32_t read, written; /* by the evaluator: a bit for each field */
     double *values, *result[SG_MAX_FIELDS];
@@ -51,6 +53,8 @@ static void analyse(wall_system *self, int field, const double *values, double *
 {
     sg_wall_grid *g = self->g;
     const sg_line_map *map[SG_MAX_DIMS] = {0};
+    if (g->grid.pde->velocities >> field & 1)
+        return;
     for (int d = 0; d < g->grid.dims; d++)
         map[d] = self->part.modes[field][d]->analysis;
     for (size_t p = 0; p < parts_of(&g->grid, field); p++) {
@@ -67,6 +71,7 @@ static void synthesise(wall_system *self, uint32_t fields, const double *amplitu
 {
     sg_wall_grid *g = self->g;
     size_t points = g->grid.points;
+    fields &= ~g->grid.pde->velocities;
     for (int f = 0; f < g->grid.fields; f++, values += g->grid.stride) {
         const sg_line_map *map[SG_MAX_DIMS] = {0};
         for (int d = 0; d < g->grid.dims; d++)
@@ -97,44 +102,58 @@ static const double *amplitudes_of(wall_system *self, const double *v)
     return self->amplitude;
 }
 
-/* Gives these fields' values, and leaves the lifts as they are at this time. A lift adds so little
- * to the value on its own wall that a Robin coefficient's feedback converges in a few rounds. */
+typedef struct {
+    wall_system *self;
+    uint32_t fields;
+    const double *amplitude;
+    double t, *values;
+    bool change;
+} request;
+
+static sg_status fulfil(void *ctx, sg_failure *error)
+{
+    const request *r = ctx;
+    wall_system *self = r->self;
+    synthesise(self, r->fields, r->amplitude, !r->change, r->values);
+    return self->flow ? sg_flow_values(self->flow, r->amplitude, r->t, r->change, r->values, error)
+                      : SG_OK;
+}
+
+/* Gives these fields' values, and leaves the lifts as they are at this time. */
 static sg_status find_values(wall_system *self, uint32_t fields, const double *amplitude, double t,
                              bool change, double *values, sg_failure *error)
 {
     sg_wall_data *data = &self->data;
-    bool stale = isnan(self->data_time) || (!data->steady && self->data_time != t);
-    double before = INFINITY;
-    for (int round = 0; round < 500; round++) {
-        if (!change && (stale || data->feeds_back)) {
-            self->data_time = self->forcing_time = NAN;
-            sg_status status = sg_wall_data_update(self->g, &self->part, data, t, error);
-            if (status)
-                return status;
-            self->data_time = t;
-        }
-        synthesise(self, data->feeds_back ? UINT32_MAX : fields, amplitude, !change, values);
-        double moved = change || !data->feeds_back ? 0 : sg_wall_data_feed(self->g, data, values);
-        if (!(moved > 1e-15) || (moved >= before && (moved < 1e-11 || round > 8)))
-            return moved > 1e-3 && isfinite(moved)
-                       ? SG_FAIL(error, SG_FAILED,
-                                 "a Robin coefficient varies too much for this resolution")
-                       : SG_OK;
-        before = moved;
+    bool feeds_back = data->parts && !change;
+    request r = {self,  feeds_back || self->flow ? UINT32_MAX : fields, amplitude, t, values,
+                 change};
+    if (!change && (isnan(self->data_time) || (!data->steady && self->data_time != t))) {
+        self->data_time = self->forcing_time = NAN;
+        sg_status status = sg_wall_data_update(self->g, &self->part, data, t, error);
+        if (status)
+            return status;
+        self->data_time = t;
     }
-    return SG_FAIL(error, SG_FAILED, "a Robin coefficient varies too much for this resolution");
+    if (!feeds_back)
+        return fulfil(&r, error);
+    self->forcing_time = NAN;
+    return sg_wall_data_solve(self->g, &self->part, data, t, (sg_synthesis){fulfil, &r, values},
+                              error);
 }
 
+/* The lifts are orthogonal to the modes, so the data do not enter. */
 static sg_status load(sg_semilinear *base, const double *values, double t, bool change, double *v,
                       sg_failure *error)
 {
-    (void)t, (void)change, (void)error; /* the lifts are orthogonal to the modes */
     wall_system *self = (wall_system *)base;
     memset(v, 0, doubles_of(self) * sizeof *v);
     for (int f = 0; f < self->g->grid.fields; f++)
         analyse(self, f, values + (size_t)f * self->g->grid.stride, v);
+    if (self->flow)
+        sg_flow_project(self->flow, values, v);
     sg_apply_blocks(self->blocks, SG_FROM_MODES, v, v);
-    return SG_OK;
+    return self->data.parts && !change ? sg_wall_data_guess(self->g, &self->data, values, t, error)
+                                       : SG_OK;
 }
 
 static sg_status store(sg_semilinear *base, const double *v, double t, bool change, double *values,
@@ -205,6 +224,8 @@ static sg_status find_remainder(sg_semilinear *base, const double *v, double t, 
     for (int f = 0; f < g->grid.fields; f++)
         if (self->written >> f & 1)
             analyse(self, f, self->values + (size_t)f * g->grid.stride, n);
+    if (self->flow)
+        sg_flow_remainder(self->flow, self->values, n);
     for (size_t i = 0; i < self->part.pieces; i++) {
         const sg_piece *piece = &self->part.piece[i];
         for (size_t p = 0; self->correction[i].stabiliser && p < base->parts; p++) {
@@ -287,7 +308,7 @@ static sg_status plan_rest(wall_system *self, sg_failure *error)
     for (int f = 0; !status && f < grid->fields; f++) {
         const sg_expr *rest = self->part.rest[f];
         double *values = self->values + (size_t)f * grid->stride;
-        if (!sg_is_static(rest)) {
+        if (!sg_is_static(rest) || grid->pde->velocities >> f & 1) {
             self->read |= rest->fields;
             self->written |= (uint32_t)1 << f;
             self->result[count] = values;
@@ -319,7 +340,10 @@ sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semil
                           .data_time = NAN,
                           .forcing_time = NAN};
     *system = &self->base;
-    if ((status = sg_find_stiff_part(g, rate, &self->part, error)) ||
+    const sg_expr *others[SG_MAX_FIELDS];
+    for (int f = 0; f < grid->fields; f++)
+        others[f] = grid->pde->velocities >> f & 1 ? sg_constant(grid->forest, 0) : rate[f];
+    if ((status = sg_find_stiff_part(g, others, &self->part, error)) ||
         (status = sg_wall_data_create(g, &self->part, &self->data, error)))
         return status;
     bool has_blocks = false;
@@ -327,11 +351,24 @@ sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semil
         has_blocks |= self->part.family[f] != f || self->part.dense_axis[f] >= 0;
     self->base.parts = has_blocks ? 2 : grid->width;
     self->correction = SG_TAKE(pool, self->part.pieces, correction);
-    self->values = SG_TAKE(pool, grid->doubles, double);
+    self->values = SG_TAKE(pool, grid->doubles + (size_t)grid->pde->givens * grid->stride, double);
     self->forcing = SG_TAKE(pool, doubles_of(self), double);
     self->fixed = SG_TAKE(pool, doubles_of(self), double);
     self->amplitude = has_blocks ? SG_TAKE(pool, doubles_of(self), double) : NULL;
     if ((status = sg_wall_agree(g, SG_OK, error)) || (status = plan_linear_part(self, error)))
         return status;
-    return plan_rest(self, error);
+    if (grid->pde->velocities)
+        status = sg_flow_create(g, rate, &self->base, self->part.rest, &self->flow, error);
+    return status ? status : plan_rest(self, error);
+}
+
+double *sg_values_of_system(sg_semilinear *system)
+{
+    return ((wall_system *)system)->values;
+}
+
+bool sg_remainder_varies(const sg_semilinear *system)
+{
+    const wall_system *self = (const wall_system *)system;
+    return (self->read | self->data.read) & 1;
 }

@@ -1,5 +1,5 @@
 /* The space of any domain that has walls: chooses a basis for each axis, and judges resolution. */
-#include "spaces/walls/walls.h"
+#include "spaces/walls/flow.h"
 
 #include "core/lapack.h"
 #include "core/sweep.h"
@@ -117,7 +117,8 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
                                       .from_resolution = from_resolution,
                                       .interpolation = interpolation,
                                       .linear_map = sg_wall_linear_map,
-                                      .semilinear = sg_wall_semilinear};
+                                      .semilinear = sg_wall_semilinear,
+                                      .constraint_solver = sg_wall_constraint_solver};
     const sg_pde *pde = request->pde;
     sg_wall_grid g = {sg_grid_for(request, &kind), .first_plane = 0};
     size_t longest = 0;
@@ -148,7 +149,7 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
 
 static sg_status applies(const sg_pde *pde, sg_failure *error)
 {
-    if (sg_pde_is_periodic(pde))
+    if (sg_pde_is_periodic(pde) && !sg_has_unknowns(pde))
         return SG_UNSUITED;
     for (int i = 0; i < pde->parts; i++)
         if (pde->part[i].flow)
@@ -178,6 +179,8 @@ static size_t round_resolution(const sg_pde *pde, int axis, size_t wanted)
         if (rest == 1 && n % 2 == 0)
             break;
     }
+    if (!sg_flow_fits(pde, axis, n))
+        return 0;
     return n <= ALWAYS_FITS || basis_of(pde, axis)->fits(pde, axis, n) ? n : 0;
 }
 

@@ -94,7 +94,8 @@ static bool affords_blocks(const sg_wall_grid *g, const sg_stiff_part *part, int
         size += part->family[f] == family ? (double)part->modes[f][axis]->count : 0;
     for (int d = 0; d < g->grid.dims; d++)
         blocks *= d == axis ? 1 : (double)g->axis[d].points;
-    return !(axis == 0 && g->grid.cluster) && blocks * size * size <= MOST_BLOCK_ENTRIES &&
+    return !g->grid.pde->givens && !(axis == 0 && g->grid.cluster) &&
+           blocks * size * size <= MOST_BLOCK_ENTRIES &&
            blocks * size * size * size <= MOST_BLOCK_WORK;
 }
 

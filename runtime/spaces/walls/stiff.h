@@ -2,6 +2,8 @@
 #ifndef SG_SPACES_WALLS_STIFF_H
 #define SG_SPACES_WALLS_STIFF_H
 
+#include "spaces/evaluator.h"
+#include "spaces/walls/root.h"
 #include "spaces/walls/walls.h"
 
 /* In the rate of `row`: a phase, times a real operator along each axis, on `field`. */
@@ -30,6 +32,11 @@ typedef struct {
 /* pieces.c: fills in the pieces, all explicit, and which holds each term; or SIZE_MAX. */
 sg_status sg_collect_pieces(sg_wall_grid *g, const sg_linearisation *terms, sg_stiff_part *part,
                             size_t *piece_of, sg_failure *error);
+
+/* The middle of the range of a tree, over the initial fields and a few times. An explicit remainder
+ * is then as small as it can be. */
+sg_status sg_freeze(sg_wall_grid *g, const sg_expr *tree, double complex *middle,
+                    sg_failure *error);
 
 /* stiff.c */
 sg_status sg_find_stiff_part(sg_wall_grid *g, const sg_expr *const *rate, sg_stiff_part *part,
@@ -62,7 +69,13 @@ void sg_apply_blocks(const sg_blocks *list, sg_block_task task, const double *in
 typedef struct {
     double *lift[SG_MAX_FIELDS]; /* a plane for each part; NULL if the data are all 0 */
     bool steady;
-    bool feeds_back; /* the data depend on the values at the walls */
+    /* Data that depend on the fields are the root of an equation, in units of each face's own. */
+    sg_evaluator *parts; /* of such data: their fields, derivatives and the like; or NULL */
+    double **on_grid;
+    uint32_t read; /* by those: a bit for each field */
+    sg_root root;
+    double *unknowns;
+    bool has_solved;
     struct sg_face *face;
     size_t faces;
 } sg_wall_data;
@@ -72,7 +85,20 @@ sg_status sg_wall_data_create(sg_wall_grid *g, const sg_stiff_part *part, sg_wal
 sg_status sg_wall_data_update(sg_wall_grid *g, const sg_stiff_part *part, sg_wall_data *data,
                               double t, sg_failure *error);
 
-/* Reads the values at the walls for the next update, and gives their largest relative change. */
-double sg_wall_data_feed(sg_wall_grid *g, sg_wall_data *data, const double *values);
+/* Takes data that depend on the fields from these values, as a first guess. */
+sg_status sg_wall_data_guess(sg_wall_grid *g, sg_wall_data *data, const double *values, double t,
+                             sg_failure *error);
+
+/* Fills in `values` from the modes and the present lifts. */
+typedef struct {
+    sg_status (*run)(void *ctx, sg_failure *error);
+    void *ctx;
+    double *values;
+} sg_synthesis;
+
+/* Finds the data that meet the general conditions, and leaves the values that go with them. Those
+ * are NaN if it has lost a solution that it once had, so that a step can be taken back. */
+sg_status sg_wall_data_solve(sg_wall_grid *g, const sg_stiff_part *part, sg_wall_data *data,
+                             double t, sg_synthesis synthesis, sg_failure *error);
 
 #endif

@@ -45,7 +45,8 @@ sg_wall_conditions sg_conditions_of(sg_forest *f, const sg_pde *pde, int field, 
             continue;
         struct sg_wall_condition made = normalise(f, pde, c);
         if (displacement >= 0)
-            made.data = sg_partial(f, made.data, sg_leaf(f, SG_EXPR_SCALAR, SG_TIME));
+            made.data = sg_add(f, sg_partial(f, made.data, sg_leaf(f, SG_EXPR_SCALAR, SG_TIME)),
+                               sg_directional(f, made.data, pde->whole.rate));
         size_t k = list.count++;
         for (; k > 0 && 8 * list.at[k - 1].side + list.at[k - 1].order > 8 * made.side + made.order;
              k--)
@@ -100,9 +101,10 @@ static size_t impose_constraint(size_t n, double *q, const bool *taken, const do
     return pivot;
 }
 
-/* `joined` is NULL, or a profile whose product with the functions must be continuous. */
+/* `joined` is NULL, or a profile whose product with the functions must be continuous. If
+ * `smooth`, so must their slopes be. */
 static sg_subspace *constrain(const sg_wall_grid *g, int axis, const sg_wall_conditions *conditions,
-                              const double *mass, const sg_expr *joined)
+                              const double *mass, const sg_expr *joined, bool smooth)
 {
     const sg_wall_axis *a = &g->axis[axis];
     sg_pool *pool = g->grid.forest->pool, scratch = {0};
@@ -125,7 +127,13 @@ static sg_subspace *constrain(const sg_wall_grid *g, int axis, const sg_wall_con
         jump[before] = sg_profile_value(g, joined, a->x[before]);
         jump[after] = -sg_profile_value(g, joined, a->x[after]);
         taken[impose_constraint(n, q, taken, jump, work)] = true;
-        jump[before] = jump[after] = 0;
+        for (size_t j = 0; smooth && j < n; j++) {
+            const double *column = ((const sg_matrix *)a->derivative[0])->at + n * j;
+            jump[j] = column[before] - column[after];
+        }
+        if (smooth)
+            taken[impose_constraint(n, q, taken, jump, work)] = true;
+        memset(jump, 0, n * sizeof *jump);
     }
     for (size_t c = 0; c < count; c++) {
         fill_functional(a, &conditions->at[c], functional + c * n, work);
@@ -157,17 +165,13 @@ static const sg_subspace *whole_space(const sg_wall_grid *g, int axis)
     return sg_pool_copy(g->grid.forest->pool, &s, 1, sizeof s);
 }
 
-const sg_subspace *sg_harmonic_subspace(const sg_wall_grid *g, int axis,
-                                        const sg_wall_conditions *like)
+const sg_subspace *sg_smooth_subspace(const sg_wall_grid *g, int axis,
+                                      const sg_wall_conditions *conditions)
 {
-    if (sg_is_trigonometric(&g->axis[axis]))
-        return whole_space(g, axis);
-    sg_wall_conditions own = {g->grid.pde->axis[axis].periodic ? 0 : 2,
-                              {{0, 1, .ratio = {0, 1}}, {1, 1, .ratio = {0, 1}}}};
-    for (size_t c = like->count; c-- > 0;)
-        if (like->at[c].order < 2)
-            own.at[like->at[c].side] = like->at[c];
-    return constrain(g, axis, &own, g->axis[axis].weight, sg_constant(g->grid.forest, 1));
+    const sg_wall_axis *a = &g->axis[axis];
+    return sg_is_trigonometric(a)
+               ? whole_space(g, axis)
+               : constrain(g, axis, conditions, a->weight, sg_constant(g->grid.forest, 1), true);
 }
 
 /* The weight under which the highest derivative of a field is symmetric, and what it keeps
@@ -273,7 +277,8 @@ static const sg_subspace *subspace_of(const sg_wall_grid *g, int field, int axis
     const double *mass = mass_of(g, axis, &own);
     if (sg_is_trigonometric(a) && mass == a->weight)
         return whole_space(g, axis);
-    return mass ? constrain(g, axis, &conditions, mass, own.order >= 2 ? own.inner : NULL) : NULL;
+    return mass ? constrain(g, axis, &conditions, mass, own.order >= 2 ? own.inner : NULL, false)
+                : NULL;
 }
 
 sg_status sg_find_subspaces(sg_wall_grid *g, sg_failure *error)

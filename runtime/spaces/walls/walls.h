@@ -92,9 +92,9 @@ void sg_apply_axis_operator(const sg_wall_grid *g, int axis, sg_axis_operator op
 sg_wall_conditions sg_conditions_of(sg_forest *f, const sg_pde *pde, int field, int axis);
 sg_status sg_find_subspaces(sg_wall_grid *g, sg_failure *error);
 
-/* That of Laplace's operator, with the lowest of these conditions on each wall, or else no flux. */
-const sg_subspace *sg_harmonic_subspace(const sg_wall_grid *g, int axis,
-                                        const sg_wall_conditions *like);
+/* The functions that meet these conditions, and whose slopes are continuous too. */
+const sg_subspace *sg_smooth_subspace(const sg_wall_grid *g, int axis,
+                                      const sg_wall_conditions *conditions);
 
 /* modes.c: a basis of a subspace. Amplitudes run over the modes, then the lifts, then zeros. */
 typedef struct {
@@ -132,5 +132,14 @@ sg_status sg_wall_from_axes(sg_grid *grid, const sg_wall_axis *source, const dou
                             double *result);
 sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semilinear **system,
                              sg_failure *error);
+
+/* constraint.c */
+sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
+                                    sg_constraint_solver **solver, sg_failure *error);
+
+/* semilinear.c, for a constraint's system: where its field's values go, which those of the given
+ * fields follow; and whether N depends on v. */
+double *sg_values_of_system(sg_semilinear *system);
+bool sg_remainder_varies(const sg_semilinear *system);
 
 #endif

@@ -24,7 +24,8 @@ static bool is_computed_already(const sg_input *in, const char *subject)
     for (size_t f = 0; f < in->field_count; f++)
         found |= strcmp(subject, in->fields[f]) == 0;
     for (const sg_text_statement *s = in->statements; s < in->statements + in->statement_count; s++)
-        found |= s->kind == SG_TEXT_OUTPUT && strcmp(subject, s->shown ? s->shown : s->name) == 0;
+        found |= (s->kind == SG_TEXT_OUTPUT || s->kind == SG_TEXT_CONSTRAINT) &&
+                 strcmp(subject, s->shown ? s->shown : s->name) == 0;
     return found;
 }
 

@@ -185,6 +185,7 @@ void sg_read_named_formulas(sg_input *in)
     read_formulas(in, "parameters", SG_TEXT_PARAMETER);
     read_formulas(in, "symbols", SG_TEXT_SYMBOL);
     read_formulas(in, "diagnostics", SG_TEXT_DIAGNOSTIC);
+    read_formulas(in, "constraints", SG_TEXT_CONSTRAINT);
     read_formulas(in, "outputs", SG_TEXT_OUTPUT);
     read_functions(in);
     if (lua_getfield(in->L, SG_PROBLEM_TABLE, "stop") != LUA_TNIL)

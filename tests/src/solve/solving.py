@@ -83,6 +83,13 @@ class SolverTest(unittest.TestCase):
         self.assertLess(found.error(**exact), 3 * tolerance)
         return found
 
+    def explanation(self, entries):
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "p.lua")
+            file.write_text(f"return problem {{\n{entries}\n}}\n")
+            return subprocess.run([*solver(0), file, "--explain"], capture_output=True, text=True,
+                                  check=True).stdout
+
     def keeps_contract(self, found, error, tolerance):
         self.assertEqual(found.status, 0, found.messages)
         self.assertIsNone(found.breach(error, tolerance))

@@ -135,7 +135,7 @@ class Slips(SolverTest):
 
     def test_conditions_as_books_write_them(self):
         for condition, words in (("u(0,t) = 0", "write just u"), ("u_n = 0", "such as u_x"),
-                                 ("u_t = u_x", "a condition cannot")):
+                                 ("u_tt = u_x", "only on the left")):
             self.refuses("domain = {0, 1}, equations = {'u_t = u_xx'}, initial = 0, times = {1},"
                          f"boundary = {{all = '{condition}'}}", words)
 

@@ -204,7 +204,7 @@ class BadConditions(SolverTest):
             ("u_xx", "left = 'u = 0', right = 'none'", ["u", "right"]),
             ("u_xx", "left = {'u = 0', 'u_x = 0'}, right = 'u = 0'", ["u", "left"]),
             ("-u_xxxx", "all = 'u = 0'", ["u", "left", "2"]),
-            ("u_xx", "left = 'u_x = u^4', right = 'u = 0'", ["left", "linear"]),
+            ("u_xx", "left = 'mean(u) = 1', right = 'u = 0'", ["left", "must set"]),
             ("-u_x", "left = 'none', right = 'u = 0'", ["left"]),
         ):
             self.refuses(LINE + f"equations = {{'u_t = {equation}'}}, initial = 0,"
