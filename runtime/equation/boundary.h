@@ -42,6 +42,9 @@ static inline bool sg_is_fixed_on_face(const sg_expr *e, int axis)
  * on the axis, and so takes the time derivatives of that one's; or else -1. */
 int sg_displacement_of(const sg_pde *pde, int field, int axis);
 
+/* The fields that have a weak condition, and their velocities. */
+uint32_t sg_weak_fields(const sg_pde *pde);
+
 /* Refuses too few or too many conditions. It drops a plain wall at an outflow. */
 sg_status sg_check_conditions(sg_pde *pde, sg_failure *error);
 

@@ -125,7 +125,21 @@ sg_status sg_solve_conditions(sg_reader *reader, const sg_general_condition *lis
                             "first %d derivatives across that face, as in %s_%c + 2*%s = sin(t)",
                             sg_face_names[axis][side], SG_MAX_CONDITION_ORDER, pde->names[0],
                             "xyz"[axis], pde -> names[0]);
-    for (size_t i = 0; i < count; i++)
-        list[i].condition->data = data_of(&m, i);
+    for (size_t i = 0; i < count; i++) {
+        sg_condition *c = list[i].condition;
+        const sg_expr *velocity = pde->whole.rate[c->field];
+        c->data = data_of(&m, i);
+        c->is_weak = velocity->kind == SG_EXPR_FIELD && c->data->fields & velocity->fields &&
+                     sg_condition_order(c) == 1 && m.order[c->field] == 2 &&
+                     m.order[velocity->index] < 2;
+    }
     return SG_OK;
+}
+
+uint32_t sg_weak_fields(const sg_pde *pde)
+{
+    uint32_t fields = 0;
+    for (const sg_condition *c = pde->condition; c && c < pde->condition + pde->conditions; c++)
+        fields |= c->is_weak ? 1u << c->field | pde->whole.rate[c->field]->fields : 0;
+    return fields;
 }

@@ -46,6 +46,9 @@ typedef struct {
     int axis, side, field; /* side 0 is the lower */
     const sg_expr *coefficient[SG_MAX_CONDITION_ORDER + 1], *data;
     sg_origin origin;
+    /* It gives a wave's slope from its velocity, as at an absorbing end. Lifting would make that
+     * unstable, so its data replace the slope in the flux through the face. */
+    bool is_weak;
 } sg_condition;
 
 typedef struct {

@@ -7,7 +7,7 @@
  * Next to a singular face the points are Gauss-Radau's, which leave that face out. */
 #include "spaces/walls/axis.h"
 
-#include "equation/linearise.h"
+#include "equation/boundary.h"
 #include "features/linear_part.h"
 
 #include <float.h>
@@ -23,7 +23,7 @@ static size_t highest_degree(const sg_pde *pde)
     int order = 0;
     for (int f = 0; f < pde->fields; f++)
         order = (int)fmax(order, sg_differential_order(pde->whole.rate[f]));
-    return order == 2 ? DEGREE_FOR_DIFFUSION : DEGREE_FOR_OTHERS;
+    return order == 2 && !sg_weak_fields(pde) ? DEGREE_FOR_DIFFUSION : DEGREE_FOR_OTHERS;
 }
 
 typedef struct {

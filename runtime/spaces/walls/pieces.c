@@ -36,6 +36,8 @@ static bool is_worth_taking(const sg_wall_grid *g, order_table order, const sg_l
 {
     int own = total_order(term), axis = axis_of(factored, g->grid.dims);
     bool exact = term->summand && sg_equals(factored->other, 1);
+    if (sg_weak_fields(g->grid.pde) >> term->row & 1)
+        return false;
     if (term->row != term->field && !closes_stiff_loop(order, term->row, term->field))
         return false;
     if (own >= 2 || (term->row != term->field && own == order[term->row][term->field]))

@@ -27,7 +27,9 @@ typedef struct {
     sg_wall_flow *flow; /* which takes care of its own fields; or NULL */
     sg_evaluator *evaluator;
     uint32_t read, written; /* by the evaluator: a bit for each field */
-    double *values, *result[SG_MAX_FIELDS];
+    double *values, **result;
+    sg_weak_term *weak;
+    size_t weak_terms;
     double *amplitude;              /* of the modes, where blocks make that differ from v */
     double *forcing, *fixed;        /* parts of N that depend on the walls alone, and on nothing */
     double data_time, forcing_time; /* NaN before the first */
@@ -218,6 +220,8 @@ static sg_status find_remainder(sg_semilinear *base, const double *v, double t, 
             sg_evaluate(self->evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, self->result, error);
     if (status)
         return status;
+    for (size_t i = 0; i < self->weak_terms; i++)
+        sg_add_weak_term(g, &self->weak[i], self->values);
     if (isnan(self->forcing_time))
         update_forcing(self);
     memcpy(n, self->forcing, doubles_of(self) * sizeof *n);
@@ -302,9 +306,15 @@ static sg_status plan_linear_part(wall_system *self, sg_failure *error)
 static sg_status plan_rest(wall_system *self, sg_failure *error)
 {
     sg_grid *grid = &self->g->grid;
-    const sg_expr *trees[SG_MAX_FIELDS];
-    size_t count = 0;
-    sg_status status = SG_OK;
+    self->weak_terms = sg_find_weak_terms(self->g, self->part.rest, &self->weak);
+    size_t count = 0, most = SG_MAX_FIELDS + self->weak_terms;
+    const sg_expr **trees = SG_TAKE(grid->forest->pool, most, const sg_expr *);
+    self->result = SG_TAKE(grid->forest->pool, most, double *);
+    sg_status status = sg_wall_agree(self->g, SG_OK, error);
+    for (; !status && count < self->weak_terms; count++) {
+        trees[count] = self->weak[count].tree, self->result[count] = self->weak[count].values;
+        self->read |= trees[count]->fields;
+    }
     for (int f = 0; !status && f < grid->fields; f++) {
         const sg_expr *rest = self->part.rest[f];
         double *values = self->values + (size_t)f * grid->stride;

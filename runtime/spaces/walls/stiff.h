@@ -101,4 +101,16 @@ typedef struct {
 sg_status sg_wall_data_solve(sg_wall_grid *g, const sg_stiff_part *part, sg_wall_data *data,
                              double t, sg_synthesis synthesis, sg_failure *error);
 
+/* weak.c: what a weak condition adds to a rate, at the points on its face. */
+typedef struct {
+    const sg_condition *condition;
+    int row;
+    const sg_expr *tree; /* the flux that the data give, less the field's own */
+    double *values;
+} sg_weak_term;
+
+/* Lists them in the forest's pool, which it may fail. */
+size_t sg_find_weak_terms(const sg_wall_grid *g, const sg_expr *const *rate, sg_weak_term **list);
+void sg_add_weak_term(const sg_wall_grid *g, const sg_weak_term *term, double *rates);
+
 #endif

@@ -41,7 +41,7 @@ sg_wall_conditions sg_conditions_of(sg_forest *f, const sg_pde *pde, int field, 
     sg_wall_conditions list = {0};
     for (size_t i = 0; i < pde->conditions && list.count < SG_MAX_AXIS_CONDITIONS; i++) {
         const sg_condition *c = &pde->condition[i];
-        if (c->axis != axis || c->field != (displacement < 0 ? field : displacement))
+        if (c->axis != axis || c->is_weak || c->field != (displacement < 0 ? field : displacement))
             continue;
         struct sg_wall_condition made = normalise(f, pde, c);
         if (displacement >= 0)
