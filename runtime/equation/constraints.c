@@ -42,6 +42,8 @@ void sg_rewrite_pde(sg_pde *pde, sg_rule *rule, const void *ctx)
         rewrite(f, &pde->diagnostic[i].tree, rule, ctx);
     for (int i = 0; i < pde->outputs; i++)
         rewrite(f, &pde->output[i].tree, rule, ctx);
+    for (int i = 0; i < pde->imbalances; i++)
+        rewrite(f, &pde->imbalance[i].tree, rule, ctx);
     rewrite(f, &pde->stop, rule, ctx);
     for (size_t i = 0; i < pde->conditions; i++)
         rewrite(f, &pde->condition[i].data, rule, ctx);

@@ -98,6 +98,24 @@ static const sg_expr *data_of(const matching *m, size_t i)
     return sg_subtract(f, top, sg_divide(f, residual, slope));
 }
 
+/* Whether a field is only carried, and leaves through this face at a speed that is known. */
+static bool flows_out(const sg_pde *pde, const sg_linearisation *terms, int field, int axis,
+                      int side)
+{
+    double x[SG_MAX_DIMS], t = sg_scattered_point(pde, 0, x), coefficient = 0;
+    x[axis] = sg_wall_of(pde, &(sg_condition){axis, .side = side});
+    for (const sg_linear_term *term = terms->term; term && term < terms->term + terms->count;
+         term++) {
+        const sg_expr *e = sg_term_coefficient(pde->forest, term);
+        if (sg_term_order(term, axis) == 0 || (term->row != field && term->field != field))
+            continue;
+        if (term->row != term->field || sg_term_order(term, axis) > 1 || !sg_is_formula(e))
+            return false;
+        coefficient += creal(sg_expr_value(e, x, t));
+    }
+    return side ? coefficient < 0 : coefficient > 0;
+}
+
 sg_status sg_solve_conditions(sg_reader *reader, const sg_general_condition *list, size_t count)
 {
     const sg_pde *pde = reader->pde;
@@ -106,6 +124,8 @@ sg_status sg_solve_conditions(sg_reader *reader, const sg_general_condition *lis
     sg_linearisation terms = sg_linearise(reader->forest, pde->whole.rate, pde->fields);
     for (const sg_linear_term *t = terms.term; t && t < terms.term + terms.count; t++)
         m.order[t->field] = (int)fmax(m.order[t->field], sg_term_order(t, axis));
+    for (int f = 0; f < pde->fields - reader->unknowns; f++)
+        m.order[f] *= !flows_out(pde, &terms, f, axis, side);
     for (int f = pde->fields - reader->unknowns; f < pde->fields; f++)
         m.order[f] = pde->whole.rate[f]->fields >> f & 1 ? m.order[f] : 0; /* a multiplier */
     for (const sg_condition *c = pde->condition; c < pde->condition + pde->conditions; c++)
@@ -129,7 +149,8 @@ sg_status sg_solve_conditions(sg_reader *reader, const sg_general_condition *lis
         sg_condition *c = list[i].condition;
         const sg_expr *velocity = pde->whole.rate[c->field];
         c->data = data_of(&m, i);
-        c->is_weak = velocity->kind == SG_EXPR_FIELD && c->data->fields & velocity->fields &&
+        c->is_weak = velocity->kind == SG_EXPR_FIELD &&
+                     (list[i].has_rate || c->data->fields & velocity->fields) &&
                      sg_condition_order(c) == 1 && m.order[c->field] == 2 &&
                      m.order[velocity->index] < 2;
     }

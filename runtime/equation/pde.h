@@ -46,7 +46,7 @@ typedef struct {
     int axis, side, field; /* side 0 is the lower */
     const sg_expr *coefficient[SG_MAX_CONDITION_ORDER + 1], *data;
     sg_origin origin;
-    /* It gives a wave's slope from its velocity, as at an absorbing end. Lifting would make that
+    /* It gives a wave's slope from its motion, as at an absorbing end. Lifting would make that
      * unstable, so its data replace the slope in the flux through the face. */
     bool is_weak;
 } sg_condition;
@@ -86,7 +86,10 @@ typedef struct sg_pde {
      * so many given fields, which are numbered after that one. */
     int givens;
     const sg_expr *unknowns; /* the sum of those that a grid must solve for; or NULL */
-    const char *meanings;    /* of invlap and the constraints, as lines for --explain; or NULL */
+    /* For each unknown whose source must balance: the mean of its residual, which shows if not. */
+    sg_diagnostic imbalance[SG_MAX_FIELDS];
+    int imbalances;
+    const char *meanings; /* of invlap and the constraints, as lines for --explain; or NULL */
 
     sg_condition *condition;
     size_t conditions;

@@ -85,8 +85,12 @@ static const sg_expr *flux_through(const sorted *s, const sg_condition *k)
 
 static sg_status check_balance(const sorted *s)
 {
-    const sg_pde *pde = s->reader->pde;
+    sg_pde *pde = s->reader->pde;
     const sg_constraint *c = s->c;
+    if (!c->is_compatible)
+        pde->imbalance[pde->imbalances++] = (sg_diagnostic){
+            c->unknown.name,
+            sg_apply(pde->forest, SG_ABS, sg_reduce(pde->forest, SG_MEAN, c->residual, NULL, 0))};
     bool varies = s->source->uses & SG_USES_TIME, reads = s->source->fields;
     for (const sg_condition *k = c->condition; k < c->condition + c->conditions; k++)
         varies |= k->data->uses & SG_USES_TIME, reads |= k->data->fields;
@@ -301,8 +305,13 @@ sg_status sg_solve_constraint(sg_reader *reader, sg_constraint *c, const sg_expr
         return sg_refuse_at(reader->error, c->origin,
                             "the constraint does not fix %s, which drops out of it",
                             c->unknown.name);
-    if (is_algebraic && !c->conditions && !has_unknown(c, slope) &&
-        !(slope->uses & SG_USES_SWITCH)) {
+    if (is_algebraic && c->conditions)
+        return sg_refuse_at(
+            reader->error, c->condition->origin,
+            "%s has no derivative in its constraint, so it takes no condition on the %s face; "
+            "define it among the equations, and a condition may then use it",
+            c->unknown.name, sg_face_names[c->condition->axis][c->condition->side]);
+    if (is_algebraic && !has_unknown(c, slope) && !(slope->uses & SG_USES_SWITCH)) {
         *solution = sg_divide(
             f, sg_scale(f, -1, sg_add(f, s.source, sg_substitute(f, s.own, s.unknown, zero))),
             slope);

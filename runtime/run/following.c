@@ -183,6 +183,7 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
         has_own_scales &= scale[f] == 0 || 100 * scale[f] > run->accuracy.least_scale[f];
         scale[f] = fmax(fmax(scale[f], run->accuracy.least_scale[f]), 1e-280);
     }
+    grid->time = t;
     sg_resolution found = grid->kind->resolution(grid, march->integrator->state, scale);
     size_t resolution[SG_MAX_DIMS];
     if (march->stepping && needs_growth(run, &found, is_output, is_emerging)) {

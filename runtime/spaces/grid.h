@@ -95,6 +95,7 @@ struct sg_grid {
     int threads;
     const sg_cluster *cluster;
     const double *noise;             /* as in sg_kernel_options */
+    double time;                     /* of the state whose `resolution` is next asked for */
     long transforms;                 /* so far */
     struct sg_resampler *resamplers; /* that spaces/periodic.c has made for it */
 };

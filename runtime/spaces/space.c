@@ -28,7 +28,8 @@ sg_grid sg_grid_for(const sg_grid_request *request, const sg_grid_kind *kind)
                     .complex_fields = request->complex_fields,
                     .threads = request->threads,
                     .cluster = request->cluster,
-                    .noise = request->noise};
+                    .noise = request->noise,
+                    .time = pde->start};
     for (int d = 0; d < pde->dims; d++) {
         grid.origin[d] = pde->axis[d].lower;
         grid.length[d] = pde->axis[d].upper - pde->axis[d].lower;

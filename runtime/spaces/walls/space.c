@@ -32,16 +32,15 @@ sg_status sg_wall_agree(const sg_wall_grid *g, sg_status status, sg_failure *err
                          : SG_FAIL(error, status, "another process could not set up the grid");
 }
 
-/* The largest of each coefficient along an axis, over the other axes and the fields. */
-static void find_envelope(sg_wall_grid *g, int axis, const double *values, const double *scale,
-                          double *envelope)
+/* Raises each coefficient along an axis to its largest, over the other axes and some fields. */
+static void find_envelope(sg_wall_grid *g, int axis, int fields, const double *values,
+                          const double *scale, double *envelope)
 {
     sg_grid *grid = &g->grid;
     size_t n = grid->shape[axis], inner = axis == 2   ? 1
                                           : axis == 1 ? grid->shape[2]
                                                       : grid->shape[1] * grid->shape[2];
-    memset(envelope, 0, n * sizeof *envelope);
-    for (size_t k = 0; k < (size_t)grid->fields * grid->width; k++) {
+    for (size_t k = 0; k < (size_t)fields * grid->width; k++) {
         size_t f = k / grid->width;
         sg_gather_part(grid->points, grid->width, values + f * grid->stride + k % grid->width,
                        g->work[0]);
@@ -58,10 +57,16 @@ static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
 {
     sg_wall_grid *g = (sg_wall_grid *)grid;
     sg_resolution found = {0};
+    const double *potentials = NULL;
+    double size[SG_MAX_FIELDS];
+    int count = sg_find_potentials(g, u->data, &potentials, size);
     for (int d = 0; d < grid->dims; d++) {
         const sg_wall_axis *a = &g->axis[d];
         double *envelope = g->work[3], *by_level = envelope + a->points;
-        find_envelope(g, d, u->data, scale, envelope);
+        memset(envelope, 0, a->points * sizeof *envelope);
+        find_envelope(g, d, grid->fields, u->data, scale, envelope);
+        if (count)
+            find_envelope(g, d, count, potentials, size, envelope);
         memset(by_level, 0, (a->resolution + 1) * sizeof *by_level);
         for (size_t j = 0; j < a->points; j++) {
             size_t level = (size_t)fmin(round(a->level[j]), (double)a->resolution);

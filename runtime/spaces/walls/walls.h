@@ -42,6 +42,7 @@ typedef struct {
     const sg_subspace *subspace[SG_MAX_FIELDS][SG_MAX_DIMS];
     double *work[4]; /* each for a real number at every point, and free between calls */
     struct sg_sampling *samplings;
+    struct sg_unknowns *unknowns;
 } sg_wall_grid;
 
 /* The index along each axis of this process's point, or mode, number i. */
@@ -136,6 +137,10 @@ sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semil
 /* constraint.c */
 sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
                                     sg_constraint_solver **solver, sg_failure *error);
+
+/* unknowns.c: the values of the potentials that go with these fields, `stride` apart, and the scale
+ * of each. Gives how many there are; or 0 if they cannot be found. */
+int sg_find_potentials(sg_wall_grid *g, const double *fields, const double **values, double *scale);
 
 /* semilinear.c, for a constraint's system: where its field's values go, which those of the given
  * fields follow; and whether N depends on v. */

@@ -2,6 +2,25 @@
  * data replace the slope, so a wave's energy changes just as the condition says. */
 #include "spaces/walls/stiff.h"
 
+#include "expr/calculus.h"
+
+/* The change of slope that meets the condition. Where that has the rate, as for a mass on the end
+ * of a string, it allows for what the change itself adds to the rate. */
+static const sg_expr *change_of_slope(const sg_wall_grid *g, const sg_condition *c)
+{
+    sg_forest *f = g->grid.forest;
+    const sg_wall_axis *a = &g->axis[c->axis];
+    const sg_expr *u = sg_pde_field_tree(f, g->grid.pde, c->field),
+                  *slope = sg_derivative_along(f, u, c->axis, 1),
+                  *gap = sg_subtract(f, c->data, slope),
+                  *inertia = sg_partial(f, gap, sg_derivative_along(f, u, c->axis, 2));
+    if (sg_equals(inertia, 0))
+        return gap;
+    double factor = c->side ? -1 / a->weight[a->points - 1] : 1 / a->weight[0];
+    return sg_divide(f, gap,
+                     sg_subtract(f, sg_scale(f, factor, inertia), sg_partial(f, gap, slope)));
+}
+
 size_t sg_find_weak_terms(const sg_wall_grid *g, const sg_expr *const *rate, sg_weak_term **list)
 {
     const sg_pde *pde = g->grid.pde;
@@ -14,16 +33,13 @@ size_t sg_find_weak_terms(const sg_wall_grid *g, const sg_expr *const *rate, sg_
             continue;
         int row = pde->whole.rate[c->field]->index;
         sg_linearisation terms = sg_linearise(f, &rate[row], 1);
-        const sg_expr *stiffness = sg_constant(f, 0),
-                      *slope =
-                          sg_derivative_along(f, sg_pde_field_tree(f, pde, c->field), c->axis, 1);
+        const sg_expr *stiffness = sg_constant(f, 0);
         for (size_t i = 0; i < terms.count; i++)
             if (terms.term[i].field == c->field && sg_term_order(&terms.term[i], c->axis) == 2)
                 stiffness = sg_add(f, stiffness, sg_term_coefficient(f, &terms.term[i]));
         if (!sg_equals(stiffness, 0))
-            (*list)[count++] =
-                (sg_weak_term){c, row, sg_times(f, stiffness, sg_subtract(f, c->data, slope)),
-                               SG_TAKE(f->pool, g->grid.stride, double)};
+            (*list)[count++] = (sg_weak_term){c, row, sg_times(f, stiffness, change_of_slope(g, c)),
+                                              SG_TAKE(f->pool, g->grid.stride, double)};
     }
     return count;
 }
