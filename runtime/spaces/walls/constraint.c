@@ -12,7 +12,7 @@
 /* Beside the rates of the slowest modes, one that is so small is 0. */
 static const double VANISHING = 1e-9;
 
-typedef struct {
+typedef struct sg_wall_solver {
     sg_constraint_solver base;
     sg_wall_grid g;
     sg_grid *parent;
@@ -22,6 +22,7 @@ typedef struct {
     double *v, *n, *weights, t;
     sg_root root;
     bool has_solved;
+    struct sg_wall_solver *next;
 } solver;
 
 static double complex rate_at(const sg_semilinear *s, size_t k)
@@ -124,6 +125,12 @@ sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
                                     sg_constraint_solver **made, sg_failure *error)
 {
     sg_pool *pool = grid->forest->pool;
+    solver **kept = &((sg_wall_grid *)grid)->solvers;
+    for (solver *earlier = *kept; earlier; earlier = earlier->next) {
+        *made = &earlier->base;
+        if (earlier->unknown == unknown)
+            return SG_OK;
+    }
     solver *self = SG_TAKE(pool, 1, solver);
     sg_status status = sg_wall_agree((sg_wall_grid *)grid, SG_OK, error);
     if (status || !self)
@@ -142,5 +149,9 @@ sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
     self->weights = SG_TAKE(pool, 2 * (own->shape[0] + own->shape[1] + own->shape[2]), double);
     self->root =
         sg_remainder_varies(self->system) ? sg_root_create(pool, own, n) : (sg_root){.n = n};
-    return (status = sg_wall_agree(&self->g, SG_OK, error)) ? status : invert_rates(self, error);
+    if ((status = sg_wall_agree(&self->g, SG_OK, error)) || (status = invert_rates(self, error)))
+        return status;
+    if (pool == grid->pool)
+        self->next = *kept, *kept = self;
+    return SG_OK;
 }

@@ -10,7 +10,7 @@ enum { MOST_IN_BLOCK = 6000 }; /* whose eigenproblem would take a minute, and a 
 
 /* Of the largest amplitude: what is left of a pure gradient, and would set a fluid at rest going.
  */
-static const double ROUNDING = 2e-15;
+static const double ROUNDING = 1e-11;
 
 /* A direction at right angles to a mode's wave vector. */
 typedef struct {
@@ -266,12 +266,13 @@ void sg_stokes_to_modes(sg_stokes *self, const double *v, double *amplitude)
 void sg_stokes_add(sg_stokes *self, const double *amplitude, double *v)
 {
     const sg_grid *grid = &self->g->grid;
-    double largest = sg_norm_inf(grid->threads, grid->points * (size_t)grid->dims, 1, amplitude, 0);
-    sg_grid_reduce(grid, &largest, 1, SG_MAX);
+    size_t dims = (size_t)grid->dims;
     transform(self, false, amplitude);
-    for (size_t c = 0; c < (size_t)grid->dims; c++) {
-        const double *own = self->out + c * self->points + self->offset;
-        for (size_t i = 0; i < grid->points; i++)
-            v[self->plane[c] + i] += fabs(own[i]) < ROUNDING * largest ? 0 : own[i];
-    }
+    double largest[] = {sg_norm_inf(grid->threads, dims * grid->points, 1, amplitude, 0),
+                        sg_norm_inf(grid->threads, dims * self->points, 1, self->out, 0)};
+    sg_grid_reduce(grid, largest, 2, SG_MAX);
+    double share = largest[1] < 2 * ROUNDING * largest[0] ? fmax(largest[1] / (ROUNDING * largest[0]) - 1, 0) : 1;
+    for (size_t c = 0; c < dims; c++)
+        sg_axpby(grid->threads, grid->points, share, self->out + c * self->points + self->offset, 1,
+                 v + self->plane[c]);
 }

@@ -43,6 +43,7 @@ typedef struct {
     double *work[4]; /* each for a real number at every point, and free between calls */
     struct sg_sampling *samplings;
     struct sg_unknowns *unknowns;
+    struct sg_wall_solver *solvers; /* of constraints, which all evaluators share */
 } sg_wall_grid;
 
 /* The index along each axis of this process's point, or mode, number i. */

@@ -20,6 +20,27 @@ class GeneralConditions(SolverTest):
             initial = {u = 'exp(-x^2)', u_t = 0}, times = {6, 12}""",
                    1e-6, u=lambda x, t: (np.exp(-(x - t)**2) + np.exp(-(x + t)**2)) / 2)
 
+    def test_a_dashpot_reflects_a_quarter_of_the_energy(self):
+        found = solve("""domain = {0, 1}, grid = 32, equations = {'u_tt = 4*u_xx'},
+            boundary = {left = 'u = 0', right = 'u_t = -6*u_x'}, times = {0, 0.1, 1, 10},
+            initial = {u = 'exp(-100*(x - 0.5)^2)', u_t = 0},
+            diagnostics = {energy = 'integral(u_t^2 + 4*u_x^2)'}""", "--tol 1e-6")
+        energy = found.diagnostics["energy"]
+        np.testing.assert_allclose(energy[2:] / energy[0], [1 / 4, 1 / 4**10], rtol=1e-4)
+
+    def test_a_mass_on_the_end_of_a_string(self):
+        k = brentq(lambda k: k * np.tan(k) - 1, 0.1, 1.5)
+        self.meets(f"""domain = {{0, 1}}, grid = 10, equations = {{'u_tt = u_xx'}},
+            boundary = {{left = 'u = 0', right = 'u_tt = -u_x'}}, times = {{5}},
+            initial = {{u = 'sin({k!r}*x)', u_t = 0}}""",
+                   1e-7, u=lambda x, t: np.sin(k * x) * np.cos(k * t))
+
+    def test_a_wave_that_leaves_comes_back_as_the_other(self):
+        self.meets("""domain = {0, 1}, grid = 10, equations = {'a_t = -a_x', 'b_t = b_x'},
+            boundary = {left = 'a = b', right = 'b = a'}, times = {1.3},
+            initial = {a = 'sin(pi*x)', b = '-sin(pi*x)'}""",
+                   1e-6, a=lambda x, t: np.sin(np.pi * (x - t)))
+
     def test_a_wall_with_a_heat_capacity(self):
         k = brentq(lambda k: k * np.tan(k) - 1, 0.1, 1.5)
         self.meets(f"""domain = {{0, 1}}, grid = 10, equations = {{'u_t = u_xx'}},

@@ -121,6 +121,12 @@ class Potentials(SolverTest):
                 self.meets(still + f"constraints = {{g = '{equation}'}}, boundary = {{{walls}}}",
                            1e-7, g=lambda x, t: exact(x))
 
+    def test_the_grid_is_refined_for_a_layer_that_only_the_potential_has(self):
+        """Gouy and Chapman's double layer."""
+        self.meets("""domain = {0, 1}, grid = 200, times = {1}, equations = {'u_t = 1'}, initial = 0,
+            constraints = {g = 'g_xx = 400*sinh(g)'}, boundary = {left = 'g = 4*u', right = 'g = 0'}""",
+                   1e-6, g=lambda x, t: 4 * np.arctanh(np.tanh(1) * np.exp(-20 * x)))
+
     def test_bad_constraints_are_named(self):
         def refuses(constraints, walls, *words, initial="1"):
             self.refuses(LINE + f"""equations = {{'u_t = g - u'}}, initial = {initial},
@@ -130,6 +136,9 @@ class Potentials(SolverTest):
         refuses("g = 'g_xx = u'", "{all = {'g = 0', 'g_x = 0'}}", "many conditions for g on the left")
         refuses("g = 'g_xx = u'", "{all = 'g_x = 0'}", "data for g are incompatible")
         refuses("g = 'g_xx = u'", "'periodic'", "data for g are incompatible")
+        for walls in "'periodic'", "{all = 'g_x = 0'}":
+            refuses("g = 'g_xx = u - 1'", walls, "data for g are incompatible at t = 1")
+        refuses("g = 'g = u'", "{all = 'g = 0'}", "g has no derivative", "left face")
         refuses("g = 'g_xx + 4*pi^2*g = u'", "'periodic'", "does not fix g")
         refuses("g = 'g_xx + pi^2*g = u'", "{all = 'g = 0'}", "does not fix g")
         refuses("g = 'u_x = 0'", "'periodic'", "does not fix g")

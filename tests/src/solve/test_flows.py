@@ -70,6 +70,14 @@ class Flows(SolverTest):
             self.assertNotIn("resolve", found.messages)
             self.assertLess(np.max(np.abs(found["u"] - exact(found["y"])) + np.abs(found["v"])), 1e-7)
 
+    def test_a_stratified_box_stays_at_rest(self):
+        found = self.meets("""domain = {{0, 1}, {0, 1}}, grid = 8, times = {1},
+            equations = {'u_t = -p_x + lap(u)', 'v_t = -p_y + lap(v) + 100*T',
+                         'T_t = lap(T) - u*T_x - v*T_y'}, constraints = {p = 'u_x + v_y = 0'},
+            boundary = {all = {'u = 0', 'v = 0', 'T = y'}}, initial = {u = 0, v = 0, T = 'y'}""",
+                           1e-6, p=lambda x, y, t: 50 * (y**2 - 1 / 3))
+        self.assertLess(np.max(np.abs(found["v"])), 1e-9)
+
     def test_a_channel_in_3d_on_threads_and_ranks(self):
         """Ethier and Steinman's kind of flow: Beltrami's, whose pressure is -|u|^2/2."""
         rates = ", ".join(f"'{c}_t = -u*{c}_x - v*{c}_y - w*{c}_z - p_{d} + lap({c})'"
