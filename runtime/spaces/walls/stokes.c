@@ -271,7 +271,9 @@ void sg_stokes_add(sg_stokes *self, const double *amplitude, double *v)
     double largest[] = {sg_norm_inf(grid->threads, dims * grid->points, 1, amplitude, 0),
                         sg_norm_inf(grid->threads, dims * self->points, 1, self->out, 0)};
     sg_grid_reduce(grid, largest, 2, SG_MAX);
-    double share = largest[1] < 2 * ROUNDING * largest[0] ? fmax(largest[1] / (ROUNDING * largest[0]) - 1, 0) : 1;
+    double share = largest[1] < 2 * ROUNDING * largest[0]
+                       ? fmax(largest[1] / (ROUNDING * largest[0]) - 1, 0)
+                       : 1;
     for (size_t c = 0; c < dims; c++)
         sg_axpby(grid->threads, grid->points, share, self->out + c * self->points + self->offset, 1,
                  v + self->plane[c]);

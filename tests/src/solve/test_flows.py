@@ -79,18 +79,19 @@ class Flows(SolverTest):
         self.assertLess(np.max(np.abs(found["v"])), 1e-9)
 
     def test_a_channel_in_3d_on_threads_and_ranks(self):
-        """Ethier and Steinman's kind of flow: Beltrami's, whose pressure is -|u|^2/2."""
+        """A Beltrami flow, which only decays."""
         rates = ", ".join(f"'{c}_t = -u*{c}_x - v*{c}_y - w*{c}_z - p_{d} + lap({c})'"
                           for c, d in zip("uvw", "xyz"))
         walls = "{'u = U', 'v = V', 'w = W'}"
-        for domain, faces, ranks in [("{0, '2*pi'}, {0, '2*pi'}, {0, 1}", ("back", "front"), 3),
+        for domain, faces, ranks in [("{0, '2*pi'}, {0, '2*pi'}, {0, 1}", ("back", "front"), 2),
+                                     ("{0, '2*pi'}, {0, 1}, {0, '2*pi'}", ("bottom", "top"), 0),
                                      ("{0, 1}, {0, '2*pi'}, {0, '2*pi'}", ("left", "right"), 2)]:
             self.meets(f"""domain = {{{domain}}}, grid = 6, times = {{0.1}},
                 equations = {{'U = (sin(z) + cos(y))*exp(-t)', 'V = (sin(x) + cos(z))*exp(-t)',
                               'W = (sin(y) + cos(x))*exp(-t)', {rates}}},
                 constraints = {{p = 'u_x + v_y + w_z = 0'}}, initial = {{u = 'U', v = 'V', w = 'W'}},
                 boundary = {{{faces[0]} = {walls}, {faces[1]} = {walls}}}""", 1e-4, ranks=ranks,
-                       flags="--threads 2" * (ranks == 2),
+                       flags="--threads 2" * (ranks == 0),
                        u=lambda x, y, z, t: (np.sin(z) + np.cos(y)) * np.exp(-t),
                        w=lambda x, y, z, t: (np.sin(y) + np.cos(x)) * np.exp(-t))
 
