@@ -281,7 +281,9 @@ static const sg_expr *call_functional(const sg_usage_of_name *use, sg_functional
             return REFUSE(use, "at asks for %c = %g, but the domain runs from %g to %g", "xyz"[d],
                           creal(x->value), axis -> lower, axis -> upper);
     }
-    return sg_reduce(use->reader->forest, how, use->argument[0], use->argument + 1, coordinates);
+    const sg_expr *e =
+        coordinates ? sg_for_any_point(use->reader, use->argument[0]) : use->argument[0];
+    return sg_reduce(use->reader->forest, how, e, use->argument + 1, coordinates);
 }
 
 static const sg_expr *call_noise(const sg_usage_of_name *use)

@@ -33,6 +33,7 @@ static sg_status add_diagnostic(sg_reader *reader, const char *name, const char 
 static const sg_expr *parse_number(sg_reader *reader, const sg_entry *entry, size_t from, size_t to)
 {
     const sg_expr *e = sg_parse(reader, (sg_passage){entry, from, to, SG_ALLOW_STATE, 0});
+    e = e ? sg_for_any_point(reader, e) : NULL;
     if (!e || e->uniform || reader->pde->dims == 0)
         return e && !e->uniform ? sg_reduce(reader->forest, SG_MEAN, e, NULL, 0) : e;
     sg_refuse_text(
@@ -82,6 +83,8 @@ static sg_status read_stop(sg_reader *reader, const sg_entry *entry)
         return sg_refuse_text(reader, entry, sign,
                               "only real numbers can be compared; take abs or re");
     const sg_expr *excess = sg_scale(f, text[sign] == '>' ? 1 : -1, sg_subtract(f, left, right));
+    if (text[sign + 1] == '=')
+        excess = sg_add(f, excess, sg_constant(f, SG_EQUALITY));
     pde->stop = pde->stop ? sg_apply2(f, SG_MAXIMUM, pde->stop, excess) : excess;
     return SG_OK;
 }
@@ -127,7 +130,8 @@ static sg_status read_output(sg_reader *reader, const sg_entry *entry)
         return SG_UNUSABLE;
     const sg_expr *e =
         sg_parse(reader, (sg_passage){entry, 0, strlen(entry->text), SG_ALLOW_STATE, 0});
-    return e ? sg_add_output(reader, entry->origin, entry->name, e) : SG_UNUSABLE;
+    return e ? sg_add_output(reader, entry->origin, entry->name, sg_for_any_point(reader, e))
+             : SG_UNUSABLE;
 }
 
 sg_status sg_read_observed(sg_reader *reader)

@@ -7,6 +7,9 @@
 
 enum { SG_MAX_DIAGNOSTICS = 64, SG_MAX_CELLS = 1 << 26 /* along one axis */ };
 
+/* What a stop's number is where the two sides of >= or <= are equal. */
+#define SG_EQUALITY 1e-300
+
 /* Where a statement was typed. */
 typedef struct {
     const char *file; /* or NULL */

@@ -171,4 +171,7 @@ sg_status sg_add_output(sg_reader *reader, sg_origin origin, const char *name, c
  */
 sg_status sg_state_problem(sg_reader *reader, const sg_entry *entry);
 
+/* pointwise.c: the same formula, by the chain rule, and with the limits of its quotients. */
+const sg_expr *sg_for_any_point(sg_reader *reader, const sg_expr *e);
+
 #endif

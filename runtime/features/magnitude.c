@@ -83,12 +83,16 @@ static const sg_expr *magnitude(sg_forest *f, const sg_expr *e, const void *ctx)
     case SG_EXPR_MULTIPLY:
         return of_product(f, e->arg[0], e->arg[1], s);
     case SG_EXPR_FIELD:
-        return s->peak ? sg_constant(f, s->peak[e->index]) : own;
+        return !s->peak                   ? own
+               : isnan(s->peak[e->index]) ? sg_reduce(f, SG_GREATEST, own, NULL, 0)
+                                          : sg_constant(f, s->peak[e->index]);
     case SG_EXPR_DIVIDE:
-        return sg_divide(f, of_argument(f, e, 0, s), sg_apply(f, SG_ABS, e->arg[1]));
+        return sg_divide(f, of_argument(f, e, 0, s),
+                         s->peak ? of_argument(f, e, 1, s) : sg_apply(f, SG_ABS, e->arg[1]));
     case SG_EXPR_POWER:
-        return creal(e->arg[1]->value) > 0 ? of_power(f, e->arg[0], creal(e->arg[1]->value), s)
-                                           : own;
+        return creal(e->arg[1]->value) > 0 || (s->peak && sg_is_constant(e->arg[1]))
+                   ? of_power(f, e->arg[0], creal(e->arg[1]->value), s)
+                   : own;
     case SG_EXPR_FUNCTION:
         return of_function(f, e, s);
     case SG_EXPR_REDUCTION:

@@ -6,7 +6,7 @@
 #include "equation/pde.h"
 
 /* The formula with no term cancelling another. If `peak` is not NULL, it has each field's largest
- * modulus, and the fields are as large as that everywhere. */
+ * modulus, or NaN for that at the time, and the fields are as large as that everywhere. */
 const sg_expr *sg_size_of_terms(sg_forest *f, const sg_pde *pde, const sg_expr *e,
                                 const double *peak);
 

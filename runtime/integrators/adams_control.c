@@ -46,7 +46,9 @@ static void compare_orders(sg_adams *self, double ratio, double *lower, double *
         for (int k = 0; k < 3; k++)
             total[k] += sum[f][k];
     bool can_rise = self->known > work->order && work->order < self->options.most_order;
-    *lower = work->order == 1 ? INFINITY : total[1] > 0 ? ratio * sqrt(total[0] / total[1]) : 0;
+    *lower = work->order == 1 ? INFINITY
+             : total[1] > 0   ? ratio * sqrt(total[0] / total[1])
+                              : self->measured.crest * sqrt(total[0]) / self->accuracy->tolerance;
     *higher = can_rise && total[1] > 0 ? ratio * sqrt(total[2] / total[1]) : INFINITY;
 }
 

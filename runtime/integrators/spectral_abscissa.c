@@ -118,13 +118,13 @@ static void gather(sg_frozen_jacobian *j, const double *values)
     double all = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]), x[SG_MAX_DIMS];
     memset(j->sample, 0, j->points * sample_length(grid) * sizeof *j->sample);
     for (size_t p = 0; p < j->points; p++) {
-        size_t field = (p - SCATTERED_POINTS) / 2;
+        size_t field = p < SCATTERED_POINTS ? 0 : (p - SCATTERED_POINTS) / 2;
         double index = p < SCATTERED_POINTS
                            ? all * fmod((double)p * M_SQRT1_2, 1)
                            : extreme_point(grid, values + field * grid->stride, p % 2 ? 1 : -1,
                                            grid->pde->field[field].is_complex);
         size_t i = (size_t)index - grid->first;
-        if (i >= grid->points)
+        if ((size_t)index < grid->first || i >= grid->points)
             continue;
         sg_grid_position(grid, i, x);
         for (int d = 0; d < grid->dims; d++)
@@ -210,7 +210,8 @@ static double growth_at(sg_frozen_jacobian *j, size_t point, double h, double *m
         }
         alone = fmax(alone, own);
     }
-    double rate = pde->dims && pde->fields == 1 ? (*modulus = 0) : rightmost(j, h, modulus);
+    *modulus = 0;
+    double rate = pde->dims && pde->fields == 1 ? 0 : rightmost(j, h, modulus);
     *modulus = fmax(*modulus, alone);
     return fmax(rate, alone);
 }

@@ -10,6 +10,9 @@ static const double MOST_SHARE_KEPT = 0.6;
 /* A reduced grid has room for so many harmonics of the modes above this size. */
 static const double HARMONICS = 3.5, STRONG = 1e-2;
 
+/* A reading may need more than the fields do, so a run that compares one keeps this much more. */
+static const double APART = 1.15;
+
 /* Below so many points along an axis, in 1D to 3D, a run costs little but its setup. */
 static const double FEWEST_POINTS[SG_MAX_DIMS] = {128, 32, 16};
 
@@ -25,6 +28,7 @@ bool sg_find_coarser(const sg_active_run *run, const sg_resolution *found, size_
 {
     const sg_pde *pde = run->pde;
     const size_t *own = run->report->resolution;
+    bool is_apart = run->answer && (pde->diagnostics || pde->outputs || pde->stop);
     memcpy(resolution, own, SG_MAX_DIMS * sizeof *own);
     for (int pass = 0; pass < 2; pass++) { /* the second is dearer */
         for (int d = 0; d < pde->dims; d++) {
@@ -34,8 +38,10 @@ bool sg_find_coarser(const sg_active_run *run, const sg_resolution *found, size_
                                            HARMONICS * sg_needed_for(found->needed[d], STRONG))
                                 : fmax((double)resolution[d],
                                        2.5 * sg_highest_growing_mode(pde, d, n / 2));
-            size_t rounded = run->candidate->space->round_resolution(
-                pde, d, (size_t)fmin(fmax(wanted, FEWEST_POINTS[pde->dims - 1]), n));
+            wanted =
+                fmax(wanted, FEWEST_POINTS[pde->dims - 1]) * (pass == 1 && is_apart ? APART : 1);
+            size_t rounded =
+                run->candidate->space->round_resolution(pde, d, (size_t)fmin(wanted, n));
             resolution[d] = rounded && rounded < own[d] ? rounded : own[d];
         }
         if (sg_points_of(resolution) > MOST_SHARE_KEPT * sg_points_of(own))

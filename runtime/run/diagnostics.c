@@ -1,5 +1,4 @@
 /* The rows of the diagnostics. An answer keeps them, and a later run compares its own. */
-#include "equation/linearise.h"
 #include "expr/calculus.h"
 #include "run/active.h"
 
@@ -94,6 +93,20 @@ static bool is_skipped(sg_active_run *run)
     return skipped;
 }
 
+static sg_status compare_row(sg_active_run *run, sg_evaluator *evaluator, const double *own,
+                             const double *theirs, sg_failure *error)
+{
+    double shared[2 * SG_MAX_DIAGNOSTICS];
+    sg_status status = sg_quadrature_errors(evaluator, (double[SG_SCALARS]){[SG_TIME] = *own},
+                                            own + 1, shared, error);
+    for (int i = 0; !status && i < run->pde->diagnostics; i++) {
+        sg_reading *r = &run->report->reading[i];
+        r->quadrature = fmax(r->quadrature, shared[i]);
+        status = sg_compare_reading(run, i, *own, 1, own + 1 + i, theirs + 1 + i, error);
+    }
+    return status;
+}
+
 static sg_status take_row(void *ctx, double t, sg_failure *error)
 {
     sg_active_run *run = ctx;
@@ -113,9 +126,7 @@ static sg_status take_row(void *ctx, double t, sg_failure *error)
     report->rows++;
     row[0] = t;
     const double *theirs = row_of(run, run->answer, index);
-    for (int i = 0; !status && theirs && *theirs == t && i < run->pde->diagnostics; i++)
-        status = sg_compare_reading(run, i, t, 1, row + 1 + i, theirs + 1 + i, error);
-    return status;
+    return theirs && *theirs == t ? compare_row(run, evaluator, row, theirs, error) : SG_OK;
 }
 
 const sg_monitor sg_diagnostic_monitor = {diagnostic_time, .at_time = take_row};

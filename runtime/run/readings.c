@@ -50,9 +50,9 @@ static sg_status note(sg_active_run *run, int index, double t, const double foun
                       sg_failure *error)
 {
     sg_reading *r = &run->report->reading[index];
-    bool has_doubled = found[0] > 2 * r->weighed;
+    double most = fmax(found[0], r->quadrature);
     r->difference = fmax(r->difference, found[0]), r->size = fmax(r->size, found[1]);
-    if (!has_doubled || found[0] <= HARMLESS * sg_goal(run->plan) * fmax(r->size, r->terms))
+    if (most <= 2 * r->weighed || most <= HARMLESS * sg_goal(run->plan) * fmax(r->size, r->terms))
         return SG_OK;
     const sg_expr *tree[SG_MAX_OBSERVED];
     sg_evaluator **magnitudes = &run->stage.magnitudes[index];
@@ -64,7 +64,7 @@ static sg_status note(sg_active_run *run, int index, double t, const double foun
             : sg_prepare_magnitudes(run, tree[index], run->answer->report.peak, magnitudes, error);
     if (status || (status = sg_read_numbers(run, *magnitudes, t, size, error)))
         return status;
-    r->weighed = found[0];
+    r->weighed = most;
     r->terms = isfinite(size[0]) ? fmax(r->terms, size[0]) : r->terms;
     r->bulk = isfinite(size[1]) ? fmax(r->bulk, size[1]) : r->bulk;
     return SG_OK;

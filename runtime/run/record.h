@@ -26,7 +26,7 @@ enum { SG_SELF_DRIVEN = SG_MAX_FIELDS };
 /* How a diagnostic, a derived output or the time of a stop compares with the answer's. Each member
  * is the largest so far. */
 typedef struct {
-    double difference, size;
+    double difference, size, quadrature; /* the last is the error that both runs may share */
     /* Its size if no terms cancelled; that, if the fields were at their largest everywhere; and the
      * difference at which those two were last found. */
     double terms, bulk, weighed;

@@ -84,14 +84,12 @@ static void describe_grid(const sg_plan *plan, const sg_report *report, sg_findi
     f->data_error = report->data_error;
 }
 
-double sg_worst_reading(const sg_plan *plan, const sg_report *report, int *index)
+double sg_worst_reading(const sg_plan *plan, const sg_report *report)
 {
     double worst = 0;
     for (int i = 0; i <= plan->pde->diagnostics + plan->pde->outputs; i++) {
         const sg_reading *r = &report->reading[i];
         double distance = r->difference / sg_scale_of_reading(r, sg_goal(plan));
-        if (index && distance > worst)
-            *index = i;
         worst = fmax(worst, distance);
     }
     return worst;
@@ -122,7 +120,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .work = report->work,
                     .unseen_growth = (double)report->held * setup->growth_step,
                     .regrew = has_regrown(plan, report),
-                    .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report, NULL),
+                    .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report),
                     .room = 1,
                     .room_in_memory = 1,
                     .exponent = plan->pde->dims + 1, /* steps shorten with the spacing */

@@ -60,9 +60,9 @@ sg_status sg_make_runs(sg_simulation *s, sg_failure *error);
 sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report);
 sg_brief sg_brief_of(const sg_plan *plan);
 
-/* The largest distance among a run's readings. It sets *index to that one's, unless that is NULL.
+/* The largest distance among a run's readings.
  */
-double sg_worst_reading(const sg_plan *plan, const sg_report *report, int *index);
+double sg_worst_reading(const sg_plan *plan, const sg_report *report);
 
 /* `like` is NULL for the first run, which has this number 0. */
 sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_report *like,

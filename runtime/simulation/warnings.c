@@ -5,6 +5,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 /* A suggested grid has this margin over what a spectrum predicts. No more than the second ratio to
  * the grid that showed that spectrum is believed, and that grid counts as at most the third. */
@@ -78,6 +79,8 @@ static bool suggest_grid(const sg_simulation *s, char *text, size_t size)
         n[d] = s->plan.candidate[answer->setup.method].space->round_resolution(
             &s->pde, d, (size_t)ceil(fmax(GRID_MARGIN * needed, own)));
     }
+    if (memcmp(n, answer->finest, (size_t)s->pde.dims * sizeof *n) == 0)
+        return false;
     if (s->pde.dims == 1)
         snprintf(text, size, "%zu", n[0]);
     else

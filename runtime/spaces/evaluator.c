@@ -325,15 +325,42 @@ sg_status sg_evaluate(sg_evaluator *evaluator, const double *scalar, double *con
     return run(evaluator, scalar, evaluator->stages->grid->points, result, error);
 }
 
-sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, double *result,
+/* With `whole`, the stages before the last are run too. */
+static sg_status find_numbers(sg_evaluator *ev, bool whole, const double *scalar, double *result,
                               sg_failure *error)
 {
     double *place[2 * SG_MAX_DIAGNOSTICS], value[2 * SG_MAX_DIAGNOSTICS][2] = {{0}};
-    for (size_t i = 0; i < evaluator->kernel->results; i++)
+    for (size_t i = 0; i < ev->kernel->results; i++)
         place[i] = value[i];
-    sg_status status = run(evaluator, scalar, 1, place, error);
-    for (size_t i = 0; i < evaluator->kernel->results; i++)
+    sg_status status =
+        whole ? run(ev, scalar, 1, place, error)
+              : run_kernel(ev, ev->kernel, ev->stages->last->input, scalar, 1, place, error);
+    for (size_t i = 0; i < ev->kernel->results; i++)
         result[i] = *value[i];
+    return status;
+}
+
+sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, double *result,
+                              sg_failure *error)
+{
+    return find_numbers(evaluator, true, scalar, result, error);
+}
+
+sg_status sg_quadrature_errors(sg_evaluator *evaluator, const double *scalar, const double *numbers,
+                               double *moved, sg_failure *error)
+{
+    sg_status status = SG_OK;
+    memset(moved, 0, evaluator->kernel->results * sizeof *moved);
+    for (const stage *st = evaluator->stages->first; !status && st; st = st->next) {
+        if (!st->quadrature)
+            continue;
+        double kept = *st->result, found[2 * SG_MAX_DIAGNOSTICS] = {0};
+        *st->result += sg_quadrature_error(st->quadrature);
+        status = find_numbers(evaluator, false, scalar, found, error);
+        *st->result = kept;
+        for (size_t i = 0; i < evaluator->kernel->results; i++)
+            moved[i] += fmax(fabs(found[i] - numbers[i]), 0);
+    }
     return status;
 }
 

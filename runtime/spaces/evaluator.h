@@ -42,6 +42,10 @@ sg_status sg_evaluate(sg_evaluator *evaluator, const double *scalar, double *con
 sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, double *result,
                               sg_failure *error);
 
+/* After that: how far the errors of the quadratures could move each number. */
+sg_status sg_quadrature_errors(sg_evaluator *evaluator, const double *scalar, const double *numbers,
+                               double *moved, sg_failure *error);
+
 /* Evaluates one tree that reads no field, at time t, and keeps nothing. */
 sg_status sg_sample(sg_grid *grid, const sg_expr *tree, double t, double *values,
                     sg_failure *error);

@@ -38,15 +38,16 @@ sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int co
                                     .is_whole = f->distance.is_whole && !isnan(f->readings)};
         f->output_tail = f->tail, f->room = f->room_in_memory, f->is_limited = false;
     }
-    brief.tolerance /= factor;
-    sg_decision d = sg_decide_on_fields(brief, seen, count);
+    sg_brief tighter = brief;
+    tighter.tolerance /= factor;
+    sg_decision d = sg_decide_on_fields(tighter, seen, count);
     d.order.passes_limit = true;
     if (!d.is_final)
         return d;
     v->readings_cause = d.verdict.cause;
     v->readings = !last ? NAN
                   : d.verdict.cause == SG_CONVERGED
-                      ? fmin(last->readings, PASSING * brief.tolerance * factor)
+                      ? fmin(last->readings, PASSING * brief.tolerance)
                       : d.verdict.error * factor;
     return on_fields;
 }

@@ -133,12 +133,15 @@ sg_panels sg_panels_along(const sg_grid *grid, int axis, double inset)
 static void add_weighted(size_t count, const double *weight, size_t rest, const double *values,
                          double *result)
 {
-    double sum = 0;
+    if (rest == 1) {
+        double sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (size_t j = 0; j < (rest == 1 ? count : 0); j++)
-        sum += weight[j] * values[j];
-    *result += sum;
-    for (size_t j = 0; rest > 1 && j < count; j++)
+        for (size_t j = 0; j < count; j++)
+            sum += weight[j] * values[j];
+        *result += sum;
+        return;
+    }
+    for (size_t j = 0; j < count; j++)
 #pragma omp simd
         for (size_t i = 0; i < rest; i++)
             result[i] += weight[j] * values[j * rest + i];
@@ -191,4 +194,33 @@ double sg_panel_integral(const sg_panel *panel, const double *values, size_t str
     }
     *error += ERROR_OVER_TAIL * tail * (panel->upper - panel->lower);
     return sum * (panel->upper - panel->lower);
+}
+
+/* At an edge the guard turns inside only if its slope is already falling off. */
+static bool turns_near_edge(const double *x, const double *g, int edge, int way)
+{
+    int next = edge + way, third = next + way;
+    return (g[next] - g[edge]) / fabs(x[next] - x[edge]) <
+           0.9 * (g[third] - g[next]) / fabs(x[third] - x[next]);
+}
+
+double sg_unresolved_place(const sg_panel *panel, const double *guard, size_t stride, double gentle)
+{
+    const double *x = panel->x;
+    double g[SG_NODES];
+    for (size_t k = 0; k < SG_NODES; k++) {
+        double own = guard[k * stride], last = k ? guard[(k - 1) * stride] : 0;
+        g[k] = fabs(own);
+        if (own * last < 0 && fabs(own - last) > gentle)
+            return x[k - 1] + (x[k] - x[k - 1]) * last / (last - own);
+    }
+    for (int k = 0; k < SG_NODES; k++) {
+        int way = k == 0 ? 1 : k == SG_NODES - 1 ? -1 : 0;
+        double before = g[way ? k + way : k - 1], after = g[way ? k + 2 * way : k + 1];
+        if (g[k] > 0 && g[k] <= fmin(before, after) &&
+            fmax(before, after) - g[k] > fmax(g[k], gentle) &&
+            (!way || turns_near_edge(x, g, k, way)))
+            return x[k + 2 * way];
+    }
+    return NAN;
 }

@@ -43,4 +43,9 @@ void sg_fill_part(const sg_panel *whole, const sg_panel *part, size_t rest, cons
 /* Clenshaw and Curtis's rule for values that are `stride` apart. Adds a bound to *error. */
 double sg_panel_integral(const sg_panel *panel, const double *values, size_t stride, double *error);
 
+/* Where to split a panel, if a function with these values at its nodes may reach 0 between two of
+ * them, and changes by more than `gentle` there; or NaN. */
+double sg_unresolved_place(const sg_panel *panel, const double *guard, size_t stride,
+                           double gentle);
+
 #endif

@@ -1,24 +1,17 @@
 /* Adaptive quadrature along one axis inside another. A panel is split where a guard may hide
  * something, and otherwise in half while its error is too large. An extremum is sought alike. */
-#include "spaces/quadrature/quadrature.h"
+#include "spaces/quadrature/state.h"
 
 #include "core/sweep.h"
-#include "expr/interval.h"
-#include "features/magnitude.h"
-#include "features/switches.h"
 #include "spaces/extremum.h"
-#include "spaces/quadrature/guards.h"
 
 #include <string.h>
 
-/* What is known at a node, of all that lies along the later axes. Each guard follows, at its value
- * nearest to 0. */
-enum { RE, IM, TERMS, ERROR, GUARD, CHANNELS = GUARD + SG_MAX_GUARDS };
-
-enum { MOST_PARTS = 32 };
+/* A value at an edge that is this many times its neighbour's may be beside a singularity. */
+static const double SINGULAR = 10;
 
 /* Of one panel: in a row; and in all, past which it holds only noise. */
-enum { DEEPEST = 48, MOST_SPLITS = 160 };
+enum { DEEPEST = 80, MOST_SPLITS = 400 };
 
 /* In seconds of a typical core. */
 static const double PER_PRODUCT = 4e-10, PER_OPERATION = 1e-9, PER_NODE = 8e-8;
@@ -37,32 +30,6 @@ static const double FOR_A_SENSOR = 30;
 /* Looser accuracies are for a rough size, which no corner or jump of the fields changes. */
 static const double ROUGH = 0.01;
 
-struct sg_quadrature {
-    sg_grid *grid;
-    const sg_expr *reduction, *weight; /* the second is the factor that reads no field */
-    sg_effort effort;
-    sg_guards guards;
-    sg_kernel *kernel;
-    size_t parts, part[MOST_PARTS]; /* the kernel's inputs that have a value at each point */
-    bool has_panels[SG_MAX_DIMS];   /* or the grid's own rule is exact along that axis */
-    sg_panels panels[SG_MAX_DIMS];
-    double *block[SG_MAX_DIMS][2], *fine; /* the parts on a panel, on a piece, and on a lattice */
-    long trusted, patience;               /* evaluations with the own rule: left, and in all */
-
-    /* Of the present evaluation. */
-    const double *scalar;
-    sg_failure *error;
-    sg_status status;
-    sg_interval box[SG_VARIABLES];
-    double x[SG_MAX_DIMS][SG_NODES];
-    double sign, best; /* of an extremum; the sign of an integral is 0 */
-    double allowed;    /* error, over the volume; infinite in the first pass */
-    double negligible; /* weight */
-    double spent, most;
-    int splits[SG_MAX_DIMS]; /* of the present panels */
-    bool was_sharp;
-};
-
 /* The parts along one axis and the later ones. */
 typedef struct {
     int axis;
@@ -70,11 +37,6 @@ typedef struct {
 } slab;
 
 typedef double finding[CHANNELS];
-
-static size_t rest_of(const sg_grid *grid, int axis)
-{
-    return grid->width * (axis < 1 ? grid->shape[1] : 1) * (axis < 2 ? grid->shape[2] : 1);
-}
 
 static void sweep(sg_quadrature *q, const slab *s, double *total);
 
@@ -92,7 +54,7 @@ static void evaluate(sg_quadrature *q, const slab *s, const double *x, size_t co
     }
     if (s->axis + 1 < grid->dims)
         return;
-    double column[ERROR + SG_MAX_GUARDS][SG_NODES] = {{0}}, *result[ERROR + SG_MAX_GUARDS];
+    double(*column)[SG_NODES] = q->column, *result[MOST_RESULTS];
     for (size_t i = 0; i < q->kernel->results; i++)
         result[i] = column[i];
     memcpy(q->x[s->axis], x, count * sizeof *x);
@@ -106,7 +68,7 @@ static void evaluate(sg_quadrature *q, const slab *s, const double *x, size_t co
         found[k][RE] = (q->sign < 0 ? -1 : 1) * column[RE][k], found[k][IM] = column[IM][k];
         found[k][TERMS] = column[TERMS][k], found[k][ERROR] = 0;
         for (size_t g = 0; g < q->guards.count; g++)
-            found[k][GUARD + g] = column[ERROR + g][k];
+            found[k][GUARD + g] = column[FIRST_GUARD + g][k];
     }
 }
 
@@ -121,27 +83,72 @@ static void add_node(sg_quadrature *q, const double *found, double weight, doubl
                                                      : found[g];
 }
 
-/* The distance from the best value so far is a guard too. */
-static double crest_in(sg_quadrature *q, const sg_panel *panel, finding *found)
+/* How much a function rises over the last gap before an edge, if it is ever steeper there, as
+ * beside a cusp or a pole; or 0. */
+static double steep_rise(const sg_panel *panel, finding *found, int edge, int way)
+{
+    const double STEEPER = 1.5, *x = panel->x;
+    int next = edge + way, third = next + way;
+    double rise = found[edge][RE] - found[next][RE], before = found[next][RE] - found[third][RE];
+    return rise / fabs(x[next] - x[edge]) > STEEPER * fabs(before / (x[third] - x[next])) ? rise
+                                                                                          : 0;
+}
+
+/* The distance from the best value so far is a guard too. Sets sum[ERROR] to any steep rise. */
+static double crest_in(sg_quadrature *q, const sg_panel *panel, finding *found, double *sum)
 {
     double gap[SG_NODES];
     for (int k = 0; k < SG_NODES; k++)
         q->best = sg_max(found[k][RE], q->best);
     for (int k = 0; k < SG_NODES; k++)
         gap[k] = q->best + q->allowed - found[k][RE];
+    for (int way = 1, edge = 0; edge < SG_NODES; way = -1, edge += SG_NODES - 1) {
+        sum[ERROR] = steep_rise(panel, found, edge, way);
+        if (sum[ERROR] > gap[edge])
+            return panel->x[edge + 2 * way];
+    }
+    sum[ERROR] = 0;
     return sg_unresolved_place(panel, gap, 1, 0);
 }
 
-/* Gives where to split the panel; or NaN, and then `sum` has its integrals. */
+/* Where a guard crosses a level or may hide something; or NaN. */
+static double place_of_guard(sg_quadrature *q, size_t index, const sg_panel *panel, finding *found)
+{
+    sg_guard *g = &q->guards.guard[index];
+    if (q->effort.accuracy >= ROUGH && g->tree->fields)
+        return NAN;
+    if (!g->call)
+        return sg_unresolved_place(panel, &found[0][GUARD + index], CHANNELS, g->gentle);
+    for (int k = 1; k < SG_NODES; k++) {
+        double a = found[k - 1][GUARD + index], b = found[k][GUARD + index];
+        sg_extend_levels(q->grid->forest->pool, g, (sg_interval){fmin(a, b), fmax(a, b)});
+        if (isfinite(a + b) && sg_crosses(g->levels, a, b))
+            return panel->x[k - 1] + (panel->x[k] - panel->x[k - 1]) * sg_share_to_level(g, a, b);
+    }
+    return NAN;
+}
+
+/* Beside a singularity at an edge, short panels get there sooner than halves do. */
+static double place_of_error(const sg_panel *panel, finding *found)
+{
+    const int last = SG_NODES - 1;
+    return found[0][TERMS] > SINGULAR * found[1][TERMS] ? panel->x[2]
+           : found[last][TERMS] > SINGULAR * found[last - 1][TERMS]
+               ? panel->x[last - 2]
+               : (panel->lower + panel->upper) / 2;
+}
+
+/* Fills in the panel's integrals, and gives where to split it; or NaN. */
 static double judge(sg_quadrature *q, int axis, const sg_panel *panel, finding *found, double *sum)
 {
     double place = NAN, length = q->grid->length[axis], width = panel->upper - panel->lower;
     for (size_t g = 0; isnan(place) && g < q->guards.count; g++)
-        if (q->effort.accuracy < ROUGH || !q->guards.tree[g]->fields)
-            place = sg_unresolved_place(panel, &found[0][GUARD + g], CHANNELS, q->guards.gentle[g]);
+        place = place_of_guard(q, g, panel, found);
     q->was_sharp |= !isnan(place);
-    if (q->sign != 0)
-        return isnan(place) ? crest_in(q, panel, found) : place;
+    if (q->sign != 0) {
+        double crest = crest_in(q, panel, found, sum);
+        return isnan(place) ? crest : place;
+    }
     double unused = 0, share = q->allowed * fmax(width, LEAST_SHARE * length);
     for (int d = axis + 1; d < q->grid->dims; d++)
         share *= q->grid->length[d];
@@ -150,7 +157,7 @@ static double judge(sg_quadrature *q, int axis, const sg_panel *panel, finding *
         sum[IM] = sg_panel_integral(panel, &found[0][IM], CHANNELS, &sum[ERROR]);
     sum[TERMS] = sg_panel_integral(panel, &found[0][TERMS], CHANNELS, &unused);
     double allowed = (share + q->effort.accuracy * sum[TERMS]) * pow(INNER_SHARE, axis);
-    place = isnan(place) && sum[ERROR] > allowed ? panel->lower + width / 2 : place;
+    place = isnan(place) && sum[ERROR] > allowed ? place_of_error(panel, found) : place;
     if (axis + 1 < q->grid->dims)
         sum[ERROR] += sg_panel_integral(panel, &found[0][ERROR], CHANNELS, &unused);
     return place;
@@ -171,8 +178,8 @@ static void refine(sg_quadrature *q, int axis, const sg_panel *whole, const sg_p
     finding found[SG_NODES], sum = {0};
     q->box[axis] = (sg_interval){panel->lower, panel->upper};
     evaluate(q, &s, panel->x, SG_NODES, found);
-    double place = judge(q, axis, panel, found, sum), inset = INNER_SHARE * q->effort.accuracy;
-    double least = 1e-13 * fmax(q->grid->length[axis], fabs(place));
+    double place = judge(q, axis, panel, found, sum), inset = INSET_SHARE * q->effort.accuracy;
+    double least = 1e-13 * fabs(place);
     bool is_split = !isnan(place) && panel->upper - panel->lower > least && depth < DEEPEST &&
                     q->splits[axis]++ < MOST_SPLITS && q->spent < q->most;
     for (int side = 0; is_split && side < 2; side++) {
@@ -183,7 +190,9 @@ static void refine(sg_quadrature *q, int axis, const sg_panel *whole, const sg_p
     for (int k = 0; !is_split && k < SG_NODES; k++)
         add_node(q, found[k], 0, total);
     for (int c = RE; !is_split && c < GUARD; c++)
-        total[c] += sum[c];
+        total[c] = q->sign == 0 ? total[c] + sum[c]
+                   : c == ERROR ? fmax(total[c], sum[c])
+                                : total[c];
 }
 
 static bool is_outside_weight(sg_quadrature *q, int axis, const sg_panel *panel)
@@ -230,7 +239,7 @@ static void sweep(sg_quadrature *q, const slab *s, double *total)
     /* Past its work a sweep splits no more, and a first one is given up. */
     for (size_t j = 0; j < p->count && (q->spent < q->most || isfinite(q->allowed)); j++) {
         double *block = q->block[s->axis][0];
-        if (q->negligible >= 0 && is_outside_weight(q, s->axis, &p->panel[j]))
+        if (q->is_sensor && is_outside_weight(q, s->axis, &p->panel[j]))
             continue;
         for (size_t i = 0; i < q->parts; i++)
             sg_fill_panel(p, j, rest, s->values[i], block + i * SG_NODES * rest);
@@ -245,7 +254,7 @@ static void sweep(sg_quadrature *q, const slab *s, double *total)
 /* The first pass finds the formula's size, and what the guards hide. Gives whether it was whole. */
 static bool reduce(sg_quadrature *q, const slab *s, double volume, double *total)
 {
-    double work = q->effort.work * (q->negligible >= 0 ? FOR_A_SENSOR : 1);
+    double work = q->effort.work * (q->is_sensor ? FOR_A_SENSOR : 1);
     q->spent = 0, q->most = work, q->allowed = INFINITY, q->was_sharp = false;
     sweep(q, s, total);
     double counts[2] = {q->spent, q->was_sharp};
@@ -280,7 +289,9 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
 {
     const sg_grid *grid = q->grid;
     slab s = {0};
-    if (q->trusted-- > 0 || (q->status = open_slab(q, &s)))
+    if (q->is_given_up || q->trusted-- > 0)
+        return SG_OK;
+    if ((q->status = open_slab(q, &s)))
         return q->status;
     double volume = 1, total[CHANNELS];
     for (int d = 0; d < grid->dims; d++)
@@ -288,88 +299,31 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
     q->scalar = scalar, q->error = error;
     q->box[SG_TIME_VARIABLE] = (sg_interval){scalar[SG_TIME], scalar[SG_TIME]};
     q->best = q->sign != 0 ? sg_greatest_value(grid, values, q->sign, 0, NULL) : 0;
-    if (!reduce(q, &s, volume, total))
-        q->trusted = INT32_MAX;
+    q->is_given_up = !reduce(q, &s, volume, total);
     double unit = q->reduction->index == SG_MEAN ? volume : 1;
     double found[2] = {q->sign != 0 ? q->sign * q->best : total[RE] / unit, total[IM] / unit};
-    if (q->trusted < 0 && isfinite(found[0] + found[1])) {
+    if (!q->is_given_up && isfinite(found[0] + found[1])) {
+        double change = hypot(found[0] - result[0], found[1] - result[1]);
         /* A switch that is not met yet may be at any time. */
         bool agrees = (q->was_sharp || !q->guards.switches_on_fields) &&
-                      hypot(found[0] - result[0], found[1] - result[1]) * unit <
-                          q->allowed * (q->sign != 0 ? 1 : volume);
-        q->trusted = q->patience = !agrees                          ? 0
-                                   : q->patience < MOST_TRUSTED / 2 ? 2 * q->patience + 1
-                                                                    : MOST_TRUSTED;
+                      change * unit < q->allowed * (q->sign != 0 ? 1 : volume);
+        q->trusted = q->patience =
+            agrees ? (long)fmin(2 * (double)q->patience + 1, MOST_TRUSTED) : 0;
+        q->doubt = total[ERROR] / unit + (agrees ? change : 0) +
+                   (q->guards.has_overflowed ? total[TERMS] / unit : 0);
+        if (q->sign != 0) /* a pole may be at one of the grid's own points */
+            q->doubt += fmax(q->best - total[RE] - q->allowed, 0);
         memcpy(result, found, sizeof found);
     }
     return (sg_status)sg_grid_agree(grid, (int)q->status);
 }
 
+double sg_quadrature_error(const sg_quadrature *q)
+{
+    return q->doubt;
+}
+
 sg_kernel *sg_quadrature_kernel(const sg_quadrature *q)
 {
     return q->kernel;
-}
-
-static const sg_expr *weight_of(sg_forest *f, const sg_expr *e)
-{
-    if (!e->fields)
-        return e->is_complex || e->uses & SG_USES_NONLOCAL ? sg_constant(f, 1) : e;
-    return e->kind == SG_EXPR_MULTIPLY
-               ? sg_times(f, weight_of(f, e->arg[0]), weight_of(f, e->arg[1]))
-               : sg_constant(f, 1);
-}
-
-/* Of a weight that may vanish over part of the domain; or -1. */
-static double negligible_weight(const sg_quadrature *q)
-{
-    sg_interval range[SG_VARIABLES];
-    sg_variable_ranges(q->grid->pde, range);
-    sg_interval bounds = sg_enclose(q->weight, range, NULL);
-    double largest = fmax(-bounds.lower, bounds.upper), least = 1e-100 * fmin(largest, 1);
-    return q->sign == 0 && sg_tree_can_localise(q->weight, range, SG_USES_PLACE) ? least : -1;
-}
-
-static void bind(sg_quadrature *q)
-{
-    for (size_t i = 0; i < q->kernel->inputs; i++) {
-        const sg_expr *e = q->kernel->input[i];
-        if (e->kind == SG_EXPR_COORDINATE)
-            q->kernel->binding[i] = (sg_binding){q->x[e->index], .stride = 1};
-        else if (!e->uniform && q->parts++ < MOST_PARTS)
-            q->part[q->parts - 1] = i;
-    }
-}
-
-sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_effort effort)
-{
-    sg_forest *f = grid->forest;
-    const sg_expr *e = reduction->arg[0];
-    double sign = reduction->index == SG_GREATEST ? 1 : reduction->index == SG_LEAST ? -1 : 0;
-    unsigned axes = reduction->index == SG_AT || grid->pde->discrete ? 0 : sg_axes_to_refine(e);
-    double work = 0;
-    for (int d = 0; d < grid->dims; d++)
-        work += sg_work_of_panels(grid, d);
-    sg_quadrature *q =
-        axes && grid->dims && isfinite(work) ? SG_TAKE(f->pool, 1, sg_quadrature) : NULL;
-    if (!q)
-        return NULL;
-    *q =
-        (sg_quadrature){grid, reduction, weight_of(f, e), effort, sg_guards_of(f, e), .sign = sign};
-    const sg_expr *trees[ERROR + SG_MAX_GUARDS] = {sg_apply(f, SG_RE, e), sg_apply(f, SG_IM, e),
-                                                   sg_size_of_terms(f, grid->pde, e, NULL)};
-    memcpy(trees + ERROR, q->guards.tree, sizeof q->guards.tree);
-    q->kernel = sg_kernel_create(f, trees, ERROR + q->guards.count,
-                                 &(sg_kernel_options){.width = 1, .threads = 1});
-    if (!q->kernel || (bind(q), q->parts > MOST_PARTS))
-        return NULL;
-    q->negligible = negligible_weight(q);
-    for (int d = 0; d < grid->dims; d++) {
-        q->has_panels[d] = sign != 0 || axes >> d & 1;
-        if (q->has_panels[d])
-            q->panels[d] = sg_panels_along(grid, d, INNER_SHARE * effort.accuracy);
-        for (int i = 0; q->has_panels[d] && i < 2; i++)
-            q->block[d][i] = SG_TAKE(f->pool, q->parts * SG_NODES * rest_of(grid, d), double);
-    }
-    q->fine = SG_TAKE(f->pool, q->parts * q->panels->lattice.points * grid->width, double);
-    return f->pool->failed ? NULL : q;
 }

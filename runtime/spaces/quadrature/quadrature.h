@@ -25,4 +25,7 @@ sg_kernel *sg_quadrature_kernel(const sg_quadrature *quadrature);
 sg_status sg_refine_reduction(sg_quadrature *quadrature, const double *scalar, const double *values,
                               double result[2], sg_failure *error);
 
+/* Of the last result, as far as that is known. It is large if the formula is singular. */
+double sg_quadrature_error(const sg_quadrature *quadrature);
+
 #endif

@@ -1,5 +1,5 @@
 /* Decides whether a solution stays smooth when it is mirrored in the walls of an axis. */
-#include "spaces/quadrature/guards.h"
+#include "features/guards.h"
 #include "spaces/walls/axis.h"
 
 #include "equation/boundary.h"

@@ -1,8 +1,11 @@
 """The tolerance covers the diagnostics, the derived outputs and the time of a stop."""
 
+import tempfile
 import unittest
+from pathlib import Path
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import erf, i0
 from solving import SolverTest, solve
 
@@ -11,6 +14,10 @@ ROD = ("domain = {0, 1}, grid = 200, boundary = {all = 'u = 0'}, equations = {'u
 RING = "domain = {0, '2*pi'}, grid = 32, equations = {'u_t = u_xx'}, initial = 'sin(x - 0.1)', "
 PLANE = ("domain = {{-8, 8}, {-8, 8}}, grid = 64, equations = {'u_t = lap(u)/4'}, times = {1},"
          "initial = 'exp(-x^2 - y^2)', ")  # It becomes exp(-r^2/2)/2.
+FOLDER = tempfile.TemporaryDirectory()
+TABLE = Path(FOLDER.name, "tent.csv")
+TABLE.write_text("-1,0\n0.399,0\n0.4,1\n0.401,0\n200,0\n")
+TENT = f"functions = {{f = data {{file = '{TABLE}', interpolation = 'linear'}}}},"
 SENSOR = "integral(u*exp(-((x - 0.4)/0.01)^2))"
 SENSED = 0.01 * np.sqrt(np.pi) * np.sin(0.4 * np.pi) * np.exp(-(0.01 * np.pi)**2 / 4)
 
@@ -44,6 +51,26 @@ class Diagnostics(SolverTest):
                    steep=("mean(exp(60*u))", i0(60 * a)),
                    corner=("maximum(min(u, u_x))", a / np.sqrt(2)),
                    point=("at(exp(60*u)*x, 2)", 2 * np.exp(60 * a * np.sin(1.9))))
+
+    def test_tables_and_many_windows(self):
+        windows = " + ".join(f"step(0.001 - abs(x - {0.05 + 0.083 * k}))" for k in range(11))
+        self.reads("domain = {0, 1}, grid = 8, boundary = {left = 'u = 0', right = 'u = 1'},"
+                   f"equations = {{'u_t = u_xx'}}, initial = 'x', times = {{1}}, {TENT}",
+                   of_place=("integral(u*f(x))", 4e-4), of_field=("integral(f(u))", 1e-3),
+                   top=("maximum(f(u))", 1), many=(f"integral({windows})", 0.022))
+
+    def test_singularities(self):
+        flat = ("domain = {0, 1}, boundary = {all = 'u_x = 0'}, equations = {'u_t = u_xx'},"
+                "initial = 1, times = {1},")
+        self.reads(flat, root=("integral(u/sqrt(x))", 2), cusp=("maximum(u - sqrt(x))", 1))
+        self.reads(flat, 1e-5, strong=("integral(u*x^(-0.75))", 4))
+        for pole in "integral(u/x)", "maximum(u/x)", "minimum(u*log(x))":
+            self.assertIn("singular", solve(flat + f"diagnostics = {{a = '{pole}'}}").messages)
+
+    def test_derivatives_of_formulas_and_limits_of_quotients(self):
+        decay = np.exp(-np.pi**2 / 10)
+        self.reads(ROD + "times = {0.1},", limit=("at(u/x, 0)", np.pi * decay),
+                   corner=("integral(dx(abs(u - 0.2))^2)", (np.pi * decay)**2 / 2))
 
     def test_in_a_plane(self):
         for ranks in 0, 2:
@@ -110,6 +137,15 @@ class Outputs(SolverTest):
                    1e-5, u=wave,
                    d=lambda x, t: 16 * wave(x, t) - 60 * wave(x, t)**2 + 30 * wave(x, t)**3)
 
+    def test_the_derivative_of_a_steep_formula(self):
+        def exact(x, t):
+            return 20 * np.exp(-t) * np.cos(x - 0.1) / np.cosh(20 * np.exp(-t) * np.sin(x - 0.1))**2
+        self.meets(RING + "times = {1}, outputs = {a = 'dx(tanh(20*u))'}", 1e-8, a=exact)
+
+    def test_a_quotient_takes_its_limit_on_a_wall(self):
+        self.meets(ROD + "times = {0.1}, outputs = {a = 'u/x'}", 1e-8,
+                   a=lambda x, t: np.pi * np.sinc(x) * np.exp(-np.pi**2 * t))
+
     def test_one_that_is_noise_somewhere_is_named(self):
         found = solve("domain = {-20, 20}, grid = 256, equations = {'u_t = i*u_xx'}, times = {0.1},"
                       "initial = 'exp(-x^2)', outputs = {level = 'log(abs(u))'}")
@@ -142,6 +178,42 @@ class Stops(SolverTest):
     def test_a_slow_approach(self):
         self.stops_at(np.log(1e6 - 1), "equations = {'u_t = u*(1 - u)'}, initial = 0.5,"
                       "times = {50}, stop = 'u > 1 - 1e-6'", 1e-3)
+
+    def test_equality(self):
+        self.stops_at(3, "equations = {'u_t = 0'}, initial = 1, times = {9},"
+                      "stop = 'floor(t) >= 3'")
+        self.stops_at(np.log(2), RING + "times = {5}, stop = 'integral(step(u - 0.5)) <= 0'", 1e-6)
+
+    def test_a_window_inside_a_number(self):
+        cooling = RING.replace("u_xx", "u_xx - u/10").replace("sin(x - 0.1)", "300")
+        for window, edge in ("step(u - 272)*step(272.1 - u)", 272.1), ("exp(-100*(u - 272)^2)",
+                                                                       272 + np.log(2)**0.5 / 10):
+            self.stops_at(10 * np.log(300 / edge),
+                          cooling + f"times = {{100}}, stop = 'mean({window}) > 0.5'")
+        for argument in "t/10", "u":
+            self.stops_at(3.995, "equations = {'u_t = 0.1'}, initial = 0, times = {1000},"
+                          f"{TENT} stop = 'f({argument}) > 0.5'")
+
+    def test_the_last_time_does_not_matter(self):
+        self.stops_at(3 - np.arccos(1 + np.log(0.9) / 20),
+                      "domain = {0, '2*pi'}, grid = 128, equations = {'u_t = -u_x'}, times = {1e8},"
+                      "initial = 'exp(20*(cos(x) - 1))', stop = 'at(u, 3) > 0.9'", 1e-6)
+
+    def test_ripples_and_rounding_do_not_count(self):
+        line = "domain = {-10, 10}, equations = {'u_t = u_xx'}, times = {1},"
+        self.assertFalse(solve(line + "grid = 256, initial = 'exp(-x^2)', stop = 'minimum(u) < 0'")
+                         .summary["stopped"])
+        self.stops_at(brentq(lambda t: erf(1.25 / t**0.5) - erf(0.25 / t**0.5) - 0.02, 0.01, 0.1),
+                      line + "grid = 40, boundary = {all = 'u = 0'}, initial = 'step(1 - abs(x))',"
+                      "stop = 'at(u, 1.5) > 0.01'")
+
+    def test_a_wall_that_is_heated_at_once(self):
+        found = solve("domain = {0, 1}, boundary = {left = 'u = 1', right = 'u_x = 0'},"
+                      "initial = 0, equations = {'u_t = u_xx'}, times = {1},"
+                      "stop = 'at(u, 1) > 1e-4'",
+                      "--tol 1e-4")
+        exact = brentq(lambda t: 2 * (1 - erf(0.5 / t**0.5)) - 1e-4, 0.01, 0.1)
+        self.assertAlmostEqual(found.summary["t"] / exact, 1, delta=3e-4)
 
     def test_a_condition_with_no_value_is_named(self):
         found = solve(RING + "times = {1}, stop = 'mean(sqrt(u)) > 0.1'")

@@ -1,0 +1,57 @@
+/* The inside of a quadrature. */
+#ifndef SG_SPACES_QUADRATURE_STATE_H
+#define SG_SPACES_QUADRATURE_STATE_H
+
+#include "features/guards.h"
+#include "spaces/quadrature/panels.h"
+#include "spaces/quadrature/quadrature.h"
+
+/* What is known at a node, of all that lies along the later axes. Each guard follows, at its value
+ * nearest to 0. */
+enum { RE, IM, TERMS, ERROR, GUARD, CHANNELS = GUARD + SG_MAX_GUARDS };
+
+/* The kernel gives the first three, and then the guards. */
+enum { FIRST_GUARD = TERMS + 1, MOST_RESULTS = FIRST_GUARD + SG_MAX_GUARDS };
+
+enum { MOST_PARTS = 32 };
+
+/* Of the accuracy: how far the nodes of a panel keep from its edges. */
+#define INSET_SHARE 0.1
+
+struct sg_quadrature {
+    sg_grid *grid;
+    const sg_expr *reduction, *weight; /* the second is the factor that reads no field */
+    bool is_sensor;                    /* that factor may vanish over part of the domain, */
+    double negligible;                 /* which is to say that it is below this */
+    sg_effort effort;
+    sg_guards guards;
+    sg_kernel *kernel;
+    size_t parts, part[MOST_PARTS]; /* the kernel's inputs that have a value at each point */
+    bool has_panels[SG_MAX_DIMS];   /* or the grid's own rule is exact along that axis */
+    sg_panels panels[SG_MAX_DIMS];
+    double *block[SG_MAX_DIMS][2], *fine; /* the parts on a panel, on a piece, and on a lattice */
+    /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
+    long trusted, patience;
+    bool is_given_up;
+    double doubt; /* the error of the last result */
+
+    /* Of the present evaluation. */
+    const double *scalar;
+    sg_failure *error;
+    sg_status status;
+    sg_interval box[SG_VARIABLES];
+    double x[SG_MAX_DIMS][SG_NODES], column[MOST_RESULTS][SG_NODES]; /* into the kernel, and out */
+    double sign, best; /* of an extremum; the sign of an integral is 0 */
+    double allowed;    /* error, over the volume; infinite in the first pass */
+    double spent, most;
+    int splits[SG_MAX_DIMS]; /* of the present panels */
+    bool was_sharp;
+};
+
+/* The doubles of one part at each point of an axis. */
+static inline size_t rest_of(const sg_grid *grid, int axis)
+{
+    return grid->width * (axis < 1 ? grid->shape[1] : 1) * (axis < 2 ? grid->shape[2] : 1);
+}
+
+#endif
