@@ -199,19 +199,30 @@ static int stay(void *ctx, void *u, const sg_stage *stage)
     return 0;
 }
 
-TEST(steps_of_a_whole_period_hide_nothing)
+/* The worst of 700 outputs on that orbit, in so many steps of so many turns. */
+static double error_over_turns(int steps, double turns)
 {
-    orbit *o = orbit_of(0, 700, 60 * M_PI);
+    orbit *o = orbit_of(0, 700, steps * turns * 2 * M_PI);
     o->dense.tolerance = 1e-8;
     o->dense.norm = norm;
     o->system.flow[0] = turn;
     o->system.flow[1] = stay;
-    const body u = exact(o, 0);
-    for (int k = 0; k <= 30; k++)
-        assert_int_equal(sg_dense_push(&o->dense, sg_strang_scheme(), &o->system, &u, 2 * k * M_PI),
-                         0);
+    for (int k = 0; k <= steps; k++) {
+        const double t = k * turns * 2 * M_PI;
+        const body u = exact(o, t);
+        assert_int_equal(sg_dense_push(&o->dense, sg_strang_scheme(), &o->system, &u, t), 0);
+    }
     assert_int_equal(sg_dense_flush(&o->dense, sg_strang_scheme(), &o->system), 0);
-    assert_true(o->outputs == 700 && o->worst_error < 1e-8);
+    assert_int_equal(o->outputs, 700);
+    return o->worst_error;
+}
+
+TEST(steps_of_whole_periods_hide_nothing)
+{
+    assert_true(error_over_turns(30, 1) < 1e-8);
+    /* The tolerance is on an estimate, which so few knots can pass by a little. An alias is 2. */
+    for (int turns = 2; turns < 100; turns++)
+        assert_near(error_over_turns(3, turns), 0, 5e-8);
 }
 
 TEST(what_cannot_work_is_refused)
@@ -244,7 +255,7 @@ int main(void)
         cmocka_unit_test(a_run_back_undoes_a_run_forth),
         cmocka_unit_test(outputs_keep_the_tolerance_and_leave_the_steps_alone),
         cmocka_unit_test(a_reversible_run_has_outputs_too),
-        cmocka_unit_test(steps_of_a_whole_period_hide_nothing),
+        cmocka_unit_test(steps_of_whole_periods_hide_nothing),
         cmocka_unit_test(what_cannot_work_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -126,6 +126,13 @@ class Stepping(unittest.TestCase):
         with self.assertRaisesRegex(splitgen.Error, "in one direction"):
             s.sample([drift, kick], exact(0), 0, [2, 1], 1e-8)
 
+    def test_outputs_follow_a_flow_that_turns_many_times_in_a_step(self) -> None:
+        times = np.linspace(0, 10, 200)
+        for w in range(20, 200, 10):
+            flows = [lambda u, s: u * np.exp(1j * w * s.dt), lambda u, s: u * math.exp(-0.1 * s.dt)]
+            states = splitgen.scheme("ext6").sample(flows, 1 + 0j, 0, times, 1e-6)
+            self.assertLess(abs(states - np.exp((1j * w - 0.1) * times)).max(), 1e-6, w)
+
     def test_reversible_control_keeps_the_energy(self) -> None:
         """Kepler's problem at an eccentricity of 0.8, with steps that go as r^(3/2)."""
         flows = [lambda u, s: (u[0] + s.dt * u[1], u[1]),

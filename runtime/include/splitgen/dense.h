@@ -11,8 +11,8 @@ enum {
     SG_DENSE_POINTS_ = 12, /* of a polynomial; more would amplify the steps' own errors */
     SG_DENSE_AHEAD_ = 5,   /* an output waits for so many later steps, to lie near their centre */
     SG_DENSE_KNOTS_ = 16,  /* the rest are for side steps */
-    SG_DENSE_CROWD_ = 4,   /* so many outputs between two knots pay for a side step to the middle */
-    SG_DENSE_AUDIT_ = 8,   /* steps between audits */
+    SG_DENSE_CROWD_ = 4, /* so many outputs between two knots pay for a side step to make a third */
+    SG_DENSE_AUDIT_ = 8, /* steps between audits */
     SG_DENSE_STATES = SG_DENSE_KNOTS_ + 2
 };
 
@@ -150,7 +150,9 @@ SG_DEVICE static inline int sg_dense_serve_(sg_dense *d, const sg_scheme *scheme
     double t = d->times[d->done], left = d->knot_[i].t, error = 0;
     if (t == left)
         return d->output(system->ctx, d->done++, d->states[d->knot_[i].state]);
-    double right = d->knot_[i + 1].t, middle = left + (right - left) / 2;
+    /* Not quite the middle, but 1/sqrt(5) of the way: halving would space the knots evenly, and a
+     * solution that turns nearly whole times between such knots looks smooth. */
+    double right = d->knot_[i + 1].t, middle = left + 0.447213595499958 * (right - left);
     int has_room = (d->knots_ < SG_DENSE_KNOTS_ || i > 0) && middle != left && middle != right;
     int unaudited = d->knot_[i].step >= 0 && d->knot_[i + 1].step >= d->audit_at_;
     if (has_room && unaudited)
@@ -159,9 +161,9 @@ SG_DEVICE static inline int sg_dense_serve_(sg_dense *d, const sg_scheme *scheme
     int status = sg_dense_interpolate_(d, system, t, &error);
     if (!status && (unaudited || !(error <= d->tolerance))) {
         long last = d->done + SG_DENSE_CROWD_ - 1;
-        int halves = has_room && last < d->count && (right - d->times[last]) * d->direction_ > 0;
-        status = sg_dense_side_step_(d, scheme, system, i, halves ? middle : t, value);
-        if (!status && halves)
+        int divides = has_room && last < d->count && (right - d->times[last]) * d->direction_ > 0;
+        status = sg_dense_side_step_(d, scheme, system, i, divides ? middle : t, value);
+        if (!status && divides)
             return system->axpby(system->ctx, 1, value, 0, sg_dense_insert_(d, i, middle, -1));
     }
     return status ? status : d->output(system->ctx, d->done++, value);
