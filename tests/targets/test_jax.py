@@ -75,6 +75,28 @@ class Jax(Agreement):
         with self.assertRaisesRegex(module.ControlError, "shrunk to nothing"):
             module.advance([drift, lambda u, s: (u[0], u[1] * math.nan)], (1.0, 0.0), 0, 1, 1e-6)
 
+    def test_control_holds_a_derivative_to_the_tolerance(self):
+        """At rest any step is exact, but a disturbance of q'' = -w^2 sin q swings as cos(w t)."""
+        def position(q, w, end, module):
+            flows = [drift, lambda u, s: (u[0], u[1] - s.dt * w * w * jnp.sin(u[0]))]
+            return module.advance(flows, (q, 0.0), 0, end, 1e-8)[0]
+
+        for scheme in "ext6", "stages":
+            module = module_of(scheme, "jax")
+            slope = jax.jacfwd(jax.jit(position, static_argnums=3))(0.0, 2.0, 15.0, module)
+            self.assertAlmostEqual(float(slope), math.cos(30), delta=1e-6)
+
+    def test_control_has_derivatives_by_a_parameter_and_the_times(self):
+        def position(w, start, end):
+            flows = [drift, lambda u, s: (u[0], u[1] - s.dt * w * w * u[0])]
+            return module_of("ext6", "jax").advance(flows, (0.0, w), start, end, 1e-9)[0]  # sin(w (end - start))
+
+        spans = jnp.array([2.0, 0.0, -1.0])
+        found = jax.vmap(jax.jacfwd(position, (0, 1, 2)), (None, None, 0))(3.0, 1.0, 1 + spans)
+        for got, factor in zip(found, (spans, -3, 3)):
+            self.assertLess(abs(got - factor * jnp.cos(3 * spans)).max(), 1e-8)
+        self.assertAlmostEqual(float(jax.jacfwd(jax.jacfwd(position))(3.0, 1.0, 3.0)), -4 * math.sin(6), delta=1e-7)
+
     def test_a_bad_flow_is_named(self):
         def grows(u, s):
             return u[0], jnp.ones(2)

@@ -67,6 +67,10 @@ class Numba(Agreement):
         with self.assertRaisesRegex(TypingError, "a tuple of 2 jitted flows"):
             lie.steps((shrinks,), np.ones(2), 0, 0.1, 1)
 
+    def test_a_count_is_not_truncated(self):
+        with self.assertRaisesRegex(TypingError, "a whole number of steps, but got a float64"):
+            module_of("strang", "numba").steps((njit(drift), njit(kick)), (1.0, 0.0), 0, 0.1, 0.3 / 0.1)
+
 
 if __name__ == "__main__":
     unittest.main()

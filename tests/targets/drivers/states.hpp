@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstdio>
+#include <map>
 #include <splitgen/control.h>
 #include <valarray>
 #include <vector>
@@ -61,6 +62,7 @@ int main()
     indexed("array", plain);
     indexed("vector", std::vector<double>{1, 0});
     indexed("valarray", std::valarray<double>{1, 0});
+    indexed("map", std::map<int, double>{{0, 1}, {1, 0}});
     indexed("own_axpby", hidden());
 
     particles many = {2, {1, 0}, {1, 2}, {0, 1}};
