@@ -13,6 +13,12 @@
 
 const char *const sg_step_range_names[] = {"positive", "real", "forward", "complex", NULL};
 
+bool sg_has(const json_t *facts, const char *key)
+{
+    const json_t *value = json_object_get(facts, key);
+    return json_is_true(value) || json_array_size(value) > 0;
+}
+
 double sg_figure(const json_t *facts, const char *key)
 {
     const json_t *value = json_object_get(facts, key);

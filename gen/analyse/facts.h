@@ -44,6 +44,8 @@ json_t *sg_analysis_of(const sg_checked *scheme, const sg_show_request *request)
 
 /* A figure of such an object; NaN for null. */
 double sg_figure(const json_t *facts, const char *key);
+/* Whether that key is true, or a list that is not empty. */
+bool sg_has(const json_t *facts, const char *key);
 
 /* What the steps of one operator may be, as the key `steps` names it. The list ends with NULL. */
 enum { SG_STEPS_BACKWARD = 1, SG_STEPS_NONREAL = 2 };

@@ -75,12 +75,6 @@ bool sg_list_request_set(sg_list_request *r, const char *flag, const char *value
     return false;
 }
 
-static bool has(const json_t *row, const char *key)
-{
-    const json_t *value = json_object_get(row, key);
-    return json_is_true(value) || json_array_size(value) > 0;
-}
-
 static const char *string_of(const json_t *value)
 {
     return json_is_string(value) ? json_string_value(value) : "";
@@ -90,10 +84,11 @@ static bool passes(const sg_list_request *r, const json_t *row)
 {
     bool passed = (!r->order || (double)r->order == sg_figure(row, "order")) &&
                   (!r->operators || (double)r->operators == sg_figure(row, "operators")) &&
-                  (!r->forward || has(row, "forward")) && (!r->real || !has(row, "complex")) &&
+                  (!r->forward || sg_has(row, "forward")) &&
+                  (!r->real || !sg_has(row, "complex")) &&
                   (r->max_argument == 0 || sg_figure(row, "argument") <= r->max_argument + 1e-9);
     for (int i = 0; features[i]; i++)
-        passed &= !(r->without >> i & 1 && has(row, features[i]));
+        passed &= !(r->without >> i & 1 && sg_has(row, features[i]));
     const json_t *steps = json_object_get(row, "steps"), *assumed = json_object_get(row, "assume");
     for (int op = SG_A; op <= SG_B; op++)
         for (int range = 0; sg_step_range_names[range]; range++)

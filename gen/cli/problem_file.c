@@ -91,7 +91,7 @@ static void free_solution(solution *s)
 }
 
 /* The changes share the file's first line, so that its messages keep their lines. */
-static int solve(const sg_problem_file *f, solution *s, const char *flag, const char *other_flag)
+static int solve(const sg_problem_file *f, solution *s, const char *const *flags)
 {
     char *lua =
         sg_format("local problem = function(p) if type(p) == 'table' then "
@@ -100,8 +100,7 @@ static int solve(const sg_problem_file *f, solution *s, const char *flag, const 
     sg_splitsolve *run = f->create(sg_program_name(), listen, s);
     if (!run)
         sg_out_of_memory();
-    int status =
-        f->run(run, f->path, lua, (const char *[]){"reproducible", flag, other_flag, NULL});
+    int status = f->run(run, f->path, lua, flags);
     f->free(run);
     free(lua);
     return status;
@@ -131,7 +130,8 @@ static int run_scheme(void *context, const char *name, int given, long steps, do
     char *scheme = sg_format("scheme=%s", given >= 0 ? f->own[given] : name);
     char *count = sg_format("steps=%ld", steps);
     solution s = {0};
-    int status = solve(f, &s, scheme, count);
+    /* splitsolve's own check would solve the problem again, and the reference is here. */
+    int status = solve(f, &s, (const char *[]){"reproducible", "no-check", scheme, count, NULL});
     *error = status == SG_EXIT_DONE ? distance(&s, &f->reference) : INFINITY;
     if (status == SG_EXIT_UNUSABLE && given >= 0)
         fputs(sg_text_string(&s.messages), stderr);
@@ -173,7 +173,7 @@ static int solve_reference(sg_problem_file *f, double tolerance)
 {
     char *flag = sg_format("tol=%g", tolerance);
     const solution *s = &f->reference;
-    int status = solve(f, &f->reference, flag, NULL);
+    int status = solve(f, &f->reference, (const char *[]){"reproducible", flag, NULL});
     /* Without a grid of its own, each run would choose another. */
     if (status == SG_EXIT_DONE && s->axes > 0) {
         sg_text grid = {0};

@@ -1,6 +1,7 @@
 /* A few schemes of different kinds run at a budget that doubles, until one meets the tolerance.
  * Every other then gets one run, at a little more than the least cost so far, and is pruned if that
- * misses. So no scheme is left out for its score, which only says whom to try first. */
+ * misses. So no scheme is left out for its score, which only says whom to try first. An error need
+ * not fall steadily, so a near miss earns a second run, at the least cost itself. */
 #include "rank/ranking.h"
 
 #include "emit/json.h"
@@ -20,6 +21,12 @@ static const double MARGIN = 1.5;
 static const double MOST_FLOWS = 1e7, FEW_FLOWS = 3e4;
 /* Doublings that must all predict too many flows. One plateau may be stiffness, which passes. */
 enum { PATIENCE = 4, PATIENCE_OF_MATRICES = 10 };
+/* What a resonance may multiply an error by: the first is about what kdv.lua shows, and holds until
+ * the problem at hand shows more. */
+static const double USUAL_RISE = 10, MOST_RISE = 100;
+/* A run that blows up can be slow, as its flows cut their steps. So such a scheme sits out while
+ * others are expected to meet the tolerance within this factor of the budget. */
+static const double NEAR = 16;
 enum { CURVES = 8, QUIET_SECONDS = 3, SECONDS_BETWEEN_REPORTS = 5 };
 
 typedef struct {
@@ -64,12 +71,6 @@ static void report(ranking *r, const char *stage, size_t done, size_t count)
     free(line);
 }
 
-static bool has(const json_t *row, const char *key)
-{
-    const json_t *value = json_object_get(row, key);
-    return json_is_true(value) || json_array_size(value) > 0;
-}
-
 static void close_candidate(candidate *c)
 {
     if (c->state == OPEN) {
@@ -107,11 +108,10 @@ static void open_candidate(ranking *r, candidate *c)
 /* The steps that it can take for this cost; 0 if none. */
 static long steps_within(ranking *r, candidate *c, double budget)
 {
-    /* Verifying a long scheme takes time, and its sweeps cost about this at least. */
-    double least = sg_figure(c->row, "stages") - 1;
-    for (int op = 0; op < (r->bed->operators ? r->bed->operators : 2); op++)
-        least = fmin(least, (sg_figure(c->row, "stages") - 1) * r->prices[op]);
-    if (c->state == UNOPENED && least <= budget)
+    /* Verifying a long scheme takes time. If two operators alternate, each stage has both. */
+    bool alternates = sg_figure(c->row, "operators") == 2 && !sg_has(c->row, "sum");
+    double stage = r->prices[SG_A] + (alternates ? r->prices[SG_B] : 0);
+    if (c->state == UNOPENED && (sg_figure(c->row, "stages") - 1) * stage <= budget)
         open_candidate(r, c);
     if (c->state != OPEN)
         return 0;
@@ -165,6 +165,11 @@ static bool leads(const ranking *r, const candidate *c)
     return c->state != OUT;
 }
 
+static bool has_blown_up(const candidate *c)
+{
+    return c->entrant.count > 0 && c->entrant.trials[c->entrant.count - 1].error > 1;
+}
+
 /* Gives the last budget. */
 static double find_one_that_suffices(ranking *r)
 {
@@ -172,20 +177,20 @@ static double find_one_that_suffices(ranking *r)
     double most =
         r->mean_price * (r->bed->is_external ? MOST_FLOWS : 4.0 * SG_MAX_STEPS * operators);
     double budget = 4 * operators * r->mean_price;
-    for (double before = INFINITY;; budget *= 2) {
+    for (double before = INFINITY, needed = INFINITY;; budget *= 2) {
         double least = INFINITY;
         bool any = false;
         size_t tried = 0;
         for (candidate *c = r->all; c < r->all + r->count && goes_on(r); c++)
             if (leads(r, c)) {
-                least = fmin(least,
-                             probe(r, c, r->best ? fmin(budget, MARGIN * r->best->cost) : budget));
+                if (!(has_blown_up(c) && (r->best || needed <= NEAR * budget)))
+                    least = fmin(least, probe(r, c, r->best ? MARGIN * r->best->cost : budget));
                 any |= c->state != OUT;
                 report(r, "tried", ++tried, r->count);
             }
-        double gain = before / least;
-        double needed = budget * exp2(log(least / r->request->tolerance) / log(gain));
-        hopeless = least < SG_CONVERGING && !(gain > 1 && needed <= most) ? hopeless + 1 : 0;
+        double gain = before / least, doublings = log(least / r->request->tolerance) / log(gain);
+        needed = gain > 1 && isfinite(gain) ? budget * exp2(doublings) : INFINITY;
+        hopeless = least < SG_CONVERGING && needed > most ? hopeless + 1 : 0;
         before = least;
         bool gives_up = hopeless >= (r->bed->is_external ? PATIENCE : PATIENCE_OF_MATRICES) &&
                         budget >= FEW_FLOWS * r->mean_price;
@@ -194,39 +199,48 @@ static double find_one_that_suffices(ranking *r)
     }
 }
 
-static bool has_missed(const ranking *r, const candidate *c, long steps)
+/* Probes it at this multiple of the least cost, unless it has met the tolerance for less, or has
+ * missed it by more than `rise` for more. */
+static void challenge(ranking *r, candidate *c, double margin, double rise)
 {
-    for (size_t i = 0; i < c->entrant.count; i++)
-        if (c->entrant.trials[i].steps >= steps &&
-            c->entrant.trials[i].error > r->request->tolerance)
-            return true;
-    return false;
+    double budget = margin * r->best->cost;
+    if (c->cost > budget &&
+        !sg_miss_from(&c->entrant, steps_within(r, c, budget), rise * r->request->tolerance))
+        probe(r, c, budget);
 }
 
-/* Probes it at the margin, unless its trials so far already say how that would go. */
-static void challenge(ranking *r, candidate *c)
+/* The run that pruned a scheme, or that bounded its steps, may have hit a resonance. */
+static void give_second_chances(ranking *r)
 {
-    double budget = MARGIN * r->best->cost;
-    if (c->cost > budget && !has_missed(r, c, steps_within(r, c, budget)))
-        probe(r, c, budget);
+    double rise = r->bed->is_bound ? 1 : USUAL_RISE;
+    for (const candidate *c = r->all; c < r->all + r->count; c++)
+        rise = fmin(fmax(rise, sg_largest_rise(&c->entrant)), MOST_RISE);
+    for (candidate *c = r->all; c < r->all + r->count && goes_on(r); c++) {
+        double before = c->cost;
+        challenge(r, c, 1, rise);
+        if (c->cost < before)
+            settle(r, c, steps_within(r, c, c->cost));
+        report(r, "tried again", (size_t)(c - r->all) + 1, r->count);
+    }
 }
 
 static void try_the_rest(ranking *r)
 {
     double order = sg_figure(r->best->row, "order");
+    double final = r->request->tolerance * (r->bed->is_bound ? 1 : MOST_RISE);
     size_t done = 0;
     for (int distance = 0; distance <= SG_MAX_ORDER; distance++)
         for (candidate *c = r->all; c < r->all + r->count && goes_on(r); c++)
             if (fabs(sg_figure(c->row, "order") - order) == distance) {
-                challenge(r, c);
+                challenge(r, c, MARGIN, 1);
                 report(r, "tried", ++done, r->count);
                 /* Sweeps through many terms are large. */
-                if (c->given < 0 && isinf(c->cost) && c->entrant.count < 2)
+                if (c->given < 0 && c->entrant.count == 1 && sg_miss_from(&c->entrant, 0, final))
                     close_candidate(c);
             }
     for (candidate *c = r->all; c < r->all + r->count && goes_on(r); c++) {
         if (isfinite(c->cost))
-            challenge(r, c);
+            challenge(r, c, MARGIN, 1);
         double most = r->bed->is_external ? MOST_FLOWS * r->mean_price : INFINITY;
         long steps =
             c->given >= 0 || c->cost <= MARGIN * r->best->cost ? steps_within(r, c, most) : 0;
@@ -264,6 +278,8 @@ static void add_records(json_t *rows, ranking *r)
                                           r->request->curves && (i < CURVES || c->given >= 0)));
         report(r, "found the order of", i + 1, count);
     }
+    if (count > 0 && goes_on(r))
+        sg_warn_of_resonance(&kept[0]->entrant, kept[0]->found, r->request->tolerance);
     free((void *)kept);
 }
 
@@ -315,22 +331,22 @@ static void add_candidate(ranking *r, const json_t *row)
 {
     int operators = (int)sg_figure(row, "operators"), order = (int)sg_figure(row, "order");
     bool sweeps = r->bed->operators && operators != r->bed->operators;
-    bool needs_structure = sg_figure(row, "general_order") < order || has(row, "gradient");
+    bool needs_structure = sg_figure(row, "general_order") < order || sg_has(row, "gradient");
     bool fits = operators > 1 && !(sweeps && (operators > 2 || needs_structure));
     /* --a and --b can say that complex steps are welcome. */
     const int *forbidden = r->request->filters.forbidden;
     bool allows_complex = (forbidden[SG_A] && !(forbidden[SG_A] & SG_STEPS_NONREAL)) ||
                           (forbidden[SG_B] && !(forbidden[SG_B] & SG_STEPS_NONREAL));
     if (r->bed->wants_gates)
-        fits &= !has(row, "sum") && (allows_complex || !has(row, "complex"));
-    if (!fits && !has(row, "given"))
+        fits &= !sg_has(row, "sum") && (allows_complex || !sg_has(row, "complex"));
+    if (!fits && !sg_has(row, "given"))
         return;
     candidate *c = SG_APPEND(r->all, r->count);
     double score = sg_figure(row, sweeps ? "sweep_score" : "score");
     *c = (candidate){row, json_string_value(json_object_get(row, "name")),
                      isnan(score) ? INFINITY : score, .cost = INFINITY};
-    c->given = has(row, "given") ? place_among_given(r->request, c->name) : -1;
-    c->kind = 8 * order + 4 * has(row, "forward") + 2 * has(row, "complex") + needs_structure;
+    c->given = sg_has(row, "given") ? place_among_given(r->request, c->name) : -1;
+    c->kind = 8 * order + 4 * sg_has(row, "forward") + 2 * sg_has(row, "complex") + needs_structure;
 }
 
 static bool set_prices(ranking *r)
@@ -367,6 +383,7 @@ static int run_ranking(json_t *rows, ranking *r)
     double budget = find_one_that_suffices(r);
     if (r->best) {
         try_the_rest(r);
+        give_second_chances(r);
         add_records(rows, r);
     }
     size_t tried = judge_orders(r);

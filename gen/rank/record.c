@@ -97,6 +97,15 @@ void sg_warn_of_lost_order(sg_entrant *const *entrants, size_t count)
     free(shown);
 }
 
+void sg_warn_of_resonance(const sg_entrant *e, sg_trial found, double tolerance)
+{
+    const sg_trial *miss = sg_miss_from(e, found.steps, tolerance);
+    if (miss)
+        sg_warning("%s meets the tolerance in %ld steps, but has an error of %.1e in %ld: its "
+                   "error does not fall steadily, so check any other number of steps",
+                   e->spread.scheme->name, found.steps, miss->error, miss->steps);
+}
+
 void sg_text_add_ranking(sg_text *out, const json_t *rows)
 {
     static const char *const notes[] = {"complex", "sum", "given"};

@@ -60,6 +60,25 @@ double sg_order_between(const sg_testbed *bed, sg_trial a, sg_trial b)
     return isfinite(order) && fmin(a.error, b.error) > 10 * bed->noise ? order : NAN;
 }
 
+const sg_trial *sg_miss_from(const sg_entrant *e, long least, double limit)
+{
+    const sg_trial *miss = NULL;
+    for (const sg_trial *t = e->trials; t < e->trials + e->count; t++)
+        if (t->steps >= (miss ? miss->steps : least) && t->error > limit)
+            miss = t;
+    return miss;
+}
+
+double sg_largest_rise(const sg_entrant *e)
+{
+    double rise = 1;
+    for (const sg_trial *a = e->trials; a < e->trials + e->count; a++)
+        for (const sg_trial *b = e->trials; b < e->trials + e->count; b++)
+            if (!a->at_least && a->error < SG_CONVERGING && a->steps < b->steps)
+                rise = fmax(rise, b->error / fmax(a->error, 10 * e->bed->noise));
+    return rise;
+}
+
 /* The fewest steps that are known to meet the tolerance, and the most below those that miss it.
  * Either has 0 steps if there is none. */
 static void bracket(const sg_entrant *e, double tolerance, sg_trial *coarse, sg_trial *fine)

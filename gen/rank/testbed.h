@@ -5,6 +5,8 @@
 #include "rank/spread.h"
 
 enum { SG_MAX_STEPS = 1000000000 };
+/* Above this, an error has not begun to fall as a power of the step. */
+static const double SG_CONVERGING = 0.03;
 
 typedef struct {
     long steps;
@@ -53,6 +55,13 @@ sg_trial sg_try_steps(sg_entrant *entrant, long steps, double tolerance);
 /* Finds a number of steps that meets the tolerance where one fewer does not. If no number up to
  * `most` did, it gives false, and the trial with the least error. */
 bool sg_find_steps(sg_entrant *entrant, double tolerance, long most, sg_trial *found);
+
+/* The trial with the most steps, of `least` or more, whose error is above `limit`; or NULL. */
+const sg_trial *sg_miss_from(const sg_entrant *entrant, long least, double limit);
+
+/* The largest factor by which its error has risen with more steps, once it had begun to fall; 1 if
+ * it never has. Steps that resonate with a mode of the problem cause that. */
+double sg_largest_rise(const sg_entrant *entrant);
 
 /* The slope of the error between two trials; NaN if one blew up, or is lost in the noise. */
 double sg_order_between(const sg_testbed *bed, sg_trial a, sg_trial b);

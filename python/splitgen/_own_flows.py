@@ -3,10 +3,11 @@
 import contextlib
 import math
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, Optional
 
-from ._calls import FAILED, OK, Error, report
+from ._calls import FAILED, OK, Error, SplitgenWarning, report
 from ._scheme import Scheme, Solvers, scheme
 from ._stepping import FlowFunction, StepTooLong
 
@@ -14,6 +15,7 @@ from ._stepping import FlowFunction, StepTooLong
 _REFERENCE_SCHEME = "ext8"
 # Of the tolerance: the error that the reference aims at, and the most that it may have.
 _AIM, _ENOUGH = 1e-3, 0.1
+_LEAST_NOISE, _ROUNDING = 1e-15, 1e-13  # what rounding leaves in a short run, and in a long one
 _MOST_FLOWS = 1e7  # in one run
 _STALLED = 3  # doublings with no gain, which mean rounding
 _POWERS = 6  # of the step, which Richardson's table removes in case the flows are inexact
@@ -47,7 +49,7 @@ class OwnFlows:
             flows, None, solver if len(flows) == 2 else None)[0]
         self._norm = norm or self._module._relative_error
         self.solution: Any = None
-        self.noise = 0.0
+        self.noise = _LEAST_NOISE
         self.raised: list[str] = []
 
     def _distance(self, u: Any, exact: Any) -> float:
@@ -84,13 +86,21 @@ class OwnFlows:
                 return round(first) - 1
         return None
 
-    def try_each(self) -> None:
-        """Reports a flow that fails even on a short step."""
+    def try_each(self) -> Any:
+        """The state after a short step of each flow. It reports one that fails even there."""
+        u = self.start
         try:
             for index in range(len(self.flows)):
-                self._flow(index, self.start, self.t, self.time / 2**12, 1)
+                u = self._flow(index, u, self.t, self.time / 2**12, 1)
         except Exception as error:
             raise Error(f"splitgen: {_described(error)}") from error
+        return u
+
+    def try_scheme(self, entrant: Scheme) -> None:
+        """Reports a scheme that cannot take these flows."""
+        with warnings.catch_warnings():  # of error estimates, which equal steps do not use
+            warnings.simplefilter("ignore", SplitgenWarning)
+            entrant._stepper(self.flows, self.gradient_flow, self.solver)
 
     def warn_of_inexact_flows(self) -> None:
         """At the start and at the end, since either may be a state that a flow hardly moves."""
@@ -137,8 +147,14 @@ class OwnFlows:
             raise Error(f"splitgen: the flows settle only to {least:.1e}, which cannot judge an "
                         f"error of {tol:g}; choose a larger tol or a shorter time, or give the "
                         "solution as `reference`", FAILED)
-        # Its own error is well below its distance from the coarser one.
-        self.noise = max(least / 100, 1e-15)
+        # Its own error is well below its distance from the coarser one, unless both are rounding.
+        self.noise = max(least / 100, min(least, _ROUNDING), _LEAST_NOISE)
+
+    def take_solution(self, reference: Any) -> None:
+        shape, given = (self._module._shape(u) for u in (self.try_each(), reference))
+        if given != shape:
+            raise Error(f"splitgen: the reference has the shape {given}, but the state has {shape}")
+        self.solution = reference
 
     def error_of(self, entrant: Scheme, steps: int) -> float:
         module, keywords = entrant._stepper(self.flows, self.gradient_flow, self.solver)

@@ -5,11 +5,12 @@ import functools
 import math
 import sys
 import time as clock
-import warnings
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
 from typing import Any, Optional
 
-from ._calls import FAILED, OK, UNUSABLE, Call, Error, SplitgenWarning, decode, flags, report
+from ._calls import FAILED, OK, UNUSABLE, Call, Error, decode, flags, report
 from ._library import Problem, Progress, Runner, generator
 from ._linear import matrix_arguments, pauli_arguments
 from ._own_flows import OwnFlows
@@ -45,36 +46,46 @@ def _draw(rows: Records, tol: float, path: Any) -> None:
     figure.savefig(path)
 
 
-def _run_flows(own: OwnFlows, problem: Problem, given: list[Scheme], keywords: Any) -> str:
-    failures: list[BaseException] = []
+def _error_of(own: OwnFlows, entrant: Scheme, steps: int) -> float:
+    """NaN if the scheme cannot take these flows."""
+    try:
+        own.try_scheme(entrant)
+    except Error:
+        return math.nan
+    return own.error_of(entrant, steps)
 
-    def run(_: Any, name: bytes, index: int, steps: int, error: Any) -> int:
-        try:
-            entrant = given[index] if index >= 0 else _catalogued(decode(name))
-            try:
-                with warnings.catch_warnings():  # of error estimates, which equal steps do not use
-                    warnings.simplefilter("ignore", SplitgenWarning)
-                    entrant._stepper(own.flows, own.gradient_flow, own.solver)
-            except Error:
-                return UNUSABLE
-            error[0] = own.error_of(entrant, steps)
-            return OK
-        except BaseException as failure:
-            failures.append(failure)
+
+def _run_flows(own: OwnFlows, problem: Problem, given: list[Scheme], keywords: Any) -> str:
+    """The search has a thread of its own, and asks this one for each run. So the flows keep what
+    belongs to the caller's thread, such as JAX's precision or a device's context."""
+    requests: SimpleQueue[Optional[tuple[str, int, int]]] = SimpleQueue()
+    errors: SimpleQueue[Optional[float]] = SimpleQueue()
+
+    def run(_: Any, name: bytes, index: int, steps: int, result: Any) -> int:
+        requests.put((decode(name), index, steps))
+        error = errors.get()
+        if error is None:
             return FAILED
+        result[0] = error
+        return UNUSABLE if math.isnan(error) else OK
 
     problem.run = Runner(run)
-    try:
-        return Call().text(generator.sg_gen_rank, problem, handles(given), len(given),
-                           flags(keywords))
-    except Error:
-        if failures:
-            raise failures[0] from None
-        raise
-    finally:
-        if own.raised:
-            report(OK, f"{len(own.raised)} runs count as failed, since a flow raised; the first "
-                       f"had {' '.join(own.raised[0].split())}\n")
+    call, text = Call(), ctypes.c_char_p()
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            search = thread.submit(call.run, generator.sg_gen_rank, problem, handles(given),
+                                   len(given), flags(keywords), ctypes.byref(text))
+            search.add_done_callback(lambda _: requests.put(None))
+            for name, index, steps in iter(requests.get, None):
+                errors.put(_error_of(own, given[index] if index >= 0 else _catalogued(name), steps))
+        finally:
+            errors.put(None)  # ends a search that is still going
+    search.result()
+    if own.raised:
+        report(OK, f"{len(own.raised)} runs count as failed, since a flow raised; the first "
+                   f"had {' '.join(own.raised[0].split())}\n")
+    report(call.status, call.messages)
+    return decode(text.value)
 
 
 def _prices(cost: Any, count: int) -> Any:
@@ -127,15 +138,20 @@ def rank(flows: Optional[Sequence[FlowFunction]] = None, u: Any = None, *, time:
                            flags(keywords))
     else:
         own.try_each()
-        own.solution, own.noise = reference, 1e-15
+        for entrant in given:
+            own.try_scheme(entrant)
         try:
             if reference is None:
                 own.solve(tol, _show_if_slow())
+            else:
+                own.take_solution(reference)
         finally:
             own.warn_of_inexact_flows()
         problem.noise, problem.projects = own.noise, project is not None
         if not (project or own.is_complex()):
             keywords["real"] = True
+        if not gradient_flow:
+            keywords["without_"] = "gradient"  # beside the caller's own `without`
         text = _run_flows(own, problem, given, keywords)
     rows = records_of(text)
     rows.columns = ["name", "steps", "cost", "error", "order", "verified_order"]

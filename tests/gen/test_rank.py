@@ -8,6 +8,7 @@ import math
 import os
 import subprocess
 import tempfile
+import threading
 import unittest
 import warnings
 
@@ -146,6 +147,38 @@ class Rank(unittest.TestCase):
                 self.assertAlmostEqual(row.order, row.verified_order, delta=0.1)
         self.assertEqual(sum(row.given for row in rows), 2)
 
+    def test_a_resonance_does_not_prune_the_winner(self):
+        """The error is thirty times larger for some costs, as it is where a step resonates."""
+        exact = np.array([4 * math.atan(math.exp(3)) - math.pi, 2 / math.cosh(3)])
+        filters = {"order": 4, "real": True, "without": "gradient,sum,processed"}
+        names = [row.name for row in splitgen.catalogue(operators=2, **filters)]
+        flows = [lambda u, s: (*drift(u, s), u[2]), lambda u, s: (*kick(u, s), u[2] + 1)]
+
+        def size(error, resonant):
+            return max(map(abs, error[:2])) * (30 if int(error[2]) in resonant else 1)
+
+        smooth = brute_force(
+            names, lambda name, n: size(scheme(name).steps(flows, (0.0, 2.0, 0), 0, 3 / n, n) - np.r_[exact, 0], ()),
+            lambda name, n: calls(name, [0, 1], n), 1e-7, 200)
+        winner = min(smooth, key=lambda name: smooth[name][1])
+        least = smooth[winner][1]
+        for low in range(least + 10, 2 * least, 10):
+            resonant = range(low, low + 25)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                best = splitgen.rank(flows, (0.0, 2.0, 0), time=3, tol=1e-7, cost=[0, 1], reference=(*exact, 0),
+                                     norm=lambda error, u: size(error, resonant), **filters)[0]
+            self.assertEqual(best.cost, least, resonant)
+
+    def test_flows_run_on_the_callers_thread(self):
+        own = threading.local()
+        own.stiffness = 1
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            best = splitgen.rank([drift, lambda u, s: (u[0], u[1] - s.dt * own.stiffness * u[0])], (1.0, 0.0),
+                                 time=2, tol=1e-6, order=4)[0]
+        self.assertLess(best.error, 1e-6)
+
     def test_inexact_flows_are_revealed(self):
         """u' = 1 - u^2, whose second flow is a step of Heun's method."""
         def heun(u, s):
@@ -157,9 +190,16 @@ class Rank(unittest.TestCase):
             best = splitgen.rank(flows, 0.0, time=2, tol=1e-6)[0]
         messages = "\n".join(str(warning.message) for warning in caught)
         self.assertIn("flows[1] (heun) is inexact: it has order 2", messages)
-        self.assertRegex(messages, r"order 4 and more show only order [12]\.\d here")
+        self.assertRegex(messages, r"order [46] and more show only order [23]\.\d here")
         u = scheme(best.name).steps(flows, 0.0, 0, 2 / best.steps, best.steps)
         self.assertAlmostEqual(abs(u / math.tanh(2) - 1), best.error, delta=1e-8)
+
+    def test_rounding_is_not_taken_for_a_lost_order(self):
+        flows = [lambda u, s: u * np.exp(200j * s.dt), lambda u, s: u * np.exp(-0.1 * s.dt)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            best = splitgen.rank(flows, np.ones(1, complex), tol=1e-6)[0]
+        self.assertEqual((best.name, best.steps, best.order), ("lie", 1, None))
 
     def test_complex_schemes_need_a_projection_or_a_complex_state(self):
         flows = [lambda u, s: u + s.dt, lambda u, s: u / (1 + s.dt * u)]
@@ -189,6 +229,8 @@ class Rank(unittest.TestCase):
         self.assertRaisesRegex(splitgen.Error, "cost more than 0", rank, kick, cost=[0, 0])
         self.assertRaisesRegex(splitgen.Error, "no scheme that passes", rank, kick, order=59)
         self.assertRaisesRegex(splitgen.Error, "--oder", rank, kick, oder=4)
+        self.assertRaisesRegex(splitgen.Error, "needs gradient_flow", rank, kick, schemes=["pmlf4"])
+        self.assertRaisesRegex(splitgen.Error, r"reference has the shape \(1,\)", rank, kick, reference=np.ones(1))
         self.assertRaises(KeyboardInterrupt, rank, interrupts)
         with self.assertWarnsRegex(splitgen.SplitgenWarning, r"runs count as failed.*backward.*\(only_forward\)"):
             self.assertTrue(all(row.sum for row in rank(only_forward, tol=1e-9)))
