@@ -72,7 +72,8 @@ def theirs(end: float, size: int, method: str, steps: int, limit: float) -> tupl
     seconds = time.process_time() - began
     heights = np.polynomial.chebyshev.chebfit(2 * y[0] - 1, heat["g"].T, size - 1)
     lines = np.polynomial.chebyshev.chebval(np.linspace(-1, 1, GRID[1] + 1), heights).T
-    waves = np.exp(2j * np.pi * np.outer(np.fft.fftfreq(size, 1 / size), np.arange(GRID[0]) / GRID[0]))
+    turns = np.outer(np.fft.fftfreq(size, 1 / size), np.arange(GRID[0]) / GRID[0])
+    waves = np.exp(2j * np.pi * turns)
     return (np.fft.fft(lines) / size @ waves).real, seconds
 
 
@@ -96,7 +97,8 @@ def race(end: float) -> None:
             if spent >= best:
                 break
             if error_of(values) <= goal:
-                best, how = spent, f"{method}, {size} x {size}, {steps} steps, error {error_of(values):.1e}"
+                best, how = spent,
+                f"{method}, {size} x {size}, {steps} steps, error {error_of(values):.1e}"
                 break
     print(f"to t = {end}: splitsolve {seconds:.3f} s, error {goal:.1e}; "
           f"Dedalus {best:.3f} s ({how}); ratio {best / seconds:.1f}", flush=True)

@@ -139,7 +139,7 @@ static sg_status refuse_pressure(sg_reader *reader)
             const sg_unknown *u = a->operand->kind == SG_EXPR_UNKNOWN ? a->operand->data : NULL;
             if (u && sg_addend_order(a) == 1 && a->operand->fields >> f & 1 &&
                 a->operand->fields != 1u << f)
-                axes |= 1u << sg_addend_axis(a);
+                axes |= (unsigned)(a->order[0] + 2 * a->order[1] + 4 * a->order[2]);
         }
     }
     if (!(axes & (axes - 1)))

@@ -88,10 +88,10 @@ typedef struct sg_pde {
     /* Not 0 in a constraint's equation, where the rate of the one field must vanish. Its trees read
      * so many given fields, which are numbered after that one. */
     int givens;
+    int imbalances;
     const sg_expr *unknowns; /* the sum of those that a grid must solve for; or NULL */
     /* For each unknown whose source must balance: the mean of its residual, which shows if not. */
     sg_diagnostic imbalance[SG_MAX_FIELDS];
-    int imbalances;
     const char *meanings; /* of invlap and the constraints, as lines for --explain; or NULL */
 
     sg_condition *condition;

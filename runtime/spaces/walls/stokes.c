@@ -109,7 +109,7 @@ static void collect(sg_stokes *self, const size_t *start)
 {
     const size_t *shape = self->g->grid.shape;
     size_t index[SG_MAX_DIMS], end[SG_MAX_DIMS] = {1, 1, 1};
-    for (int d = 0; d < self->g->grid.dims; d++) {
+    for (int d = 0; d < self->g->grid.dims && d < SG_MAX_DIMS; d++) {
         if (self->axis[d].group[start[d]] != start[d])
             return;
         for (size_t j = start[d]; j < shape[d]; j++)
@@ -119,7 +119,7 @@ static void collect(sg_stokes *self, const size_t *start)
         for (index[1] = start[1]; index[1] < end[1]; index[1]++) {
             for (index[2] = start[2]; index[2] < end[2]; index[2]++) {
                 bool belongs = true;
-                for (int d = 0; d < self->g->grid.dims; d++)
+                for (int d = 0; d < self->g->grid.dims && d < SG_MAX_DIMS; d++)
                     belongs &= self->axis[d].group[index[d]] == start[d];
                 if (belongs)
                     add_polarisations(self, index,

@@ -137,7 +137,7 @@ sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semil
 
 /* constraint.c */
 sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
-                                    sg_constraint_solver **solver, sg_failure *error);
+                                    sg_constraint_solver **made, sg_failure *error);
 
 /* unknowns.c: the values of the potentials that go with these fields, `stride` apart, and the scale
  * of each. Gives how many there are; or 0 if they cannot be found. */

@@ -76,7 +76,8 @@ class GeneralConditions(SolverTest):
                    + np.sin(np.pi * x) * np.exp(-np.pi**2 * t))
 
     def test_manufactured_conditions(self):
-        laws = ["U_x + A*U^4", "(1 + A*U^2)*U_x", "U_x + A*U*V - V", "U + A*U^3", "U_x + A*U_x^3 + U",
+        laws = ["U_x + A*U^4", "(1 + A*U^2)*U_x", "U_x + A*U*V - V", "U + A*U^3",
+                "U_x + A*U_x^3 + U",
                 "exp(A*U)*U_x + V_x/4", "U_x + A*U/(1 + U^2) + integral(V)"]
         random = np.random.default_rng(30)
         for law in 2 * laws:
@@ -89,7 +90,8 @@ class GeneralConditions(SolverTest):
                     equations = {{'e = 1 + exp(-{a}*t)*sin({b}*x + 1)', 'f = cos({c}*x + t)',
                                   'u_t = u_xx - e_xx - {a}*(e - 1) + v - f',
                                   'v_t = v_xx - f_xx - sin({c}*x + t)'}},
-                    boundary = {{left = {{'u = e', 'v_x = f_x'}}, right = {{'{condition}', 'v = f'}}}},
+                    boundary = {{left = {{'u = e', 'v_x = f_x'}},
+                                 right = {{'{condition}', 'v = f'}}}},
                     initial = {{u = 'e', v = 'f'}}, times = {{0.3, 1}}""", tolerance,
                            u=lambda x, t: 1 + np.exp(-a * t) * np.sin(b * x + 1),
                            v=lambda x, t: np.cos(c * x + t))

@@ -33,7 +33,8 @@ class InverseLaplacian(SolverTest):
                      "`constraints`")
         self.refuses("""domain = {{0, 2}, {0, 1}}, grid = 8, times = {1}, initial = {u = 0, v = 0},
             equations = {'p = invlap(dx(-u*u_x - v*u_y) + dy(-u*v_x - v*v_y))',
-                         'u_t = -u*u_x - v*u_y - p_x + lap(u)', 'v_t = -u*v_x - v*v_y - p_y + lap(v)'},
+                         'u_t = -u*u_x - v*u_y - p_x + lap(u)',
+                         'v_t = -u*v_x - v*v_y - p_y + lap(v)'},
             boundary = {bottom = {'u = 0', 'v = 0'}, top = {'u = 0', 'v = 0'}}""",
                      "pressure", "constraints")
 
@@ -53,7 +54,8 @@ class InverseLaplacian(SolverTest):
 
 class Potentials(SolverTest):
     def test_a_neutral_plasma_stays_so(self):
-        found = self.meets(LINE + """initial = {p = 1, n = 1}, constraints = {phi = 'phi_xx = n - p'},
+        found = self.meets(LINE + """initial = {p = 1, n = 1},
+            constraints = {phi = 'phi_xx = n - p'},
             equations = {'p_t = p_xx + dx(p*phi_x)', 'n_t = n_xx - dx(n*phi_x)'},
             boundary = {all = {'p = 1', 'n_x = 0', 'phi = 0'}}""", 1e-6, p=1, n=1)
         self.assertLess(np.max(np.abs(found["phi"])), 1e-8)
@@ -91,18 +93,21 @@ class Potentials(SolverTest):
             def manufactured(text):
                 return " = ".join(text.replace("G", g).replace("U", u) for g, u in ("gu", "fe"))
 
-            left, right = manufactured("G"), manufactured(random.choice(conditions).replace("S", "2"))
+            left, right = manufactured("G"),
+            manufactured(random.choice(conditions).replace("S", "2"))
             walls = f"left = {{'u = e', '{left}'}}, right = {{'u_x = e_x', '{right}'}}"
             across = "*cos(y)" if dims == 2 else ""
             entries = f"""domain = {{{{0, 1}}{", {0, '2*pi'}" * (dims - 1)}}}, grid = 24,
-                equations = {{'e = exp(-t)*cos({k!r}*x){across}', 'f = sin({k!r}*x + {a}*t){across}',
+                equations = {{'e = exp(-t)*cos({k!r}*x){across}',
+                              'f = sin({k!r}*x + {a}*t){across}',
                               'u_t = lap(u) - lap(e) - e + g - f'}},
                 constraints = {{g = '{manufactured(operator + " + U")}'}},
                 boundary = {"'periodic'" if is_periodic else "{" + walls + "}"},
                 initial = 'e', times = {{0.2}}"""
             with self.subTest(entries=entries, tolerance=tolerance):
                 self.meets(entries, tolerance,
-                           u=lambda x, *r: np.exp(-r[-1]) * np.cos(k * x) * np.cos(r[0] * (dims - 1)),
+                           u=lambda x,
+                           *r: np.exp(-r[-1]) * np.cos(k * x) * np.cos(r[0] * (dims - 1)),
                            g=lambda x, *r: np.sin(k * x + a * r[-1]) * np.cos(r[0] * (dims - 1)))
 
     def test_other_kinds_of_constraint(self):
@@ -123,8 +128,10 @@ class Potentials(SolverTest):
 
     def test_the_grid_is_refined_for_a_layer_that_only_the_potential_has(self):
         """Gouy and Chapman's double layer."""
-        self.meets("""domain = {0, 1}, grid = 200, times = {1}, equations = {'u_t = 1'}, initial = 0,
-            constraints = {g = 'g_xx = 400*sinh(g)'}, boundary = {left = 'g = 4*u', right = 'g = 0'}""",
+        self.meets("""domain = {0, 1}, grid = 200, times = {1}, equations = {'u_t = 1'},
+            initial = 0,
+            constraints = {g = 'g_xx = 400*sinh(g)'}, boundary = {left = 'g = 4*u',
+                                                                  right = 'g = 0'}""",
                    1e-6, g=lambda x, t: 4 * np.arctanh(np.tanh(1) * np.exp(-20 * x)))
 
     def test_bad_constraints_are_named(self):
@@ -132,8 +139,10 @@ class Potentials(SolverTest):
             self.refuses(LINE + f"""equations = {{'u_t = g - u'}}, initial = {initial},
                 constraints = {{{constraints}}}, boundary = {walls}""", *words)
 
-        refuses("g = 'g_xx = u'", "{left = 'g = 0', right = 'none'}", "few conditions for g on the right")
-        refuses("g = 'g_xx = u'", "{all = {'g = 0', 'g_x = 0'}}", "many conditions for g on the left")
+        refuses("g = 'g_xx = u'", "{left = 'g = 0', right = 'none'}",
+                "few conditions for g on the right")
+        refuses("g = 'g_xx = u'", "{all = {'g = 0', 'g_x = 0'}}",
+                "many conditions for g on the left")
         refuses("g = 'g_xx = u'", "{all = 'g_x = 0'}", "data for g are incompatible")
         refuses("g = 'g_xx = u'", "'periodic'", "data for g are incompatible")
         for walls in "'periodic'", "{all = 'g_x = 0'}":

@@ -7,7 +7,8 @@ import numpy as np
 from solving import SolverTest, solve
 from support import SOURCE
 
-FLOW = """equations = {'u_t = -u*u_x - v*u_y - p_x + lap(u)', 'v_t = -u*v_x - v*v_y - p_y + lap(v)'},
+FLOW = """equations = {'u_t = -u*u_x - v*u_y - p_x + lap(u)',
+    'v_t = -u*v_x - v*v_y - p_y + lap(v)'},
     constraints = {p = 'u_x + v_y = 0'}, """
 CHANNEL = FLOW + "domain = {{0, 2}, {0, 1}}, grid = 8, times = {1}, "
 
@@ -32,7 +33,8 @@ def manufactured(domain, boundary, viscosity="0.3"):
         diagnostics = {{divergence = 'maximum(abs(u_x + v_y))'}}"""
 
 
-WAVE = {"u": lambda x, y, t: np.sin(x + t) * np.exp(y), "v": lambda x, y, t: -np.cos(x + t) * np.exp(y),
+WAVE = {"u": lambda x, y, t: np.sin(x + t) * np.exp(y), "v": lambda x, y,
+        t: -np.cos(x + t) * np.exp(y),
         "p": lambda x, y, t: np.cos(x) * np.sin(2 * y)}
 STRIP, BOX = "{{0, '2*pi'}, {0, 1}}", "{{0, 'pi'}, {0, 1}}"
 NO_SLIP = "{'u = U', 'v = V'}"
@@ -58,7 +60,8 @@ class Flows(SolverTest):
         free = """boundary = {left = {'u = 0', 'v_x = 0'}, right = {'u = 0', 'v_x = 0'},
                               all = {'v = 0', 'u_y = 0'}}"""
         for walls in "", free:
-            self.meets(vortices + walls, 1e-6, u=lambda x, y, t: np.sin(x) * np.cos(y) * np.exp(-2 * t),
+            self.meets(vortices + walls, 1e-6, u=lambda x, y,
+                       t: np.sin(x) * np.cos(y) * np.exp(-2 * t),
                        p=lambda x, y, t: (np.cos(2 * x) + np.cos(2 * y)) * np.exp(-4 * t) / 4)
 
     def test_a_component_or_the_whole_fluid_may_be_at_rest(self):
@@ -68,7 +71,8 @@ class Flows(SolverTest):
                 boundary = {bottom = {'u = 0', 'v = 0'}, top = {'u = 0', 'v = 0'}}""")
             self.assertEqual(found.status, 0)
             self.assertNotIn("resolve", found.messages)
-            self.assertLess(np.max(np.abs(found["u"] - exact(found["y"])) + np.abs(found["v"])), 1e-7)
+            self.assertLess(np.max(np.abs(found["u"] - exact(found["y"])) + np.abs(found["v"])),
+                            1e-7)
 
     def test_a_stratified_box_stays_at_rest(self):
         found = self.meets("""domain = {{0, 1}, {0, 1}}, grid = 8, times = {1},
@@ -89,7 +93,8 @@ class Flows(SolverTest):
             self.meets(f"""domain = {{{domain}}}, grid = 6, times = {{0.1}},
                 equations = {{'U = (sin(z) + cos(y))*exp(-t)', 'V = (sin(x) + cos(z))*exp(-t)',
                               'W = (sin(y) + cos(x))*exp(-t)', {rates}}},
-                constraints = {{p = 'u_x + v_y + w_z = 0'}}, initial = {{u = 'U', v = 'V', w = 'W'}},
+                constraints = {{p = 'u_x + v_y + w_z = 0'}},
+                initial = {{u = 'U', v = 'V', w = 'W'}},
                 boundary = {{{faces[0]} = {walls}, {faces[1]} = {walls}}}""", 1e-4, ranks=ranks,
                        flags="--threads 2" * (ranks == 0),
                        u=lambda x, y, z, t: (np.sin(z) + np.cos(y)) * np.exp(-t),
@@ -97,14 +102,17 @@ class Flows(SolverTest):
 
     def test_convection_is_carried_on_from_a_checkpoint_to_dedalus_s_nusselt_number(self):
         with tempfile.TemporaryDirectory() as folder:
-            solve(example("convection", "times = {0.1}"), f"--tol 1e-6 --checkpoint {folder}/run.save")
-            found = solve(example("convection", "times = {0.1, 3}"), f"--tol 1e-6 --resume {folder}/run.save")
+            solve(example("convection", "times = {0.1}"),
+                  f"--tol 1e-6 --checkpoint {folder}/run.save")
+            found = solve(example("convection", "times = {0.1, 3}"),
+                          f"--tol 1e-6 --resume {folder}/run.save")
         self.assertEqual((found.status, found.messages), (0, ""))
         self.assertAlmostEqual(found.diagnostics["Nu"][-1], 2.0259851, delta=3e-6)
 
     def test_convection_sets_in_at_the_critical_rayleigh_number(self):
         def growth(rayleigh):
-            found = solve(example("convection", """domain = {{0, '2*pi/3.117'}, {0, 1}}, times = {2, 3},
+            found = solve(example("convection", """domain = {{0, '2*pi/3.117'}, {0, 1}},
+                times = {2, 3},
                 initial = {u = 0, v = 0, T = '1e-7*sin(pi*y)*cos(3.117*x)'},
                 diagnostics = {size = 'log(mean(T^2))'}"""), f"--set Ra={rayleigh}")
             return np.diff(found.diagnostics["size"])[-1]
