@@ -97,8 +97,8 @@ def race(end: float) -> None:
             if spent >= best:
                 break
             if error_of(values) <= goal:
-                best, how = spent,
-                f"{method}, {size} x {size}, {steps} steps, error {error_of(values):.1e}"
+                best = spent
+                how = f"{method}, {size} x {size}, {steps} steps, error {error_of(values):.1e}"
                 break
     print(f"to t = {end}: splitsolve {seconds:.3f} s, error {goal:.1e}; "
           f"Dedalus {best:.3f} s ({how}); ratio {best / seconds:.1f}", flush=True)

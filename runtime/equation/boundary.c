@@ -147,6 +147,15 @@ static sg_status read_face(sg_reader *reader, const sg_entry *first, int axis, i
     return status || !count ? status : sg_solve_conditions(reader, list, count);
 }
 
+/* The field that a condition starts with, or else the first. */
+static const char *subject_of(const sg_reader *reader, const sg_entry *entry)
+{
+    const char *text = entry->text + strspn(entry->text, " -");
+    const sg_meaning *m = sg_look_up(reader, text, sg_name_length(text));
+    m = m ? m : sg_look_up(reader, text, strcspn(text, "_"));
+    return m && m->field >= 0 ? m->name : reader->pde->names[0];
+}
+
 static sg_status read_axis(sg_reader *reader, int axis)
 {
     const sg_entry *first[2] = {first_entry(reader, axis, 0), first_entry(reader, axis, 1)};
@@ -158,7 +167,8 @@ static sg_status read_axis(sg_reader *reader, int axis)
                             "the %s face is a wall, but the %s face %s; give it a condition for %s "
                             "too, or \"none\" if it is an outflow, or make both periodic",
                             sg_face_names[axis][wall[1]], sg_face_names[axis][wall[0]],
-                            first[wall[0]] ? "is periodic" : "has nothing", reader->pde->names[0]);
+                            first[wall[0]] ? "is periodic" : "has nothing",
+                            subject_of(reader, first[wall[1]]));
     reader->pde->axis[axis].periodic = !wall[0];
     sg_status status = SG_OK;
     for (int side = 0; !status && side < 2; side++)

@@ -230,6 +230,21 @@ static sg_status check_floating(const sorted *s, const sg_pde *own)
     return check_balance(s);
 }
 
+/* The mean of the values that the faces give, or 0. A nonlinear equation is solved from there. */
+static const sg_expr *first_guess(const sorted *s)
+{
+    const sg_pde *pde = s->reader->pde;
+    sg_forest *f = pde->forest;
+    const sg_expr *sum = sg_constant(f, 0);
+    int count = 0;
+    for (const sg_condition *k = s->c->condition; k < s->c->condition + s->c->conditions; k++) {
+        const sg_expr *value = sg_starting_formula(pde, sg_divide(f, k->data, k->coefficient[0]));
+        if (sg_condition_order(k) == 0 && sg_is_formula(value))
+            sum = sg_add(f, sum, on_face(pde, k, value)), count++;
+    }
+    return count ? sg_scale(f, 1.0 / count, sum) : sum;
+}
+
 static sg_status pose_for_grid(sorted *s, const sg_expr **solution)
 {
     sg_pde *pde = s->reader->pde;
@@ -278,7 +293,7 @@ static sg_status pose_for_grid(sorted *s, const sg_expr **solution)
         own->names[i] = unknown->name;
         own->field[i] =
             (sg_pde_field){unknown->name, i ? argument[i]->is_complex : unknown->is_complex,
-                           i ? argument[i] : sg_constant(f, 0), .origin = c->origin};
+                           i ? argument[i] : first_guess(s), .origin = c->origin};
         for (int g = 0; g < pde->fields; g++)
             if (own->field[i].initial->fields >> g & 1)
                 own->field[i].initial = sg_substitute(

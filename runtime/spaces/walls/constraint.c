@@ -5,6 +5,7 @@
 #include "spaces/walls/walls.h"
 
 #include "core/sweep.h"
+#include "spaces/evaluator.h"
 #include "spaces/functional.h"
 
 #include <string.h>
@@ -150,6 +151,11 @@ sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
     self->root =
         sg_remainder_varies(self->system) ? sg_root_create(pool, own, n) : (sg_root){.n = n};
     if ((status = sg_wall_agree(&self->g, SG_OK, error)) || (status = invert_rates(self, error)))
+        return status;
+    double *values = sg_values_of_system(self->system);
+    if (sg_remainder_varies(self->system) &&
+        ((status = sg_sample(own, own->pde->field->initial, own->pde->start, values, error)) ||
+         (status = self->system->load(self->system, values, 0, true, self->v, error))))
         return status;
     if (pool == grid->pool)
         self->next = *kept, *kept = self;

@@ -93,8 +93,8 @@ class Potentials(SolverTest):
             def manufactured(text):
                 return " = ".join(text.replace("G", g).replace("U", u) for g, u in ("gu", "fe"))
 
-            left, right = manufactured("G"),
-            manufactured(random.choice(conditions).replace("S", "2"))
+            left = manufactured("G")
+            right = manufactured(random.choice(conditions).replace("S", "2"))
             walls = f"left = {{'u = e', '{left}'}}, right = {{'u_x = e_x', '{right}'}}"
             across = "*cos(y)" if dims == 2 else ""
             entries = f"""domain = {{{{0, 1}}{", {0, '2*pi'}" * (dims - 1)}}}, grid = 24,
@@ -106,8 +106,8 @@ class Potentials(SolverTest):
                 initial = 'e', times = {{0.2}}"""
             with self.subTest(entries=entries, tolerance=tolerance):
                 self.meets(entries, tolerance,
-                           u=lambda x,
-                           *r: np.exp(-r[-1]) * np.cos(k * x) * np.cos(r[0] * (dims - 1)),
+                           u=lambda x, *r: np.exp(-r[-1]) * np.cos(k * x)
+                           * np.cos(r[0] * (dims - 1)),
                            g=lambda x, *r: np.sin(k * x + a * r[-1]) * np.cos(r[0] * (dims - 1)))
 
     def test_other_kinds_of_constraint(self):
@@ -118,6 +118,7 @@ class Potentials(SolverTest):
             ("g_xxxx = 24*u", "all = {'g = 0', 'g_x = 0'}", lambda x: (x * (1 - x))**2),
             ("g_xx + 2*g_x/x = 6*u", "left = 'none', right = 'g = 1'", lambda x: x**2),
             ("g^3 + g = u*(x^3 + x)", "all = 'none'", lambda x: x),
+            ("dx(g*g_x) = 0", "left = 'g = u', right = 'g = 2'", lambda x: np.sqrt(1 + 3 * x)),
             ("(1 + x)*g = u", "all = 'none'", lambda x: 1 / (1 + x)),
             ("dx((1 + step(x - 0.5))*g_x) = 0", "left = 'g = 0', right = 'g = 3*u'",
              lambda x: np.minimum(4 * x, 1 + 2 * x)),
@@ -130,8 +131,8 @@ class Potentials(SolverTest):
         """Gouy and Chapman's double layer."""
         self.meets("""domain = {0, 1}, grid = 200, times = {1}, equations = {'u_t = 1'},
             initial = 0,
-            constraints = {g = 'g_xx = 400*sinh(g)'}, boundary = {left = 'g = 4*u',
-                                                                  right = 'g = 0'}""",
+            constraints = {g = 'g_xx = 400*sinh(g)'},
+            boundary = {left = 'g = 4*u', right = 'g = 0'}""",
                    1e-6, g=lambda x, t: 4 * np.arctanh(np.tanh(1) * np.exp(-20 * x)))
 
     def test_bad_constraints_are_named(self):
@@ -147,6 +148,7 @@ class Potentials(SolverTest):
         refuses("g = 'g_xx = u'", "'periodic'", "data for g are incompatible")
         for walls in "'periodic'", "{all = 'g_x = 0'}":
             refuses("g = 'g_xx = u - 1'", walls, "data for g are incompatible at t = 1")
+        refuses("g = 'g_xx = u'", "{left = 'g_x = 0'}", "right face", "condition for g")
         refuses("g = 'g = u'", "{all = 'g = 0'}", "g has no derivative", "left face")
         refuses("g = 'g_xx + 4*pi^2*g = u'", "'periodic'", "does not fix g")
         refuses("g = 'g_xx + pi^2*g = u'", "{all = 'g = 0'}", "does not fix g")

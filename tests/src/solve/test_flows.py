@@ -33,8 +33,8 @@ def manufactured(domain, boundary, viscosity="0.3"):
         diagnostics = {{divergence = 'maximum(abs(u_x + v_y))'}}"""
 
 
-WAVE = {"u": lambda x, y, t: np.sin(x + t) * np.exp(y), "v": lambda x, y,
-        t: -np.cos(x + t) * np.exp(y),
+WAVE = {"u": lambda x, y, t: np.sin(x + t) * np.exp(y),
+        "v": lambda x, y, t: -np.cos(x + t) * np.exp(y),
         "p": lambda x, y, t: np.cos(x) * np.sin(2 * y)}
 STRIP, BOX = "{{0, '2*pi'}, {0, 1}}", "{{0, 'pi'}, {0, 1}}"
 NO_SLIP = "{'u = U', 'v = V'}"
@@ -60,8 +60,8 @@ class Flows(SolverTest):
         free = """boundary = {left = {'u = 0', 'v_x = 0'}, right = {'u = 0', 'v_x = 0'},
                               all = {'v = 0', 'u_y = 0'}}"""
         for walls in "", free:
-            self.meets(vortices + walls, 1e-6, u=lambda x, y,
-                       t: np.sin(x) * np.cos(y) * np.exp(-2 * t),
+            self.meets(vortices + walls, 1e-6,
+                       u=lambda x, y, t: np.sin(x) * np.cos(y) * np.exp(-2 * t),
                        p=lambda x, y, t: (np.cos(2 * x) + np.cos(2 * y)) * np.exp(-4 * t) / 4)
 
     def test_a_component_or_the_whole_fluid_may_be_at_rest(self):
