@@ -112,6 +112,10 @@ static const sg_expr *doubt_of(sg_forest *f, const sg_expr *e)
 {
     if (e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE)
         return sg_add(f, doubt_of(f, e->arg[0]), doubt_of(f, e->arg[1]));
+    if (sg_is_function(e, SG_WHERE)) {
+        const sg_expr *far = doubt_of(f, e->arg[2]); /* the other may be a series */
+        return sg_is_constant(far) ? far : sg_where(f, e->arg[0], sg_constant(f, 0), far);
+    }
     bool has_roots = e->kind == SG_EXPR_FUNCTION && (e->index <= SG_TAN || e->index == SG_LOG);
     if (e->kind != SG_EXPR_ADD && !has_roots)
         return sg_constant(f, 0);
@@ -164,6 +168,7 @@ const sg_expr *sg_without_cancellation(sg_forest *f, const sg_expr *e, const voi
 const sg_expr *sg_guard_tree(sg_forest *f, const sg_kernel *kernel, const sg_expr *tree,
                              const sg_expr **doubt)
 {
+    tree = sg_rewrite(f, tree, sg_with_series, NULL);
     guard g = {kernel, tree, *doubt};
     sg_rewrite(f, sg_rewrite(f, tree, sg_without_cancellation, NULL), find_doubts, &g);
     tree = sg_rewrite(f, tree, guard_edges, &g);

@@ -91,6 +91,9 @@ void sg_take_limits(const sg_machine *m, const sg_kernel *kernel, size_t from, s
 const sg_expr *sg_guard_tree(sg_forest *f, const sg_kernel *kernel, const sg_expr *tree,
                              const sg_expr **doubt);
 
+/* series.c: a rule for sg_rewrite, which keeps the digits of sums and logarithms that cancel. */
+const sg_expr *sg_with_series(sg_forest *f, const sg_expr *e, const void *ctx);
+
 enum { SG_CELL = 8 }; /* doubles between cells, so that each can be read as a whole vector */
 
 /* lower.c: the real and the imaginary part of each tree, as real trees. The parts of input k are
