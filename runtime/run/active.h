@@ -172,7 +172,7 @@ sg_status sg_probe_data(sg_active_run *run, size_t *finer, sg_failure *error);
  * another grid. */
 typedef enum { SG_FROM_GUESS, SG_POLISH, SG_BRIEF_POLISH } sg_search;
 sg_status sg_find_ground_state(sg_grid *grid, double *values, double tolerance, sg_search how,
-                               double *minima, sg_failure *error);
+                               sg_ground_findings *found, sg_failure *error);
 
 /* stored.c: between a stored state and values that are laid out as the grid's `open` gives them. */
 sg_status sg_store_values(const sg_active_run *run, const double *values, sg_stored_state *state,

@@ -13,9 +13,10 @@
 static const double TRIAL = 1e-4, LONGEST = 0.3;
 enum { STEPS_BETWEEN_RESIDUALS = 8 };
 
-/* Steps with no gain after which a residual has stalled: near rounding, and anywhere. */
+/* Steps with no gain after which a residual has stalled: near rounding, there if patient, and
+ * anywhere. */
 static const double ROUNDING = 1e-13;
-enum { IDLE_AT_ROUNDING = 50, IDLE = 3000 };
+enum { IDLE_AT_ROUNDING = 50, IDLE_IF_PATIENT = 600, IDLE = 3000 };
 
 /* Of the energy: a part that is not quadratic, but may be rounding. */
 static const double QUADRATIC = 1e-10;
@@ -146,6 +147,7 @@ static sg_status descend_on_spheres(sg_descent *d, double goal, int most_steps, 
 {
     double *r = d->work[0], *other = d->work[1], *z = d->work[2], *direction = d->work[3];
     double shift = 0, before = INFINITY, least = INFINITY, longest = LONGEST;
+    int idle_at_rounding = d->is_patient ? IDLE_IF_PATIENT : IDLE_AT_ROUNDING;
     double radius = sqrt(sg_descent_dot(d, -1, d->v, d->v));
     sg_status status = SG_OK;
     for (int i = 0, idle = 0, age = -1; !status; i++, d->steps++) {
@@ -161,7 +163,7 @@ static sg_status descend_on_spheres(sg_descent *d, double goal, int most_steps, 
         idle = d->residual < 0.7 * least ? 0 : idle + 1;
         least = idle ? least : d->residual;
         if ((d->residual <= goal && age == 0) || d->steps >= most_steps || !isfinite(d->residual) ||
-            idle > (d->residual < ROUNDING ? IDLE_AT_ROUNDING : IDLE))
+            idle > (d->residual < ROUNDING ? idle_at_rounding : IDLE))
             break;
         double now = sg_descent_dot(d, -1, r, z);
         combine(d, 1, z, fmax((now - sg_descent_dot(d, -1, other, z)) / before, 0), direction);
@@ -203,6 +205,95 @@ sg_status sg_lower_energy(sg_descent *d, double goal, int most_steps, sg_failure
             status = normalise(d, &change, error);
     } while (!status && change > fmax(goal, ROUNDING) && ++d->steps < most_steps);
     return status;
+}
+
+/* Gives a field, whose imaginary parts follow its real ones, the further phase of z. */
+static void turn(double *field, size_t half, double complex z)
+{
+    double complex phase = cexp(I * carg(z));
+    for (size_t i = 0; i < half; i++) {
+        z = phase * sg_cartesian(field[i], field[half + i]);
+        field[i] = creal(z), field[half + i] = cimag(z);
+    }
+}
+
+static double complex overlap_of(const sg_descent *d, int field, const double *x, const double *y)
+{
+    const size_t half = d->system->stride;
+    const double *a = sg_field_of(d, x, field), *b = sg_field_of(d, y, field);
+    double sum[2] = {sg_dot(2 * half, a, b), sg_dot(half, a, b + half) - sg_dot(half, a + half, b)};
+    sg_grid_reduce(d->grid, sum, 2, SG_SUM);
+    return sg_cartesian(sum[0], sum[1]);
+}
+
+void sg_align(const sg_descent *d, double *x, const double *y)
+{
+    const size_t half = d->system->stride;
+    double complex overlap = 0;
+    for (int f = 0; f < d->grid->fields; f++)
+        overlap += sg_is_sought(d, f) ? overlap_of(d, f, x, y) : 0;
+    for (int f = 0; f < d->grid->fields; f++)
+        if (sg_is_sought(d, f))
+            turn(sg_field_of(d, x, f), half, overlap);
+}
+
+static sg_status angle_from_constant(sg_descent *d, const double *way, double *angle,
+                                     sg_failure *error)
+{
+    const sg_grid *grid = d->grid;
+    double *constant = d->work[3], along = 0, across = 0;
+    for (int f = 0; f < grid->fields; f++)
+        for (size_t i = 0; i < 2 * grid->points; i++)
+            d->values[(size_t)f * grid->stride + i] = sg_is_sought(d, f) && i % 2 == 0;
+    sg_status status =
+        d->system->load(d->system, d->values, grid->pde->start, false, constant, error);
+    for (int f = 0; f < grid->fields; f++) {
+        along += sg_is_sought(d, f) ? cabs(overlap_of(d, f, constant, way)) : 0;
+        across += sg_is_sought(d, f) ? cabs(overlap_of(d, f, constant, d->v)) : 0;
+    }
+    *angle = along / across;
+    return status;
+}
+
+/* Each field of `other` is first given v's phase, on which the energy may not depend. */
+sg_status sg_survey_valley(sg_descent *d, const double *other, sg_valley *valley, sg_failure *error)
+{
+    const double BASE = 0.1; /* of the secant: a short one would show only rounding */
+    double *r = d->work[0], *moved = d->work[1], *way = d->work[2];
+    combine(d, 1, other, 0, way);
+    for (int f = 0; f < d->grid->fields; f++)
+        turn(sg_field_of(d, way, f), d->system->stride, overlap_of(d, f, other, d->v));
+    combine(d, -1, d->v, 1, way);
+    project(d, d->v, way);
+    double square = sg_descent_dot(d, -1, d->v, d->v);
+    *valley = (sg_valley){.distance = sqrt(sg_descent_dot(d, -1, way, way) / square)};
+    if (!(valley->distance > 0))
+        return SG_OK;
+    combine(d, 1, d->v, 0, moved);
+    combine(d, BASE / valley->distance, way, 1, moved);
+    rescale(d, moved);
+    sg_status status = find_residual(d, d->v, r, error);
+    valley->slope = -sg_descent_dot(d, -1, r, way) / (square * valley->distance);
+    if (status || (status = find_residual(d, moved, r, error)))
+        return status;
+    valley->curvature =
+        (-sg_descent_dot(d, -1, r, way) / (square * valley->distance) - valley->slope) / BASE;
+    combine(d, 1 / valley->distance, way, 0, moved);
+    return angle_from_constant(d, moved, &valley->from_constant, error);
+}
+
+double sg_short_waves(const sg_descent *d)
+{
+    const double SHORT = 0.4; /* of the range of L */
+    const sg_semilinear *s = d->system;
+    double sum = 0;
+    for (int f = 0; f < d->grid->fields; f++)
+        for (size_t i = 0; sg_is_sought(d, f) && s->rate[f] && i < d->each; i++)
+            if (i % s->stride < s->unknowns &&
+                d->top[f] - s->rate[f][i % s->stride] > SHORT * d->range[f])
+                sum += pow(sg_field_of(d, d->v, f)[i], 2) / d->square[f];
+    sg_grid_reduce(d->grid, &sum, 1, SG_SUM);
+    return sum;
 }
 
 /* The integral of 2 <v, H(s v)> over s from 0 to 1, by Gauss' rule on panels that shrink toward 0.

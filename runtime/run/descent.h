@@ -17,6 +17,7 @@ typedef struct {
     double square[SG_MAX_FIELDS]; /* of each field of v, which is held */
     double residual;              /* preconditioned and relative, where the last descent ended */
     int steps;                    /* that it took */
+    bool is_patient;              /* near rounding, where a soft valley looks like a stall */
 } sg_descent;
 
 static inline bool sg_is_sought(const sg_descent *d, int field)
@@ -34,6 +35,22 @@ double sg_descent_dot(const sg_descent *d, int field, const double *a, const dou
 
 /* From v, until the residual is below `goal`, or stalls, or for so many steps. */
 sg_status sg_lower_energy(sg_descent *d, double goal, int most_steps, sg_failure *error);
+
+/* Gives x the phase of y. */
+void sg_align(const sg_descent *d, double *x, const double *y);
+
+/* The valley of the energy that leads from v towards another state. */
+typedef struct {
+    double distance;         /* to that state, over the norm */
+    double slope, curvature; /* of half the energy over the norm, by the angle */
+    double from_constant;    /* the angle along it by which v differs from a constant */
+} sg_valley;
+
+sg_status sg_survey_valley(sg_descent *d, const double *other, sg_valley *valley,
+                           sg_failure *error);
+
+/* The share of v's square that lies in its short waves. */
+double sg_short_waves(const sg_descent *d);
 
 typedef struct {
     double value, size; /* over the norm; and the same with the moduli of its two parts */

@@ -23,6 +23,13 @@ static const double ROUGH_GOAL = 1e-6, GOAL = 1e-4, LEAST_GOAL = 2e-15, LINEAR_G
  * than rounding. Two rough results are different minima if they are the third apart. */
 static const double GAIN = 1e-7, LINEAR_GAIN = 1e-13, DISTINCT = 1e-5;
 
+/* A valley of the energy is soft if two results in it are this many of their residuals apart, or if
+ * the energy is so many times its curvature. */
+static const double SOFT = 1e3;
+
+/* Of the energy: the rounding of its slope, and a slope that is more than rounding. */
+static const double SLOPE_ROUNDING = 1e-16, TRUE_SLOPE = 2e-15;
+
 /* A rival whose kinetic energy is this share of the grid's largest, and so many times that of the
  * guess's result, has collapsed onto the grid. Under attraction only a local minimum is physical.
  */
@@ -30,12 +37,13 @@ static const double UNRESOLVED = 0.02, COLLAPSED = 4;
 
 typedef struct {
     sg_descent d;
-    double goal;
-    bool is_linear;
+    double tolerance, goal;
+    bool is_linear, is_soft;
     double *best, best_residual;
     sg_energy least;
     double level[MOST_STARTS + 1]; /* the energies of the minima */
     int minima;
+    double error; /* of the best state, along a soft valley */
 } search;
 
 static void copy(const sg_descent *d, const double *from, double *to)
@@ -139,26 +147,65 @@ static void count_minimum(search *s, double energy)
     s->level[s->minima++] = energy;
 }
 
-/* Gives v the phase of the best state. */
-static void align(const search *s)
+/* Exchanges v and the best state. */
+static void exchange(search *s)
 {
-    const sg_descent *d = &s->d;
-    const size_t half = d->system->stride;
-    double overlap[2] = {0};
-    for (int f = 0; f < d->grid->fields; f++) {
-        const double *a = sg_field_of(d, d->v, f), *b = sg_field_of(d, s->best, f);
-        overlap[0] += sg_is_sought(d, f) * sg_dot(2 * half, a, b);
-        overlap[1] += sg_is_sought(d, f) * (sg_dot(half, a, b + half) - sg_dot(half, a + half, b));
-    }
-    sg_grid_reduce(d->grid, overlap, 2, SG_SUM);
-    double complex phase = cexp(I * atan2(overlap[1], overlap[0]));
-    for (int f = 0; f < d->grid->fields; f++) {
-        double *re = sg_field_of(d, d->v, f), *im = re + half;
-        for (size_t i = 0; sg_is_sought(d, f) && i < half; i++) {
-            double complex z = phase * sg_cartesian(re[i], im[i]);
-            re[i] = creal(z), im[i] = cimag(z);
+    double *v = s->d.v, residual = s->d.residual;
+    s->d.v = s->best, s->d.residual = s->best_residual;
+    s->best = v, s->best_residual = residual;
+}
+
+/* Of the energy: what a shift on the grid may gain. */
+static double pinning(const search *s)
+{
+    return s->is_linear ? 0 : fmin(sg_short_waves(&s->d), GAIN);
+}
+
+/* A residual hides an error along a soft valley, and so two results differ along it. The error of v
+ * is its slope there over the curvature, and a longer descent may lower that. Rounding leaves an
+ * error too, unless a symmetry has kept a constant start from moving along the valley at all. */
+static sg_status weigh_valley(search *s, sg_failure *error)
+{
+    sg_descent *d = &s->d;
+    double size = s->least.size;
+    for (bool is_last = false;; is_last = true) {
+        sg_valley v;
+        sg_status status = sg_survey_valley(d, s->best, &v, error);
+        double curvature = fmax(v.curvature, SLOPE_ROUNDING * size);
+        bool slopes = fabs(v.slope) > (TRUE_SLOPE + pinning(s)) * size;
+        double own = fmax(fabs(v.slope), SLOPE_ROUNDING * size) / curvature;
+        own = slopes ? own : s->is_linear ? fmin(own, v.from_constant) : 0;
+        s->is_soft |= v.distance > 0 && SOFT * curvature < size;
+        if (status || is_last || !slopes || own < s->tolerance / 100) {
+            s->error = fmax(s->error, fmin(own, 1));
+            return status;
         }
+        d->is_patient = true;
+        if ((status = sg_lower_energy(d, LINEAR_GOAL, MOST_STEPS / 4, error)))
+            return status;
     }
+}
+
+/* A shaken state that does not come back, and has gained little or nothing, has found a symmetry, a
+ * soft valley, or the way off a faint saddle. Both states are then taken down to rounding. */
+static sg_status follow_valley(search *s, int most, sg_energy *energy, double *gain,
+                               sg_failure *error)
+{
+    sg_descent *d = &s->d;
+    sg_valley valley;
+    sg_status status = sg_survey_valley(d, s->best, &valley, error);
+    if (status || valley.distance < SOFT * ROUGH_GOAL ||
+        energy->value < s->least.value - GAIN * s->least.size)
+        return status;
+    double finer = LINEAR_GAIN + pinning(s);
+    s->is_soft = true;
+    for (int k = 0; !status && k < 2; k++) {
+        exchange(s);
+        if (!(status = sg_lower_energy(d, LINEAR_GOAL, most, error)))
+            status = sg_energy_of(d, k ? energy : &s->least, error);
+    }
+    *gain = d->residual <= s->goal ? finer : *gain;
+    return status;
 }
 
 /* A linear problem has no minimum but the lowest. Where tunnelling leaves a gap that the energies
@@ -176,20 +223,28 @@ static sg_status try_rivals(search *s, sg_failure *error)
             (status = sg_lower_energy(d, is_linear ? s->goal : ROUGH_GOAL, most, error)) ||
             (status = sg_energy_of(d, &energy, error)))
             break;
+        double gain = is_linear ? LINEAR_GAIN : GAIN;
+        if (!is_linear && start == SHAKEN && d->residual <= ROUGH_GOAL &&
+            (status = follow_valley(s, most, &energy, &gain, error)))
+            break;
         bool counts =
             isfinite(d->residual) && (is_linear || d->grid->pde->discrete ||
                                       energy.kinetic < fmax(UNRESOLVED, COLLAPSED * own.kinetic));
-        bool wins =
-            counts && energy.value < s->least.value - (is_linear ? LINEAR_GAIN : GAIN) * own.size;
+        bool wins = counts && energy.value < s->least.value - gain * own.size;
         bool ties = is_linear && start == SHAKEN && !wins && d->residual <= LINEAR_GAIN &&
                     energy.value <= own.value + LINEAR_GAIN * own.size;
         if (ties)
-            align(s);
+            sg_align(d, d->v, s->best);
         if (wins || ties)
-            keep(s, energy);
+            s->error = 0, s->least = energy;
+        else
+            exchange(s);
+        if (counts && (is_linear || (s->is_soft && start == SHAKEN)))
+            status = weigh_valley(s, error);
+        exchange(s);
         if (s->minima == 0 || (wins && !is_linear))
             count_minimum(s, s->least.value);
-        if (counts && !is_linear && d->residual <= ROUGH_GOAL)
+        if (counts && !is_linear && !wins && d->residual <= ROUGH_GOAL)
             count_minimum(s, energy.value);
         has_won |= wins, spent += d->steps;
         if ((is_linear && start == UNIFORM) ||
@@ -200,6 +255,10 @@ static sg_status try_rivals(search *s, sg_failure *error)
     copy(d, s->best, d->v);
     d->residual = s->best_residual;
     if (status || !has_won || (status = sg_lower_energy(d, s->goal, MOST_STEPS, error)))
+        return status;
+    /* No shake has shown how soft a new minimum is, so it gets as many steps again. */
+    if (!is_linear && d->residual <= s->goal &&
+        (status = sg_lower_energy(d, LINEAR_GOAL, d->steps, error)))
         return status;
     keep(s, s->least);
     return fix_phases(s, error);
@@ -256,18 +315,21 @@ static sg_status prepare(search *s, sg_failure *error)
 /* The goal is far below the tolerance, since an error is the residual over a gap that is not known.
  * But a lattice that the domain's shape barely pins would take for ever to turn, so a nonlinear
  * problem may stop at the tolerance. */
-static sg_status run_search(search *s, double tolerance, sg_search how, sg_failure *error)
+static sg_status run_search(search *s, sg_search how, sg_failure *error)
 {
     sg_descent *d = &s->d;
     sg_energy energy;
+    double tolerance = s->tolerance;
     sg_status status = prepare(s, error);
     if (status || (status = sg_lower_energy(d, 1, 0, error)) ||
         (status = sg_energy_of(d, &energy, error)))
         return status;
     s->is_linear = energy.is_quadratic;
     s->goal = s->is_linear ? LINEAR_GOAL : fmax(GOAL * tolerance, LEAST_GOAL);
-    if ((status = sg_lower_energy(d, s->goal, how == SG_BRIEF_POLISH ? BRIEF_STEPS : MOST_STEPS,
-                                  error)) ||
+    bool is_brief = how == SG_BRIEF_POLISH && !(s->is_soft && s->is_linear);
+    if ((status = sg_lower_energy(d, s->goal, is_brief ? BRIEF_STEPS : MOST_STEPS, error)) ||
+        (how == SG_POLISH && s->is_soft && !s->is_linear &&
+         (status = sg_lower_energy(d, LINEAR_GOAL, RIVAL_STEPS, error))) ||
         (how == SG_FROM_GUESS && isfinite(d->residual) && (status = try_rivals(s, error))))
         return status;
     double enough =
@@ -281,14 +343,17 @@ static sg_status run_search(search *s, double tolerance, sg_search how, sg_failu
 }
 
 sg_status sg_find_ground_state(sg_grid *grid, double *values, double tolerance, sg_search how,
-                               double *minima, sg_failure *error)
+                               sg_ground_findings *found, sg_failure *error)
 {
     sg_pool scratch = {0};
     sg_forest *lasting = grid->forest, passing = sg_forest_fork(lasting, &scratch);
-    search s = {{grid, .values = values}, .minima = 0};
+    search s = {{grid, .values = values, .is_patient = found->is_soft && how == SG_POLISH},
+                .tolerance = tolerance,
+                .is_soft = found->is_soft};
     grid->forest = &passing;
-    sg_status status = run_search(&s, tolerance, how, error);
-    *minima = fmax(*minima, s.minima);
+    sg_status status = run_search(&s, how, error);
+    *found =
+        (sg_ground_findings){fmax(found->minima, s.minima), fmax(found->error, s.error), s.is_soft};
     grid->forest = lasting;
     sg_pool_free(&scratch);
     return status;

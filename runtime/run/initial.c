@@ -24,7 +24,7 @@ static sg_status find_ground_state(sg_active_run *run, double *values, sg_failur
                                       is_first   ? SG_FROM_GUESS
                                       : is_check ? SG_BRIEF_POLISH
                                                  : SG_POLISH,
-                                      &run->context->minima, error);
+                                      &run->context->ground, error);
     return status || is_check ? status : sg_store_values(run, values, known, error);
 }
 

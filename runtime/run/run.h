@@ -6,6 +6,13 @@
 #include "plan/plan.h"
 #include "run/record.h"
 
+/* What the search for a ground state has shown. */
+typedef struct {
+    double minima; /* of the energy */
+    double error;  /* along a valley that is too soft to descend, where no check sees it */
+    bool is_soft;
+} sg_ground_findings;
+
 typedef struct sg_active_run sg_active_run;
 
 /* What the runs of one simulation share. */
@@ -16,7 +23,7 @@ typedef struct {
     bool keeps_state; /* at the end of a run, which may be carried on to later times */
     /* The last that an answer found. Later searches start from it, and so find the same one. */
     sg_stored_state ground_state;
-    double minima;         /* of the energy, that the search for it found */
+    sg_ground_findings ground;
     sg_active_run *active; /* the run that is stepping; or NULL */
     double transforms;
 } sg_run_context;

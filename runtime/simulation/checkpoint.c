@@ -34,7 +34,8 @@ static bool transfer_all(sg_archive_of_runs *a, sg_simulation *s, sg_record *pre
     transfer_record(a, "check/", &s->check);
     a->prefix = "ground/";
     sg_transfer_state(a, &s->context.ground_state);
-    sg_transfer_numbers(a, "minima", 1, &s->context.minima);
+    sg_transfer_numbers(a, "minima", 1, &s->context.ground.minima);
+    sg_transfer_numbers(a, "ground_error", 1, &s->context.ground.error);
     return true;
 }
 

@@ -290,7 +290,7 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
         return s->verdict.trusted < 1 ? s->pde.start + s->verdict.trusted * sg_pde_span(&s->pde)
                                       : NAN;
     case SG_GET_MINIMA:
-        return s->context.minima;
+        return s->context.ground.minima;
     case SG_GET_DIAGNOSTIC_ERROR:
         return sg_error_of_diagnostic(s, index);
     case SG_GET_ANSWER_WAITS:

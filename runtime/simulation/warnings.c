@@ -153,7 +153,9 @@ static bool warn_of_decay(sg_simulation *s)
                 "%s has decayed to %.0e of its earlier size or less, where rounding limits the "
                 "accuracy to about %.0e",
                 s->pde.names[field], share, error);
-    bool vanishes = !decayed && share < 1e-4 && error * share < sg_goal(&s->plan);
+    /* Data that the grid misses put their error into what is left, however large the field was. */
+    bool misses_data = s->verdict.cause == SG_COARSE_GRID && s->answer.report.data_error > error;
+    bool vanishes = !decayed && !misses_data && share < 1e-4 && error * share < sg_goal(&s->plan);
     if (vanishes)
         sg_warn(s,
                 "at the output times %s is only %.0e of its largest size, and beside what is left "
@@ -219,6 +221,18 @@ static bool warn_of_missed_feature(sg_simulation *s)
     return true;
 }
 
+static void warn_of_ground_state(sg_simulation *s)
+{
+    double error = s->context.ground.error;
+    if (error > 2 * sg_goal(&s->plan) && !(error < s->verdict.error))
+        sg_warn(s,
+                "another state has so nearly the ground state's energy that rounding mixes the "
+                "two, which limits the accuracy to about %.0e",
+                error);
+    if (error > s->verdict.error)
+        s->verdict.error = error;
+}
+
 static void warn_of_cause(sg_simulation *s)
 {
     double error = s->verdict.error;
@@ -278,6 +292,7 @@ sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
                 s->check.failure.message);
     else if (cause == SG_LONG_STEPS || !warn_of_decay(s))
         warn_of_cause(s);
+    warn_of_ground_state(s);
     sg_warn_of_readings(s);
     if (s->answer.report.progress.shocks > 0)
         sg_warn(s,

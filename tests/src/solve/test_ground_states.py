@@ -5,7 +5,8 @@ import unittest
 
 import numpy as np
 from scipy.linalg import circulant, eigh
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
+from scipy.special import ellipe, ellipk
 from solving import SolverTest, solve
 
 X = np.linspace(-10, 10, 256, endpoint=False)
@@ -86,6 +87,20 @@ class Linear(GroundStateTest):
             self.meets(line(potential, f"exp(-(x - {a})^2)"), 1e-8,
                        u=even / np.sqrt(DX * even @ even))
 
+    def test_a_tiny_gap_is_resolved_or_warned_of(self):
+        """Two levels: the far well's amplitude is the splitting over twice the wells' offset."""
+        def far_amplitude(tilt, tolerance):
+            found = solve(line(f"(x^2 - 3.6^2)^2/8 + {tilt}*x", "exp(-(x - 3)^2)"),
+                          f"--tol {tolerance}")
+            return found, np.max(np.abs(found["u"][X > 3])) / np.max(np.abs(found["u"]))
+        known = far_amplitude(1e-6, 1e-8)[1] * 1e-6
+        found, amplitude = far_amplitude(1e-8, 1e-8)
+        self.assertEqual(found.messages, "")
+        self.assertAlmostEqual(amplitude, known / 1e-8, delta=3e-8)
+        found = far_amplitude(1e-13, 1e-8)[0]
+        self.assertIn("rounding mixes the two", found.messages)
+        self.assertGreater(found.summary["error_estimate"], 1e-5)
+
     def test_an_excited_state_as_the_guess(self):
         for guess in ("x", "(2*x^2 - 1)"):
             found = solve(line("x^2/2", guess + "*exp(-x^2/2)"))
@@ -150,6 +165,24 @@ class Nonlinear(GroundStateTest):
         potential = "(x^2 - 4)^2/8"
         found = self.has_energy(least_energy(potential, -1, (2,)), line(potential, "exp(-x^2)", -1))
         self.assertEqual(found.summary["minima"], 1)
+
+    def test_a_ring_just_past_its_threshold(self):
+        """The density is dn^2, and its parameter m solves 4 K(m) E(m) = pi g."""
+        for g in (3.14, 3.1416, 3.142, 3.15):
+            m = brentq(lambda m: 4 * ellipk(m) * ellipe(m) - np.pi * g, 0, 0.9) if g > np.pi else 0
+            found = solve("domain = {0, '2*pi'}, grid = 64, times = {0.1}, equations = "
+                          f"{{'u_t = i*u_xx/2 + i*{g}/2*abs(u)^2*u'}}, initial = ground_state "
+                          "{norm = 1, guess = '1'},"
+                          "diagnostics = {c = 'maximum(abs(u)^2) - minimum(abs(u)^2)'}")
+            self.assertEqual(found.messages, "", g)
+            self.assertAlmostEqual(found.diagnostics["c"][-1],
+                                   m * ellipk(m) / ellipe(m) / (2 * np.pi), delta=1e-8, msg=g)
+
+    def test_a_faint_repulsion_shares_two_wells_equally(self):
+        found = solve(line("(x^2 - 4)^2", "exp(-(x - 2)^2)", 1e-3))
+        self.assertEqual(found.messages, "")
+        size = np.abs(found["u"][1:])
+        self.assertLess(np.max(np.abs(size - size[::-1])), 3e-8)
 
     def test_a_persistent_current_is_only_a_local_minimum(self):
         found = self.meets("domain = {0, '2*pi'}, grid = 32, times = {0}, equations = "
