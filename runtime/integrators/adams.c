@@ -13,6 +13,10 @@ enum { STEPS_AT_ONCE = 16 /* in one call of `advance` */, CALIBRATE_EVERY = 32 }
  * could have raised them by this many factors of e. */
 static const double MOST_GROWTH = 5;
 
+/* A formula is read no nearer to t = 0 than this. That leaves out nothing of a singularity such as
+ * 1/sqrt(t), unless its power of 1/t passes the second number. */
+static const double EARLIEST = 1e-100, STRONGEST_POWER = 0.87;
+
 static double time_at(const sg_adams *self, double elapsed)
 {
     bool ends = elapsed == fabs(self->barrier - self->origin);
@@ -22,10 +26,12 @@ static double time_at(const sg_adams *self, double elapsed)
 /* The equation may jump at either end of the stretch, so it is read just inside. */
 static double time_inside(const sg_adams *self, double elapsed)
 {
-    double t = time_at(self, elapsed), inward = 4 * DBL_EPSILON * fabs(t) + 1e-300;
+    double t = time_at(self, elapsed), inward = 4 * DBL_EPSILON * fabs(t);
     if (self->accuracy->limiter && (t == self->origin || t == self->barrier))
         t += self->way * (t == self->origin ? inward : -inward);
-    return t;
+    return self->accuracy->limiter && self->origin == 0 ? t + self->way * EARLIEST
+           : self->accuracy->limiter && t == 0          ? -self->way * EARLIEST
+                                                        : t;
 }
 
 static sg_status evaluate(sg_adams *self, const double *v, double elapsed, sg_failure *error)
@@ -161,12 +167,32 @@ static sg_status attempt(sg_adams *self, double h, double *ratio, sg_failure *er
     return is_first && *ratio <= 1 ? confirm_rise(self, ratio, error) : SG_OK;
 }
 
+/* Makes infinite each slope at t = 0 that has no integral to speak of, as 1/t has not. */
+static sg_status expose_poles(sg_adams *self, double *slope, sg_failure *error)
+{
+    const double LATER = 1e10, SUSPECT = 1e30;
+    double later[SG_MAX_FIELDS], *values;
+    bool is_suspect = false;
+    for (int f = 0; f < self->grid->fields; f++)
+        is_suspect |= slope[f] > SUSPECT;
+    if (!is_suspect || self->origin != 0 || !self->accuracy->limiter)
+        return SG_OK;
+    sg_status status = evaluate(self, self->work.v, LATER * EARLIEST, error);
+    if (status || (status = largest_values(self, self->work.n, 0, true, &values, later, error)))
+        return status;
+    for (int f = 0; f < self->grid->fields; f++)
+        slope[f] = slope[f] > later[f] * pow(LATER, STRONGEST_POWER) ? INFINITY : slope[f];
+    return evaluate(self, self->work.v, 0, error);
+}
+
 /* An Euler step errs by the square of the change that it makes. */
 static sg_status choose_first_step(sg_adams *self, sg_failure *error)
 {
     double rate = 1 / self->accuracy->span, change[SG_MAX_FIELDS], *values;
     sg_status status =
         largest_values(self, self->work.n, self->origin, true, &values, change, error);
+    if (!status)
+        status = expose_poles(self, change, error);
     for (int f = 0; !status && f < self->grid->fields; f++) {
         if (!isfinite(change[f]))
             return SG_FAIL(error, SG_BLOWUP,

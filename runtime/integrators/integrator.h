@@ -18,6 +18,7 @@ typedef struct {
      */
     double growth_step;
     double least_scale[SG_MAX_FIELDS]; /* stands in for a field's size while that is smaller */
+    double waking[SG_MAX_FIELDS];      /* the same, until a field that is switched on outgrows it */
     const sg_forcing_limiter *limiter; /* or NULL */
     bool checked;                      /* a second run will judge the result */
     bool allows_equal_steps;           /* a splitting may then take most steps with no estimate */
@@ -82,7 +83,8 @@ static inline double sg_error_scale(const sg_accuracy *accuracy, int field, doub
                                     double since_rest)
 {
     double heading = since_rest > 0 ? 1e-3 * size * accuracy->span / since_rest : 0;
-    return fmax(fmax(fmax(size, heading), accuracy->least_scale[field]), 1e-280);
+    double least = fmax(accuracy->least_scale[field], accuracy->waking[field]);
+    return fmax(fmax(fmax(size, heading), least), 1e-280);
 }
 
 /* Lowers a field's scale once its self-driven set has decayed so far that the errors allowed would

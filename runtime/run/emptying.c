@@ -1,13 +1,22 @@
-/* Fields that come to the edge of a root's or a logarithm's domain. */
+/* Fields that come to the edge of a root's or a logarithm's domain, or that rise from nothing. */
 #include "run/active.h"
 
 /* Of its peak: the size of a field that has run empty, and the scale of its errors from then on. */
 static const double EMPTY = 1e-11, SCALE_WHEN_EMPTY = 1e-3;
 
-/* A field's error may be this many times the tolerance or its spectrum's tail. The least share of
- * its size covers the differences that stand for a Jacobian. One with no size is judged after a
+/* A field's error may be these many times the tolerance, and its spectrum's tail. The least share
+ * of its size covers the differences that stand for a Jacobian. One with no size is judged after a
  * step. */
-static const double NOISE_OVER_ERROR = 30, LEAST_NOISE = 1e-6, MOST_NOISE = 0.03;
+static const double NOISE_OVER_TOLERANCE = 3, NOISE_OVER_TAIL = 30, LEAST_NOISE = 1e-6,
+                    MOST_NOISE = 0.03;
+
+/* What is negative by error shrinks with the steps' bound, and what is truly so does not. So a run
+ * that is tighter than the answer allows less, down to this share. */
+static const double LEAST_ALLOWANCE = 0.01;
+
+/* The scale of a field that is switched on rises by this factor each time that the steps vanish, up
+ * to the second times the size of the fields that it reads. */
+static const double WAKING_FACTOR = 1e3, STRONGEST_SWITCH = 1e15;
 
 /* What counts as a transform's rounding at the default tolerance, which is a hundred times the true
  * one. It follows the run's own tolerance, so that a check shows it if such values mattered; but
@@ -16,9 +25,13 @@ static const double ROUNDING = 2e-14, DEFAULT_TOLERANCE = 1e-8, DOWNWARD = 0.3;
 
 void sg_set_noise(sg_active_run *run, const double *size)
 {
-    double error = fmax(fmax(sg_goal(run->plan), run->report->setup.tolerance),
-                        fmax(run->report->spectrum.tail, run->report->data_error));
-    double share = fmin(fmax(NOISE_OVER_ERROR * error, LEAST_NOISE), MOST_NOISE);
+    double own = run->report->setup.tolerance, of_steps = fmax(sg_goal(run->plan), own);
+    if (run->answer && own > 0 && own < run->answer->report.setup.tolerance)
+        of_steps *= fmax(own / run->answer->report.setup.tolerance, LEAST_ALLOWANCE);
+    double error =
+        fmax(NOISE_OVER_TOLERANCE * of_steps,
+             NOISE_OVER_TAIL * fmax(run->report->spectrum.tail, run->report->data_error));
+    double share = fmin(fmax(error, LEAST_NOISE), MOST_NOISE);
     double looser = run->report->setup.tolerance / DEFAULT_TOLERANCE;
     double rounding = run->pde->dims ? ROUNDING * fmax(looser, pow(looser, DOWNWARD)) : 0;
     for (int f = 0; f < run->pde->fields; f++) {
@@ -45,6 +58,42 @@ static uint32_t fields_under_roots(const sg_expr *e)
     return fields;
 }
 
+static uint32_t fields_at_poles(const sg_expr *e)
+{
+    uint32_t fields =
+        e->kind == SG_EXPR_DIVIDE && e->arg[1]->kind != SG_EXPR_ADD ? e->arg[1]->fields
+        : sg_is_function(e, SG_LOG) || (e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0)
+            ? e->arg[0]->fields
+            : 0;
+    for (int i = 0; fields != e->fields && i < e->arity; i++)
+        fields |= fields_at_poles(e->arg[i]);
+    return fields;
+}
+
+/* No step keeps the digits of a tiny field while another switches its source on. Such a field gets
+ * a scale that lets the steps pass, and has its own again once it has outgrown that. */
+static bool wake_fields(sg_active_run *run)
+{
+    const double *size = run->stage.march.integrator->size, *peak = run->report->peak;
+    bool has_woken = false;
+    for (int f = 0; f < run->pde->fields; f++) {
+        const sg_expr *rate = run->pde->whole.rate[f];
+        double *scale = &run->accuracy.waking[f], most = peak[f];
+        bool switches = rate->uses & (SG_USES_SWITCH | SG_USES_CALL);
+        for (int g = 0; switches && g < run->pde->fields; g++)
+            most = rate->fields >> g & 1 ? fmax(most, peak[g]) : most;
+        if (!(rate->fields & ~(1U << f)) || fields_at_poles(rate) >> f & 1 ||
+            !(size[f] < SCALE_WHEN_EMPTY * fmax(most, *scale)) ||
+            *scale >= (switches ? STRONGEST_SWITCH : 1) * most)
+            continue;
+        double seen = run->answer ? run->answer->report.scale[f] : 0;
+        *scale = fmax(WAKING_FACTOR * fmax(*scale, size[f]),
+                      SCALE_WHEN_EMPTY * (seen > 0 ? fmin(seen, most) : most));
+        has_woken = true;
+    }
+    return has_woken;
+}
+
 /* A field that reaches 0 in a finite time, as under a root, outruns any steps that keep its digits.
  * Once they have vanished, it is held to a share of its peak instead. */
 sg_status sg_carry_on_if_emptied(sg_active_run *run, sg_failure *error)
@@ -54,11 +103,11 @@ sg_status sg_carry_on_if_emptied(sg_active_run *run, sg_failure *error)
     for (int f = 0; f < run->pde->fields; f++)
         if (march->integrator->size[f] < EMPTY * run->report->peak[f])
             run->emptied |= fields_under_roots(run->pde->whole.rate[f]) & 1U << f;
-    if (run->emptied == before || run->report->setup.steps)
+    if (run->report->setup.steps || (run->emptied == before && !wake_fields(run)))
         return SG_BLOWUP;
     sg_hold_emptied(run);
     sg_status status = sg_march_recover(march, run->report->progress.t, error);
     march->stepping = false;
-    march->halted = true;
+    march->halted = march->has_vanished = true;
     return status;
 }

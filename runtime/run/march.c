@@ -55,6 +55,23 @@ static sg_leg leg_towards(const sg_march *m, double target)
     return leg;
 }
 
+/* Steps can go on for ever if they are too short to move the field that would carry the equation
+ * past a switch or an edge. */
+static sg_status check_headway(sg_march *m, sg_failure *error)
+{
+    enum { PATIENCE = 1000, PATIENCE_AGAIN = 200 };
+    const double ROUNDINGS = 64; /* of the time, in each step */
+    const sg_progress *now = m->progress;
+    long steps = now->steps - m->paced_step;
+    if (steps < (m->has_vanished ? PATIENCE_AGAIN : PATIENCE))
+        return SG_OK;
+    bool is_stalled = fabs(now->t - m->paced_time) <
+                      ROUNDINGS * DBL_EPSILON * (double)steps * fabs(now->t - m->accuracy->start);
+    is_stalled &= m->paced_step > 0;
+    m->paced_time = now->t, m->paced_step = now->steps;
+    return is_stalled ? sg_step_has_vanished(m->integrator, m->grid->fields, error) : SG_OK;
+}
+
 static sg_status take_steps(sg_march *m, double target, sg_failure *error)
 {
     sg_progress *now = m->progress;
@@ -76,7 +93,7 @@ static sg_status take_steps(sg_march *m, double target, sg_failure *error)
     m->is_recovered = false;
     for (const sg_monitor *const *each = m->monitor; !status && now->t > before && *each; each++)
         status = (*each)->after_steps ? (*each)->after_steps(m->ctx, error) : SG_OK;
-    return status;
+    return status ? status : check_headway(m, error);
 }
 
 sg_status sg_march_on(sg_march *m, sg_failure *error)

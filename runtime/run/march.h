@@ -35,6 +35,10 @@ typedef struct {
     bool is_recovered; /* integrator->state is the solution at state_time */
     double state_time;
     sg_leg leg;
+    /* When the pace was last judged; and whether the steps have vanished before. */
+    double paced_time;
+    long paced_step;
+    bool has_vanished;
 } sg_march;
 
 /* Until no monitor has a time left, or one halts it. */

@@ -61,6 +61,8 @@ static void note_sizes(sg_active_run *run)
     bool has_risen = false;
     for (int f = 0; f < run->pde->fields; f++) {
         has_risen |= size[f] > report->peak[f];
+        if (size[f] > run->accuracy.waking[f])
+            run->accuracy.waking[f] = 0;
         report->peak[f] = fmax(report->peak[f], size[f]);
         double share = size[f] / report->peak[f];
         note_share_of_peak(report, f, share);

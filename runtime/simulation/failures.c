@@ -1,4 +1,5 @@
 /* Words why there is no whole answer. */
+#include "expr/interval.h"
 #include "simulation/simulation.h"
 
 #include <float.h>
@@ -20,6 +21,18 @@ static int vanished_field(const sg_pde *pde, const sg_report *run)
         if (run->fall[f] > 100 && run->regrowth[f] < 30)
             return f;
     return -1;
+}
+
+/* A root or a logarithm whose argument may be negative, and if that is of the time alone, is so at
+ * t; or NULL. */
+static const sg_expr *root_at_risk(const sg_expr *e, double t)
+{
+    const sg_interval all = {-INFINITY, INFINITY}, variable[] = {all, all, all, {t, t}};
+    const sg_expr *found = NULL;
+    for (int i = 0; !found && i < e->arity; i++)
+        found = root_at_risk(e->arg[i], t);
+    bool is_real_root = (sg_is_root(e) || sg_is_function(e, SG_LOG)) && !e->is_complex;
+    return !found && is_real_root && sg_enclose(e->arg[0], variable, NULL).lower < 0 ? e : found;
 }
 
 static bool outruns_clock(const sg_pde *pde, const sg_progress *at)
@@ -51,6 +64,21 @@ static sg_status word_own_failure(const sg_simulation *s, const sg_report *run, 
                        "%s; %s has fallen to nearly 0, so look for its root, logarithm, reciprocal "
                        "or sign in the equations",
                        said, pde->names[vanished_field(pde, run)]);
+    for (int f = 0; !grown && !run->setup.steps && at->t > pde->start && f < pde->fields; f++) {
+        const sg_expr *root = root_at_risk(pde->whole.rate[f], at->t + 1e-6 * sg_pde_span(pde));
+        char formula[120];
+        if (!root)
+            continue;
+        sg_expr_print(root, pde->names, formula, sizeof formula);
+        if (!root->fields && !(root->uses & SG_USES_PLACE))
+            return SG_FAIL(error, SG_BLOWUP,
+                           "the run cannot go past t = %.9g: %s is then the root or logarithm of a "
+                           "negative number",
+                           at->t, formula);
+        return SG_FAIL(error, SG_BLOWUP,
+                       "%s; look for the root or logarithm of a negative number in %s", said,
+                       formula);
+    }
     return SG_FAIL(error, SG_BLOWUP, "%s", said);
 }
 

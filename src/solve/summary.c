@@ -142,9 +142,10 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
         sg_text_add(text, "failed\n");
         return;
     }
-    sg_text_printf(text, "scheme %s%s: %.0f steps to t = %g%s in %.3g s; ", s->scheme,
-                   s->scheme_was_chosen ? " (chosen to suit)" : "", s->steps, s->time,
-                   s->stopped ? ", where `stop` held," : "", s->whole_seconds);
+    sg_text_printf(text, "scheme %s%s: %.0f step%s to t = %g%s in %.3g s; ", s->scheme,
+                   s->scheme_was_chosen ? " (chosen to suit)" : "", s->steps,
+                   s->steps == 1 ? "" : "s", s->time, s->stopped ? ", where `stop` held," : "",
+                   s->whole_seconds);
     if (isnan(s->error_estimate))
         sg_text_add(text, "no error estimate");
     else if (layout->field_count == 1)

@@ -5,7 +5,7 @@ import unittest
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scipy.special import exprel, sici, spherical_jn, xlogy
+from scipy.special import exprel, sici, spherical_in, spherical_jn, xlogy
 from solving import SolverTest, solve
 
 STILL = "equations = {'u_t = 0'}, times = {0, 1}, "
@@ -115,6 +115,50 @@ class RemovableSingularities(SolverTest):
                      "not finite")
 
 
+class Cancellation(SolverTest):
+    def test_differences_keep_their_digits(self):
+        """Each reference has its small factor taken out by hand."""
+        formulas = {
+            "1/tanh(u) - 1/u": lambda u: spherical_in(1, abs(u)) / np.sinh(u) * abs(u),
+            "log(1 + u)": np.log1p,
+            "log(cosh(u))": lambda u: np.log1p(2 * np.sinh(u / 2) ** 2),
+            "sqrt(1 + u) - 1": lambda u: u / (np.sqrt(1 + u) + 1),
+            "1 - cos(3*u)": lambda u: 2 * np.sin(1.5 * u) ** 2,
+            "(1 + u)^3 - 1": lambda u: u * (3 + u * (3 + u)),
+            "1 - 1/(1 + u)": lambda u: u / (1 + u),
+            "tanh(1 + u) - tanh(1)": lambda u: np.sinh(u) / np.cosh(1) / np.cosh(1 + u),
+            "atan(1 + u) - pi/4": lambda u: np.arctan(u / (2 + u)),
+            "(sin(u) - u*cos(u))/u^2": lambda u: np.sign(u) * spherical_jn(1, abs(u)),
+        }
+        rng = random.Random(3)
+        for formula, exact in formulas.items():
+            for power in (rng.uniform(-30, -16), rng.uniform(-12, -5), rng.uniform(-3, -1), -0.3):
+                u = rng.choice((1, -1)) * 10 ** power
+                with self.subTest(formula, u=u):
+                    self.meets(f"equations = {{'u_t = 0*u', 'v_t = {formula}'}}, times = {{1}},"
+                               f"initial = {{u = {u!r}, v = 0}}", 1e-10, v=exact(u))
+
+    def test_a_seed_grows_at_its_rate(self):
+        for rate in ("-u + 1/tanh(6*u) - 1/(6*u)", "-u + 2*log(1 + u)"):
+            self.meets(f"equations = {{'u_t = {rate}'}}, initial = 1e-17, times = {{10}}", 1e-8,
+                       u=1e-17 * np.exp(10))
+
+
+class SingularSources(SolverTest):
+    def test_one_that_has_an_integral(self):
+        for tolerance in (1e-3, 1e-6, 1e-9):
+            for power in (0.2, 0.5, 0.8):
+                self.meets(f"equations = {{'u_t = t^-{power}'}}, initial = 0, times = {{1}}",
+                           tolerance, u=1 / (1 - power))
+
+    def test_one_that_has_none(self):
+        for rate, words in (("1/t", "not finite at t = 0"), ("1e-9/t", "not finite at t = 0"),
+                            ("sqrt(1 - t)", "past t = 1: sqrt(1 - t)")):
+            found = solve(f"equations = {{'u_t = {rate}'}}, initial = 0, times = {{2}}")
+            self.assertEqual(found.status, 1)
+            self.assertIn(words, found.messages)
+
+
 class EmptyFields(SolverTest):
     def test_a_tank_with_a_guard(self):
         self.meets("equations = {'h_t = -0.05*sqrt(19.62*max(h, 0))'}, initial = 2,"
@@ -141,6 +185,26 @@ class EmptyFields(SolverTest):
             "times = {every = 0.5, to = 6}", 1e-8,
             h=lambda t: np.where(t < 3, np.maximum(1 - t / 2, 0) ** 2, (t - 3) ** 2))
         self.assertEqual(found["t"][-1], 6)
+
+    def test_a_tank_that_is_empty_at_every_output(self):
+        found = solve("equations = {'h_t = -sqrt(h)'}, initial = 1, times = {3, 4}")
+        self.assertEqual(found.messages, "")
+        self.assertLess(np.max(np.abs(found["h"])), 1e-12)
+
+    def test_a_decayed_field_that_another_switches_on(self):
+        for source, exact in (("step(p - 1)", 1), ("1e9*step(p - 1)", 1e9),
+                              ("1e-9*step(p - 1)", 1e-9), ("max(p - 1, 0)", 0.99)):
+            for tolerance in (1e-4, 1e-8, 1e-11):
+                with self.subTest(source, tolerance=tolerance):
+                    self.meets(f"equations = {{'u_t = -u + {source}', 'p_t = 0.01'}},"
+                               "initial = {u = 1, p = 0}, times = {200}", tolerance, u=exact)
+
+    def test_a_loose_tolerance_excuses_no_negative_argument(self):
+        for end in (35, 27.1):
+            found = solve("equations = {'T_t = -1', 'q_t = sqrt(T - 273)'},"
+                          f"initial = {{T = 300, q = 0}}, times = {{{end}}}", "--tol 1e-3")
+            self.assertEqual(found.status, 1)
+            self.assertIn("negative number in sqrt(T - 273)", found.messages)
 
     def test_edges_that_are_not_at_0(self):
         times = ", times = {every = 0.4, to = 4}"
