@@ -30,8 +30,11 @@ sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const d
                              sg_size_of_terms(f, run->pde, tree, peak)};
     for (int i = 0; i < 2; i++)
         both[i] = sg_reduce(f, SG_GREATEST, both[i], NULL, 0);
-    return sg_evaluator_of_numbers(run->stage.grid, both, 2,
-                                   (sg_effort){0.1, 10 * LEAST_QUADRATURE_WORK}, made, error);
+    sg_status status = sg_evaluator_of_numbers(
+        run->stage.grid, both, 2, (sg_effort){0.1, 10 * LEAST_QUADRATURE_WORK}, made, error);
+    if (!status)
+        (*made)->skips_climbs = true;
+    return status;
 }
 
 sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t, double *numbers,

@@ -30,6 +30,9 @@ static const double SHARE_CROSSING = 0.1;
  * tolerances is rough. */
 static const double ROUNDING = 1e-14, RIPPLES = 2, ROUGH = 10;
 
+/* Of a linear condition's bulk: a gap that no peak between the points can close. */
+static const double FAR = 0.1;
+
 enum { MOST_BISECTIONS = 256 /* between two samples */, SAMPLES_PER_MAGNITUDE = 32 };
 
 typedef struct {
@@ -43,6 +46,7 @@ typedef struct sg_stop_watch {
     const sg_expr *excess; /* with a field in the place of each number */
     sg_evaluator *condition, *magnitudes;
     sg_guards guards; /* inside the numbers */
+    bool is_linear;   /* in extrema, or the greatest of some that are */
     bool is_ordinary; /* so that every guard is one number */
     sg_evaluator *of_guards;
     double *guard[SG_MAX_GUARDS];
@@ -115,7 +119,12 @@ static sg_status sample_at(sg_active_run *run, double t, bool has_held, sample *
 {
     const sg_stop_watch *w = run->stage.stop;
     s->t = t;
+    w->condition->skips_climbs = w->is_linear && !has_held;
     sg_status status = sg_read_numbers(run, w->condition, t, s->value, error);
+    if (!status && w->condition->skips_climbs && *s->value > -FAR * w->bulk) {
+        w->condition->skips_climbs = false;
+        status = sg_read_numbers(run, w->condition, t, s->value, error);
+    }
     if (!status && w->of_guards)
         status = sample_guards(run, s, error);
     return !status && *s->value > SG_EQUALITY && w->magnitudes
@@ -290,6 +299,18 @@ static const sg_expr *in_numbers(sg_forest *f, const sg_pde *pde, sg_stop_watch 
     return sg_field(f, k, false);
 }
 
+static bool is_linear_in_extrema(const sg_expr *e)
+{
+    if (e->kind == SG_EXPR_REDUCTION)
+        return e->index == SG_GREATEST || e->index == SG_LEAST;
+    bool is_linear = e->kind == SG_EXPR_ADD || sg_is_function(e, SG_MAXIMUM) ||
+                     sg_is_function(e, SG_SQRT) ||
+                     (e->kind == SG_EXPR_MULTIPLY && sg_is_constant(e->arg[0]));
+    for (int i = 0; is_linear && i < e->arity; i++)
+        is_linear = is_linear_in_extrema(e->arg[i]);
+    return is_linear || !e->fields;
+}
+
 sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error)
 {
     const double TYPICAL_SAMPLES = 200;
@@ -300,6 +321,7 @@ sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error)
         return SG_OK;
     sg_stop_watch w = {
         {pde->stop},
+        .is_linear = pde->dims && is_linear_in_extrema(pde->stop),
         .is_ordinary = pde->dims == 0,
         .farthest = INFINITY,
         .spacing = fmax(FIRST_SPACING * run->accuracy.span, 1e-15 * fabs(run->report->progress.t))};

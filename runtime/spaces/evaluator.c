@@ -265,11 +265,12 @@ static bool may_have_corners(const sg_expr *e)
 }
 
 /* Along a ridge a sweep gains far less than is left. */
-static void find_extremum(const sg_grid *grid, const stage *st, sg_effort effort)
+static void find_extremum(const sg_grid *grid, const stage *st, const sg_evaluator *ev)
 {
     double sign = st->reduction->index == SG_GREATEST ? 1 : -1;
-    double accuracy =
-        may_have_corners(st->reduction->arg[0]) ? 0 : fmax(effort.accuracy / 1000, 1e-14);
+    double accuracy = ev->skips_climbs || may_have_corners(st->reduction->arg[0])
+                          ? 0
+                          : fmax(ev->stages->effort.accuracy / 1000, 1e-14);
     st->result[0] = sign * sg_greatest_value(grid, st->operand[0], sign, accuracy, st->weights);
     st->result[1] = 0;
 }
@@ -309,7 +310,7 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
         if (st->map)
             st->map->apply(st->map, (const double *const *)st->operand, st->result);
         else if (st->reduction->index == SG_GREATEST || st->reduction->index == SG_LEAST)
-            find_extremum(grid, st, ev->stages->effort);
+            find_extremum(grid, st, ev);
         else
             sg_apply_functional(grid, (sg_functional)st->reduction->index, st->operand[0],
                                 (double[]){*x[0], *x[1], *x[2]}, st->weights, st->result);

@@ -14,6 +14,7 @@ typedef struct {
     /* The last stage. If all the trees are pointwise it is the only one, and its inputs are either
      * fields or already bound. */
     sg_kernel *kernel;
+    bool skips_climbs; /* the caller may set it, to have extrema taken at the points alone */
     struct sg_stages *stages;
 } sg_evaluator;
 
