@@ -28,6 +28,7 @@ typedef struct sg_insight {
      * They may go past the range, and last until the next call. */
     size_t (*corners)(void *ctx, const sg_transect *transect, const double **places);
     void *ctx;
+    double lower, upper; /* outside which a table has no value; or both 0 */
 } sg_insight;
 
 /* Of the function that has just been declared. It must outlive the equation. */

@@ -1,5 +1,6 @@
 /* Prepares real trees for the places where a formula has a value but its arithmetic has none: the
- * edge of a root's or a logarithm's domain, and the neighbourhood of a 0/0. */
+ * edge of a root's, a logarithm's or a table's domain, and the neighbourhood of a 0/0. */
+#include "equation/insight.h"
 #include "expr/calculus.h"
 #include "expr/interval.h"
 #include "expr/program.h"
@@ -78,6 +79,24 @@ static bool is_harmless(sg_forest *f, const guard *g, const sg_expr *log, const 
     return without[0] == without[1];
 }
 
+/* A table is read at its end where only the run's error has carried the argument past that. A field
+ * may truly go a little further, so this allows less error than a root does. */
+static const sg_expr *guard_table(sg_forest *f, const guard *g, const sg_expr *call)
+{
+    const double SHARE_OF_MARGIN = 0.1;
+    const sg_insight *table = ((const sg_callable *)call->data)->insight;
+    if (!table || table->lower == table->upper || call->arg[0]->uses & SG_USES_CALL)
+        return NULL;
+    const sg_expr *given = sg_rewrite(f, call->arg[0], guard_edges, g);
+    const sg_expr *margin = sg_scale(f, SHARE_OF_MARGIN, margin_of(f, g->kernel, call->arg[0], 0));
+    const sg_expr *held =
+        sg_apply2(f, SG_MINIMUM, sg_apply2(f, SG_MAXIMUM, given, sg_constant(f, table->lower)),
+                  sg_constant(f, table->upper));
+    const sg_expr *beyond =
+        sg_subtract(f, sg_apply(f, SG_ABS, sg_subtract(f, given, held)), margin);
+    return sg_call(f, call->data, (const sg_expr *[]){sg_where(f, beyond, given, held)});
+}
+
 /* A harmless logarithm is kept finite. It would make rounding errors grow faster than
  * exponentially, so it fades to 0 where there is nothing else. */
 static const sg_expr *guard_edges(sg_forest *f, const sg_expr *e, const void *ctx)
@@ -85,6 +104,8 @@ static const sg_expr *guard_edges(sg_forest *f, const sg_expr *e, const void *ct
     const guard *g = ctx;
     const sg_expr *edge = NULL, *b = e->arg[1];
     bool is_log = sg_is_function(e, SG_LOG);
+    if (e->kind == SG_EXPR_CALL && e->size <= MOST_NODES)
+        return guard_table(f, g, e);
     if (!(is_log || sg_is_root(e)) || e->size > MOST_NODES)
         return NULL;
     const sg_expr *made = sg_rebuild(f, e,

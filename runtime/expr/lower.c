@@ -59,6 +59,8 @@ static pair power(sg_forest *f, pair a, pair b)
     bool whole = is_real(b) && sg_equals(b.re, floor(n)) && fabs(n) <= MOST_MULTIPLIED;
     if (is_real(b) && sg_equals(b.re, 0.5))
         return function(f, SG_SQRT, a);
+    if (!whole && is_real(a) && is_real(b) && sg_equals(b.re, floor(n) + 0.5) && fabs(n) < 4)
+        return power(f, function(f, SG_SQRT, a), real(f, sg_constant(f, 2 * n)));
     if (!whole && is_real(a) && is_real(b))
         return real(f, sg_power(f, a.re, b.re));
     if (!whole)

@@ -167,7 +167,7 @@ void sg_find_invariants(sg_pool *pool, const sg_pde *pde, const sg_expr *const *
             add_term(&scratch, &all, own.term[i]);
         found->weight[found->count++][f] = 1;
     }
-    found->positive = positive_fields(pde, all);
+    found->positive = pde->dims ? 0 : positive_fields(pde, all);
     polynomial *column = SG_TAKE(&scratch, all.count, polynomial);
     size_t columns = 0;
     if (column && all.term) {

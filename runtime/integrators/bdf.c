@@ -3,6 +3,7 @@
 #include "integrators/bdf.h"
 
 #include "core/sweep.h"
+#include "integrators/rest.h"
 
 #include <string.h>
 
@@ -15,8 +16,9 @@ enum { ITERATE = SG_PAST_VECTORS, HISTORY, CORRECTION, UPDATE };
  * the time so far would flatten has already grown from rounding into sight. */
 static const double SHARE_OF_AGE = 0.1;
 
-/* Of the tolerance: what Newton's method may leave, with iterated solves and with direct ones. */
-static const double NEWTON_SHARE[] = {0.05, 0.2};
+/* Of the tolerance: what Newton's method may leave. More would pass for noise in the differences.
+ */
+static const double NEWTON_SHARE = 0.05;
 
 /* An old Jacobian is renewed once an iteration leaves more than this share of the error. That share
  * is taken to grow by the second factor with each step that does not measure it. */
@@ -37,7 +39,8 @@ typedef struct {
     double longest;     /* step that lets a perturbation grow, as of the last attempt */
     double contraction; /* of Newton's error in one iteration, with a direct system */
     double predicted_size[SG_MAX_FIELDS]; /* that counts only once its step is accepted */
-    int jacobian_age;                     /* in steps */
+    sg_rest rest;
+    int jacobian_age; /* in steps */
     int order, next_order, equal_steps;
 } bdf;
 
@@ -96,10 +99,13 @@ static sg_status rescale(bdf *self, int x, double t, sg_failure *error)
         largest = sg_max(largest, size[f]);
     for (int f = 0; isfinite(largest) && f < self->grid->fields; f++) {
         recent[f] = sg_recent_size(self->accuracy, size[f], 0.9 * self->base.size[f]);
+        /* A field that rises from rest has layers of no thickness, which no mesh could follow. */
+        double heading = s->adapt && self->h > 0 ? sg_heading(&self->rest, self->accuracy, f,
+                                                              recent[f], self->elapsed, self->h)
+                                                 : recent[f];
         s->scale[f] = sg_scale_while_decayed(
             self->accuracy, f, size,
-            sg_error_scale(self->accuracy, f, recent[f] > 0 ? recent[f] : 1e-12 * largest + 1e-100,
-                           0));
+            sg_error_scale(self->accuracy, f, heading > 0 ? heading : 1e-12 * largest + 1e-100, 0));
         if (s->positive >> f & 1)
             s->scale[f] = sg_min(s->scale[f], (size[f] + DEEPEST * s->scale[f]) *
                                                   sg_max(POSITIVE_ERROR / s->tolerance, 1));
@@ -139,7 +145,7 @@ static sg_status correct(bdf *self, double t, bool *converged, sg_failure *error
 {
     sg_stiff_system *s = self->system;
     double *v = s->vector[ITERATE], *update = s->vector[UPDATE], previous = INFINITY;
-    double c = self->h / HARMONIC[self->order], goal = NEWTON_SHARE[s->is_direct] * s->tolerance;
+    double c = self->h / HARMONIC[self->order], goal = NEWTON_SHARE * s->tolerance;
     sg_status status = SG_OK;
     for (int i = 0; !*converged && i < NEWTON_STEPS; i++) {
         status = s->rate(s, v, t, update, error);
@@ -296,6 +302,7 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     sg_stiff_system *s = self->system;
     double t = self->origin = base->progress.t, inside = t + 4 * DBL_EPSILON * fabs(t);
     s->tolerance = sg_implicit_tolerance(self->accuracy);
+    self->h = 0;
     sg_status status = s->load(s, self->grid->kind->open(self->grid, base->state, true), t, error);
     if (status || (status = rescale(self, 0, inside, error)) ||
         (status = s->rate(s, s->vector[0], inside, s->vector[1], error)))
@@ -306,6 +313,7 @@ static sg_status start(sg_integrator *base, sg_failure *error)
                              fmax(fmin(length_of(self, 1), 1e100), 10 / self->accuracy->span);
     combine(self, self->h, 1, 0, 1);
     memcpy(base->size, self->predicted_size, sizeof base->size);
+    self->rest = sg_rest_of(self->grid->pde, self->accuracy, base->size);
     self->next_order = self->order = base->order = 1;
     self->elapsed = self->equal_steps = 0;
     self->jacobian_age = STEPS_PER_JACOBIAN;

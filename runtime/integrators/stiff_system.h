@@ -60,4 +60,10 @@ sg_status sg_krylov_system(sg_grid *grid, sg_state *room, sg_stiff_system **syst
 /* dense.c: ordinary equations. */
 sg_status sg_dense_system(sg_grid *grid, sg_stiff_system **system, sg_failure *error);
 
+/* elements.c: parabolic equations, on a grid of sg_element_space. It counts an evaluation at all of
+ * that grid's points as so many. */
+enum { SG_SHARES_OF_VIEW = 1024 };
+sg_status sg_element_system(sg_grid *view, const sg_accuracy *accuracy, sg_stiff_system **system,
+                            sg_failure *error);
+
 #endif

@@ -54,6 +54,8 @@ static void add_others(sg_page *page, const sg_plan *plan)
                         plan->candidate[i].name);
     }
     sg_page_add(page, "%s", listed ? "\n" : "");
+    if (plan->candidate[plan->first].gives_way)
+        sg_page_add(page, "elements that follow the solution take over if the series grows dear\n");
     for (int i = 0; i < plan->candidates; i++)
         if (i != plan->first && plan->candidate[i].captures_shocks)
             sg_page_add(page, "WENO differences take over if a shock forms\n");

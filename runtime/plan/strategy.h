@@ -31,6 +31,8 @@ typedef struct {
     bool is_complex;          /* real fields have imaginary parts within a step */
     bool has_flows;           /* which its progress counts */
     bool yields;              /* after any failure, to the next strategy */
+    bool gives_way;           /* to the next, once it grows dear or misses the tolerance */
+    bool adapts;              /* it has points of its own, and its grid only shows the result */
     bool captures_shocks;     /* its grids have the output's points among their own */
     double most_tail;         /* unless 0, it gives up at this tail on its finest grid */
     double formula_passes;    /* what one evaluation of the equation costs; sg_offer fills it in */

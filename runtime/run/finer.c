@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* A change of grid restarts the integrator, so it should be worth some 20 steps. */
-static const double LEAST_GROWTH = 1.3, MOST_GROWTH = 2.5;
+static const double LEAST_GROWTH = 1.3, MOST_GROWTH = 2.5, MOST_FOR_VIEW = 4;
 
 /* A finer grid aims this far below the bound, since the spectrum is still spreading. */
 static const double HEADROOM = 10;
@@ -79,6 +79,14 @@ bool sg_find_finer(const sg_active_run *run, const sg_resolution *found, bool is
     const sg_setup *setup = &run->report->setup;
     const size_t *own = run->report->resolution;
     double aim = setup->tail_bound / HEADROOM, budget = budget_of(run, found);
+    if (run->candidate->adapts) { /* its grid costs little */
+        double needed =
+            fmin(fmax(sg_needed_for(found->needed[0], aim), MOST_GROWTH), MOST_FOR_VIEW);
+        memcpy(resolution, own, SG_MAX_DIMS * sizeof *own);
+        *resolution =
+            run->candidate->space->round_resolution(run->pde, 0, (size_t)(needed * (double)*own));
+        return *resolution > 0;
+    }
     const double mosts[] = {MOST_GROWTH, sqrt(MOST_GROWTH * LEAST_GROWTH), LEAST_GROWTH};
     for (size_t i = 0; i < sizeof mosts / sizeof *mosts; i++) {
         double most = mosts[i];

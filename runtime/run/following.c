@@ -224,7 +224,7 @@ static sg_status survey_if_due(void *ctx, sg_failure *error)
     sg_active_run *run = ctx;
     const sg_progress *now = &run->report->progress;
     bool is_due = now->t >= run->surveys.time || now->steps >= run->surveys.step;
-    return is_due && run->pde->dims > 0 && run->stage.march.stepping
+    return is_due && run->pde->dims > 0 && !run->candidate->adapts && run->stage.march.stepping
                ? sg_survey_state(run, now->t, false, error)
                : SG_OK;
 }

@@ -22,6 +22,10 @@ static const double STEPS_AT_FULL_BOUND = 50;
 /* A check looks for its own stop over this share more than the answer's time. */
 static const double PAST_THE_STOP = 0.5;
 
+/* A series gives way to elements once it has done this work, if it has the first so many dense
+ * points or needs an implicit method; and at once if it is to have the second. */
+static const double PATIENT_WORK = 0.03, DEAR_SERIES = 100, LONGEST_SERIES = 300;
+
 /* The least bound that an integrator is given. */
 static const double TIGHTEST = 1e-15;
 
@@ -103,11 +107,23 @@ static void set_bound(sg_active_run *run)
                             : fmax(bound * report->setup.tolerance / sg_goal(run->plan), TIGHTEST);
 }
 
+static bool gives_way(sg_active_run *run)
+{
+    sg_report *report = run->report;
+    double points = run->plan->dense[0] ? (double)report->resolution[0] : 0;
+    if (!run->candidate->gives_way || report->setup.is_check ||
+        !(points > LONGEST_SERIES ||
+          (report->work > PATIENT_WORK && (points > DEAR_SERIES || report->progress.flows[0] > 0))))
+        return false;
+    report->ending = SG_GAVE_UP;
+    return true;
+}
+
 static sg_status notify(void *ctx, sg_failure *error)
 {
     (void)error;
     sg_active_run *run = ctx;
-    run->stage.march.halted = run->report->work >= run->most_work;
+    run->stage.march.halted = run->report->work >= run->most_work || gives_way(run);
     if (!run->context->notify || run->stage.march.halted)
         return SG_OK;
     double began = sg_elapsed_seconds();
@@ -292,6 +308,8 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     sg_report *report = run->report;
     sg_grid_request request;
     bool kept = true;
+    if (gives_way(run))
+        return SG_OK;
     sg_status status = make_grid_for_data(run, &request, error);
     if (status || (status = sg_fit_outputs(run, &kept, error)))
         return status;

@@ -82,6 +82,10 @@ static void describe_grid(const sg_plan *plan, const sg_report *report, sg_findi
     f->output_tail = report->output_tail;
     f->settled_tail = report->settled_tail;
     f->data_error = report->data_error;
+    /* A grid that only shows the result, and does so truly, is as good as any other such. */
+    if (plan->candidate[report->setup.method].adapts &&
+        fmax(f->tail, f->data_error) < sg_goal(plan))
+        f->points = 1;
 }
 
 double sg_worst_reading(const sg_plan *plan, const sg_report *report)
@@ -105,6 +109,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .method = setup->method,
                     .successor = sg_successor(plan, setup->method),
                     .yields = c->yields,
+                    .gives_way = c->gives_way,
                     .is_inherited = report->is_inherited,
                     .is_split = c->has_flows,
                     .is_damped = plan->is_damped,

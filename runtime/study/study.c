@@ -422,7 +422,9 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
     if (brief.steps)
         return sg_decide_equal_steps(brief, runs, count);
     sg_decision d = sg_decide_on_fields(brief, runs, count);
-    return d.is_final && d.verdict.cause == SG_CONVERGED
-               ? sg_decide_on_readings(brief, runs, count, d)
-               : d;
+    sg_cause cause = d.verdict.cause;
+    if (d.is_final && runs[count - 1].gives_way && cause > SG_UNCHECKED && cause != SG_RUN_FAILED &&
+        count + 2 <= SG_MAX_RUNS)
+        return sg_hand_over(brief, runs, count - 1);
+    return d.is_final && cause == SG_CONVERGED ? sg_decide_on_readings(brief, runs, count, d) : d;
 }

@@ -68,6 +68,9 @@ static inline const sg_line_map *sg_next_derivative(const sg_wall_axis *a, sg_sy
     return a->derivative[(of.vanishing[0] - taken >= 0.5) + 2 * (of.vanishing[1] - taken >= 0.5)];
 }
 
+/* legendre.c: point j of Lobatto's or Radau's rule of degree n on [-1, 1], and its weight. */
+double sg_quadrature_point(size_t n, size_t j, bool radau, double *weight);
+
 /* trigonometric.c: samples the interpolant of `from` uniform points at `to` others, by FFT. */
 const sg_line_map *sg_resampler(sg_pool *pool, const sg_basis *basis, size_t from, size_t to,
                                 int threads);

@@ -73,7 +73,7 @@ static void legendre_pair(size_t n, double x, double p[2])
 
 /* Point j of degree n on [-1, 1], by Newton's method from Chebyshev's. Lobatto's points are the
  * zeros of P_(n+1) - x P_n, and Radau's, which start at -1, those of P_(n+1) + P_n. */
-static double quadrature_point(size_t n, size_t j, bool radau, double *weight)
+double sg_quadrature_point(size_t n, size_t j, bool radau, double *weight)
 {
     double count = (double)n + 1, p[2];
     double x = -cos(M_PI * (double)j / ((double)n + (radau ? 0.5 : 0))), change = j > 0;
@@ -104,7 +104,7 @@ static void place_points(sg_wall_axis *a, size_t e, double *reference)
     for (size_t j = 0; j <= n; j++) {
         size_t i = first + (open == 0 ? n - j : j), image = first + n - j;
         bool mirrored = open < 0 && 2 * j > n;
-        double x = mirrored ? -reference[image] : quadrature_point(n, j, open >= 0, &weight);
+        double x = mirrored ? -reference[image] : sg_quadrature_point(n, j, open >= 0, &weight);
         reference[i] = open == 0 ? -x : x;
         a->weight[i] = mirrored ? a->weight[image] : weight * half;
         a->barycentric[i] = (j % 2 ? -1 : 1) * sqrt(a->weight[i] / half * (open < 0 ? 1 : 1 - x));

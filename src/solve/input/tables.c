@@ -149,6 +149,10 @@ static bool load_curve(sg_given *given)
     given->is_complex = given->curve.is_complex;
     given->time = given->curve.time;
     sg_corners_of_spline(&given->corners, &given->curve.spline);
+    if (given->typed.request.any_range) {
+        given->corners.insight.lower = given->curve.spline.x[0];
+        given->corners.insight.upper = given->curve.spline.x[given->curve.spline.count - 1];
+    }
     if (variable == 'x' && in->outline.dims == 1)
         adopt_grid_values(given);
     return true;
