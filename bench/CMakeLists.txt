@@ -28,9 +28,11 @@ splitgen_bench_program(periodic_race
   LIBRARIES sg_common sg_catalogue sg_runtime_static sg_fftw DEPENDS splitsolve)
 splitgen_bench_program(wall_race SOURCES equations/ours.c equations/wall_race.c
   LIBRARIES sg_problems DEPENDS splitsolve)
+splitgen_bench_program(stiff_race SOURCES equations/ours.c equations/stiff_race.c
+  LIBRARIES sg_common DEPENDS splitsolve)
 
 # The peers get the runtime's vector loops, and the same licence with arithmetic.
-foreach(program race periodic_race wall_race)
+foreach(program race periodic_race wall_race stiff_race)
   target_include_directories(${program} PRIVATE . ../runtime)
   target_compile_options(${program} PRIVATE -ffp-contract=fast -fopenmp-simd
     $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
@@ -47,7 +49,7 @@ if(SUNDIALS_INCLUDE_DIR)
       list(APPEND sundials_libraries ${SUNDIALS_${part}_LIBRARY})
     endif()
   endforeach()
-  foreach(program race wall_race)
+  foreach(program race wall_race stiff_race)
     target_link_libraries(${program} PRIVATE ${sundials_libraries})
     target_include_directories(${program} SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})
     target_compile_definitions(${program} PRIVATE HAVE_SUNDIALS)

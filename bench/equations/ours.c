@@ -13,7 +13,8 @@
 
 static bool write_problem(const problem_file *file, double time, const char *path)
 {
-    char *source = sg_format(SOURCE_FOLDER "/examples/problems/%s.lua", file->example);
+    char *source = sg_format(SOURCE_FOLDER "/%s/%s.lua",
+                             file->folder ? file->folder : "examples/problems", file->example);
     sg_text text = {0};
     bool ok = sg_file_read_text(source, 1 << 20, &text) == 0;
     if (ok) {

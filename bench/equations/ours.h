@@ -7,12 +7,13 @@
 #include <stddef.h>
 
 typedef struct {
-    const char *example; /* under examples/problems, without .lua */
+    const char *example; /* without .lua */
     const char *keys;    /* as in a Lua table, each with its comma */
     int dims, fields;
     size_t points;
     bool is_complex;
-    bool may_warn; /* as a chaotic run must */
+    bool may_warn;      /* as a chaotic run must */
+    const char *folder; /* of the example; or NULL for examples/problems */
 } problem_file;
 
 /* Solves to one time with these two words, such as "--tol" and "1e-4". Fills in the fields one

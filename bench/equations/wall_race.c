@@ -184,7 +184,7 @@ int main(int argc, char **argv)
         {{"plate", "", 2, 1, .is_complex = false}, 64, 0.1, 0, 1, plate, false},
     };
     sg_program_start(argv[0]);
-    printf("\nBetween walls: our speed over CVODE's (targets for example2: 1 at 1e-5, 3 at 1e-8)\n "
+    printf("\nBetween walls: our speed over CVODE's (targets for example2: 1 at 1e-5, 2 at 1e-8)\n "
            " %-14s %6s %8s %8s %10s %10s\n",
            "", "--tol", "our ms", "error", "same grid", "its best");
     bool ok = true;

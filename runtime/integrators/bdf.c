@@ -9,8 +9,9 @@
 
 enum { MOST_ORDER = SG_PAST_VECTORS - 3, NEWTON_STEPS = 5, STEPS_PER_JACOBIAN = 16 };
 
-/* The vectors after the differences. */
-enum { ITERATE = SG_PAST_VECTORS, HISTORY, CORRECTION, UPDATE };
+/* Growth rates cost more than a direct step. Unless they bind, they are found after so many steps,
+ * or this share of the run, or once the step has doubled. */
+static const double STEPS_PER_SURVEY = 6, SHARE_PER_SURVEY = 0.005;
 
 /* Derivatives can drive a growth that no frozen Jacobian shows. A mode that a step of this share of
  * the time so far would flatten has already grown from rounding into sight. */
@@ -36,11 +37,13 @@ typedef struct {
     sg_stiff_system *system;
     const sg_accuracy *accuracy;
     double origin, elapsed, h, next_h;
-    double longest;     /* step that lets a perturbation grow, as of the last attempt */
+    double longest; /* step that lets a perturbation grow, as of the last attempt */
+    double surveyed_h, next_survey;
     double contraction; /* of Newton's error in one iteration, with a direct system */
     double predicted_size[SG_MAX_FIELDS]; /* that counts only once its step is accepted */
     sg_rest rest;
-    int jacobian_age; /* in steps */
+    double steps, judged_steps, judged_at; /* since the start */
+    int jacobian_age;                      /* in steps */
     int order, next_order, equal_steps;
 } bdf;
 
@@ -117,16 +120,22 @@ static sg_status predict(bdf *self, double t, sg_failure *error)
 {
     sg_stiff_system *s = self->system;
     for (int j = 0; j <= self->order; j++) {
-        combine(self, 1, j, j > 0, ITERATE);
+        combine(self, 1, j, j > 0, SG_ITERATE);
         if (j > 0)
-            combine(self, HARMONIC[j] / HARMONIC[self->order], j, j > 1, HISTORY);
+            combine(self, HARMONIC[j] / HARMONIC[self->order], j, j > 1, SG_HISTORY);
     }
-    memset(s->vector[CORRECTION], 0, s->doubles * sizeof(double));
-    sg_status status = rescale(self, ITERATE, t, error);
-    if (!status && self->accuracy->growth_step > 0)
-        self->longest =
-            self->accuracy->growth_step * s->growth_time(s, s->vector[ITERATE], t, self->h);
-    return status;
+    memset(s->vector[SG_CORRECTION], 0, s->doubles * sizeof(double));
+    sg_status status = rescale(self, SG_ITERATE, t, error);
+    if (status || self->accuracy->growth_step == 0 ||
+        (s->is_direct && self->h < 2 * self->surveyed_h && 2 * self->h < self->longest &&
+         t < self->next_survey))
+        return status;
+    self->longest =
+        self->accuracy->growth_step * s->growth_time(s, s->vector[SG_ITERATE], t, self->h);
+    self->surveyed_h = self->h;
+    self->next_survey =
+        t + fmin(STEPS_PER_SURVEY * self->h, SHARE_PER_SURVEY * self->accuracy->span);
+    return SG_OK;
 }
 
 /* What an iteration of this size has left. With the Jacobian of the moment it is of the order of
@@ -144,7 +153,7 @@ static double newton_error(bdf *self, double size, double previous)
 static sg_status correct(bdf *self, double t, bool *converged, sg_failure *error)
 {
     sg_stiff_system *s = self->system;
-    double *v = s->vector[ITERATE], *update = s->vector[UPDATE], previous = INFINITY;
+    double *v = s->vector[SG_ITERATE], *update = s->vector[SG_UPDATE], previous = INFINITY;
     double c = self->h / HARMONIC[self->order], goal = NEWTON_SHARE * s->tolerance;
     sg_status status = SG_OK;
     for (int i = 0; !*converged && i < NEWTON_STEPS; i++) {
@@ -153,15 +162,15 @@ static sg_status correct(bdf *self, double t, bool *converged, sg_failure *error
             status = s->linearise(s, v, t, error);
             self->jacobian_age = 0, self->contraction = 1;
         }
-        combine(self, -1, HISTORY, c, UPDATE);
+        combine(self, -1, SG_HISTORY, c, SG_UPDATE);
         if (i > 0)
-            combine(self, -1, CORRECTION, 1, UPDATE);
+            combine(self, -1, SG_CORRECTION, 1, SG_UPDATE);
         double residual = INFINITY;
         if (status || (status = s->solve(s, v, t, c, update, 0.1 * goal, &residual, error)))
             break;
-        combine(self, 1, UPDATE, 1, ITERATE);
-        combine(self, 1, UPDATE, 1, CORRECTION);
-        double size = length_of(self, UPDATE);
+        combine(self, 1, SG_UPDATE, 1, SG_ITERATE);
+        combine(self, 1, SG_UPDATE, 1, SG_CORRECTION);
+        double size = length_of(self, SG_UPDATE);
         *converged = newton_error(self, size, previous) <= goal && residual <= goal;
         if (s->is_direct && i > 0 && self->contraction > SLOW_CONTRACTION)
             self->jacobian_age = STEPS_PER_JACOBIAN;
@@ -186,13 +195,13 @@ static sg_status attempt(bdf *self, double t, double *ratio, sg_failure *error)
         return is_old ? attempt(self, t, ratio, error) : SG_OK;
     }
     double norm[SG_MAX_FIELDS], worst = 0;
-    status = s->norms(s, s->vector[CORRECTION], t, true, norm, error);
+    status = s->norms(s, s->vector[SG_CORRECTION], t, true, norm, error);
     for (int f = 0; f < self->grid->fields; f++)
         worst = sg_max(worst, norm[f] / s->scale[f]);
     *ratio = worst / ((self->order + 1) * s->tolerance);
     bool has_changed = false;
     if (!status && s->adapt && *ratio <= 1)
-        status = s->adapt(s, s->vector[ITERATE], t, &has_changed, error);
+        status = s->adapt(s, s->vector[SG_ITERATE], t, &has_changed, error);
     if (status || !has_changed)
         return status;
     self->jacobian_age = STEPS_PER_JACOBIAN;
@@ -206,7 +215,7 @@ static void plan_next_step(bdf *self, double ratio)
     self->next_h = self->h, self->next_order = q;
     if (++self->equal_steps <= q)
         return;
-    double own = length_of(self, CORRECTION), best = 0;
+    double own = length_of(self, SG_CORRECTION), best = 0;
     for (int order = q > 1 ? q - 1 : 1; order <= q + 1 && order <= MOST_ORDER; order++) {
         double expected =
             ratio * length_of(self, order + 1) / (own + 1e-150) * (q + 1) / (order + 1);
@@ -263,8 +272,8 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
     }
     int q = self->order;
     combine(self, -1, q + 1, 0, q + 2);
-    combine(self, 1, CORRECTION, 1, q + 2);
-    combine(self, 1, CORRECTION, 0, q + 1);
+    combine(self, 1, SG_CORRECTION, 1, q + 2);
+    combine(self, 1, SG_CORRECTION, 0, q + 1);
     for (int j = q; j >= 0; j--)
         combine(self, 1, j + 1, 1, j);
     memcpy(self->base.size, self->predicted_size, (size_t)self->grid->fields * sizeof(double));
@@ -276,6 +285,21 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
     progress->steps++;
     plan_next_step(self, ratio);
     return SG_OK;
+}
+
+/* A front may be too thin to follow to the end. This is judged whenever the steps have doubled. A
+ * layer that spreads takes as many for each factor in its age, and one that travels for each sum.
+ */
+static bool is_hopeless(bdf *self, double left)
+{
+    const double FIRST_JUDGED = 5000, SPREADING = 2.3;
+    if (++self->steps < fmax(2 * self->judged_steps, FIRST_JUDGED))
+        return false;
+    double factor = self->elapsed / self->judged_at;
+    double rounds = factor > SPREADING ? log1p(left / self->elapsed) / log(factor)
+                                       : left / (self->elapsed - self->judged_at);
+    self->judged_steps = self->steps, self->judged_at = self->elapsed;
+    return rounds * self->steps / 2 > (double)self->accuracy->limit;
 }
 
 static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
@@ -290,7 +314,8 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
            base->progress.steps % STEPS_AT_A_POINT);
     base->progress.flows[0] += self->system->evaluations;
     self->system->evaluations = 0;
-    if (!status && base->progress.steps + base->progress.rejected >= self->accuracy->limit)
+    if (!status && (base->progress.steps + base->progress.rejected >= self->accuracy->limit ||
+                    (self->system->adapt && is_hopeless(self, leg->barrier - base->progress.t))))
         return sg_steps_are_too_many(base, self->accuracy, error);
     return status;
 }
@@ -302,13 +327,15 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     sg_stiff_system *s = self->system;
     double t = self->origin = base->progress.t, inside = t + 4 * DBL_EPSILON * fabs(t);
     s->tolerance = sg_implicit_tolerance(self->accuracy);
-    self->h = 0;
+    self->h = self->surveyed_h = self->steps = self->judged_steps = self->judged_at = 0;
     sg_status status = s->load(s, self->grid->kind->open(self->grid, base->state, true), t, error);
     if (status || (status = rescale(self, 0, inside, error)) ||
         (status = s->rate(s, s->vector[0], inside, s->vector[1], error)))
         return status;
     for (int j = 2; j < SG_PAST_VECTORS; j++)
         memset(s->vector[j], 0, s->doubles * sizeof(double));
+    for (int f = 0; s->adapt && f < self->grid->fields; f++) /* its heading will set its scale */
+        s->scale[f] = self->predicted_size[f] > 0 ? s->scale[f] : INFINITY;
     self->next_h = self->h = sqrt(s->tolerance) * exp2(-self->accuracy->phase) /
                              fmax(fmin(length_of(self, 1), 1e100), 10 / self->accuracy->span);
     combine(self, self->h, 1, 0, 1);
@@ -328,8 +355,8 @@ static sg_status recover(sg_integrator *base, double t, sg_failure *error)
     newton_weights(t == base->progress.t ? 0 : (t - self->origin - self->elapsed) / self->h,
                    weight);
     for (int j = 0; j <= self->order; j++)
-        combine(self, weight[j], j, j > 0, ITERATE);
-    sg_status status = self->system->store(self->system, self->system->vector[ITERATE], t,
+        combine(self, weight[j], j, j > 0, SG_ITERATE);
+    sg_status status = self->system->store(self->system, self->system->vector[SG_ITERATE], t,
                                            grid->kind->open(grid, base->state, false), error);
     grid->kind->close(grid, base->state);
     return status;

@@ -22,9 +22,8 @@ typedef struct {
     sg_band matrix;
     double c; /* that the matrix was factored for; or NaN */
     sg_invariants invariants;
-    double total[SG_MAX_FIELDS]; /* of each invariant */
-    size_t row[SG_MAX_FIELDS];   /* that it has taken */
-    sg_frozen_jacobian *frozen;  /* or NULL */
+    size_t row[SG_MAX_FIELDS];  /* that each has taken */
+    sg_frozen_jacobian *frozen; /* or NULL */
 } dense;
 
 static double total_of(const dense *self, int invariant, const double *v)
@@ -38,10 +37,7 @@ static double total_of(const dense *self, int invariant, const double *v)
 static sg_status load(sg_stiff_system *base, const double *values, double t, sg_failure *error)
 {
     (void)t, (void)error;
-    dense *self = (dense *)base;
     memcpy(base->vector[0], values, base->doubles * sizeof *values);
-    for (int k = 0; k < self->invariants.count; k++)
-        self->total[k] = total_of(self, k, values);
     return SG_OK;
 }
 
@@ -103,17 +99,23 @@ static sg_status linearise(sg_stiff_system *base, const double *v, double t, sg_
     return status;
 }
 
-/* Each invariant takes the row of its largest term, so that its rounding spoils no small field. */
+/* Each invariant takes the row whose terms are largest, and so lose most to rounding. */
 static void choose_rows(dense *self, const double *v)
 {
     const sg_grid *grid = self->grid;
-    double left[SG_MAX_FIELDS][SG_MAX_FIELDS];
+    double left[SG_MAX_FIELDS][SG_MAX_FIELDS], terms[SG_MAX_FIELDS];
+    size_t n = self->base.doubles;
+    for (size_t f = 0; self->invariants.count && f < (size_t)grid->fields; f++) {
+        terms[f] = 1e-200;
+        for (size_t j = 0; j < n; j++)
+            terms[f] += sg_min(fabs(self->jacobian[f * grid->width + n * j] * v[j]), 1e200);
+    }
     memcpy(left, self->invariants.weight, (size_t)self->invariants.count * sizeof *left);
     for (int k = 0; k < self->invariants.count; k++) {
         int best = 0;
         double largest = 0;
         for (int f = 0; f < grid->fields; f++) {
-            double term = fabs(left[k][f]) * (modulus(grid, v, f) + 1e-200);
+            double term = fabs(left[k][f]) * terms[f];
             if (term > largest)
                 largest = term, best = f;
         }
@@ -159,7 +161,8 @@ static sg_status solve(sg_stiff_system *base, const double *v, double t, double 
     if (c != self->c)
         factor(self, v, c);
     for (int k = 0; k < self->invariants.count; k++)
-        b[self->row[k]] = self->total[k] - total_of(self, k, v);
+        b[self->row[k]] = -total_of(self, k, base->vector[SG_HISTORY]) -
+                          total_of(self, k, base->vector[SG_CORRECTION]);
     sg_band_solve(&self->matrix, b);
     *residual = 0;
     return SG_OK;

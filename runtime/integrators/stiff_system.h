@@ -5,8 +5,9 @@
 
 #include "integrators/integrator.h"
 
-/* The first vectors hold the solution's past, and the others are the method's room to work. */
-enum { SG_PAST_VECTORS = 8, SG_STIFF_VECTORS = SG_PAST_VECTORS + 4 };
+/* The first vectors hold the solution's past. Each step solves correction + history = c f. */
+enum { SG_PAST_VECTORS = 8 };
+enum { SG_ITERATE = SG_PAST_VECTORS, SG_HISTORY, SG_CORRECTION, SG_UPDATE, SG_STIFF_VECTORS };
 
 typedef struct sg_stiff_system sg_stiff_system;
 struct sg_stiff_system {

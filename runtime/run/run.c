@@ -352,12 +352,25 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     return sg_survey_state(run, fmin(report->progress.t, *stage->march.end), false, error);
 }
 
+/* If none is called, then none has failed. */
+static bool calls_function(const sg_pde *pde)
+{
+    unsigned uses = sg_uses_of(pde, pde->whole.rate) | sg_uses_outside_rates(pde);
+    for (size_t i = 0; i < pde->conditions; i++)
+        uses |= pde->condition[i].data->uses;
+    return uses & (SG_USES_CALL | SG_USES_ARRAY);
+}
+
 /* Turns a failure of the steps into an ending. */
 static sg_status conclude(sg_active_run *run, sg_status status, sg_failure *error)
 {
     sg_failure *failure = &run->record.failure;
     if (status == SG_NO_MEMORY)
         sg_explain(failure, "there is not enough memory for the grid and its operators");
+    if (status == SG_FAILED && run->candidate->gives_way && !calls_function(run->pde)) {
+        run->report->ending = SG_GAVE_UP;
+        return SG_OK;
+    }
     if (status != SG_BLOWUP && status != SG_UNREACHABLE)
         return status && status != SG_PAUSED ? SG_FAIL(error, status, "%s", failure->message)
                                              : status;

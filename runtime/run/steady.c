@@ -166,6 +166,18 @@ static sg_status prepare_looks(sg_active_run *run, sg_failure *error)
                                                   spare / 2, &m->grid, &m->integrator, error);
 }
 
+/* From 0.2 to about 1. Elements that follow the solution would chase white noise without end. */
+static double unevenness(const sg_active_run *run, int field, size_t i)
+{
+    const sg_grid *grid = run->stage.steady->march.grid;
+    if (!run->candidate->adapts)
+        return 0.2 + fabs(sg_normal((uint64_t)field, grid->first * grid->width + i)) / 2;
+    double sum = 0.6, share = (grid->coordinate[0][i] - run->pde->axis->lower) / grid->length[0];
+    for (int k = 1; k <= 4; k++)
+        sum += 0.1 * sin(pow(M_PI, k) * share + k * (field + 1));
+    return sum;
+}
+
 /* Each field moves into the range that it has been in, since an edge of a domain may be near. */
 static void disturb(const sg_active_run *run, const double *size, double by)
 {
@@ -177,8 +189,7 @@ static void disturb(const sg_active_run *run, const double *size, double by)
         for (size_t i = 0; i < grid->points * grid->width; i++)
             if (i % grid->width == 0 || run->pde->field[f].is_complex)
                 u[i] += (fabs(u[i]) > by * w->scale[f] ? copysign(1, u[i]) * way : 1) * by *
-                        w->scale[f] *
-                        (0.2 + fabs(sg_normal((uint64_t)f, grid->first * grid->width + i)) / 2);
+                        w->scale[f] * unevenness(run, f, i);
     }
 }
 

@@ -49,6 +49,19 @@ class FrontTest(SolverTest):
             self.assertLess(found.summary["steps"], 2000)
             self.assertAlmostEqual(found.diagnostics["mass"][-1], 1, delta=1e-11)
 
+    def test_a_layer_settles_and_stops(self):
+        found = self.follows("domain = {0, 1}, grid = 100, boundary = {all = '0.02*u_x + u = 0'},"
+                             "equations = {'u_t = 0.02*u_xx + u_x'}, times = {1e9}, initial = 1,"
+                             "stop = 'steady'", 1e-6, u=lambda x, t: 50 * np.exp(-50 * x))
+        self.assertLess(found["t"][-1], 10)
+
+    def test_a_shock_too_thin_to_follow_is_captured(self):
+        found = solve("domain = {0, 2}, grid = 200, boundary = {left = 'u = 1', right = 'u = 0'},"
+                      "equations = {'u_t = 1e-7*u_xx - dx(u^2/2)'}, initial = 'step(0.5 - x)',"
+                      "times = {1}", "--tol 1e-3")
+        self.assertEqual((found.status, found.summary["scheme"]), (0, "weno"))
+        self.assertLess(np.mean(np.abs(found["u"] - np.heaviside(1 - found["x"], 0.5))), 3e-3)
+
     def test_random_travelling_shocks(self):
         rng = random.Random(1)
         for _ in range(8):

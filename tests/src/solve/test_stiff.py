@@ -22,6 +22,12 @@ class StiffTest(SolverTest):
         self.assertAlmostEqual(found["a"][-1], 2.0833e-8, delta=1e-9)
         self.assertLess(np.max(np.abs(found["a"] + found["b"] + found["c"] - 1)), 1e-14)
 
+    def test_a_slow_loss_beside_fast_terms_that_cancel(self):
+        """The values are those of Mazzia and Magherini's test set, as other programs quote them."""
+        model = (*MODELS["rober"][:2], [1e11])
+        found = self.meets(entries_of(*model), 1e-9, a=2.083340149701255e-8, b=8.333360770334713e-14)
+        self.assertLess(found.summary["steps"], 20000)
+
     def test_the_span_sets_no_step(self):
         for span in (1e3, 1e11, 1e20, 1e40):
             for tolerance in (1e-3, 1e-8):
