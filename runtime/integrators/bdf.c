@@ -93,6 +93,18 @@ static void resample(bdf *self, double h)
     self->equal_steps = 0;
 }
 
+/* A field that rises from rest has layers of no thickness, which no mesh could follow on their own
+ * scale. Nor may that scale fall abruptly, since the mesh would then chase the errors that it has.
+ */
+static double heading_of(const bdf *self, int f, double size)
+{
+    const sg_stiff_system *s = self->system;
+    if (!(s->drive[f] > 0))
+        return sg_heading(&self->rest, self->accuracy, f, size, self->elapsed, self->h);
+    double age = (self->elapsed + self->h) / s->rise_time, risen = s->rise_time * s->drive[f];
+    return fmax(size, fmin(risen, s->starts_flat >> f & 1 ? risen / pow(age, 4) : size / age));
+}
+
 static sg_status rescale(bdf *self, int x, double t, sg_failure *error)
 {
     sg_stiff_system *s = self->system;
@@ -102,10 +114,7 @@ static sg_status rescale(bdf *self, int x, double t, sg_failure *error)
         largest = sg_max(largest, size[f]);
     for (int f = 0; isfinite(largest) && f < self->grid->fields; f++) {
         recent[f] = sg_recent_size(self->accuracy, size[f], 0.9 * self->base.size[f]);
-        /* A field that rises from rest has layers of no thickness, which no mesh could follow. */
-        double heading = s->adapt && self->h > 0 ? sg_heading(&self->rest, self->accuracy, f,
-                                                              recent[f], self->elapsed, self->h)
-                                                 : recent[f];
+        double heading = s->adapt && self->h > 0 ? heading_of(self, f, recent[f]) : recent[f];
         s->scale[f] = sg_scale_while_decayed(
             self->accuracy, f, size,
             sg_error_scale(self->accuracy, f, heading > 0 ? heading : 1e-12 * largest + 1e-100, 0));

@@ -26,6 +26,9 @@ static const double LAYER = 1e-2, LAYER_POWER = 0.75, THINNEST = 1e-13;
  */
 static const double HEAD_START = 0.1;
 
+/* Of the time to the first output: for how long a field that leaves rest is taken to rise. */
+static const double SHARE_OF_RISE = 1e-3;
+
 /* A change of mesh costs a step, so mergers wait for a split, or for so many steps. */
 enum { STEPS_BETWEEN_MERGERS = 20 };
 
@@ -151,7 +154,26 @@ static bool suit_layers(elements *self, double t, sg_jumps *jumps)
     return changes;
 }
 
-static sg_status load(sg_stiff_system *base, const double *values, double t, sg_failure *error)
+/* Of the fields at rest that have none yet, at this time. */
+static sg_status find_drive(elements *self, double t, sg_failure *error)
+{
+    const sg_mesh *m = self->mesh;
+    sg_stiff_system *s = &self->base;
+    double wall[2][SG_MAX_FIELDS];
+    sg_status status = sg_galerkin_rate(self->galerkin, s->vector[0], t, s->vector[1], error);
+    status = status ? status : sg_wall_values(self->galerkin, t, wall, error);
+    for (size_t f = 0; !status && f < (size_t)m->view->fields; f++) {
+        if (s->drive[f] > 0 || sg_norm_inf(1, m->points, 1, s->vector[0] + f * m->points, 0) > 0)
+            continue;
+        s->drive[f] = fmax(fmax(fabs(wall[0][f]), fabs(wall[1][f])) / s->rise_time, 0);
+        for (size_t i = 0; i < m->points; i++)
+            s->drive[f] += fabs(s->vector[1][f * m->points + i]) * self->galerkin->mass[i] /
+                           m->view->length[0];
+    }
+    return status;
+}
+
+static sg_status load_mesh(sg_stiff_system *base, const double *values, double t, sg_failure *error)
 {
     elements *self = (elements *)base;
     const sg_grid *view = self->mesh->view;
@@ -173,6 +195,20 @@ static sg_status load(sg_stiff_system *base, const double *values, double t, sg_
         return status;
     status = sg_mesh_load(self->mesh, values, &jumps, &goal, error);
     return status ? status : fit(self);
+}
+
+static sg_status load(sg_stiff_system *base, const double *values, double t, sg_failure *error)
+{
+    sg_status status = load_mesh(base, values, t, error);
+    elements *self = (elements *)base;
+    memset(base->drive, 0, sizeof base->drive);
+    base->rise_time = SHARE_OF_RISE * time_to_first_reading(self->points.pde, t);
+    base->starts_flat = 0;
+    if (status || (status = find_drive(self, t + 4 * DBL_EPSILON * fabs(t), error)))
+        return status;
+    for (int f = 0; f < self->points.fields; f++)
+        base->starts_flat |= (uint32_t)(base->drive[f] == 0) << f;
+    return find_drive(self, t + base->rise_time, error);
 }
 
 static sg_status store(sg_stiff_system *base, const double *v, double t, double *values,
@@ -308,7 +344,7 @@ static sg_status adapt(sg_stiff_system *base, const double *v, double t, bool *h
     sg_mesh *m = self->mesh;
     if (self->narrow && sg_meets_narrow_term(self->narrow, m, v, t, base->tolerance))
         return SG_FAIL(error, SG_UNREACHABLE, "a term acts in too narrow a range of the fields");
-    sg_mesh_goal goal = {.widest = self->galerkin->widest};
+    sg_mesh_goal goal = {.widest = self->galerkin->widest, self->galerkin->damping};
     for (int f = 0; f < m->view->fields; f++)
         goal.error[f] = tail_bound(self) * base->scale[f];
     *has_changed = sg_mesh_review(m, v, &goal, false);

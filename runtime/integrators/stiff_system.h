@@ -39,8 +39,12 @@ struct sg_stiff_system {
     bool is_direct;
     uint32_t positive; /* a bit for each field that only an error could take through 0 */
 
-    double decay;   /* the fastest on the diagonal of the last J; or 0 if that is not known */
-    size_t doubles; /* in a vector */
+    double decay; /* the fastest on the diagonal of the last J; or 0 if that is not known */
+    /* If it adapts, as of the last load: the mean rate of each field that is at rest, and for how
+     * long that can be counted on. */
+    double drive[SG_MAX_FIELDS], rise_time;
+    uint32_t starts_flat; /* a bit for each whose drive is that at the end of this time */
+    size_t doubles;       /* in a vector */
     double *vector[SG_STIFF_VECTORS];
     double scale[SG_MAX_FIELDS], tolerance; /* the method keeps these up to date */
     long evaluations;                       /* of f, or as much work; the method takes them away */

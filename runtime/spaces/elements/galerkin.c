@@ -35,6 +35,7 @@ sg_status sg_galerkin_fit(sg_galerkin *g)
     g->stride = (m->points + 9) / 8 * 8;
     g->arrays = SG_TAKE(&g->pool, g->slots * g->stride, double);
     g->mass = SG_TAKE(&g->pool, m->points, double);
+    g->damping = SG_TAKE(&g->pool, fields * m->count, double);
     g->widest = SG_TAKE(&g->pool, m->count, double);
     g->unknown = SG_TAKE(&g->pool, fields * m->points, size_t);
     if (g->pool.failed)
@@ -162,8 +163,10 @@ sg_status sg_galerkin_rate(sg_galerkin *g, const double *v, double t, double *ra
     status = status ? status : sg_run_formulas(g, &g->rates, 2, t, error);
     for (int f = 0; !status && f < g->fields; f++, rate += n) {
         memcpy(rate, sg_galerkin_array(g, g->rate + (size_t)f), n * sizeof *rate);
-        if (diffuses(g, f))
+        if (diffuses(g, f)) {
             join_by_capacity(g, f, rate);
+            sg_add_damping(g, f, rate);
+        }
         for (int side = 0; side < 2; side++)
             if (m->form->wall_value[side][f])
                 rate[wall_point(g, side)] = 0;
@@ -233,12 +236,13 @@ SG_VECTOR static void add_flux_term(const sg_galerkin *g, const sg_sensitivity *
     }
 }
 
-static const double *sensitivity(const sg_galerkin *g, const sg_sensitivity *list, int of,
-                                 size_t by)
+const double *sg_sensitivity_of(const sg_galerkin *g, bool is_flux, int of, size_t by)
 {
-    while (list->of != of || list->by != by)
-        list++;
-    return sg_galerkin_array(g, list->slot);
+    const sg_sensitivity *list = is_flux ? g->of_flux : g->of_rate;
+    for (size_t i = 0; i < (is_flux ? g->flux_terms : g->rate_terms); i++)
+        if (list[i].of == of && list[i].by == by)
+            return sg_galerkin_array(g, list[i].slot);
+    return NULL;
 }
 
 static void note_diffusivity(sg_galerkin *g, int field, int side, const double *outer,
@@ -263,9 +267,10 @@ static void survey_diffusion(sg_galerkin *g, int field)
 {
     const sg_mesh *m = g->mesh;
     int j = m->form->diffusion[field];
-    const double *outer = sensitivity(g, g->of_rate, field, g->divergence + (size_t)j);
-    const double *inner = sensitivity(g, g->of_flux, j, g->slope + (size_t)field);
+    const double *outer = sg_sensitivity_of(g, false, field, g->divergence + (size_t)j);
+    const double *inner = sg_sensitivity_of(g, true, j, g->slope + (size_t)field);
     const double *growth = sg_galerkin_array(g, g->growth + (size_t)field);
+    sg_find_damping(g, field, outer, inner);
     for (int side = 0; side < 3; side++)
         note_diffusivity(g, field, side, outer, inner);
     double diffusivity = 0, least = MUCH_GROWTH / sg_pde_span(m->view->pde);
@@ -289,13 +294,13 @@ sg_status sg_galerkin_linearise(sg_galerkin *g, double t, sg_failure *error)
     for (double *a = sg_galerkin_array(g, g->rate + (size_t)g->fields);
          a < sg_galerkin_array(g, g->slots); a++)
         *a = isfinite(*a) ? *a : 0;
+    memset(g->jacobian.at, 0, sg_band_doubles(&g->jacobian) * sizeof(double));
     for (size_t e = 0; e < m->count; e++)
         g->widest[e] = INFINITY;
     g->diffusivity[0] = g->diffusivity[1] = g->diffusivity[2] = INFINITY;
     for (int f = 0; f < g->fields; f++)
         if (diffuses(g, f))
             survey_diffusion(g, f);
-    memset(g->jacobian.at, 0, sg_band_doubles(&g->jacobian) * sizeof(double));
     for (const sg_sensitivity *term = g->of_rate; term < g->of_rate + g->rate_terms; term++) {
         double *factor = sg_galerkin_array(g, term->slot);
         if (term->by >= g->divergence) {

@@ -42,6 +42,7 @@ typedef struct {
     double *arrays, *mass; /* the second is the sum for both points at an edge */
     size_t *unknown;       /* the row of each value */
     sg_band jacobian;
+    double *damping; /* of each field in each element, as of the last Jacobian */
     /* As of the last Jacobian: how wide each element may be; and the least of the fields' mean
      * diffusivities over the values that they take beside each wall, and anywhere. */
     double *widest, diffusivity[3];
@@ -76,5 +77,13 @@ sg_status sg_galerkin_rate(sg_galerkin *g, const double *v, double t, double *ra
 
 /* Where the rate was last found. */
 sg_status sg_galerkin_linearise(sg_galerkin *g, double t, sg_failure *error);
+
+/* damping.c: sets it from the slopes of the rates and the fluxes, and adds it to the Jacobian; and
+ * adds it to a field's rate. */
+void sg_find_damping(sg_galerkin *g, int field, const double *outer, const double *inner);
+void sg_add_damping(const sg_galerkin *g, int field, double *rate);
+
+/* The values of a derivative of a rate, or of a flux; or NULL if it is 0. */
+const double *sg_sensitivity_of(const sg_galerkin *g, bool is_flux, int of, size_t by);
 
 #endif

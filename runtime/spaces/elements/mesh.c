@@ -19,6 +19,16 @@ static const double MOST_CONTRAST = 2.5;
 /* Of the error allowed: what two halves may have each, and what their parent may, for a merger. */
 static const double QUIET_HALF = 0.03, QUIET_PARENT = 0.25;
 
+/* Where a flow prevails, the steps leave ripples at their own tolerance that nothing smooths. The
+ * error allowed is so many times larger there, or the mesh would chase them. */
+static const double OVER_RIPPLES = 8;
+
+static double error_allowed(const sg_mesh *m, const sg_mesh_goal *goal, int field, size_t e)
+{
+    bool flows = goal->damping && goal->damping[(size_t)field * m->count + e] > 0;
+    return goal->error[field] * (flows ? OVER_RIPPLES : 1);
+}
+
 static void release(void *mesh)
 {
     sg_mesh *m = mesh;
@@ -91,7 +101,7 @@ static bool parent_would_do(const sg_mesh *m, size_t e, const double *v, const s
         sg_nodal merged, again;
         for (size_t side = 0; side < 2; side++)
             if (sg_shape_tail(&m->shape[m->element[e + side].shape], halves + side * m->nodes) >
-                QUIET_HALF * goal->error[f])
+                QUIET_HALF * error_allowed(m, goal, f, e))
                 return false;
         merge_values(parent, halves, merged);
         double worst = sg_shape_tail(parent, merged);
@@ -100,7 +110,7 @@ static bool parent_would_do(const sg_mesh *m, size_t e, const double *v, const s
             for (size_t j = 0; j < m->nodes; j++)
                 worst = fmax(worst, fabs(again[j] - halves[side * m->nodes + j]));
         }
-        if (!(worst <= QUIET_PARENT * goal->error[f]))
+        if (!(worst <= QUIET_PARENT * error_allowed(m, goal, f, e)))
             return false;
     }
     return true;
@@ -132,8 +142,9 @@ bool sg_mesh_review(sg_mesh *m, const double *v, const sg_mesh_goal *goal, bool 
         bool splits = own->fate == SG_SPLIT || own->width > allowed_beside(m, e - 1) ||
                       (goal->widest && own->width > goal->widest[e]);
         for (int f = 0; !splits && f < m->view->fields; f++)
-            splits = sg_shape_tail(&m->shape[own->shape],
-                                   v + (size_t)f * m->points + e * m->nodes) > goal->error[f];
+            splits =
+                sg_shape_tail(&m->shape[own->shape], v + (size_t)f * m->points + e * m->nodes) >
+                error_allowed(m, goal, f, e);
         own->fate = splits && own->level < DEEPEST ? SG_SPLIT : SG_KEEP;
     }
     for (size_t e = m->count; e-- > 0;) {

@@ -40,7 +40,8 @@ typedef struct {
 /* What the elements must achieve. */
 typedef struct {
     double error[SG_MAX_FIELDS];
-    const double *widest; /* for each element; or NULL */
+    const double *widest;  /* for each element; or NULL */
+    const double *damping; /* for each field and element, not 0 where a flow prevails; or NULL */
 } sg_mesh_goal;
 
 static inline double *sg_mesh_vector(const sg_mesh *m, size_t vector)

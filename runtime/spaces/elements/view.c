@@ -14,7 +14,7 @@ enum { NODES = 9, USUAL_POINTS = 1 << 14, MOST_POINTS = 1 << 21, POINTS_IN_DATA_
 
 /* Toward each end of a piece: at the usual resolution, and more for each doubling of that. Shorter
  * elements would add rounding to a derivative on the wall. */
-static const double HALVINGS = 5, MORE_HALVINGS = 4;
+static const double HALVINGS = 5, MORE_HALVINGS = 6;
 
 typedef struct {
     sg_wall_grid walls; /* with no bases, so that it reads data as any grid between walls does */

@@ -6,7 +6,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import simpson, solve_ivp
 from scipy.special import erfc, erfcx
 from solving import SolverTest, solve
 
@@ -194,6 +194,18 @@ class FrontTest(SolverTest):
         self.follows("domain = {0, 10}, grid = 20000, times = {1}, initial = 0,"
                      "boundary = {left = 'u_x = 3000*(u^4 - 2)', right = 'u_x = 0'},"
                      "equations = {'u_t = u_xx - 9e6*u'}", 1e-7, u=lambda x, t: np.exp(-3000 * x))
+
+    def test_a_plume_that_rises_from_rest_in_a_fast_flow(self):
+        """Diffusion is so weak that the plume is the source summed along the flow."""
+        def exact(x, t):
+            s = np.linspace(0, 1, 4001)[:, None] * t
+            source = np.sin(3 * s) ** 2 * np.exp(-((x - 0.3 - 0.1 * (t - s)) / 0.01) ** 2)
+            return np.where(x < 1, simpson(source, x=s, axis=0), 0.01 * t ** 2)
+        found = self.follows("domain = {0, 1}, grid = 200, initial = 0, times = {1, 4},"
+                             "boundary = {left = 'u = 0', right = 'u = 0.01*t^2'}, equations ="
+                             "{'u_t = 1e-8*u_xx - 0.1*u_x + sin(3*t)^2*exp(-((x - 0.3)/0.01)^2)'}",
+                             1e-3, u=exact)
+        self.assertLess(found.summary["steps"], 5000)
 
     def test_a_thin_layer_on_a_sphere(self):
         k = 3000
