@@ -160,6 +160,10 @@ void sg_hold_emptied(sg_active_run *run);
 /* After the steps have vanished: SG_OK if the march can start afresh, and otherwise SG_BLOWUP. */
 sg_status sg_carry_on_if_emptied(sg_active_run *run, sg_failure *error);
 
+/* giving_way.c: each ends the run if it is to give way, and says whether it has. */
+bool sg_gives_way(sg_active_run *run);
+bool sg_gives_way_on_failure(sg_active_run *run);
+
 /* initial.c */
 sg_status sg_refuse_initial_value(const sg_pde *pde, int field, sg_failure *error);
 sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error);

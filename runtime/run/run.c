@@ -22,10 +22,6 @@ static const double STEPS_AT_FULL_BOUND = 50;
 /* A check looks for its own stop over this share more than the answer's time. */
 static const double PAST_THE_STOP = 0.5;
 
-/* A series gives way to elements once it has done this work, if it has the first so many dense
- * points or needs an implicit method; and at once if it is to have the second. */
-static const double PATIENT_WORK = 0.03, DEAR_SERIES = 100, LONGEST_SERIES = 300;
-
 /* The least bound that an integrator is given. */
 static const double TIGHTEST = 1e-15;
 
@@ -107,23 +103,11 @@ static void set_bound(sg_active_run *run)
                             : fmax(bound * report->setup.tolerance / sg_goal(run->plan), TIGHTEST);
 }
 
-static bool gives_way(sg_active_run *run)
-{
-    sg_report *report = run->report;
-    double points = run->plan->dense[0] ? (double)report->resolution[0] : 0;
-    if (!run->candidate->gives_way || report->setup.is_check ||
-        !(points > LONGEST_SERIES ||
-          (report->work > PATIENT_WORK && (points > DEAR_SERIES || report->progress.flows[0] > 0))))
-        return false;
-    report->ending = SG_GAVE_UP;
-    return true;
-}
-
 static sg_status notify(void *ctx, sg_failure *error)
 {
     (void)error;
     sg_active_run *run = ctx;
-    run->stage.march.halted = run->report->work >= run->most_work || gives_way(run);
+    run->stage.march.halted = run->report->work >= run->most_work || sg_gives_way(run);
     if (!run->context->notify || run->stage.march.halted)
         return SG_OK;
     double began = sg_elapsed_seconds();
@@ -308,7 +292,7 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     sg_report *report = run->report;
     sg_grid_request request;
     bool kept = true;
-    if (gives_way(run))
+    if (sg_gives_way(run))
         return SG_OK;
     sg_status status = make_grid_for_data(run, &request, error);
     if (status || (status = sg_fit_outputs(run, &kept, error)))
@@ -352,25 +336,14 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     return sg_survey_state(run, fmin(report->progress.t, *stage->march.end), false, error);
 }
 
-/* If none is called, then none has failed. */
-static bool calls_function(const sg_pde *pde)
-{
-    unsigned uses = sg_uses_of(pde, pde->whole.rate) | sg_uses_outside_rates(pde);
-    for (size_t i = 0; i < pde->conditions; i++)
-        uses |= pde->condition[i].data->uses;
-    return uses & (SG_USES_CALL | SG_USES_ARRAY);
-}
-
 /* Turns a failure of the steps into an ending. */
 static sg_status conclude(sg_active_run *run, sg_status status, sg_failure *error)
 {
     sg_failure *failure = &run->record.failure;
     if (status == SG_NO_MEMORY)
         sg_explain(failure, "there is not enough memory for the grid and its operators");
-    if (status == SG_FAILED && run->candidate->gives_way && !calls_function(run->pde)) {
-        run->report->ending = SG_GAVE_UP;
+    if (status == SG_FAILED && sg_gives_way_on_failure(run))
         return SG_OK;
-    }
     if (status != SG_BLOWUP && status != SG_UNREACHABLE)
         return status && status != SG_PAUSED ? SG_FAIL(error, status, "%s", failure->message)
                                              : status;
