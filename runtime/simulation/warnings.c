@@ -154,7 +154,8 @@ static bool warn_of_decay(sg_simulation *s)
                 "accuracy to about %.0e",
                 s->pde.names[field], share, error);
     /* Data that the grid misses put their error into what is left, however large the field was. */
-    bool misses_data = s->verdict.cause == SG_COARSE_GRID && s->answer.report.data_error > error;
+    bool misses_data = s->verdict.cause == SG_COARSE_GRID &&
+                       fmax(s->answer.report.data_error, s->answer.report.spectrum.tail) > error;
     bool vanishes = !decayed && !misses_data && share < 1e-4 && error * share < sg_goal(&s->plan);
     if (vanishes)
         sg_warn(s,

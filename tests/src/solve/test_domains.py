@@ -151,6 +151,12 @@ class SingularSources(SolverTest):
                 self.meets(f"equations = {{'u_t = t^-{power}'}}, initial = 0, times = {{1}}",
                            tolerance, u=1 / (1 - power))
 
+    def test_a_speck_that_spreads_is_blamed_on_the_grid(self):
+        found = solve("domain = {{0, 1}, {0, 1}}, grid = 32, boundary = 'u = 0', times = {0.01},"
+                      "equations = {'u_t = lap(u)'},"
+                      "initial = 'step(0.001^2 - (x - 0.4)^2 - (y - 0.37)^2)'", "--tol 1e-4")
+        self.assertIn("no grid that the solver could afford", found.messages)
+
     def test_one_that_has_none(self):
         for rate, words in (("1/t", "not finite at t = 0"), ("1e-9/t", "not finite at t = 0"),
                             ("sqrt(1 - t)", "past t = 1: sqrt(1 - t)")):
