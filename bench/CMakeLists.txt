@@ -30,9 +30,15 @@ splitgen_bench_program(wall_race SOURCES equations/ours.c equations/wall_race.c
   LIBRARIES sg_problems DEPENDS splitsolve)
 splitgen_bench_program(stiff_race SOURCES equations/ours.c equations/stiff_race.c
   LIBRARIES sg_common DEPENDS splitsolve)
+splitgen_bench_program(shock_race SOURCES equations/ours.c equations/shock_race.c
+  LIBRARIES sg_common m DEPENDS splitsolve)
+target_compile_options(shock_race PRIVATE -fno-math-errno -fno-trapping-math)
+
+add_custom_command(TARGET bench POST_BUILD USES_TERMINAL COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
+  ${CMAKE_CURRENT_SOURCE_DIR}/landau.py $<TARGET_FILE:splitsolve>)
 
 # The peers get the runtime's vector loops, and the same licence with arithmetic.
-foreach(program race periodic_race wall_race stiff_race)
+foreach(program race periodic_race wall_race stiff_race shock_race)
   target_include_directories(${program} PRIVATE . ../runtime)
   target_compile_options(${program} PRIVATE -ffp-contract=fast -fopenmp-simd
     $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)

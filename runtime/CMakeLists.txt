@@ -46,6 +46,9 @@ target_include_directories(sg_runtime_objects PUBLIC . include)
 target_compile_options(sg_runtime_objects PRIVATE -ffp-contract=fast -fno-math-errno
   -fno-trapping-math $<$<C_COMPILER_ID:GNU>:-fno-semantic-interposition>
   $<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+# Its small matrices stay in registers only if their loops are unrolled whole.
+set_source_files_properties(shocks/characteristics.c PROPERTIES COMPILE_OPTIONS
+  $<$<C_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=4000>)
 target_link_libraries(sg_runtime_objects PUBLIC sg_vector_lanes sg_fftw
   OpenMP::OpenMP_C Threads::Threads ${CMAKE_DL_LIBS} m)
 

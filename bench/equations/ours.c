@@ -69,12 +69,13 @@ double run_splitsolve(const problem_file *file, double time, const char *flag, d
          *output = sg_format("race_%d.csv", (int)getpid());
     char *setting = sg_format("%s=%.17g", flag, value);
     const char *program = BUILD_FOLDER "/bin/splitsolve";
-    const char *argv[] = {program, problem, setting, "--json", "--output", output, NULL};
+    const char *check = file->is_unchecked ? "--no-check" : "--json";
+    const char *argv[] = {program, problem, setting, check, "--json", "--output", output, NULL};
     double end = sg_wall_seconds() + 0.3;
     double least =
         write_problem(file, time, problem) ? run_once(argv, time == 0 || file->may_warn) : NAN;
     least = isnan(least) || read_fields(file, output, u) ? least : NAN;
-    argv[4] = NULL;
+    argv[5] = NULL;
     for (int i = 0; time > 0 && !isnan(least) && (i == 0 || (i < 6 && sg_wall_seconds() < end));
          i++)
         least = fmin(least, run_once(argv, file->may_warn));

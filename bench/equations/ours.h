@@ -14,6 +14,7 @@ typedef struct {
     bool is_complex;
     bool may_warn;      /* as a chaotic run must */
     const char *folder; /* of the example; or NULL for examples/problems */
+    bool is_unchecked;
 } problem_file;
 
 /* Solves to one time with these two words, such as "--tol" and "1e-4". Fills in the fields one

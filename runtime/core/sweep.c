@@ -100,3 +100,18 @@ double sg_norm_inf(int threads, size_t count, size_t width, const double *u, dou
         return INFINITY;
     return width == 1 ? found.max : sqrt(found.max) / d.scale;
 }
+
+SG_VECTOR static void fill_copies(size_t count, size_t width, const double *restrict value,
+                                  double *restrict to)
+{
+    for (size_t i = 0; width == 1 && i < count; i++)
+        to[i] = *value;
+    for (size_t i = 0; width > 1 && i < count; i++)
+        for (size_t j = 0; j < width; j++)
+            to[i * width + j] = value[j];
+}
+
+void sg_fill(size_t count, size_t width, const double *value, double *to)
+{
+    fill_copies(count, width, value, to);
+}

@@ -18,29 +18,37 @@ SG_INLINE double square(double x)
     return x * x;
 }
 
+/* Of a stencil with this second difference, and twice this slope where it is read. */
+SG_INLINE double roughness(double slope, double curvature, double epsilon)
+{
+    return square(square(slope) + (13.0 / 3 * curvature * curvature + 4 * epsilon));
+}
+
 SG_INLINE void describe(stencils *restrict s, const double *restrict f, const double *restrict f_im,
                         ptrdiff_t count, size_t width, double epsilon)
 {
 #pragma omp simd
     for (ptrdiff_t i = 0; i < count; i++) {
         double slope = f[i + 1] - f[i - 1], curvature = f[i + 1] + f[i - 1] - 2 * f[i];
-        double shared = 13.0 / 3 * curvature * curvature + 4 * epsilon;
         s->curvature[0][i] = curvature;
-        s->rough[0][i] = square(square(slope - 2 * curvature) + shared);
-        s->rough[1][i] = square(square(slope) + shared);
-        s->rough[2][i] = square(square(slope + 2 * curvature) + shared);
+        s->rough[0][i] = roughness(slope - 2 * curvature, curvature, epsilon);
+        s->rough[1][i] = roughness(slope, curvature, epsilon);
+        s->rough[2][i] = roughness(slope + 2 * curvature, curvature, epsilon);
         if (width == 2)
             s->curvature[1][i] = f_im[i + 1] + f_im[i - 1] - 2 * f_im[i];
     }
 }
 
-/* The middle stencil's value at the face that lies `way` of point 0, and what the outer two add. */
-SG_INLINE double blend(const double *f, const double *curvature, ptrdiff_t way, double behind,
-                       double ahead, double total)
+/* What a face has beyond the mean of its two points, from the roughness and the second difference
+ * of its three stencils, upwind first. The weights are (1, 6, 3) / roughness, here multiplied
+ * through by all three. `behind` is twice its share of `total`, as its stencil's error is. */
+SG_INLINE double blend(double back, double middle, double front, double first, double second,
+                       double third)
 {
-    double outer =
-        behind * (curvature[-way] - curvature[0]) + ahead * (curvature[0] - curvature[way]);
-    return (f[0] + f[way]) * 0.5 + (outer / total - curvature[0]) * (1.0 / 6);
+    double behind = middle * front, ahead = 1.5 * back * middle;
+    double total = (0.5 * middle + 3 * back) * front + ahead;
+    double outer = behind * (first - second) + ahead * (second - third);
+    return (outer / total - second) * (1.0 / 6);
 }
 
 SG_INLINE void reconstruct(const sg_weno_line *line, size_t width, int way, bool add)
@@ -56,16 +64,16 @@ SG_INLINE void reconstruct(const sg_weno_line *line, size_t width, int way, bool
         describe(&s, f - 1, f_im - 1, count + 2, width, line->epsilon);
 #pragma omp simd
         for (ptrdiff_t i = 0; i < count; i++) {
-            /* The weights are (1, 6, 3) / rough, here multiplied through by all three. `behind`
-             * is twice its share of `total`, as its stencil's error is. */
             double back = s.rough[1 + way][i + 1 - way], middle = s.rough[1][i + 1];
             double front = s.rough[1 - way][i + 1 + way];
-            double behind = middle * front, ahead = 1.5 * back * middle;
-            double total = (0.5 * middle + 3 * back) * front + ahead;
-            double value = blend(f + i, s.curvature[0] + i + 1, way, behind, ahead, total);
+            const double *c = s.curvature[0] + i + 1;
+            double value =
+                (f[i] + f[i + way]) * 0.5 + blend(back, middle, front, c[-way], c[0], c[way]);
             face[i] = add ? face[i] + value : value;
             if (width == 2) {
-                value = blend(f_im + i, s.curvature[1] + i + 1, way, behind, ahead, total);
+                c = s.curvature[1] + i + 1;
+                value = (f_im[i] + f_im[i + way]) * 0.5 +
+                        blend(back, middle, front, c[-way], c[0], c[way]);
                 face_im[i] = add ? face_im[i] + value : value;
             }
         }
@@ -90,20 +98,33 @@ void sg_weno_reconstruct(const sg_weno_line *line, int way, bool add)
     reconstruct_any(line, way, add);
 }
 
+SG_VECTOR static void correct_faces(size_t count, const double *restrict step, size_t pitch,
+                                    double epsilon, double *restrict correction)
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        double a = step[i], b = step[pitch + i], c = step[2 * pitch + i], d = step[3 * pitch + i];
+        correction[i] =
+            0.5 * c + blend(roughness(3 * b - a, b - a, epsilon), roughness(b + c, c - b, epsilon),
+                            roughness(3 * c - d, d - c, epsilon), b - a, c - b, d - c);
+    }
+}
+
+void sg_weno_correct(size_t count, const double *step, size_t pitch, double epsilon,
+                     double *correction)
+{
+    correct_faces(count, step, pitch, epsilon, correction);
+}
+
 void sg_weno_extrapolate(double *f, ptrdiff_t way, double size)
 {
-    enum { DIFFERENCES = 5 };
-    double difference[DIFFERENCES];
-    for (int i = 0; i < DIFFERENCES; i++)
-        difference[i] = f[i * way];
-    for (int order = 1; order < DIFFERENCES; order++)
-        for (int i = DIFFERENCES - 1; i >= order; i--)
-            difference[i] = difference[i - 1] - difference[i];
-    double rough = difference[DIFFERENCES - 1] / (0.01 * size + 1e-290);
-    double trust = 1 / (1 + rough * rough * rough * rough);
+    /* Newton's differences at the wall, outward. */
+    double a = f[0] - f[way], b = f[way] - f[2 * way], c = f[2 * way] - f[3 * way];
+    double first = a, second = a - b, third = second - (b - c);
+    double fourth = third - (b - 2 * c + (f[3 * way] - f[4 * way])), change = 0;
+    double trust = 1 / (1 + square(square(fourth / (0.01 * size + 1e-290))));
     for (int ghost = 1; ghost <= SG_GHOSTS; ghost++) {
-        for (int order = DIFFERENCES - 2; order >= 0; order--)
-            difference[order] += difference[order + 1];
-        f[-ghost * way] = f[0] + trust * (difference[0] - f[0]);
+        third += fourth, second += third, first += second, change += first;
+        f[-ghost * way] = f[0] + trust * change;
     }
 }

@@ -19,6 +19,12 @@ typedef struct {
  * to them. The weights come from the real part, and serve both. */
 void sg_weno_reconstruct(const sg_weno_line *line, int way, bool add);
 
+/* The same for faces that share no stencil, as in characteristic fields: what each has beyond the
+ * value at its upwind point. `step` has four rows of differences of the flux, `pitch` apart and in
+ * downwind order, of which the third is across the face. */
+void sg_weno_correct(size_t count, const double *step, size_t pitch, double epsilon,
+                     double *correction);
+
 /* Continues f past the wall f[0] as a polynomial; `way` points inward. Where the grid does not
  * resolve f, as its last difference shows beside `size`, this fades into a constant. */
 void sg_weno_extrapolate(double *f, ptrdiff_t way, double size);

@@ -94,6 +94,8 @@ static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int ax
     if (!right)
         return SG_UNUSABLE;
     const sg_expr *e = sg_rewrite(f, sg_subtract(f, left, right), by_product_rule, NULL);
+    if (e->kind == SG_EXPR_DIVIDE && e->arg[0]->kind == SG_EXPR_FIELD && e->arg[1]->fields)
+        e = e->arg[0]; /* a velocity m/r vanishes with its momentum */
     if (!e->fields)
         return sg_refuse_text(
             reader, entry, 0,
@@ -104,7 +106,7 @@ static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int ax
     for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
         c->coefficient[n] = sg_constant(f, 0);
     if (reader->has_read_rate || !take_apart(pde, e, c))
-        *general = (sg_general_condition){c, e, reader->has_read_rate};
+        *general = (sg_general_condition){c, c->residual = e, reader->has_read_rate};
     else if (entry->is_wall && is_dirichlet_or_neumann(c))
         pde->wall[side] = sg_pool_copy(f->pool, c, 1, sizeof *c);
     return SG_OK;

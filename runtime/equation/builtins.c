@@ -3,6 +3,8 @@
 
 #include "core/random.h"
 #include "equation/insight.h"
+#include "expr/calculus.h"
+#include "expr/interval.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,6 +14,10 @@
 
 enum { LAPLACIAN, INVERSE_LAPLACIAN, NOISE, SPECIAL_FORMS };
 static const char *const special_forms[SPECIAL_FORMS] = {"lap", "invlap", "noise"};
+
+/* Integrals, and then means, along each axis. */
+static const char *const along_axes[2 * SG_MAX_DIMS] = {"integral_x", "integral_y", "integral_z",
+                                                        "mean_x",     "mean_y",     "mean_z"};
 
 static const char *name_of(const sg_usage_of_name *use)
 {
@@ -168,6 +174,7 @@ bool sg_is_callable(const sg_usage_of_name *use)
     static const char *const values[] = {"x", "y", "z", "t", "pi", "i"};
     if (own_function(use) || is_derivative(use) || among(use, sg_elementary_names, SG_ATAN2) >= 0 ||
         among(use, sg_functional_names, SG_FUNCTIONALS) >= 0 ||
+        among(use, along_axes, 2 * SG_MAX_DIMS) >= 0 ||
         among(use, special_forms, SPECIAL_FORMS) >= 0)
         return true;
     const sg_meaning *known = sg_look_up(use->reader, name_of(use), use->length);
@@ -253,17 +260,70 @@ static const sg_expr *call_function(const sg_usage_of_name *use, const sg_callab
                : sg_call(use->reader->forest, callable, use->argument);
 }
 
+/* One that is left to vary along no axis is a number. Between walls, invlap varies along all. */
+static const sg_expr *mean_along(const sg_reader *reader, const sg_expr *e, int axis)
+{
+    const sg_pde *pde = reader->pde;
+    unsigned varies = e->uses & SG_USES_INVERSE ? SG_USES_PLACE : e->axes;
+    return varies & ((1U << pde->dims) - 1) & ~(1U << axis)
+               ? sg_mean_along(reader->forest, e, 1U << axis)
+               : sg_reduce(reader->forest, SG_MEAN, e, NULL, 0);
+}
+
+static const sg_expr *call_along_axis(const sg_usage_of_name *use, int which)
+{
+    const sg_pde *pde = use->reader->pde;
+    int axis = which % SG_MAX_DIMS;
+    if (axis >= pde->dims)
+        return refuse_axis(use, "xyz"[axis]);
+    if (!takes(use, 1, false))
+        return NULL;
+    return sg_scale(use->reader->forest,
+                    which < SG_MAX_DIMS ? pde->axis[axis].upper - pde->axis[axis].lower : 1,
+                    mean_along(use->reader, use->argument[0], axis));
+}
+
+static const sg_expr *in_coordinates(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    (void)ctx;
+    return e->kind == SG_EXPR_WAVENUMBER ? sg_leaf(f, SG_EXPR_COORDINATE, e->index) : NULL;
+}
+
+/* A symbol that is 0 for every wave along an axis takes the mean along it. */
+static const sg_expr *apply_symbol(const sg_reader *reader, const sg_expr *symbol, const sg_expr *e)
+{
+    const double SHORTEST = 1e12; /* in waves along an axis */
+    sg_forest *f = reader->forest;
+    const sg_pde *pde = reader->pde;
+    for (int d = 0; pde->dims > 1 && d < pde->dims; d++) {
+        bool averages = !sg_is_constant(symbol);
+        for (int sign = -1; averages && sign <= 1; sign += 2) {
+            sg_interval k[SG_VARIABLES] = {{0}};
+            for (int i = 0; i < pde->dims; i++) {
+                double unit = 2 * M_PI / (pde->axis[i].upper - pde->axis[i].lower);
+                k[i] = (sg_interval){i == d && sign > 0 ? 0.99 * unit : -SHORTEST * unit,
+                                     i == d && sign < 0 ? -0.99 * unit : SHORTEST * unit};
+            }
+            sg_interval bounds = sg_enclose(sg_rewrite(f, symbol, in_coordinates, NULL), k, NULL);
+            averages = bounds.lower == 0 && bounds.upper == 0;
+        }
+        const sg_expr *rest =
+            sg_substitute(f, symbol, sg_leaf(f, SG_EXPR_WAVENUMBER, d), sg_constant(f, 0));
+        if (averages && isfinite(cabs(rest->value)))
+            symbol = rest, e = sg_mean_along(f, e, 1U << d);
+    }
+    return sg_multiplier(f, symbol, keeps_real(symbol, pde), e);
+}
+
 static const sg_expr *call_own(const sg_usage_of_name *use, sg_meaning *m)
 {
-    sg_forest *f = use->reader->forest;
     if (m->entry->kind == SG_ENTRY_FUNCTION)
         return takes(use, m->entry->callable.arguments, true)
                    ? call_function(use, &m->entry->callable)
                    : NULL;
     const sg_expr *symbol =
         takes(use, 1, false) ? sg_tree_of(use->reader, m, use->passage->entry, use->at) : NULL;
-    return symbol ? sg_multiplier(f, symbol, keeps_real(symbol, use->reader->pde), use->argument[0])
-                  : NULL;
+    return symbol ? apply_symbol(use->reader, symbol, use->argument[0]) : NULL;
 }
 
 static const sg_expr *call_functional(const sg_usage_of_name *use, sg_functional how)
@@ -352,6 +412,8 @@ const sg_expr *sg_called_name(const sg_usage_of_name *use)
                       (int)use->length, name_of(use));
     if (own)
         return call_own(use, own);
+    if ((function = among(use, along_axes, 2 * SG_MAX_DIMS)) >= 0)
+        return call_along_axis(use, function);
     function = among(use, sg_functional_names, SG_FUNCTIONALS);
     return function >= 0 ? call_functional(use, (sg_functional)function) : call_spatial(use);
 }

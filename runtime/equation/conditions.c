@@ -236,7 +236,11 @@ static sg_status check_family(const derivative_orders *c, const field_family *fa
         if (family->size == 2 && pde->whole.rate[family->member[0]]->kind == SG_EXPR_FIELD &&
             !family->hyperbolic && given == 2 * count_on(pde, family->member[0], c->axis, side))
             given /= 2;
-        if (given < needed.least || given > needed.most)
+        bool is_open = family->hyperbolic && pde->is_system_of_laws;
+        for (int f = 0; f < pde->fields; f++)
+            is_open &= count_on(pde, f, c->axis, side) == 0;
+        pde->has_open_face |= is_open && needed.least > 0;
+        if (!is_open && (given < needed.least || given > needed.most))
             return refuse_count(c, family, side, given, needed);
     }
     for (const sg_condition *k = pde->condition; k < pde->condition + pde->conditions; k++)

@@ -34,7 +34,8 @@ static const sg_expr *parse_number(sg_reader *reader, const sg_entry *entry, siz
 {
     const sg_expr *e = sg_parse(reader, (sg_passage){entry, from, to, SG_ALLOW_STATE, 0});
     e = e ? sg_for_any_point(reader, e) : NULL;
-    if (!e || e->uniform || reader->pde->dims == 0)
+    unsigned axes = (1U << reader->pde->dims) - 1;
+    if (!e || e->uniform || !axes || (!(e->axes & axes) && sg_pde_is_periodic(reader->pde)))
         return e && !e->uniform ? sg_reduce(reader->forest, SG_MEAN, e, NULL, 0) : e;
     sg_refuse_text(
         reader, entry, from,

@@ -52,6 +52,7 @@ typedef struct {
     /* It gives a wave's slope from its motion, as at an absorbing end. Lifting would make that
      * unstable, so its data replace the slope in the flux through the face. */
     bool is_weak;
+    const sg_expr *residual; /* of a general one: its two sides' difference */
 } sg_condition;
 
 typedef struct {
@@ -76,6 +77,8 @@ typedef struct sg_pde {
     const char *names[SG_MAX_FIELDS]; /* of the fields, for sg_expr_print */
     bool is_complex;                  /* a field is, or something that is differentiated */
     bool discrete; /* the grid is the model: every axis is periodic, and has its cells */
+    /* It is a system of conservation laws; and waves enter it by a face that has no condition. */
+    bool is_system_of_laws, has_open_face;
 
     sg_part whole; /* the sum of the operators, but for the caller's own flows */
     int parts;     /* operators in the user's own split; or 0 */

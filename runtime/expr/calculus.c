@@ -258,7 +258,7 @@ static const sg_expr *by_coordinate(sg_forest *f, const sg_expr *e, const void *
     int axis = *(const int *)ctx;
     if (e->uniform || e->kind == SG_EXPR_COORDINATE)
         return sg_constant(f, !e->uniform && e->index == axis);
-    if (e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e))
+    if (sg_is_interpolated(e))
         return sg_derivative_along(f, e, axis, 1);
     return NULL;
 }

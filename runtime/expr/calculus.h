@@ -15,6 +15,10 @@ const sg_expr *sg_rewrite(sg_forest *f, const sg_expr *e, sg_rule *rule, const v
 /* guard.c: the rule that writes exp(x) - 1 so that it keeps its digits near 0. */
 sg_rule sg_without_cancellation;
 
+/* reduction.c: for sg_reduce, the same value as another tree; or NULL. */
+const sg_expr *sg_simpler_reduction(sg_forest *f, sg_functional how, const sg_expr *a,
+                                    const sg_expr *const *point, int dims);
+
 /* With `by` wherever `target` stands. */
 const sg_expr *sg_substitute(sg_forest *f, const sg_expr *e, const sg_expr *target,
                              const sg_expr *by);

@@ -100,18 +100,24 @@ static void derive_facts(sg_expr *e)
                  e->kind == SG_EXPR_CALL || (e->kind == SG_EXPR_PART && e->order[0]);
     e->fields = e->kind == SG_EXPR_FIELD ? (uint32_t)1 << e->index : 0;
     e->size = 1;
+    e->axes = e->kind == SG_EXPR_COORDINATE  ? 1U << e->index
+              : e->arity == 0 && !e->uniform ? SG_USES_PLACE
+                                             : 0;
     /* A multiplier's symbol is no part of its values. */
     for (int i = 0; i < (e->kind == SG_EXPR_MULTIPLIER ? 1 : e->arity); i++) {
         const sg_expr *a = e->arg[i];
         e->uniform &= a->uniform;
         e->uses |= a->uses;
+        e->axes |= a->axes;
         e->fields |= a->fields;
         e->size += a->size;
         e->depth = e->depth > a->depth ? e->depth : a->depth + 1;
     }
     e->uses |= own_uses(e);
     if (e->kind == SG_EXPR_REDUCTION || sg_is_operator(e))
-        e->uniform = e->kind == SG_EXPR_REDUCTION;
+        e->uniform = e->kind == SG_EXPR_REDUCTION && !sg_is_axis_mean(e);
+    e->axes |= e->kind == SG_EXPR_UNKNOWN ? SG_USES_PLACE : 0;
+    e->axes &= e->uniform ? 0 : ~sg_axes_averaged(e);
 }
 
 static const sg_expr *intern(sg_forest *f, sg_expr node)
@@ -347,65 +353,32 @@ const sg_expr *sg_solution_of(sg_forest *f, const sg_unknown *unknown,
     return sg_equals(arguments[0], 0) ? arguments[0] : intern(f, node);
 }
 
-/* A modulus or a root has corners, which an interpolant rounds off. What is inside it has none, so
- * a maximum is taken there. NULL if the tree is no increasing function of one.
- */
-static const sg_expr *maximum_inside(sg_forest *f, const sg_expr *a)
-{
-    const sg_expr *inner = a->arg[0], *zero = sg_constant(f, 0);
-    if (a->is_complex)
-        return NULL;
-    if (a->kind == SG_EXPR_MULTIPLY && creal(inner->value) > 0)
-        return sg_times(f, inner, sg_reduce(f, SG_GREATEST, a->arg[1], NULL, 0));
-    double power = sg_is_function(a, SG_SQRT) ? 0.5
-                   : a->kind == SG_EXPR_POWER ? creal(a->arg[1]->value)
-                                              : 0;
-    if (power > 0 && power != floor(power))
-        return sg_raise(
-            f, sg_apply2(f, SG_MAXIMUM, sg_reduce(f, SG_GREATEST, inner, NULL, 0), zero), power);
-    if (!sg_is_function(a, SG_ABS))
-        return NULL;
-    if (inner->is_complex)
-        return sg_apply(f, SG_SQRT,
-                        sg_reduce(f, SG_GREATEST, sg_apply(f, SG_ABS2, inner), NULL, 0));
-    return sg_apply2(f, SG_MAXIMUM, sg_reduce(f, SG_GREATEST, inner, NULL, 0),
-                     sg_scale(f, -1, sg_reduce(f, SG_LEAST, inner, NULL, 0)));
-}
-
-static bool is_interpolated(const sg_expr *e)
-{
-    return e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e);
-}
-
-typedef struct {
-    const sg_expr *const *point;
-    int dims;
-} place;
-
-/* A formula may have detail that its parts lack, so only those are interpolated. */
-static const sg_expr *at_point(sg_forest *f, const sg_expr *e, const void *ctx)
-{
-    const place *p = ctx;
-    return e->uniform                      ? e
-           : e->kind == SG_EXPR_COORDINATE ? p->point[e->index]
-           : is_interpolated(e)            ? sg_reduce(f, SG_AT, e, p->point, p->dims)
-                                           : NULL;
-}
-
 const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
                          const sg_expr *const *point, int dims)
 {
-    if (a->uniform && (how != SG_INTEGRAL || sg_equals(a, 0)))
-        return a;
-    if (how == SG_AT && dims && !is_interpolated(a))
-        return sg_rewrite(f, a, at_point, &(place){point, dims});
-    const sg_expr *simpler = how == SG_GREATEST ? maximum_inside(f, a) : NULL;
+    const sg_expr *simpler = sg_simpler_reduction(f, how, a, point, dims);
     if (simpler)
         return simpler;
     sg_expr node = {SG_EXPR_REDUCTION, (int)how, 1 + dims, .arg = {a}, .is_complex = a->is_complex};
     for (int d = 0; d < dims; d++)
         node.arg[1 + d] = point[d];
     return intern(f, node);
+}
+
+const sg_expr *sg_mean_along(sg_forest *f, const sg_expr *a, unsigned axes)
+{
+    if (a->uniform)
+        return a;
+    if (has_factor(a))
+        return sg_scale(f, a->arg[0]->value, sg_mean_along(f, a->arg[1], axes));
+    if (sg_is_axis_mean(a))
+        return sg_mean_along(f, a->arg[0], axes | sg_axes_averaged(a));
+    return intern(f, (sg_expr){SG_EXPR_REDUCTION,
+                               SG_MEAN,
+                               1,
+                               {axes & 1, axes >> 1 & 1, axes >> 2 & 1},
+                               .arg = {a},
+                               .is_complex = a->is_complex});
 }
 
 const sg_expr *sg_rebuild(sg_forest *f, const sg_expr *e, const sg_expr *const *a)
@@ -434,7 +407,9 @@ const sg_expr *sg_rebuild(sg_forest *f, const sg_expr *e, const sg_expr *const *
     case SG_EXPR_UNKNOWN:
         return sg_solution_of(f, e->data, a, e->arity);
     case SG_EXPR_REDUCTION:
-        return sg_reduce(f, (sg_functional)e->index, a[0], a + 1, e->arity - 1);
+        return sg_is_axis_mean(e)
+                   ? sg_mean_along(f, a[0], sg_axes_averaged(e))
+                   : sg_reduce(f, (sg_functional)e->index, a[0], a + 1, e->arity - 1);
     default:
         return e;
     }

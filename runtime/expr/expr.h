@@ -30,7 +30,8 @@ typedef enum {
     SG_EXPR_INVERSE_LAPLACIAN,
     SG_EXPR_MULTIPLIER, /* arg[1] is its symbol, in the wavenumbers */
     SG_EXPR_UNKNOWN,    /* of a constraint; `data` is an sg_unknown */
-    SG_EXPR_REDUCTION   /* `index` is an sg_functional; a point's coordinates are arg[1...] */
+    SG_EXPR_REDUCTION   /* `index` is an sg_functional; a point's coordinates are arg[1...].
+                           A mean along some axes alone has order[d] = 1 for each. */
 } sg_expr_kind;
 
 /* Numbers that are given afresh at each evaluation. */
@@ -137,6 +138,7 @@ struct sg_expr {
 
     /* Derived from the above. */
     bool uniform;    /* the same at every point */
+    unsigned axes;   /* a bit for each along which it may vary, if they are periodic */
     unsigned uses;   /* SG_USES_... */
     uint32_t fields; /* a bit for each field that it reads */
     int depth;
@@ -199,6 +201,8 @@ const sg_expr *sg_solution_of(sg_forest *f, const sg_unknown *unknown,
 /* `point` has `dims` coordinates for SG_AT, and otherwise `dims` is 0. */
 const sg_expr *sg_reduce(sg_forest *f, sg_functional how, const sg_expr *a,
                          const sg_expr *const *point, int dims);
+/* Along the axes that are bits of `axes`. It is never uniform unless `a` is. */
+const sg_expr *sg_mean_along(sg_forest *f, const sg_expr *a, unsigned axes);
 
 /* A node like `e`, with these arguments. */
 const sg_expr *sg_rebuild(sg_forest *f, const sg_expr *e, const sg_expr *const *arguments);
@@ -242,6 +246,26 @@ static inline bool sg_is_linear_operator(const sg_expr *e)
 static inline bool sg_is_operator(const sg_expr *e)
 {
     return sg_is_linear_operator(e) || e->kind == SG_EXPR_UNKNOWN;
+}
+
+/* As bits, if it is a mean along some axes alone; or 0. */
+static inline unsigned sg_axes_averaged(const sg_expr *e)
+{
+    return e->kind == SG_EXPR_REDUCTION
+               ? (unsigned)(e->order[0] | e->order[1] << 1 | e->order[2] << 2)
+               : 0;
+}
+
+static inline bool sg_is_axis_mean(const sg_expr *e)
+{
+    return sg_axes_averaged(e) != 0;
+}
+
+/* Whether the node's values are known only at a grid's points, and interpolated between them. */
+static inline bool sg_is_interpolated(const sg_expr *e)
+{
+    return e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e) ||
+           sg_is_axis_mean(e);
 }
 
 /* Whether it has the same values at every evaluation. */

@@ -168,7 +168,7 @@ SG_INLINE void store(const sg_machine *m, size_t index, size_t n, double *restri
 {
     const double *re = m->source[m->program->output[index][0]];
     if (m->program->width == 1) {
-        memcpy(result, re, n * sizeof *re);
+        memmove(result, re, n * sizeof *re); /* GCC would make a memcpy a slow string instruction */
         return;
     }
     const double *im = m->source[m->program->output[index][1]];
@@ -241,7 +241,8 @@ SG_VECTOR static bool run_blocks(const sg_machine *m, const sg_kernel *kernel, s
         size_t n = to - from < SG_BLOCK_POINTS ? to - from : SG_BLOCK_POINTS;
         if (!execute(m, p->prologue, p->length, from, n))
             return false;
-        if (p->is_partial && !is_finite(m, kernel->results * p->width + p->doubts, n))
+        if (p->is_partial && !m->is_plain &&
+            !is_finite(m, kernel->results * p->width + p->doubts, n))
             sg_take_limits(m, kernel, from, n);
         for (size_t i = 0; i < kernel->results; i++)
             store(m, i, n, result[i] + from * p->width);
@@ -249,17 +250,32 @@ SG_VECTOR static bool run_blocks(const sg_machine *m, const sg_kernel *kernel, s
     return true;
 }
 
+static sg_machine machine_for(const sg_kernel *kernel, int thread, const sg_binding *binding,
+                              const double *scalar, sg_failure *error)
+{
+    const sg_program *p = kernel->program;
+    return (sg_machine){p,
+                        binding,
+                        scalar,
+                        p->memory + (size_t)thread * p->footprint,
+                        p->source + thread * (p->registers + SG_CELL),
+                        .error = error};
+}
+
+sg_status sg_kernel_run_plainly(const sg_kernel *kernel, int thread, const sg_binding *binding,
+                                const double *scalar, size_t points, double *const *result,
+                                sg_failure *error)
+{
+    sg_machine m = machine_for(kernel, thread, binding, scalar, error);
+    m.is_plain = !kernel->program->doubts;
+    return run_blocks(&m, kernel, 0, points, result) ? SG_OK : SG_FAILED;
+}
+
 static sg_status run_share(const sg_kernel *kernel, int thread, const sg_binding *binding,
                            const double *scalar, size_t from, size_t to, double *const *result,
                            sg_failure *error)
 {
-    const sg_program *p = kernel->program;
-    sg_machine m = {p,
-                    binding,
-                    scalar,
-                    p->memory + (size_t)thread * p->footprint,
-                    p->source + thread * (p->registers + SG_CELL),
-                    error};
+    sg_machine m = machine_for(kernel, thread, binding, scalar, error);
     return run_blocks(&m, kernel, from, to, result) ? SG_OK : SG_FAILED;
 }
 

@@ -51,6 +51,11 @@ sg_status sg_kernel_run_alone(const sg_kernel *kernel, int thread, const sg_bind
                               const double *scalar, size_t points, double *const *result,
                               sg_failure *error);
 
+/* The same, but a result that is not finite may be left so, for a caller who looks for those. */
+sg_status sg_kernel_run_plainly(const sg_kernel *kernel, int thread, const sg_binding *binding,
+                                const double *scalar, size_t points, double *const *result,
+                                sg_failure *error);
+
 /* limit.c: of a tree whose only inputs are coordinates, which are all x. Its scalars are 0. */
 double complex sg_limit_value(const sg_forest *f, const sg_expr *e, double x);
 

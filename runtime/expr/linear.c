@@ -200,3 +200,13 @@ const sg_expr *sg_conservation_form(sg_forest *f, const sg_expr *e)
     }
     return changed ? form_tree(f, &form) : e;
 }
+
+bool sg_is_pointwise(const sg_expr *e)
+{
+    if (!(e->uses & SG_USES_NONLOCAL) || (sg_is_static(e) && !e->uniform))
+        return true;
+    bool pointwise = !sg_is_operator(e) && e->kind != SG_EXPR_REDUCTION;
+    for (int i = 0; pointwise && i < e->arity; i++)
+        pointwise = sg_is_pointwise(e->arg[i]);
+    return pointwise;
+}

@@ -64,4 +64,7 @@ bool sg_polynomial_of(sg_forest *f, const sg_expr *e, const sg_expr *variable, i
 /* With each addend p(u) u_x, for a polynomial p, written as a flux: dx(P(u)). */
 const sg_expr *sg_conservation_form(sg_forest *f, const sg_expr *e);
 
+/* Whether its value at a point needs no other point, once what never changes is known. */
+bool sg_is_pointwise(const sg_expr *e);
+
 #endif

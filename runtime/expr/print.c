@@ -132,7 +132,10 @@ static void print_atom(printer *p, const sg_expr *e)
         print_arguments(p, "]", e, 1);
         break;
     default:
-        print_arguments(p, sg_functional_names[e->index], e, e->arity);
+        put(p, "%s%s", sg_functional_names[e->index], sg_is_axis_mean(e) ? "_" : "");
+        for (int d = 0; d < SG_MAX_DIMS; d++)
+            put(p, "%.*s", e->order[d], &"xyz"[d]);
+        print_arguments(p, "", e, e->arity);
     }
 }
 

@@ -74,6 +74,7 @@ typedef struct {
     double *memory;
     const double **source;
     sg_failure *error;
+    bool is_plain; /* what is not finite is left so */
 } sg_machine;
 
 /* kernel.c: copies the parts of the inputs at a point, and the scalars. False unless all are

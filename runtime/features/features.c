@@ -2,6 +2,7 @@
 #include "features/features.h"
 
 #include "equation/boundary.h"
+#include "features/conservation_law.h"
 #include "features/linear_part.h"
 #include "features/narrow_features.h"
 #include "features/switches.h"
@@ -10,7 +11,13 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
                       sg_failure *error)
 {
     sg_status status = sg_read_statements(equation, forest, pde, error);
-    if (!status)
+    sg_conservation_law law = {0};
+    if (!status && pde->fields > 1 && sg_as_conservation_law(forest, pde, &law)) {
+        pde->is_system_of_laws = true;
+        status = sg_check_hyperbolic(pde, &law, error);
+    }
+    /* The linear terms of a nonlinear system, such as gravity, say nothing of its short waves. */
+    if (!status && !(pde->is_system_of_laws && !law.is_linear && !law.viscous))
         status = sg_check_well_posed(pde, &pde->whole, error);
     if (!status)
         status = sg_check_conditions(pde, error);

@@ -62,7 +62,7 @@ static void add_bases(const search *s, const sg_expr *e)
 
 static void collect(const search *s, const sg_expr *e)
 {
-    if ((e->uniform && !s->in_time) || sg_is_operator(e) || s->seen[e->id])
+    if ((e->uniform && !s->in_time) || sg_is_operator(e) || sg_is_axis_mean(e) || s->seen[e->id])
         return;
     s->seen[e->id] = true;
     for (int i = 0; i < e->arity; i++)
@@ -111,9 +111,9 @@ double sg_share_to_level(const sg_guard *g, double a, double b)
 
 unsigned sg_axes_to_refine(const sg_expr *e)
 {
-    if (e->uniform || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY || sg_is_operator(e))
+    if (e->uniform || sg_is_interpolated(e))
         return 0;
-    if (!e->fields && !(e->uses & (SG_USES_ARRAY | SG_USES_DERIVATIVE)))
+    if (!e->fields && !(e->uses & (SG_USES_ARRAY | SG_USES_NONLOCAL)))
         return e->uses & SG_USES_PLACE;
     double power = e->kind == SG_EXPR_POWER ? creal(e->arg[1]->value) : 0;
     bool is_polynomial = e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_MULTIPLY ||

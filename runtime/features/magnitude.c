@@ -96,6 +96,8 @@ static const sg_expr *magnitude(sg_forest *f, const sg_expr *e, const void *ctx)
     case SG_EXPR_FUNCTION:
         return of_function(f, e, s);
     case SG_EXPR_REDUCTION:
+        if (sg_is_axis_mean(e))
+            return NULL;
         return sg_reduce(f, e->index == SG_LEAST && s->peak ? SG_GREATEST : (sg_functional)e->index,
                          of_argument(f, e, 0, s), e->arg + 1, e->arity - 1);
     case SG_EXPR_UNKNOWN: {

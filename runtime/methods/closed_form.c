@@ -32,26 +32,6 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     return (int)status;
 }
 
-/* A scheme's clocks may lie outside its step, so what is held must be smooth in time. */
-static bool is_smooth_in_time(const sg_expr *e)
-{
-    if (!(e->uses & SG_USES_TIME))
-        return true;
-    bool smooth = e->kind != SG_EXPR_CALL && !sg_is_switch(e);
-    for (int i = 0; smooth && i < e->arity; i++)
-        smooth = is_smooth_in_time(e->arg[i]);
-    return smooth;
-}
-
-static bool can_hold_time(const sg_task *task)
-{
-    bool can = task->drift && !task->drift->flow && !sg_scheme_is_complex(task->scheme) &&
-               !(sg_uses_of(task->pde, task->drift->rate) & SG_USES_TIME);
-    for (int i = 0; can && i < task->pde->fields; i++)
-        can = is_smooth_in_time(task->part->rate[i]);
-    return can;
-}
-
 static bool find(sg_forest *f, const sg_task *task, sg_exact_flow *found)
 {
     return sg_find_exact_flow(f, task->pde, task->part, task->drift,
@@ -63,7 +43,7 @@ static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
     sg_exact_flow found;
     unsigned uses = sg_uses_of(task->pde, task->part->rate);
     bool differentiates = task->space->has & SG_HAS_DERIVATIVES;
-    if ((uses & SG_USES_TIME && !can_hold_time(task)) ||
+    if ((uses & SG_USES_TIME && !sg_can_hold_time(task)) ||
         (uses & SG_USES_DERIVATIVE && !differentiates) || !find(f, task, &found))
         return false;
     abilities->backward = true;

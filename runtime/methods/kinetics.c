@@ -202,23 +202,13 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     return status;
 }
 
-static bool is_pointwise(const sg_expr *e)
-{
-    if (!(e->uses & SG_USES_NONLOCAL) || (sg_is_static(e) && !e->uniform))
-        return true;
-    bool pointwise = !sg_is_operator(e) && e->kind != SG_EXPR_REDUCTION;
-    for (int i = 0; pointwise && i < e->arity; i++)
-        pointwise = is_pointwise(e->arg[i]);
-    return pointwise;
-}
-
 static bool applies(sg_forest *f, const sg_task *task, sg_abilities *abilities)
 {
     (void)f, (void)abilities;
     bool pointwise = true;
     for (int i = 0; pointwise && i < task->pde->fields; i++) {
         const sg_expr *rate = task->part->rate[i];
-        pointwise = task->space->has & SG_HAS_DERIVATIVES ? is_pointwise(rate)
+        pointwise = task->space->has & SG_HAS_DERIVATIVES ? sg_is_pointwise(rate)
                                                           : !(rate->uses & SG_USES_NONLOCAL);
     }
     return pointwise;

@@ -76,6 +76,7 @@ typedef struct {
     bool is_stepped;  /* a flow takes adaptive steps of its own, so it conserves nothing exactly */
     bool is_diagonal; /* a flow only multiplies each mode, or each small block of them */
     bool advects;     /* it is made for a polynomial flux */
+    bool is_axial;    /* it transforms along one axis at a time */
 } sg_method;
 
 #define SG_METHOD(name) extern const sg_method name;
@@ -84,6 +85,9 @@ typedef struct {
 
 /* What the operator itself allows, whatever solves it. */
 sg_abilities sg_abilities_of(sg_forest *f, const sg_task *task);
+
+/* Whether the operator may be held at the clock of the drift, which alone then moves time. */
+bool sg_can_hold_time(const sg_task *task);
 
 /* The cheapest that applies; or NULL. */
 const sg_method *sg_choose_method(sg_forest *f, const sg_task *task, sg_abilities *abilities);

@@ -1,6 +1,7 @@
 /* The table of methods, and what an operator's trees say of the steps that it can take. */
 #include "features/linear_part.h"
 #include "methods/method.h"
+#include "steppers/stepper.h"
 
 static const sg_method *const methods[] = {
 #define SG_METHOD(name) &(name),
@@ -35,6 +36,26 @@ sg_abilities sg_abilities_of(sg_forest *f, const sg_task *task)
     can.nonanalytic = uses & SG_USES_NONANALYTIC;
     if (uses & SG_USES_TIME) /* which is known only at real times */
         can.argument = 0;
+    return can;
+}
+
+/* A scheme's clocks may lie outside its step, so what is held must be smooth in time. */
+static bool is_smooth_in_time(const sg_expr *e)
+{
+    if (!(e->uses & SG_USES_TIME))
+        return true;
+    bool smooth = e->kind != SG_EXPR_CALL && !sg_is_switch(e);
+    for (int i = 0; smooth && i < e->arity; i++)
+        smooth = is_smooth_in_time(e->arg[i]);
+    return smooth;
+}
+
+bool sg_can_hold_time(const sg_task *task)
+{
+    bool can = task->drift && !task->drift->flow && !sg_scheme_is_complex(task->scheme) &&
+               !(sg_uses_of(task->pde, task->drift->rate) & SG_USES_TIME);
+    for (int i = 0; can && i < task->pde->fields; i++)
+        can = is_smooth_in_time(task->part->rate[i]);
     return can;
 }
 

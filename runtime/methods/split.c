@@ -1,6 +1,7 @@
 /* Groups an equation's terms into operators, and finds the space, the methods and the scheme. */
 #include "methods/split.h"
 
+#include "features/axial_flow.h"
 #include "features/linear_part.h"
 #include "methods/differences/walled.h"
 
@@ -44,10 +45,32 @@ static grouping group_terms(const sg_pde *pde, int count)
     return g;
 }
 
+int sg_axial_operators(const sg_pde *pde)
+{
+    sg_part part[SG_MAX_DIMS + 1];
+    return sg_pde_is_periodic(pde) && !pde->parts ? sg_group_by_axes(pde->forest, pde, part) : 0;
+}
+
+/* Unless that makes more operators than the scheme has. */
+static bool groups_by_axes(const sg_pde *pde, int count, grouping *g)
+{
+    int needed = sg_axial_operators(pde);
+    if (needed == 0 || needed > count)
+        return false;
+    *g = (grouping){.count = count};
+    sg_group_by_axes(pde->forest, pde, g->part);
+    for (int i = needed; i < count; i++)
+        for (int row = 0; row < pde->fields; row++)
+            g->part[i].rate[row] = sg_constant(pde->forest, 0);
+    return true;
+}
+
 static sg_status find_operators(const sg_pde *pde, const sg_scheme *scheme, grouping *g,
                                 sg_failure *error)
 {
     bool whole = sg_control_features(scheme) & SG_MAGNUS_ROWS;
+    if (!pde->parts && !whole && groups_by_axes(pde, scheme->operators, g))
+        return SG_OK;
     if (!pde->parts || whole) {
         *g = group_terms(pde, scheme->operators);
         return SG_OK;

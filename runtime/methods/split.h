@@ -24,6 +24,9 @@ typedef struct {
 sg_status sg_plan_split(const sg_pde *pde, const sg_stepper *stepper, bool keeps_differences,
                         sg_split *split, sg_failure *error);
 
+/* How many operators the terms make if they are grouped into flows along single axes; or 0. */
+int sg_axial_operators(const sg_pde *pde);
+
 /* suits.c: SG_OK, or SG_UNSUITED with the reason. */
 sg_status sg_split_suits(const sg_split *split, sg_failure *error);
 

@@ -28,7 +28,8 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
     unsigned uses = sg_uses_of(plan->pde, plan->pde->whole.rate);
     bool switches = uses & SG_USES_TIME && uses & (SG_USES_CALL | SG_USES_SWITCH);
     const bound *bounds = plan->is_damped && !switches ? DAMPED : UNDAMPED;
-    if (plan->is_free || (plan->settings.steps && !plan->has_callers_flow))
+    if (!plan->needs_capturing &&
+        (plan->is_free || (plan->settings.steps && !plan->has_callers_flow)))
         sg_offer(plan, &sg_adams_strategy,
                  (sg_candidate){.name = "exponential_adams",
                                 .space = plan->space,

@@ -133,6 +133,25 @@ static bool is_damped(const sg_pde *pde)
     return has_rest || sg_short_waves_of(pde, &linear).damped;
 }
 
+/* A smooth method could keep a stationary jump that violates the entropy condition, so it is not
+ * tried on one. Nor has it the conditions for an open face. A linear system makes no new shocks. */
+static void find_shocks(sg_plan *plan)
+{
+    const sg_pde *pde = plan->pde;
+    sg_conservation_law law;
+    plan->is_law = plan->regrids && !plan->settings.keeps_differences &&
+                   (plan->is_free || !pde->problem) &&
+                   sg_as_conservation_law(pde->forest, pde, &law);
+    if (!plan->is_law)
+        return;
+    bool is_inviscid = __builtin_popcount(law.viscous) < pde->fields;
+    plan->needs_capturing =
+        pde->has_open_face ||
+        (is_inviscid &&
+         (sg_starts_with_jump(pde) || (pde->fields > 1 && sg_starts_empty(pde, law.divisors))));
+    plan->is_inviscid = plan->is_free && !law.viscous && (pde->fields == 1 || !law.is_linear);
+}
+
 static void find_traits(sg_plan *plan)
 {
     const sg_pde *pde = plan->pde;
@@ -142,9 +161,7 @@ static void find_traits(sg_plan *plan)
     plan->regrids = pde->dims > 0 && !plan->has_callers_flow && !pde->discrete;
     plan->is_free =
         !set->stepper && !set->steps && !set->keeps_differences && !plan->has_callers_flow;
-    sg_conservation_law law = {0};
-    plan->is_inviscid = plan->is_free && plan->regrids &&
-                        sg_as_conservation_law(pde->forest, pde, &law) && !law.viscous;
+    find_shocks(plan);
     plan->is_damped = is_damped(pde);
     plan->may_reduce = may_reduce(plan);
     plan->self_driven = sg_self_driven_fields(pde, UINT32_MAX >> (SG_MAX_FIELDS - pde->fields));

@@ -31,12 +31,14 @@ struct sg_plan {
     int candidates, first;
 
     bool has_callers_flow;
-    bool is_free;     /* the user has chosen no scheme, steps or flow */
-    bool regrids;     /* the grid only approximates, so that runs may differ in it */
-    bool may_reduce;  /* a periodic run may use fewer points than the user's grid has */
-    bool can_alias;   /* a product has a derivative in it or around it */
-    bool is_damped;   /* every field's short waves decay */
-    bool is_inviscid; /* a conservation law with no diffusion, whose shocks can be captured */
+    bool is_free;         /* the user has chosen no scheme, steps or flow */
+    bool regrids;         /* the grid only approximates, so that runs may differ in it */
+    bool may_reduce;      /* a periodic run may use fewer points than the user's grid has */
+    bool can_alias;       /* a product has a derivative in it or around it */
+    bool is_damped;       /* every field's short waves decay */
+    bool is_law;          /* a conservation law, whose shocks can be captured */
+    bool is_inviscid;     /* and with no diffusion, so that they can form */
+    bool needs_capturing; /* from the start */
     /* As bits: the largest self-driven set of fields; and for each, itself if it is one alone. */
     uint32_t self_driven, set_of[SG_MAX_FIELDS];
 

@@ -61,7 +61,10 @@ static sg_status split_by_table(const sg_plan *plan, const sg_table *table, sg_s
 
 static bool is_of_family(const sg_plan *plan, const sg_scheme *scheme, bool for_kicks)
 {
-    return scheme->operators == (plan->pde->parts ? plan->pde->parts : 2) &&
+    const sg_pde *pde = plan->pde;
+    return scheme->operators == (pde->parts                     ? pde->parts
+                                 : sg_axial_operators(pde) == 3 ? 3
+                                                                : 2) &&
            (*scheme->assume != 0) == for_kicks;
 }
 
@@ -128,12 +131,19 @@ static bool reads_fields(const sg_split *split, int i)
 }
 
 /* Splitting usually wins when both flows are cheap and exact, and their commutators are tame: a
- * drift and a kick, advection on a line beside plain diffusion, or one pointwise flow alone. */
+ * drift and a kick, shifts along single axes, advection on a line beside plain diffusion, or one
+ * pointwise flow alone. */
 static sg_standing standing_of(const sg_plan *plan, const sg_split *split)
 {
     const sg_pde *pde = plan->pde;
-    if (split->operators != 2 || pde->stop || pde->stop_when_steady ||
-        (plan->limiter && plan->limiter->break_count))
+    if (pde->stop || pde->stop_when_steady || (plan->limiter && plan->limiter->break_count))
+        return SG_RESERVE;
+    bool has_axial = false, all_exact = true;
+    for (int i = 0; i < split->operators; i++)
+        has_axial |= split->method[i]->is_axial, all_exact &= is_exact(split, i);
+    if (has_axial && all_exact)
+        return SG_FAVOURITE;
+    if (split->operators != 2)
         return SG_RESERVE;
     for (int i = 0; i < 2; i++)
         if (does_nothing(split, !i) && is_exact(split, i) && is_pointwise(split, i))
@@ -179,6 +189,8 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
 {
     const sg_stepper *given = plan->settings.stepper;
     sg_split *split;
+    if (plan->needs_capturing)
+        return SG_OK;
     if (!plan->is_free) {
         sg_status status =
             given ? split_by(plan, given, &split, error) : likeliest_split(plan, &split, error);
@@ -228,7 +240,7 @@ static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *pag
     sg_page_add(page, "scheme: %s, of order %d%s\n", self->name, self->order,
                 !plan->is_free        ? ""
                 : split->conservative ? ", since a drift and a kick keep the invariants"
-                                      : ", since both flows are cheap and exact");
+                                      : ", since the flows are cheap and exact");
     for (int i = 0; i < split->operators; i++) {
         sg_page_add(page, "  %c", 'A' + i);
         if (plan->pde->parts && split->letter[i] != i)

@@ -31,12 +31,13 @@ static void note_time(const sg_active_run *run, double t, double found, sg_dista
         distance->trusted = share;
 }
 
-/* Of two frames that are laid out alike: the largest difference, and the mean. */
+/* Of two frames that are laid out alike: the largest difference, and the worst field's mean. */
 static void measure(const sg_active_run *run, const sg_frames *frames, const double *a,
                     const double *b, double found[2])
 {
     const sg_cluster *cluster = run->plan->settings.cluster;
     const size_t *shape = frames->lattice.shape;
+    double mean[SG_MAX_FIELDS] = {0};
     for (int f = 0; f < run->pde->fields; f++) {
         size_t width = 1 + run->pde->field[f].is_complex;
         double scale = fmax(run->answer->report.scale[f], run->report->scale[f]);
@@ -47,12 +48,14 @@ static void measure(const sg_active_run *run, const sg_frames *frames, const dou
             total += fabs(re) + fabs(im);
         }
         found[0] = fmax(found[0], isfinite(total) ? sqrt(square) : 2);
-        found[1] += total / run->pde->fields / (double)(shape[0] * shape[1] * shape[2]);
+        mean[f] = total / (double)(shape[0] * shape[1] * shape[2]);
     }
     if (cluster) {
         cluster->reduce(cluster->ctx, &found[0], 1, SG_MAX);
-        cluster->reduce(cluster->ctx, &found[1], 1, SG_SUM);
+        cluster->reduce(cluster->ctx, mean, run->pde->fields, SG_SUM);
     }
+    for (int f = 0; f < run->pde->fields; f++)
+        found[1] = fmax(found[1], mean[f]);
 }
 
 static sg_status measure_output(sg_active_run *run, double t, double found[2], sg_failure *error)

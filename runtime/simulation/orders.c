@@ -1,5 +1,6 @@
 /* Between the study's terms and those of grids: a report becomes a finding, and an order a setup.
  */
+#include "features/guards.h"
 #include "simulation/simulation.h"
 
 #include <float.h>
@@ -99,6 +100,31 @@ double sg_worst_reading(const sg_plan *plan, const sg_report *report)
     return worst;
 }
 
+static bool has_rough_mean(const sg_expr *e)
+{
+    bool found = sg_is_axis_mean(e) && sg_axes_to_refine(e->arg[0]) & sg_axes_averaged(e);
+    for (int i = 0; !found && e->uses & SG_USES_REDUCTION && i < e->arity; i++)
+        found = has_rough_mean(e->arg[i]);
+    return found;
+}
+
+static bool sums_on_grid(const sg_pde *pde)
+{
+    const sg_expr *tree[SG_MAX_OBSERVED];
+    bool found = false;
+    for (int i = sg_observed_trees(pde, tree); !found && i-- > 0;)
+        found = has_rough_mean(tree[i]);
+    return found;
+}
+
+/* A jump in the data stays thin for a few steps, and a front that is not resolved for good. */
+bool sg_has_thin_front(const sg_plan *plan, const sg_report *report)
+{
+    const long FIRST_STEPS = 2, ONE_IN = 8;
+    return plan->candidate[report->setup.method].captures_shocks &&
+           report->progress.shocks > FIRST_STEPS + report->progress.steps / ONE_IN;
+}
+
 sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
 {
     const sg_setup *setup = &report->setup;
@@ -124,6 +150,8 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .steps = steps,
                     .work = report->work,
                     .unseen_growth = (double)report->held * setup->growth_step,
+                    .sums_on_grid = sums_on_grid(plan->pde),
+                    .has_thin_front = sg_has_thin_front(plan, report),
                     .regrew = has_regrown(plan, report),
                     .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report),
                     .room = 1,

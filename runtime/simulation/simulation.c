@@ -289,6 +289,8 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
     case SG_GET_TRUSTED_UNTIL:
         return s->verdict.trusted < 1 ? s->pde.start + s->verdict.trusted * sg_pde_span(&s->pde)
                                       : NAN;
+    case SG_GET_MEAN_ERROR:
+        return s->verdict.mean_error > 0 ? s->verdict.mean_error : NAN;
     case SG_GET_MINIMA:
         return s->context.ground.minima;
     case SG_GET_DIAGNOSTIC_ERROR:

@@ -57,6 +57,7 @@ bool sg_is_observed(const sg_simulation *s, sg_event event);
 sg_status sg_make_runs(sg_simulation *s, sg_failure *error);
 
 /* orders.c: between the study's terms and those of grids. */
+bool sg_has_thin_front(const sg_plan *plan, const sg_report *report);
 sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report);
 sg_brief sg_brief_of(const sg_plan *plan);
 

@@ -99,7 +99,7 @@ static void warn_of_grid(sg_simulation *s)
         sg_warn(s,
                 "the solution has a shock, a jump or a corner, which no grid resolves: the error "
                 "is about %.0e beside it, and %.0e on average",
-                error, s->report[s->reports - 1].distance.mean);
+                error, v->mean_error > 0 ? v->mean_error : s->report[s->reports - 1].distance.mean);
     else if (!answer->setup.limit[0])
         sg_warn(s,
                 "no grid that the solver could afford resolves the solution, which limits the "
@@ -124,8 +124,15 @@ static void warn_of_grid(sg_simulation *s)
 /* With no second run, the spectrum is all that is known. */
 static void warn_of_tail(sg_simulation *s)
 {
+    const double SHOCK_TAIL = 1e-3;
     double tail = s->answer.report.output_tail;
-    if (s->plan.regrids && !s->settings.keeps_differences && tail > 10 * sg_goal(&s->plan))
+    if (!s->plan.regrids || s->settings.keeps_differences || !(tail > 10 * sg_goal(&s->plan)))
+        return;
+    if (s->plan.candidate[s->answer.report.setup.method].captures_shocks && tail > SHOCK_TAIL)
+        sg_warn(s,
+                "the solution has a shock, a jump or a corner, which no grid resolves: the error "
+                "is large beside it");
+    else
         sg_warn(s,
                 "the grid does not resolve the solution: its shortest waves reach %.0e of a field",
                 tail);
@@ -234,6 +241,20 @@ static void warn_of_ground_state(sg_simulation *s)
         s->verdict.error = error;
 }
 
+/* All coarse grids can agree on its wrong speed. */
+static bool warn_of_thin_front(sg_simulation *s)
+{
+    if (!sg_has_thin_front(&s->plan, &s->answer.report))
+        return false;
+    sg_warn(s, "a stiff source keeps a front thinner than the grid's cells, and such a front can "
+               "move at the wrong speed, so the error is not known; take a grid that resolves the "
+               "reaction zone, or a slower reaction");
+    s->verdict.error = NAN;
+    s->verdict.mean_error = 0;
+    s->verdict.witness = -1;
+    return true;
+}
+
 static void warn_of_cause(sg_simulation *s)
 {
     double error = s->verdict.error;
@@ -282,7 +303,7 @@ sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
     sg_cause cause = s->verdict.cause;
     if (cause >= SG_RUN_FAILED)
         return sg_word_failure(s, error);
-    if (warn_of_missed_feature(s))
+    if (warn_of_missed_feature(s) || warn_of_thin_front(s))
         return SG_OK;
     if (cause == SG_CONVERGED)
         warn_of_underflow(s);
@@ -295,7 +316,8 @@ sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
         warn_of_cause(s);
     warn_of_ground_state(s);
     sg_warn_of_readings(s);
-    if (s->answer.report.progress.shocks > 0)
+    if (s->answer.report.progress.shocks > 0 &&
+        !s->plan.candidate[s->answer.report.setup.method].captures_shocks)
         sg_warn(s,
                 "%ld advection flows were long enough to form a shock, which the scheme's order "
                 "does not allow for; take more steps, or use a tolerance",

@@ -19,7 +19,8 @@ typedef struct source {
 typedef struct stage {
     sg_kernel *kernel;
     source **input;
-    double **operand; /* the kernel's results; NULL in the last stage */
+    double **operand;    /* the kernel's results; NULL in the last stage */
+    const source *as_is; /* that is the one operand, so that the kernel need not run; or NULL */
     sg_linear_map *map;
     sg_constraint_solver *solver;
     const sg_expr *reduction;
@@ -113,7 +114,11 @@ static sg_status add_stage(sg_evaluator *ev, const sg_expr *const *operand, size
     if (sg_grid_agree(s->grid, pool->failed) || !values)
         return SG_NO_MEMORY;
     *st = (stage){.operand = values, .result = result};
-    return make_kernel(ev, operand, count, &st->kernel, &st->input, error);
+    sg_status status = make_kernel(ev, operand, count, &st->kernel, &st->input, error);
+    if (!status && count == 1 && s->grid->width == 1 && !operand[0]->uniform &&
+        st->kernel->inputs == 1 && st->kernel->input[0] == operand[0])
+        st->as_is = st->input[0];
+    return status;
 }
 
 static sg_status add_quadrature(sg_evaluator *ev, stage *st, sg_failure *error)
@@ -144,9 +149,11 @@ static sg_status add_nonlocal(sg_evaluator *ev, const sg_expr *e, double *result
         if (status)
             return status;
         st->reduction = e;
-        if (s->effort.work > 0 && (status = add_quadrature(ev, st, error)))
+        if (s->effort.work > 0 && e->uniform && (status = add_quadrature(ev, st, error)))
             return status;
-        st->weights = SG_TAKE(pool, 2 * (grid->shape[0] + grid->shape[1] + grid->shape[2]), double);
+        size_t room = e->uniform ? grid->shape[0] + grid->shape[1] + grid->shape[2]
+                                 : sg_points_between(grid, 0);
+        st->weights = SG_TAKE(pool, 2 * room, double);
     } else if (e->kind == SG_EXPR_UNKNOWN) {
         if (!grid->kind->constraint_solver)
             return SG_FAIL(error, SG_UNUSABLE, "this grid cannot solve a constraint");
@@ -295,8 +302,13 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
     sg_grid *grid = ev->stages->grid;
     for (const stage *st = ev->stages->first; st; st = st->next) {
         double x[SG_MAX_DIMS][2] = {{0}};
-        sg_status status =
-            run_kernel(ev, st->kernel, st->input, scalar, grid->points, st->operand, error);
+        sg_status status = SG_OK;
+        if (st->as_is)
+            st->operand[0] =
+                st->as_is->values ? st->as_is->values : (double *)ev->value[st->as_is->supply];
+        else
+            status =
+                run_kernel(ev, st->kernel, st->input, scalar, grid->points, st->operand, error);
         if (!status && st->place)
             status = run_kernel(ev, st->place, st->place_input, scalar, 1,
                                 (double *[]){x[0], x[1], x[2]}, error);
@@ -309,6 +321,9 @@ static sg_status run(sg_evaluator *ev, const double *scalar, size_t points, doub
             continue;
         if (st->map)
             st->map->apply(st->map, (const double *const *)st->operand, st->result);
+        else if (sg_is_axis_mean(st->reduction))
+            sg_average_along(grid, sg_axes_averaged(st->reduction), st->operand[0], st->weights,
+                             st->result);
         else if (st->reduction->index == SG_GREATEST || st->reduction->index == SG_LEAST)
             find_extremum(grid, st, ev);
         else

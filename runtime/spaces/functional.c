@@ -4,6 +4,8 @@
 #include "core/random.h"
 #include "core/sweep.h"
 
+#include <string.h>
+
 void sg_weighted_sum(const sg_grid *grid, const double *const *weight, const double *values,
                      double result[2])
 {
@@ -41,6 +43,34 @@ void sg_apply_functional(const sg_grid *grid, sg_functional how, const double *v
     sg_weighted_sum(grid, weight, values, result);
     result[0] /= volume;
     result[1] /= volume;
+}
+
+void sg_average_along(const sg_grid *grid, unsigned axes, const double *values, double *work,
+                      double *result)
+{
+    const size_t doubles = grid->points * grid->width;
+    for (int d = grid->dims - 1; d >= 0; d--) {
+        if (!(axes >> d & 1))
+            continue;
+        size_t plane = sg_points_between(grid, d), inner = plane * grid->width;
+        size_t n = d ? grid->shape[d] : grid->points / plane,
+               blocks = d ? doubles / (n * inner) : 1;
+        const double *weight = grid->weight[d] + (d || !n ? 0 : grid->first / plane);
+        for (size_t at = 0; blocks-- > 0; at += n * inner) {
+            memset(work, 0, inner * sizeof *work);
+            if (inner == 1)
+                *work = sg_dot(n, weight, values + at);
+            for (size_t i = 0; inner > 1 && i < n; i++)
+                for (size_t j = 0; j < inner; j++)
+                    work[j] += weight[i] * values[at + i * inner + j];
+            if (d == 0)
+                sg_grid_reduce(grid, work, (int)inner, SG_SUM);
+            for (size_t j = 0; j < inner; j++)
+                work[j] /= grid->length[d];
+            sg_fill(n, inner, work, result + at);
+        }
+        values = result;
+    }
 }
 
 static sg_status read_array(const sg_array *array, const sg_lattice *lattice, size_t width,

@@ -16,4 +16,9 @@ void sg_weighted_sum(const sg_grid *grid, const double *const *weight, const dou
 /* The array's interpolant at the grid's points. */
 sg_status sg_sample_array(sg_grid *grid, const sg_array *array, double *values, sg_failure *error);
 
+/* Gives each point the mean of its line, or plane, along the axes that are bits of `axes`. `work`
+ * has room for a plane of constant x. */
+void sg_average_along(const sg_grid *grid, unsigned axes, const double *values, double *work,
+                      double *result);
+
 #endif

@@ -129,6 +129,12 @@ void sg_grid_store(sg_grid *grid, sg_state *u, size_t width, double *field);
 /* The largest modulus among the fields. */
 double sg_grid_norm(sg_grid *grid, sg_state *u);
 
+/* From a point to its neighbour along an axis. */
+static inline size_t sg_points_between(const sg_grid *grid, int axis)
+{
+    return (axis < 1 ? grid->shape[1] : 1) * (axis < 2 ? grid->shape[2] : 1);
+}
+
 static inline void sg_grid_reduce(const sg_grid *grid, double *values, int count, sg_reduction how)
 {
     if (grid->cluster)

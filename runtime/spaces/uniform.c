@@ -175,17 +175,26 @@ static sg_status linear_map(sg_grid *grid, const sg_linear_form *form, sg_linear
     return pool->failed ? SG_NO_MEMORY : SG_OK;
 }
 
-/* The largest sixth difference on a line, scaled to be the height of a wave two points long. */
-static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
+/* Of `count` doubles, among which neighbours are w apart. */
+static double sixth_difference(const double *v, size_t count, size_t w)
 {
-    const size_t w = grid->width, end = grid->dims == 1 ? grid->stride : 0;
-    const double *v = u->data;
     double largest = 0;
 #pragma omp simd reduction(max : largest)
-    for (size_t i = 6 * w; i < end; i++)
+    for (size_t i = 6 * w; i < count; i++)
         largest = sg_max(largest, fabs(v[i] + v[i - 6 * w] - 6 * (v[i - w] + v[i - 5 * w]) +
                                        15 * (v[i - 2 * w] + v[i - 4 * w]) - 20 * v[i - 3 * w]));
-    sg_resolution found = {.tail = largest / 64 / *scale};
+    return largest;
+}
+
+/* The largest sixth difference, scaled to be the height of a wave two points long. */
+static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
+{
+    sg_resolution found = {0};
+    for (size_t d = 0, block = grid->stride; d < (size_t)grid->dims; block /= grid->shape[d++])
+        for (size_t at = 0; at < grid->doubles; at += block)
+            found.tail =
+                fmax(found.tail, sixth_difference(u->data + at, block, block / grid->shape[d]) /
+                                     64 / scale[at / grid->stride]);
     for (int d = 0; d < grid->dims; d++)
         for (int k = 0; k < SG_TAIL_DIGITS; k++) /* it has no spectrum to go by */
             found.needed[d][k] = INFINITY;

@@ -296,15 +296,15 @@ static void advance_steadily(splitting *self, const sg_leg *leg)
 
 /* After a doubled step h that stood: once the controller has stopped lengthening the steps, their
  * halves become the equal ones. An estimate that is only rounding, as in free flight, says nothing
- * of the steps ahead. */
-static void settle(splitting *self, double h, double found)
+ * of the steps ahead. Where close targets cut the steps short, they are never any longer. */
+static void settle(splitting *self, double h, double found, bool is_whole_leg)
 {
     const double STILL_RISING = 2;
     double next = self->base.progress.next_step;
     if (self->accuracy->allows_equal_steps && self->lane->split->conservative &&
         self->pieces == 2 && self->failed_audits < MOST_FAILED_AUDITS && found > 8 * DBL_EPSILON &&
-        next < STILL_RISING * h) {
-        self->equal_step = next / 2;
+        (next < STILL_RISING * h || is_whole_leg)) {
+        self->equal_step = fmin(next / 2, h);
         self->until_audit = steps_between_audits(self, h);
     }
 }
@@ -345,7 +345,7 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     progress->trend = control.trend;
     if (stands) {
         accept(self, h == end - t ? end : t + h, size);
-        settle(self, h, found);
+        settle(self, h, found, t == leg->from && h == end - t);
     }
     return SG_OK;
 }

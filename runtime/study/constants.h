@@ -124,6 +124,19 @@
 /* An error above this share of a field is that of a shock, if one can form. */
 #define GROSS 0.02
 
+/* Shocks. */
+
+/* The order of the mean error. It is 1 at a shock, and 5/6 at a contact, which only spreads. */
+#define MEAN_ORDER 0.8
+/* The errors of two grids have one sign, but not always that order. */
+#define MEAN_MARGIN 1.2
+/* A finer grid aims at this share of the tolerance, since each digit costs 300 times the work. */
+#define MEAN_AIM 0.7
+/* One that promises it may cost this much. Past this ratio the prediction is first put to a test.
+ */
+#define SHOCK_WORK 20
+#define FINEST_AT_A_SHOCK 8
+
 /* Equal steps. */
 
 /* What they are held to in warnings, and the error at which they are of no use. */

@@ -33,6 +33,9 @@ sg_decision sg_decide_on_fields(sg_brief brief, const sg_finding *runs, int coun
 sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int count,
                                   sg_decision on_fields);
 
+/* shocks.c: all of sg_decide_on_fields, for a method that captures shocks too. */
+sg_decision sg_decide_with_shocks(sg_brief brief, const sg_finding *runs, int count);
+
 /* failures.c: after an answer that failed, when there is none that finished. */
 sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int count);
 

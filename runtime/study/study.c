@@ -421,7 +421,7 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
 {
     if (brief.steps)
         return sg_decide_equal_steps(brief, runs, count);
-    sg_decision d = sg_decide_on_fields(brief, runs, count);
+    sg_decision d = sg_decide_with_shocks(brief, runs, count);
     sg_cause cause = d.verdict.cause;
     if (d.is_final && runs[count - 1].gives_way && cause > SG_UNCHECKED && cause != SG_RUN_FAILED &&
         count + 2 <= SG_MAX_RUNS)

@@ -12,14 +12,16 @@ enum { SG_MAX_RUNS = 10 };
 /* What one run has shown. */
 typedef struct {
     bool is_check, is_relative;
-    bool yields;       /* to its successor, after any failure */
-    bool gives_way;    /* to its successor, rather than miss the tolerance */
-    bool is_split;     /* so that the count of its steps tells their error */
-    bool is_damped;    /* the equation's short waves decay */
-    bool has_switched; /* its formulas on the way, to ones with larger errors */
-    bool is_inherited; /* its first part was made by another release */
-    bool regrew;       /* a field that drives itself decayed far, and then grew back */
-    bool is_limited;   /* by the user's grid, and not by memory */
+    bool yields;         /* to its successor, after any failure */
+    bool gives_way;      /* to its successor, rather than miss the tolerance */
+    bool is_split;       /* so that the count of its steps tells their error */
+    bool is_damped;      /* the equation's short waves decay */
+    bool has_switched;   /* its formulas on the way, to ones with larger errors */
+    bool is_inherited;   /* its first part was made by another release */
+    bool regrew;         /* a field that drives itself decayed far, and then grew back */
+    bool is_limited;     /* by the user's grid, and not by memory */
+    bool sums_on_grid;   /* a reading does, of a formula that the spectrum says nothing of */
+    bool has_thin_front; /* a stiff source kept one thinner than a cell, and so set its speed */
 
     int method, successor;  /* which could take over; or -1 */
     int order;              /* of its error in the step; or 0 if only a finer grid shortens them */
@@ -99,6 +101,7 @@ typedef struct {
      * converged: the largest error, each over its scale, and why that may miss the tolerance. */
     double readings;
     sg_cause readings_cause;
+    double mean_error; /* of an answer that captures shocks, if it was checked; or 0 */
 } sg_verdict;
 
 typedef struct {

@@ -150,6 +150,7 @@ sg_summary sg_member_summary(sg_member *member, int status)
                           .transforms = quantity(member, SG_GET_TRANSFORMS),
                           .cpu_seconds = quantity(member, SG_GET_CPU_SECONDS),
                           .runs = quantity(member, SG_GET_RUNS),
+                          .mean_error = quantity(member, SG_GET_MEAN_ERROR),
                           .trusted_until = quantity(member, SG_GET_TRUSTED_UNTIL),
                           .minima = quantity(member, SG_GET_MINIMA),
                           .sampled = sg_input_sampled(member->input),

@@ -61,6 +61,8 @@ json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
     sg_json_string(object, "scheme", s->scheme);
     sg_json_number(object, "steps", s->steps);
     sg_json_number(object, "error_estimate", s->status ? NAN : s->error_estimate);
+    if (s->mean_error > 0 && !s->status)
+        sg_json_number(object, "mean_error", s->mean_error);
     sg_json_number(object, "seconds", s->seconds);
     sg_json_bool(object, "checked", s->checked && !s->status);
     sg_json_number(object, "runs", s->runs);

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Each folder of the runtime includes only itself and those before it in this list.
 set -eu
-order='splitgen core expr equation features spaces steppers integrators methods splitting plan run
+order='splitgen core expr equation features spaces steppers integrators methods splitting shocks plan run
        study simulation solver mpi'
 cd "$1"
 includes=$(grep -r '^#include "[a-z_]*/' -- */)

@@ -207,6 +207,75 @@ static void a_reading_that_magnifies_errors_gets_better_fields(void **state)
     assert_int_equal(h.verdict.readings_cause, SG_ROUNDING);
 }
 
+/* A shock whose mean error on n points is 1/n, and whose front is thin on fewer than `resolving`.
+ */
+static history study_shock(double tolerance, double work, double resolving)
+{
+    const sg_brief brief = {.tolerance = tolerance, .checks = true};
+    history h = {0};
+    for (sg_order order = sg_first_order(brief);;) {
+        double n = h.count ? h.run[order.like].points * order.most : 400;
+        sg_finding f = {.is_check = order.is_check,
+                        .has_thin_front = n < resolving,
+                        .successor = -1,
+                        .tolerance = tolerance,
+                        .ending = SG_FINISHED,
+                        .against = sg_answer_among(h.run, h.count),
+                        .reached = 1,
+                        .steps = n,
+                        .work = work * pow(n / 400, 2),
+                        .points = n,
+                        .room = 64,
+                        .exponent = 2,
+                        .tail = 0.02,
+                        .output_tail = 0.02};
+        for (int k = 0; k < SG_TAIL_DIGITS; k++)
+            f.needed[k] = INFINITY;
+        if (f.against >= 0)
+            f.distance =
+                (sg_distance){0.2, fabs(1 / n - 1 / h.run[f.against].points), .is_whole = true};
+        assert_true(h.count < SG_MAX_RUNS);
+        assert_true(f.is_check || fmod(n, 400) == 0);
+        h.run[h.count++] = f;
+        h.work += f.work;
+        sg_decision d = sg_decide(brief, h.run, h.count);
+        order = d.order, h.verdict = d.verdict;
+        if (d.is_final)
+            return h;
+    }
+}
+
+static void a_shock_is_refined_until_its_mean_error_passes(void **state)
+{
+    (void)state;
+    for (int i = 4; i <= 8; i++) {
+        double tolerance = pow(10, -i / 2.0);
+        history h = study_shock(tolerance, 1e-3, 0);
+        double error = 1 / h.run[h.verdict.answer].points;
+        assert_int_equal(h.verdict.cause, SG_COARSE_GRID);
+        assert_true(h.verdict.error > 0.05);
+        assert_true(error <= h.verdict.mean_error && h.verdict.mean_error <= tolerance);
+        assert_true(h.verdict.mean_error < 3 * error);
+    }
+}
+
+static void a_mean_error_out_of_reach_is_reported_at_little_cost(void **state)
+{
+    (void)state;
+    history h = study_shock(1e-8, 1, 0);
+    assert_int_equal(h.verdict.cause, SG_COARSE_GRID);
+    assert_true(h.verdict.mean_error >= 1.0 / 400 && h.work < 3);
+}
+
+static void a_thin_front_is_refined_whatever_the_tolerance(void **state)
+{
+    (void)state;
+    history h = study_shock(0.1, 1e-3, 3000);
+    assert_false(h.run[h.verdict.answer].has_thin_front);
+    h = study_shock(0.1, 1e-3, 1e9);
+    assert_true(h.run[h.verdict.answer].has_thin_front && h.work < 10);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -218,6 +287,9 @@ int main(void)
         cmocka_unit_test(a_check_that_breaks_costs_no_answer),
         cmocka_unit_test(a_failure_is_the_solutions_only_if_its_time_stays),
         cmocka_unit_test(a_reading_that_magnifies_errors_gets_better_fields),
+        cmocka_unit_test(a_shock_is_refined_until_its_mean_error_passes),
+        cmocka_unit_test(a_mean_error_out_of_reach_is_reported_at_little_cost),
+        cmocka_unit_test(a_thin_front_is_refined_whatever_the_tolerance),
         cmocka_unit_test(every_verdict_keeps_the_contract)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -105,8 +105,8 @@ typedef enum {
     SG_GET_TRUSTED_UNTIL,  /* the time up to which it is within 1%, if errors then grow past that */
     SG_GET_ANSWER_WAITS,   /* 1 if an answer has finished, and its check has not */
     SG_GET_MINIMA,         /* of different energies, that the search for a ground state found */
-    SG_GET_DIAGNOSTIC_ERROR /* estimated, of diagnostic `index` in its own units; NaN if unchecked
-                             */
+    SG_GET_DIAGNOSTIC_ERROR, /* estimated, of diagnostic `index` in its units; NaN if unchecked */
+    SG_GET_MEAN_ERROR        /* over the domain, where shocks were captured and checked */
 } sg_quantity;
 
 /* NaN if there is no such quantity yet. `index` is 0 where it has no role. */

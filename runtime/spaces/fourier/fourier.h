@@ -66,6 +66,10 @@ void sg_symbol_apply(const sg_fourier *s, const sg_symbol *symbol, double gain, 
 sg_status sg_fourier_linear_map(sg_grid *grid, const sg_linear_form *form, sg_linear_map **map,
                                 sg_failure *error);
 
+/* section.c: the same on one process, where the operands vary only along the bits of `axes`. */
+sg_status sg_section_map(sg_grid *grid, const sg_linear_form *form, unsigned axes,
+                         sg_linear_map **map, sg_failure *error);
+
 /* waves.c: diagonalises a block of coupled fields, mode by mode. */
 typedef struct {
     int size, member[SG_MAX_FIELDS];

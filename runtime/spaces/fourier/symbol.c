@@ -236,6 +236,12 @@ sg_status sg_fourier_linear_map(sg_grid *grid, const sg_linear_form *form, sg_li
                                 sg_failure *error)
 {
     sg_forest *f = grid->forest;
+    unsigned axes = 0;
+    for (size_t i = 0; i < form->count; i++)
+        axes |= form->addend[i].operand->axes;
+    for (int d = 0; grid->dims > 1 && !grid->cluster && d < grid->dims; d++)
+        if (!(axes >> d & 1) && grid->shape[d] > 1)
+            return sg_section_map(grid, form, axes, map, error);
     linear_map *self = SG_TAKE(f->pool, 1, linear_map);
     linear_map made = {{apply_map},
                        (sg_fourier *)grid,

@@ -146,6 +146,8 @@ static int parity_of(const mirror *m, const sg_expr *e, bool differentiated)
         return e->order[m->axis] % 2 ? opposite(first) : first;
     if (e->kind == SG_EXPR_UNKNOWN)
         return ((const sg_unknown *)e->data)->is_invlap ? first & m->fields : NEITHER;
+    if (sg_is_axis_mean(e) && !e->order[m->axis])
+        return first;
     if (e->kind == SG_EXPR_REDUCTION) { /* the trapezoidal rule is exact for cosines alone */
         int needed = e->index == SG_INTEGRAL || e->index == SG_MEAN ? EVEN : m->fields;
         return first & needed ? EVEN : NEITHER;
@@ -185,7 +187,7 @@ static bool conditions_reflect(const mirror *m)
  * reduction that has panels. */
 static bool derivatives_reflect(const mirror *m, const sg_expr *e)
 {
-    if (sg_is_operator(e))
+    if (sg_is_operator(e) || sg_is_axis_mean(e))
         return parity_of(m, e, false) & m->fields;
     bool all = true, is_summed = e->kind == SG_EXPR_REDUCTION && !sg_axes_to_refine(e->arg[0]);
     for (int i = 0; all && !is_summed && i < e->arity; i++)

@@ -83,8 +83,11 @@ class Examples(InScratch):
         self.assertLess(error, accuracy)
 
     def test_each_runs_without_a_warning(self) -> None:
-        shortened = {"gray_scott": "100", "navier_stokes": "2", "condensate": "1"}
+        shortened = {"gray_scott": "100", "navier_stokes": "2", "condensate": "1",
+                     "two_stream": "10"}
         for name in (file.stem for file in EXAMPLES.glob("*.lua")):
+            if name == "riemann_2d":  # a shock always warns
+                continue
             keys = {"times": shortened[name]} if name in shortened else {}
             self.run_ok(*solver(), example(name, **keys), "--tol", "1e-5")
 
