@@ -118,18 +118,30 @@ static sg_status check_balance(const sorted *s)
     return SG_OK;
 }
 
+/* As bits, the axes along which no term differentiates the unknown, and nothing varies either. */
+static unsigned idle_axes(const sorted *s)
+{
+    unsigned busy = s->source->axes | (s->is_constant ? 0 : SG_USES_PLACE);
+    for (const sg_addend *a = s->form.addend; a && a < s->form.addend + s->form.count; a++)
+        for (int d = 0; has_unknown(s->c, a->operand) && d < SG_MAX_DIMS; d++)
+            busy |= (unsigned)(a->order[d] > 0 || a->symbol || a->inverses) << d;
+    return ~busy;
+}
+
 static sg_status solve_by_symbol(const sorted *s, const sg_expr **solution)
 {
     const sg_pde *pde = s->reader->pde;
     sg_forest *f = pde->forest;
     const sg_expr *symbol = sg_form_symbol(f, &s->form, s->unknown, pde->dims),
                   *square = sg_constant(f, 0);
+    const unsigned idle = idle_axes(s);
     double complex at_origin = sg_expr_value(symbol, (double[SG_MAX_DIMS]){0}, 0);
     for (int i = 0; i < pow(2 * LOW_MODES + 1, pde->dims); i++) {
         double k[SG_MAX_DIMS] = {0}, beside[SG_MAX_DIMS] = {0}, length = 0;
         for (int d = 0, rest = i; d < pde->dims; d++, rest /= 2 * LOW_MODES + 1) {
             double unit = 2 * M_PI / (pde->axis[d].upper - pde->axis[d].lower);
-            k[d] = unit * (rest % (2 * LOW_MODES + 1) - LOW_MODES), length += fabs(k[d]);
+            k[d] = unit * (rest % (2 * LOW_MODES + 1) - LOW_MODES),
+            length += idle >> d & 1 ? 0 : fabs(k[d]);
             beside[d] = k[d] + unit / (2 + sqrt(2 + d));
         }
         if (length > 0 &&
@@ -140,7 +152,8 @@ static sg_status solve_by_symbol(const sorted *s, const sg_expr **solution)
                                 s->c->unknown.name, fabs(k[0]), fabs(k[1]), fabs(k[2]));
     }
     for (int d = 0; d < pde->dims; d++)
-        square = sg_add(f, square, sg_raise(f, sg_leaf(f, SG_EXPR_WAVENUMBER, d), 2));
+        if (!(idle >> d & 1))
+            square = sg_add(f, square, sg_raise(f, sg_leaf(f, SG_EXPR_WAVENUMBER, d), 2));
     const sg_expr *one = sg_constant(f, 1),
                   *kept = at_origin == 0 ? sg_apply(f, SG_SIGN, square) : one;
     const sg_expr *inverse = sg_divide(f, kept, sg_add(f, symbol, sg_subtract(f, one, kept)));
@@ -218,7 +231,7 @@ static sg_status check_floating(const sorted *s, const sg_pde *own)
 {
     sg_linearisation terms = sg_linearise(own->forest, own->whole.rate, 1);
     for (int d = 0; d < own->dims; d++) {
-        bool varies = false;
+        bool varies = idle_axes(s) >> d & 1;
         for (size_t i = 0; i < terms.count; i++)
             varies |= terms.term[i].field == 0 && sg_term_order(&terms.term[i], d) > 0;
         if (!varies)
@@ -300,7 +313,7 @@ static sg_status pose_for_grid(sorted *s, const sg_expr **solution)
                     f, own->field[i].initial, sg_pde_field_tree(f, pde, g),
                     pde->field[g].initial ? pde->field[g].initial : sg_constant(f, 0));
     }
-    unknown->equation = own;
+    unknown->equation = own, unknown->idle_axes = idle_axes(s);
     *solution = sg_solution_of(f, unknown, argument, count);
     sg_status status = unknown->is_invlap ? SG_OK : sg_check_conditions(own, s->reader->error);
     if (!unknown->is_invlap)

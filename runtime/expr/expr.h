@@ -121,6 +121,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const struct sg_pde *equation;
+    unsigned idle_axes; /* as bits: nothing in the equation varies along these */
     bool is_complex;
     bool is_invlap;
     bool is_floating; /* the equation leaves its mean free, and that is 0 */

@@ -83,14 +83,15 @@ static sg_status solve(sg_constraint_solver *base, const double *const *given, d
 }
 
 /* The sum of the indices of this process's mode k; or SIZE_MAX if that place holds none. */
-static size_t degree_of(const sg_wall_grid *g, size_t k)
+static size_t degree_of(const solver *self, size_t k)
 {
+    const sg_wall_grid *g = &self->g;
     size_t index[SG_MAX_DIMS], sum = 0;
     sg_wall_index(g, k, index);
     for (int d = 0; d < g->grid.dims && d < SG_MAX_DIMS; d++) {
         if (index[d] >= g->subspace[0][d]->modes)
             return SIZE_MAX;
-        sum += index[d];
+        sum += self->unknown->idle_axes >> d & 1 ? 0 : index[d];
     }
     return sum;
 }
@@ -100,11 +101,11 @@ static sg_status invert_rates(solver *self, sg_failure *error)
     const sg_semilinear *s = self->system;
     double slow = 0, free_modes = 0;
     for (size_t k = 0; k < s->unknowns; k++)
-        slow = degree_of(&self->g, k) <= 2 ? fmax(slow, cabs(rate_at(s, k))) : slow;
+        slow = degree_of(self, k) <= 2 ? fmax(slow, cabs(rate_at(s, k))) : slow;
     sg_grid_reduce(&self->g.grid, &slow, 1, SG_MAX);
     bool iterates = sg_remainder_varies(s), floats = self->unknown->is_floating;
     for (size_t k = 0; k < s->unknowns; k++) {
-        size_t degree = degree_of(&self->g, k);
+        size_t degree = degree_of(self, k);
         bool vanishes = cabs(rate_at(s, k)) <= VANISHING * slow;
         if (degree == SIZE_MAX || (vanishes && floats && degree == 0))
             continue;

@@ -135,6 +135,14 @@ class Potentials(SolverTest):
             boundary = {left = 'g = 4*u', right = 'g = 0'}""",
                    1e-6, g=lambda x, t: 4 * np.arctanh(np.tanh(1) * np.exp(-20 * x)))
 
+    def test_an_axis_along_which_nothing_varies_is_left_out(self):
+        plane = """domain = {{0, '2*pi'}, {0, 1}}, grid = 16, times = {1}, equations = {'f_t = -f'},
+            initial = 'cos(x)*(1 + sin(2*pi*y))', """
+        for walls in "", "boundary = {bottom = 'none', top = 'none'}":
+            self.meets(plane + "constraints = {g = 'g_xx = integral_y(f)'}, " + walls, 1e-7,
+                       g=lambda x, y, t: -np.cos(x) * np.exp(-t))
+            self.refuses(plane + "constraints = {g = 'g_xx = f'}, " + walls, "does not fix g")
+
     def test_bad_constraints_are_named(self):
         def refuses(constraints, walls, *words, initial="1"):
             self.refuses(LINE + f"""equations = {{'u_t = g - u'}}, initial = {initial},
