@@ -36,13 +36,15 @@ class FrontTest(SolverTest):
             ahead, behind = ((x + sign * t) / np.sqrt(4e-4 * t) for sign in (-1, 1))
             return (erfc(ahead) + np.exp(-ahead ** 2) * erfcx(behind)) / 2
         for tolerance in 1e-3, 1e-6, 1e-9:
-            self.follows("domain = {0, 2}, grid = 200, boundary = {left = 'u = 1', right = 'u_x = 0'},"
+            self.follows("domain = {0, 2}, grid = 200,"
+                         "boundary = {left = 'u = 1', right = 'u_x = 0'},"
                          "equations = {'u_t = 1e-4*u_xx - u_x'}, initial = 0, times = {0.5}",
                          tolerance, u=exact)
 
     def test_a_steady_state_takes_long_steps_and_keeps_its_mass(self):
         for end in 1e5, 1e7, 1e14:
-            found = self.follows("domain = {0, 1}, grid = 100, boundary = {all = '0.02*u_x + u = 0'},"
+            found = self.follows("domain = {0, 1}, grid = 100,"
+                                 "boundary = {all = '0.02*u_x + u = 0'},"
                                  f"equations = {{'u_t = 0.02*u_xx + u_x'}}, times = {{{end}}},"
                                  "initial = 1, diagnostics = {mass = 'integral(u)'}", 1e-6,
                                  u=lambda x, t: 50 * np.exp(-50 * x))
@@ -103,7 +105,8 @@ class FrontTest(SolverTest):
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "D.csv")
             np.savetxt(file, TABLE.T, delimiter=",", header="c,D", comments="")
-            return solve(f"domain = {{0, 1}}, grid = 10, initial = {start}, times = {{0.1, 0.3, 0.6}},"
+            return solve(f"domain = {{0, 1}}, grid = 10, initial = {start},"
+                         "times = {0.1, 0.3, 0.6},"
                          f"functions = {{D = data {{file = '{file}', interpolation = 'linear'}}}},"
                          f"equations = {{'c_t = dx(x^2*D({argument})*c_x)/x^2/100'}},"
                          f"boundary = {{left = 'none', right = 'c = {wall}'}}", "--tol 1e-3")
@@ -174,8 +177,9 @@ class FrontTest(SolverTest):
             return erfc((x - 0.2 - t / 3) / np.sqrt(4e-5 * (t + 0.1) / 3)) / 2
         start = "(1 - erf((x - 0.2)/sqrt(4e-6/3)))"
         self.follows("domain = {0, 1}, grid = 500, times = {1}, boundary = {left = 'c = 1',"
-                     f"right = 'c_x = 0'}}, initial = {{c = '{start}/2', s = '{start}'}}, equations ="
-                     "{'r = 1e12*(2*c - s)', 'c_t = 1e-5*c_xx - c_x - r', 's_t = r'}", 1e-4,
+                     f"right = 'c_x = 0'}}, initial = {{c = '{start}/2', s = '{start}'}},"
+                     "equations = {'r = 1e12*(2*c - s)', 'c_t = 1e-5*c_xx - c_x - r',"
+                     "'s_t = r'}", 1e-4,
                      c=exact, s=lambda x, t: 2 * exact(x, t))
 
     def test_a_pulse_on_the_wall_and_a_stop(self):
@@ -210,7 +214,8 @@ class FrontTest(SolverTest):
     def test_a_thin_layer_on_a_sphere(self):
         k = 3000
         self.follows("domain = {0, 1}, grid = 5000, times = {1}, initial = 0, boundary ="
-                     f"{{left = 'none', right = 'u = 1'}}, equations = {{'u_t = u_xx + 2*u_x/x - {k}^2*u'}}",
+                     "{left = 'none', right = 'u = 1'},"
+                     f"equations = {{'u_t = u_xx + 2*u_x/x - {k}^2*u'}}",
                      1e-9, u=lambda x, t: np.exp(k * (x - 1)) / np.maximum(x, 0.5))
 
 

@@ -25,7 +25,8 @@ class StiffTest(SolverTest):
     def test_a_slow_loss_beside_fast_terms_that_cancel(self):
         """The values are those of Mazzia and Magherini's test set, as other programs quote them."""
         model = (*MODELS["rober"][:2], [1e11])
-        found = self.meets(entries_of(*model), 1e-9, a=2.083340149701255e-8, b=8.333360770334713e-14)
+        found = self.meets(entries_of(*model), 1e-9, a=2.083340149701255e-8,
+                           b=8.333360770334713e-14)
         self.assertLess(found.summary["steps"], 20000)
 
     def test_the_span_sets_no_step(self):
