@@ -28,16 +28,23 @@ static const sg_expr *diffusivity_of(const sg_grid *grid, const sg_linearisation
     return sg_scale(f, (halves % 2 ? 1.0 : -1.0) / grid->dims, sum);
 }
 
-/* Between walls L has the varying coefficients already. */
+/* Between walls L has the coefficients that vary along their own axis. Any other it has only on
+ * average, and it is taken to span this ratio. */
+static const double UNMEASURED_CONTRAST = 100;
+
 sg_status sg_preconditioner_init(sg_preconditioner *p, sg_grid *grid, const sg_expr *const *rate,
                                  sg_semilinear *system, sg_failure *error)
 {
     *p = (sg_preconditioner){grid, system, .levels = 1, .contrast = 1};
-    if (!sg_pde_is_periodic(grid->pde))
-        return SG_OK;
     sg_forest *f = grid->forest;
     sg_linear_part linear;
     sg_linear_part_of(f, grid->pde, rate, &linear);
+    if (!sg_pde_is_periodic(grid->pde)) {
+        for (int row = 0; grid->dims > 1 && row < grid->fields; row++)
+            if (sg_differential_order(linear.rest[row]) >= 2)
+                p->contrast = UNMEASURED_CONTRAST;
+        return SG_OK;
+    }
     sg_linearisation terms = sg_linearise(f, linear.rest, grid->fields);
     const sg_expr *power[SG_MAX_FIELDS], *diffusivity[SG_MAX_FIELDS];
     bool wanted = false;

@@ -424,7 +424,7 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
     sg_decision d = sg_decide_with_shocks(brief, runs, count);
     sg_cause cause = d.verdict.cause;
     if (d.is_final && runs[count - 1].gives_way && cause > SG_UNCHECKED && cause != SG_RUN_FAILED &&
-        count + 2 <= SG_MAX_RUNS)
+        cause != SG_ROUNDING && count + 2 <= SG_MAX_RUNS)
         return sg_hand_over(brief, runs, count - 1);
     return d.is_final && cause == SG_CONVERGED ? sg_decide_on_readings(brief, runs, count, d) : d;
 }

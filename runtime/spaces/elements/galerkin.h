@@ -61,7 +61,7 @@ const sg_expr *sg_variable_in(const sg_galerkin *g, size_t slot);
 sg_rule sg_without_derivatives;
 
 /* At all the points if `side` is 2, and otherwise on that wall. */
-sg_status sg_run_formulas(const sg_galerkin *g, const sg_formulas *formulas, int side, double t,
+sg_status sg_run_formulas(const sg_galerkin *g, const sg_formulas *list, int side, double t,
                           sg_failure *error);
 
 /* galerkin.c. Call this after each change of the mesh. */

@@ -133,7 +133,7 @@ SG_VECTOR static void sum_legendre_series(size_t n, const double *a, double cent
 void sg_shape_sample(const sg_shape *s, const double *values, double centre, double half,
                      size_t count, const double *x, double *result)
 {
-    sg_nodal a, change = {0};
+    sg_nodal a = {0}, change = {0};
     for (size_t j = 0; j < s->n; j++) /* so that a constant stays exact */
         change[j] = values[j] - values[0];
     sg_shape_apply(s->n, s->analysis, 1, change, a);

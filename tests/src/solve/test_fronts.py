@@ -51,6 +51,15 @@ class FrontTest(SolverTest):
             self.assertLess(found.summary["steps"], 2000)
             self.assertAlmostEqual(found.diagnostics["mass"][-1], 1, delta=1e-11)
 
+    def test_a_front_is_carried_on_from_a_checkpoint(self):
+        wave = "0.2 - 0.4*tanh(200*(x - 0.2*t))"
+        entries = (f"domain = {{-1, 1}}, grid = 1000, initial = '{wave}', boundary = "
+                   f"{{all = 'u = {wave}'}}, equations = {{'u_t = 1e-3*u_xx - u*u_x'}}, times = ")
+        with tempfile.TemporaryDirectory() as folder:
+            self.follows(entries + "{0.5}", 1e-6, f"--checkpoint {folder}/saved")
+            self.follows(entries + "{0.5, 1}", 1e-6, f"--resume {folder}/saved",
+                         u=lambda x, t: 0.2 - 0.4 * np.tanh(200 * (x - 0.2 * t)))
+
     def test_a_layer_settles_and_stops(self):
         found = self.follows("domain = {0, 1}, grid = 100, boundary = {all = '0.02*u_x + u = 0'},"
                              "equations = {'u_t = 0.02*u_xx + u_x'}, times = {1e9}, initial = 1,"
