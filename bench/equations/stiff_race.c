@@ -127,6 +127,9 @@ static double run_cvode(problem *p, double tolerance, const double complex *scal
 {
     SUNContext context;
     SUNContext_Create(SUN_COMM_NULL, &context);
+#if SUNDIALS_RELEASE >= 700
+    SUNContext_ClearErrHandlers(context); /* a tolerance that fails is only passed over */
+#endif
     N_Vector y = N_VNew_Serial(p->fields, context), floors = N_VClone(y);
     for (int f = 0; f < p->fields; f++) {
         N_VGetArrayPointer(y)[f] = p->initial[f];
@@ -163,7 +166,7 @@ static bool race(problem p, double goal)
         return false;
     double ours = run_splitsolve(&file, p.time, "--tol", goal, u),
            error = relative_error(&file, u, exact), least = INFINITY;
-    for (int notch = -2; isinf(least) && ldexp(goal, -notch) > 1e-13; notch++)
+    for (int notch = -2; isinf(least) && ldexp(goal, -notch) > 2e-15; notch++)
         for (int i = 0; i < 5; i++) {
             double seconds = run_cvode(&p, ldexp(goal, -notch), exact, u);
             if (!(relative_error(&file, u, exact) <= goal))
