@@ -14,7 +14,7 @@ STEPS, END, ROUNDS = 600, 30, 7
 
 
 def numpy_loop() -> tuple[float, float]:
-    """CPU seconds, and the field's last mean square. Real transforms, and one table for the drift."""
+    """CPU seconds, and the field's last mean square. The drift has one table."""
     began = time.process_time()
     x, v = np.arange(32)[:, None] * np.pi / 8, np.arange(256) / 16 - 8
     kx, kv, h = np.arange(17) / 2, np.arange(129) * np.pi / 8, END / STEPS

@@ -1,6 +1,7 @@
 /* The whole equation at once, by exponential Adams, which hands a stiff stretch over to BDF. */
 #include "features/linear_part.h"
 #include "integrators/unsplit.h"
+#include "methods/split.h"
 #include "plan/plan.h"
 
 /* Each bound is a multiple of the tolerance, up to a limit past which steps are too long for their
@@ -28,12 +29,15 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
     unsigned uses = sg_uses_of(plan->pde, plan->pde->whole.rate);
     bool switches = uses & SG_USES_TIME && uses & (SG_USES_CALL | SG_USES_SWITCH);
     const bound *bounds = plan->is_damped && !switches ? DAMPED : UNDAMPED;
+    /* Its first steps would flatter it there, since stripes form and then shorten them. */
+    bool is_kinetic = plan->candidates && plan->candidate->conserves &&
+                      plan->candidate->standing == SG_FAVOURITE && sg_axial_operators(plan->pde);
     if (!plan->needs_capturing &&
         (plan->is_free || (plan->settings.steps && !plan->has_callers_flow)))
         sg_offer(plan, &sg_adams_strategy,
                  (sg_candidate){.name = "exponential_adams",
                                 .space = plan->space,
-                                .standing = plan->is_free ? SG_RIVAL : SG_RESERVE,
+                                .standing = plan->is_free && !is_kinetic ? SG_RIVAL : SG_RESERVE,
                                 .order = 7,
                                 .bound = fmin(bounds[0].ratio * goal, bounds[0].loosest),
                                 .long_bound = fmin(bounds[1].ratio * goal, bounds[1].loosest),

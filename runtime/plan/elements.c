@@ -32,7 +32,8 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
     (void)error;
     sg_parabolic_form form;
     bool has_table = false;
-    if (!plan->is_free || !sg_as_parabolic(plan->pde->forest, plan->pde, &form) ||
+    if (!plan->is_free || plan->needs_capturing ||
+        !sg_as_parabolic(plan->pde->forest, plan->pde, &form) ||
         !survey_calls(plan->pde, &has_table))
         return SG_OK;
     sg_candidate *series = &plan->candidate[plan->candidates - 1], again = *series;

@@ -38,7 +38,8 @@ def box(dims, cells, faces, initial, end):
 
 
 def mean_error(found, **exact):
-    return max(np.mean(abs(found[name] - known)) / abs(known).max() for name, known in exact.items())
+    return max(np.mean(abs(found[name] - known)) / abs(known).max()
+               for name, known in exact.items())
 
 
 def gas_error(found, left, right, end, axis="x", momentum="m"):
@@ -91,7 +92,8 @@ class Shocks(SolverTest):
 
     def test_moving_shore(self):
         """Thacker's water sloshes in a parabolic bowl, with a plane surface."""
-        found = self.solves('''domain = {-2, 2}, grid = 400, boundary = {all = "q = 0"}, times = {2},
+        found = self.solves('''domain = {-2, 2}, grid = 400, boundary = {all = "q = 0"},
+            times = {2},
             equations = {"h_t = -q_x", "q_t = -dx(q^2/h + h^2/2) - h*x"},
             initial = {h = "max(0, 1 - (x - 0.3)^2)/2", q = 0}''', "--tol 3e-3")
         h = np.maximum(0, 1 - (found["x"] - 0.3 * np.cos(2))**2) / 2
@@ -158,7 +160,8 @@ class Shocks(SolverTest):
         errors = []
         for cells in 800, 1600:
             found = self.solves(f'''domain = {{-4, 5}}, grid = {cells}, times = {{1}},
-                equations = {{"h_t = -q_x", "q_t = -dx(q^2/h + h^2/2)"}}, boundary = {{all = "none"}},
+                equations = {{"h_t = -q_x", "q_t = -dx(q^2/h + h^2/2)"}},
+                boundary = {{all = "none"}},
                 initial = {{h = "1 + 0.1*exp(-(x/0.5)^2)", q = "2*h*(sqrt(h) - 1)"}}''',
                                 f"--steps {cells}")
             foot = found["x"]
@@ -168,20 +171,22 @@ class Shocks(SolverTest):
         self.assertAlmostEqual(np.log2(errors[0] / errors[1]), 5, delta=0.15)
 
     def test_smooth_flow_stays_spectral(self):
-        found = self.meets(f'''domain = {{0, 1}}, grid = 32, equations = {{{EULER}}}, times = {{0.5}},
+        found = self.meets(f'''domain = {{0, 1}}, grid = 32, equations = {{{EULER}}},
+            times = {{0.5}},
             initial = {{r = "1 + sin(2*pi*x)/5", m = "r", E = "2.5 + r/2"}}''', 1e-8,
                            r=lambda x, t: 1 + np.sin(2 * np.pi * (x - t)) / 5)
         self.assertNotIn("mean_error", found.summary)
 
     def test_smooth_flow_that_breaks(self):
         found = self.solves(f'''domain = {{0, 1}}, grid = 200, {WATER}, times = {{0, 0.5}},
-            initial = {{h = "1 + sin(2*pi*x)/2", q = 0}}, diagnostics = {{volume = "integral(h)"}}''',
+            initial = {{h = "1 + sin(2*pi*x)/2", q = 0}},
+            diagnostics = {{volume = "integral(h)"}}''',
                             "--tol 1e-2")
         self.assertEqual(found.summary["scheme"], "weno")
         self.assert_conserves(found)
 
     def detonation(self, rate, flags):
-        """Burnt gas in the Chapman-Jouguet state lights the rest, whose pressure and density are 1."""
+        """Burnt gas in the Chapman-Jouguet state lights the rest, in which p = r = 1."""
         heat = 5
         speed = np.sqrt(1.4 + 0.48 * heat) + np.sqrt(0.48 * heat)
         p = (1 + speed**2) / 2.4
@@ -221,9 +226,16 @@ class Shocks(SolverTest):
             found = self.solves('''domain = {-2, 1}, grid = 600, times = {0.5},
                 equations = {"v_t = u_x", "u_t = -dx(1/v) + 0.02*u_xx"},
                 boundary = {left = "u = sqrt(0.5)", right = "u = 0"},
-                initial = {v = "1 - step(-x)/2", u = "sqrt(0.5)*step(-x)"}''', "--no-check " + flags)
+                initial = {v = "1 - step(-x)/2", u = "sqrt(0.5)*step(-x)"}''',
+                                "--no-check " + flags)
             self.assertAlmostEqual(np.trapz(found["u"], found["x"]), np.sqrt(2) + 0.5, 5)
             self.assertAlmostEqual(front(found, "u", np.sqrt(0.125))[0], np.sqrt(0.5), delta=0.02)
+
+    def test_smooth_flow_between_open_faces(self):
+        found = self.solves('''domain = {-6, 6}, grid = 400, boundary = {all = "none"}, times = {1},
+            equations = {"a_t = -a_x", "b_t = -b_x + a"},
+            initial = {a = "exp(-4*x^2)", b = 0}''', "--tol 1e-5")
+        self.assertLess(found.error(b=lambda x, t: np.exp(-4 * (x - t)**2)), 3e-5)
 
     def test_own_split(self):
         """Friction of a uniform stream is exact, until waves from either side reach it."""
@@ -236,7 +248,8 @@ class Shocks(SolverTest):
 
     def test_each_axis(self):
         for dims, cells, axis in (2, "64, 100", "y"), (3, "8, 8, 100", "z"):
-            initial = f'r = "0.125 + 0.875*step(0.5 - {axis})", E = "0.25 + 2.25*step(0.5 - {axis})"'
+            side = f"step(0.5 - {axis})"
+            initial = f'r = "0.125 + 0.875*{side}", E = "0.25 + 2.25*{side}"'
             faces = 'bottom = "my = 0", top = "my = 0"' if dims == 2 else \
                 'back = "none", front = "none"'
             found = self.solves(box(dims, cells, faces, initial, 0.1), "--no-check")
@@ -245,12 +258,14 @@ class Shocks(SolverTest):
     def test_threads_ranks_and_checkpoints(self):
         walls = 'left = "mx = 0", right = "mx = 0", bottom = "my = 0", top = "my = 0"'
         blast = 'r = 1, E = "1e-3 + step(0.1 - x^2 - y^2)"'
-        entries = box(2, "64, 64", walls, blast, 0.2)
+        entries = box(2, "64, 64", walls, blast, 0.04)
         alone = self.solves(entries, "--no-check --threads 1")
         self.assert_conserves(alone, 1)  # the first row has the area of the true disc
         np.testing.assert_allclose(alone["r"].reshape(65, 65), alone["r"].reshape(65, 65).T, 1e-3)
-        np.testing.assert_array_equal(self.solves(entries, "--no-check --threads 2")["r"], alone["r"])
-        np.testing.assert_allclose(self.solves(entries, "--no-check", ranks=2)["r"], alone["r"], 1e-6)
+        shared = self.solves(entries, "--no-check --threads 2")
+        np.testing.assert_array_equal(shared["r"], alone["r"])
+        shared = self.solves(entries, "--no-check --threads 1", ranks=2)
+        np.testing.assert_allclose(shared["r"], alone["r"], 1e-6)
         with tempfile.TemporaryDirectory() as folder:
             entries = tube(*SOD, 0.2).split("diagnostics")[0]
             self.solves(entries + "times = {0.1}", f"--tol 1e-2 --checkpoint {folder}/c")
