@@ -113,7 +113,7 @@ static double complex complex_speed(const sg_pde *pde, const sg_expr *const *ent
     const double REAL = 1e-3;
     size_t n = (size_t)pde->fields;
     double a[SG_MAX_FIELDS * SG_MAX_FIELDS] = {0}, re[SG_MAX_FIELDS], im[SG_MAX_FIELDS], size = 0;
-    for (size_t i = 0; i < n * n; i++)
+    for (size_t i = 0; i < n * n && entry[i]; i++)
         size += a[i] =
             sg_is_formula(entry[i]) ? creal(sg_expr_value(entry[i], x, pde->start)) : NAN;
     if (!isfinite(size) || sg_dgeev(n, a, re, im, NULL, NULL))
@@ -133,7 +133,7 @@ sg_status sg_check_hyperbolic(const sg_pde *pde, const sg_conservation_law *law,
     sg_forest *f = pde->forest;
     int n = pde->fields;
     for (int d = 0; n > 1 && !law->viscous && !pde->discrete && d < pde->dims; d++) {
-        const sg_expr *entry[SG_MAX_FIELDS * SG_MAX_FIELDS];
+        const sg_expr *entry[SG_MAX_FIELDS * SG_MAX_FIELDS] = {0};
         for (int i = 0; i < n * n; i++)
             entry[i] = sg_at_start(
                 f, pde, sg_partial(f, law->flux[d][i % n], sg_pde_field_tree(f, pde, i / n)));

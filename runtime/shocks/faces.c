@@ -47,8 +47,9 @@ static double solve(int n, double *a, int columns, double *b)
  * so speeds may repeat. Gives whether it has converged. */
 static bool take_sign(int n, double *s)
 {
+    double copy[ENTRIES] = {0}, inverse[ENTRIES] = {0};
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        double copy[ENTRIES], inverse[ENTRIES], change = 0, size = 0;
+        double change = 0, size = 0;
         for (int i = 0; i < n * n; i++)
             copy[i] = s[i], inverse[i] = i % (n + 1) == 0;
         double gain = exp(-solve(n, copy, n, inverse) / n);
@@ -160,7 +161,7 @@ static void add_waves(const sg_faces *self, const double *p, int count, linear_c
 {
     const int n = self->grid->fields;
     const double *scale = self->scale;
-    double gram[ENTRIES], weight[SG_MAX_FIELDS], change[SG_MAX_FIELDS][SG_MAX_FIELDS];
+    double gram[ENTRIES] = {0}, weight[SG_MAX_FIELDS] = {0}, change[SG_MAX_FIELDS][SG_MAX_FIELDS];
     for (int k = 0; k < count; k++) {
         const double *slope = row[k] + 1;
         double wave[SG_MAX_FIELDS] = {0};

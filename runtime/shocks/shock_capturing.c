@@ -101,19 +101,7 @@ static int run_flow(capturing *self, int index, sg_state *u, const sg_stage *sta
     return status == SG_BLOWUP ? SG_ETOOLONG : status;
 }
 
-#define FLOW(name, index)                                                                          \
-    static int name(void *ctx, void *u, const sg_stage *stage)                                     \
-    {                                                                                              \
-        return run_flow(ctx, index, u, stage);                                                     \
-    }
-FLOW(flow_a, 0)
-FLOW(flow_b, 1)
-FLOW(flow_c, 2)
-FLOW(flow_d, 3)
-FLOW(flow_e, 4)
-FLOW(flow_f, 5)
-FLOW(flow_g, 6)
-FLOW(flow_h, 7)
+SG_DEFINE_FLOWS(run_flow)
 
 static int axpby(void *ctx, double a, const void *x, double b, void *y)
 {
@@ -293,11 +281,7 @@ static sg_status make_parts(capturing *self, const sg_cluster *cluster, sg_failu
     void **work = SG_TAKE(pool, spare + 1, void *);
     for (int i = 0; work && i < spare; i++)
         work[i] = sg_state_create(pool, grid);
-    self->system =
-        (sg_system){.flow = {flow_a, flow_b, flow_c, flow_d, flow_e, flow_f, flow_g, flow_h},
-                    .ctx = self,
-                    .axpby = axpby,
-                    .work = work};
+    self->system = (sg_system){.flow = SG_DEFINED_FLOWS, .ctx = self, .axpby = axpby, .work = work};
     self->base.state = sg_state_create(pool, grid);
     self->before = stepper || self->whole.rest.reads_fields ? sg_state_create(pool, grid) : NULL;
     return status || !pool->failed ? status : SG_NO_MEMORY;

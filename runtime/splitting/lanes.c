@@ -11,19 +11,7 @@ static int run_flow(void *ctx, int index, void *u, const sg_stage *stage)
     return self->flow(self, u, stage, &lane->context);
 }
 
-#define FLOW(name, index)                                                                          \
-    static int name(void *ctx, void *u, const sg_stage *stage)                                     \
-    {                                                                                              \
-        return run_flow(ctx, index, u, stage);                                                     \
-    }
-FLOW(flow_a, 0)
-FLOW(flow_b, 1)
-FLOW(flow_c, 2)
-FLOW(flow_d, 3)
-FLOW(flow_e, 4)
-FLOW(flow_f, 5)
-FLOW(flow_g, 6)
-FLOW(flow_h, 7)
+SG_DEFINE_FLOWS(run_flow)
 
 void sg_lane_begin_step(const sg_lane *lane)
 {
@@ -109,7 +97,7 @@ static sg_status make_lane(sg_lane *lane, const sg_grid_request *request, sg_fai
     bool projects = (lane->grid->complex_fields && has_real_field(lane->grid)) ||
                     lane->operators[0]->begin_step;
     lane->system = (sg_system){
-        .flow = {flow_a, flow_b, flow_c, flow_d, flow_e, flow_f, flow_g, flow_h},
+        .flow = SG_DEFINED_FLOWS,
         .gradient_flow = flow_b,
         .ctx = lane,
         .project = projects ? project : NULL,

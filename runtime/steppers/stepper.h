@@ -19,6 +19,26 @@ struct sg_stepper {
 sg_stepper sg_generated_stepper(const sg_scheme *scheme);
 sg_stepper sg_table_stepper(const sg_table *table);
 
+/* The flows of an sg_system, each of which calls run(ctx, index, u, stage). */
+#define SG_DEFINE_FLOW(run, name, index)                                                           \
+    static int name(void *ctx, void *u, const sg_stage *stage)                                     \
+    {                                                                                              \
+        return run(ctx, index, u, stage);                                                          \
+    }
+#define SG_DEFINE_FLOWS(run)                                                                       \
+    SG_DEFINE_FLOW(run, flow_a, 0)                                                                 \
+    SG_DEFINE_FLOW(run, flow_b, 1)                                                                 \
+    SG_DEFINE_FLOW(run, flow_c, 2)                                                                 \
+    SG_DEFINE_FLOW(run, flow_d, 3)                                                                 \
+    SG_DEFINE_FLOW(run, flow_e, 4)                                                                 \
+    SG_DEFINE_FLOW(run, flow_f, 5)                                                                 \
+    SG_DEFINE_FLOW(run, flow_g, 6)                                                                 \
+    SG_DEFINE_FLOW(run, flow_h, 7)
+#define SG_DEFINED_FLOWS                                                                           \
+    {                                                                                              \
+        flow_a, flow_b, flow_c, flow_d, flow_e, flow_f, flow_g, flow_h                             \
+    }
+
 /* Whether any operator takes complex steps. */
 bool sg_scheme_is_complex(const sg_scheme *scheme);
 

@@ -252,7 +252,7 @@ static void copy_blocks(const sg_line_transform *self, double *values, bool is_b
 {
     const sg_grid *grid = self->grid;
     blocks b = blocks_of(grid);
-    for (size_t p = 0; p < grid->points * grid->width / b.plane; p++) {
+    for (size_t p = 0; p * b.plane < grid->points * grid->width; p++) {
         for (size_t r = 0; r * b.columns < b.plane; r++) {
             size_t left = b.plane - r * b.columns, count = left < b.columns ? left : b.columns;
             double *own = values + p * b.plane + r * b.columns;
