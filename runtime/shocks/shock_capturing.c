@@ -10,7 +10,8 @@
 enum { STEPS_AT_ONCE = 4, MOST_HALVINGS = 16 };
 
 /* Beside the flux, each of Euler's steps may be this share of the rest's time scale. The rest is
- * split off if that would shorten the steps by more than the second factor. */
+ * split off if that would shorten the flux's own steps by more than the second factor. Only then
+ * can a source keep a front thinner than a cell. */
 static const double REST_LIMIT = 0.7, WORTH_SPLITTING = 3;
 
 /* A split step moves a wave by about a cell, since a front may be only a few cells wide. */
@@ -96,8 +97,11 @@ static int run_flow(capturing *self, int index, sg_state *u, const sg_stage *sta
     self->base.progress.flows[1]++;
     if (own->rest.kinetics)
         measure_jumps(self, u->data, after);
+    double share =
+        fmin(2 * stage->dt / (SPLIT_SHARE * self->whole.longest), 1); /* of a full flow */
     for (int f = 0; f < self->grid->fields; f++)
-        self->has_thin_front |= after[f] > THIN_FRONT && after[f] > before[f] + STEEPENED;
+        self->has_thin_front |=
+            after[f] > THIN_FRONT && after[f] > before[f] + STEEPENED * fmax(share, 1e-6);
     return status == SG_BLOWUP ? SG_ETOOLONG : status;
 }
 
@@ -154,7 +158,7 @@ static int choose_step(capturing *self, double target, bool is_equal, double *h,
     /* Where nothing moves yet, the steps still shorten with the spacing. */
     double rate = 1 / self->whole.longest + self->grid->cells[0] / (5 * accuracy->span);
     double of_rest = radius / (SG_EULER_STEPS_IN_STEP * REST_LIMIT);
-    *splits = self->split->stepper || of_rest > (WORTH_SPLITTING - 1) * rate;
+    *splits = self->split->stepper || of_rest > (WORTH_SPLITTING - 1) / self->whole.longest;
     *h = *splits ? SPLIT_SHARE / rate : 1 / (rate + of_rest);
     if (is_equal && self->split->stepper)
         *h = INFINITY;

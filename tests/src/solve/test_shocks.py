@@ -212,13 +212,14 @@ class Shocks(SolverTest):
         """LeVeque and Yee's front moves at speed 1, but on a coarse grid it sticks."""
         entries = '''domain = {0, 1}, grid = 100, boundary = {left = "u = 1", right = "none"},
             equations = {"u_t = -u_x - %g*u*(u - 1)*(u - 0.5)"}, initial = "step(0.3 - x)",
-            times = {0.3}'''
-        found = self.solves(entries % 3e3, "--tol 1e-2")
+            times = {%g}'''
+        found = self.solves(entries % (3e3, 0.3), "--tol 1e-2")
         self.assertAlmostEqual(front(found, "u", 0.5)[0], 0.6, delta=0.011)
         self.assertNotIn("stiff", found.messages)
-        found = self.solves(entries % 1e6, "--tol 1e-2")
-        self.assertIn("wrong speed", found.messages)
-        self.assertIsNone(found.summary["error_estimate"])
+        for rate, flags in (3e5, "--tol 1e-2"), (1e4, "--no-check"), (1e6, "--no-check"):
+            found = self.solves(entries % (rate, 0.05), flags)  # so short that the span sets steps
+            self.assertIn("wrong speed", found.messages)
+            self.assertIsNone(found.summary["error_estimate"])
 
     def test_viscous_shock(self):
         """In the p-system with p = 1/v and viscosity, it travels at the Rankine-Hugoniot speed."""
