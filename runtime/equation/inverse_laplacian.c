@@ -1,7 +1,9 @@
 /* Between walls, invlap(e) solves lap(phi) = e with zero data, under the kind of condition that the
- * fields in e all have on each face. Where they fix no one kind, it is refused. */
+ * fields in e all have on each face; but where their slopes make e odd, phi is 0 as e is. Where
+ * they fix no one kind, it is refused. */
 #include "equation/constraints.h"
 
+#include "equation/parity.h"
 #include "expr/linear.h"
 
 #include <stdio.h>
@@ -34,9 +36,10 @@ static bool has_kind(const sg_condition *c, sg_forest *f)
             sg_is_fixed_on_face(sg_divide(f, c->coefficient[0], c->coefficient[1]), c->axis));
 }
 
-static sg_status add_face(sg_reader *reader, uint32_t fields, int axis, int side, sg_constraint *c,
-                          char *words, size_t size)
+static sg_status add_face(sg_reader *reader, const sg_expr *operand, int axis, int side,
+                          sg_constraint *c, char *words, size_t size)
 {
+    const uint32_t fields = operand->fields ? operand->fields : UINT32_MAX;
     const sg_pde *pde = reader->pde;
     const char *face = sg_face_names[axis][side];
     const sg_condition *first = NULL;
@@ -66,6 +69,8 @@ static sg_status add_face(sg_reader *reader, uint32_t fields, int axis, int side
                             face);
     int order = first ? sg_condition_order(first) : 1;
     double ratio = first && order ? creal(sg_condition_ratio(pde, first, 0)) : 0;
+    if (first && ratio == 0 && sg_parity_of(&(sg_mirror){pde, axis, SG_EVEN}, operand) == SG_ODD)
+        order = 0;
     sg_add_condition(reader->forest, c, axis, side, order, sg_constant(reader->forest, 0));
     char kind[60] = "phi";
     if (order) {
@@ -95,8 +100,7 @@ static sg_status pose(sg_reader *reader, const sg_expr *operand, const sg_expr *
         c.residual = sg_add(
             f, c.residual, sg_derivative_along(f, sg_field(f, c.field, operand->is_complex), d, 2));
         for (int side = 0; side < 2 && !pde->axis[d].periodic; side++) {
-            sg_status status = add_face(reader, operand->fields ? operand->fields : UINT32_MAX, d,
-                                        side, &c, words, sizeof words);
+            sg_status status = add_face(reader, operand, d, side, &c, words, sizeof words);
             if (status)
                 return status;
             const sg_condition *last = &c.condition[c.conditions - 1];
