@@ -14,6 +14,12 @@ static const sg_basis *const bases[] = {&sg_fourier_basis, &sg_sine_basis, &sg_c
 /* Of the coefficients. Galerkin's last few can be far smaller than the error. */
 static const double TAIL_SHARE = 0.15;
 
+/* Legendre's points are pi/2 times as far apart in the middle as an array's. With fewer than this,
+ * a coarser check aliases noise into the long waves. Past so many on an axis the margin costs too
+ * much. */
+static const double POINTS_PER_CELL = 2;
+enum { DEAR_AXIS = 128 };
+
 static const sg_basis *basis_of(const sg_pde *pde, int axis)
 {
     const sg_basis *const *basis = bases;
@@ -192,9 +198,12 @@ static size_t round_resolution(const sg_pde *pde, int axis, size_t wanted)
 static size_t first_resolution(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid)
 {
     size_t wanted = (size_t)(12 - 1.5 * log10(fmin(1, fmax(tolerance, 1e-14))));
+    size_t for_array = pde->axis[axis].cells;
+    if (basis_of(pde, axis)->is_dense && for_array < DEAR_AXIS)
+        for_array = (size_t)fmin(POINTS_PER_CELL * (double)for_array, DEAR_AXIS);
     for (int f = 0; f < pde->fields; f++)
-        if (pde->field[f].initial->uses & SG_USES_ARRAY && wanted < pde->axis[axis].cells)
-            wanted = pde->axis[axis].cells;
+        if (pde->field[f].initial->uses & SG_USES_ARRAY && wanted < for_array)
+            wanted = for_array;
     *fixed_grid = false;
     while (!round_resolution(pde, axis, wanted))
         wanted = wanted * 2 / 3;
