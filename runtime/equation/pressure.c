@@ -3,7 +3,7 @@
 
 #include "expr/linear.h"
 
-enum { SAMPLES = 40, TIMES = 4 };
+enum { SAMPLES = 40, TIMES = 32 };
 
 /* Of the velocity's gradient: a smaller divergence is taken for rounding in typed numbers. */
 static const double NEGLIGIBLE = 1e-6;
@@ -164,8 +164,12 @@ static sg_status check_throughflow(sg_reader *reader, const sg_constraint *c,
                                    const sg_expr *const *through)
 {
     const sg_pde *pde = reader->pde;
-    for (int i = 0; i < TIMES; i++) {
-        double x[SG_MAX_DIMS], t = i ? sg_scattered_point(pde, i, x) : pde->start, most = -1;
+    bool varies = false;
+    for (size_t j = 0; j < c->conditions; j++)
+        varies |= (through[j]->uses & SG_USES_TIME) != 0;
+    for (int i = 0; i < (varies ? TIMES : 1); i++) {
+        double x[SG_MAX_DIMS], most = -1;
+        double t = i < 2 ? pde->start + i * sg_pde_span(pde) : sg_scattered_point(pde, i, x);
         sg_balance balance = {0};
         const sg_condition *busiest = c->condition;
         for (size_t j = 0; j < c->conditions; j++) {

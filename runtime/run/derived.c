@@ -1,6 +1,7 @@
 /* The equation's derived outputs. A formula such as abs(u) may have corners that the fields lack,
  * so it is evaluated at the output's own points. Only its fields, derivatives, reductions and
  * arrays are found on the run's grid, and interpolated. */
+#include "core/sweep.h"
 #include "run/active.h"
 #include "spaces/uniform.h"
 
@@ -127,6 +128,17 @@ static sg_status check_balance(sg_active_run *run, int i, double t, sg_failure *
         own->name, t, excess, own->name);
 }
 
+/* A constraint that loses its solution, as at a fold, gives NaN so that a step can be retried. */
+static sg_status check_solved(const sg_grid *grid, const sg_expr *part, const double *on_grid,
+                              double t, sg_failure *error)
+{
+    if (part->kind != SG_EXPR_UNKNOWN ||
+        !sg_grid_agree(grid, !isfinite(sg_norm_inf(1, grid->points, grid->width, on_grid, 0))))
+        return SG_OK;
+    return SG_FAIL(error, SG_FAILED, "no solution of the constraint for %s was found at t = %.9g",
+                   ((const sg_unknown *)part->data)->name, t);
+}
+
 sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error)
 {
     sg_stage_of_run *stage = &run->stage;
@@ -142,6 +154,8 @@ sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error)
             sg_evaluator_supply(each->on_grid, stage->grid, values);
             status = sg_evaluate(each->on_grid, scalar, self->on_grid, error);
         }
+        for (size_t k = 0; !status && k < each->parts; k++)
+            status = check_solved(stage->grid, each->part[k], self->on_grid[k], t, error);
         for (size_t k = 0; !status && k < each->parts; k++)
             status = interpolate_part(run, each->part[k], self->on_grid[k],
                                       self->at_points + k * self->points.stride);
