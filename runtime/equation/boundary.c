@@ -22,12 +22,11 @@ static bool names(const sg_entry *entry, const char *face)
     return entry->kind == SG_TEXT_BOUNDARY && entry->name && strcmp(entry->name, face) == 0;
 }
 
-/* Leaves derivatives on fields alone, so that dx(x*u) is u + x*u_x. */
-static const sg_expr *by_product_rule(sg_forest *f, const sg_expr *e, const void *ctx)
+const sg_expr *sg_by_product_rule(sg_forest *f, const sg_expr *e, const void *ctx)
 {
     if (e->kind != SG_EXPR_DERIVATIVE)
         return NULL;
-    const sg_expr *inner = sg_rewrite(f, e->arg[0], by_product_rule, ctx);
+    const sg_expr *inner = sg_rewrite(f, e->arg[0], sg_by_product_rule, ctx);
     for (int d = 0; d < SG_MAX_DIMS; d++)
         for (int n = 0; n < e->order[d] && inner->size < SG_MAX_TREE_NODES; n++)
             inner = sg_chain_rule(f, inner, d);
@@ -93,7 +92,7 @@ static sg_status read_condition(sg_reader *reader, const sg_entry *entry, int ax
         left ? sg_parse(reader, (sg_passage){entry, sign + 1, end, SG_ALLOW_STATE, 0}) : NULL;
     if (!right)
         return SG_UNUSABLE;
-    const sg_expr *e = sg_rewrite(f, sg_subtract(f, left, right), by_product_rule, NULL);
+    const sg_expr *e = sg_rewrite(f, sg_subtract(f, left, right), sg_by_product_rule, NULL);
     if (e->kind == SG_EXPR_DIVIDE && e->arg[0]->kind == SG_EXPR_FIELD && e->arg[1]->fields)
         e = e->arg[0]; /* a velocity m/r vanishes with its momentum */
     if (!e->fields)

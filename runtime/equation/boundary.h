@@ -28,6 +28,9 @@ static inline double sg_wall_of(const sg_pde *pde, const sg_condition *c)
     return c->side ? pde->axis[c->axis].upper : pde->axis[c->axis].lower;
 }
 
+/* A rule for sg_rewrite that leaves derivatives on fields alone: dx(x*u) becomes u + x*u_x. */
+const sg_expr *sg_by_product_rule(sg_forest *f, const sg_expr *e, const void *ctx);
+
 /* The coefficient of derivative n over that of the highest, at some point of the face. */
 double complex sg_condition_ratio(const sg_pde *pde, const sg_condition *c, int n);
 

@@ -45,8 +45,10 @@ void sg_rewrite_pde(sg_pde *pde, sg_rule *rule, const void *ctx)
     for (int i = 0; i < pde->imbalances; i++)
         rewrite(f, &pde->imbalance[i].tree, rule, ctx);
     rewrite(f, &pde->stop, rule, ctx);
-    for (size_t i = 0; i < pde->conditions; i++)
+    for (size_t i = 0; i < pde->conditions; i++) {
         rewrite(f, &pde->condition[i].data, rule, ctx);
+        rewrite(f, &pde->condition[i].wall_rate, rule, ctx);
+    }
 }
 
 void sg_add_meaning(sg_pde *pde, const char *format, ...)

@@ -98,6 +98,32 @@ static const sg_expr *data_of(const matching *m, size_t i)
     return sg_subtract(f, top, sg_divide(f, residual, slope));
 }
 
+/* The rate and the residual are both linear in u_xx, which cancels between them. Or else NULL. */
+static const sg_expr *wall_rate_of(const matching *m, size_t i)
+{
+    sg_forest *f = m->pde->forest;
+    const int field = m->list[i].condition->field;
+    if (m->order[field] != 2 || !sets_through_rate(m, i, field, 1))
+        return NULL;
+    const sg_expr *top = derivative_of(m, field, 2),
+                  *rate = sg_rewrite(f, m->pde->whole.rate[field], sg_by_product_rule, NULL),
+                  *ratio = sg_divide(f, sg_partial(f, rate, top), slope_in(m, i, field, 2));
+    if (sg_rewrite(f, ratio, without, top) != ratio)
+        return NULL;
+    return sg_rewrite(f, sg_subtract(f, rate, sg_times(f, ratio, m->list[i].residual)), without,
+                      top);
+}
+
+/* With no slope to tie the wall to the interior, lifting such a condition is unstable. */
+static bool sets_rate_alone(const matching *m, size_t i)
+{
+    const sg_condition *c = m->list[i].condition;
+    if (m->order[c->field] == 1)
+        return sets_through_rate(m, i, c->field, 0);
+    return m->pde->dims > 1 && c->wall_rate &&
+           sg_equals(sg_partial(m->pde->forest, c->wall_rate, derivative_of(m, c->field, 1)), 0);
+}
+
 /* Whether a field is only carried, and leaves through this face at a speed that is known. */
 static bool flows_out(const sg_pde *pde, const sg_linearisation *terms, int field, int axis,
                       int side)
@@ -147,7 +173,15 @@ sg_status sg_solve_conditions(sg_reader *reader, const sg_general_condition *lis
                             "xyz"[axis], pde -> names[0]);
     for (size_t i = 0; i < count; i++) {
         sg_condition *c = list[i].condition;
+        const char *name = pde->names[c->field];
         const sg_expr *velocity = pde->whole.rate[c->field];
+        c->wall_rate = wall_rate_of(&m, i);
+        if (sets_rate_alone(&m, i))
+            return sg_refuse_at(reader->error, c->origin,
+                                "the condition on the %s face sets the rate of %s alone, which is "
+                                "solved only for diffusion in 1D; give the value there, as in "
+                                "\"%s = exp(-t)\" for \"%s_t = -%s\"",
+                                sg_face_names[axis][side], name, name, name, name);
         c->data = data_of(&m, i);
         c->is_weak = velocity->kind == SG_EXPR_FIELD &&
                      (list[i].has_rate || c->data->fields & velocity->fields) &&

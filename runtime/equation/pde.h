@@ -53,6 +53,8 @@ typedef struct {
      * unstable, so its data replace the slope in the flux through the face. */
     bool is_weak;
     const sg_expr *residual; /* of a general one: its two sides' difference */
+    const sg_expr
+        *wall_rate; /* what it makes of a diffusing field's u_t, if it is linear in that */
 } sg_condition;
 
 typedef struct {

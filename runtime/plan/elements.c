@@ -26,7 +26,8 @@ static bool survey_calls(const sg_pde *pde, bool *has_table)
 }
 
 /* A series overshoots a layer that it does not resolve, and could leave a table's range. So with a
- * table the elements go first. If they fail, the series gets to show all that it can do. */
+ * table the elements go first, as they do with a condition in u_t, which is stiff. If they fail,
+ * the series gets to show all that it can do. */
 static sg_status applies(sg_plan *plan, sg_failure *error)
 {
     (void)error;
@@ -41,7 +42,7 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
     sg_offer(plan, &sg_element_strategy,
              (sg_candidate){.name = "bdf",
                             .space = &sg_element_space,
-                            .standing = has_table ? SG_REQUIRED : SG_RESERVE,
+                            .standing = has_table || form.wall_rates ? SG_REQUIRED : SG_RESERVE,
                             .order = 5,
                             .bound = series->long_bound,
                             .bounds_each_step = true,

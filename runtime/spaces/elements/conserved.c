@@ -41,7 +41,8 @@ static const sg_expr *balance_of(const sg_galerkin *g, int field, const sg_expr 
     sg_forest *f = g->mesh->view->forest;
     const sg_expr *rate = g->mesh->view->pde->whole.rate[field];
     const sg_expr *sum = sg_rewrite(f, rate, sg_without_derivatives, NULL);
-    if (g->mesh->form->wall_value[0][field] || g->mesh->form->wall_value[1][field])
+    if (g->mesh->form->wall_value[0][field] || g->mesh->form->wall_value[1][field] ||
+        g->mesh->form->wall_rates >> field & 1)
         return NULL;
     for (const sg_sensitivity *r = g->of_rate; r < g->of_rate + g->rate_terms; r++) {
         if (r->of != field || r->by < g->slope)

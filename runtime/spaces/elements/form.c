@@ -4,6 +4,9 @@
 #include "equation/boundary.h"
 #include "expr/calculus.h"
 
+/* Of the largest coordinate: more than rounding and sg_nudge_from keep a wall's point from it. */
+static const double ON_WALL = 5e-15;
+
 typedef struct {
     sg_parabolic_form *form;
     uint32_t *sloped; /* a bit for each field whose u_x is read */
@@ -60,6 +63,31 @@ static bool depends_on(sg_forest *f, const sg_expr *e, const sg_expr *variable)
     return !sg_equals(sg_newton_slope(f, e, variable, 1), 0);
 }
 
+static bool has_only_slopes(const sg_expr *e)
+{
+    bool only = e->kind != SG_EXPR_DERIVATIVE || is_slope(e);
+    for (int i = 0; only && e->uses & SG_USES_DERIVATIVE && i < e->arity; i++)
+        only = has_only_slopes(e->arg[i]);
+    return only;
+}
+
+/* The point on the wall follows the condition in place of the equation. */
+static bool impose_rate(sg_forest *f, const sg_pde *pde, const sg_condition *c,
+                        sg_parabolic_form *form)
+{
+    double wall = sg_wall_of(pde, c), outwards = c->side ? 1 : -1;
+    double edge = wall - outwards * ON_WALL * fmax(fabs(pde->axis->lower), fabs(pde->axis->upper));
+    const sg_expr *beyond = sg_subtract(f, sg_leaf(f, SG_EXPR_COORDINATE, 0), sg_constant(f, edge)),
+                  *on_wall = sg_apply(f, SG_HEAVISIDE, sg_scale(f, outwards, beyond)),
+                  **rate = &form->rate[c->field];
+    *rate = sg_add(f, sg_times(f, sg_subtract(f, sg_constant(f, 1), on_wall), *rate),
+                   sg_times(f, on_wall, c->wall_rate));
+    form->wall_rates |= 1u << c->field;
+    return !form->singular[c->side] && !c->wall_rate->is_complex && has_only_slopes(c->wall_rate) &&
+           !(c->wall_rate->uses &
+             (SG_USES_ARRAY | SG_USES_REDUCTION | SG_USES_UNKNOWN | SG_USES_INVERSE));
+}
+
 /* A singular face can only be told what regularity has already made so. */
 static bool impose(sg_forest *f, const sg_condition *c, sg_parabolic_form *form)
 {
@@ -103,13 +131,13 @@ bool sg_as_parabolic(sg_forest *f, const sg_pde *pde, sg_parabolic_form *form)
         while (j >= 0 && !(depends_on(f, rate[g], form->divergence[j]) &&
                            depends_on(f, form->flux[j], sg_slope_tree(f, g))))
             j--;
-        form->diffusion[g] = j;
+        form->diffusion[g] = j, form->rate[g] = rate[g];
         suits = (j >= 0 || !(sloped >> g & 1 || rate[g]->uses & SG_USES_DERIVATIVE)) &&
                 pde->field[g].ground_norm == 0;
     }
     for (int j = 0; suits && j < form->fluxes; j++)
         form->wall_flux[0][j] = form->wall_flux[1][j] = form->flux[j];
-    for (size_t i = 0; suits && i < pde->conditions; i++)
-        suits = impose(f, &pde->condition[i], form);
+    for (const sg_condition *c = pde->condition; suits && c < pde->condition + pde->conditions; c++)
+        suits = c->wall_rate ? impose_rate(f, pde, c, form) : impose(f, c, form);
     return suits && form->fluxes > 0;
 }

@@ -16,7 +16,9 @@ typedef struct {
     const sg_expr *flux[SG_MOST_FLUXES];
     const sg_expr *wall_flux[2][SG_MOST_FLUXES]; /* with u_x as the conditions have it */
     const sg_expr *wall_value[2][SG_MAX_FIELDS]; /* or NULL */
-    int diffusion[SG_MAX_FIELDS];                /* each field's flux that has its own u_x; or -1 */
+    const sg_expr *rate[SG_MAX_FIELDS];          /* on a wall, as a condition in u_t has it */
+    uint32_t wall_rates;          /* a bit for each field that has such a condition */
+    int diffusion[SG_MAX_FIELDS]; /* each field's flux that has its own u_x; or -1 */
     bool singular[2];
 } sg_parabolic_form;
 

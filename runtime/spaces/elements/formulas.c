@@ -83,7 +83,7 @@ static void list_rate(sg_galerkin *g, int field)
 {
     sg_forest *f = g->mesh->view->forest;
     const sg_parabolic_form *form = g->mesh->form;
-    const sg_expr *rate = g->mesh->view->pde->whole.rate[field], *u = sg_field(f, field, false);
+    const sg_expr *rate = form->rate[field], *u = sg_field(f, field, false);
     size_t own = (size_t)field;
     add(g, &g->rates, rate, g->rate + own);
     for (size_t by = g->u; by < g->flux; by++) {
