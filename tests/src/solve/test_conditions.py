@@ -48,6 +48,23 @@ class GeneralConditions(SolverTest):
             initial = 'sin({k!r}*x)', times = {{1}}""",
                    1e-7, u=lambda x, t: np.sin(k * x) * np.exp(-k * k * t))
 
+    def test_a_wall_whose_rate_disagrees_with_the_start(self):
+        def cooled(x, t):
+            m = (np.arange(100) + 0.5) * np.pi
+            modes = np.cos(np.outer(x, m)) * np.exp(-np.outer(t, m**2))
+            return np.exp(-t) * np.cos(x) / np.cos(1) - modes @ (2 * np.sin(m) / (m**3 - m))
+
+        for wall, tolerance in (1, 1e-3), (0, 1e-6), (-7.3, 1e-9):
+            self.meets(f"""domain = {{{wall - 1}, {wall}}}, grid = 10, equations = {{'c_t = c_xx'}},
+                boundary = {{left = 'c_x = 0', right = 'c_t = -c'}},
+                initial = 1, times = {{0.01, 1}}""",
+                       tolerance, c=lambda x, t: cooled(x - wall + 1, t))
+
+    def test_a_sphere_shares_its_solute_with_a_stirred_bath(self):
+        self.meets("""domain = {0, 1}, grid = 10, equations = {'c_t = c_xx + 2*c_x/x'},
+            boundary = {left = 'none', right = 'c_t = -3*c_x'},
+            initial = 'step(x - 0.9)', times = {8}""", 1e-6, c=(1 + 1 - 0.9**3) / 2)
+
     def test_anisotropic_diffusion_keeps_its_mass(self):
         found = solve("""domain = {{0, 1}, {0, 1}}, grid = 20,
             equations = {'u_t = u_xx + u_yy + u_xy'},
@@ -102,6 +119,12 @@ class GeneralConditions(SolverTest):
                      "too many conditions for u on the right face")
         self.refuses(heat + "boundary = {left = 'u = 1', right = 'integral(u) = 1'}",
                      "right face must set a field there")
+        self.refuses(heat.replace("u_xx", "-u_x")
+                     + "boundary = {left = 'u_t = -u', right = 'none'}",
+                     "left face sets the rate of u alone")
+        self.refuses(heat.replace("{0, 1}", "{{0, 1}, {0, 1}}").replace("u_xx", "lap(u)")
+                     + "boundary = {left = 'u = 1', right = 'u_t = -u'}",
+                     "right face sets the rate of u alone")
         found = solve(heat + "boundary = {left = 'u = 1', right = 'u^2 = -1'}")
         self.assertIn("meets its condition on the right face", found.messages)
 

@@ -19,6 +19,17 @@ class InverseLaplacian(SolverTest):
                    a=lambda x, t: x * (1 - x) / 2, b=lambda x, t: x * (1 - x) / 2,
                    c=lambda x, t: 1 + 0 * x, d=lambda x, t: (x**3 - x) / 6)
 
+    def test_it_vanishes_where_a_slope_makes_its_argument_odd(self):
+        """The first is Horton, Rogers and Lapwood's mode, between insulated sides."""
+        self.meets("""domain = {{0, 1}, {0, 1}}, grid = 8, times = {0.1},
+            equations = {'psi = -invlap(50*T_x)', 'T_t = lap(T) - psi_x'},
+            boundary = {all = 'T = 0', left = 'T_x = 0', right = 'T_x = 0'},
+            initial = 'cos(pi*x)*sin(pi*y)'""", 1e-7, T=lambda x, y, t:
+                   np.cos(np.pi * x) * np.sin(np.pi * y) * np.exp((25 - 2 * np.pi**2) * t))
+        self.meets(LINE + """equations = {'u_t = 0.1*u_xx + dx(invlap(u_x))'},
+            initial = 'cos(pi*x)', boundary = {all = 'u_x = 0'}""", 1e-7,
+                   u=lambda x, t: np.cos(np.pi * x) * np.exp((1 - np.pi**2 / 10) * t))
+
     def test_explain_states_its_meaning(self):
         found = self.explanation(LINE + """equations = {'u_t = u_xx + invlap(u)'}, initial = 0,
             boundary = {left = 'u = 0', right = 'u_x = 0'}""")
@@ -142,6 +153,14 @@ class Potentials(SolverTest):
             self.meets(plane + "constraints = {g = 'g_xx = integral_y(f)'}, " + walls, 1e-7,
                        g=lambda x, y, t: -np.cos(x) * np.exp(-t))
             self.refuses(plane + "constraints = {g = 'g_xx = f'}, " + walls, "does not fix g")
+
+    def test_a_solution_that_is_lost_at_a_fold_ends_the_run(self):
+        """Bratu's problem has none past 3.51."""
+        found = solve("""domain = {0, 1}, grid = 8, equations = {'u_t = 1'}, initial = 0,
+            constraints = {g = 'g_xx + u*exp(g) = 0'}, boundary = {all = 'g = 0'},
+            times = {1, 4}""")
+        self.assertNotEqual(found.status, 0)
+        self.assertIn("no solution of the constraint for g was found at t = 4", found.messages)
 
     def test_bad_constraints_are_named(self):
         def refuses(constraints, walls, *words, initial="1"):

@@ -86,7 +86,7 @@ class Examples(InScratch):
         shortened = {"gray_scott": "100", "navier_stokes": "2", "condensate": "1",
                      "two_stream": "10"}
         for name in (file.stem for file in EXAMPLES.glob("*.lua")):
-            if name == "riemann_2d":  # a shock always warns
+            if name in ("riemann_2d", "cavity"):  # a shock or a singular corner always warns
                 continue
             keys = {"times": shortened[name]} if name in shortened else {}
             self.run_ok(*solver(), example(name, **keys), "--tol", "1e-5")

@@ -120,6 +120,12 @@ class Flows(SolverTest):
         below, above = growth(1707), growth(1709)
         self.assertAlmostEqual(1707 + 2 * below / (below - above), 1707.76, 2)
 
+    def test_a_channel_that_starts_from_noise_converges(self):
+        noisy = FLOW.replace("lap", "0.1*lap") + """domain = {{0, 2}, {0, 1}}, grid = 16,
+            boundary = {bottom = {'u = 0', 'v = 0'}, top = {'u = 0', 'v = 0'}},
+            initial = {u = '0.1*noise()', v = '0.1*noise()'}, times = {0.5}"""
+        self.meets(noisy, 1e-3, u=solve(noisy, "--tol 1e-6")["u"])
+
     def test_the_lid_driven_cavity(self):
         found = solve(example("cavity"), "--tol 1e-3")
         self.assertIn("corner", found.messages)
@@ -133,6 +139,7 @@ class Flows(SolverTest):
         refuses("'u = 0'", "constraint for p", "top face needs a value for v")
         refuses("'v = 0'", "few conditions for u on the top face")
         refuses("'u = 0', 'v = 1'", "incompatible with the constraint for p", "top face")
+        refuses("'u = 0', 'v = max(t - 0.95, 0)'", "net outflow is 0.1 at t = 1")
         refuses("'u = 0', 'v = 0', 'p = 0'", "p is a pressure", "top face")
         refuses("'u = v^2', 'v = 0'", "top face takes a value for v")
         refuses("'u = 0', 'v = 0'", "divergence", initial="{u = 'sin(pi*x)', v = 0}")
