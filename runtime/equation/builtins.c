@@ -2,8 +2,8 @@
 #include "equation/builtins.h"
 
 #include "core/random.h"
-#include "equation/insight.h"
 #include "expr/calculus.h"
+#include "expr/insight.h"
 #include "expr/interval.h"
 
 #include <math.h>

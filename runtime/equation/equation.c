@@ -1,6 +1,6 @@
 /* Collects the statements of an equation, to be read later. */
-#include "equation/insight.h"
 #include "equation/reader.h"
+#include "expr/insight.h"
 
 #include <stdlib.h>
 #include <string.h>

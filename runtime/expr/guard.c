@@ -1,7 +1,7 @@
 /* Prepares real trees for the places where a formula has a value but its arithmetic has none: the
  * edge of a root's, a logarithm's or a table's domain, and the neighbourhood of a 0/0. */
-#include "equation/insight.h"
 #include "expr/calculus.h"
+#include "expr/insight.h"
 #include "expr/interval.h"
 #include "expr/program.h"
 

@@ -2,9 +2,9 @@
  * the roots of the switching functions. */
 #include "features/switches.h"
 
-#include "equation/insight.h"
 #include "equation/linearise.h"
 #include "expr/calculus.h"
+#include "expr/insight.h"
 
 #include <string.h>
 

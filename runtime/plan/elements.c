@@ -1,7 +1,7 @@
 /* Parabolic equations on a line between walls, by BDF on elements that follow the solution. They
  * take over where one global series grows dear: at a thin front, rough data or a steep diffusivity.
  */
-#include "equation/insight.h"
+#include "expr/insight.h"
 #include "features/excursions.h"
 #include "integrators/bdf.h"
 #include "plan/plan.h"

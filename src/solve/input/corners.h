@@ -2,7 +2,7 @@
 #ifndef SG_SOLVE_INPUT_CORNERS_H
 #define SG_SOLVE_INPUT_CORNERS_H
 
-#include "equation/insight.h"
+#include "expr/insight.h"
 #include "solve/data/spline.h"
 #include "solve/sampled.h"
 
