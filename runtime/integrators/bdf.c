@@ -19,7 +19,7 @@ static const double SHARE_OF_AGE = 0.1;
 
 /* Of the tolerance: what Newton's method may leave. More would pass for noise in the differences.
  */
-static const double NEWTON_SHARE = 0.05;
+static const double NEWTON_SHARE = 0.05, NEWTON_NOISE = 1e-15;
 
 /* An old Jacobian is renewed once an iteration leaves more than this share of the error. That share
  * is taken to grow by the second factor with each step that does not measure it. */
@@ -163,7 +163,8 @@ static sg_status correct(bdf *self, double t, bool *converged, sg_failure *error
 {
     sg_stiff_system *s = self->system;
     double *v = s->vector[SG_ITERATE], *update = s->vector[SG_UPDATE], previous = INFINITY;
-    double c = self->h / HARMONIC[self->order], goal = NEWTON_SHARE * s->tolerance;
+    double c = self->h / HARMONIC[self->order],
+           goal = sg_max(NEWTON_SHARE * s->tolerance, NEWTON_NOISE);
     sg_status status = SG_OK;
     for (int i = 0; !*converged && i < NEWTON_STEPS; i++) {
         status = s->rate(s, v, t, update, error);

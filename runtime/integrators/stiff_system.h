@@ -51,10 +51,11 @@ struct sg_stiff_system {
 };
 
 /* The bound on each step's error. It is set for Adams' estimate, which overstates its error, as an
- * implicit method's does not. A tighter one would be below the noise of Newton's method. */
+ * implicit method's does not. The floor is rounding: with a higher one, an answer and its check
+ * could share it and agree. */
 static inline double sg_implicit_tolerance(const sg_accuracy *accuracy)
 {
-    const double SHARE_OF_BOUND = 0.2, TIGHTEST = 2e-14;
+    const double SHARE_OF_BOUND = 0.2, TIGHTEST = 2e-15;
     return fmax(SHARE_OF_BOUND * accuracy->tolerance, TIGHTEST);
 }
 
