@@ -1,4 +1,4 @@
-/* No mode grows faster than a rate for which the spectral radius of N' / (rate + |L|) is below 1.
+/* No mode grows faster than a rate for which the spectral radius of N' / (rate - L) is below 1.
  * That radius comes from the power method, with differences of N for its Jacobian. */
 #include "integrators/spectral_radius.h"
 
@@ -69,9 +69,20 @@ static sg_status add_noise(sg_step_cap *m, double t, const double *scale, sg_fai
     return status;
 }
 
-/* The direction, which now holds the perturbed state, becomes (image - n) / (rate + |L|), over the
- * size of the perturbation. Gives its part along the last direction, less the decay, in modes that
- * L hardly damps. */
+/* The slowest decay that L gives a field; 0 if some mode has none. */
+static double least_decay(const sg_step_cap *m, int field)
+{
+    const double *re = m->system->rate[field];
+    double slowest = re ? -INFINITY : 0;
+    for (size_t i = 0; re && i < m->system->unknowns; i++)
+        slowest = sg_max(slowest, re[i]);
+    sg_grid_reduce(m->grid, &slowest, 1, SG_MAX);
+    return -fmin(slowest, 0);
+}
+
+/* The direction, which now holds the perturbed state, becomes (image - n) / (rate - L), over the
+ * size of the perturbation. L's own growth is left out. Gives the new direction's part along the
+ * last one, less the decay, in modes that L hardly damps. */
 static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, double rate,
                               const double *scale)
 {
@@ -79,19 +90,20 @@ static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, 
     double along = 0;
     for (int f = 0; f < m->grid->fields; f++) {
         const double *re = s->rate[f], *im = s->rate_im[f];
-        double slowest = re ? -INFINITY : 0, unit = 1 / scale[f];
-        for (size_t i = 0; re && i < s->unknowns; i++)
-            slowest = sg_max(slowest, re[i]);
-        sg_grid_reduce(m->grid, &slowest, 1, SG_MAX);
-        double decay = fmin(slowest, 0), uncounted = (1 - COUNTED_DECAY) * decay;
-        for (size_t i = 0; i < s->unknowns; i++) {
-            double held = rate + (re ? sg_max(uncounted - re[i], 0) : 0) + (im ? fabs(im[i]) : 0),
-                   factor = 1 / (PERTURBATION * held);
+        double decay = least_decay(m, f), unit = 1 / (PERTURBATION * scale[f]);
+        for (size_t i = 0, at = (size_t)f * doubles_of_field(m); i < s->unknowns; i++, at++) {
+            double held = rate + (re ? sg_max(-re[i] - (1 - COUNTED_DECAY) * decay, 0) : 0),
+                   turn = im ? im[i] : 0, inverse = 1 / (held * held + turn * turn);
+            double last[2] = {0}, change[2] = {0};
+            for (size_t part = 0, k = at; part < s->parts; part++, k += s->stride)
+                last[part] = (m->direction[k] - v[k]) * unit,
+                change[part] = (m->image[k] - n[k]) * unit;
+            const double next[2] = {inverse * (held * change[0] - turn * change[1]),
+                                    inverse * (held * change[1] + turn * change[0])};
             for (size_t part = 0; part < s->parts; part++) {
-                size_t at = (size_t)f * doubles_of_field(m) + part * s->stride + i;
-                double last = (m->direction[at] - v[at]) * unit;
-                m->direction[at] = factor * (m->image[at] - n[at]);
-                along += rate * factor * last * (m->direction[at] * unit + decay * factor * last);
+                m->direction[at + part * s->stride] = next[part] * scale[f];
+                along +=
+                    rate * inverse * held * last[part] * (next[part] - decay / held * last[part]);
             }
         }
     }
