@@ -17,7 +17,15 @@ static const double NEARLY_AS_FINE = 0.9;
 
 sg_brief sg_brief_of(const sg_plan *plan)
 {
-    return (sg_brief){plan->settings.tolerance, plan->settings.steps, plan->settings.checks};
+    const sg_expr *tree[SG_MAX_OBSERVED];
+    int readings = sg_observed_trees(plan->pde, tree);
+    sg_brief brief = {plan->settings.tolerance, plan->settings.steps, plan->settings.checks,
+                      .has_readings = readings > 0};
+    for (int i = 0; i < readings; i++)
+        brief.reads_derivatives |=
+            tree[i]->uses & SG_USES_DERIVATIVE &&
+            !(tree[i]->uses & (SG_USES_INVERSE | SG_USES_UNKNOWN | SG_USES_SWITCH));
+    return brief;
 }
 
 static bool has_regrown(const sg_plan *plan, const sg_report *report)

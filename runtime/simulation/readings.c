@@ -64,6 +64,8 @@ static void warn_of_misses(sg_simulation *s, const sg_report *run)
         if (error > most)
             most = error, worst = i, is_quadrature = r->quadrature > own;
     }
+    const sg_reading *r = &run->reading[worst];
+    most *= sg_scale_of_reading(r, tolerance) / fmax(fmax(r->size, r->terms), 1e-300);
     int output = worst - pde->diagnostics;
     char others[64] = "";
     if (misses > 1)
@@ -79,7 +81,7 @@ static void warn_of_misses(sg_simulation *s, const sg_report *run)
                 output < 0              ? pde->diagnostic[worst].name
                 : output < pde->outputs ? pde->output[output].name
                                         : "`stop`",
-                most, cause_of(s, is_quadrature), others);
+                fmin(most, 1), cause_of(s, is_quadrature), others);
 }
 
 void sg_warn_of_readings(sg_simulation *s)

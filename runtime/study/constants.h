@@ -54,6 +54,8 @@
 #define NO_DIGIT 0.3
 /* Below this a tail may be rounding, which a finer grid only adds to. */
 #define NOISY_TAIL 1e-11
+/* An amplified error may be rounding once the bound is within this factor of its least. */
+#define NEAR_ROUNDING 300
 /* Gibbs' overshoot, which no grid lowers. */
 #define AT_A_JUMP 0.1
 /* Errors that are this many times their sources were amplified. Those of the steps may add up for

@@ -43,18 +43,28 @@ static double looser_tolerance(pair p)
 
 /* The steps' error for each unit of their bound. */
 typedef struct {
-    double most;  /* the least distance that any pair has shown */
-    double shown; /* by the last pair on one grid; or 0 */
+    double most;       /* the least distance that any pair has shown */
+    double shown;      /* by the last pair on one grid; or 0 */
+    bool is_amplified; /* as any check has shown */
 } gains;
+
+static bool is_amplified(pair p, double distance)
+{
+    double of_steps = MOST_TIME_ERROR * looser_tolerance(p) * fmax(p.own->steps / LONG_RUN, 1);
+    return distance >
+           AMPLIFICATION * (of_steps + fmax(sg_grid_source(p.own), sg_grid_source(p.other)));
+}
 
 static gains time_gains(const sg_finding *runs, int count, int answer)
 {
-    gains found = {INFINITY, 0};
+    gains found = {INFINITY, 0, false};
     for (int i = 0; i < count; i++) {
-        if (!is_comparison(runs, i) || runs[i].method != runs[answer].method ||
-            runs[i].distance.largest >= SATURATED)
+        if (!is_comparison(runs, i) || runs[i].method != runs[answer].method)
             continue;
         pair p = {&runs[runs[i].against], &runs[i], NULL};
+        found.is_amplified |= is_amplified(p, runs[i].distance.largest);
+        if (runs[i].distance.largest >= SATURATED)
+            continue;
         double gain = runs[i].distance.largest / looser_tolerance(p);
         found.most = fmin(found.most, gain);
         found.shown = p.own->points == p.other->points ? gain : found.shown;
@@ -175,6 +185,13 @@ static evidence weigh(pair p, gains known, double tolerance)
     if (!beyond_steps)
         e.most.grid =
             fmin(e.most.grid, GRID_ERROR_OVER_TAIL * amplification * sg_grid_source(p.own));
+    /* Amplified rounding is that of the start, when the steps' own errors may be far below their
+     * bound. No grid lowers it, and it is random. */
+    if (known.is_amplified && floor * NEAR_ROUNDING > 1) {
+        e.likely.rounding = fmax(e.likely.rounding, d * fmin(floor * NEAR_ROUNDING / SLACK, 1));
+        e.most.time = fmax(e.most.time, UNDAMPED_DOUBT * e.likely.rounding);
+        e.is_uneven |= d > tolerance / 100;
+    }
     e.is_uneven |= floor * SLACK > 1 && p.own->tolerance < tolerance && d > tolerance / 100;
     return e;
 }
@@ -197,9 +214,7 @@ static void note_growth(sg_error *error, pair p, const sg_finding *run)
            of_grid = fmax(sg_grid_source(p.own), sg_grid_source(p.other));
     bool stopped = run->ending == SG_PARTED;
     bool grew = stopped && run->distance.trusted > 0;
-    error->is_amplified = grew || d > AMPLIFICATION * (MOST_TIME_ERROR * looser_tolerance(p) *
-                                                           fmax(p.own->steps / LONG_RUN, 1) +
-                                                       of_grid);
+    error->is_amplified = grew || is_amplified(p, d);
     error->has_parted = run->is_check && (grew || (d > NO_DIGIT && d > SLACK * of_grid));
     error->growth = error->has_parted ? growth_after(run) : 1;
 }

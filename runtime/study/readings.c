@@ -3,12 +3,20 @@
  * the user's grid is no limit to it, since the fields have shown that to be enough for them. */
 #include "study/decisions.h"
 
+/* Two runs on one grid share its errors, and the rounding of the data on it. */
+static bool has_readings(const sg_finding *runs, int i)
+{
+    const sg_finding *run = &runs[i];
+    return run->against >= 0 && run->distance.is_whole && !isnan(run->readings) &&
+           (run->is_check || run->points == 0 || run->points != runs[run->against].points);
+}
+
 /* Of the last comparison of this answer that had its readings; or NULL. */
 static const sg_finding *last_with_readings(const sg_finding *runs, int count, int answer)
 {
     for (int i = count - 1; i >= answer; i--)
-        if ((i == answer || runs[i].against == answer) && runs[i].against >= 0 &&
-            runs[i].ending == SG_FINISHED && runs[i].distance.is_whole && !isnan(runs[i].readings))
+        if ((i == answer || runs[i].against == answer) && runs[i].ending == SG_FINISHED &&
+            has_readings(runs, i))
             return &runs[i];
     return NULL;
 }
@@ -38,9 +46,18 @@ sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int co
     sg_verdict *v = &on_fields.verdict;
     const sg_finding *last = last_with_readings(runs, count, v->answer);
     double rough = roughness(runs, count, brief.tolerance);
+    if (!brief.has_readings)
+        return on_fields;
     if (last && last->readings <= fmax(last->distance.largest, brief.tolerance) &&
         (rough == 0 || last->points != runs[last->against].points)) {
         v->readings = fmin(last->readings, PASSING * brief.tolerance);
+        return on_fields;
+    }
+    /* Where the fields are exact, a derivative's error is rounding, and a finer grid adds to it. */
+    if (last && brief.reads_derivatives && last->distance.largest < SG_LEAST_TAIL &&
+        fmax(last->output_tail, runs[last->against].output_tail) < SG_LEAST_TAIL) {
+        v->readings = last->readings;
+        v->readings_cause = last->readings > PASSING * brief.tolerance ? SG_ROUNDING : SG_CONVERGED;
         return on_fields;
     }
     double factor = last ? magnification(last, &runs[last->against]) : 1;
@@ -49,8 +66,8 @@ sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int co
     for (int i = 0; i < count; i++) {
         sg_finding *f = &seen[i];
         *f = runs[i];
-        f->distance = (sg_distance){f->readings / factor, .trusted = 1,
-                                    .is_whole = f->distance.is_whole && !isnan(f->readings)};
+        f->distance =
+            (sg_distance){f->readings / factor, .trusted = 1, .is_whole = has_readings(runs, i)};
         f->output_tail = f->tail, f->room = f->room_in_memory, f->is_limited = false;
         f->data_error = fmax(f->data_error, fmin(SLACK * rough, 1));
     }

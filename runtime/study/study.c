@@ -184,7 +184,9 @@ static sg_cause obstacle_to_steps(const study *s, double tighter)
 {
     const sg_finding *a = s->answer;
     double tolerance = s->brief.tolerance;
-    if (s->error.likely.rounding * s->error.growth > tolerance ||
+    /* What may be rounding is first tried at the least bound, which shows whether it is. */
+    bool is_tried = a->points > 0 || a->tolerance < 2 * a->least_tolerance;
+    if ((is_tried && s->error.likely.rounding * s->error.growth > tolerance) ||
         a->tolerance <= a->least_tolerance)
         return s->error.is_amplified || s->error.has_parted ? SG_AMPLIFIED : SG_ROUNDING;
     tighter = fmax(tighter, a->least_tolerance / a->tolerance);
@@ -414,7 +416,12 @@ sg_decision sg_decide_on_fields(sg_brief brief, const sg_finding *runs, int coun
     } else {
         d = wants_another_check(&s) ? usual_check(&s) : conclude(&s, SG_CONVERGED);
     }
-    return d.is_final || count < SG_MAX_RUNS ? d : conclude(&s, SG_UNEXPLAINED);
+    /* A further answer needs room for its check. */
+    bool has_room = count + (d.order.is_check || s.error.comparisons == 0 ? 1 : 2) <= SG_MAX_RUNS;
+    return d.is_final || has_room ? d
+                                  : conclude(&s, passes                 ? SG_CONVERGED
+                                                 : s.error.is_amplified ? SG_AMPLIFIED
+                                                                        : SG_UNEXPLAINED);
 }
 
 sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)

@@ -51,6 +51,7 @@ typedef struct {
     double tolerance;
     long steps; /* equal ones that the user has fixed; or 0 */
     bool checks;
+    bool has_readings, reads_derivatives; /* diagnostics, derived outputs or a stop; and in them */
 } sg_brief;
 
 /* The next run, like an earlier one but for these. */

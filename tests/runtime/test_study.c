@@ -196,13 +196,13 @@ static void a_reading_that_magnifies_errors_gets_better_fields(void **state)
     for (int trial = 0; trial < 500; trial++) {
         model m = {between(&seed, 0.01, 1), trial % 2 ? between(&seed, 0.4, 1) : 0, 64,
                    .work = 1e-3, .magnifies = between(&seed, 1, 1e4)};
-        history h = study(m, (sg_brief){.tolerance = 1e-6, .checks = true});
+        history h = study(m, (sg_brief){.tolerance = 1e-6, .checks = true, .has_readings = true});
         assert_int_equal(h.verdict.cause, SG_CONVERGED);
         assert_int_equal(h.verdict.readings_cause, SG_CONVERGED);
         assert_true(m.magnifies * error_of(&m, &h.run[h.verdict.answer]) < 3e-6);
     }
     history h = study((model){0.1, .work = 1e-3, .magnifies = 1e12},
-                      (sg_brief){.tolerance = 1e-6, .checks = true});
+                      (sg_brief){.tolerance = 1e-6, .checks = true, .has_readings = true});
     assert_int_equal(h.verdict.cause, SG_CONVERGED);
     assert_int_equal(h.verdict.readings_cause, SG_ROUNDING);
 }

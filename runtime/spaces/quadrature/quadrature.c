@@ -20,6 +20,10 @@ static const double PER_PRODUCT = 4e-10, PER_OPERATION = 1e-9, PER_NODE = 8e-8;
  * would otherwise pass for roughness along this one. */
 static const double LEAST_SHARE = 0.01, INNER_SHARE = 0.1;
 
+/* Of the passes that refine, each is this much looser than the last. */
+enum { MOST_PASSES = 4 };
+static const double LOOSER = 100;
+
 /* Once the grid's own rule has agreed, it stands alone for up to so many evaluations. */
 enum { MOST_TRUSTED = 16 };
 
@@ -128,14 +132,18 @@ static double place_of_guard(sg_quadrature *q, size_t index, const sg_panel *pan
     return NAN;
 }
 
+static bool is_singular(finding *found, int edge, int neighbour)
+{
+    return found[edge][TERMS] > SINGULAR * found[neighbour][TERMS];
+}
+
 /* Beside a singularity at an edge, short panels get there sooner than halves do. */
 static double place_of_error(const sg_panel *panel, finding *found)
 {
     const int last = SG_NODES - 1;
-    return found[0][TERMS] > SINGULAR * found[1][TERMS] ? panel->x[2]
-           : found[last][TERMS] > SINGULAR * found[last - 1][TERMS]
-               ? panel->x[last - 2]
-               : (panel->lower + panel->upper) / 2;
+    return is_singular(found, 0, 1)             ? panel->x[2]
+           : is_singular(found, last, last - 1) ? panel->x[last - 2]
+                                                : (panel->lower + panel->upper) / 2;
 }
 
 /* Fills in the panel's integrals, and gives where to split it; or NaN. */
@@ -156,10 +164,13 @@ static double judge(sg_quadrature *q, int axis, const sg_panel *panel, finding *
     if (q->reduction->is_complex)
         sum[IM] = sg_panel_integral(panel, &found[0][IM], CHANNELS, &sum[ERROR]);
     sum[TERMS] = sg_panel_integral(panel, &found[0][TERMS], CHANNELS, &unused);
-    double allowed = (share + q->effort.accuracy * sum[TERMS]) * pow(INNER_SHARE, axis);
-    place = isnan(place) && sum[ERROR] > allowed ? place_of_error(panel, found) : place;
-    if (axis + 1 < q->grid->dims)
-        sum[ERROR] += sg_panel_integral(panel, &found[0][ERROR], CHANNELS, &unused);
+    double allowed = (share + q->effort.accuracy * sum[TERMS]) * pow(INNER_SHARE, axis) * q->looser;
+    /* The errors along later axes are noise along this one. */
+    double inner = axis + 1 < q->grid->dims
+                       ? sg_panel_integral(panel, &found[0][ERROR], CHANNELS, &unused)
+                       : 0;
+    place = isnan(place) && sum[ERROR] > allowed + inner ? place_of_error(panel, found) : place;
+    sum[ERROR] += inner;
     return place;
 }
 
@@ -179,9 +190,13 @@ static void refine(sg_quadrature *q, int axis, const sg_panel *whole, const sg_p
     q->box[axis] = (sg_interval){panel->lower, panel->upper};
     evaluate(q, &s, panel->x, SG_NODES, found);
     double place = judge(q, axis, panel, found, sum), inset = INSET_SHARE * q->effort.accuracy;
-    double least = 1e-13 * fabs(place);
-    bool is_split = !isnan(place) && panel->upper - panel->lower > least && depth < DEEPEST &&
-                    q->splits[axis]++ < MOST_SPLITS && q->spent < q->most;
+    /* A field's rounding blurs where it crosses a level, but a singular edge needs every digit. */
+    bool is_blurred = q->guards.switches_on_fields && !is_singular(found, 0, 1) &&
+                      !is_singular(found, SG_NODES - 1, SG_NODES - 2);
+    double least = is_blurred ? 1e-12 * q->grid->length[axis] : 1e-13 * fabs(place);
+    bool is_split = !isnan(place) && panel->upper - panel->lower > least && depth < DEEPEST;
+    if (is_split && (q->splits[axis]++ >= MOST_SPLITS || q->spent >= q->most))
+        is_split = false, q->has_run_out = true;
     for (int side = 0; is_split && side < 2; side++) {
         sg_panel part = side ? sg_panel_between(place, panel->upper, inset)
                              : sg_panel_between(panel->lower, place, inset);
@@ -255,7 +270,7 @@ static void sweep(sg_quadrature *q, const slab *s, double *total)
 static bool reduce(sg_quadrature *q, const slab *s, double volume, double *total)
 {
     double work = q->effort.work * (q->is_sensor ? FOR_A_SENSOR : 1);
-    q->spent = 0, q->most = work, q->allowed = INFINITY, q->was_sharp = false;
+    q->spent = 0, q->most = work, q->allowed = INFINITY, q->looser = 1, q->was_sharp = false;
     sweep(q, s, total);
     double counts[2] = {q->spent, q->was_sharp};
     sg_grid_reduce(q->grid, counts, 2, SG_MAX);
@@ -263,9 +278,15 @@ static bool reduce(sg_quadrature *q, const slab *s, double volume, double *total
     if (counts[0] >= work)
         return false;
     q->allowed = q->effort.accuracy * total[TERMS] / (q->sign != 0 ? 1 : volume);
-    q->spent = 0, q->most = q->effort.work + 3 * counts[0];
-    if (q->sign != 0 || total[ERROR] > q->allowed * volume)
+    q->most = q->effort.work + 3 * counts[0];
+    /* A pass that runs out has left its last panels rough, so a looser one does better. */
+    bool goes_on = q->sign != 0 || total[ERROR] > q->allowed * volume;
+    for (int pass = 0; goes_on && pass < MOST_PASSES; pass++) {
+        q->spent = 0, q->has_run_out = false;
+        q->looser = pow(LOOSER, pass);
         sweep(q, s, total);
+        goes_on = sg_grid_agree(q->grid, q->has_run_out && q->sign == 0);
+    }
     return true;
 }
 

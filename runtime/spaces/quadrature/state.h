@@ -45,7 +45,8 @@ struct sg_quadrature {
     double allowed;    /* error, over the volume; infinite in the first pass */
     double spent, most;
     int splits[SG_MAX_DIMS]; /* of the present panels */
-    bool was_sharp;
+    double looser;           /* than the effort asks */
+    bool was_sharp, has_run_out;
 };
 
 /* The doubles of one part at each point of an axis. */

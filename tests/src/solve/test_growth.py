@@ -36,6 +36,23 @@ class Growth(SolverTest):
             self.assertEqual((found.status, found.messages), (0, ""))
             self.assertAlmostEqual(abs(found["u"][0]), 1.11521, delta=3e-3)
 
+    def test_growth_that_needs_the_linear_part_too(self):
+        # In the rotating frame, the Jacobian of the explicit term alone is nilpotent.
+        for walls in "", "boundary = {all = 'u_x = 0'},":
+            self.meets(f"domain = {{0, '2*pi'}}, grid = 32, {walls} times = {{12}},"
+                       "equations = {'u_t = i*u_xx + i*(abs(u)^2 - 1)*u'},"
+                       "stop = 'at(abs(u), 0) > 2', initial = '1 + 1e-8*cos(x)'", 1e-5,
+                       u=lambda x, t: 1 + 1e-8 * (np.cosh(t) + 1j * np.sinh(t)) * np.cos(x))
+
+    def test_amplified_rounding_is_not_put_down_to_the_grid(self):
+        # Any two runs differ by about 1e-5 at the end, so none is surely nearer to the truth.
+        entries = ("domain = {0, 50}, grid = 256, equations = {'u_t = -u*u_x - u_xx - u_xxxx'},"
+                   "initial = 'cos(x*pi/25) + 0.3*sin(x*2*pi/25 + 1)',"
+                   "times = {every = 5, to = 240}")
+        first, second = (solve(entries, f"--tol {e} --reproducible") for e in (3e-6, 1e-5))
+        apart = first.error(u=second["u"])
+        self.assertLess(apart, 10 * sum(f.summary["error_estimate"] for f in (first, second)))
+
     def test_one_mode_decays_and_grows_back(self):
         # Its amplitude is exp(t^2/2 - 6.5 t), which falls to 7e-10.
         self.meets("domain = {0, '2*pi'}, grid = 16, times = {13}, initial = '3 + cos(x)',"
@@ -43,13 +60,20 @@ class Growth(SolverTest):
                    " + (t - 6.5)*(u - mean(u))'}", 1e-3, u=lambda x, t: 3 + np.cos(x))
 
     def test_behind_a_stiff_field(self):
-        # A Hopf bifurcation, passed slowly. The distance from (1, 1) is 0.1 exp(t^2/80 - t).
-        def z(t):
-            return 0.1 * np.exp(t * t / 80 - t + 3j * t)
-        self.meets("equations = {'g = t/40 - 1', 'a_t = g*(a - 1) - 3*(b - 1)',"
-                   " 'b_t = g*(b - 1) + 3*(a - 1)', 'w_t = 1e6*(2 - w)*w'},"
-                   "initial = {a = 1.1, b = 1, w = 1}, times = {82}", 1e-3,
-                   a=lambda t: 1 + z(t).real, b=lambda t: 1 + z(t).imag)
+        # A Hopf bifurcation, passed slowly. The distance from (1, 1) falls by exp(-turn/2).
+        def hopf(turn):
+            def z(t):
+                return 0.1 * np.exp(t * t / (2 * turn) - t + 3j * t)
+            return (f"equations = {{'g = t/{turn} - 1', 'a_t = g*(a - 1) - 3*(b - 1)',"
+                    " 'b_t = g*(b - 1) + 3*(a - 1)', 'w_t = 1e6*(2 - w)*w'},"
+                    f"initial = {{a = 1.1, b = 1, w = 1}}, times = {{{2 * turn + 2}}}",
+                    {"a": lambda t: 1 + z(t).real, "b": lambda t: 1 + z(t).imag})
+        entries, exact = hopf(30)
+        self.meets(entries, 1e-3, **exact)
+        # Here the tightest bound is only just enough, so no check can vouch for it.
+        entries, exact = hopf(40)
+        found = solve(entries, "--tol 1e-3")
+        self.assertLess(found.error(**exact), min(1e-3, found.summary["error_estimate"]))
 
     def test_a_shear_flow_breaks_up(self):
         # Kolmogorov's flow. The linear part of each harmonic of a seed drives its two neighbours.

@@ -81,6 +81,9 @@ class Diagnostics(SolverTest):
                        spot=("integral(u*exp(-1e8*((x + y - 0.7)^2 + 4*(x - y - 0.1)^2)))",
                              np.pi * 1e-8 / 8 * np.exp(-0.125)))
 
+    def test_a_small_area(self):
+        self.reads(PLANE, area=("integral(step(u - 0.499))", 2 * np.pi * np.log(0.5 / 0.499)))
+
     def test_a_sum_that_should_be_zero_causes_no_alarm(self):
         found = self.reads(RING + "times = {0, 1},", mass=("integral(u)", 0),
                            node=("at(u, 0.1)", 0), drift=("integral(u^2) - pi*exp(-2*t)", 0),
@@ -145,6 +148,13 @@ class Outputs(SolverTest):
     def test_a_quotient_takes_its_limit_on_a_wall(self):
         self.meets(ROD + "times = {0.1}, outputs = {a = 'u/x'}", 1e-8,
                    a=lambda x, t: np.pi * np.sinc(x) * np.exp(-np.pi**2 * t))
+
+    def test_rounding_in_a_derivative_is_not_refined(self):
+        found = solve("domain = {0, '2*pi'}, grid = 4096, equations = {'u_t = -u_x'}, times = {1},"
+                      "initial = '1 + 1e-6*sin(x)', outputs = {w = 'u_xx'}")
+        error = found.error(w=lambda x, t: -1e-6 * np.sin(x - t))
+        self.assertLess(error, 0.01)
+        self.assertTrue(error < 3e-8 or "rounding" in found.messages, found.messages)
 
     def test_one_that_is_noise_somewhere_is_named(self):
         found = solve("domain = {-20, 20}, grid = 256, equations = {'u_t = i*u_xx'}, times = {0.1},"
