@@ -103,10 +103,11 @@ static sg_status pose(sg_reader *reader, const sg_expr *operand, const sg_expr *
             sg_status status = add_face(reader, operand, d, side, &c, words, sizeof words);
             if (status)
                 return status;
-            const sg_condition *last = &c.condition[c.conditions - 1];
-            floats &= sg_equals(last->coefficient[0], 0);
-            is_mixed |= sg_condition_order(last) != sg_condition_order(c.condition);
         }
+    }
+    for (const sg_condition *k = c.condition; k < c.condition + c.conditions; k++) {
+        floats &= sg_equals(k->coefficient[0], 0);
+        is_mixed |= sg_condition_order(k) != sg_condition_order(c.condition);
     }
     sg_expr_print(operand, pde->names, text, sizeof text);
     if (is_mixed && pde->dims > 1 && operand->uses & SG_USES_DERIVATIVE)
