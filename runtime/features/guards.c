@@ -1,6 +1,7 @@
 /* Finds a formula's guards, and their levels. */
 #include "features/guards.h"
 
+#include "equation/linearise.h"
 #include "features/switches.h"
 
 /* exp, tanh and their like turn over a change of about this much in their argument. */
@@ -9,6 +10,10 @@ static const double GENTLE = 2;
 enum {
     MOST_NODES = 1000
 }; /* of a guard whose squares are sought, since that walk repeats shared nodes */
+
+/* A call whose other arguments vary is sampled on many lines. Its corners then differ from line to
+ * line, and some of them are enough to lead the nodes there. */
+enum { LINES = 128, MOST_LEVELS = 16, SAMPLES_ON_ALL = 1 << 15 };
 
 static const sg_expr *guard_of(sg_forest *f, const sg_expr *e, double *gentle)
 {
@@ -29,24 +34,52 @@ static const sg_expr *guard_of(sg_forest *f, const sg_expr *e, double *gentle)
 
 typedef struct {
     sg_forest *f;
+    const sg_pde *pde;
     bool in_time, *seen;
     sg_guards *guards;
 } search;
 
-static void add(const search *s, const sg_expr *tree, double gentle, const sg_expr *call)
+/* Gives the guard, if it is new. */
+static sg_guard *add(const search *s, sg_guard g)
 {
     sg_guards *all = s->guards;
-    if (s->in_time ? sg_is_static(tree) : tree->uniform)
-        return;
-    tree = sg_apply(s->f, tree->is_complex && gentle == 0 ? SG_ABS : SG_RE, tree);
-    for (size_t i = 0; i < all->count; i++)
-        if (all->guard[i].tree == tree && all->guard[i].call == call &&
-            all->guard[i].gentle <= gentle)
-            return;
+    if (s->in_time ? sg_is_static(g.tree) : g.tree->uniform)
+        return NULL;
+    g.tree = sg_apply(s->f, g.tree->is_complex && g.gentle == 0 ? SG_ABS : SG_RE, g.tree);
+    for (const sg_guard *old = all->guard; old < all->guard + all->count; old++)
+        if (old->tree == g.tree && old->call == g.call && old->argument == g.argument &&
+            old->gentle <= g.gentle)
+            return NULL;
     all->has_overflowed |= all->count == SG_MAX_GUARDS;
-    if (all->count < SG_MAX_GUARDS)
-        all->guard[all->count++] =
-            (sg_guard){tree, gentle, call, {sg_zero_level.at, !call}, {INFINITY, -INFINITY}};
+    if (all->count == SG_MAX_GUARDS)
+        return NULL;
+    g.levels = (sg_levels){sg_zero_level.at, !g.call};
+    g.known = (sg_interval){INFINITY, -INFINITY};
+    all->guard[all->count] = g;
+    return &all->guard[all->count++];
+}
+
+/* The lines go through the arguments' values at scattered places and times, with the first fields.
+ */
+static void add_argument(const search *s, const sg_expr *call, int argument)
+{
+    sg_guard *g = add(s, (sg_guard){call->arg[argument], .call = call, .argument = argument});
+    int lines = 1;
+    for (int k = 0; k < call->arity; k++)
+        lines = k == argument || sg_is_constant(call->arg[k]) ? lines : LINES;
+    double *through = g ? SG_TAKE(s->f->pool, (size_t)lines * (size_t)call->arity, double) : NULL;
+    if (!through)
+        return;
+    g->through = through;
+    for (int i = 0; i < lines; i++) {
+        double x[SG_MAX_DIMS], t = sg_scattered_point(s->pde, i, x), sum = 0;
+        for (int k = 0; k < call->arity; k++)
+            if (k != argument)
+                sum += through[k] =
+                    creal(sg_expr_value(sg_at_start(s->f, s->pde, call->arg[k]), x, t));
+        if (isfinite(sum))
+            g->lines++, through += call->arity;
+    }
 }
 
 /* A square touches 0 where its base crosses it. */
@@ -55,7 +88,7 @@ static void add_bases(const search *s, const sg_expr *e)
     bool is_square =
         e->kind == SG_EXPR_POWER || (e->kind == SG_EXPR_MULTIPLY && e->arg[0] == e->arg[1]);
     if (is_square && !e->arg[0]->is_complex)
-        add(s, e->arg[0], 0, NULL);
+        add(s, (sg_guard){e->arg[0], .gentle = 0});
     for (int i = 0; e->kind >= SG_EXPR_ADD && e->kind <= SG_EXPR_DIVIDE && i < e->arity; i++)
         add_bases(s, e->arg[i]);
 }
@@ -67,23 +100,52 @@ static void collect(const search *s, const sg_expr *e)
     s->seen[e->id] = true;
     for (int i = 0; i < e->arity; i++)
         collect(s, e->arg[i]);
+    for (int k = 0; e->kind == SG_EXPR_CALL && k < e->arity; k++) {
+        s->guards->switches_on_fields |= e->arg[k]->fields && !e->arg[k]->uniform;
+        add_argument(s, e, k);
+    }
     double gentle = 0;
-    bool is_call = e->kind == SG_EXPR_CALL && e->arity == 1;
-    const sg_expr *guard = is_call ? e->arg[0] : guard_of(s->f, e, &gentle);
+    const sg_expr *guard = guard_of(s->f, e, &gentle);
     if (!guard)
         return;
-    s->guards->switches_on_fields |=
-        guard->fields && !guard->uniform && (is_call || sg_is_switch(e));
-    add(s, guard, gentle, is_call ? e : NULL);
-    if (s->in_time && !is_call && guard->size < MOST_NODES)
+    s->guards->switches_on_fields |= guard->fields && !guard->uniform && sg_is_switch(e);
+    add(s, (sg_guard){guard, .gentle = gentle});
+    if (s->in_time && guard->size < MOST_NODES)
         add_bases(s, guard);
 }
 
-void sg_add_guards(sg_forest *f, const sg_expr *e, bool in_time, sg_guards *guards)
+void sg_add_guards(sg_forest *f, const sg_pde *pde, const sg_expr *e, bool in_time,
+                   sg_guards *guards)
 {
-    search s = {f, in_time, SG_TAKE(f->pool, e->id + 1, bool), guards};
+    search s = {f, pde, in_time, SG_TAKE(f->pool, e->id + 1, bool), guards};
     if (s.seen)
         collect(&s, e);
+}
+
+/* Only a function of one argument keeps its samples for the next run, so it can afford more. */
+static sg_levels corners_on_line(const sg_guard *g, int line)
+{
+    double samples = g->call->arity == 1 ? SG_DENSE_SAMPLES : (double)SAMPLES_ON_ALL / g->lines;
+    return sg_corners_of(g->call, g->argument, g->through + (ptrdiff_t)line * g->call->arity,
+                         g->known, (g->known.upper - g->known.lower) / samples);
+}
+
+/* Fills in the levels, and gives their count. */
+static size_t corners_on_lines(const sg_guard *g, double level[MOST_LEVELS])
+{
+    enum { ON_EACH = 8 };
+    double all[LINES * ON_EACH];
+    size_t count = 0;
+    for (int i = 0; i < g->lines; i++) {
+        sg_levels line = corners_on_line(g, i);
+        for (size_t j = 0, n = line.count < ON_EACH ? line.count : ON_EACH; j < n; j++)
+            all[count++] = line.at[(j * line.count + (size_t)i % line.count) / n];
+    }
+    count = sg_sort_distinct(all, count);
+    size_t kept = count < MOST_LEVELS ? count : MOST_LEVELS;
+    for (size_t j = 0; j < kept; j++)
+        level[j] = all[j * count / kept];
+    return kept;
 }
 
 void sg_extend_levels(sg_pool *pool, sg_guard *g, sg_interval range)
@@ -93,11 +155,10 @@ void sg_extend_levels(sg_pool *pool, sg_guard *g, sg_interval range)
         return;
     range = sg_union(range, g->known);
     /* With a margin, so that the next values seldom call for more. */
-    double margin = (range.upper - range.lower) / 2 + 1e-3 * fabs(range.upper),
-           unused = range.lower;
+    double margin = (range.upper - range.lower) / 2 + 1e-3 * fabs(range.upper), some[MOST_LEVELS];
     g->known = (sg_interval){range.lower - margin, range.upper + margin};
-    g->levels = sg_corners_of(g->call, 0, &unused, g->known,
-                              (g->known.upper - g->known.lower) / SG_DENSE_SAMPLES);
+    g->levels =
+        g->lines == 1 ? corners_on_line(g, 0) : (sg_levels){some, corners_on_lines(g, some)};
     const double *kept = sg_pool_copy(pool, g->levels.at, g->levels.count, sizeof *kept);
     g->levels = (sg_levels){kept ? kept : sg_zero_level.at, kept ? g->levels.count : 0};
 }

@@ -330,7 +330,7 @@ sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error)
         w.numbers = 1, w.tree[1] = pde->stop, w.excess = sg_field(&stage->forest, 0, false);
     const sg_expr *guard[SG_MAX_GUARDS];
     for (int i = 0; i < w.numbers; i++)
-        sg_add_guards(&stage->forest, w.tree[1 + i], true, &w.guards);
+        sg_add_guards(&stage->forest, pde, w.tree[1 + i], true, &w.guards);
     for (size_t g = 0; g < w.guards.count; g++) {
         guard[g] = w.guards.guard[g].tree;
         w.guard[g] = SG_TAKE(&stage->pool, stage->grid->stride, double);

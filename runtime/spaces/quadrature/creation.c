@@ -48,7 +48,7 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
     *q = (sg_quadrature){grid, reduction, weight_of(f, e), .effort = effort, .sign = sign};
     const sg_expr *trees[MOST_RESULTS] = {sg_apply(f, SG_RE, e), sg_apply(f, SG_IM, e),
                                           sg_size_of_terms(f, grid->pde, e, NULL)};
-    sg_add_guards(f, e, false, &q->guards);
+    sg_add_guards(f, grid->pde, e, false, &q->guards);
     for (size_t g = 0; g < q->guards.count; g++)
         trees[FIRST_GUARD + g] = q->guards.guard[g].tree;
     q->kernel = sg_kernel_create(f, trees, FIRST_GUARD + q->guards.count,

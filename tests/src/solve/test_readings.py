@@ -18,6 +18,8 @@ FOLDER = tempfile.TemporaryDirectory()
 TABLE = Path(FOLDER.name, "tent.csv")
 TABLE.write_text("-1,0\n0.399,0\n0.4,1\n0.401,0\n200,0\n")
 TENT = f"functions = {{f = data {{file = '{TABLE}', interpolation = 'linear'}}}},"
+NEAR = ("functions = {near = function(a, b, r) return select(2, pcall(math.abs, 1))"
+        " * (a*a + b*b < r*r and 1 or 0) end},")  # pcall keeps it from being traced.
 SENSOR = "integral(u*exp(-((x - 0.4)/0.01)^2))"
 SENSED = 0.01 * np.sqrt(np.pi) * np.sin(0.4 * np.pi) * np.exp(-(0.01 * np.pi)**2 / 4)
 
@@ -58,6 +60,17 @@ class Diagnostics(SolverTest):
                    f"equations = {{'u_t = u_xx'}}, initial = 'x', times = {{1}}, {TENT}",
                    of_place=("integral(u*f(x))", 4e-4), of_field=("integral(f(u))", 1e-3),
                    top=("maximum(f(u))", 1), many=(f"integral({windows})", 0.022))
+
+    def test_sampled_functions_of_several_arguments(self):
+        decay = np.exp(-np.pi**2 / 10)
+        self.reads(ROD + "times = {0.1}," + NEAR, 1e-6,
+                   fixed=("integral(u*near(x - 0.4, 0, 1e-4))",
+                          decay * 2 / np.pi * np.sin(0.4 * np.pi) * np.sin(1e-4 * np.pi)),
+                   moving=("integral(u*near(x - 0.3, t, 0.1001))",
+                           decay * 2 / np.pi * np.sin(0.3 * np.pi)
+                           * np.sin(np.pi * np.sqrt(0.1001**2 - 0.01))))
+        self.reads(PLANE + NEAR, 1e-4, disc=("integral(near(x - 0.37, y + 1.13, 0.08))",
+                                             np.pi * 0.08**2))
 
     def test_singularities(self):
         flat = ("domain = {0, 1}, boundary = {all = 'u_x = 0'}, equations = {'u_t = u_xx'},"
@@ -184,6 +197,10 @@ class Stops(SolverTest):
     def test_a_narrow_sensor(self):
         self.stops_at(np.log(SENSED / 0.001) / np.pi**2,
                       ROD + f"times = {{1}}, stop = '{SENSOR} < 0.001'")
+
+    def test_a_sampled_function_of_several_arguments(self):
+        self.stops_at(499.9, "equations = {'a_t = 1'}, initial = 0, times = {1000},"
+                      + NEAR + "stop = 'near(a - 500, 0, 0.1) > 0.5'")
 
     def test_a_slow_approach(self):
         self.stops_at(np.log(1e6 - 1), "equations = {'u_t = u*(1 - u)'}, initial = 0.5,"
