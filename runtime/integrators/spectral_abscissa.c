@@ -150,12 +150,37 @@ static double largest_entry(size_t n, const double *a)
 /* c = factor a b, and gives its largest entry. */
 static double multiply(size_t n, double factor, const double *a, const double *b, double *c)
 {
-    memset(c, 0, n * n * sizeof *c);
-    for (size_t i = 0; i < n; i++)
-        for (size_t k = 0; k < n; k++)
-            for (size_t l = 0; l < n; l++)
-                c[i * n + l] += factor * a[i * n + k] * b[k * n + l];
-    return largest_entry(n, c);
+    double largest = 0;
+    for (size_t i = 0; i < n; i++, a += n, c += n) {
+        for (size_t l = 0; l < n; l++) {
+            double sum = 0;
+            for (size_t k = 0; k < n; k++)
+                sum += a[k] * b[k * n + l];
+            c[l] = factor * sum;
+            largest = sg_max(largest, fabs(c[l]));
+        }
+    }
+    return largest;
+}
+
+/* Whether every eigenvalue surely lies left of this rate: whether rate - M has positive pivots,
+ * where M has the diagonal of the matrix and the moduli of its other entries. */
+static bool is_slower_than(size_t n, const double *a, double rate, double *m)
+{
+    for (size_t i = 0; i < n * n; i++)
+        m[i] = -fabs(a[i]);
+    for (size_t i = 0; i < n * n; i += n + 1)
+        m[i] = rate - a[i];
+    for (size_t k = 0; k < n; k++) {
+        if (!(m[k * n + k] > 0))
+            return false;
+        for (size_t i = k + 1; i < n; i++) {
+            double factor = m[i * n + k] / m[k * n + k];
+            for (size_t l = k + 1; l < n; l++)
+                m[i * n + l] -= factor * m[k * n + l];
+        }
+    }
+    return true;
 }
 
 /* Gives the eigenvalue's real part, and its modulus too; or zeros, if it hardly grows. */
@@ -165,7 +190,8 @@ static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
     double *a = j->matrix[0], *e = j->matrix[1], *next = j->matrix[2], time = HORIZON * h;
     double turns = (double)n * largest_entry(n, a) * time, size = 1, exponent = 0, last = 0;
     *modulus = 0;
-    if (!(turns > LEAST_EXPONENT && turns < 1e18))
+    if (!(turns > LEAST_EXPONENT && turns < 1e18) ||
+        is_slower_than(n, a, LEAST_EXPONENT / (2 * time), e))
         return 0;
     int squarings = ilogb(turns) + 6;
     double brief = ldexp(time, -squarings);
