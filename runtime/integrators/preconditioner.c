@@ -43,6 +43,7 @@ sg_status sg_preconditioner_init(sg_preconditioner *p, sg_grid *grid, const sg_e
         for (int row = 0; grid->dims > 1 && row < grid->fields; row++)
             if (sg_differential_order(linear.rest[row]) >= 2)
                 p->contrast = UNMEASURED_CONTRAST;
+        p->has_inverse = system->prepare_inverse && system->prepare_inverse(system);
         return SG_OK;
     }
     sg_linearisation terms = sg_linearise(f, linear.rest, grid->fields);
@@ -141,6 +142,10 @@ void sg_preconditioner_project(const sg_preconditioner *p, double *v)
 sg_status sg_precondition(sg_preconditioner *p, double c, double *v, sg_failure *error)
 {
     sg_preconditioner_project(p, v);
+    if (p->has_inverse) {
+        p->system->invert(p->system, c, v);
+        return SG_OK;
+    }
     if (p->levels == 1) {
         invert_at_level(p, 0, c, v);
         return SG_OK;

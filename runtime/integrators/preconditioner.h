@@ -12,6 +12,7 @@ typedef struct {
     sg_semilinear *system;
     const sg_semilinear *laplacian; /* the power of it that D multiplies; or NULL */
     sg_evaluator *coefficient;
+    bool has_inverse; /* of the system's own */
     int levels;
     double contrast;                                       /* the largest D over the least */
     double largest[SG_MAX_FIELDS], spacing[SG_MAX_FIELDS]; /* of the levels, as logarithms */

@@ -29,6 +29,11 @@ struct sg_semilinear {
                            sg_failure *error);
     /* Clears the modes that a first derivative does not see. NULL if there are none. */
     void (*drop_nyquist)(const sg_semilinear *self, double *v);
+    /* Prepares `invert`, and gives whether that serves an implicit step better than L does. It may
+     * fail the grid's pool. Both may be NULL. */
+    bool (*prepare_inverse)(sg_semilinear *self);
+    /* Multiplies v by about the inverse of 1 - c J, for the Jacobian J. */
+    void (*invert)(sg_semilinear *self, double c, double *v);
 };
 
 static inline size_t sg_semilinear_doubles(const sg_semilinear *s, int fields)

@@ -24,6 +24,7 @@ typedef struct {
     sg_wall_data data;
     correction *correction;
     sg_blocks *blocks;
+    sg_line_inverse *inverse;
     sg_wall_flow *flow; /* which takes care of its own fields; or NULL */
     sg_evaluator *evaluator;
     uint32_t read, written; /* by the evaluator: a bit for each field */
@@ -244,6 +245,19 @@ static sg_status find_remainder(sg_semilinear *base, const double *v, double t, 
     return SG_OK;
 }
 
+static bool prepare_inverse(sg_semilinear *base)
+{
+    wall_system *self = (wall_system *)base;
+    if (base->parts == 1 && !self->flow)
+        self->inverse = sg_line_inverse_create(self->g, &self->part);
+    return self->inverse;
+}
+
+static void invert(sg_semilinear *base, double c, double *v)
+{
+    sg_apply_line_inverse(((wall_system *)base)->inverse, c, base->stride, v);
+}
+
 static void plan_forcing(const wall_system *self, sg_piece *piece, correction *c)
 {
     const sg_wall_grid *g = self->g;
@@ -345,7 +359,8 @@ sg_status sg_wall_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semil
         return status;
     *self = (wall_system){{grid->points, (grid->points + 8) / 8 * 8, grid->width,
                            grid->dims > 1 ? grid->shape[grid->dims - 1] : grid->points,
-                           .load = load, .store = store, .remainder = find_remainder},
+                           .load = load, .store = store, .remainder = find_remainder,
+                           .prepare_inverse = prepare_inverse, .invert = invert},
                           g,
                           .data_time = NAN,
                           .forcing_time = NAN};

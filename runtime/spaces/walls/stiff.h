@@ -65,6 +65,14 @@ typedef enum { SG_TO_MODES, SG_FROM_MODES, SG_ADD_LEFTOVER } sg_block_task;
  * coupling that the rates do not hold, and belongs to N. */
 void sg_apply_blocks(const sg_blocks *list, sg_block_task task, const double *in, double *out);
 
+/* line_inverse.c, for real fields that have no blocks. NULL if it would gain nothing over L, if it
+ * is too large, or if the grid's pool fails. */
+typedef struct sg_line_inverse sg_line_inverse;
+sg_line_inverse *sg_line_inverse_create(const sg_wall_grid *g, const sg_stiff_part *part);
+
+/* The fields of v are `stride` apart. */
+void sg_apply_line_inverse(sg_line_inverse *self, double c, size_t stride, double *v);
+
 /* faces.c: the data on the walls, as amplitudes of the lifts. */
 typedef struct {
     double *lift[SG_MAX_FIELDS]; /* a plane for each part; NULL if the data are all 0 */
