@@ -81,6 +81,7 @@ typedef struct sg_pde {
     bool discrete; /* the grid is the model: every axis is periodic, and has its cells */
     /* It is a system of conservation laws; and waves enter it by a face that has no condition. */
     bool is_system_of_laws, has_open_face;
+    bool is_degenerate; /* a diffusivity vanishes with its field, so a front may have a corner */
 
     sg_part whole; /* the sum of the operators, but for the caller's own flows */
     int parts;     /* operators in the user's own split; or 0 */

@@ -5,6 +5,7 @@
 #include "features/conservation_law.h"
 #include "features/linear_part.h"
 #include "features/narrow_features.h"
+#include "features/nonnegative.h"
 #include "features/switches.h"
 
 sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
@@ -25,6 +26,8 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
         sg_find_switches(pde);
     if (!status && pde->dims > 0 && !pde->discrete && !forest->pool->failed)
         sg_find_narrow_features(pde);
+    if (!status && !forest->pool->failed) /* last, since its kinks are no events to watch for */
+        sg_guard_nonnegative(pde);
     if (status == SG_NO_MEMORY || forest->pool->failed)
         return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");
     return status;

@@ -13,6 +13,7 @@ enum {
     FIRST_TRIAL = 400,
     FIRST_TRIAL_AT_A_POINT = 30, /* where BDF costs little to set up */
     TRIAL_STEPS = 70,
+    LONG_TRIAL_STEPS = 15000,
     TIMED_STEPS = 10,
     REVIEWED_STEPS = 1000,
     REVIEWED_AT_A_POINT = 20000,
@@ -25,6 +26,9 @@ static const double ADAMS_STEP = 2, BDF_EVALUATION = 1.5;
 
 /* A trial needs so many Adams steps ahead: where its order has fallen, and where it has not. */
 static const double WORTH_A_TRIAL = 1000, WORTH_A_LONG_SHOT = 1e5;
+
+/* The fastest decay within a step that stability may have set. */
+static const double LEAST_DECAY_IN_STEP = 0.5;
 
 typedef struct {
     sg_integrator base;
@@ -96,9 +100,20 @@ static sg_status create_bdf(unsplit *self, sg_failure *error)
 /* Steps also lengthen with no stiffness, as an orbit leaves its pericentre. */
 static bool may_be_stiff(const unsplit *self)
 {
-    const double LEAST_DECAY_IN_STEP = 0.5;
     return !self->system->is_direct ||
            self->system->decay * self->bdf->progress.next_step > LEAST_DECAY_IN_STEP;
+}
+
+/* A concentration that has run out is followed down to underflow before any steps can lengthen. So
+ * where Adams is held back and has far to go, the trial may last for as long as that takes. */
+static long trial_steps(const unsplit *self)
+{
+    double end = self->grid->pde->start + self->accuracy->span;
+    double ahead = (end - self->adams->progress.t) / self->adams_pace;
+    return self->system->decay * self->adams_pace > LEAST_DECAY_IN_STEP / 10 &&
+                   ahead > WORTH_A_LONG_SHOT
+               ? LONG_TRIAL_STEPS
+               : TRIAL_STEPS;
 }
 
 static sg_status try_bdf(unsplit *self, const sg_leg *leg, sg_failure *error)
@@ -110,8 +125,8 @@ static sg_status try_bdf(unsplit *self, const sg_leg *leg, sg_failure *error)
     sg_progress mark = *now;
     bool wins = false;
     self->adams_pace = pace_of(self);
-    long last = now->steps + TRIAL_STEPS;
-    while (!status && !wins && now->steps < last && now->t < leg->barrier) {
+    long first = now->steps;
+    while (!status && !wins && now->steps < first + trial_steps(self) && now->t < leg->barrier) {
         status = self->bdf->advance(self->bdf, leg, error);
         if (now->steps < mark.steps + TIMED_STEPS && now->t < leg->barrier)
             continue;

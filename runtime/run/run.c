@@ -6,7 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const long MOST_STEPS = 1000000;
+/* The second is for elements at the corner of a front, where each digit costs ten times the steps.
+ */
+static const long MOST_STEPS = 1000000, MOST_STEPS_AT_A_CORNER = 60000;
 
 /* A check that needs this many times the answer's steps, and more, has gone astray. */
 static const long CHECK_STEPS_OVER_ANSWER = 30, CHECK_STEPS_TO_SPARE = 5000;
@@ -166,9 +168,10 @@ static void set_accuracy(sg_active_run *run)
     const sg_setup *setup = &report->setup;
     double span = sg_pde_span(run->pde);
     bool checked = !plan->settings.keeps_differences;
+    bool follows_corner = run->candidate->adapts && run->pde->is_degenerate;
     /* A check steps past the outputs, so that close ones cannot give it the answer's steps. */
     run->accuracy = (sg_accuracy){.span = span > 0 ? span : 1,
-                                  .limit = MOST_STEPS,
+                                  .limit = follows_corner ? MOST_STEPS_AT_A_CORNER : MOST_STEPS,
                                   .phase = setup->phase,
                                   .growth_step = setup->steps ? 0 : setup->growth_step,
                                   .limiter = setup->steps ? NULL : plan->limiter,

@@ -144,6 +144,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .successor = sg_successor(plan, setup->method),
                     .yields = c->yields,
                     .gives_way = c->gives_way,
+                    .follows_corner = c->adapts && plan->pde->is_degenerate,
                     .is_inherited = report->is_inherited,
                     .is_split = c->has_flows,
                     .is_damped = plan->is_damped,

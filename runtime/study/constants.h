@@ -123,6 +123,8 @@
 #define RETRY_TOLERANCE 0.03
 #define ROUGH_TAIL 1e-4
 #define MOST_FAILURES 4
+/* Elements can follow the corner of a front at this tolerance, and then still beat any series. */
+#define TOLERANCE_AT_A_CORNER 2e-3
 /* An error above this share of a field is that of a shock, if one can form. */
 #define GROSS 0.02
 

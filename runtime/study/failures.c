@@ -26,6 +26,12 @@ sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int 
             ? SAME_TIME
             : fmin(SAME_TIME, fmax(SAME_TIME_OVER_TOLERANCE * brief.tolerance, SAME_TIME / 100));
     bool repeats = earlier && fabs(last->reached - earlier->reached) <= same * earlier->reached;
+    if (last->follows_corner && last->ending == SG_TOO_MANY_STEPS && brief.checks &&
+        2 * last->tolerance < TOLERANCE_AT_A_CORNER && count + 2 <= SG_MAX_RUNS) {
+        sg_decision looser = sg_repeat(runs, count - 1, ANSWER_TAIL * brief.tolerance);
+        looser.order.tolerance = TOLERANCE_AT_A_CORNER;
+        return looser;
+    }
     if (count < SG_MAX_RUNS && last->successor >= 0 &&
         (last->yields || last->ending == SG_GAVE_UP || (is_rough && regridded && !repeats)))
         return sg_hand_over(brief, runs, count - 1);

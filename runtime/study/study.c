@@ -354,7 +354,8 @@ static sg_decision after_failed_answer(const study *s)
 {
     const sg_finding *last = &s->runs[s->count - 1];
     const sg_terms *likely = &s->error.likely;
-    if (last->successor >= 0 && (last->yields || last->ending == SG_GAVE_UP))
+    bool yields = last->yields && !(last->follows_corner && last->method == s->answer->method);
+    if (last->successor >= 0 && (yields || last->ending == SG_GAVE_UP))
         return sg_hand_over(s->brief, s->runs, s->count - 1);
     if (s->error.comparisons == 0)
         return sg_decide_after_failure(s->brief, s->runs, s->count);

@@ -14,6 +14,8 @@ typedef struct {
     bool is_check, is_relative;
     bool yields;         /* to its successor, after any failure */
     bool gives_way;      /* to its successor, rather than miss the tolerance */
+    bool follows_corner; /* of a front, so that its steps may be in inverse proportion to its bound
+                          */
     bool is_split;       /* so that the count of its steps tells their error */
     bool is_damped;      /* the equation's short waves decay */
     bool has_switched;   /* its formulas on the way, to ones with larger errors */

@@ -6,7 +6,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-from scipy.integrate import simpson, solve_ivp
+from scipy.integrate import quad, simpson, solve_ivp
 from scipy.special import erfc, erfcx
 from solving import SolverTest, solve
 
@@ -170,6 +170,48 @@ class FrontTest(SolverTest):
                       "equations = {'u_t = dx(u_x/u^2)'}", "--tol 1e-5", lambert)
         self.assertEqual((found.status, found.messages), (0, ""))
         self.assertLess(found.error(u=exact), 3e-5)
+
+    def test_barenblatts_front_in_a_porous_medium(self):
+        def exact(x, t):
+            return np.maximum(0, (t + 1) ** (-1 / 3) - x ** 2 / 12 / (t + 1))
+        entries = ("domain = {-5, 5}, grid = 200, boundary = {all = 'u = 0'}, times = {1},"
+                   "initial = 'max(0, 1 - x^2/12)', equations = ")
+        for rate in "dx(2*u*u_x)", "dxx(u^2)":
+            self.follows(entries + f"{{'u_t = {rate}'}}", 1e-3, u=exact)
+        found = solve(entries + "{'u_t = dx(2*u*u_x)'}")
+        self.assertEqual(found.status, 0)
+        self.assertIn("the error is about", found.messages)
+        self.assertLess(found.error(u=exact), 2e-4)
+
+    def test_monod_uptake_leaves_a_dead_core(self):
+        """So sharp a law takes at the rate 1 wherever anything is left."""
+        self.meets("domain = {0, 1}, grid = 100, initial = 1, times = {30},"
+                   "boundary = {left = 'u = 1', right = 'u_x = 0'},"
+                   "equations = {'u_t = 0.01*u_xx - u/(1e-6 + u)'}", 1e-3,
+                   u=lambda x, t: np.maximum(0, 1 - x / np.sqrt(0.02)) ** 2)
+
+    def test_hestons_price_takes_few_implicit_steps(self):
+        """The diffusivity along x vanishes with y. The price is that of Heston's own integral."""
+        def chance(shift):
+            def integrand(w):
+                z = 1j * w + shift
+                b = 1.5 + 0.27 * z
+                d = np.sqrt(b ** 2 - 0.09 * (z ** 2 - z))
+                g, fall = (b - d) / (b + d), np.exp(-d)
+                exponent = 0.04 / 0.09 * (1.5 * (b - d - 2 * np.log((1 - g * fall) / (1 - g)))
+                                          + (b - d) * (1 - fall) / (1 - g * fall))
+                return np.exp(0.025j * w + exponent).imag / w
+            return 0.5 + quad(integrand, 0, 200, limit=200)[0] / np.pi
+        found = solve("domain = {{0, 400}, {0, 2}}, grid = {80, 50}, breaks = {{100}, {}},"
+                      "equations = {'u_t = y*x^2*u_xx/2 - 0.27*y*x*u_xy + 0.045*y*u_yy"
+                      " + 0.025*(x*u_x - u) + 1.5*(0.04 - y)*u_y'}, initial = 'max(x - 100, 0)',"
+                      "boundary = {left = 'u = 0', right = 'u_x = 1', bottom = 'none',"
+                      "top = 'u_y = 0'}, times = {1}, diagnostics = {price = 'at(u, 100, 0.04)'}",
+                      "--tol 1e-5")
+        self.assertEqual((found.status, found.messages), (0, ""))
+        self.assertLess(found.summary["steps"], 1000)
+        self.assertAlmostEqual(found.diagnostics["price"][-1],
+                               100 * (chance(1) - np.exp(-0.025) * chance(0)), delta=2e-4)
 
     def test_two_layers_in_contact(self):
         """Each is deep, so the contact keeps the mean that their effusivities weigh."""

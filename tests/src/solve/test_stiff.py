@@ -3,6 +3,8 @@
 import unittest
 
 import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 from solving import SolverTest, solve
 from stiff_models import MODELS, entries_of, reference
 
@@ -42,6 +44,22 @@ class StiffTest(SolverTest):
                                tolerance, c=lambda t: (1 / 12 - np.exp(-2 * t) / 2
                                                        + 2 * np.exp(-3 * t) / 3
                                                        - np.exp(-4 * t) / 4))
+
+    def test_a_substrate_runs_out_and_does_not_pass_its_pole(self):
+        """Michaelis and Menten's law integrates to s + K log(s) = 1 - t."""
+        for k in 1e-3, 1e-6, 1e-9:
+            half = brentq(lambda s: s + k * np.log(s) - 0.5, 0.1, 1, xtol=1e-14)
+            for tolerance in 1e-3, 1e-8:
+                with self.subTest(k=k, tolerance=tolerance):
+                    self.meets(f"equations = {{'s_t = -s/({k} + s)', 'p_t = s/({k} + s)'}},"
+                               "initial = {s = 1, p = 0}, times = {0.5, 2, 100}", tolerance,
+                               s=np.array([half, 0, 0]), p=np.array([1 - half, 1, 1]))
+
+    def test_a_field_that_truly_turns_negative_keeps_its_equation(self):
+        for rate in "-0.2 - s/(0.01 + s)", "-0.2*sin(s)/s - s/(0.01 + s)":
+            model = eval("lambda t, s: " + rate, {"sin": np.sin})
+            right = solve_ivp(model, (0, 3), [1], "Radau", [3], rtol=1e-10, atol=1e-14).y[0]
+            self.meets(f"equations = {{'s_t = {rate}'}}, initial = 1, times = {{3}}", 1e-6, s=right)
 
     def test_a_start_with_no_slope(self):
         self.meets("equations = {'u_t = s^2*exp(-u)', 's_t = 1'},"

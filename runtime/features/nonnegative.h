@@ -1,0 +1,13 @@
+/* Fields that the maximum principle keeps from turning negative, though a method's errors do not.
+ */
+#ifndef SG_FEATURES_NONNEGATIVE_H
+#define SG_FEATURES_NONNEGATIVE_H
+
+#include "equation/pde.h"
+
+/* Makes the rates read such a field's modulus where a small negative value would meet a pole, as in
+ * u/(K + u), or reverse a diffusion, as in dx(u*u_x). The solution is the same. Sets
+ * `is_degenerate`. */
+void sg_guard_nonnegative(sg_pde *pde);
+
+#endif
