@@ -19,13 +19,14 @@ typedef struct {
     double *frame, *buffer; /* room for an output; and for that and a field on its lattice */
     sg_evaluator *diagnostics;
     sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
-    struct sg_derived *derived;                /* or NULL */
-    struct sg_stop_watch *stop;                /* or NULL */
-    struct sg_steady_watch *steady;            /* or NULL */
-    struct sg_event_watch *events;             /* or NULL */
-    double *monitor_weights;                   /* or NULL, until they are needed */
-    double passes, transforms;                 /* that have been counted as work */
-    double began_at, work_before;              /* the time and the run's work when it was built */
+    sg_evaluator *jump_errors[SG_MAX_OBSERVED]; /* the same */
+    struct sg_derived *derived;                 /* or NULL */
+    struct sg_stop_watch *stop;                 /* or NULL */
+    struct sg_steady_watch *steady;             /* or NULL */
+    struct sg_event_watch *events;              /* or NULL */
+    double *monitor_weights;                    /* or NULL, until they are needed */
+    double passes, transforms;                  /* that have been counted as work */
+    double began_at, work_before;               /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */

@@ -1,6 +1,7 @@
 /* Readings are what is only watched: the diagnostics, the derived outputs and the time of a stop.
  * This keeps how far each is from the answer's, and the scale that it is held to. */
 #include "core/sweep.h"
+#include "expr/calculus.h"
 #include "features/magnitude.h"
 #include "run/active.h"
 
@@ -48,6 +49,58 @@ sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t,
                                         error);
 }
 
+static bool may_jump(const sg_expr *e, unsigned axes)
+{
+    bool varies = e->fields || e->uses & axes;
+    bool found = varies && (sg_is_function(e, SG_HEAVISIDE) || sg_is_function(e, SG_SIGN) ||
+                            sg_is_function(e, SG_FLOOR) || sg_is_function(e, SG_MOD));
+    for (int i = 0; !found && e->uses & SG_USES_SWITCH && i < e->arity; i++)
+        found = may_jump(e->arg[i], axes & ~sg_axes_averaged(e));
+    return found;
+}
+
+/* A sum on the grid puts a jump anywhere within its cell. */
+static const sg_expr *with_jumps_moved(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const sg_grid *grid = ctx;
+    double cell = 0; /* as a share of the axis */
+    for (int d = 0; d < grid->dims; d++)
+        if (sg_axes_averaged(e) >> d & 1 && may_jump(e->arg[0], 1U << d))
+            cell += 1 / (double)grid->shape[d];
+    if (cell == 0)
+        return NULL;
+    const sg_expr *height = sg_reduce(f, SG_GREATEST, sg_apply(f, SG_ABS, e->arg[0]), NULL, 0);
+    return sg_add(f, e, sg_scale(f, cell / 2, height));
+}
+
+/* Two grids can misplace a jump alike, so their distance does not show this error. */
+static sg_status note_jumps(sg_active_run *run, int index, double t, sg_failure *error)
+{
+    sg_stage_of_run *stage = &run->stage;
+    sg_forest *f = &stage->forest;
+    sg_evaluator **shift = &stage->jump_errors[index];
+    const sg_expr *tree[SG_MAX_OBSERVED];
+    if (index >= sg_observed_trees(run->pde, tree) || !(tree[index]->uses & SG_USES_SWITCH))
+        return SG_OK;
+    sg_status status = SG_OK;
+    if (!*shift) {
+        const sg_expr *moved = sg_rewrite(f, tree[index], with_jumps_moved, stage->grid);
+        if (moved == tree[index])
+            return SG_OK;
+        const sg_expr *most = sg_reduce(
+            f, SG_GREATEST, sg_apply(f, SG_ABS, sg_subtract(f, moved, tree[index])), NULL, 0);
+        status = sg_evaluator_of_numbers(stage->grid, &most, 1, (sg_effort){0}, shift, error);
+        if (status)
+            return status;
+        (*shift)->skips_climbs = true;
+    }
+    double found = 0;
+    status = sg_read_numbers(run, *shift, t, &found, error);
+    sg_reading *r = &run->report->reading[index];
+    r->quadrature = fmax(r->quadrature, found);
+    return status;
+}
+
 /* Most readings agree so well that their magnitudes are never needed. */
 static sg_status note(sg_active_run *run, int index, double t, const double found[2],
                       sg_failure *error)
@@ -90,7 +143,8 @@ sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t cou
     if (cluster)
         cluster->reduce(cluster->ctx, found, 3, SG_MAX);
     found[0] = fmax(found[0], found[2] * fmax(found[1], 1e-300));
-    return note(run, index, t, found, error);
+    sg_status status = note_jumps(run, index, t, error);
+    return status ? status : note(run, index, t, found, error);
 }
 
 double sg_scale_of_reading(const sg_reading *r, double tolerance)

@@ -41,7 +41,8 @@ double sg_error_of_diagnostic(const sg_simulation *s, size_t index)
 
 static const char *cause_of(const sg_simulation *s, bool is_quadrature)
 {
-    return is_quadrature ? "a formula inside it is singular, or too intricate for the quadrature"
+    return is_quadrature
+               ? "a formula inside it jumps, is singular or is too intricate for the quadrature"
            : s->verdict.readings_cause == SG_COARSE_GRID
                ? "no grid that the solver could afford resolves it"
            : s->verdict.readings_cause == SG_ROUNDING

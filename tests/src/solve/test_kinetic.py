@@ -1,5 +1,6 @@
 """Means along one axis, and the flows that are exact along one, against closed forms."""
 
+import re
 import unittest
 
 import numpy as np
@@ -129,7 +130,16 @@ class Kinetic(SolverTest):
             equations = {"u_t = -u"}, initial = "2 + cos(x)*cos(y)",
             outputs = {part = "integral_y(step(1 - y)*u)"}''', "--tol 1e-6")
         error = found.error(part=lambda x, y, t: (2 + np.cos(x) * np.sin(1)) * np.exp(-t))
-        self.assertTrue(error < 3e-6 or "part" in found.messages, found.messages)
+        stated = re.search(r"part is accurate only to about (\S+)", found.messages)
+        self.assertLess(error, 3 * float(stated[1]))
+
+    def test_jump_that_two_grids_misplace_alike(self):
+        for edge in 0.29, 0.41, 0.77:
+            found = solve(f'''domain = {{{{0, 1}}, {{0, 1}}}}, grid = {{16, 16}}, times = {{0.1}},
+                equations = {{"u_t = 0.01*lap(u)"}}, initial = 1,
+                outputs = {{part = "integral_y(u*step(y - {edge}))"}}''', "--tol 1e-4")
+            stated = re.search(r"part is accurate only to about (\S+)", found.messages)
+            self.assertLess(abs(found["part"] - (1 - edge)).max(), 3 * float(stated[1]))
 
     def test_missing_axis(self):
         self.refuses('domain = {0, 1}, equations = {"u_t = mean_y(u)"}, initial = 1, times = {1}',
