@@ -200,6 +200,11 @@ static sg_status refuse_count(const derivative_orders *c, const field_family *fa
     else if (given > wanted)
         snprintf(advice, sizeof advice, "remove %d%s", given - wanted,
                  pde->givens && pde->dims == 2 ? ", or " SG_NO_SLIP_ADVICE : "");
+    else if (family->hyperbolic && family->size > 1)
+        snprintf(advice, sizeof advice, "each wave that enters there needs one, so add %d%s",
+                 wanted - given,
+                 pde->is_system_of_laws ? ", or give none and mark it \"none\" for an open face"
+                                        : "");
     else if (family->hyperbolic)
         snprintf(advice, sizeof advice, "that face is an inflow; add a value, as in \"%s = 0\"",
                  name);

@@ -107,96 +107,154 @@ void sg_print_place(const sg_pde *pde, const double *x, char *text, size_t size)
                  x[d]);
 }
 
-/* A speed of this Jacobian that is not real; or 0. Rounding alone splits a triple one by 1e-5. */
-static double complex complex_speed(const sg_pde *pde, const sg_expr *const *entry, const double *x)
+/* A speed of this Jacobian that is not real; or 0. Rounding alone splits a triple one by 1e-5 of
+ * `top`, the largest so far, beside which the axes' parts may cancel. */
+static double complex complex_speed(size_t n, double *a, double *top)
 {
     const double REAL = 1e-3;
-    size_t n = (size_t)pde->fields;
-    double a[SG_MAX_FIELDS * SG_MAX_FIELDS] = {0}, re[SG_MAX_FIELDS], im[SG_MAX_FIELDS], size = 0;
-    for (size_t i = 0; i < n * n && entry[i]; i++)
-        size += a[i] =
-            sg_is_formula(entry[i]) ? creal(sg_expr_value(entry[i], x, pde->start)) : NAN;
-    if (!isfinite(size) || sg_dgeev(n, a, re, im, NULL, NULL))
+    double re[SG_MAX_FIELDS], im[SG_MAX_FIELDS], sum = 0;
+    for (size_t i = 0; i < n * n; i++)
+        sum += a[i];
+    if (!isfinite(sum) || sg_dgeev(n, a, re, im, NULL, NULL))
         return 0;
-    size = 0;
     for (size_t i = 0; i < n; i++)
-        size = fmax(size, hypot(re[i], im[i]));
+        *top = fmax(*top, hypot(re[i], im[i]));
     for (size_t i = 0; i < n; i++)
-        if (im[i] > REAL * size)
+        if (im[i] > REAL * *top)
             return sg_cartesian(re[i], im[i]);
     return 0;
+}
+
+typedef const sg_expr *jacobian[SG_MAX_FIELDS * SG_MAX_FIELDS];
+
+/* The speeds can be real along each axis and not between them, so `slant` is tried too. */
+static sg_status check_place(const sg_pde *pde, jacobian *entry, const double *x,
+                             const double *slant, sg_failure *error)
+{
+    size_t n = (size_t)pde->fields;
+    double top = 0, a[SG_MAX_FIELDS * SG_MAX_FIELDS], mixed[SG_MAX_FIELDS * SG_MAX_FIELDS] = {0};
+    for (int d = 0; d < pde->dims + (pde->dims > 1); d++) {
+        bool is_axis = d < pde->dims;
+        for (size_t i = 0; is_axis && i < n * n; i++) {
+            const sg_expr *e = entry[d][i];
+            a[i] = e && sg_is_formula(e) ? creal(sg_expr_value(e, x, pde->start)) : NAN;
+            mixed[i] += slant[d] * a[i];
+        }
+        double own = 0;
+        double complex speed = complex_speed(n, is_axis ? a : mixed, is_axis ? &own : &top);
+        top = fmax(top, own);
+        if (speed == 0)
+            continue;
+        char place[80], direction[80] = {"xyz"[is_axis ? d : 0]};
+        sg_print_place(pde, x, place, sizeof place);
+        if (!is_axis)
+            snprintf(direction, sizeof direction,
+                     pde->dims == 2 ? "(%.2g, %.2g)" : "(%.2g, %.2g, %.2g)", slant[0], slant[1],
+                     slant[2]);
+        return sg_refuse_at(error, pde->whole.origin,
+                            "the system is not hyperbolic at %s: at the start two of its speeds "
+                            "along %s are %.3g +- %.3g i, so short waves grow without bound; "
+                            "check the signs of the fluxes, and that no pressure or depth is "
+                            "negative",
+                            place, direction, creal(speed) + 0.0, cimag(speed));
+    }
+    return SG_OK;
 }
 
 sg_status sg_check_hyperbolic(const sg_pde *pde, const sg_conservation_law *law, sg_failure *error)
 {
     enum { SAMPLES = 64 };
+    const double GOLDEN_ANGLE = 2.39996; /* spreads the directions over a circle or a hemisphere */
     sg_forest *f = pde->forest;
     int n = pde->fields;
-    for (int d = 0; n > 1 && !law->viscous && !pde->discrete && d < pde->dims; d++) {
-        const sg_expr *entry[SG_MAX_FIELDS * SG_MAX_FIELDS] = {0};
+    if (n == 1 || law->viscous || pde->discrete)
+        return SG_OK;
+    jacobian entry[SG_MAX_DIMS] = {{0}};
+    for (int d = 0; d < pde->dims; d++)
         for (int i = 0; i < n * n; i++)
-            entry[i] = sg_at_start(
+            entry[d][i] = sg_at_start(
                 f, pde, sg_partial(f, law->flux[d][i % n], sg_pde_field_tree(f, pde, i / n)));
-        for (int sample = 0; sample < SAMPLES; sample++) {
-            double x[SG_MAX_DIMS];
-            sg_scattered_point(pde, sample, x);
-            double complex speed = complex_speed(pde, entry, x);
-            if (speed == 0)
-                continue;
-            char place[80];
-            sg_print_place(pde, x, place, sizeof place);
-            return sg_refuse_at(
-                error, pde->whole.origin,
-                "the system is not hyperbolic at %s: at the start two of its speeds "
-                "along %c are %.3g +- %.3g i, so short waves grow without bound; "
-                "check the signs of the fluxes, and that no pressure or depth is "
-                "negative",
-                place, "xyz"[d], creal(speed) + 0.0, cimag(speed));
-        }
+    sg_status status = SG_OK;
+    for (int sample = 0; !status && sample < SAMPLES; sample++) {
+        double x[SG_MAX_DIMS], up = pde->dims == 3 ? (sample + 0.5) / SAMPLES : 0;
+        double across = sqrt(1 - up * up), angle = GOLDEN_ANGLE * sample;
+        sg_scattered_point(pde, sample, x);
+        status = check_place(pde, entry, x,
+                             (double[]){across * cos(angle), across * sin(angle), up}, error);
     }
-    return SG_OK;
+    return status;
 }
 
-static double initial_at(const sg_pde *pde, int field, double *x, int axis, double place)
+static double value_at(const sg_pde *pde, const sg_expr *e, double *x, int axis, double place)
 {
     x[axis] = place;
-    return creal(sg_expr_value(pde->field[field].initial, x, pde->start));
+    return creal(sg_expr_value(e, x, pde->start));
 }
 
 /* The steepest of the cells is halved, and a jump is a change that stays. */
-static bool jumps_along(const sg_pde *pde, int field, double *x, int axis)
+static bool jumps_along(const sg_pde *pde, const sg_expr *e, double *x, int axis)
 {
     enum { CELLS = 509, HALVINGS = 24 };
     double lower = pde->axis[axis].lower, cell = (pde->axis[axis].upper - lower) / CELLS;
-    double before = initial_at(pde, field, x, axis, lower), size = 0, steepest = 0, left = lower;
+    double before = value_at(pde, e, x, axis, lower), size = 0, steepest = 0, left = lower;
     for (int i = 1; i <= CELLS; i++) {
-        double value = initial_at(pde, field, x, axis, lower + i * cell);
+        double value = value_at(pde, e, x, axis, lower + i * cell);
         if (fabs(value - before) > steepest)
             steepest = fabs(value - before), left = lower + (i - 1) * cell;
         size = fmax(size, fabs(before = value));
     }
     for (int i = 0; i < HALVINGS; i++) {
         cell /= 2;
-        double middle = initial_at(pde, field, x, axis, left + cell);
-        double first = fabs(middle - initial_at(pde, field, x, axis, left));
-        steepest = fmax(first, fabs(initial_at(pde, field, x, axis, left + 2 * cell) - middle));
+        double middle = value_at(pde, e, x, axis, left + cell);
+        double first = fabs(middle - value_at(pde, e, x, axis, left));
+        steepest = fmax(first, fabs(value_at(pde, e, x, axis, left + 2 * cell) - middle));
         left += steepest == first ? 0 : cell;
     }
     return steepest > 1e-4 * size;
 }
 
+/* Along one of these axes, on one of a few lines. */
+static bool is_formula_with_jump(const sg_pde *pde, const sg_expr *e, unsigned axes)
+{
+    bool found = false, may = sg_is_formula(e) && e->uses & (SG_USES_SWITCH | SG_USES_CALL);
+    for (int line = 0; may && !found && line < (pde->dims == 1 ? 1 : 8 * pde->dims); line++) {
+        double x[SG_MAX_DIMS];
+        sg_scattered_point(pde, line, x);
+        found = axes >> line % pde->dims & 1 && jumps_along(pde, e, x, line % pde->dims);
+    }
+    return found;
+}
+
 bool sg_starts_with_jump(const sg_pde *pde)
 {
     bool found = false;
-    for (int f = 0; f < pde->fields; f++) {
-        const sg_expr *initial = pde->field[f].initial;
-        bool may = sg_is_formula(initial) && initial->uses & (SG_USES_SWITCH | SG_USES_CALL);
-        for (int line = 0; may && !found && line < (pde->dims == 1 ? 1 : 8 * pde->dims); line++) {
-            double x[SG_MAX_DIMS];
-            sg_scattered_point(pde, line, x);
-            found = jumps_along(pde, f, x, line % pde->dims);
-        }
-    }
+    for (int f = 0; !found && f < pde->fields; f++)
+        found = is_formula_with_jump(pde, pde->field[f].initial, SG_USES_PLACE);
+    return found;
+}
+
+/* `is_factor` is whether a field multiplies the tree. */
+static const sg_expr *delta_times_field(const sg_pde *pde, const sg_expr *e, bool is_factor)
+{
+    if (!(e->uses & SG_USES_DERIVATIVE))
+        return NULL;
+    unsigned axes = 0;
+    for (int d = 0; e->kind == SG_EXPR_DERIVATIVE && d < pde->dims; d++)
+        axes |= (unsigned)(e->order[d] > 0) << d;
+    if (is_factor && axes && is_formula_with_jump(pde, e->arg[0], axes))
+        return e;
+    bool is_product = e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE;
+    const sg_expr *found = NULL;
+    for (int i = 0; !found && i < e->arity; i++)
+        found = delta_times_field(pde, e->arg[i], is_factor || (is_product && e->arg[!i]->fields));
+    return found;
+}
+
+const sg_expr *sg_delta_times_field(const sg_pde *pde)
+{
+    const sg_expr *found = NULL;
+    for (int f = 0; !found && f < pde->fields; f++)
+        found = delta_times_field(pde, pde->whole.rate[f], false);
     return found;
 }
 

@@ -26,6 +26,9 @@ sg_status sg_check_hyperbolic(const sg_pde *pde, const sg_conservation_law *law,
 /* Whether an initial value is a formula with a jump, on one of a few lines. */
 bool sg_starts_with_jump(const sg_pde *pde);
 
+/* A derivative of a formula with a jump that a field multiplies, as in h*dx(bed); or NULL. */
+const sg_expr *sg_delta_times_field(const sg_pde *pde);
+
 /* Whether one of these fields starts at 0 over some region, as the depth does on a dry bed. */
 bool sg_starts_empty(const sg_pde *pde, uint32_t fields);
 

@@ -111,7 +111,7 @@ static double negligible_beside_source(const block *b, const sg_stage *stage, do
     return fmax(1e-6 * budget, isfinite(most) ? 1e-14 * most * fabs(stage->dt) : 0);
 }
 
-static int advance(const block *b, const sg_stage *stage)
+static int advance(const block *b, const sg_stage *stage, double *steps)
 {
     const sg_context *context = b->context;
     double complex dt = sg_stage_dt(stage);
@@ -123,6 +123,7 @@ static int advance(const block *b, const sg_stage *stage)
         length = fmin(length, 1 - done);
         if ((status = try_step(b, stage->t + done * stage->dt, length * dt)))
             break;
+        *steps += (double)b->count;
         double ratio = error_ratio(b, budget, negligible);
         bool shortest = length < 1e-13; /* as at a jump in the source */
         if (tries-- == 0 || (shortest && ratio == INFINITY))
@@ -171,6 +172,7 @@ static sg_tally advance_blocks(const void *args, size_t first, size_t end)
     for (size_t j = 0; j < STAGES; j++)
         b.slope[j] = b.error + (j + 1) * s->k->room;
     int status = SG_OK;
+    double steps = 0;
     for (size_t i = first; !status && i < end; i++) {
         size_t within = i % s->blocks_in_row * BLOCK;
         b.from = i / s->blocks_in_row * s->row + within;
@@ -179,11 +181,11 @@ static sg_tally advance_blocks(const void *args, size_t first, size_t end)
         double *values = s->values + b.from * grid->width;
         for (size_t f = 0; f < (size_t)grid->fields; f++)
             memcpy(b.u + f * b.each, values + f * grid->stride, b.each * sizeof *values);
-        status = advance(&b, s->stage);
+        status = advance(&b, s->stage, &steps);
         for (size_t f = 0; f < (size_t)grid->fields; f++)
             memcpy(values + f * grid->stride, b.u + f * b.each, b.each * sizeof *values);
     }
-    return (sg_tally){.max = rank_of(status)};
+    return (sg_tally){steps, .max = rank_of(status)};
 }
 
 static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_context *context)
@@ -196,6 +198,7 @@ static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_contex
     sweep s = {self, grid->kind->open(grid, u, true), stage, context, row, in_row, threads > 1};
     sg_tally worst = s.shared ? sg_sweep_shared(threads, blocks, advance_blocks, &s)
                               : advance_blocks(&s, 0, blocks);
+    context->steps_at_a_point = worst.sum / fmax((double)grid->points, 1);
     int status = status_of(sg_grid_agree(grid, (int)worst.max));
     if (!status)
         grid->kind->close(grid, u);

@@ -14,6 +14,7 @@ typedef struct {
     bool adaptive;   /* the step can be tried again, so a flow may return SG_ETOOLONG */
     bool truncated;  /* a flow has lost detail for which the grid has no room */
     long shocks;
+    double steps_at_a_point; /* on average, in the last flow that stepped each point */
     sg_failure error;
 } sg_context;
 

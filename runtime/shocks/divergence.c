@@ -233,8 +233,11 @@ static void difference_line(const sweep *s, const sg_flux_line *line, size_t ind
     }
     sg_face_fluxes(line);
     match_end_faces(s, line, from);
+    /* A rough point keeps the plain flux, since held waves could drain it and leave its momentum.
+     */
     for (int side = 0; side < 2; side++)
-        if (is_open[side] && grid->fields > 1)
+        if (is_open[side] && grid->fields > 1 &&
+            (line->order[side ? n - 1 : 0] > 0 || !face[side].is_open))
             sg_hold_entering_waves(self->faces, &face[side], index, line->face + (side ? n : 0),
                                    side ? -1 : 1, pitch);
     for (int f = 0; f < grid->fields; f++)
@@ -248,8 +251,10 @@ static void survey_line(const sweep *s, room *r, size_t index)
     const sg_flux_line *line = &r->line;
     for (int side = 0; side < 2; side++) {
         size_t end = side ? line->points - 1 : 0;
+        double density = line->value[line->density * line->pitch + end] * line->by_density;
         sg_note_entering_waves(s->self->faces, s->axis, side, index, line->jacobian + end,
-                               line->pitch, line->speed[end]);
+                               line->pitch, line->speed[end],
+                               line->by_density > 0 && density < SG_THIN);
     }
     for (int f = 0; f < line->fields; f++) {
         const double *flux = line->flux + f * line->pitch;

@@ -9,6 +9,9 @@
 /* What a field that is divided by gains, so that a vacuum has a flux, which is 0. */
 #define SG_NEXT_TO_NOTHING 1e-100
 
+/* Below this share of a divisor's largest value, a point is rough. */
+#define SG_THIN 1e-6
+
 /* What a sweep has seen of the values that it was given. */
 typedef struct {
     double speed[SG_MAX_DIMS];        /* the top one along each axis */

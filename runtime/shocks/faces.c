@@ -64,13 +64,18 @@ static bool take_sign(int n, double *s)
 }
 
 void sg_note_entering_waves(const sg_faces *self, int axis, int side, size_t line,
-                            const double *jacobian, size_t pitch, double speed)
+                            const double *jacobian, size_t pitch, double speed, bool is_thin)
 {
     const sg_face *face = &self->face[axis][side];
     const int n = self->grid->fields;
     if (!face->entering)
         return;
     double *p = face->entering + line * n * n, *known = face->jacobian + line * n * n;
+    if (is_thin && face->is_open) {
+        memset(p, 0, (size_t)(n * n) * sizeof *p);
+        *known = NAN;
+        return;
+    }
     bool is_known = true;
     for (int i = 0; i < n * n; i++) {
         is_known &= known[i] == jacobian[i * pitch];

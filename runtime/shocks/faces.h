@@ -39,9 +39,10 @@ static inline double sg_parity(const sg_face *face, int field)
 /* It may fail the pool. */
 void sg_faces_create(sg_grid *grid, const sg_conservation_law *law, sg_faces *self);
 
-/* From the Jacobian at the end of a line, whose entries are `pitch` apart, and its top speed. */
+/* From the Jacobian at the end of a line, whose entries are `pitch` apart, and its top speed. An
+ * open face holds no wave at a point that is nearly empty, where they change wholly in a step. */
 void sg_note_entering_waves(const sg_faces *self, int axis, int side, size_t line,
-                            const double *jacobian, size_t pitch, double speed);
+                            const double *jacobian, size_t pitch, double speed, bool is_thin);
 
 /* Changes each field's flux through the outer face of a line, so that the entering waves do not
  * change at the wall. The next face is `way` from it. */

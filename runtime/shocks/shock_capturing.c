@@ -20,6 +20,9 @@ static const double SPLIT_SHARE = 0.4;
 /* Of the tolerance, for the flows of the sources; and the most that is any use beside a shock. */
 static const double FLOW_SHARE = 0.05, LOOSEST_FLOW = 1e-4, TIGHTEST_FLOW = 1e-10;
 
+/* A stiff source costs as much as another flow for each so many of its steps at a point. */
+static const double STEPS_IN_FLOW = 3;
+
 /* A front is thin if a source leaves this share of a field's range between two neighbours, and has
  * added the second share to do so. A captured shock has about a third. */
 static const double THIN_FRONT = 0.5, STEEPENED = 0.01;
@@ -94,7 +97,8 @@ static int run_flow(capturing *self, int index, sg_state *u, const sg_stage *sta
         measure_jumps(self, u->data, before);
     int status = sg_rest_flow(&own->rest, u, stage, &self->context);
     sg_hold_open_faces(&self->faces, start, u->data);
-    self->base.progress.flows[1]++;
+    double steps = own->rest.kinetics ? self->context.steps_at_a_point : 0;
+    self->base.progress.flows[1] += 1 + (long)(steps / STEPS_IN_FLOW);
     if (own->rest.kinetics)
         measure_jumps(self, u->data, after);
     double share =

@@ -19,9 +19,9 @@ static const double OVERSTATED = 1.15;
 /* A point that gets this much faster within a step is suspect: the quotient of two tiny errors. */
 static const double SPEED_GAIN = 1.3;
 
-/* Over a divisor's largest value. Below the first a point is rough, and below the second a vacuum,
- * in which the third is the most of any field that is dropped. */
-static const double THIN = 1e-6, VACUUM = 1e-30, TRACE = 1e-20;
+/* Over a divisor's largest value. Below the first a point is a vacuum, in which the second is the
+ * most of any field that is dropped. */
+static const double VACUUM = 1e-30, TRACE = 1e-20;
 
 /* A density that is no divisor may be negative by this share of its scale, as rounding leaves it.
  */
@@ -114,9 +114,9 @@ static bool mark_thin_points(sg_transport *self, double *u)
         double low = 0, high = 0, *density = u + f * grid->stride;
         if (div->least[f] == 0)
             find_range(grid->points, density, &low, &high);
-        found |= low < THIN * high;
-        for (size_t i = 0; low < THIN * high && i < grid->points; i++) {
-            div->is_rough[i] |= density[i] < THIN * high;
+        found |= low < SG_THIN * high;
+        for (size_t i = 0; low < SG_THIN * high && i < grid->points; i++) {
+            div->is_rough[i] |= density[i] < SG_THIN * high;
             for (int g = 0; fabs(density[i]) < VACUUM * high && g < grid->fields; g++)
                 if (fabs(u[g * grid->stride + i]) < TRACE * div->scale[g])
                     u[g * grid->stride + i] = 0;

@@ -1,6 +1,7 @@
 /* Words the study's verdict, as warnings. */
 #include "equation/boundary.h"
 #include "equation/linearise.h"
+#include "features/conservation_law.h"
 #include "simulation/simulation.h"
 
 #include <stdarg.h>
@@ -163,7 +164,12 @@ static bool warn_of_decay(sg_simulation *s)
     /* Data that the grid misses put their error into what is left, however large the field was. */
     bool misses_data = s->verdict.cause == SG_COARSE_GRID &&
                        fmax(s->answer.report.data_error, s->answer.report.spectrum.tail) > error;
-    bool vanishes = !decayed && !misses_data && share < 1e-4 && error * share < sg_goal(&s->plan);
+    /* Waves that leave by an open face send a little back, and that is all that is left. */
+    const double ECHO = 0.03;
+    bool has_left = s->pde.has_open_face && share < ECHO;
+    bool vanishes =
+        !decayed &&
+        (has_left || (!misses_data && share < 1e-4 && error * share < sg_goal(&s->plan)));
     if (vanishes)
         sg_warn(s,
                 "at the output times %s is only %.0e of its largest size, and beside what is left "
@@ -255,6 +261,25 @@ static bool warn_of_thin_front(sg_simulation *s)
     return true;
 }
 
+/* The field jumps there too, and every grid gives their product the same arbitrary value. */
+static bool warn_of_delta(sg_simulation *s)
+{
+    bool captures = s->plan.candidate[s->answer.report.setup.method].captures_shocks;
+    const sg_expr *delta = captures ? sg_delta_times_field(&s->pde) : NULL;
+    if (!delta)
+        return false;
+    char text[120];
+    sg_expr_print(delta, s->pde.names, text, sizeof text);
+    sg_warn(s,
+            "a field multiplies %s, the derivative of a jump, and such a product has no one "
+            "meaning, so the error is not known; spread the jump over a few cells, as with tanh",
+            text);
+    s->verdict.error = NAN;
+    s->verdict.mean_error = 0;
+    s->verdict.witness = -1;
+    return true;
+}
+
 static void warn_of_cause(sg_simulation *s)
 {
     double error = s->verdict.error;
@@ -303,7 +328,7 @@ sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
     sg_cause cause = s->verdict.cause;
     if (cause >= SG_RUN_FAILED)
         return sg_word_failure(s, error);
-    if (warn_of_missed_feature(s) || warn_of_thin_front(s))
+    if (warn_of_missed_feature(s) || warn_of_delta(s) || warn_of_thin_front(s))
         return SG_OK;
     if (cause == SG_CONVERGED)
         warn_of_underflow(s);

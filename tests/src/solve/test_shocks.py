@@ -131,6 +131,40 @@ class Shocks(SolverTest):
         found = self.solves(tube(*SOD, 0.4, 'all = "none"'), "--no-check")
         self.assertLess(gas_error(found, *SOD, 0.4), 5e-3)
 
+    def test_water_runs_over_a_dry_open_face(self):
+        """The flow that leaves is faster than its waves, so a longer domain has the same."""
+        entries = '''domain = {{0, %d}, {0, 2}}, grid = {%d, 45}, times = {0.2},
+            equations = {"h_t = -dx(a) - dy(b)", "a_t = -dx(a^2/h + h^2/2) - dy(a*b/h)",
+                         "b_t = -dx(a*b/h) - dy(b^2/h + h^2/2)"},
+            boundary = {left = "a = 0", right = "none", bottom = "b = 0", top = "b = 0"},
+            initial = {h = "step(0.1 - (x - 0.5)^2 - (y - 0.5)^2)", a = 0, b = 0}'''
+        short, long = (self.solves(entries % (n, 62 * n), "--no-check") for n in (1, 2))
+        self.assertGreaterEqual(short["h"].min(), 0)
+        self.assertGreater(short["h"][short["x"] == 1].max(), 0.02)
+        self.assertLess(mean_error(short, h=long["h"][long["x"] < 1.001]), 5e-3)
+
+    def test_pulse_that_has_left_is_not_chaos(self):
+        found = self.solves(f'''domain = {{0, 1}}, grid = 100, {WATER}, boundary = {{all = "none"}},
+            initial = {{h = "1 + 0.1*exp(-200*(x - 0.5)^2)", q = 0}}, times = {{0.4}}''',
+                            "--tol 1e-3")
+        self.assertIn("q is only", found.messages)
+        self.assertNotIn("chaotic", found.messages)
+
+    def test_step_in_the_bed_has_no_error_estimate(self):
+        """All grids agree on a current in this still lake. A corner does no such harm."""
+        entries = '''domain = {0, 1}, grid = 100, boundary = {all = "none"}, times = {0.1},
+            equations = {"b = %s", "h_t = -q_x", "q_t = -dx(q^2/h + h^2/2) - h*dx(b)"},
+            initial = {h = "1 - %s", q = 0}'''
+        for bed, has_step in ("step(x - 0.5)/2", True), ("max(x - 0.5, 0)", False):
+            found = self.solves(entries % (bed, bed), "--tol 0.1")
+            self.assertEqual("derivative of a jump" in found.messages, has_step)
+            self.assertEqual(found.summary["error_estimate"] is None, has_step)
+
+    def test_speeds_that_are_real_only_along_the_axes(self):
+        self.refuses('''domain = {{0, 1}, {0, 1}}, times = {0.1},
+            equations = {"p_t = -v_x - v_y", "v_t = -p_x - p_y/4"},
+            initial = {p = "step(x - y)", v = 0}''', "not hyperbolic", "along (")
+
     def test_piston(self):
         """Only the discharge is given, and the outgoing wave supplies the depth behind the bore."""
         speed = np.sqrt(9.81 * 1.5 * 2.5 / 2)
