@@ -17,6 +17,10 @@ static const double MOST_GROWTH = 5;
  * 1/sqrt(t), unless its power of 1/t passes the second number. */
 static const double EARLIEST = 1e-100, STRONGEST_POWER = 0.87;
 
+/* Of the time: how well the onset of a forcing is known. A field that it has just raised from rest
+ * is held to no less than it changes in that while. */
+static const double ONSET_ROUNDING = 16 * DBL_EPSILON;
+
 static double time_at(const sg_adams *self, double elapsed)
 {
     bool ends = elapsed == fabs(self->barrier - self->origin);
@@ -68,6 +72,9 @@ static sg_status calibrate(sg_adams *self, double (*sum)[3], double *size, sg_fa
     for (int f = 0; f < self->grid->fields; f++) {
         double kept = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
         double heading = sg_heading(&m->rest, self->accuracy, f, kept, self->elapsed, self->h);
+        if (self->accuracy->limiter && end > m->rest.ended[f])
+            heading = fmax(heading, kept / (end - m->rest.ended[f]) * ONSET_ROUNDING *
+                                        fabs(self->origin) / self->accuracy->tolerance);
         m->scale[f] = sg_scale_while_decayed(self->accuracy, f, field,
                                              sg_error_scale(self->accuracy, f, heading, 0));
         *size = fmax(*size, change[f] / m->scale[f]);
