@@ -1,4 +1,6 @@
 /* Fields that come to the edge of a root's or a logarithm's domain, or that rise from nothing. */
+#include "equation/linearise.h"
+#include "features/switches.h"
 #include "run/active.h"
 
 /* Of its peak: the size of a field that has run empty, and the scale of its errors from then on. */
@@ -70,19 +72,33 @@ static uint32_t fields_at_poles(const sg_expr *e)
     return fields;
 }
 
-/* No step keeps the digits of a tiny field while another switches its source on. Such a field gets
- * a scale that lets the steps pass, and has its own again once it has outgrown that. */
+/* The most that a source which time switches on could add to a field over the run; or 0. */
+static double reach_of_forcing(sg_active_run *run, const sg_expr *rate)
+{
+    if (!(rate->uses & SG_USES_TIME && rate->uses & SG_USES_SWITCH))
+        return 0;
+    sg_interval range[SG_VARIABLES];
+    sg_variable_ranges(run->pde, range);
+    sg_interval bounds = sg_enclose(sg_at_start(&run->stage.forest, run->pde, rate), range, NULL);
+    double reach = fmax(-bounds.lower, bounds.upper) * run->accuracy.span;
+    return isfinite(reach) ? reach : 0;
+}
+
+/* No step keeps the digits of a tiny field while another, or the time, switches its source on. Such
+ * a field gets a scale that lets the steps pass, and has its own again once it has outgrown that.
+ */
 static bool wake_fields(sg_active_run *run)
 {
     const double *size = run->stage.march.integrator->size, *peak = run->report->peak;
     bool has_woken = false;
     for (int f = 0; f < run->pde->fields; f++) {
         const sg_expr *rate = run->pde->whole.rate[f];
-        double *scale = &run->accuracy.waking[f], most = peak[f];
+        double *scale = &run->accuracy.waking[f], forced = reach_of_forcing(run, rate),
+               most = fmax(peak[f], forced);
         bool switches = rate->uses & (SG_USES_SWITCH | SG_USES_CALL);
         for (int g = 0; switches && g < run->pde->fields; g++)
             most = rate->fields >> g & 1 ? fmax(most, peak[g]) : most;
-        if (!(rate->fields & ~(1U << f)) || fields_at_poles(rate) >> f & 1 ||
+        if (!(rate->fields & ~(1U << f) || forced > 0) || fields_at_poles(rate) >> f & 1 ||
             !(size[f] < SCALE_WHEN_EMPTY * fmax(most, *scale)) ||
             *scale >= (switches ? STRONGEST_SWITCH : 1) * most)
             continue;

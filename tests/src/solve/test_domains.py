@@ -205,6 +205,14 @@ class EmptyFields(SolverTest):
                     self.meets(f"equations = {{'u_t = -u + {source}', 'p_t = 0.01'}},"
                                "initial = {u = 1, p = 0}, times = {200}", tolerance, u=exact)
 
+    def test_a_rectifier_that_starts_empty(self):
+        def rate(t, v):
+            return np.maximum(np.sin(t) - 0.7 - v, 0) - v / 100
+        exact = solve_ivp(rate, (np.arcsin(0.7), 10), [0], "DOP853", rtol=1e-13, atol=1e-15,
+                          max_step=0.01).y[0, -1]
+        self.meets("equations = {'v_t = max(sin(t) - 0.7 - v, 0) - v/100'}, initial = 0,"
+                   "times = {10}", 1e-8, v=exact)
+
     def test_a_loose_tolerance_excuses_no_negative_argument(self):
         for end in (35, 27.1):
             found = solve("equations = {'T_t = -1', 'q_t = sqrt(T - 273)'},"
