@@ -43,6 +43,7 @@ static const double WORK_OVER_RUN = 2, SPARE_WORK = 4000, SPARE_WORK_AT_A_POINT 
 typedef struct sg_steady_watch {
     double *earlier, earlier_time; /* the values when the run was last tested, and that time */
     double next_look, fastest[SG_MAX_FIELDS]; /* pace of each field */
+    double travelled;                         /* by the fields, over their scales */
     sg_march march; /* of the looks; it has no integrator until the first */
     sg_accuracy accuracy;
     sg_progress progress;
@@ -115,8 +116,10 @@ static sg_status look_ahead(sg_active_run *run, double ahead, double reach, bool
         run->accuracy.limiter && sg_uses_of(run->pde, run->pde->whole.rate) & SG_USES_CALL;
     for (size_t i = 0; i < run->pde->conditions; i++)
         is_bounded |= run->accuracy.limiter && run->pde->condition[i].data->uses & SG_USES_CALL;
-    w->end = is_bounded ? run->report->end
-                        : fmax(t + ahead * past, run->accuracy.limiter ? run->report->end : t);
+    /* The length of a run that has hardly moved tells nothing of the equation's pace. */
+    bool reaches_end = run->accuracy.limiter || w->travelled < CALM * sg_goal(run->plan);
+    w->end =
+        is_bounded ? run->report->end : fmax(t + ahead * past, reaches_end ? run->report->end : t);
     w->accuracy.span = w->march.steps ? run->accuracy.span : w->end - run->pde->start;
     w->from = w->mark_time = w->progress.t = t;
     w->progress.next_step = 0;
@@ -249,8 +252,9 @@ static sg_status watch_steadiness(void *ctx, sg_failure *error)
         w->scale[f] = own[f] < sg_goal(run->plan) * report->peak[f] ? report->peak[f] : own[f];
     }
     double change[SG_MAX_FIELDS] = {0};
-    bool is_still =
-        !is_first && distance(w, values, w->earlier, change) <= RECENT * sg_goal(run->plan);
+    double moved = is_first ? 0 : distance(w, values, w->earlier, change);
+    bool is_still = !is_first && moved <= RECENT * sg_goal(run->plan);
+    w->travelled += moved;
     for (int f = 0; !is_first && f < run->pde->fields; f++)
         w->fastest[f] = fmax(w->fastest[f], change[f] / (t - w->earlier_time));
     copy(run->stage.grid, values, w->earlier);

@@ -96,6 +96,12 @@ class Ordinary(SteadyTest):
         self.settles("equations = {'u_t = u - u^3'}, initial = 1, times = {100}", 1e-8, u=1)
         self.goes_on("equations = {'u_t = u - u^3'}, initial = 0, times = {100}", 1e-8)
 
+    def test_a_start_beside_a_focus(self):
+        # The Brusselator's equilibrium is stable for b < 2.
+        for b, expect in (2.01, self.goes_on), (1.9, lambda *given: self.settles(*given, u=1)):
+            expect(f"equations = {{'u_t = 1 - {b + 1}*u + u^2*v', 'v_t = {b}*u - u^2*v'}},"
+                   f"initial = {{u = 1 + 1e-6, v = {b}}}, times = {{3000}}", 1e-4)
+
     def test_fields_that_end_at_0_or_just_above(self):
         for rate in ("a", "sqrt(a)", "a^2"):
             self.settles(f"equations = {{'a_t = -{rate}', 'b_t = {rate}'}},"
