@@ -65,8 +65,9 @@ sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error)
         most = each->parts > most ? each->parts : most;
         status = sg_evaluator_create(&self->points, &tree, 1, NULL, NULL, &each->pointwise, error);
         if (!status && each->parts)
-            status = sg_evaluator_create(stage->grid, each->part, each->parts, NULL, NULL,
-                                         &each->on_grid, error);
+            status = sg_evaluator_of_readings(stage->grid, each->part, each->parts,
+                                              sg_effort_of_readings(run, (double)pde->time_count),
+                                              &each->on_grid, error);
     }
     for (size_t k = 0; k < most; k++)
         self->on_grid[k] = SG_TAKE(&stage->pool, stage->grid->stride, double);
@@ -108,9 +109,9 @@ static sg_status check_balance(sg_active_run *run, int i, double t, sg_failure *
     double excess = 0, size[2] = {0};
     sg_status status = SG_OK;
     if (!self->imbalance[i])
-        status = sg_evaluator_of_numbers(run->stage.grid, &own->tree, 1,
-                                         sg_effort_of_readings(run, (double)run->pde->time_count),
-                                         &self->imbalance[i], error);
+        status = sg_evaluator_of_readings(run->stage.grid, &own->tree, 1,
+                                          sg_effort_of_readings(run, (double)run->pde->time_count),
+                                          &self->imbalance[i], error);
     if (status || (status = sg_read_numbers(run, self->imbalance[i], t, &excess, error)))
         return status;
     for (int fresh = !self->magnitude[i]; fresh < 2; fresh++) { /* for the fields' peaks so far */
@@ -139,6 +140,18 @@ static sg_status check_solved(const sg_grid *grid, const sg_expr *part, const do
                    ((const sg_unknown *)part->data)->name, t);
 }
 
+/* An output is taken to be as far off as the worst integral in it. */
+static void note_quadratures(sg_active_run *run, int i)
+{
+    const sg_derived *self = run->stage.derived;
+    double found[] = {sg_worst_quadrature(self->formula[i].on_grid), 0};
+    if (found[0] > 0)
+        found[1] = sg_norm_inf(1, self->points.points, 2, self->result, 0);
+    sg_grid_reduce(run->stage.grid, found, 2, SG_MAX);
+    sg_reading *r = &run->report->reading[run->pde->diagnostics + i];
+    r->quadrature = fmax(r->quadrature, found[0] * found[1]);
+}
+
 sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error)
 {
     sg_stage_of_run *stage = &run->stage;
@@ -162,6 +175,8 @@ sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error)
         sg_evaluator_supply(each->pointwise, &self->points, self->at_points);
         if (!status)
             status = sg_evaluate(each->pointwise, scalar, &self->result, error);
+        if (each->parts)
+            note_quadratures(run, i);
         sg_frame_put(&run->record.outputs, run->pde->fields + i, self->result, 2, stage->frame);
     }
     return sg_agree(run->plan, status, error);

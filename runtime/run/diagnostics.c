@@ -38,8 +38,8 @@ static sg_status evaluator_at(sg_active_run *run, double t, sg_evaluator **evalu
         trees[i] = is_rough
                        ? sg_rewrite(&run->stage.forest, pde->diagnostic[i].tree, as_initial, pde)
                        : pde->diagnostic[i].tree;
-    sg_status status = sg_evaluator_of_numbers(run->stage.grid, trees, (size_t)pde->diagnostics,
-                                               effort, evaluator, error);
+    sg_status status = sg_evaluator_of_readings(run->stage.grid, trees, (size_t)pde->diagnostics,
+                                                effort, evaluator, error);
     run->stage.diagnostics = is_rough ? run->stage.diagnostics : *evaluator;
     return status;
 }

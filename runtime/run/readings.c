@@ -11,6 +11,9 @@ static const double QUADRATURE_SHARE = 0.03, HARMLESS = 0.3;
 /* In seconds of a typical core: for the quadratures of one reduction in a run, and at one time. */
 static const double QUADRATURE_WORK = 2, LEAST_QUADRATURE_WORK = 0.003;
 
+/* For the size of a formula, which may be narrower than a cell. */
+static const sg_effort ROUGH_EFFORT = {0.1, 0.03};
+
 /* A reading within so many times its difference cannot be told from 0. */
 static const double NEAR_ZERO = 10;
 
@@ -31,8 +34,8 @@ sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const d
                              sg_size_of_terms(f, run->pde, tree, peak)};
     for (int i = 0; i < 2; i++)
         both[i] = sg_reduce(f, SG_GREATEST, both[i], NULL, 0);
-    sg_status status = sg_evaluator_of_numbers(
-        run->stage.grid, both, 2, (sg_effort){0.1, 10 * LEAST_QUADRATURE_WORK}, made, error);
+    sg_status status =
+        sg_evaluator_of_readings(run->stage.grid, both, 2, ROUGH_EFFORT, made, error);
     if (!status)
         (*made)->skips_climbs = true;
     return status;
@@ -89,7 +92,7 @@ static sg_status note_jumps(sg_active_run *run, int index, double t, sg_failure 
             return SG_OK;
         const sg_expr *most = sg_reduce(
             f, SG_GREATEST, sg_apply(f, SG_ABS, sg_subtract(f, moved, tree[index])), NULL, 0);
-        status = sg_evaluator_of_numbers(stage->grid, &most, 1, (sg_effort){0}, shift, error);
+        status = sg_evaluator_of_readings(stage->grid, &most, 1, ROUGH_EFFORT, shift, error);
         if (status)
             return status;
         (*shift)->skips_climbs = true;

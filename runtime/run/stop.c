@@ -341,9 +341,9 @@ sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error)
     sg_status status = sg_agree(run->plan, stage->pool.failed ? SG_NO_MEMORY : SG_OK, error);
     if (status || !stage->stop)
         return status;
-    status = sg_evaluator_of_numbers(stage->grid, w.tree, 1 + (size_t)w.numbers,
-                                     sg_effort_of_readings(run, TYPICAL_SAMPLES),
-                                     &stage->stop->condition, error);
+    status = sg_evaluator_of_readings(stage->grid, w.tree, 1 + (size_t)w.numbers,
+                                      sg_effort_of_readings(run, TYPICAL_SAMPLES),
+                                      &stage->stop->condition, error);
     if (!status && w.guards.count)
         status = sg_evaluator_create(stage->grid, guard, w.guards.count, NULL, NULL,
                                      &stage->stop->of_guards, error);

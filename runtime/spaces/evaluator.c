@@ -238,8 +238,8 @@ sg_status sg_evaluator_create(sg_grid *grid, const sg_expr *const *trees, size_t
                   error);
 }
 
-sg_status sg_evaluator_of_numbers(sg_grid *grid, const sg_expr *const *trees, size_t count,
-                                  sg_effort effort, sg_evaluator **evaluator, sg_failure *error)
+sg_status sg_evaluator_of_readings(sg_grid *grid, const sg_expr *const *trees, size_t count,
+                                   sg_effort effort, sg_evaluator **evaluator, sg_failure *error)
 {
     return create((stages){grid, .effort = effort, .keeps_static = true}, trees, count, evaluator,
                   error);
@@ -378,6 +378,16 @@ sg_status sg_quadrature_errors(sg_evaluator *evaluator, const double *scalar, co
             moved[i] += fmax(fabs(found[i] - numbers[i]), 0);
     }
     return status;
+}
+
+double sg_worst_quadrature(const sg_evaluator *evaluator)
+{
+    double worst = 0;
+    for (const stage *st = evaluator->stages->first; st; st = st->next)
+        if (st->quadrature)
+            worst = fmax(worst,
+                         sg_quadrature_error(st->quadrature) / sg_quadrature_terms(st->quadrature));
+    return worst;
 }
 
 sg_status sg_sample(sg_grid *grid, const sg_expr *tree, double t, double *values, sg_failure *error)

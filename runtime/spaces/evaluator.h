@@ -27,10 +27,10 @@ sg_status sg_evaluator_create(sg_grid *grid, const sg_expr *const *trees, size_t
                               sg_supplier *supplier, const void *ctx, sg_evaluator **evaluator,
                               sg_failure *error);
 
-/* For up to 128 trees that are real and uniform. Their reductions are those of the fields'
- * interpolants, as nearly as this effort allows. */
-sg_status sg_evaluator_of_numbers(sg_grid *grid, const sg_expr *const *trees, size_t count,
-                                  sg_effort effort, sg_evaluator **evaluator, sg_failure *error);
+/* Its reductions over the whole domain are those of the fields' interpolants, as nearly as this
+ * effort allows. */
+sg_status sg_evaluator_of_readings(sg_grid *grid, const sg_expr *const *trees, size_t count,
+                                   sg_effort effort, sg_evaluator **evaluator, sg_failure *error);
 
 /* Supplies the fields from values that are laid out as the grid's `open` gives them. */
 void sg_evaluator_supply(sg_evaluator *evaluator, const sg_grid *grid, const double *values);
@@ -39,13 +39,16 @@ void sg_evaluator_supply(sg_evaluator *evaluator, const sg_grid *grid, const dou
 sg_status sg_evaluate(sg_evaluator *evaluator, const double *scalar, double *const *result,
                       sg_failure *error);
 
-/* The same for an evaluator of numbers: one double for each. */
+/* The same for up to 128 trees that are real and uniform: one double for each. */
 sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, double *result,
                               sg_failure *error);
 
 /* After that: how far the errors of the quadratures could move each number. */
 sg_status sg_quadrature_errors(sg_evaluator *evaluator, const double *scalar, const double *numbers,
                                double *moved, sg_failure *error);
+
+/* The largest error of any of its quadratures, over the size of that one's terms. */
+double sg_worst_quadrature(const sg_evaluator *evaluator);
 
 /* Evaluates one tree that reads no field, at time t, and keeps nothing. */
 sg_status sg_sample(sg_grid *grid, const sg_expr *tree, double t, double *values,

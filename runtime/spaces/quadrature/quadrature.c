@@ -197,11 +197,16 @@ static void refine(sg_quadrature *q, int axis, const sg_panel *whole, const sg_p
     bool is_split = !isnan(place) && panel->upper - panel->lower > least && depth < DEEPEST;
     if (is_split && (q->splits[axis]++ >= MOST_SPLITS || q->spent >= q->most))
         is_split = false, q->has_run_out = true;
+    finding before;
+    memcpy(before, total, sizeof before);
     for (int side = 0; is_split && side < 2; side++) {
         sg_panel part = side ? sg_panel_between(place, panel->upper, inset)
                              : sg_panel_between(panel->lower, place, inset);
         refine(q, axis, whole, &part, depth + 1, total);
     }
+    /* Nearer to a singularity than this, a field's rounding has left the formula's domain. */
+    if (is_split && q->sign == 0 && !isfinite(total[RE]) && isfinite(before[RE] + sum[RE]))
+        is_split = false, memcpy(total, before, sizeof before);
     for (int k = 0; !is_split && k < SG_NODES; k++)
         add_node(q, found[k], 0, total);
     for (int c = RE; !is_split && c < GUARD; c++)
@@ -334,6 +339,7 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
                    (q->guards.has_overflowed ? total[TERMS] / unit : 0);
         if (q->sign != 0) /* a pole may be at one of the grid's own points */
             q->doubt += fmax(q->best - total[RE] - q->allowed, 0);
+        q->terms = total[TERMS] / unit;
         memcpy(result, found, sizeof found);
     }
     return (sg_status)sg_grid_agree(grid, (int)q->status);
@@ -347,4 +353,9 @@ double sg_quadrature_error(const sg_quadrature *q)
 sg_kernel *sg_quadrature_kernel(const sg_quadrature *q)
 {
     return q->kernel;
+}
+
+double sg_quadrature_terms(const sg_quadrature *q)
+{
+    return q->terms;
 }

@@ -28,4 +28,7 @@ sg_status sg_refine_reduction(sg_quadrature *quadrature, const double *scalar, c
 /* Of the last result, as far as that is known. It is large if the formula is singular. */
 double sg_quadrature_error(const sg_quadrature *quadrature);
 
+/* The size of the terms of that result. */
+double sg_quadrature_terms(const sg_quadrature *quadrature);
+
 #endif

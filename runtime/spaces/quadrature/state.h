@@ -33,7 +33,7 @@ struct sg_quadrature {
     /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
     long trusted, patience;
     bool is_given_up;
-    double doubt; /* the error of the last result */
+    double doubt, terms; /* the error of the last result, and the size of its terms */
 
     /* Of the present evaluation. */
     const double *scalar;

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import erf, i0
+from scipy.special import beta, erf, i0
 from solving import SolverTest, solve
 
 ROD = ("domain = {0, 1}, grid = 200, boundary = {all = 'u = 0'}, equations = {'u_t = u_xx'},"
@@ -75,6 +75,8 @@ class Diagnostics(SolverTest):
     def test_singularities(self):
         flat = ("domain = {0, 1}, boundary = {all = 'u_x = 0'}, equations = {'u_t = u_xx'},"
                 "initial = 1, times = {1},")
+        self.reads(ROD + "times = {0.1},", 1e-4, of_field=(
+            "integral(1/sqrt(u))", np.exp(np.pi**2 / 20) * beta(0.25, 0.5) / np.pi))
         self.reads(flat, root=("integral(u/sqrt(x))", 2), cusp=("maximum(u - sqrt(x))", 1))
         self.reads(flat, 1e-5, strong=("integral(u*x^(-0.75))", 4))
         for pole in "integral(u/x)", "maximum(u/x)", "minimum(u*log(x))":
@@ -145,6 +147,15 @@ class Diagnostics(SolverTest):
 
 
 class Outputs(SolverTest):
+    def test_a_window_between_the_points(self):
+        window = "integral(u*step(0.01 - abs(x - 1.1)))"
+        self.meets(RING + f"times = {{1}}, outputs = {{a = 'u + {window}'}}", 1e-8,
+                   a=lambda x, t: (np.sin(x - 0.1) + 2 * np.sin(1) * np.sin(0.01)) * np.exp(-t))
+        found = solve(PLANE + "outputs = {a = 'integral_y(u*step(0.01 - abs(y - 0.53)))'}", "")
+        self.assertIn("the output a is accurate only to about 1e+00", found.messages)
+        found = solve(RING + "times = {1}, outputs = {a = 'u + integral(1/abs(x - 1))'}", "")
+        self.assertIn("the output a is accurate only", found.messages)
+
     def test_a_high_derivative(self):
         def wave(x, t):
             return 2 / np.cosh(x - 4 * t)**2
