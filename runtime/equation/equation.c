@@ -61,8 +61,9 @@ void sg_equation_state(sg_equation *equation, sg_statement kind, const char *nam
 void sg_equation_function(sg_equation *equation, const char *name, int arguments, int is_complex,
                           sg_function *function, void *ctx)
 {
-    append(equation, (sg_entry){SG_ENTRY_FUNCTION, name,
-                                .callable = {NULL, arguments, is_complex != 0, function, ctx}});
+    append(equation,
+           (sg_entry){SG_ENTRY_FUNCTION, name,
+                      .callable = {NULL, arguments, is_complex != 0, function, .ctx = ctx}});
 }
 
 void sg_equation_insight_(sg_equation *equation, const sg_insight *insight)

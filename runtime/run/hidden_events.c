@@ -275,7 +275,7 @@ static sg_status note_values(sg_active_run *run, sg_failure *error)
         w->noise[f] = grid->dims ? w->tolerance * size : 0;
     }
     if (!status)
-        sg_grid_reduce(grid, w->noise, (size_t)w->terms.fields, SG_MAX);
+        sg_grid_reduce(grid, w->noise, w->terms.fields, SG_MAX);
     return status;
 }
 

@@ -164,8 +164,8 @@ SG_INLINE void factor(int n, matrix *m, const lanes *root, const lanes *slope, c
     }
     lanes unsure = *change, gap = *slope;
     EACH_LANE
-    usable[l] = (fabs(unsure[l]) < UNSURE) & (fabs(gap[l]) > REPEATED) &
-                        (fabs(pivot[l]) < OBLIQUE * fabs(trace[l]))
+    usable[l] = ((fabs(unsure[l]) < UNSURE) & (fabs(gap[l]) > REPEATED) &
+                 (fabs(pivot[l]) < OBLIQUE * fabs(trace[l])))
                     ? 1
                     : 0;
     lanes inverse = 1 / (pivot * trace), by_pivot = inverse * trace, by_trace = inverse * pivot;

@@ -194,8 +194,8 @@ sg_status sg_stokes_create(sg_wall_grid *g, const sg_flow_axis *axis,
     return *made ? find_blocks(*made, viscosity, system, error) : SG_NO_MEMORY;
 }
 
-SG_VECTOR static void multiply(size_t n, const double *restrict a, bool transposed,
-                               const double *restrict x, double *restrict y)
+SG_VECTOR static void change_basis(size_t n, const double *restrict a, bool transposed,
+                                   const double *restrict x, double *restrict y)
 {
     memset(y, 0, n * sizeof *y);
     for (size_t j = 0; j < n; j++, a += n) {
@@ -225,7 +225,7 @@ static sg_tally apply_blocks(const void *args, size_t from, size_t to)
             for (size_t c = 0; !self->to_modes && c < dims; c++)
                 x[k] += p[k].direction[c] * self->in[c * points + p[k].point];
         }
-        multiply(b->size, b->vectors, !self->to_modes, x, y);
+        change_basis(b->size, b->vectors, !self->to_modes, x, y);
         for (size_t k = 0; k < b->size; k++) {
             if (!self->to_modes)
                 self->out[(size_t)p[k].slot * points + p[k].point] = y[k];
