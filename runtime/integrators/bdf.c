@@ -13,6 +13,10 @@ enum { MOST_ORDER = SG_PAST_VECTORS - 3, NEWTON_STEPS = 5, STEPS_PER_JACOBIAN = 
  * or this share of the run, or once the step has doubled. */
 static const double STEPS_PER_SURVEY = 6, SHARE_PER_SURVEY = 0.005;
 
+/* A step that growth holds back keeps this margin, since each change of step holds the order back.
+ */
+static const double SHARE_OF_LONGEST = 0.8;
+
 /* Derivatives can drive a growth that no frozen Jacobian shows. A mode that a step of this share of
  * the time so far would flatten has already grown from rounding into sight. */
 static const double SHARE_OF_AGE = 0.1;
@@ -249,9 +253,9 @@ static double next_length(bdf *self)
 {
     const sg_accuracy *accuracy = self->accuracy;
     double h = self->next_h, t = self->base.progress.t;
-    self->base.held += h > self->longest;
-    if (h > self->longest) /* by a margin, since each change of step holds the order back */
-        h = 0.8 * self->longest;
+    if (h > self->longest)
+        h = SHARE_OF_LONGEST * self->longest;
+    self->base.held += h >= SHARE_OF_LONGEST * SHARE_OF_LONGEST * self->longest;
     if (accuracy->growth_step > 0 && self->grid->dims > 0 && h > self->h)
         h = fmax(fmin(h, SHARE_OF_AGE * (self->origin - accuracy->start + self->elapsed)), self->h);
     return accuracy->limiter ? sg_limit_step(accuracy->limiter, t, h, 1) : h;
