@@ -62,6 +62,7 @@ typedef struct {
      * lattice. */
     sg_status (*from_resolution)(sg_grid *grid, const size_t *resolution, const double *values,
                                  double *result);
+    size_t element_points; /* if a line is cut into short polynomials, each with its own points */
     /* The weight of each point along an axis in the interpolant's value at x. */
     void (*interpolation)(const sg_grid *grid, int axis, double x, double *weight);
     /* These two are NULL on a grid that only its own methods can differentiate. */

@@ -183,6 +183,7 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
                                       .to_lattice = to_lattice,
                                       .from_lattice = sg_wall_from_lattice,
                                       .from_resolution = from_resolution,
+                                      .element_points = NODES,
                                       .interpolation = interpolation,
                                       .linear_map = linear_map};
     const sg_pde *pde = request->pde;

@@ -54,7 +54,8 @@ double sg_work_of_panels(const sg_grid *grid, int axis)
 {
     const double PER_WEIGHT = 2e-8;
     double n = (double)grid->shape[axis],
-           weights = n * SG_NODES / CELLS_IN_PANEL * (is_long_line(grid) ? LOCAL_POINTS : n);
+           weights = n * SG_NODES / CELLS_IN_PANEL *
+                     (is_long_line(grid) || grid->kind->element_points ? LOCAL_POINTS : n);
     return weights > MOST_WEIGHTS ? INFINITY : PER_WEIGHT * weights;
 }
 
@@ -104,8 +105,39 @@ static void lay_out(const sg_grid *grid, int axis, double inset, sg_panels *p)
     }
 }
 
+/* Each short element is a panel. */
+static sg_panels panels_of_elements(const sg_grid *grid, double inset)
+{
+    const sg_axis *a = grid->pde->axis;
+    size_t n = grid->points, band = grid->kind->element_points;
+    sg_panels p = {n / band, .points = n, .own = n, .band = band};
+    p.panel = SG_TAKE(grid->forest->pool, p.count, sg_panel);
+    p.from = SG_TAKE(grid->forest->pool, p.count * SG_NODES, size_t);
+    p.weight = SG_TAKE(grid->forest->pool, p.count * SG_NODES * band, double);
+    for (size_t e = 0; p.panel && p.from && p.weight && e < p.count; e++) {
+        const double *x = grid->coordinate[0] + e * band;
+        double barycentric[SG_NODES], width = x[band - 1] - x[0];
+        p.panel[e] =
+            sg_panel_between(e ? p.panel[e - 1].upper : a->lower,
+                             e + 1 < p.count ? (x[band - 1] + x[band]) / 2 : a->upper, inset);
+        for (size_t j = 0; j < band; j++) {
+            barycentric[j] = 1;
+            for (size_t k = 0; k < band; k++)
+                barycentric[j] *= k == j ? 1 : width / (x[j] - x[k]);
+        }
+        for (size_t row = e * SG_NODES; row < (e + 1) * SG_NODES; row++) {
+            p.from[row] = e * band;
+            memcpy(p.weight + row * band, barycentric, band * sizeof *barycentric);
+            normalise(band, x, p.panel[e].x[row % SG_NODES], p.weight + row * band);
+        }
+    }
+    return p;
+}
+
 sg_panels sg_panels_along(const sg_grid *grid, int axis, double inset)
 {
+    if (grid->kind->element_points)
+        return panels_of_elements(grid, inset);
     const sg_axis *a = &grid->pde->axis[axis];
     size_t n = grid->shape[axis], plane = grid->shape[1] * grid->shape[2];
     sg_panels p = {.points = n, .own = n, .band = n};

@@ -150,9 +150,10 @@ static double place_of_error(const sg_panel *panel, finding *found)
 static double judge(sg_quadrature *q, int axis, const sg_panel *panel, finding *found, double *sum)
 {
     double place = NAN, length = q->grid->length[axis], width = panel->upper - panel->lower;
-    for (size_t g = 0; isnan(place) && g < q->guards.count; g++)
+    for (size_t g = 0; isnan(place) && g < q->guards.count; g++) {
         place = place_of_guard(q, g, panel, found);
-    q->was_sharp |= !isnan(place);
+        q->was_sharp |= !isnan(place) && q->guards.guard[g].gentle == 0;
+    }
     if (q->sign != 0) {
         double crest = crest_in(q, panel, found, sum);
         return isnan(place) ? crest : place;
@@ -330,8 +331,9 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
     double found[2] = {q->sign != 0 ? q->sign * q->best : total[RE] / unit, total[IM] / unit};
     if (!q->is_given_up && isfinite(found[0] + found[1])) {
         double change = hypot(found[0] - result[0], found[1] - result[1]);
-        /* A switch that is not met yet may be at any time. */
-        bool agrees = (q->was_sharp || !q->guards.switches_on_fields) &&
+        /* A switch that is not met yet may be at any time, and one that is harmless now may not
+         * stay so. */
+        bool agrees = !q->was_sharp && !q->guards.switches_on_fields &&
                       change * unit < q->allowed * (q->sign != 0 ? 1 : volume);
         q->trusted = q->patience =
             agrees ? (long)fmin(2 * (double)q->patience + 1, MOST_TRUSTED) : 0;

@@ -96,8 +96,23 @@ class Diagnostics(SolverTest):
                        spot=("integral(u*exp(-1e8*((x + y - 0.7)^2 + 4*(x - y - 0.1)^2)))",
                              np.pi * 1e-8 / 8 * np.exp(-0.125)))
 
+    def test_on_the_short_elements(self):
+        front = "0.5 - 0.5*tanh((x - t/2)/0.002)"
+        found = self.reads("domain = {-1, 1}, equations = {'u_t = -u*u_x + 0.0005*u_xx'},"
+                           f"boundary = {{all = 'u = {front}'}}, initial = '{front}',"
+                           "times = {0.0246},", 1e-6, behind=("integral(step(u - 0.5))", 1.0123))
+        self.assertEqual(found.summary["scheme"], "bdf")
+
     def test_a_small_area(self):
         self.reads(PLANE, area=("integral(step(u - 0.499))", 2 * np.pi * np.log(0.5 / 0.499)))
+
+    def test_a_window_that_is_harmless_at_first(self):
+        found = solve("domain = {0, 60}, grid = 256, equations = {'u_t = -u_x'}, times = {30},"
+                      "initial = 'exp(-(x - 10)^2) + 300', diagnostics = {every = 0.1,"
+                      "passed = 'integral((u - 300)*step(x - 30.01))'}", "--tol 1e-8")
+        exact = np.sqrt(np.pi) / 2 * (1 + erf(found.diagnostics["t"] - 20.01))
+        error = abs(found.diagnostics["passed"] - exact).max()
+        self.assertLess(error, max(10 * found.summary["diagnostics"]["passed"]["error"], 1e-8))
 
     def test_a_sum_that_should_be_zero_causes_no_alarm(self):
         found = self.reads(RING + "times = {0, 1},", mass=("integral(u)", 0),
