@@ -46,6 +46,7 @@ typedef struct {
 
     size_t resolution[SG_MAX_DIMS], finest[SG_MAX_DIMS]; /* now, and so far */
     long held;                                           /* as in sg_integrator */
+    double held_at;                                      /* the time of the last such step */
     bool is_dealiased;
     double seeded[SG_MAX_DIMS]; /* the resolution that holds any small seed of the initial values */
     sg_resolution spectrum;     /* the worst so far; its `needed` are resolutions, and not ratios */

@@ -3,6 +3,8 @@
 
 #include "study/constants.h"
 
+#include <float.h>
+
 /* Two runs that were compared. `own` is the answer, or an earlier one on its grid. */
 typedef struct {
     const sg_finding *own, *other;
@@ -191,6 +193,12 @@ static evidence weigh(pair p, gains known, double tolerance)
         e.likely.rounding = fmax(e.likely.rounding, d * fmin(floor * NEAR_ROUNDING / SLACK, 1));
         e.most.time = fmax(e.most.time, UNDAMPED_DOUBT * e.likely.rounding);
         e.is_uneven |= d > tolerance / 100;
+    }
+    /* Rougher runs have left an unstable state, and these two rest on it to the last bit. What
+     * would have led them away may have sunk below rounding. */
+    if (known.is_amplified && d < SG_LEAST_TAIL && p.own->ends_unstable) {
+        e.likely.rounding = fmin(DBL_EPSILON * exp(p.own->unseen_growth), 1);
+        e.most.time = fmax(e.most.time, e.likely.rounding);
     }
     e.is_uneven |= floor * SLACK > 1 && p.own->tolerance < tolerance && d > tolerance / 100;
     return e;

@@ -30,6 +30,7 @@ typedef struct {
     int grid_order;         /* of a grid that has no spectrum; or 0 */
     double tolerance;       /* that its steps were sized for; or 0 in equal ones */
     double growth_step;     /* its longest, over the time in which a perturbation grows; or 0 */
+    bool ends_unstable;     /* that limit still held at the end */
     double unseen_growth;   /* the exponent that a mode could gain while only that limit held */
     double least_tolerance; /* at which its errors would be rounding */
 

@@ -3,7 +3,7 @@
 import unittest
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm
 from solving import SolverTest, solve
 
@@ -74,6 +74,23 @@ class Growth(SolverTest):
         entries, exact = hopf(40)
         found = solve(entries, "--tol 1e-3")
         self.assertLess(found.error(**exact), min(1e-3, found.summary["error_estimate"]))
+
+    def test_a_trough_below_rounding_is_no_silent_miss(self):
+        # The truth returns to 0.5, from within 2e-22 of 1.
+        for tolerance in 1e-4, 1e-8:
+            found = solve("equations = {'p_t = p*(1 - p)*(1 - 2*step(t - 50))'}, initial = 0.5,"
+                          "times = {50, 100}", f"--tol {tolerance}")
+            self.assertGreater(found.summary["error_estimate"], 0.1)
+            self.assertIn("warning", found.messages)
+
+    def test_a_pitchfork_behind_a_stiff_field(self):
+        # Bernoulli's equation for u - 1. Its errors saturate, so two rough runs agree.
+        def gain(t):
+            return np.exp(5.8 * (t * t / 7.87 - 2 * t))
+        exact = 1 + (gain(15.79) / (4 + 11.6 * quad(gain, 0, 15.79, epsrel=1e-10)[0]))**0.5
+        self.meets("equations = {'u_t = 5.8*(t/7.87 - 1)*(u - 1) - 5.8*(u - 1)^3',"
+                   "'w_t = 178000*(1 + u - w)'}, initial = {u = 1.5, w = 1}, times = {15.79}",
+                   7e-3, u=exact)
 
     def test_a_shear_flow_breaks_up(self):
         # Kolmogorov's flow. The linear part of each harmonic of a seed drives its two neighbours.
