@@ -111,7 +111,7 @@ SG_VECTOR static void fill_copies(size_t count, size_t width, const double *rest
             to[i * width + j] = value[j];
 }
 
-void sg_fill(size_t count, size_t width, const double *value, double *to)
+void sg_fill_points(size_t count, size_t width, const double *value, double *to)
 {
     fill_copies(count, width, value, to);
 }

@@ -76,7 +76,7 @@ static inline double sg_taxicab(double complex z)
 double sg_dot(size_t count, const double *x, const double *y);
 
 /* Writes `count` copies of a value of `width` doubles. */
-void sg_fill(size_t count, size_t width, const double *value, double *to);
+void sg_fill_points(size_t count, size_t width, const double *value, double *to);
 
 /* y = a x + b y, where b == 0 does not read y. */
 void sg_axpby(int threads, size_t count, double a, const double *x, double b, double *y);

@@ -4,8 +4,8 @@
 #include <math.h>
 
 const char *const sg_elementary_names[SG_ELEMENTARIES] = {
-    "sin",  "cos",  "tan", "atan",  "sinh",  "cosh",  "tanh",   "sech",  "exp", "log",
-    "sqrt", "erf",  "abs", "sign",  "step",  "floor", "mod",    "min",   "max", "re",
+    "sin",  "cos",  "tan", "atan",  "sinh",  "cosh",  "tanh",   "sech",   "exp", "log",
+    "sqrt", "erf",  "abs", "sign",  "step",  "floor", "mod",    "min",    "max", "re",
     "im",   "conj", "arg", "atan2", "where", "abs2",  "exprel", "logrel", "edge"};
 
 const char *const sg_functional_names[SG_FUNCTIONALS] = {"integral", "mean", "maximum", "minimum",

@@ -177,7 +177,7 @@ static void set_orders(const sweep *s, const sg_flux_line *line, size_t first, s
     const size_t inner = sg_points_between(grid, s->axis);
     const bool periodic = grid->pde->axis[s->axis].periodic;
     if (!s->marks)
-        sg_fill(line->points + 2, 1, &(double){1}, line->order - 1);
+        sg_fill_points(line->points + 2, 1, &(double){1}, line->order - 1);
     for (ptrdiff_t i = -1; s->marks && i <= (ptrdiff_t)line->points; i++) {
         ptrdiff_t at = (ptrdiff_t)from + i;
         at = at < 0 ? (periodic ? n - 1 : 1) : at == n ? (periodic ? 0 : n - 2) : at;

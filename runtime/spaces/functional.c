@@ -67,7 +67,7 @@ void sg_average_along(const sg_grid *grid, unsigned axes, const double *values, 
                 sg_grid_reduce(grid, work, (int)inner, SG_SUM);
             for (size_t j = 0; j < inner; j++)
                 work[j] /= grid->length[d];
-            sg_fill(n, inner, work, result + at);
+            sg_fill_points(n, inner, work, result + at);
         }
         values = result;
     }

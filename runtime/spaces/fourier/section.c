@@ -32,7 +32,7 @@ static void apply(sg_linear_map *base, const double *const *operand, double *res
         if (m[last] > 1)
             memcpy(result, from, row * sizeof *result);
         else
-            sg_fill(n[last], width, from, result);
+            sg_fill_points(n[last], width, from, result);
     }
 }
 

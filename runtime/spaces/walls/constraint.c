@@ -61,7 +61,7 @@ static sg_status solve(sg_constraint_solver *base, const double *const *given, d
     if (!iterates)
         memset(self->v, 0, self->root.n * sizeof *self->v);
     sg_status status =
-        iterates ? sg_find_root(&self->root, correction_of, self, self->v, 0, &found, error)
+        iterates ? sg_root_improve(&self->root, correction_of, self, self->v, 0, &found, error)
                  : correction_of(self, self->v, self->v, error);
     if (!status && !found && !self->has_solved)
         return SG_FAIL(error, SG_FAILED,

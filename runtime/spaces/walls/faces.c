@@ -284,7 +284,7 @@ sg_status sg_wall_data_solve(sg_wall_grid *g, const sg_stiff_part *part, sg_wall
     feedback self = {g, part, data, t, synthesis, false};
     bool found;
     sg_status status =
-        sg_find_root(&data->root, mismatch_of_data, &self, data->unknowns, 1, &found, error);
+        sg_root_improve(&data->root, mismatch_of_data, &self, data->unknowns, 1, &found, error);
     data->has_solved |= found;
     if (status || found)
         return status;

@@ -133,8 +133,8 @@ static sg_status advance(search *s, int halvings, bool *moved)
     return SG_OK;
 }
 
-sg_status sg_find_root(sg_root *root, sg_residual *residual, void *ctx, double *x, double floor,
-                       bool *found, sg_failure *error)
+sg_status sg_root_improve(sg_root *root, sg_residual *residual, void *ctx, double *x, double floor,
+                          bool *found, sg_failure *error)
 {
     sg_status status = residual(ctx, x, root->r, error);
     search s = {root, residual, ctx, x, 0, norm_of(root, root->r), error};

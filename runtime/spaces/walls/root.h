@@ -21,7 +21,7 @@ sg_root sg_root_create(sg_pool *pool, const sg_grid *shared, size_t n);
 
 /* Improves x until r is rounding beside the larger of x and `floor`. The last evaluation is at the
  * x that it leaves, and the first may rescale x. */
-sg_status sg_find_root(sg_root *root, sg_residual *residual, void *ctx, double *x, double floor,
-                       bool *found, sg_failure *error);
+sg_status sg_root_improve(sg_root *root, sg_residual *residual, void *ctx, double *x, double floor,
+                          bool *found, sg_failure *error);
 
 #endif
