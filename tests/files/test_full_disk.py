@@ -42,7 +42,8 @@ class FullDisk(InScratch):
             command = [*solver(ranks), "wave.lua", "--steps=2"]
             for kind in "csv", "h5", "nc":
                 self.check(f"u.{kind}", *command, "--output", shares=shares)
-            self.check("u.save", *command, "--checkpoint", shares=shares)
+            # Ranks may be slow enough to save early, which must not fit either.
+            self.check("u.save", *command, "--checkpoint", shares=(0.1,) if ranks else shares)
 
     def test_pictures_and_generated_code(self) -> None:
         self.check("u.png", *solver(), "wave.lua", "--steps=2", "--plot", shares=(0.5,))
