@@ -39,13 +39,13 @@ struct sg_quadrature {
     const double *scalar;
     sg_failure *error;
     sg_status status;
+    int splits[SG_MAX_DIMS]; /* of the present panels */
     sg_interval box[SG_VARIABLES];
     double x[SG_MAX_DIMS][SG_NODES], column[MOST_RESULTS][SG_NODES]; /* into the kernel, and out */
     double sign, best; /* of an extremum; the sign of an integral is 0 */
     double allowed;    /* error, over the volume; infinite in the first pass */
     double spent, most;
-    int splits[SG_MAX_DIMS]; /* of the present panels */
-    double looser;           /* than the effort asks */
+    double looser; /* than the effort asks */
     bool was_sharp, has_run_out;
 };
 
