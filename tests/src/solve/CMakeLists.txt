@@ -38,6 +38,8 @@ foreach(name examples equations walls traps narrow switches watching long_runs c
 endforeach()
 set_tests_properties(solve_examples solve_traps solve_long_runs solve_contract solve_textbook
   PROPERTIES LABELS unsanitized)
+# These are the longest under the sanitizers, so they start first.
+set_tests_properties(solve_shocks solve_fronts PROPERTIES COST 200)
 
 # In 2D and 3D the race's grids are large, so those are left to `make bench`.
 add_test(NAME solve_presets COMMAND periodic_race --agree 1d_ 2d_sh 3d_gl navier_stokes)

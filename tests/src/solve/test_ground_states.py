@@ -94,9 +94,10 @@ class Linear(GroundStateTest):
                           f"--tol {tolerance}")
             return found, np.max(np.abs(found["u"][X > 3])) / np.max(np.abs(found["u"]))
         known = far_amplitude(1e-6, 1e-8)[1] * 1e-6
-        found, amplitude = far_amplitude(1e-8, 1e-8)
+        # At a tenth of this tilt the mixing by rounding is about the tolerance itself.
+        found, amplitude = far_amplitude(1e-7, 1e-8)
         self.assertEqual(found.messages, "")
-        self.assertAlmostEqual(amplitude, known / 1e-8, delta=3e-8)
+        self.assertAlmostEqual(amplitude, known / 1e-7, delta=3e-8)
         found = far_amplitude(1e-13, 1e-8)[0]
         self.assertIn("rounding mixes the two", found.messages)
         self.assertGreater(found.summary["error_estimate"], 1e-5)
