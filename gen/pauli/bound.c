@@ -126,12 +126,12 @@ sg_commutators *sg_commutators_new(const sg_pauli_sum *sum)
 
 void sg_commutators_free(sg_commutators *c)
 {
-    for (size_t j = 0; c && j < c->sum->count; j++)
-        free(c->terms[j].pairs);
-    for (int q = 0; c && q < c->sum->qubits; q++)
-        free(c->acting[q].items);
     if (!c)
         return;
+    for (size_t j = 0; j < c->sum->count; j++)
+        free(c->terms[j].pairs);
+    for (int q = 0; q < c->sum->qubits; q++)
+        free(c->acting[q].items);
     free(c->terms);
     free(c->acting);
     free(c->strings);

@@ -122,9 +122,10 @@ static sg_status keep_accounts(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
     const sg_progress *now = &run->report->progress;
-    if (run->report->held < run->stage.march.integrator->held)
-        run->report->held = run->stage.march.integrator->held,
-        run->report->held_at = run->report->progress.t;
+    if (run->report->held < run->stage.march.integrator->held) {
+        run->report->held = run->stage.march.integrator->held;
+        run->report->held_at = now->t;
+    }
     note_sizes(run);
     count_work(run);
     set_bound(run);
