@@ -63,6 +63,8 @@ typedef struct {
     sg_status (*from_resolution)(sg_grid *grid, const size_t *resolution, const double *values,
                                  double *result);
     size_t element_points; /* if a line is cut into short polynomials, each with its own points */
+    /* There: the weights of the element that holds x. Gives that element's first point. */
+    size_t (*element_weights)(const sg_grid *grid, double x, double *weight);
     /* The weight of each point along an axis in the interpolant's value at x. */
     void (*interpolation)(const sg_grid *grid, int axis, double x, double *weight);
     /* These two are NULL on a grid that only its own methods can differentiate. */

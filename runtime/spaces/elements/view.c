@@ -36,9 +36,9 @@ static const sg_shape *shape_of(const view *v, size_t e)
                                                               : SG_CLOSED];
 }
 
-/* Gives the first point of the element that holds x. */
-static size_t weights_at(const view *v, double x, double *weight)
+static size_t element_weights(const sg_grid *grid, double x, double *weight)
 {
+    const view *v = (const view *)grid;
     const sg_wall_axis *a = v->walls.axis;
     size_t e = 0;
     for (size_t past = a->elements; e + 1 < past;)
@@ -51,7 +51,7 @@ static size_t weights_at(const view *v, double x, double *weight)
 double sg_view_value(const sg_grid *grid, const double *values, double x)
 {
     sg_nodal weight;
-    values += weights_at((const view *)grid, x, weight);
+    values += element_weights(grid, x, weight);
     double change = 0;
     for (size_t j = 1; j < NODES; j++)
         change += weight[j] * (values[j] - values[0]);
@@ -65,7 +65,7 @@ static void interpolation(const sg_grid *grid, int axis, double x, double *weigh
     bool inside = x >= a->lower - slack && x <= a->upper + slack;
     sg_nodal own;
     memset(weight, 0, grid->points * sizeof *weight);
-    memcpy(weight + weights_at((const view *)grid, x, own), own, NODES * sizeof *own);
+    memcpy(weight + element_weights(grid, x, own), own, NODES * sizeof *own);
     weight[0] = inside ? weight[0] : NAN;
 }
 
@@ -184,6 +184,7 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
                                       .from_lattice = sg_wall_from_lattice,
                                       .from_resolution = from_resolution,
                                       .element_points = NODES,
+                                      .element_weights = element_weights,
                                       .interpolation = interpolation,
                                       .linear_map = linear_map};
     const sg_pde *pde = request->pde;

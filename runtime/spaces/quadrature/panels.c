@@ -116,20 +116,12 @@ static sg_panels panels_of_elements(const sg_grid *grid, double inset)
     p.weight = SG_TAKE(grid->forest->pool, p.count * SG_NODES * band, double);
     for (size_t e = 0; p.panel && p.from && p.weight && e < p.count; e++) {
         const double *x = grid->coordinate[0] + e * band;
-        double barycentric[SG_NODES], width = x[band - 1] - x[0];
         p.panel[e] =
             sg_panel_between(e ? p.panel[e - 1].upper : a->lower,
                              e + 1 < p.count ? (x[band - 1] + x[band]) / 2 : a->upper, inset);
-        for (size_t j = 0; j < band; j++) {
-            barycentric[j] = 1;
-            for (size_t k = 0; k < band; k++)
-                barycentric[j] *= k == j ? 1 : width / (x[j] - x[k]);
-        }
-        for (size_t row = e * SG_NODES; row < (e + 1) * SG_NODES; row++) {
-            p.from[row] = e * band;
-            memcpy(p.weight + row * band, barycentric, band * sizeof *barycentric);
-            normalise(band, x, p.panel[e].x[row % SG_NODES], p.weight + row * band);
-        }
+        for (size_t row = e * SG_NODES; row < (e + 1) * SG_NODES; row++)
+            p.from[row] = grid->kind->element_weights(grid, p.panel[e].x[row % SG_NODES],
+                                                      p.weight + row * band);
     }
     return p;
 }
