@@ -230,8 +230,7 @@ static sg_status create(const sg_candidate *self, const sg_grid_request *request
                         const sg_accuracy *accuracy, double spare, sg_grid **grid,
                         sg_integrator **integrator, sg_failure *error)
 {
-    (void)spare;
-    return sg_splitting_create(self->details, *request, accuracy, grid, integrator, error);
+    return sg_splitting_create(self->details, *request, accuracy, spare, grid, integrator, error);
 }
 
 static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *page)

@@ -115,6 +115,12 @@ double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t
 sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error);
 sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error);
 
+/* diagnostics.c: tells the accuracy how close the readings and the outputs are. */
+void sg_space_readings(sg_active_run *run);
+
+/* Whether a check, which last compared in this step, should pass over a row or an output. */
+bool sg_has_compared_lately(const sg_active_run *run, long step);
+
 /* readings.c: for the quadratures of a reading that is taken so many times. */
 sg_effort sg_effort_of_readings(const sg_active_run *run, double times);
 

@@ -7,10 +7,45 @@ static const double MOST_ROWS = 1e7;
 /* A check compares the first rows, the last, and one in each step or in each such share of them. */
 enum { FIRST_ROWS = 8, SHARES = 32 };
 
+/* Each comparison costs a splitting a step. So it makes fewer where its steps are kept short. */
+enum { STEPS_BETWEEN_COMPARISONS = 4 };
+
+/* Of a splitting's dense output: its order, and its most steps for each reading. */
+static const double INTERPOLATION_ORDER = 9, FEWER_STEPS = 0.8;
+
 static double expected_rows(const sg_pde *pde)
 {
     return pde->diagnose_every > 0 ? sg_pde_span(pde) / pde->diagnose_every + 1
                                    : (double)pde->time_count;
+}
+
+/* The user's own scheme ends a step at each, and so keeps its invariants there. With no grid, a
+ * step costs no more than interpolating does. A check does not interpolate, so that it sees that
+ * error. But if the answer did, the check's steps are like its own, or they would say little. */
+void sg_space_readings(sg_active_run *run)
+{
+    const sg_pde *pde = run->pde;
+    const sg_setup *setup = &run->report->setup;
+    double count = fmax(pde->diagnostics ? expected_rows(pde) : 0, (double)pde->time_count);
+    if (!run->plan->is_free || !pde->dims)
+        return;
+    if (!setup->is_check) {
+        run->accuracy.reading_gap = sg_pde_span(pde) / count;
+        return;
+    }
+    const sg_report *answer = &run->answer->report;
+    double steps = (double)answer->progress.steps;
+    if (steps < FEWER_STEPS * count && !answer->stopped)
+        run->accuracy.longest_step =
+            sg_pde_span(pde) / steps *
+            pow(setup->tolerance / answer->setup.tolerance, 1 / INTERPOLATION_ORDER);
+}
+
+bool sg_has_compared_lately(const sg_active_run *run, long step)
+{
+    long steps = run->report->progress.steps;
+    bool is_dear = run->stage.march.integrator->skips_ends && run->accuracy.longest_step > 0;
+    return steps - step < (is_dear && steps > FIRST_ROWS ? STEPS_BETWEEN_COMPARISONS : 1);
 }
 
 static const sg_expr *as_initial(sg_forest *f, const sg_expr *e, const void *ctx)
@@ -88,8 +123,8 @@ static bool is_skipped(sg_active_run *run)
     size_t rows = run->answer->report.rows;
     bool skipped = report->rows >= FIRST_ROWS && report->rows + 1 < rows &&
                    report->rows % (rows / SHARES + 1) &&
-                   run->diagnosed_step == report->progress.steps;
-    run->diagnosed_step = report->progress.steps;
+                   sg_has_compared_lately(run, run->diagnosed_step);
+    run->diagnosed_step = skipped ? run->diagnosed_step : report->progress.steps;
     return skipped;
 }
 

@@ -180,9 +180,11 @@ static void set_accuracy(sg_active_run *run)
                                   .checked = checked,
                                   .allows_equal_steps = checked && !suspects_equal_steps(run),
                                   .passes_targets = setup->is_check,
+                                  .tail = &report->spectrum.tail,
                                   .is_relative = setup->is_relative,
                                   .start = run->pde->start};
     set_bound(run);
+    sg_space_readings(run);
     if (plan->settings.checks)
         run->accuracy.self_driven = run->set_of, run->accuracy.peak = report->peak;
     /* Strong damping keeps a field far below the size that its source alone suggests. */

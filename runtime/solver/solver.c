@@ -55,8 +55,8 @@ static sg_status fill_model(const sg_solver *solver, const sg_problem *problem, 
     if (!status)
         status = sg_plan_split(&m->pde, &solver->stepper, true, &m->split, error);
     return status ? status
-                  : sg_splitting_create(&m->split, request, &m->accuracy, &m->grid, &m->integrator,
-                                        error);
+                  : sg_splitting_create(&m->split, request, &m->accuracy, 0, &m->grid,
+                                        &m->integrator, error);
 }
 
 /* A potential that does not change between these times is taken to be fixed. */

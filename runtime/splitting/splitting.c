@@ -2,7 +2,8 @@
 #include "splitting/splitting.h"
 
 #include "integrators/spectral_abscissa.h"
-#include "splitting/lanes.h"
+#include "splitting/dense_output.h"
+#include "splitting/step_lengths.h"
 
 #include <limits.h>
 #include <string.h>
@@ -24,6 +25,10 @@ static const double AUDIT_MARGIN = 30;
 /* After so many failed audits no one length suits, as on an eccentric orbit. */
 static const int MOST_FAILED_AUDITS = 3;
 
+/* Equal steps that the dense output has cut short are chosen again once it allows this many times
+ * their length. */
+static const double WORTH_LENGTHENING = 1.1;
+
 /* Exact flows follow a growing mode over a step this many times as long as Adams can. */
 static const double LONGER_THAN_ADAMS = 2.4;
 
@@ -38,11 +43,13 @@ typedef struct {
     int pieces;        /* of that step: 2 if it was doubled */
     long batch;        /* equal steps between two looks at the solution */
     double equal_step; /* under a tolerance; or 0 while each step is estimated */
+    bool is_cut_short; /* by the dense output, and not by their error */
     long until_audit;
     double audited[SG_MAX_FIELDS]; /* the largest size of each field that an estimate has seen */
     int failed_audits;
     sg_frozen_jacobian *jacobian; /* or NULL */
     double longest; /* estimated step that lets a perturbation grow, as of the last one */
+    sg_dense_output dense;
 } splitting;
 
 static double scale_of(const splitting *self, int field, double size)
@@ -81,6 +88,8 @@ static void accept(splitting *self, double t, const double *size)
     memcpy(self->base.size, size, (size_t)self->grid->fields * sizeof *size);
     narrow(self);
     collect_counts(self);
+    if (self->dense.count)
+        sg_add_node(&self->dense, self->now, t, size, progress->steps, self->lane->error);
     if (!self->lane->context.truncated || size[0] == 0)
         return;
     /* Truncating after each flow is an error of first order in the step. It is the grid's, and a
@@ -179,49 +188,15 @@ static double estimate(const splitting *self, double h, const double *size)
     return worst <= sg_control_noise_(&self->lanes.scheme) ? fmin(worst, 8 * DBL_EPSILON) : worst;
 }
 
-/* A step that is long beside an operator's own rate can hide that operator from every estimate. So
- * the first one comes from a brief flow of each, and is no round share of anything. */
-static double first_step(splitting *self, int order)
-{
-    const double BRIEF = 1e-7, LONGEST = 0.3;
-    const sg_accuracy *accuracy = self->accuracy;
-    sg_grid *grid = self->grid;
-    sg_lane *lane = self->lane;
-    double t = self->base.progress.t, change[SG_MAX_FIELDS], turns = 0; /* in the whole span */
-    for (int i = 0; i < self->lanes.scheme.operators &&
-                    !(sg_control_features(&self->lanes.scheme) & SG_MAGNUS_ROWS);
-         i++) {
-        sg_stage stage = {t, 0, BRIEF * accuracy->span,
-                          0, t, .slot = self->lanes.scheme.usage[i].first_slot};
-        grid->kind->axpby(grid, 1, self->now, 0, lane->next);
-        if (lane->operators[i]->begin_step ||
-            lane->operators[i]->flow(lane->operators[i], lane->next, &stage, &lane->context))
-            return 1e-4 * M_1_PI * accuracy->span;
-        grid->kind->axpby(grid, -1, self->now, 1, lane->next);
-        grid->kind->norms(grid, lane->next, change);
-        for (int f = 0; f < grid->fields; f++)
-            turns = fmax(turns, self->base.size[f] > 0 ? change[f] / (BRIEF * self->base.size[f])
-                                : change[f] > 0        ? 10
-                                                       : 0);
-    }
-    double share =
-        3 * pow(accuracy->tolerance, 1.0 / (order + 1)) / fmin(fmax(turns, 1), 1 / BRIEF);
-    return accuracy->span * fmin(share, LONGEST) * exp2(-M_1_PI - accuracy->phase / 2);
-}
-
-/* Steps lie on a ladder, so that rounding in an estimate does not steer them. They are then the
- * same on any number of threads or ranks. */
-static double nearest_rung(const sg_accuracy *accuracy, double h)
-{
-    const double RUNGS = 16; /* for each doubling */
-    return accuracy->span *
-           exp2((round(RUNGS * log2(h / accuracy->span) - accuracy->phase) + accuracy->phase) /
-                RUNGS);
-}
-
 static double end_of(const splitting *self, const sg_leg *leg)
 {
-    return self->accuracy->passes_targets ? leg->barrier : leg->target;
+    return self->accuracy->passes_targets || self->dense.count ? leg->barrier : leg->target;
+}
+
+static double longest_for_readings(const splitting *self)
+{
+    double longest = self->dense.count ? self->dense.longest : self->accuracy->longest_step;
+    return longest > 0 ? sg_nearest_rung(self->accuracy, longest) : INFINITY;
 }
 
 /* The error of the step h, or infinity if it fails in a way that a shorter one may not. */
@@ -266,9 +241,11 @@ static void advance_steadily(splitting *self, const sg_leg *leg)
 {
     sg_progress *progress = &self->base.progress;
     double last = end_of(self, leg), left = last - progress->t, size[SG_MAX_FIELDS] = {0};
-    double needed = fmax(ceil(left / self->equal_step - 1e-6), 1), h = left / needed;
+    double step = fmin(self->equal_step, longest_for_readings(self));
+    double needed = fmax(ceil(left / step - 1e-6), 1), h = left / needed;
     /* The step that passes a target is taken alone, so that the target can be recovered. */
     double reach = last == leg->target ? needed : floor((leg->target - progress->t) / h);
+    reach = self->dense.count ? 1 : reach;
     /* The audit of a lone step halves it, so one waits a while for a pair. */
     bool audits = (double)self->until_audit <= (reach >= 2 ? 0 : -FEWEST_BETWEEN_AUDITS);
     for (int f = 0; f < self->grid->fields; f++)
@@ -292,19 +269,22 @@ static void advance_steadily(splitting *self, const sg_leg *leg)
     self->until_audit -= count;
     progress->steps += count;
     accept(self, end, size);
+    if (self->is_cut_short && longest_for_readings(self) > WORTH_LENGTHENING * self->equal_step)
+        self->equal_step = 0;
 }
 
 /* After a doubled step h that stood: once the controller has stopped lengthening the steps, their
  * halves become the equal ones. An estimate that is only rounding, as in free flight, says nothing
  * of the steps ahead. Where close targets cut the steps short, they are never any longer. */
-static void settle(splitting *self, double h, double found, bool is_whole_leg)
+static void settle(splitting *self, double h, double found, bool is_cut_short)
 {
     const double STILL_RISING = 2;
     double next = self->base.progress.next_step;
     if (self->accuracy->allows_equal_steps && self->lane->split->conservative &&
         self->pieces == 2 && self->failed_audits < MOST_FAILED_AUDITS && found > 8 * DBL_EPSILON &&
-        (next < STILL_RISING * h || is_whole_leg)) {
-        self->equal_step = fmin(next / 2, h);
+        (next < STILL_RISING * h || is_cut_short)) {
+        self->is_cut_short = self->dense.count && next >= STILL_RISING * h;
+        self->equal_step = fmin(next / 2, self->dense.count ? 2 * h : h);
         self->until_audit = steps_between_audits(self, h);
     }
 }
@@ -314,12 +294,16 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     const sg_accuracy *accuracy = self->accuracy;
     sg_progress *progress = &self->base.progress;
     int order = sg_control_order(&self->lanes.scheme);
+    if (!self->dense.count &&
+        sg_dense_output_pays(&self->dense, progress->next_step, progress->steps))
+        sg_add_node(&self->dense, self->now, progress->t, self->base.size, progress->steps, NULL);
     double t = progress->t, h = 0, size[SG_MAX_FIELDS] = {0}, found, end = end_of(self, leg);
     sg_control control = {.tolerance = fmax(accuracy->tolerance, progress->floor),
                           .span = accuracy->span,
                           .limit = LONG_MAX, /* its forecast would go by one brief event */
-                          .h = progress->next_step != 0 ? progress->next_step
-                                                        : first_step(self, order),
+                          .h = progress->next_step != 0
+                                   ? progress->next_step
+                                   : sg_first_step(&self->lanes, &self->base, accuracy),
                           .accepted = progress->steps,
                           .rejected = progress->rejected,
                           .error = progress->error_estimate,
@@ -328,6 +312,8 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
         return sg_step_has_vanished(&self->base, self->grid->fields, error);
     if (sg_check_pace(&self->base, accuracy, end - t, error))
         return SG_UNREACHABLE;
+    bool is_cut_short = h > longest_for_readings(self);
+    h = is_cut_short ? (t + longest_for_readings(self)) - t : h;
     if (accuracy->limiter && sg_limit_step(accuracy->limiter, t, h, 4) < h)
         h = (t + sg_limit_step(accuracy->limiter, t, h, 4)) - t;
     int result = try_step(self, h, size, &found);
@@ -341,11 +327,14 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
     progress->error_estimate = control.error;
     self->base.held += control.h > self->longest;
     control.h = fmin(control.h, self->longest);
-    progress->next_step = accuracy->checked ? nearest_rung(accuracy, control.h) : control.h;
+    progress->next_step = accuracy->checked ? sg_nearest_rung(accuracy, control.h) : control.h;
     progress->trend = control.trend;
     if (stands) {
         accept(self, h == end - t ? end : t + h, size);
-        settle(self, h, found, t == leg->from && h == end - t);
+        bool is_whole_leg = t == leg->from && h == end - t;
+        if (self->dense.count ||
+            !sg_dense_output_pays(&self->dense, progress->next_step, progress->steps))
+            settle(self, h, found, is_cut_short || is_whole_leg);
     }
     return SG_OK;
 }
@@ -365,7 +354,8 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     return status;
 }
 
-/* A time within the last step is reached by a shorter step from its start. */
+/* Where the dense output does not hold, a time within the last step is reached by a shorter step
+ * from its start. */
 static sg_status recover(sg_integrator *base, double t, sg_failure *error)
 {
     splitting *self = (splitting *)base;
@@ -373,6 +363,10 @@ static sg_status recover(sg_integrator *base, double t, sg_failure *error)
     base->state = t < base->progress.t ? lane->error : self->now;
     if (base->state == self->now)
         return SG_OK;
+    if (self->dense.holds) {
+        sg_interpolate_nodes(&self->dense, t, base->state);
+        return SG_OK;
+    }
     self->grid->kind->axpby(self->grid, 1, lane->next, 0, base->state);
     int result = t > self->before
                      ? self->lanes.scheme.steps(&lane->system, base->state, self->before,
@@ -408,6 +402,7 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     self->grid->kind->norms(self->grid, base->state, base->size);
     self->batch = batch_size(self);
     self->equal_step = 0;
+    self->dense.holds = false, self->dense.count = 0;
     narrow(self);
     return SG_OK;
 }
@@ -421,7 +416,7 @@ double sg_splitting_copies(const sg_split *split)
 }
 
 sg_status sg_splitting_create(const sg_split *split, sg_grid_request request,
-                              const sg_accuracy *accuracy, sg_grid **grid,
+                              const sg_accuracy *accuracy, double spare, sg_grid **grid,
                               sg_integrator **integrator, sg_failure *error)
 {
     const sg_scheme *scheme = &split->stepper.scheme;
@@ -435,6 +430,8 @@ sg_status sg_splitting_create(const sg_split *split, sg_grid_request request,
         return status;
     self.lane = self.lanes.lane;
     *grid = self.grid = self.lane->grid;
+    double nodes = fmin(fmax(spare - sg_splitting_copies(split), 0), SG_MOST_NODES);
+    self.dense = (sg_dense_output){self.grid, accuracy, .capacity = (int)nodes};
     self.jacobian = accuracy->growth_step > 0 ? sg_frozen_jacobian_create(self.grid) : NULL;
     self.base.state = self.now = sg_state_create(self.grid->pool, self.grid);
     *integrator = sg_pool_copy(self.grid->pool, &self, 1, sizeof self);

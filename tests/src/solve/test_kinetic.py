@@ -30,6 +30,35 @@ class Kinetic(SolverTest):
         rate = 2 * np.log(np.roots([1, *-weights])[0])
         np.testing.assert_allclose([rate.real, abs(rate.imag)], [-0.153359, 1.415662], atol=2e-5)
 
+    def test_steps_pass_close_readings(self):
+        """The field's energy is 1e-4 of what the distribution's size would give. The reference ends
+        a step at each reading."""
+        entries = VLASOV % ("16, 128", 0.01, 12) + ''',
+            diagnostics = {every = 0.03, W = "mean(E^2)"}'''
+        exact = solve(entries, "--steps 400 --scheme blanes_moan_srkn6b").diagnostics["W"]
+        for tolerance in 1e-4, 1e-6:
+            found = solve(entries, f"--tol {tolerance}")
+            self.assertEqual((found.messages, found.summary["runs"]), ("", 2))
+            self.assertLess(found.summary["steps"], 130)
+            np.testing.assert_allclose(found.diagnostics["W"], exact, 0, tolerance * exact.max())
+
+    def test_steps_pass_close_outputs(self):
+        """A Gaussian turns about the origin."""
+        found = self.meets('''domain = {{-8, 8}, {-8, 8}}, grid = {40, 40},
+            equations = {"f_t = x*f_y - y*f_x"}, initial = "exp(-((x - 1)^2 + y^2)/2)",
+            times = {every = 0.02, to = 3}''', 1e-6,
+                           f=lambda x, y, t: np.exp(-np.abs(x + 1j * y - np.exp(-1j * t))**2 / 2))
+        self.assertLess(found.summary["steps"], 75)
+
+    def test_outputs_of_a_phase_that_outruns_them(self):
+        """The flows are exact however fast it turns, and equal steps can miss whole turns."""
+        for rate in 3, *range(290, 340, 4):
+            found = self.meets(f'''domain = {{0, "2*pi"}}, grid = 8, initial = "exp(i*x)",
+                equations = {{"u_t = i*u_xx + i*({rate} + abs(u)^2)*u"}},
+                times = {{every = 0.02, to = 2}}''', 1e-4,
+                               u=lambda x, t: np.exp(1j * (x + rate * t)))
+            self.assertEqual(found.summary["runs"], 2)
+
     def test_nystrom_scheme_keeps_its_order(self):
         entries = VLASOV % ("64, 128", 0.5, 2)
         exact = solve(entries, "--steps 64 --scheme blanes_moan_srkn11b")
