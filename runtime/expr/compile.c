@@ -18,14 +18,17 @@ typedef struct {
     uint64_t *reads; /* of each register: a bit for each input and scalar */
 } compiler;
 
-static void count_uses(compiler *c, const sg_expr *e)
+/* Gives the count of the nodes that are new. */
+static size_t count_uses(compiler *c, const sg_expr *e)
 {
+    size_t count = 1;
     if (c->uses[e->id]++)
-        return;
+        return 0;
     if (sg_is_function(e, SG_SIN) || sg_is_function(e, SG_COS))
         (e->index == SG_SIN ? c->sine : c->cosine)[e->arg[0]->id] = e;
     for (int i = 0; i < e->arity; i++)
-        count_uses(c, e->arg[i]);
+        count += count_uses(c, e->arg[i]);
+    return count;
 }
 
 static int new_register(compiler *c, bool cell)
@@ -225,20 +228,20 @@ static void assemble(compiler *c, sg_pool *scratch, sg_program *p, size_t result
 static void compile_parts(sg_forest *f, const sg_expr *(*part)[2], size_t results, sg_program *p)
 {
     sg_pool scratch = {0};
-    size_t nodes = f->count + 2 * results + 1;
+    size_t all = f->count + 1, nodes = 2 * results + 1;
     compiler c = {f,
-                  SG_TAKE(&scratch, nodes, int),
-                  SG_TAKE(&scratch, nodes, int),
-                  SG_TAKE(&scratch, nodes, int),
-                  SG_TAKE(&scratch, nodes, const sg_expr *),
-                  SG_TAKE(&scratch, nodes, const sg_expr *),
-                  SG_TAKE(&scratch, nodes, sg_instruction),
-                  SG_TAKE(&scratch, 2 * nodes, sg_instruction),
-                  .is_cell = SG_TAKE(&scratch, 3 * nodes, bool),
-                  .constant = SG_TAKE(&scratch, 3 * nodes, double),
-                  .reads = SG_TAKE(&scratch, 3 * nodes + 1, uint64_t)};
+                  SG_TAKE(&scratch, all, int),
+                  SG_TAKE(&scratch, all, int),
+                  SG_TAKE(&scratch, all, int),
+                  SG_TAKE(&scratch, all, const sg_expr *),
+                  .sine = SG_TAKE(&scratch, all, const sg_expr *)};
     for (size_t i = 0; !scratch.failed && i < results * p->width; i++)
-        count_uses(&c, part[i / p->width][i % p->width]);
+        nodes += count_uses(&c, part[i / p->width][i % p->width]);
+    c.prologue = SG_TAKE(&scratch, nodes, sg_instruction);
+    c.body = SG_TAKE(&scratch, 2 * nodes, sg_instruction);
+    c.is_cell = SG_TAKE(&scratch, 3 * nodes, bool);
+    c.constant = SG_TAKE(&scratch, 3 * nodes, double);
+    c.reads = SG_TAKE(&scratch, 3 * nodes + 1, uint64_t);
     for (size_t i = 0; !scratch.failed && i < results * p->width; i++) {
         const sg_expr *e = part[i / p->width][i % p->width];
         int held = widened(&c, e, false);
@@ -268,6 +271,7 @@ sg_kernel *sg_kernel_create(sg_forest *f, const sg_expr *const *trees, size_t co
         return NULL;
     *kernel = (sg_kernel){.results = count, .threads = options->threads, .program = p};
     *p = (sg_program){.output = output, .width = options->width, .noise = options->noise};
+    p->block = options->has_few_points ? SG_FEW_POINTS : SG_BLOCK_POINTS;
     sg_lower_trees(f, trees, count, options, kernel, part);
     const sg_expr *doubt = sg_constant(f, 0);
     for (size_t i = 0; !pool->failed && i < count; i++)
@@ -280,7 +284,7 @@ sg_kernel *sg_kernel_create(sg_forest *f, const sg_expr *const *trees, size_t co
     for (size_t n = 0; !pool->failed && n < p->length; n++)
         if (p->code[n].op == SG_OP_CALL)
             kernel->threads = 1;
-    p->footprint = (size_t)p->cells * SG_CELL + (size_t)(p->registers - p->cells) * SG_BLOCK_POINTS;
+    p->footprint = (size_t)p->cells * SG_CELL + (size_t)(p->registers - p->cells) * p->block;
     p->memory = SG_TAKE(pool, p->footprint * (size_t)kernel->threads, double);
     p->source =
         SG_TAKE(pool, ((size_t)p->registers + SG_CELL) * (size_t)kernel->threads, const double *);

@@ -8,7 +8,8 @@
 static double *place_of(const sg_machine *m, int r)
 {
     int cells = m->program->cells;
-    return m->memory + (r < cells ? r * SG_CELL : cells * SG_CELL + (r - cells) * SG_BLOCK_POINTS);
+    return m->memory +
+           (r < cells ? r * SG_CELL : cells * SG_CELL + (r - cells) * (int)m->program->block);
 }
 
 #define EACH(formula)                                                                              \
@@ -230,6 +231,19 @@ SG_INLINE bool is_finite(const sg_machine *m, size_t outputs, size_t n)
     return isfinite(sum);
 }
 
+SG_INLINE bool run_block(const sg_machine *m, const sg_kernel *kernel, size_t from, size_t n,
+                         double *const *result)
+{
+    const sg_program *p = m->program;
+    if (!execute(m, p->prologue, p->length, from, n))
+        return false;
+    if (p->is_partial && !m->is_plain && !is_finite(m, kernel->results * p->width + p->doubts, n))
+        sg_take_limits(m, kernel, from, n);
+    for (size_t i = 0; i < kernel->results; i++)
+        store(m, i, n, result[i] + from * p->width);
+    return true;
+}
+
 SG_VECTOR static bool run_blocks(const sg_machine *m, const sg_kernel *kernel, size_t from,
                                  size_t to, double *const *result)
 {
@@ -237,15 +251,13 @@ SG_VECTOR static bool run_blocks(const sg_machine *m, const sg_kernel *kernel, s
     set_constants(m);
     if (from < to && !execute(m, 0, p->prologue, 0, 1))
         return false;
-    for (; from < to; from += SG_BLOCK_POINTS) {
-        size_t n = to - from < SG_BLOCK_POINTS ? to - from : SG_BLOCK_POINTS;
-        if (!execute(m, p->prologue, p->length, from, n))
+    for (; from < to; from += p->block) {
+        size_t n = to - from < p->block ? to - from : p->block;
+        /* Ordinary equations have one point, or the nodes of a step, and then need no loops. */
+        if (!(n == 1               ? run_block(m, kernel, from, 1, result)
+              : n == SG_FEW_POINTS ? run_block(m, kernel, from, SG_FEW_POINTS, result)
+                                   : run_block(m, kernel, from, n, result)))
             return false;
-        if (p->is_partial && !m->is_plain &&
-            !is_finite(m, kernel->results * p->width + p->doubts, n))
-            sg_take_limits(m, kernel, from, n);
-        for (size_t i = 0; i < kernel->results; i++)
-            store(m, i, n, result[i] + from * p->width);
     }
     return true;
 }

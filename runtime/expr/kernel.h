@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "expr/expr.h"
 
-enum { SG_BLOCK_POINTS = 256, SG_ROUNDING_NOISE = SG_MAX_FIELDS };
+enum { SG_BLOCK_POINTS = 256, SG_FEW_POINTS = 8, SG_ROUNDING_NOISE = SG_MAX_FIELDS };
 
 /* Point i is values[i * stride], and its imaginary part follows if the stride is 2. A stride of 0
  * is one number, with its imaginary part after it. If `period` is not 0 the input is a coordinate,
@@ -26,6 +26,7 @@ typedef struct {
     /* Each field's error, read at each run; or NULL. What only that makes negative counts as 0 in a
      * root or a logarithm. The part that is rounding follows, from SG_ROUNDING_NOISE on. */
     const double *noise;
+    bool has_few_points; /* so that blocks of SG_FEW_POINTS will do, which are quicker to set up */
 } sg_kernel_options;
 
 typedef struct {

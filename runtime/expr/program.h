@@ -39,12 +39,12 @@ typedef struct sg_program {
     sg_instruction *code;
     size_t prologue, length;
     int cells, registers;
-    double *constant;      /* the first value of each cell */
-    int (*output)[2];      /* the registers of each result's real and imaginary part */
-    size_t width;          /* of the results */
-    double *memory;        /* for each thread, `footprint` doubles */
-    const double **source; /* for each thread, where each register's values lie now */
-    size_t footprint;
+    double *constant;        /* the first value of each cell */
+    int (*output)[2];        /* the registers of each result's real and imaginary part */
+    size_t width;            /* of the results */
+    double *memory;          /* for each thread, `footprint` doubles */
+    const double **source;   /* for each thread, where each register's values lie now */
+    size_t footprint, block; /* the second is the points in a register */
     const double *noise;
     bool is_partial; /* some instruction is not defined everywhere */
     bool doubts;     /* one more output is NaN where a quotient has lost its digits */

@@ -202,10 +202,7 @@ static sg_status choose_first_step(sg_adams *self, sg_failure *error)
         status = expose_poles(self, change, error);
     for (int f = 0; !status && f < self->grid->fields; f++) {
         if (!isfinite(change[f]))
-            return SG_FAIL(error, SG_BLOWUP,
-                           "%s_t is not finite at t = %.9g: look for a division by 0, or the root "
-                           "or logarithm of a negative number",
-                           self->grid->pde->names[f], self->origin);
+            return sg_rate_is_not_finite(self->grid->pde->names[f], self->origin, error);
         self->measured.rest.sloped |= (uint32_t)(change[f] > 0) << f;
         if (self->base.size[f] > 0)
             rate = fmax(rate, change[f] / self->measured.scale[f]);
@@ -310,7 +307,7 @@ static sg_status recover(sg_integrator *base, double t, sg_failure *error)
     sg_adams_work *work = &self->work;
     const double *v = work->v;
     double back = self->elapsed - fabs(t - self->origin);
-    if (back > 0 && (t != base->progress.t || back > 4 * DBL_EPSILON * self->elapsed)) {
+    if (t != base->progress.t ? back > 0 : sg_is_rounded_off(back, self->elapsed, self->h)) {
         sg_adams_work partial = *work;
         partial.table = sg_adams_weights_for(&work->weights, self->way * self->h,
                                              1 - back / self->h, work->order);

@@ -29,10 +29,6 @@ static const double NEWTON_SHARE = 0.05, NEWTON_NOISE = 1e-15;
  * is taken to grow by the second factor with each step that does not measure it. */
 static const double SLOW_CONTRACTION = 0.05, AGEING = 1.5;
 
-/* A concentration that an error makes negative can run away. So it keeps this relative error, down
- * to this share of its scale. */
-static const double POSITIVE_ERROR = 0.01, DEEPEST = 1e-20;
-
 static const double HARMONIC[] = {0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60};
 
 typedef struct {
@@ -51,18 +47,11 @@ typedef struct {
     int order, next_order, equal_steps;
 } bdf;
 
-/* y = a x + b y, among the system's vectors. A call would cost more than a short loop does. */
-static inline void combine(const bdf *self, double a, int x, double b, int y)
+/* y = a x + b y, among the system's vectors. */
+static void combine(const bdf *self, double a, int x, double b, int y)
 {
     const sg_stiff_system *s = self->system;
-    if (s->doubles > 16) {
-        sg_axpby(self->grid->threads, s->doubles, a, s->vector[x], b, s->vector[y]);
-        return;
-    }
-    const double *from = s->vector[x];
-    double *to = s->vector[y];
-    for (size_t i = 0; i < s->doubles; i++)
-        to[i] = a * from[i] + (b == 0 ? 0 : b * to[i]);
+    sg_axpby(self->grid->threads, s->doubles, a, s->vector[x], b, s->vector[y]);
 }
 
 static double length_of(const bdf *self, int x)
@@ -122,9 +111,6 @@ static sg_status rescale(bdf *self, int x, double t, sg_failure *error)
         s->scale[f] = sg_scale_while_decayed(
             self->accuracy, f, size,
             sg_error_scale(self->accuracy, f, heading > 0 ? heading : 1e-12 * largest + 1e-100, 0));
-        if (s->positive >> f & 1)
-            s->scale[f] = sg_min(s->scale[f], (size[f] + DEEPEST * s->scale[f]) *
-                                                  sg_max(POSITIVE_ERROR / s->tolerance, 1));
     }
     return status;
 }
@@ -256,7 +242,7 @@ static double next_length(bdf *self)
     if (h > self->longest)
         h = SHARE_OF_LONGEST * self->longest;
     self->base.held += h >= SHARE_OF_LONGEST * SHARE_OF_LONGEST * self->longest;
-    if (accuracy->growth_step > 0 && self->grid->dims > 0 && h > self->h)
+    if (accuracy->growth_step > 0 && h > self->h)
         h = fmax(fmin(h, SHARE_OF_AGE * (self->origin - accuracy->start + self->elapsed)), self->h);
     return accuracy->limiter ? sg_limit_step(accuracy->limiter, t, h, 1) : h;
 }
@@ -318,14 +304,9 @@ static bool is_hopeless(bdf *self, double left)
 
 static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
 {
-    enum { STEPS_AT_A_POINT = 10 }; /* where a step costs less than the run's monitors do */
     bdf *self = (bdf *)base;
-    sg_status status;
     self->system->tolerance = sg_implicit_tolerance(self->accuracy);
-    do
-        status = take_step(self, leg, error);
-    while (!status && !leg->single && self->grid->dims == 0 && base->progress.t < leg->target &&
-           base->progress.steps % STEPS_AT_A_POINT);
+    sg_status status = take_step(self, leg, error);
     base->progress.flows[0] += self->system->evaluations;
     self->system->evaluations = 0;
     if (!status && (base->progress.steps + base->progress.rejected >= self->accuracy->limit ||

@@ -14,6 +14,14 @@ double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const doub
     return most > 1e-280 ? fmin(scale, fmax(most, sizes[field])) : scale;
 }
 
+sg_status sg_rate_is_not_finite(const char *field, double t, sg_failure *error)
+{
+    return SG_FAIL(error, SG_BLOWUP,
+                   "%s_t is not finite at t = %.9g: look for a division by 0, or the root or "
+                   "logarithm of a negative number",
+                   field, t);
+}
+
 sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error)
 {
     double size = 0;

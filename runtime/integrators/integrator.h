@@ -2,6 +2,7 @@
 #ifndef SG_INTEGRATORS_INTEGRATOR_H
 #define SG_INTEGRATORS_INTEGRATOR_H
 
+#include "core/sweep.h"
 #include "features/forcing_limiter.h"
 #include "spaces/grid.h"
 
@@ -80,14 +81,21 @@ static inline bool sg_step_is_least(double h, double elapsed)
     return h < 8 * DBL_EPSILON * fmax(elapsed, 1e-130);
 }
 
+/* Whether the time of a step's end lies so far `back` from the true one, as on a clock that is far
+ * from 0, that the step's polynomial should be read there. */
+static inline bool sg_is_rounded_off(double back, double elapsed, double h)
+{
+    return fabs(back) > 4 * DBL_EPSILON * elapsed && back > -0.1 * h;
+}
+
 /* Errors are measured against this, for a field of this size. One that grows from rest would be
  * chased to ever smaller errors, so it gets a share of the size that it is heading for. */
 static inline double sg_error_scale(const sg_accuracy *accuracy, int field, double size,
                                     double since_rest)
 {
     double heading = since_rest > 0 ? 1e-3 * size * accuracy->span / since_rest : 0;
-    double least = fmax(accuracy->least_scale[field], accuracy->waking[field]);
-    return fmax(fmax(fmax(size, heading), least), 1e-280);
+    double least = sg_max(accuracy->least_scale[field], accuracy->waking[field]);
+    return sg_max(sg_max(sg_max(size, heading), least), 1e-280);
 }
 
 /* Lowers a field's scale once its self-driven set has decayed so far that the errors allowed would
@@ -96,6 +104,7 @@ double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const doub
                               double scale);
 
 /* The failures of step-size control. */
+sg_status sg_rate_is_not_finite(const char *field, double t, sg_failure *error);
 sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error);
 sg_status sg_steps_are_too_many(const sg_integrator *self, const sg_accuracy *accuracy,
                                 sg_failure *error);

@@ -29,6 +29,12 @@ struct sg_frozen_jacobian {
     double since, rate, exponent; /* the last time, the highest rate, and the growth at that rate */
 };
 
+/* The length of a matrix's rows, which end in zeros. */
+static size_t padded(size_t n)
+{
+    return (n + 3) / 4 * 4;
+}
+
 /* An operator stands for the most that it can do to a long wave. */
 static const sg_expr *as_local(sg_forest *f, const sg_expr *e, const void *ctx)
 {
@@ -74,25 +80,32 @@ static size_t sample_length(const sg_grid *grid)
     return SG_MAX_DIMS + 2 * (size_t)grid->fields;
 }
 
-sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid)
+sg_frozen_jacobian *sg_room_for_jacobian(sg_grid *grid)
 {
-    sg_pool *pool = grid->pool;
     sg_frozen_jacobian j = {grid, .points = grid->dims ? SCATTERED_POINTS + 2 * grid->fields : 1};
     for (int f = 0; f < grid->fields; f++)
         j.n += 1 + grid->pde->field[f].is_complex;
-    const sg_expr **entry = SG_TAKE(pool, j.n * j.n, const sg_expr *);
-    if (!entry || !find_entries(grid, j.n, entry))
+    for (size_t i = 0; i < 3; i++)
+        j.matrix[i] = SG_TAKE(grid->pool, j.n * padded(j.n), double);
+    return sg_pool_copy(grid->pool, &j, 1, sizeof j);
+}
+
+sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid)
+{
+    sg_pool *pool = grid->pool;
+    sg_frozen_jacobian *j = sg_room_for_jacobian(grid);
+    size_t count = j ? j->n * j->n : 0;
+    const sg_expr **entry = SG_TAKE(pool, count, const sg_expr *);
+    if (!j || !entry || !find_entries(grid, j->n, entry))
         return NULL;
-    j.kernel = sg_kernel_create(grid->forest, entry, j.n * j.n,
-                                &(sg_kernel_options){.width = 1, .threads = 1});
-    j.sample = SG_TAKE(pool, j.points * sample_length(grid), double);
-    j.entry = SG_TAKE(pool, j.n * j.n, double *);
-    double *room = SG_TAKE(pool, j.n * j.n * (j.points + 3), double);
-    for (size_t i = 0; room && i < j.n * j.n; i++)
-        j.entry[i] = room + 3 * j.n * j.n + i * j.points;
-    for (size_t i = 0; room && i < 3; i++)
-        j.matrix[i] = room + i * j.n * j.n;
-    return sg_pool_copy(pool, &j, 1, sizeof j);
+    j->kernel = sg_kernel_create(grid->forest, entry, count,
+                                 &(sg_kernel_options){.width = 1, .threads = 1});
+    j->sample = SG_TAKE(pool, j->points * sample_length(grid), double);
+    j->entry = SG_TAKE(pool, count, double *);
+    double *room = SG_TAKE(pool, count * j->points, double);
+    for (size_t i = 0; room && i < count; i++)
+        j->entry[i] = room + i * j->points;
+    return pool->failed ? NULL : j;
 }
 
 /* Among the points of all processes: where sign times a field, or its modulus, is greatest. */
@@ -142,53 +155,51 @@ static void gather(sg_frozen_jacobian *j, const double *values)
     }
 }
 
-static double largest_entry(size_t n, const double *a)
+/* c = factor a b, and gives the root of the sum of its squares. */
+SG_INLINE double multiply(size_t n, double factor, const double *a, const double *b, double *c)
 {
-    return sg_norm_inf(1, n * n, 1, a, 0);
-}
-
-/* c = factor a b, and gives its largest entry. */
-static double multiply(size_t n, double factor, const double *a, const double *b, double *c)
-{
-    double largest = 0;
-    for (size_t i = 0; i < n; i++, a += n, c += n) {
-        for (size_t l = 0; l < n; l++) {
-            double sum = 0;
+    size_t row = padded(n);
+    sg_vector4 squares = {0};
+    for (size_t i = 0; i < n; i++, a += row, c += row) {
+        for (size_t l = 0; l < row; l += 4) {
+            sg_vector4 sum = {0};
             for (size_t k = 0; k < n; k++)
-                sum += a[k] * b[k * n + l];
-            c[l] = factor * sum;
-            largest = sg_max(largest, fabs(c[l]));
+                sum += a[k] * *(const sg_vector4 *)(b + k * row + l);
+            *(sg_vector4 *)(c + l) = sum *= factor;
+            squares += sum * sum;
         }
     }
-    return largest;
+    return sqrt(squares[0] + squares[1] + squares[2] + squares[3]);
 }
 
 /* Whether every eigenvalue surely lies left of this rate: whether rate - M has positive pivots,
  * where M has the diagonal of the matrix and the moduli of its other entries. */
 static bool is_slower_than(size_t n, const double *a, double rate, double *m)
 {
-    for (size_t i = 0; i < n * n; i++)
+    size_t row = padded(n);
+    for (size_t i = 0; i < n * row; i++)
         m[i] = -fabs(a[i]);
-    for (size_t i = 0; i < n * n; i += n + 1)
+    for (size_t i = 0; i < n * row; i += row + 1)
         m[i] = rate - a[i];
     for (size_t k = 0; k < n; k++) {
-        if (!(m[k * n + k] > 0))
+        if (!(m[k * row + k] > 0))
             return false;
         for (size_t i = k + 1; i < n; i++) {
-            double factor = m[i * n + k] / m[k * n + k];
-            for (size_t l = k + 1; l < n; l++)
-                m[i * n + l] -= factor * m[k * n + l];
+            double factor = m[i * row + k] / m[k * row + k];
+            for (size_t l = k + 1; factor != 0 && l < n; l++)
+                m[i * row + l] -= factor * m[k * row + l];
         }
     }
     return true;
 }
 
 /* Gives the eigenvalue's real part, and its modulus too; or zeros, if it hardly grows. */
-static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
+SG_VECTOR static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
 {
-    size_t n = j->n;
+    size_t n = j->n, row = padded(n);
     double *a = j->matrix[0], *e = j->matrix[1], *next = j->matrix[2], time = HORIZON * h;
-    double turns = (double)n * largest_entry(n, a) * time, size = 1, exponent = 0, last = 0;
+    double turns = (double)n * sg_norm_inf(1, n * row, 1, a, 0) * time, size = 1, exponent = 0,
+           last = 0;
     *modulus = 0;
     if (!(turns > LEAST_EXPONENT && turns < 1e18) ||
         is_slower_than(n, a, LEAST_EXPONENT / (2 * time), e))
@@ -197,11 +208,12 @@ static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
     double brief = ldexp(time, -squarings);
     for (int degree = 4; degree > 0; degree--) { /* Taylor's series, by Horner's rule */
         if (degree == 4)
-            sg_axpby(1, n * n, brief / degree, a, 0, next);
+            sg_axpby(1, n * row, brief / degree, a, 0, next);
         else
             multiply(n, brief / degree, a, e, next);
-        for (size_t i = 0; i < n * n; i++)
-            e[i] = next[i] + (i % (n + 1) == 0);
+        memcpy(e, next, n * row * sizeof *e);
+        for (size_t i = 0; i < n * row; i += row + 1)
+            e[i] += 1;
     }
     for (int i = 0; i < squarings && size > 0; i++) { /* exp(t a) is exp(exponent) e / size */
         double *swap = e;
@@ -223,10 +235,10 @@ static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
 static double growth_at(sg_frozen_jacobian *j, size_t point, double h, double *modulus)
 {
     const sg_pde *pde = j->grid->pde;
-    size_t n = j->n;
+    size_t n = padded(j->n);
     double *a = j->matrix[0], alone = 0;
-    for (size_t i = 0; i < n * n; i++)
-        a[i] = j->entry[i][point];
+    for (size_t i = 0; i < j->n * j->n; i++)
+        a[i / j->n * n + i % j->n] = j->entry[i][point];
     for (size_t f = 0, at = 0; pde->dims && f < (size_t)pde->fields; f++, at += n + 1) {
         double own = a[at];
         if (pde->field[f].is_complex) {
@@ -242,6 +254,24 @@ static double growth_at(sg_frozen_jacobian *j, size_t point, double h, double *m
     return fmax(rate, alone);
 }
 
+static double eased_time(sg_frozen_jacobian *j, double t, double rate, double modulus)
+{
+    if (rate == 0 || rate > NEW_INSTABILITY * j->rate)
+        j->rate = rate, j->exponent = 0;
+    else
+        j->exponent += rate * (t - j->since);
+    j->since = t;
+    return fmax(j->exponent / (j->grid->dims ? FROM_ROUNDING : FROM_UNDERFLOW), 1) / modulus;
+}
+
+double sg_growth_time_of(sg_frozen_jacobian *j, const double *jacobian, double t, double h)
+{
+    for (size_t i = 0; i < j->n; i++)
+        memcpy(j->matrix[0] + i * padded(j->n), jacobian + i * j->n, j->n * sizeof *jacobian);
+    double modulus, rate = rightmost(j, h, &modulus);
+    return eased_time(j, t, rate, modulus);
+}
+
 double sg_growth_time(sg_frozen_jacobian *j, const double *values, double t, double h)
 {
     double rate = 0, modulus = 0;
@@ -254,10 +284,5 @@ double sg_growth_time(sg_frozen_jacobian *j, const double *values, double t, dou
         rate = fmax(rate, growth_at(j, p, h, &own));
         modulus = fmax(modulus, own);
     }
-    if (rate == 0 || rate > NEW_INSTABILITY * j->rate)
-        j->rate = rate, j->exponent = 0;
-    else
-        j->exponent += rate * (t - j->since);
-    j->since = t;
-    return fmax(j->exponent / (j->grid->dims ? FROM_ROUNDING : FROM_UNDERFLOW), 1) / modulus;
+    return eased_time(j, t, rate, modulus);
 }

@@ -37,9 +37,7 @@ struct sg_stiff_system {
     /* Its solves are exact, for a J that may be some steps old. Otherwise they are iterated, with
      * the J of the moment. */
     bool is_direct;
-    uint32_t positive; /* a bit for each field that only an error could take through 0 */
 
-    double decay; /* the fastest on the diagonal of the last J; or 0 if that is not known */
     /* If it adapts, as of the last load: the mean rate of each field that is at rest, and for how
      * long that can be counted on. */
     double drive[SG_MAX_FIELDS], rise_time;
@@ -62,9 +60,6 @@ static inline double sg_implicit_tolerance(const sg_accuracy *accuracy)
 /* krylov.c: on any grid that has a `semilinear`. It uses `room` for the fields' values. */
 sg_status sg_krylov_system(sg_grid *grid, sg_state *room, sg_stiff_system **system,
                            sg_failure *error);
-
-/* dense.c: ordinary equations. */
-sg_status sg_dense_system(sg_grid *grid, sg_stiff_system **system, sg_failure *error);
 
 /* elements.c: parabolic equations, on a grid of sg_element_space. It counts an evaluation at all of
  * that grid's points as so many. */

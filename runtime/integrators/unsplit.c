@@ -11,12 +11,9 @@
 
 enum {
     FIRST_TRIAL = 400,
-    FIRST_TRIAL_AT_A_POINT = 30, /* where BDF costs little to set up */
     TRIAL_STEPS = 70,
-    LONG_TRIAL_STEPS = 15000,
     TIMED_STEPS = 10,
     REVIEWED_STEPS = 1000,
-    REVIEWED_AT_A_POINT = 20000,
     LEAST_ORDER = 3,
     USUAL_ORDER = 9
 };
@@ -27,17 +24,12 @@ static const double ADAMS_STEP = 2, BDF_EVALUATION = 1.5;
 /* A trial needs so many Adams steps ahead: where its order has fallen, and where it has not. */
 static const double WORTH_A_TRIAL = 1000, WORTH_A_LONG_SHOT = 1e5;
 
-/* The fastest decay within a step that stability may have set. */
-static const double LEAST_DECAY_IN_STEP = 0.5;
-
 typedef struct {
     sg_integrator base;
     sg_grid *grid;
     const sg_accuracy *accuracy;
     sg_integrator *adams, *bdf, *active;
-    sg_stiff_system *system;
     bool has_room;
-    bool was_stiff;                /* at some step since BDF was last reviewed */
     long next_trial, marked_steps; /* the pace is measured from the mark */
     double marked_time;
     double adams_pace; /* when BDF took over */
@@ -89,31 +81,12 @@ static sg_status create_bdf(unsplit *self, sg_failure *error)
     sg_state *state = sg_state_create(grid->pool, grid);
     if (sg_grid_agree(grid, !state))
         return SG_NO_MEMORY;
-    sg_status status = grid->dims ? sg_krylov_system(grid, state, &self->system, error)
-                                  : sg_dense_system(grid, &self->system, error);
+    sg_stiff_system *system;
+    sg_status status = sg_krylov_system(grid, state, &system, error);
     if (status)
         return status;
-    self->bdf = sg_bdf_create(grid, state, self->system, self->accuracy);
+    self->bdf = sg_bdf_create(grid, state, system, self->accuracy);
     return sg_grid_agree(grid, !self->bdf) ? SG_NO_MEMORY : SG_OK;
-}
-
-/* Steps also lengthen with no stiffness, as an orbit leaves its pericentre. */
-static bool may_be_stiff(const unsplit *self)
-{
-    return !self->system->is_direct ||
-           self->system->decay * self->bdf->progress.next_step > LEAST_DECAY_IN_STEP;
-}
-
-/* A concentration that has run out is followed down to underflow before any steps can lengthen. So
- * where Adams is held back and has far to go, the trial may last for as long as that takes. */
-static long trial_steps(const unsplit *self)
-{
-    double end = self->grid->pde->start + self->accuracy->span;
-    double ahead = (end - self->adams->progress.t) / self->adams_pace;
-    return self->system->decay * self->adams_pace > LEAST_DECAY_IN_STEP / 10 &&
-                   ahead > WORTH_A_LONG_SHOT
-               ? LONG_TRIAL_STEPS
-               : TRIAL_STEPS;
 }
 
 static sg_status try_bdf(unsplit *self, const sg_leg *leg, sg_failure *error)
@@ -126,11 +99,11 @@ static sg_status try_bdf(unsplit *self, const sg_leg *leg, sg_failure *error)
     bool wins = false;
     self->adams_pace = pace_of(self);
     long first = now->steps;
-    while (!status && !wins && now->steps < first + trial_steps(self) && now->t < leg->barrier) {
+    while (!status && !wins && now->steps < first + TRIAL_STEPS && now->t < leg->barrier) {
         status = self->bdf->advance(self->bdf, leg, error);
         if (now->steps < mark.steps + TIMED_STEPS && now->t < leg->barrier)
             continue;
-        wins = !status && may_be_stiff(self) && pace_since(now, &mark) > 1.5 * self->adams_pace;
+        wins = !status && pace_since(now, &mark) > 1.5 * self->adams_pace;
         mark = *now;
     }
     self->active = wins ? self->bdf : self->adams;
@@ -143,9 +116,6 @@ static sg_status review_bdf(unsplit *self, sg_failure *error)
 {
     const sg_progress *now = &self->bdf->progress;
     bool lags = pace_since(now, &self->bdf_mark) < self->adams_pace / 2;
-    /* In a relaxation oscillation it lags only for a moment. */
-    lags &= !self->system->is_direct || !self->was_stiff;
-    self->was_stiff = false;
     self->bdf_mark = *now;
     if (!lags)
         return SG_OK;
@@ -160,8 +130,7 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     const sg_progress *now = &self->adams->progress;
     sg_status status = SG_OK;
     if (self->active == self->bdf &&
-        self->bdf->progress.steps >=
-            self->bdf_mark.steps + (self->grid->dims ? REVIEWED_STEPS : REVIEWED_AT_A_POINT))
+        self->bdf->progress.steps >= self->bdf_mark.steps + REVIEWED_STEPS)
         status = review_bdf(self, error);
     if (!status && self->active == self->adams && self->has_room &&
         now->steps >= self->next_trial) {
@@ -175,7 +144,6 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
         self->marked_steps = now->steps, self->marked_time = now->t;
     if (!status)
         status = self->active->advance(self->active, leg, error);
-    self->was_stiff |= self->active == self->bdf && may_be_stiff(self);
     if (status == SG_UNREACHABLE && self->active == self->adams && self->has_room &&
         !try_bdf(self, leg, NULL) && self->active == self->bdf)
         status = SG_OK;
@@ -211,7 +179,7 @@ sg_status sg_unsplit_create(sg_grid *grid, const sg_accuracy *accuracy, double c
                     grid,
                     accuracy,
                     .has_room = copies >= sg_unsplit_copies(allowed) + SG_BDF_COPIES,
-                    .next_trial = grid->dims ? FIRST_TRIAL : FIRST_TRIAL_AT_A_POINT};
+                    .next_trial = FIRST_TRIAL};
     sg_adams_options options = {.most_order = most_order(allowed)};
     sg_status status =
         sg_adams_create(grid, grid->pde->whole.rate, accuracy, options, &self.adams, error);

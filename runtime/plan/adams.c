@@ -1,5 +1,7 @@
-/* The whole equation at once, by exponential Adams, which hands a stiff stretch over to BDF. */
+/* The whole equation at once, by exponential Adams, which hands a stiff stretch to an implicit
+ * method. */
 #include "features/linear_part.h"
+#include "integrators/ordinary.h"
 #include "integrators/unsplit.h"
 #include "methods/split.h"
 #include "plan/plan.h"
@@ -46,7 +48,7 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
     return SG_OK;
 }
 
-/* BDF counts its evaluations as flows. */
+/* An implicit method counts its evaluations as flows. */
 static double cost(const sg_candidate *self, const sg_progress *progress)
 {
     return (PASSES_IN_STEP + 2 * self->formula_passes) *
@@ -64,7 +66,8 @@ static sg_status create(const sg_candidate *self, const sg_grid_request *request
                         sg_integrator **integrator, sg_failure *error)
 {
     (void)self, (void)request;
-    return sg_unsplit_create(*grid, accuracy, spare, integrator, error);
+    return (*grid)->dims ? sg_unsplit_create(*grid, accuracy, spare, integrator, error)
+                         : sg_ordinary_create(*grid, accuracy, integrator, error);
 }
 
 static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *page)
@@ -82,7 +85,8 @@ static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *pag
     } else {
         sg_page_add_rates(page, pde, pde->whole.rate);
     }
-    sg_page_add(page, "  backward differentiation formulas take over if it proves stiff\n");
+    sg_page_add(page, "  %s if it proves stiff\n",
+                pde->dims ? "backward differentiation formulas take over" : "Radau IIA takes over");
 }
 
 const sg_strategy sg_adams_strategy = {applies, cost, memory, create, describe};

@@ -78,8 +78,8 @@ static sg_status make_kernel(sg_evaluator *ev, const sg_expr *const *trees, size
 {
     stages *s = ev->stages;
     sg_grid *grid = s->grid;
-    sg_kernel_options options = {is_input,      s,          grid->complex_fields, grid->width,
-                                 grid->threads, grid->noise};
+    sg_kernel_options options = {is_input,      s,           grid->complex_fields, grid->width,
+                                 grid->threads, grid->noise, grid->dims == 0};
     sg_kernel *kernel = *made = sg_kernel_create(grid->forest, trees, count, &options);
     *input = kernel ? SG_TAKE(grid->forest->pool, kernel->inputs, source *) : NULL;
     sg_status status = (sg_status)sg_grid_agree(grid, *input ? SG_OK : SG_NO_MEMORY);
@@ -392,6 +392,10 @@ double sg_worst_quadrature(const sg_evaluator *evaluator)
 
 sg_status sg_sample(sg_grid *grid, const sg_expr *tree, double t, double *values, sg_failure *error)
 {
+    if (sg_is_constant(tree)) {
+        sg_fill_points(grid->points, grid->width, (const double *)&tree->value, values);
+        return SG_OK;
+    }
     sg_pool scratch = {0};
     sg_forest *lasting = grid->forest, passing = sg_forest_fork(lasting, &scratch);
     sg_evaluator *ev;

@@ -70,10 +70,9 @@ class Growth(SolverTest):
                     {"a": lambda t: 1 + z(t).real, "b": lambda t: 1 + z(t).imag})
         entries, exact = hopf(30)
         self.meets(entries, 1e-3, **exact)
-        # Here the tightest bound is only just enough, so no check can vouch for it.
+        # Here the tightest bounds are only just enough.
         entries, exact = hopf(40)
-        found = solve(entries, "--tol 1e-3")
-        self.assertLess(found.error(**exact), min(1e-3, found.summary["error_estimate"]))
+        self.assertLess(self.meets(entries, 1e-3, **exact).error(**exact), 1e-3)
 
     def test_a_trough_below_rounding_is_no_silent_miss(self):
         # The truth returns to 0.5, from within 2e-22 of 1.
@@ -82,6 +81,15 @@ class Growth(SolverTest):
                           "times = {50, 100}", f"--tol {tolerance}")
             self.assertGreater(found.summary["error_estimate"], 0.1)
             self.assertIn("warning", found.messages)
+
+    def test_a_long_implicit_step_does_not_flip_a_pitchfork(self):
+        # The departure sinks to 1e-10, and both branches are stable once it has grown back.
+        def gain(t):
+            return np.exp(3.73 * (t * t / 12 - 2 * t))
+        exact = 1 + (gain(24.6) / (4 + 7.46 * quad(gain, 0, 24.6, epsrel=1e-10)[0]))**0.5
+        for tolerance in 1e-2, 9e-3, 5e-3, 1e-3:
+            self.meets("equations = {'u_t = 3.73*(t/12 - 1)*(u - 1) - 3.73*(u - 1)^3'},"
+                       "initial = 1.5, times = {24.6}", tolerance, u=exact)
 
     def test_a_pitchfork_behind_a_stiff_field(self):
         # Bernoulli's equation for u - 1. Its errors saturate, so two rough runs agree.

@@ -1,9 +1,9 @@
 """Runs that are long, chaotic or barely resolved: they stay right, and cost little."""
 
 import unittest
+from decimal import Decimal
 
 import numpy as np
-from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from scipy.special import ellipj, ellipk
 from solving import SolverTest, solve
@@ -24,6 +24,22 @@ FLAME = """domain = {0, '32*pi'}, grid = 256, equations = {'u_t = -u*u_x - u_xx 
 
 LORENZ = """equations = {'a_t = 10*(b - a)', 'b_t = a*(28 - c) - b', 'c_t = a*b - 8*c/3'},
   initial = {a = -5, b = -7, c = 20}, times = {every = 0.25, to = 80}"""
+
+
+def lorenz(outputs):
+    """Its first field, by Taylor's series in 28 digits. A method in doubles parts too soon."""
+    a, b, c, h = Decimal(-5), Decimal(-7), Decimal(20), Decimal(1) / 48
+    found = []
+    for _ in range(12 * outputs):
+        found.append(float(a))
+        a, b, c = [a], [b], [c]
+        for k in range(22):
+            ab, ac = (sum(a[i] * other[k - i] for i in range(k + 1)) for other in (b, c))
+            a.append(10 * (b[k] - a[k]) * h / (k + 1))
+            b.append((28 * a[k] - ac - b[k]) * h / (k + 1))
+            c.append((ab - 8 * c[k] / 3) * h / (k + 1))
+        a, b, c = sum(a), sum(b), sum(c)
+    return np.array(found[::12])
 
 
 class UnderResolved(SolverTest):
@@ -103,11 +119,9 @@ class Chaos(SolverTest):
     def test_ordinary_equations_hold_for_as_long_as_is_said(self):
         found = solve(LORENZ, "--tol 1e-3")
         early = found["t"] <= found.summary["trusted_until"]
-        exact = solve_ivp(lambda t, u: [10 * (u[1] - u[0]), u[0] * (28 - u[2]) - u[1],
-                                        u[0] * u[1] - 8 * u[2] / 3], (0, found["t"][early][-1]),
-                          [-5, -7, 20], "DOP853", found["t"][early], rtol=3e-14, atol=1e-14)
+        exact = lorenz(np.count_nonzero(early))
         self.assertGreater(found.summary["trusted_until"], 15)
-        self.assertLess(np.max(np.abs(found["a"][early] - exact.y[0])), 0.01 * 20)
+        self.assertLess(np.max(np.abs(found["a"][early] - exact)), 0.01 * 20)
 
 
 class Planning(SolverTest):
