@@ -23,15 +23,19 @@ struct sg_line_inverse {
     double c, *work;
 };
 
-/* Along which a piece of second order has only a coefficient; or -1. */
+/* Along which a diffusivity that L does not hold varies most; or -1. */
 static int axis_across(const sg_wall_grid *g, const sg_stiff_part *part)
 {
-    for (const sg_piece *p = part->piece; p < part->piece + part->pieces; p++)
-        for (int d = 0; p->role == SG_STABILISING && p->order == 2 && d < g->grid.dims; d++)
-            if (p->factor[d].count && sg_chain_order(p->factor[d].chain) == 0 &&
-                p->projection[d].couples && !(d == 0 && g->grid.cluster))
-                return d;
-    return -1;
+    int axis = -1;
+    double most = 0;
+    for (const sg_piece *p = part->piece; p < part->piece + part->pieces; p++) {
+        for (int d = g->grid.cluster != NULL; p->role == SG_STABILISING && d < g->grid.dims; d++) {
+            double variation = sg_variation_across(part, p, d);
+            if (variation > most)
+                most = variation, axis = d;
+        }
+    }
+    return axis;
 }
 
 sg_line_inverse *sg_line_inverse_create(const sg_wall_grid *g, const sg_stiff_part *part)

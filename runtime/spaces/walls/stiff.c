@@ -7,6 +7,9 @@
  * their sizes cubed. Past them a piece only stabilises. */
 static const double MOST_BLOCK_WORK = 3e8, MOST_BLOCK_ENTRIES = 4e6;
 
+/* A diffusivity that varies more than this about its mean holds explicit steps back. */
+static const double STIFF_VARIATION = 0.3;
+
 static int order_of(sg_axis_operator op)
 {
     return op.count ? sg_chain_order(op.chain) : 0;
@@ -99,13 +102,44 @@ static bool affords_blocks(const sg_wall_grid *g, const sg_stiff_part *part, int
            blocks * size * size * size <= MOST_BLOCK_WORK;
 }
 
+/* A short wave sees the whole axis, so its couplings measure the coefficient's spread. */
+double sg_variation_across(const sg_stiff_part *part, const sg_piece *p, int axis)
+{
+    const sg_projection *along = &p->projection[axis];
+    size_t n = part->modes[p->row][axis]->count;
+    if (p->order != 2 || p->row != p->field || !along->couples || order_of(p->factor[axis]) > 0)
+        return 0;
+    const double *column = along->matrix->at + along->matrix->map.rows * (n / 2);
+    double others = 0;
+    for (size_t i = 0; i < n; i++)
+        others += i == n / 2 ? 0 : column[i] * column[i];
+    return sqrt(others) / (fabs(column[n / 2]) + 1e-300);
+}
+
+/* Whether blocks along this axis are a waste. Where a diffusivity varies along another too, they
+ * pay only if they alone spare the implicit method, whose elimination along lines is far cheaper.
+ */
+static bool is_outvaried(const sg_stiff_part *part, const sg_piece *own, int axis, int dims)
+{
+    double variation = sg_variation_across(part, own, axis), other = 0;
+    for (const sg_piece *p = part->piece; p < part->piece + part->pieces; p++) {
+        if (part->family[p->row] != part->family[own->row])
+            continue;
+        if (p->row != p->field || cimag(p->phase) != 0)
+            return false;
+        for (int d = 0; d < dims; d++)
+            other = d == axis ? other : fmax(other, sg_variation_across(part, p, d));
+    }
+    return variation > 0 && other > (variation > STIFF_VARIATION ? STIFF_VARIATION : 0);
+}
+
 static void assign_roles(const sg_wall_grid *g, sg_stiff_part *part)
 {
     int dims = g->grid.dims;
     for (const sg_piece *p = part->piece; p < part->piece + part->pieces; p++) {
         int axis = coupled_axis(p, dims), family = part->family[p->row];
         if (axis >= 0 && p->exact && part->dense_axis[family] < 0 && !is_nearly_diagonal(p, axis) &&
-            affords_blocks(g, part, family, axis))
+            !is_outvaried(part, p, axis, dims) && affords_blocks(g, part, family, axis))
             part->dense_axis[family] = axis;
     }
     for (sg_piece *p = part->piece; p < part->piece + part->pieces; p++) {

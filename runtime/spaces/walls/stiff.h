@@ -42,6 +42,10 @@ sg_status sg_freeze(sg_wall_grid *g, const sg_expr *tree, double complex *middle
 sg_status sg_find_stiff_part(sg_wall_grid *g, const sg_expr *const *rate, sg_stiff_part *part,
                              sg_failure *error);
 
+/* Of a piece of second order whose coefficient varies along this other axis, as that of y u_xx
+ * does: its standard deviation over its mean. Otherwise 0. */
+double sg_variation_across(const sg_stiff_part *part, const sg_piece *p, int axis);
+
 /* The product of a piece's diagonals at a mode, along each axis but `except`. */
 static inline double sg_piece_diagonal(const sg_piece *p, int dims, const size_t *index, int except)
 {

@@ -213,6 +213,19 @@ class FrontTest(SolverTest):
         self.assertAlmostEqual(found.diagnostics["price"][-1],
                                100 * (chance(1) - np.exp(-0.025) * chance(0)), delta=2e-4)
 
+    def test_diffusivities_that_vary_across_both_axes_and_on_ranks(self):
+        """The implicit method eliminates along lines of y, which no two ranks share."""
+        shape = "sin(3*x)*cos(2*y)"
+        entries = (f"domain = {{{{0, 1}}, {{0, 1}}}}, grid = {{12, 12}}, initial = '{shape}',"
+                   "equations = {'a = exp(-6*y)', 'b = (0.1 + x)/10',"
+                   f"'u_t = a*u_xx + b*u_yy + {shape}*((9*a + 4*b)*cos(t) - sin(t))'}},"
+                   f"boundary = {{all = 'u = {shape}*cos(t)'}}, times = {{10}}")
+        alone, shared = (self.meets(entries, 1e-5, ranks=ranks,
+                                    u=lambda x, y, t: np.sin(3 * x) * np.cos(2 * y) * np.cos(t))
+                         for ranks in (0, 3))
+        self.assertLess(alone.summary["steps"], 1000)
+        self.assertLess(shared.summary["transforms"], 1.2 * alone.summary["transforms"])
+
     def test_two_layers_in_contact(self):
         """Each is deep, so the contact keeps the mean that their effusivities weigh."""
         def exact(x, t):
