@@ -13,8 +13,20 @@ static const double ROUNDING = 1e-14, WITHIN_REACH = 0.05;
 /* Stands for no bound, since infinity times 0 has none at all. */
 static const double HUGE_VALUE = 1e30;
 
+/* No draw of noise() is further from 0. */
+static const double MOST_NOISE = 9;
+
+enum { MOST_ARRAYS = 64 }; /* any further ones have no bounds */
+
+typedef struct {
+    size_t count;
+    const sg_array *array[MOST_ARRAYS];
+    sg_interval range[MOST_ARRAYS];
+} array_ranges;
+
 typedef struct {
     const sg_pde *pde;
+    array_ranges *arrays; /* that have been read so far */
     sg_interval variable[SG_VARIABLES];
     sg_interval data[SG_MAX_FIELDS]; /* the values that the start and the walls give each field */
     double size;                     /* of all those */
@@ -23,6 +35,53 @@ typedef struct {
     bool *has_degenerate;
 } survey;
 
+/* What fails here fails in the run too, which reports it. */
+static sg_interval read_range(const sg_array *array, int dims)
+{
+    enum { AT_ONCE = 1024 };
+    if (!array->reader)
+        return (sg_interval){-MOST_NOISE, MOST_NOISE};
+    sg_interval range = {INFINITY, -INFINITY};
+    size_t count = 1;
+    for (int d = 0; d < dims; d++)
+        count *= array->shape[d];
+    for (size_t first = 0; first < count; first += AT_ONCE) {
+        sg_complex value[AT_ONCE];
+        size_t n = count - first < AT_ONCE ? count - first : AT_ONCE;
+        if (array->reader(array->ctx, first, n, value))
+            return (sg_interval){-HUGE_VALUE, HUGE_VALUE};
+        for (size_t i = 0; i < n; i++)
+            range = sg_union(range, (sg_interval){value[i].re, value[i].re});
+    }
+    return range;
+}
+
+/* Clamps an array to its own range, which gives it bounds. */
+static const sg_expr *within_range(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const survey *s = ctx;
+    array_ranges *known = s->arrays;
+    if (e->kind != SG_EXPR_ARRAY)
+        return e->uses & SG_USES_ARRAY && e->kind < SG_EXPR_CALL ? NULL : e;
+    size_t i = 0;
+    while (i < known->count && known->array[i] != e->data)
+        i++;
+    if (i == MOST_ARRAYS)
+        return e;
+    if (i == known->count)
+        known->array[i] = e->data, known->range[known->count++] = read_range(e->data, s->pde->dims);
+    return sg_apply2(f, SG_MINIMUM,
+                     sg_apply2(f, SG_MAXIMUM, e, sg_constant(f, known->range[i].lower)),
+                     sg_constant(f, known->range[i].upper));
+}
+
+static sg_interval enclose(const survey *s, const sg_expr *e, const sg_interval *field)
+{
+    if (e->uses & SG_USES_ARRAY)
+        e = sg_rewrite(s->pde->forest, e, within_range, s);
+    return sg_enclose(e, s->variable, field);
+}
+
 /* With one field in this range, and the others that are not negative up to `most`. */
 static sg_interval bounds_of(const survey *s, const sg_expr *e, int field, sg_interval own,
                              double most)
@@ -30,13 +89,30 @@ static sg_interval bounds_of(const survey *s, const sg_expr *e, int field, sg_in
     sg_interval range[SG_MAX_FIELDS];
     for (int f = 0; f < s->pde->fields; f++)
         range[f] = f == field ? own : (sg_interval){s->nonnegative >> f & 1 ? 0 : -most, most};
-    return sg_enclose(e, s->variable, range);
+    return enclose(s, e, range);
+}
+
+/* Such a node need not vanish where its fields do. */
+static bool is_from_afar(const sg_expr *e)
+{
+    return e->kind > SG_EXPR_DERIVATIVE;
+}
+
+static const sg_expr *where_empty(sg_forest *f, const sg_expr *e, const void *field)
+{
+    return e == field ? sg_constant(f, 0) : is_from_afar(e) ? e : NULL;
+}
+
+static const sg_expr *as_smooth_field(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    (void)ctx;
+    return is_from_afar(e) ? sg_field(f, 0, false) : NULL;
 }
 
 static bool gives_when_empty(const survey *s, const sg_expr *e, int field)
 {
     sg_forest *f = s->pde->forest;
-    e = sg_substitute(f, e, sg_field(f, field, false), sg_constant(f, 0));
+    e = sg_rewrite(f, e, where_empty, sg_field(f, field, false));
     return bounds_of(s, e, field, (sg_interval){0, 0}, HUGE_VALUE).lower >= 0;
 }
 
@@ -52,11 +128,10 @@ static bool stays_nonnegative(const survey *s, int field)
 {
     const sg_pde *pde = s->pde;
     const sg_expr *rate = pde->whole.rate[field];
-    const unsigned FROM_AFAR =
-        SG_USES_REDUCTION | SG_USES_INVERSE | SG_USES_MULTIPLIER | SG_USES_UNKNOWN;
     sg_interval data = s->data[field];
     bool stays = data.lower >= (isfinite(data.upper) ? -ROUNDING * data.upper : 0) &&
-                 !(rate->uses & FROM_AFAR) && sg_differential_order(rate) <= 2 &&
+                 !(pde->velocities >> field & 1) &&
+                 sg_differential_order(sg_rewrite(pde->forest, rate, as_smooth_field, NULL)) <= 2 &&
                  gives_when_empty(s, rate, field);
     for (size_t i = 0; stays && i < pde->conditions; i++) {
         const sg_condition *c = &pde->condition[i];
@@ -72,14 +147,14 @@ static void find_nonnegative(survey *s)
     const sg_pde *pde = s->pde;
     sg_variable_ranges(pde, s->variable);
     for (int f = 0; f < pde->fields; f++) {
-        s->data[f] = sg_enclose(pde->field[f].initial, s->variable, NULL);
+        s->data[f] = enclose(s, pde->field[f].initial, NULL);
         s->nonnegative |= 1U << f;
     }
     for (size_t i = 0; i < pde->conditions; i++) {
         const sg_condition *c = &pde->condition[i];
         if (sg_condition_order(c) == 0 && !c->data->fields)
-            s->data[c->field] = sg_union(s->data[c->field],
-                                         sg_enclose(supply_of(pde->forest, c), s->variable, NULL));
+            s->data[c->field] =
+                sg_union(s->data[c->field], enclose(s, supply_of(pde->forest, c), NULL));
     }
     for (uint32_t before = 0; before != s->nonnegative;) {
         before = s->nonnegative;
@@ -163,11 +238,13 @@ static const sg_expr *guard_term(sg_forest *f, const sg_expr *e, const survey *s
 
 static const sg_expr *guard_flux(sg_forest *f, const sg_expr *e, const void *ctx)
 {
-    return guard_term(f, e, ctx, guard_flux, 1);
+    return is_from_afar(e) ? e : guard_term(f, e, ctx, guard_flux, 1);
 }
 
 static const sg_expr *guard_rate(sg_forest *f, const sg_expr *e, const void *ctx)
 {
+    if (is_from_afar(e))
+        return e;
     if (e->kind != SG_EXPR_DERIVATIVE)
         return guard_term(f, e, ctx, guard_rate, 2);
     const sg_expr *inner = sg_rewrite(f, e->arg[0], guard_flux, ctx);
@@ -176,12 +253,36 @@ static const sg_expr *guard_rate(sg_forest *f, const sg_expr *e, const void *ctx
     return sg_rebuild(f, e, &inner);
 }
 
+static const sg_expr *note_pole(sg_forest *f, const sg_expr *e, const void *found)
+{
+    (void)f;
+    *(bool *)found |= e->kind == SG_EXPR_DIVIDE
+                          ? e->arg[1]->fields != 0
+                          : e->kind == SG_EXPR_POWER && e->fields && creal(e->arg[1]->value) < 0;
+    return NULL;
+}
+
+/* If not, no array is read. */
+static bool may_need_guards(const sg_pde *pde)
+{
+    sg_linear_part linear;
+    bool may = false;
+    if (pde->dims > 0)
+        sg_linear_part_of(pde->forest, pde, pde->whole.rate, &linear);
+    for (int f = 0; !may && f < pde->fields; f++) {
+        may = pde->dims > 0 && sg_differential_order(linear.rest[f]) >= 2;
+        sg_rewrite(pde->forest, pde->whole.rate[f], note_pole, &may);
+    }
+    return may;
+}
+
 /* A user's own split may take steps that are complex or backward. */
 void sg_guard_nonnegative(sg_pde *pde)
 {
-    if (pde->is_complex || pde->parts || pde->is_system_of_laws || pde->velocities)
+    if (pde->is_complex || pde->parts || pde->is_system_of_laws || !may_need_guards(pde))
         return;
-    survey s = {.pde = pde, .has_degenerate = &pde->is_degenerate};
+    array_ranges arrays = {0};
+    survey s = {pde, &arrays, .has_degenerate = &pde->is_degenerate};
     find_nonnegative(&s);
     for (s.field = 0; s.field < pde->fields; s.field++)
         for (int f = 0; s.nonnegative >> s.field & 1 && f < pde->fields; f++)

@@ -1,5 +1,6 @@
 """Stiff ordinary equations: the textbook's, long spans, and sums that must stay constant."""
 
+import tempfile
 import unittest
 
 import numpy as np
@@ -16,6 +17,26 @@ class StiffTest(SolverTest):
             for tolerance in (1e-3, 1e-6, 1e-9):
                 with self.subTest(name, tolerance=tolerance):
                     self.meets(entries_of(*model), tolerance, **right)
+
+    def test_their_cusp(self):
+        """Zeeman's nerve on a ring of 32 cells. The symbol is that of their second difference."""
+        def rate(_, u):
+            q, a, b = u = u.reshape(3, 32)
+            v = 1 - 0.1 / ((q - 0.7) * (q - 1.3) + 0.1)
+            own = [-1e4 * (q ** 3 + a * q + b), b + 0.07 * v,
+                   (1 - a * a) * b - a - 0.4 * q + 0.035 * v]
+            return np.ravel(own + (np.roll(u, 1, 1) - 2 * u + np.roll(u, -1, 1)) * 32 ** 2 / 144)
+        turn = 2 * np.pi * np.arange(32) / 32
+        right = solve_ivp(rate, (0, 1.1), np.r_[0 * turn, -2 * np.cos(turn), 2 * np.sin(turn)],
+                          "Radau", rtol=1e-11, atol=1e-12).y[:, -1].reshape(3, 32)
+        for tolerance in 1e-3, 1e-6, 1e-9:
+            self.meets("domain = {0, 1}, grid = 32, discrete = true, times = {1.1},"
+                       "symbols = {D = '-(64*sin(kx/64))^2/144'}, equations = {"
+                       "'w = (q - 0.7)*(q - 1.3)', 'v = w/(w + 0.1)',"
+                       "'q_t = -1e4*(q^3 + a*q + b) + D(q)', 'a_t = b + 0.07*v + D(a)',"
+                       "'b_t = (1 - a^2)*b - a - 0.4*q + 0.035*v + D(b)'},"
+                       "initial = {q = 0, a = '-2*cos(2*pi*x)', b = '2*sin(2*pi*x)'}",
+                       tolerance, **dict(zip("qab", right)))
 
     def test_robertson_over_eleven_decades(self):
         model = (*MODELS["rober"][:2], [0.4, 40, 4e3, 4e5, 4e7, 4e9, 1e11])
@@ -54,6 +75,37 @@ class StiffTest(SolverTest):
                     self.meets(f"equations = {{'s_t = -s/({k} + s)', 'p_t = s/({k} + s)'}},"
                                "initial = {s = 1, p = 0}, times = {0.5, 2, 100}", tolerance,
                                s=np.array([half, 0, 0]), p=np.array([1 - half, 1, 1]))
+
+    def test_nor_does_it_from_an_array_or_beside_a_constraint(self):
+        """It runs out everywhere, so all of it ends as product. The flow is free of divergence."""
+        x = np.arange(16) / 16
+        uptake = "'r = s/(1e-4 + s)', 'p_t = r', 's_t = 0.1*lap(s) - r"
+        with tempfile.TemporaryDirectory() as folder:
+            np.savetxt(f"{folder}/s.csv", np.c_[x, 1 + np.sin(2 * np.pi * x) / 2], delimiter=",")
+            line = "domain = {0, 1}, grid = 16,"
+            square = "domain = {{0, 1}, {0, 1}}, grid = {8, 8},"
+            for entries in (
+                    f"{line} equations = {{{uptake}'}},"
+                    f"initial = {{s = data {{file = '{folder}/s.csv'}}, p = 0}}",
+                    f"{line} equations = {{{uptake}'}}, initial = {{s = '1+1e-9*noise()', p = 0}}",
+                    f"{line} equations = {{{uptake} + dx(s*q_x)'}}, initial = {{s = 1, p = 0}},"
+                    "constraints = {q = 'q - q_xx = s'}",
+                    f"{square} equations = {{{uptake} - u*s_x - v*s_y', 'u_t = lap(u) - q_x',"
+                    "'v_t = lap(v) - q_y'}, constraints = {q = 'u_x + v_y = 0'},"
+                    "initial = {s = 1, p = 0, u = 1, v = 1}"):
+                with self.subTest(entries):
+                    entries += ", times = {0, 5}"
+                    self.assertIn("abs(s)", self.explanation(entries))
+                    found = solve(entries, "--tol 1e-3")
+                    last = found["t"] == 5
+                    self.assertLess(np.max(np.abs(found["s"][last])), 3e-3)
+                    self.assertAlmostEqual(np.mean(found["p"][last]), 1, delta=3e-3)
+
+    def test_a_loss_from_afar_can_make_it_negative(self):
+        for loss in "mean(s)", "q":
+            self.assertNotIn("abs(s)", self.explanation(
+                f"domain = {{0, 1}}, equations = {{'s_t = s_xx - s/(0.01 + s) - {loss}'}},"
+                "constraints = {q = 'q - q_xx = s'}, initial = '1 + sin(2*pi*x)', times = {1}"))
 
     def test_a_field_that_truly_turns_negative_keeps_its_equation(self):
         for rate in "-0.2 - s/(0.01 + s)", "-0.2*sin(s)/s - s/(0.01 + s)":
