@@ -1,5 +1,5 @@
 # What the programs share.
-add_library(sg_common STATIC common/chart.c common/gnuplot.c common/results.c)
+add_library(sg_common STATIC common/chart.c common/digits.c common/gnuplot.c common/results.c)
 target_include_directories(sg_common PUBLIC . ../runtime/include)
 target_link_libraries(sg_common PUBLIC sg_support PkgConfig::JANSSON m)
 

@@ -7,17 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-sg_digits sg_exactly(double x)
-{
-    sg_digits digits;
-    for (int count = 15; count <= 17; count++) {
-        snprintf(digits.text, sizeof digits.text, "%.*g", count, x);
-        if (strtod(digits.text, NULL) == x)
-            break;
-    }
-    return digits;
-}
-
 /* Jansson takes a NULL for anything that it failed to make, and then fails in turn. */
 static json_t *add_member(json_t *object, const char *key, json_t *value)
 {

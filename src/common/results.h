@@ -1,20 +1,14 @@
-/* Results as text: numbers that read back exactly, and JSON lines. */
+/* Results as text: JSON lines and exit statuses. */
 #ifndef SG_COMMON_RESULTS_H
 #define SG_COMMON_RESULTS_H
 
+#include "common/digits.h"
 #include "support/text.h"
 
 #include <jansson.h>
 #include <splitgen/solver.h>
 #include <stdbool.h>
 #include <stdio.h>
-
-typedef struct {
-    char text[32];
-} sg_digits;
-
-/* The first of 15, 16 and 17 digits that reads back as x. Use as sg_exactly(x).text. */
-sg_digits sg_exactly(double x);
 
 /* Each adds a member to an object from json_object(). A whole number is written as an integer, and
  * one that is not finite as null. */

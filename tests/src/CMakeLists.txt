@@ -1,6 +1,7 @@
 splitgen_test(exact sg_problems sg_fftw PkgConfig::MPFR)
 splitgen_test(benchmarks sg_problems sg_catalogue)
 set_tests_properties(benchmarks PROPERTIES LABELS unsanitized)
+splitgen_test(digits sg_common)
 splitgen_test(bench_program sg_common PkgConfig::JANSSON)
 splitgen_test(bench_file PkgConfig::JANSSON m)
 add_subdirectory(solve)

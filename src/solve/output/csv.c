@@ -42,23 +42,32 @@ static char *row_start(const sg_layout *layout, size_t member, double t)
     return sg_text_take(&start);
 }
 
-static void write_cell(FILE *stream, const char *text)
+static char *add_cells(char *end, const double *values, size_t count)
 {
-    fputc(',', stream);
-    fputs(text, stream);
+    for (size_t i = 0; i < count; i++) {
+        *end = ',';
+        end = sg_write_exactly(values[i], end + 1);
+    }
+    return end;
 }
 
-static void end_row(sg_writer *w, const double *values, size_t count)
+/* For the text of so many rows, each with these cells after its start. */
+static char *room_for_rows(size_t rows, const char *start, size_t cells)
 {
-    for (size_t i = 0; i < count; i++)
-        write_cell(w->file.output.stream, sg_exactly(values[i]).text);
-    fputc('\n', w->file.output.stream);
+    return sg_alloc(rows, strlen(start) + cells * (1 + sizeof(sg_digits)) + 1);
+}
+
+static void write_rows(sg_writer *w, const char *text, const char *end)
+{
+    fwrite(text, 1, (size_t)(end - text), w->file.output.stream);
     sg_writer_check(w, !ferror(w->file.output.stream));
 }
 
+enum { ROWS_AT_ONCE = 1024 };
+
 typedef struct {
     sg_writer *writer;
-    char *start;
+    char *start, *text;
     sg_digits *coordinate[3]; /* those that recur, written out once */
 } cursor;
 
@@ -67,14 +76,21 @@ static void write_points(void *ctx, size_t first, size_t count, const double *va
     const cursor *c = ctx;
     const sg_layout *layout = c->writer->results->layout;
     size_t parts = c->writer->results->part_count, ny = layout->shape[1], nz = layout->shape[2];
-    FILE *stream = c->writer->file.output.stream;
-    for (size_t point = first; point < first + count && !c->writer->failure; point++) {
-        const size_t index[] = {point / nz / ny, point / nz % ny, point % nz};
-        fputs(c->start, stream);
-        for (int d = 0; d < layout->dims && d < (int)SG_COUNT(index); d++)
-            write_cell(stream, c->coordinate[d] ? c->coordinate[d][index[d]].text
-                                                : sg_exactly(layout->coordinate[d][index[d]]).text);
-        end_row(c->writer, values + (point - first) * parts, parts);
+    size_t index[] = {first / nz / ny, first / nz % ny, first % nz};
+    char *end = c->text;
+    for (size_t row = 1; row <= count && !c->writer->failure; row++, values += parts) {
+        end = stpcpy(end, c->start);
+        for (int d = 0; d < layout->dims && d < (int)SG_COUNT(index); d++) {
+            *end++ = ',';
+            end = c->coordinate[d] ? stpcpy(end, c->coordinate[d][index[d]].text)
+                                   : sg_write_exactly(layout->coordinate[d][index[d]], end);
+        }
+        end = add_cells(end, values, parts);
+        *end++ = '\n';
+        for (int d = 2; ++index[d] == layout->shape[d] && d > 0; d--)
+            index[d] = 0;
+        if (row % ROWS_AT_ONCE == 0 || row == count)
+            write_rows(c->writer, c->text, end), end = c->text;
     }
 }
 
@@ -87,7 +103,9 @@ static void open_fields(sg_writer *w)
 static void add_fields(sg_writer *w, const sg_frame *frame)
 {
     const sg_layout *layout = w->results->layout;
-    cursor c = {w, row_start(layout, frame->member, frame->t), {0}};
+    cursor c = {w, row_start(layout, frame->member, frame->t), NULL, {0}};
+    c.text = room_for_rows(layout->dims ? ROWS_AT_ONCE : 1, c.start,
+                           (size_t)layout->dims + w->results->part_count);
     for (int d = 0; layout->dims > 1 && d < layout->dims; d++) {
         c.coordinate[d] = sg_alloc(layout->shape[d], sizeof(sg_digits));
         for (size_t i = 0; i < layout->shape[d]; i++)
@@ -97,6 +115,7 @@ static void add_fields(sg_writer *w, const sg_frame *frame)
     for (int d = 0; d < 3; d++)
         free(c.coordinate[d]);
     free(c.start);
+    free(c.text);
 }
 
 static void close_diagnostics(sg_writer *w, bool abandoned)
@@ -110,8 +129,11 @@ static void close_diagnostics(sg_writer *w, bool abandoned)
         for (size_t i = 0; i < m->rows && !w->failure; i++) {
             const double *row = m->diagnostics + i * (layout->diagnostic_count + 1);
             char *start = row_start(layout, member, row[0]);
-            fputs(start, w->file.output.stream);
-            end_row(w, row + 1, layout->diagnostic_count);
+            char *text = room_for_rows(1, start, layout->diagnostic_count);
+            char *end = add_cells(stpcpy(text, start), row + 1, layout->diagnostic_count);
+            *end = '\n';
+            write_rows(w, text, end + 1);
+            free(text);
             free(start);
         }
     }
