@@ -4,6 +4,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -61,6 +62,16 @@ void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *))
     return resource;
 }
 
+bool sg_pool_is_capped(sg_pool *pool)
+{
+    struct rlimit space, data;
+    if (!pool->knows_cap)
+        pool->is_capped = (!getrlimit(RLIMIT_AS, &space) && space.rlim_cur != RLIM_INFINITY) ||
+                          (!getrlimit(RLIMIT_DATA, &data) && data.rlim_cur != RLIM_INFINITY);
+    pool->knows_cap = true;
+    return pool->is_capped;
+}
+
 void sg_pool_free(sg_pool *pool)
 {
     while (pool->blocks) {
@@ -70,5 +81,5 @@ void sg_pool_free(sg_pool *pool)
             block->release(block->resource);
         free(block);
     }
-    pool->failed = false;
+    *pool = (sg_pool){0};
 }

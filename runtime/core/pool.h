@@ -9,6 +9,7 @@
 typedef struct {
     struct sg_block *blocks;
     bool failed;
+    bool knows_cap, is_capped;
 } sg_pool;
 
 /* Zeroed memory, aligned for any vector; or NULL. */
@@ -26,6 +27,10 @@ void *sg_pool_grow(sg_pool *pool, void *list, size_t count, size_t size);
 /* Has the pool call release(resource) in the end. A NULL resource fails the pool; and if the pool
  * fails, the resource is released at once. Returns the resource, or NULL. */
 void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *));
+
+/* Whether the address space has a cap. Without one, memory that is not yet touched can always be
+ * had. The system is asked once for each pool. */
+bool sg_pool_is_capped(sg_pool *pool);
 
 /* Releases everything, newest first. */
 void sg_pool_free(sg_pool *pool);

@@ -9,16 +9,12 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/resource.h>
+#include <string.h>
 
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local double planning_seconds;
 
-static bool has_timed_plans;
-
-/* What whoever holds the planner will put back. */
-static int callers_threads;
-static char *wisdom;
+static int callers_threads; /* which whoever holds the planner will put back */
 
 double sg_planner_seconds(void)
 {
@@ -35,7 +31,7 @@ static void run_jobs(void *(*work)(char *), char *jobs, size_t size, int count, 
         work(jobs + size * (size_t)i);
 }
 
-static void lock_planner(int threads)
+void sg_planner_lock(int threads)
 {
     pthread_mutex_lock(&planner);
     planning_seconds -= sg_clock_seconds(CLOCK_THREAD_CPUTIME_ID);
@@ -50,23 +46,8 @@ static void lock_planner(int threads)
         fftw_plan_with_nthreads(threads);
 }
 
-/* FFTW would take even an estimated plan from the wisdom of one that was timed, and so round
- * differently from one run to the next. */
-void sg_planner_lock(int threads)
-{
-    lock_planner(threads);
-    if (has_timed_plans) {
-        wisdom = fftw_export_wisdom_to_string();
-        fftw_forget_wisdom();
-    }
-}
-
 void sg_planner_unlock(void)
 {
-    if (wisdom)
-        fftw_import_wisdom_from_string(wisdom);
-    free(wisdom);
-    wisdom = NULL;
     if (fftw_planner_nthreads() != callers_threads)
         fftw_plan_with_nthreads(callers_threads);
     planning_seconds += sg_clock_seconds(CLOCK_THREAD_CPUTIME_ID);
@@ -113,14 +94,6 @@ static workspace workspace_for(int dims, const int *n, int threads)
     return w;
 }
 
-/* Without a cap on the address space, memory that is not yet touched can always be had. */
-static bool memory_is_capped(void)
-{
-    struct rlimit space, data;
-    return (!getrlimit(RLIMIT_AS, &space) && space.rlim_cur != RLIM_INFINITY) ||
-           (!getrlimit(RLIMIT_DATA, &data) && data.rlim_cur != RLIM_INFINITY);
-}
-
 static bool has_room(size_t bytes)
 {
     void *trial = fftw_malloc(bytes);
@@ -153,36 +126,90 @@ static void hold_reserve(local_transform *t)
         fftw_free(atomic_exchange(&t->reserve, fftw_malloc(t->needs.to_execute)));
 }
 
-/* NULL if there is no memory. */
-static fftw_plan plan(const local_transform *t, int sign, unsigned effort)
+/* Plans outlive their runs, since making one can take longer than a small problem does. They are
+ * for short axes, whose tables are small, or have been timed. */
+enum { MOST_KEPT = 512, LONGEST_KEPT = 1 << 14 };
+
+typedef struct {
+    int dims, n[3], threads, real, sign, is_timed;
+} plan_key;
+
+static struct {
+    plan_key key;
+    fftw_plan plan;
+} kept[MOST_KEPT];
+static atomic_int kept_count; /* it rises only under the planner's lock */
+
+static plan_key key_of(const local_transform *t, int sign, bool is_timed)
 {
+    return (plan_key){t->dims, {t->n[0], t->n[1], t->n[2]}, t->threads, t->real, sign, is_timed};
+}
+
+static fftw_plan find_kept(plan_key key)
+{
+    for (int i = kept_count; i-- > 0;)
+        if (memcmp(&kept[i].key, &key, sizeof key) == 0)
+            return kept[i].plan;
+    return NULL;
+}
+
+/* FFTW would take even an estimated plan from the wisdom of one that was timed, and so round
+ * differently from one run to the next. So timing leaves no wisdom. */
+static fftw_plan ask_planner(plan_key key, double complex *in, double complex *out)
+{
+    unsigned effort = key.is_timed ? FFTW_MEASURE : FFTW_ESTIMATE;
+    char *wisdom = key.is_timed ? fftw_export_wisdom_to_string() : NULL;
+    fftw_plan made = !key.real ? fftw_plan_dft(key.dims, key.n, in, out, key.sign, effort)
+                     : key.sign == FFTW_FORWARD
+                         ? fftw_plan_dft_r2c(key.dims, key.n, (double *)in, out, effort)
+                         : fftw_plan_dft_c2r(key.dims, key.n, in, (double *)out, effort);
+    if (key.is_timed)
+        fftw_forget_wisdom();
+    if (wisdom)
+        fftw_import_wisdom_from_string(wisdom);
+    free(wisdom);
+    return made;
+}
+
+/* NULL if there is no memory. */
+static fftw_plan plan(const local_transform *t, int sign, bool is_timed)
+{
+    plan_key key = key_of(t, sign, is_timed);
+    fftw_plan made = find_kept(key);
+    if (made)
+        return made;
     /* Timing makes and runs one candidate while it holds the best so far. */
-    size_t room =
-        effort == FFTW_MEASURE ? 2 * (t->needs.to_plan + t->needs.to_execute) : t->needs.to_plan;
+    size_t room = is_timed ? 2 * (t->needs.to_plan + t->needs.to_execute) : t->needs.to_plan;
     sg_pool scratch = {0};
     double complex *in = SG_TAKE(&scratch, t->base.capacity, double complex);
     double complex *out = SG_TAKE(&scratch, t->base.capacity, double complex);
-    fftw_plan made = NULL;
+    bool keeps = is_timed || (t->n[0] | t->n[1] | t->n[2]) < LONGEST_KEPT;
     if (!scratch.failed && (!t->is_capped || has_room(room))) {
-        (t->is_measured ? lock_planner : sg_planner_lock)(t->threads);
-        has_timed_plans |= effort == FFTW_MEASURE;
-        if (!t->real)
-            made = fftw_plan_dft(t->dims, t->n, in, out, sign, effort);
-        else if (sign == FFTW_FORWARD)
-            made = fftw_plan_dft_r2c(t->dims, t->n, (double *)in, out, effort);
-        else
-            made = fftw_plan_dft_c2r(t->dims, t->n, in, (double *)out, effort);
+        sg_planner_lock(t->threads);
+        made = ask_planner(key, in, out);
+        if ((keeps &= made && kept_count < MOST_KEPT)) {
+            kept[kept_count].key = key, kept[kept_count].plan = made;
+            kept_count++;
+        }
         sg_planner_unlock();
     }
     sg_pool_free(&scratch);
+    return keeps || !made ? made : sg_pool_adopt_plan(t->pool, made);
+}
+
+/* A transform that may be timed starts with any plan that already has been. */
+static fftw_plan first_plan(const local_transform *t, int sign)
+{
+    fftw_plan made = t->is_measured ? find_kept(key_of(t, sign, true)) : NULL;
+    made = made ? made : plan(t, sign, false);
+    t->pool->failed |= !made;
     return made;
 }
 
 static void measure(local_transform *t, int sign, fftw_plan *in_use)
 {
-    fftw_plan better = plan(t, sign, FFTW_MEASURE);
-    if (better && sg_pool_adopt_plan(t->pool, better))
-        *in_use = better;
+    fftw_plan better = plan(t, sign, true);
+    *in_use = better ? better : *in_use;
 }
 
 static void forward(const sg_transform *self, double *points, double complex *modes)
@@ -225,7 +252,7 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
                            pool,
                            real,
                            .is_measured = directions & SG_MEASURED,
-                           .is_capped = memory_is_capped(),
+                           .is_capped = sg_pool_is_capped(pool),
                            .dims = dims};
     for (int index = 0; index < 3; index++) {
         int axis = index - (3 - dims);
@@ -251,9 +278,9 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
     if (t->is_measured)
         t->until_measured = 200 + (long)(WORTH_MEASURING / (double)t->base.points);
     if (directions & SG_FORWARD)
-        t->to_modes = sg_pool_adopt_plan(pool, plan(t, FFTW_FORWARD, FFTW_ESTIMATE));
+        t->to_modes = first_plan(t, FFTW_FORWARD);
     if (directions & SG_BACKWARD)
-        t->to_points = sg_pool_adopt_plan(pool, plan(t, FFTW_BACKWARD, FFTW_ESTIMATE));
+        t->to_points = first_plan(t, FFTW_BACKWARD);
     return pool->failed ? NULL : &t->base;
 }
 

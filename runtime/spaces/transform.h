@@ -31,8 +31,7 @@ enum {
 sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, bool real,
                                   int directions, int threads);
 
-/* FFTW's planner is not thread-safe. Every plan is made between these two calls, where no earlier
- * plan can sway it. */
+/* FFTW's planner is not thread-safe. Every plan is made between these two calls. */
 void sg_planner_lock(int threads);
 void sg_planner_unlock(void);
 
