@@ -69,6 +69,13 @@ class Writer:
             return text
         if hasattr(x, "tolist"):
             x = x.tolist()
+        # Python's own types come first, since a test for an abstract one is slow.
+        if type(x) is float and math.isfinite(x):
+            return repr(x)
+        if type(x) is str:
+            return quote(x)
+        if type(x) in (list, tuple) and not (x and isinstance(x[-1], Mapping)):
+            return "{" + ", ".join([self.value(item, key, depth + 1) for item in x]) + "}"
         if isinstance(x, Lua):
             return x.text
         if isinstance(x, bool):

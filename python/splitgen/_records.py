@@ -58,8 +58,11 @@ class Records(list[Record]):
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
+_DECODER = json.JSONDecoder(object_hook=Record)
+
+
 def record_of(text: str) -> Record:
-    record: Record = json.loads(text, object_hook=Record)
+    record: Record = _DECODER.decode(text)
     return record
 
 

@@ -111,12 +111,12 @@ const sg_expr *sg_form_symbol(sg_forest *f, const sg_linear_form *form, const sg
 static bool multiply_polynomials(sg_forest *f, const sg_expr **p, const sg_expr *const *q,
                                  int degree)
 {
-    const sg_expr *result[MOST_DEGREE + 1];
+    const sg_expr *result[MOST_DEGREE + 1], *zero = sg_constant(f, 0);
     for (int n = 0; n <= degree; n++)
-        result[n] = sg_constant(f, 0);
+        result[n] = zero;
     for (int i = 0; i <= degree; i++) {
-        for (int j = 0; j <= degree; j++) {
-            if (sg_equals(p[i], 0) || sg_equals(q[j], 0))
+        for (int j = 0; j <= degree && !sg_equals(p[i], 0); j++) {
+            if (sg_equals(q[j], 0))
                 continue;
             if (i + j > degree)
                 return false;
@@ -131,9 +131,9 @@ static bool multiply_polynomials(sg_forest *f, const sg_expr **p, const sg_expr 
 bool sg_polynomial_of(sg_forest *f, const sg_expr *e, const sg_expr *variable, int degree,
                       const sg_expr **c)
 {
-    const sg_expr *other[MOST_DEGREE + 1];
+    const sg_expr *other[MOST_DEGREE + 1], *zero = sg_constant(f, 0);
     for (int n = 0; n <= degree; n++)
-        c[n] = sg_constant(f, 0);
+        c[n] = zero;
     if (e == variable || !e->fields) {
         c[e == variable] = e == variable ? sg_constant(f, 1) : e;
         return true;

@@ -48,7 +48,9 @@ static grouping group_terms(const sg_pde *pde, int count)
 int sg_axial_operators(const sg_pde *pde)
 {
     sg_part part[SG_MAX_DIMS + 1];
-    return sg_pde_is_periodic(pde) && !pde->parts ? sg_group_by_axes(pde->forest, pde, part) : 0;
+    return pde->dims > 1 && sg_pde_is_periodic(pde) && !pde->parts
+               ? sg_group_by_axes(pde->forest, pde, part)
+               : 0;
 }
 
 /* Unless that makes more operators than the scheme has. */
