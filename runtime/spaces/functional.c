@@ -6,6 +6,16 @@
 
 #include <string.h>
 
+SG_VECTOR static void sum_row(size_t count, size_t width, const double *weight, const double *v,
+                              double sum[2])
+{
+    double re = width == 1 ? sg_dot(count, weight, v) : 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (size_t i = 0; i < (width - 1) * count; i++)
+        re += weight[i] * v[2 * i], im += weight[i] * v[2 * i + 1];
+    sum[0] = re, sum[1] = im;
+}
+
 void sg_weighted_sum(const sg_grid *grid, const double *const *weight, const double *values,
                      double result[2])
 {
@@ -17,14 +27,9 @@ void sg_weighted_sum(const sg_grid *grid, const double *const *weight, const dou
         size_t index = (grid->first + from) / row;
         for (int d = last - 1; d >= 0; index /= grid->shape[d--])
             factor *= weight[d][index % grid->shape[d]];
-        for (size_t part = 0; part < width; part++) {
-            const double *v = values + from * width + part;
-            double sum = 0;
-#pragma omp simd reduction(+ : sum)
-            for (size_t i = 0; i < row; i++)
-                sum += weight[last][i] * v[i * width];
-            result[part] += factor * sum;
-        }
+        double sum[2];
+        sum_row(row, width, weight[last], values + from * width, sum);
+        result[0] += factor * sum[0], result[1] += factor * sum[1];
     }
     sg_grid_reduce(grid, result, 2, SG_SUM);
 }

@@ -1,6 +1,7 @@
 /* The matrices of one element. */
 #include "spaces/elements/shape.h"
 
+#include "core/barycentric.h"
 #include "core/sweep.h"
 #include "spaces/walls/axis.h"
 
@@ -15,11 +16,9 @@ static void legendre_values(size_t n, double x, double *p)
 
 void sg_shape_weights(const sg_shape *s, double x, double *weight)
 {
-    double sum = 0;
     for (size_t j = 0; j < s->n; j++)
-        sum += weight[j] = s->barycentric[j] / (x == s->x[j] ? 1e-200 : x - s->x[j]);
-    for (size_t j = 0; j < s->n; j++)
-        weight[j] /= sum;
+        weight[j] = x - s->x[j];
+    sg_distances_to_weights(s->n, s->barycentric, weight);
 }
 
 static void place_points(sg_shape *s, int kind)

@@ -1,6 +1,8 @@
 /* Panels: their nodes, the interpolation to them, and their quadrature rule. */
 #include "spaces/quadrature/panels.h"
 
+#include "core/barycentric.h"
+#include "core/sweep.h"
 #include "spaces/walls/axis.h"
 
 #include <float.h>
@@ -59,26 +61,16 @@ double sg_work_of_panels(const sg_grid *grid, int axis)
     return weights > MOST_WEIGHTS ? INFINITY : PER_WEIGHT * weights;
 }
 
-/* The barycentric formula, which leaves `weight` with those of the nodes at x. */
-static void normalise(size_t count, const double *node, double x, double *weight)
-{
-    double sum = 0;
-    for (size_t k = 0; k < count; k++)
-        sum += weight[k] /= x == node[k] ? 1e-200 : x - node[k];
-    for (size_t k = 0; k < count; k++)
-        weight[k] /= sum;
-}
-
 static size_t local_weights(const sg_axis *a, size_t points, double x, double *weight)
 {
     double place = (x - a->lower) / (a->upper - a->lower) * (double)(points - !a->periodic);
-    double from = floor(place) + 1 - LOCAL_POINTS / 2.0, node[LOCAL_POINTS];
+    double from = floor(place) + 1 - LOCAL_POINTS / 2.0, binomial[LOCAL_POINTS];
     from = a->periodic ? from : fmax(fmin(from, (double)(points - LOCAL_POINTS)), 0);
     for (int k = 0; k < LOCAL_POINTS; k++) {
-        node[k] = from + k;
-        weight[k] = k ? -weight[k - 1] * (LOCAL_POINTS - k) / k : 1;
+        weight[k] = place - (from + k);
+        binomial[k] = k ? -binomial[k - 1] * (LOCAL_POINTS - k) / k : 1;
     }
-    normalise(LOCAL_POINTS, node, place, weight);
+    sg_distances_to_weights(LOCAL_POINTS, binomial, weight);
     return (size_t)(from + (double)points) % points;
 }
 
@@ -154,20 +146,25 @@ sg_panels sg_panels_along(const sg_grid *grid, int axis, double inset)
 }
 
 /* result += the sum of `count` runs of `rest` values, each times its weight. */
-static void add_weighted(size_t count, const double *weight, size_t rest, const double *values,
-                         double *result)
+SG_VECTOR static void add_weighted(size_t count, const double *weight, size_t rest,
+                                   const double *values, double *result)
 {
-    if (rest == 1) {
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
+    enum { TILE = 32 }; /* sums that stay in registers */
+    size_t from = 0;
+    for (; from + TILE <= rest; from += TILE) {
+        double sum[TILE] = {0};
         for (size_t j = 0; j < count; j++)
-            sum += weight[j] * values[j];
-        *result += sum;
-        return;
+#pragma GCC unroll 32
+            for (size_t i = 0; i < TILE; i++)
+                sum[i] += weight[j] * values[j * rest + from + i];
+        for (size_t i = 0; i < TILE; i++)
+            result[from + i] += sum[i];
     }
-    for (size_t j = 0; j < count; j++)
+    if (rest == 1)
+        *result += sg_dot(count, weight, values);
+    for (size_t j = 0; rest > 1 && from < rest && j < count; j++)
 #pragma omp simd
-        for (size_t i = 0; i < rest; i++)
+        for (size_t i = from; i < rest; i++)
             result[i] += weight[j] * values[j * rest + i];
 }
 
@@ -189,12 +186,14 @@ void sg_fill_panel(const sg_panels *p, size_t index, size_t rest, const double *
 void sg_fill_part(const sg_panel *whole, const sg_panel *part, size_t rest, const double *values,
                   double *result)
 {
+    double barycentric[SG_NODES], weight[SG_NODES];
+    for (int k = 0; k < SG_NODES; k++)
+        barycentric[k] = (k % 2 ? -1 : 1) * (k % DEGREE ? 1 : 0.5);
     memset(result, 0, SG_NODES * rest * sizeof *result);
     for (size_t i = 0; i < SG_NODES; i++) {
-        double weight[SG_NODES];
         for (int k = 0; k < SG_NODES; k++)
-            weight[k] = (k % 2 ? -1 : 1) * (k % DEGREE ? 1 : 0.5);
-        normalise(SG_NODES, whole->x, part->x[i], weight);
+            weight[k] = part->x[i] - whole->x[k];
+        sg_distances_to_weights(SG_NODES, barycentric, weight);
         add_weighted(SG_NODES, weight, rest, values, result + i * rest);
     }
 }

@@ -1,6 +1,7 @@
 /* Between the values at a grid's own points, and those on a uniform lattice or on other axes. */
 #include "spaces/walls/walls.h"
 
+#include "core/barycentric.h"
 #include "core/sweep.h"
 
 #include <string.h>
@@ -69,17 +70,12 @@ static void weights_of_lattice(const rowwise *self, size_t row, double *weight)
 {
     const sg_wall_axis *a = self->axis;
     size_t n = self->map.columns;
-    double place = (a->x[row] - a->lower) / (a->upper - a->lower) * (double)(n - !self->periodic),
-           sum = 0;
+    double place = (a->x[row] - a->lower) / (a->upper - a->lower) * (double)(n - !self->periodic);
     for (size_t j = 0; j < n; j++) {
-        double distance = place == (double)j ? 1e-100 : place - (double)j,
-               angle = M_PI * distance / (double)n;
-        sum += weight[j] = self->barycentric[j] / (!self->periodic ? distance
-                                                   : n % 2         ? sin(angle)
-                                                                   : tan(angle));
+        double distance = place - (double)j, angle = M_PI * distance / (double)n;
+        weight[j] = !self->periodic ? distance : n % 2 ? sin(angle) : tan(angle);
     }
-    for (size_t j = 0; j < n; j++)
-        weight[j] /= sum;
+    sg_distances_to_weights(n, self->barycentric, weight);
 }
 
 static void apply_difference(const sg_line_map *map, sg_lines lines, const double *in, double *out)

@@ -7,6 +7,7 @@
  * Next to a singular face the points are Gauss-Radau's, which leave that face out. */
 #include "spaces/walls/axis.h"
 
+#include "core/barycentric.h"
 #include "equation/boundary.h"
 #include "features/linear_part.h"
 
@@ -158,20 +159,11 @@ static void interpolation(const sg_wall_axis *a, double x, double *weight)
         e++;
     memset(weight, 0, a->points * sizeof *weight);
     size_t first = a->start[e], last = a->start[e + 1] - 1;
-    double sum = 0;
-    for (size_t j = first; j <= last; j++) {
-        double at = j == first && open_end(a, e) != 0  ? a->edge[e]
-                    : j == last && open_end(a, e) != 1 ? a->edge[e + 1]
-                                                       : a->x[j];
-        if (x == at) {
-            memset(weight + first, 0, (j - first) * sizeof *weight);
-            weight[j] = 1;
-            return;
-        }
-        sum += weight[j] = a->barycentric[j] / (x - at);
-    }
     for (size_t j = first; j <= last; j++)
-        weight[j] *= 1 / sum;
+        weight[j] = x - (j == first && open_end(a, e) != 0  ? a->edge[e]
+                         : j == last && open_end(a, e) != 1 ? a->edge[e + 1]
+                                                            : a->x[j]);
+    sg_distances_to_weights(last + 1 - first, a->barycentric + first, weight + first);
 }
 
 /* For values that vanish at a singular face: their interpolant's jump from 0 there counts too. */
