@@ -1,6 +1,8 @@
 /* Loops over a field: vectorised for the processor at hand, and shared among threads. */
 #include "core/sweep.h"
 
+#include <string.h>
+
 sg_tally sg_sweep_shared(int threads, size_t count, sg_loop *loop, const void *args)
 {
     sg_tally parts[SG_MAX_THREADS], whole = {0};
@@ -114,4 +116,37 @@ SG_VECTOR static void fill_copies(size_t count, size_t width, const double *rest
 void sg_fill_points(size_t count, size_t width, const double *value, double *to)
 {
     fill_copies(count, width, value, to);
+}
+
+SG_VECTOR static void transpose(size_t rows, size_t columns, const double *restrict from,
+                                size_t from_pitch, double *restrict to, size_t to_pitch)
+{
+    size_t i = 0;
+    for (; i + 4 <= rows; i += 4) {
+        size_t j = 0;
+        for (; j + 4 <= columns; j += 4) {
+            sg_vector4 row[4];
+            for (size_t k = 0; k < 4; k++)
+                row[k] = *(const sg_vector4 *)(from + (i + k) * from_pitch + j);
+#pragma GCC unroll 4
+            for (size_t k = 0; k < 4; k++)
+                *(sg_vector4 *)(to + (j + k) * to_pitch + i) =
+                    (sg_vector4){row[0][k], row[1][k], row[2][k], row[3][k]};
+        }
+        for (; j < columns; j++)
+            for (size_t k = i; k < i + 4; k++)
+                to[j * to_pitch + k] = from[k * from_pitch + j];
+    }
+    for (; i < rows; i++)
+        for (size_t j = 0; j < columns; j++)
+            to[j * to_pitch + i] = from[i * from_pitch + j];
+}
+
+void sg_transpose(size_t rows, size_t columns, const double *from, size_t from_pitch, double *to,
+                  size_t to_pitch)
+{
+    if ((columns == 1 && from_pitch == 1) || (rows == 1 && to_pitch == 1))
+        memcpy(to, from, rows * columns * sizeof *to);
+    else
+        transpose(rows, columns, from, from_pitch, to, to_pitch);
 }

@@ -78,6 +78,10 @@ double sg_dot(size_t count, const double *x, const double *y);
 /* Writes `count` copies of a value of `width` doubles. */
 void sg_fill_points(size_t count, size_t width, const double *value, double *to);
 
+/* to[j][i] = from[i][j], for a matrix whose rows are `pitch` doubles apart. */
+void sg_transpose(size_t rows, size_t columns, const double *from, size_t from_pitch, double *to,
+                  size_t to_pitch);
+
 /* y = a x + b y, where b == 0 does not read y. */
 void sg_axpby(int threads, size_t count, double a, const double *x, double b, double *y);
 

@@ -187,7 +187,7 @@ static size_t round_resolution(const sg_pde *pde, int axis, size_t wanted)
         for (size_t p = 2; p <= 7; p++)
             while (rest % p == 0)
                 rest /= p;
-        if (rest == 1 && n % 2 == 0)
+        if (rest == 1 && n % (basis_of(pde, axis)->is_dense ? 2 : 4) == 0)
             break;
     }
     if (!sg_flow_fits(pde, axis, n))

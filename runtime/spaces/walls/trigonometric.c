@@ -7,8 +7,12 @@
 #include <omp.h>
 #include <string.h>
 
-/* Measured: past these points the FFT is the faster, for one line and for many at once. */
-enum { DENSE_LINE = 130, DENSE_LINES = 400, MOST_POINTS = 1 << 22 };
+/* Measured: past these points the FFT is the faster. Its odd lengths, which a periodic axis has,
+ * are slower, and matrices gain from many lines at once. */
+enum { DENSE_LINE = 130, DENSE_ODD_LINES = 400, MOST_POINTS = 1 << 22 };
+
+/* Lines that lie side by side are copied so many at a time, which fill a line of the cache. */
+enum { BLOCK = 8 };
 
 static size_t period_of(sg_extension how, size_t points)
 {
@@ -40,19 +44,18 @@ typedef struct {
     task job;
     double unit; /* the wavenumber of the first harmonic */
     const sg_transform *forward, *backward;
-    size_t capacity;
-    double complex *buffers; /* three for each thread */
+    size_t capacity, block;  /* complex numbers for a line; and the lines that are copied at once */
+    double complex *buffers; /* for each thread, two spectra and those lines */
 } fast_map;
 
-static void read_values(const fast_map *f, const double *in, size_t stride, double *line,
-                        double complex *c)
+SG_INLINE void read_values(const fast_map *f, double *line, double complex *c)
 {
     size_t n = f->map.columns, period = period_of(f->how, n);
-    double scale = 1 / (double)period;
-    for (size_t i = 0; i < n; i++)
-        line[i] = scale * in[i * stride];
-    for (size_t i = n; i < period; i++)
-        line[i] = f->how == SG_MIRRORED_ODDLY ? -line[period - i] : line[period - i];
+    double sign = f->how == SG_MIRRORED_ODDLY ? -1 : 1;
+    const double *restrict near = line;
+    double *restrict far = line + n;
+    for (size_t i = 0; i < period - n; i++)
+        far[i] = sign * near[n - 2 - i];
     if (f->how == SG_MIRRORED_ODDLY)
         line[0] = line[n - 1] = 0;
     f->forward->forward(f->forward, line, c);
@@ -63,7 +66,7 @@ static void alias(const double complex *c, size_t period, double complex *folded
 {
     memset(folded, 0, (shorter / 2 + 1) * sizeof *folded);
     for (size_t k = 0; 2 * k <= period; k++) {
-        double complex share = k == 0 || 2 * k == period ? c[k] / 2 : c[k];
+        double complex share = c[k] * ((k == 0 || 2 * k == period ? 0.5 : 1) / (double)period);
         size_t up = k % shorter, down = (shorter - up) % shorter;
         if (2 * up <= shorter)
             folded[up] += share;
@@ -72,33 +75,54 @@ static void alias(const double complex *c, size_t period, double complex *folded
     }
 }
 
-static void map_line(const fast_map *f, const double *in, double *out, size_t stride,
-                     double complex *buffer)
+/* Between the coefficients in `line` and the harmonics' real and imaginary parts. */
+SG_INLINE void spread_modes(sg_extension how, size_t modes, const double *restrict line,
+                            double *restrict c)
 {
-    double *line = (double *)buffer;
-    double complex *c = buffer + f->capacity;
+    if (how == SG_MIRRORED_EVENLY)
+        for (size_t j = 1; j < modes; j++)
+            c[2 * j] = line[j] / 2, c[2 * j + 1] = 0;
+    else if (how == SG_MIRRORED_ODDLY)
+        for (size_t j = 0; j < modes; j++)
+            c[2 * j + 2] = 0, c[2 * j + 3] = -line[j] / 2;
+    else
+        for (size_t j = 1; j < modes; j += 2)
+            c[j + 1] = line[j] / 2, c[j + 2] = -line[j + 1] / 2;
+    c[0] = how == SG_MIRRORED_ODDLY ? 0 : line[0], c[1] = 0;
+}
+
+SG_INLINE void collect_modes(sg_extension how, size_t modes, double scale, const double *restrict c,
+                             double *restrict line)
+{
+    line[0] = scale * c[0];
+    if (how == SG_MIRRORED_EVENLY)
+        for (size_t j = 1; j < modes; j++)
+            line[j] = 2 * scale * c[2 * j];
+    else if (how == SG_MIRRORED_ODDLY)
+        for (size_t j = 0; j < modes; j++)
+            line[j] = -2 * scale * c[2 * j + 3];
+    else
+        for (size_t j = 1; j < modes; j += 2)
+            line[j] = 2 * scale * c[j + 1], line[j + 1] = -2 * scale * c[j + 2];
+}
+
+/* In place. `c` has room for two spectra. */
+SG_VECTOR static void map_line(const fast_map *f, double *line, double complex *c)
+{
     size_t n = f->map.columns, period = period_of(f->how, n), modes = modes_of(f->how, n);
     if (f->job == SYNTHESISE) {
-        memset(c, 0, (period / 2 + 1) * sizeof *c);
-        for (size_t j = 0; j < modes; j++) {
-            size_t k = harmonic_of(f->how, j);
-            bool sine = is_sine(f->how, j);
-            ((double *)&c[k])[sine] = in[j * stride] * (k == 0 ? 1 : sine ? -0.5 : 0.5);
-        }
+        c[period / 2] = 0;
+        spread_modes(f->how, modes, line, (double *)c);
     } else {
-        read_values(f, in, stride, line, c);
+        read_values(f, line, c);
     }
     if (f->job == ANALYSE) {
-        for (size_t j = 0; j < n; j++) {
-            size_t k = j < modes ? harmonic_of(f->how, j) : 0;
-            out[j * stride] = j >= modes           ? 0
-                              : is_sine(f->how, j) ? -2 * cimag(c[k])
-                                                   : (k ? 2 : 1) * creal(c[k]);
-        }
+        collect_modes(f->how, modes, 1 / (double)period, (double *)c, line);
+        memset(line + modes, 0, (n - modes) * sizeof *line);
         return;
     }
     for (size_t k = 0; f->job == DIFFERENTIATE && 2 * k <= period; k++) {
-        double wavenumber = 2 * k < period ? f->unit * (double)k : 0;
+        double wavenumber = 2 * k < period ? f->unit / (double)period * (double)k : 0;
         c[k] = sg_cartesian(-wavenumber * cimag(c[k]), wavenumber * creal(c[k]));
     }
     if (f->job == RESAMPLE) {
@@ -106,8 +130,6 @@ static void map_line(const fast_map *f, const double *in, double *out, size_t st
         c += f->capacity;
     }
     f->backward->backward(f->backward, c, line);
-    for (size_t i = 0; i < f->map.rows; i++)
-        out[i * stride] = line[i];
 }
 
 typedef struct {
@@ -118,24 +140,35 @@ typedef struct {
     bool shared;
 } line_job;
 
-static sg_tally map_lines(const void *args, size_t from, size_t to)
+static sg_tally map_blocks(const void *args, size_t from, size_t to)
 {
     const line_job *job = args;
     const fast_map *f = job->map;
     size_t inner = job->lines.inner, thread = job->shared ? (size_t)omp_get_thread_num() : 0;
-    for (size_t i = from; i < to; i++)
-        map_line(f, job->in + i / inner * inner * f->map.columns + i % inner,
-                 job->out + i / inner * inner * f->map.rows + i % inner, inner,
-                 f->buffers + 3 * f->capacity * thread);
+    size_t in_plane = (inner + f->block - 1) / f->block, pitch = 2 * f->capacity;
+    double complex *spectra = f->buffers + (2 + f->block) * f->capacity * thread;
+    double *lines = (double *)(spectra + 2 * f->capacity);
+    for (size_t block = from; block < to; block++) {
+        size_t outer = block / in_plane * inner, first = block % in_plane * f->block;
+        size_t count = inner - first < f->block ? inner - first : f->block;
+        sg_transpose(f->map.columns, count, job->in + outer * f->map.columns + first, inner, lines,
+                     pitch);
+        for (size_t k = 0; k < count; k++)
+            map_line(f, lines + k * pitch, spectra);
+        sg_transpose(count, f->map.rows, lines, pitch, job->out + outer * f->map.rows + first,
+                     inner);
+    }
     return (sg_tally){0};
 }
 
 static void apply_fast(const sg_line_map *self, sg_lines lines, const double *in, double *out)
 {
-    size_t count = lines.outer * lines.inner;
-    bool shared = count > 1 && sg_threads_for(lines.threads, count * self->rows) > 1;
-    line_job job = {(const fast_map *)self, lines, in, out, shared};
-    sg_sweep(lines.threads, count, self->rows, map_lines, &job);
+    const fast_map *f = (const fast_map *)self;
+    size_t blocks = lines.outer * ((lines.inner + f->block - 1) / f->block);
+    size_t points = self->rows * (lines.inner < f->block ? lines.inner : f->block);
+    bool shared = blocks > 1 && sg_threads_for(lines.threads, blocks * points) > 1;
+    line_job job = {f, lines, in, out, shared};
+    sg_sweep(lines.threads, blocks, points, map_blocks, &job);
 }
 
 static fast_map plan_fast(sg_pool *pool, sg_extension how, size_t from, size_t to, int threads)
@@ -145,7 +178,8 @@ static fast_map plan_fast(sg_pool *pool, sg_extension how, size_t from, size_t t
     f.forward = sg_transform_create(pool, 1, &before, true, SG_FORWARD, 1);
     f.backward = sg_transform_create(pool, 1, &after, true, SG_BACKWARD, 1);
     f.capacity = ((before > after ? before : after) / 8 + 1) * 4;
-    f.buffers = SG_TAKE(pool, 3 * f.capacity * (size_t)threads, double complex);
+    f.block = f.capacity > 4 * SG_MAX_DENSE_POINTS ? 1 : BLOCK; /* only a lone line is longer */
+    f.buffers = SG_TAKE(pool, (2 + f.block) * f.capacity * (size_t)threads, double complex);
     return f;
 }
 
@@ -219,7 +253,7 @@ static void make_dense(sg_wall_axis *a, sg_pool *pool, sg_extension how, double 
 static size_t points_for(sg_extension how, size_t resolution)
 {
     size_t n = how == SG_REPEATED ? resolution | 1 : resolution + 1;
-    for (; how == SG_REPEATED && n > DENSE_LINES; n += 2) {
+    for (; how == SG_REPEATED && n > DENSE_ODD_LINES; n += 2) {
         size_t rest = n;
         for (size_t p = 3; p <= 11; p += 2)
             while (rest % p == 0)
@@ -248,7 +282,7 @@ static void create(sg_wall_axis *a, const sg_grid_request *request)
         a->wavenumber[i] = i < a->modes ? unit * (double)harmonic_of(how, i) : 0;
         a->level[i] = a->wavenumber[i] * length / M_PI * (double)a->resolution / (double)(n - 1);
     }
-    if (n <= (request->pde->dims == 1 ? DENSE_LINE : DENSE_LINES)) {
+    if (n <= (request->pde->dims > 1 && how == SG_REPEATED ? DENSE_ODD_LINES : DENSE_LINE)) {
         make_dense(a, pool, how, unit);
         return;
     }
