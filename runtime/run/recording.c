@@ -171,13 +171,12 @@ static sg_status raise_scales(sg_active_run *run, double t, sg_failure *error)
     return SG_OK;
 }
 
-/* An output within a splitting's step costs a step, so its check compares one in each. */
+/* An output costs about as much as a step, so a check compares one in each. */
 static bool is_skipped(sg_active_run *run, double t)
 {
     const sg_report *report = run->report;
-    bool skipped = report->setup.is_check && run->stage.march.integrator->skips_ends &&
-                   sg_has_compared_lately(run, run->compared_step) && run->stage.march.stepping &&
-                   t < report->end;
+    bool skipped = report->setup.is_check && sg_has_compared_lately(run, run->compared_step) &&
+                   run->stage.march.stepping && t < report->end;
     run->compared_step = skipped ? run->compared_step : report->progress.steps;
     return skipped;
 }

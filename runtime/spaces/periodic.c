@@ -6,12 +6,16 @@
 
 #include <string.h>
 
+/* Lines that lie side by side are copied so many at a time, which fill two lines of the cache. */
+enum { BLOCK = 16 };
+
 /* Takes lines of n values to the interpolant's values at m points. */
 typedef struct sg_resampler {
     size_t n, m;
     bool truncates;
     sg_transform *analysis, *synthesis;
-    double complex *line, *modes, *folded;
+    size_t pitch; /* of the pairs of lines in a block */
+    double complex *block, *modes, *folded;
     struct sg_resampler *next;
 } resampler;
 
@@ -22,12 +26,14 @@ static const resampler *resampler_for(sg_grid *grid, size_t n, size_t m, bool tr
         if (r->n == n && r->m == m && r->truncates == truncates)
             return r;
     sg_pool *pool = grid->pool;
+    size_t pitch = (n > m ? n : m) / 8 * 8 + 12;
     resampler made = {n,
                       m,
                       truncates,
                       sg_transform_create(pool, 1, &n, false, SG_FORWARD, 1),
                       sg_transform_create(pool, 1, &m, false, SG_BACKWARD, 1),
-                      SG_TAKE(pool, n > m ? n : m, double complex),
+                      pitch,
+                      SG_TAKE(pool, (grid->dims > 1 ? BLOCK / 2 : 1) * pitch, double complex),
                       SG_TAKE(pool, n, double complex),
                       SG_TAKE(pool, m, double complex),
                       grid->resamplers};
@@ -38,10 +44,15 @@ static const resampler *resampler_for(sg_grid *grid, size_t n, size_t m, bool tr
  * even line is a cosine. */
 static void fold_modes(const resampler *r)
 {
-    memset(r->folded, 0, r->m * sizeof *r->folded);
-    r->folded[0] = r->modes[0] / (double)r->n;
-    for (size_t k = 1, up = 0, down = 0; 2 * k <= r->n && !(r->truncates && 2 * k > r->m); k++) {
-        double share = (2 * k == r->n ? 0.5 : 1) / (double)r->n;
+    size_t apart = ((r->n < r->m ? r->n : r->m) - 1) / 2; /* modes that both can hold */
+    double unit = 1 / (double)r->n;
+    memset(r->folded + apart + 1, 0, (r->m - 2 * apart - 1) * sizeof *r->folded);
+    sg_axpby(1, 2 * apart + 2, unit, (double *)r->modes, 0, (double *)r->folded);
+    sg_axpby(1, 2 * apart, unit, (double *)(r->modes + r->n - apart), 0,
+             (double *)(r->folded + r->m - apart));
+    size_t up = apart, down = r->m - apart;
+    for (size_t k = apart + 1; 2 * k <= r->n && !(r->truncates && 2 * k > r->m); k++) {
+        double share = 2 * k == r->n ? unit / 2 : unit;
         up = up + 1 == r->m ? 0 : up + 1;
         down = (down ? down : r->m) - 1;
         r->folded[up] += share * r->modes[k];
@@ -49,25 +60,44 @@ static void fold_modes(const resampler *r)
     }
 }
 
+/* Between `count` lines of n values, and the pairs of a block. A lone one is paired with itself. */
+static void copy_block(const resampler *r, size_t n, size_t count, size_t along, size_t across,
+                       double *lines, bool gathers)
+{
+    enum {
+        RUN = 8
+    }; /* of each line in turn, so that none leaves the cache before its neighbours */
+    size_t run = along == 1 ? n : RUN;
+    for (size_t from = 0; from < n; from += run) {
+        for (size_t k = 0, to = from + run < n ? from + run : n; k < count; k += 2) {
+            double *restrict pair = (double *)(r->block + k / 2 * r->pitch);
+            double *a = lines + k * across, *b = k + 1 < count ? a + across : a;
+            for (size_t i = from; gathers && i < to; i++)
+                pair[2 * i] = a[i * along], pair[2 * i + 1] = b[i * along];
+            for (size_t i = from; !gathers && i < to; i++)
+                b[i * along] = pair[2 * i + 1], a[i * along] = pair[2 * i];
+        }
+    }
+}
+
 /* From [outer][n][inner] to [outer][m][inner]. Interpolation is real, so lines go in pairs. */
 static void resample_lines(const resampler *r, size_t outer, size_t inner, const double *from,
                            double *to)
 {
-    double *line = (double *)r->line;
-    for (size_t first = 0, lines = outer * inner; first < lines; first += 2) {
-        for (size_t part = 0; part < 2; part++) {
-            size_t k = first + part < lines ? first + part : first;
-            const double *source = from + k / inner * r->n * inner + k % inner;
-            for (size_t i = 0; i < r->n; i++)
-                line[2 * i + part] = source[i * inner];
-        }
-        r->analysis->forward(r->analysis, line, r->modes);
-        fold_modes(r);
-        r->synthesis->backward(r->synthesis, r->folded, line);
-        for (size_t k = first; k < first + 2 && k < lines; k++) {
-            double *target = to + k / inner * r->m * inner + k % inner;
-            for (size_t i = 0; i < r->m; i++)
-                target[i * inner] = line[2 * i + k - first];
+    size_t side = inner > 1 ? inner : outer, most = inner > 1 ? BLOCK : 2;
+    for (size_t o = 0; o < (inner > 1 ? outer : 1); o++) {
+        for (size_t first = 0; first < side; first += most) {
+            size_t count = side - first < most ? side - first : most;
+            size_t before = inner > 1 ? 1 : r->n, after = inner > 1 ? 1 : r->m;
+            copy_block(r, r->n, count, inner, before,
+                       (double *)from + o * r->n * inner + first * before, true);
+            for (size_t k = 0; 2 * k < count; k++) {
+                double *pair = (double *)(r->block + k * r->pitch);
+                r->analysis->forward(r->analysis, pair, r->modes);
+                fold_modes(r);
+                r->synthesis->backward(r->synthesis, r->folded, pair);
+            }
+            copy_block(r, r->m, count, inner, after, to + o * r->m * inner + first * after, false);
         }
     }
 }
@@ -112,7 +142,8 @@ static sg_status resample(sg_grid *grid, const size_t *given, const double *valu
             inner *= shape[e];
         shape[d] = wanted[d];
         size_t doubles = sg_lattice_of(grid->dims, shape, grid->cluster).points * grid->width;
-        double *next = SG_TAKE(pool, doubles, double);
+        bool is_last = memcmp(shape, wanted, (size_t)d * sizeof *shape) == 0;
+        double *next = is_last && values != result ? result : SG_TAKE(pool, doubles, double);
         double *work = SG_TAKE(pool, shared * (r ? r->n + r->m : 0) * SHARED_LINES, double);
         failed = sg_grid_agree(grid, pool->failed || !r) || !work || !r;
         if (!failed && shared)
@@ -121,7 +152,7 @@ static sg_status resample(sg_grid *grid, const size_t *given, const double *valu
             resample_lines(r, doubles / inner / r->m, inner, values, next);
         values = next;
     }
-    if (!failed)
+    if (!failed && values != result)
         memmove(result, values,
                 sg_lattice_of(grid->dims, shape, grid->cluster).points * grid->width *
                     sizeof *result);
