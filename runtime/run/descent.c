@@ -8,10 +8,12 @@
 
 /* As angles: the secant's base; and the longest step, over which the energy is still near to a
  * parabola. After a step within that base the residual is interpolated, and found only now and
- * then.
- */
+ * then. */
 static const double TRIAL = 1e-4, LONGEST = 0.3;
 enum { STEPS_BETWEEN_RESIDUALS = 8 };
+
+/* A state at this angle from a stable minimum is in its basin. */
+static const double IN_BASIN = 0.02;
 
 /* Steps with no gain after which a residual has stalled: near rounding, there if patient, and
  * anywhere. */
@@ -79,7 +81,7 @@ static sg_status evaluate(const sg_descent *d, const double *v, double *n, sg_fa
 }
 
 /* r += L v */
-static void add_linear_part(const sg_descent *d, const double *v, double *r)
+SG_VECTOR static void add_linear_part(const sg_descent *d, const double *v, double *r)
 {
     const sg_semilinear *s = d->system;
     for (int f = 0; f < d->grid->fields; f++)
@@ -129,7 +131,7 @@ static sg_status find_shift(const sg_descent *d, double *shift, sg_failure *erro
 }
 
 /* Gives the largest size of a field of z, over that of v. */
-static double precondition(const sg_descent *d, double shift, const double *r, double *z)
+SG_VECTOR static double precondition(const sg_descent *d, double shift, const double *r, double *z)
 {
     const sg_semilinear *s = d->system;
     double size = 0;
@@ -141,6 +143,34 @@ static double precondition(const sg_descent *d, double shift, const double *r, d
         size = isnan(own) ? INFINITY : fmax(size, own);
     }
     return size;
+}
+
+static double complex overlap_of(const sg_descent *d, int field, const double *x, const double *y)
+{
+    const size_t half = d->system->stride;
+    const double *a = sg_field_of(d, x, field), *b = sg_field_of(d, y, field);
+    double sum[2] = {sg_dot(2 * half, a, b), sg_dot(half, a, b + half) - sg_dot(half, a + half, b)};
+    sg_grid_reduce(d->grid, sum, 2, SG_SUM);
+    return sg_cartesian(sum[0], sum[1]);
+}
+
+/* The energy may depend on the fields' relative phases, so only a common one is ignored. */
+static double complex common_overlap(const sg_descent *d, const double *x, const double *y)
+{
+    double complex overlap = 0;
+    for (int f = 0; f < d->grid->fields; f++)
+        overlap += sg_is_sought(d, f) ? overlap_of(d, f, x, y) : 0;
+    return overlap;
+}
+
+static bool is_in_basin(const sg_descent *d)
+{
+    double all = 0, least = INFINITY; /* so that a faint field is near too */
+    for (int f = 0; f < d->grid->fields; f++)
+        if (sg_is_sought(d, f))
+            all += d->square[f], least = fmin(least, d->square[f]);
+    return d->minimum &&
+           all - cabs(common_overlap(d, d->v, d->minimum)) < least * IN_BASIN * IN_BASIN / 2;
 }
 
 static sg_status descend_on_spheres(sg_descent *d, double goal, int most_steps, sg_failure *error)
@@ -164,6 +194,8 @@ static sg_status descend_on_spheres(sg_descent *d, double goal, int most_steps, 
         least = idle ? least : d->residual;
         if ((d->residual <= goal && age == 0) || d->steps >= most_steps || !isfinite(d->residual) ||
             idle > (d->residual < ROUNDING ? idle_at_rounding : IDLE))
+            break;
+        if (age == 0 && d->residual < IN_BASIN && (d->is_in_basin = is_in_basin(d)))
             break;
         double now = sg_descent_dot(d, -1, r, z);
         combine(d, 1, z, fmax((now - sg_descent_dot(d, -1, other, z)) / before, 0), direction);
@@ -199,11 +231,12 @@ sg_status sg_lower_energy(sg_descent *d, double goal, int most_steps, sg_failure
 {
     double change = 1;
     sg_status status = normalise(d, &change, error);
-    d->steps = 0;
+    d->steps = 0, d->is_in_basin = false;
     do {
         if (!status && !(status = descend_on_spheres(d, goal, most_steps, error)))
             status = normalise(d, &change, error);
-    } while (!status && change > fmax(goal, ROUNDING) && ++d->steps < most_steps);
+    } while (!status && !d->is_in_basin && change > fmax(goal, ROUNDING) &&
+             ++d->steps < most_steps);
     return status;
 }
 
@@ -217,21 +250,10 @@ static void turn(double *field, size_t half, double complex z)
     }
 }
 
-static double complex overlap_of(const sg_descent *d, int field, const double *x, const double *y)
-{
-    const size_t half = d->system->stride;
-    const double *a = sg_field_of(d, x, field), *b = sg_field_of(d, y, field);
-    double sum[2] = {sg_dot(2 * half, a, b), sg_dot(half, a, b + half) - sg_dot(half, a + half, b)};
-    sg_grid_reduce(d->grid, sum, 2, SG_SUM);
-    return sg_cartesian(sum[0], sum[1]);
-}
-
 void sg_align(const sg_descent *d, double *x, const double *y)
 {
     const size_t half = d->system->stride;
-    double complex overlap = 0;
-    for (int f = 0; f < d->grid->fields; f++)
-        overlap += sg_is_sought(d, f) ? overlap_of(d, f, x, y) : 0;
+    double complex overlap = common_overlap(d, x, y);
     for (int f = 0; f < d->grid->fields; f++)
         if (sg_is_sought(d, f))
             turn(sg_field_of(d, x, f), half, overlap);

@@ -18,6 +18,8 @@ typedef struct {
     double residual;              /* preconditioned and relative, where the last descent ended */
     int steps;                    /* that it took */
     bool is_patient;              /* near rounding, where a soft valley looks like a stall */
+    const double *minimum;        /* or NULL; a descent ends once it is in the basin of this one */
+    bool is_in_basin;
 } sg_descent;
 
 static inline bool sg_is_sought(const sg_descent *d, int field)

@@ -219,9 +219,12 @@ static sg_status try_rivals(search *s, sg_failure *error)
     bool is_linear = s->is_linear, has_won = false;
     int most = is_linear ? MOST_STEPS : RIVAL_STEPS + d->steps, spent = 0;
     for (int start = SHAKEN; !status && start < MOST_STARTS; start++) {
-        if ((status = make_start(s, start, error)) ||
-            (status = sg_lower_energy(d, is_linear ? s->goal : ROUGH_GOAL, most, error)) ||
-            (status = sg_energy_of(d, &energy, error)))
+        /* The shake has shown that the guess's result is a stable minimum. */
+        d->minimum = start > SHAKEN && !is_linear && !has_won && !s->is_soft ? s->best : NULL;
+        if (!(status = make_start(s, start, error)))
+            status = sg_lower_energy(d, is_linear ? s->goal : ROUGH_GOAL, most, error);
+        d->minimum = NULL, energy = s->least;
+        if (status || (!d->is_in_basin && (status = sg_energy_of(d, &energy, error))))
             break;
         double gain = is_linear ? LINEAR_GAIN : GAIN;
         if (!is_linear && start == SHAKEN && d->residual <= ROUGH_GOAL &&
