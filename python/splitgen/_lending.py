@@ -10,7 +10,7 @@ import numpy as np
 from ._calls import Error, encode
 from ._labels import labelled
 
-Function = CFUNCTYPE(c_int, c_void_p, c_size_t, POINTER(POINTER(c_double)), POINTER(c_double))
+Function = CFUNCTYPE(c_int, c_void_p, c_size_t, POINTER(c_void_p), c_void_p)
 _ma: Any = np.ma  # which NumPy has no types for
 
 
@@ -28,6 +28,8 @@ def arguments_of(function: Callable[..., Any]) -> int:
 
 def _numbers(values: Any) -> Any:
     """As doubles, real or complex, with NaN for what is masked."""
+    if type(values) is np.ndarray and values.dtype in (np.float64, np.complex128):
+        return values.copy()
     masked = _ma.asarray(values)
     if masked.dtype.kind not in "biufcO":
         raise TypeError(f"{masked.dtype} is not a type of number")
@@ -35,6 +37,10 @@ def _numbers(values: Any) -> Any:
         return masked.astype(complex if masked.dtype.kind == "c" else float).filled(np.nan)
     except TypeError:  # such as mpmath's complex numbers
         return masked.astype(complex).filled(np.nan)
+
+
+def _doubles(address: int, count: int) -> Any:
+    return np.frombuffer((c_double * count).from_address(address)) if count else np.empty(0)
 
 
 def _is_complex(function: Callable[..., Any], arity: int) -> bool:
@@ -81,17 +87,16 @@ class Loans:
         arity = arguments_of(function)
         is_complex = _is_complex(function, arity)
 
-        def callback(_: int, count: int, arguments: Any, results: Any) -> int:
+        def callback(_: int, count: int, arguments: Any, results: int) -> int:
             try:
-                result = function(*(
-                    np.ctypeslib.as_array(arguments[k], (count,)).copy() for k in range(arity)))
+                result = function(*[_doubles(arguments[k], count).copy() for k in range(arity)])
                 if result is None or _ma.is_masked(result):
                     raise Error(f"splitgen: {label} gives a value that is masked or missing")
                 values = _numbers(result)
                 if np.iscomplexobj(values) and not is_complex:
                     raise Error(f"splitgen: {label} is complex, so it must also be so for empty "
                                 "arrays")
-                np.copyto(np.ctypeslib.as_array(results, (2 * count,)).view(complex), values)
+                np.copyto(_doubles(results, 2 * count).view(complex), values)
                 return 0
             except BaseException as error:
                 self.errors[:] = [error]

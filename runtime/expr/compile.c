@@ -283,7 +283,7 @@ sg_kernel *sg_kernel_create(sg_forest *f, const sg_expr *const *trees, size_t co
         compile_parts(f, part, count + p->doubts, p);
     for (size_t n = 0; !pool->failed && n < p->length; n++)
         if (p->code[n].op == SG_OP_CALL)
-            kernel->threads = 1;
+            kernel->threads = 1, p->block = options->has_few_points ? p->block : SG_CALL_POINTS;
     p->footprint = (size_t)p->cells * SG_CELL + (size_t)(p->registers - p->cells) * p->block;
     p->memory = SG_TAKE(pool, p->footprint * (size_t)kernel->threads, double);
     p->source =

@@ -121,7 +121,7 @@ static bool call(const sg_machine *m, const sg_instruction *code, size_t n, doub
 {
     const sg_callable *callable = code->callable;
     const double *argument[SG_MAX_ARGUMENTS] = {0};
-    sg_complex value[SG_BLOCK_POINTS];
+    sg_complex value[SG_CALL_POINTS];
     memset(value, 0, n * sizeof *value);
     for (int k = 0; k < callable->arguments; k++)
         argument[k] = m->source[code->operand[k]];

@@ -5,7 +5,13 @@
 #include "core/error.h"
 #include "expr/expr.h"
 
-enum { SG_BLOCK_POINTS = 256, SG_FEW_POINTS = 8, SG_ROUNDING_NOISE = SG_MAX_FIELDS };
+/* A kernel that calls a function takes longer blocks, since each call may cost microseconds. */
+enum {
+    SG_BLOCK_POINTS = 256,
+    SG_CALL_POINTS = 2048,
+    SG_FEW_POINTS = 8,
+    SG_ROUNDING_NOISE = SG_MAX_FIELDS
+};
 
 /* Point i is values[i * stride], and its imaginary part follows if the stride is 2. A stride of 0
  * is one number, with its imaginary part after it. If `period` is not 0 the input is a coordinate,
