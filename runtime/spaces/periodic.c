@@ -174,26 +174,31 @@ sg_status sg_periodic_from_lattice(sg_grid *grid, const sg_lattice *lattice, con
     return resample(grid, lattice->shape, values, grid->shape, true, result);
 }
 
-/* The periodic sinc function. */
+enum { SINC_RUN = 256 };
+
+/* The periodic sinc function at apart + offset, apart - 1 + offset, and so on. */
+SG_VECTOR static void fill_sinc(int count, int n, int apart, double offset, double *restrict weight)
+{
+    double angle[SINC_RUN] = {0}, sine[SINC_RUN], cosine[SINC_RUN], above = sin(M_PI * offset) / n;
+    for (int i = 0; i < count; i++) {
+        int k = apart - i;
+        k += k > n / 2 ? -n : -k > n / 2 ? n : 0;
+        angle[i] = (k + offset) * (M_PI / n);
+        weight[i] = k & 1 ? -above : above;
+    }
+    sg_vector_sincos((size_t)count, angle, sine, cosine);
+    for (int i = 0; i < count; i++)
+        weight[i] = angle[i] == 0 ? 1 : weight[i] * (n % 2 ? 1 : cosine[i]) / sine[i];
+}
+
 void sg_periodic_interpolation(const sg_grid *grid, int axis, double x, double *weight)
 {
-    double n = (double)grid->shape[axis], place = (x - grid->origin[axis]) / grid->spacing[axis];
-    double nearest = round(place), offset = place - nearest, above = sin(M_PI * offset) / n;
-    double own = nearest - n * floor(nearest / n);
-    enum { RUN = 256 };
-    for (size_t from = 0; from < grid->shape[axis]; from += RUN) {
-        size_t count = grid->shape[axis] - from < RUN ? grid->shape[axis] - from : RUN;
-        double angle[RUN], sine[RUN], cosine[RUN], *w = weight + from;
-        for (size_t i = 0; i < count; i++) {
-            double apart = own - (double)(from + i);
-            apart += apart > n / 2 ? -n : apart < -n / 2 ? n : 0;
-            angle[i] = M_PI * (apart + offset) / n;
-            w[i] = (long)apart % 2 ? -above : above;
-        }
-        sg_vector_sincos(count, angle, sine, cosine);
-        for (size_t i = 0; i < count; i++)
-            w[i] = angle[i] == 0 ? 1 : w[i] * (grid->shape[axis] % 2 ? 1 : cosine[i]) / sine[i];
-    }
+    int n = (int)grid->shape[axis];
+    double place = (x - grid->origin[axis]) / grid->spacing[axis], nearest = round(place);
+    int own = isfinite(place) ? (int)fmod(fmod(nearest, n) + n, n) : 0;
+    for (int from = 0; from < n; from += SINC_RUN)
+        fill_sinc(n - from < SINC_RUN ? n - from : SINC_RUN, n, own - from, place - nearest,
+                  weight + from);
 }
 
 size_t sg_periodic_first_resolution(const sg_pde *pde, int axis, double tolerance, bool *fixed_grid)

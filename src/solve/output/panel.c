@@ -174,11 +174,16 @@ void sg_panel_draw_image(const sg_panel *p, const sg_sampling *s, int descriptor
                        1 - (p->top + p->height / 2) / p->figure_height);
     else
         sg_text_add(p->script, "unset colorbox\nunset label 1\n");
+    /* gnuplot sets up a signal handler for each point at which it evaluates a formula. */
+    char *column = c.offset == 0 && c.unit == 1
+                       ? sg_strdup("1")
+                       : sg_format("(($1 - (%.17e)) / %e)", c.offset, c.unit);
     sg_text_printf(
         p->script,
         "plot '/dev/fd/%d' binary skip=%zu array=(%zu,%zu) format='%%float64' dx=%.12e dy=%.12e "
-        "origin=(%.12e,%.12e) using (($1 - (%.17e)) / %e) with image notitle\nunset label 1\n",
+        "origin=(%.12e,%.12e) using %s with image notitle\nunset label 1\n",
         descriptor, offset, s->count[0], s->count[1], s->spacing[0] / x.unit,
         s->spacing[1] / y.unit, (s->origin[0] - x.offset) / x.unit,
-        (s->origin[1] - y.offset) / y.unit, c.offset, c.unit);
+        (s->origin[1] - y.offset) / y.unit, column);
+    free(column);
 }
