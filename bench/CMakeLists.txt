@@ -34,8 +34,10 @@ splitgen_bench_program(shock_race SOURCES equations/ours.c equations/shock_race.
   LIBRARIES sg_common m DEPENDS splitsolve)
 target_compile_options(shock_race PRIVATE -fno-math-errno -fno-trapping-math)
 
-add_custom_command(TARGET bench POST_BUILD USES_TERMINAL COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
-  ${CMAKE_CURRENT_SOURCE_DIR}/landau.py $<TARGET_FILE:splitsolve>)
+foreach(script landau ensembles)
+  add_custom_command(TARGET bench POST_BUILD USES_TERMINAL COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
+    ${CMAKE_CURRENT_SOURCE_DIR}/${script}.py $<TARGET_FILE:splitsolve>)
+endforeach()
 
 # The peers get the runtime's vector loops, and the same licence with arithmetic.
 foreach(program race periodic_race wall_race stiff_race shock_race)

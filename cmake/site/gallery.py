@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Usage: gallery.py SPLITSOLVE. Draws each example, and writes docs/gallery.md."""
 
+import re
 import subprocess
 import sys
 from itertools import takewhile
@@ -22,8 +23,9 @@ grids and times, so some warn that the grid is too coarse, or that they are chao
 def section(solver: str, file: Path) -> str:
     name = file.relative_to(PROBLEMS).with_suffix("").as_posix()
     picture = PICTURES / (name.replace("/", "_") + ".png")
-    subprocess.run([solver, str(file), "--tol", "1e-3", "--plot", str(picture)], check=True)
     text = file.read_text()
+    samples = [f"--samples={count}" for count in re.findall(r"`--samples (\d+)`", text)]
+    subprocess.run([solver, str(file), "--tol=1e-3", *samples, "--plot", str(picture)], check=True)
     comment = list(takewhile(lambda line: line.startswith("--"), text.splitlines()))
     body = "\n".join(text.splitlines()[len(comment):])
     words = "\n".join(f"`{line[5:]}`" if line.startswith("--   ") else line[3:] for line in comment)

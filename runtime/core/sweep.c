@@ -150,3 +150,26 @@ void sg_transpose(size_t rows, size_t columns, const double *from, size_t from_p
     else
         transpose(rows, columns, from, from_pitch, to, to_pitch);
 }
+
+SG_VECTOR static void copy_part(size_t count, const double *from, size_t from_width, double *to,
+                                size_t to_width)
+{
+    if (from_width == 1 && to_width == 1)
+        memmove(to, from, count * sizeof *to);
+    else if (from_width == 2 && to_width == 1) /* which can then be vectorised */
+        for (size_t i = 0; i < count; i++)
+            to[i] = from[2 * i];
+    else
+        for (size_t i = 0; i < count; i++)
+            to[i * to_width] = from[i * from_width];
+}
+
+void sg_gather_part(size_t count, size_t width, const double *values, double *plane)
+{
+    copy_part(count, values, width, plane, 1);
+}
+
+void sg_scatter_part(size_t count, size_t width, const double *plane, double *values)
+{
+    copy_part(count, plane, 1, values, width);
+}

@@ -82,6 +82,10 @@ void sg_fill_points(size_t count, size_t width, const double *value, double *to)
 void sg_transpose(size_t rows, size_t columns, const double *from, size_t from_pitch, double *to,
                   size_t to_pitch);
 
+/* Between one of the `width` parts of each value, and an array of its own. */
+void sg_gather_part(size_t count, size_t width, const double *values, double *plane);
+void sg_scatter_part(size_t count, size_t width, const double *plane, double *values);
+
 /* y = a x + b y, where b == 0 does not read y. */
 void sg_axpby(int threads, size_t count, double a, const double *x, double b, double *y);
 

@@ -36,6 +36,8 @@ const sg_expr *sg_tree_of(sg_reader *reader, sg_meaning *m, const sg_entry *user
         return sg_pde_field_tree(reader->forest, reader->pde, m->field);
     if (entry->kind == SG_ENTRY_ARRAY)
         return sg_array_values(reader->forest, &entry->array.values);
+    if (sg_is_noise(entry))
+        return sg_noise_named(reader, m->name);
     if (m->reading) {
         sg_refuse_text(reader, user, at,
                        "the definition of %s is circular: it needs %s itself; if %s evolves, write "
@@ -60,6 +62,14 @@ const sg_expr *sg_tree_of(sg_reader *reader, sg_meaning *m, const sg_entry *user
 static const sg_expr *permitted(const sg_usage_of_name *use, const sg_expr *e)
 {
     unsigned allowed = use->passage->allowed;
+    int kind = use->passage->entry->kind;
+    if (e && e->fields & sg_noise_bits(use->reader->pde) && kind != SG_TEXT_EQUATION)
+        return REFUSE(use, "%.*s is white in time, so it has no value to use here; %s",
+                      (int)use->length, name_of(use),
+                      kind == SG_TEXT_INITIAL
+                          ? "noise() draws initial values"
+                          : "use a field that it drives, such as its integral, or put it in an "
+                            "equation with a time derivative");
     if (e && e->fields && !(allowed & SG_ALLOW_FIELDS))
         return REFUSE(use, "%.*s depends on the solution, which this formula may not",
                       (int)use->length, name_of(use));
@@ -109,7 +119,7 @@ static const sg_expr *suffixed_name(const sg_usage_of_name *use)
     bool split = suffix > 1 && suffix < use->length && name[suffix - 1] == '_';
     sg_meaning *stem = split ? sg_look_up(use->reader, name, suffix - 1) : NULL;
     if (!stem || (stem->field < 0 && stem->entry->kind != SG_TEXT_EQUATION &&
-                  stem->entry->kind != SG_ENTRY_ARRAY)) {
+                  stem->entry->kind != SG_ENTRY_ARRAY && !sg_is_noise(stem->entry))) {
         sg_refuse_name(use->reader, use->passage, use->at, use->length, false);
         return NULL;
     }
@@ -341,6 +351,8 @@ static const sg_expr *call_functional(const sg_usage_of_name *use, sg_functional
             return REFUSE(use, "at asks for %c = %g, but the domain runs from %g to %g", "xyz"[d],
                           creal(x->value), axis -> lower, axis -> upper);
     }
+    if (pde->dims == 0)
+        return use->argument[0];
     const sg_expr *e =
         coordinates ? sg_for_any_point(use->reader, use->argument[0]) : use->argument[0];
     return sg_reduce(use->reader->forest, how, e, use->argument + 1, coordinates);
@@ -350,7 +362,7 @@ static const sg_expr *call_noise(const sg_usage_of_name *use)
 {
     const sg_pde *pde = use->reader->pde;
     if (!(use->passage->allowed & SG_ALLOW_NOISE))
-        return REFUSE(use, "noise() may stand only in `initial`");
+        return REFUSE(use, "noise() may stand only in `initial`; an equation takes `noises`");
     for (int d = 0; d < pde->dims; d++)
         if (pde->axis[d].cells == 0)
             return REFUSE(use, "noise() has a value for each point of `grid`, so give a grid");

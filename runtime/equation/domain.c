@@ -130,8 +130,16 @@ sg_status sg_read_discrete(sg_reader *reader)
     while (e && e->kind != SG_ENTRY_DISCRETE)
         e = e->next;
     pde->discrete = e != NULL;
+    for (const sg_noise *n = pde->noise; n < pde->noise + pde->noises; n++) {
+        if (n->is_white && pde->axis[0].cells * pde->axis[pde->dims - 1].cells == 0)
+            return sg_refuse_at(reader->error, n->origin,
+                                "white noise has a value for each point of `grid`, so give a grid; "
+                                "or make %s \"uniform\", or give it a spectrum",
+                                n->name);
+        pde->discrete |= n->is_white;
+    }
     for (int d = 0; e && d < pde->dims; d++) {
-        if (!pde->axis[d].periodic)
+        if (!pde->axis[d].periodic && !sg_spatial_noises(pde))
             return sg_refuse_at(reader->error, e->origin,
                                 "`discrete` needs a periodic domain, but %c is not periodic: "
                                 "between walls the solver chooses its own points",

@@ -53,7 +53,7 @@ void sg_equation_axis(sg_equation *equation, double lower, double upper, size_t 
 
 void sg_equation_state(sg_equation *equation, sg_statement kind, const char *name, const char *text)
 {
-    bool known = kind >= SG_TEXT_EQUATION && kind <= SG_TEXT_CONSTRAINT;
+    bool known = kind >= SG_TEXT_EQUATION && kind <= SG_TEXT_CALCULUS;
     int entry = kind == SG_TEXT_WALL ? SG_TEXT_BOUNDARY : known ? (int)kind : 0;
     append(equation, (sg_entry){entry, name, text ? text : "", .is_wall = kind == SG_TEXT_WALL});
 }

@@ -73,6 +73,8 @@ static const char *role_of(const sg_meaning *m)
                                         [SG_TEXT_SYMBOL] = "a symbol"};
     if (m->field >= 0)
         return m->entry->kind == SG_TEXT_CONSTRAINT ? "a constraint's unknown" : "a field";
+    if (sg_is_noise(m->entry))
+        return "a noise";
     if (m->entry->kind > SG_TEXT_SYMBOL)
         return m->entry->kind == SG_ENTRY_FUNCTION ? "a function" : "an array";
     return roles[m->entry->kind];
@@ -188,5 +190,8 @@ sg_status sg_declare_names(sg_reader *reader)
             reader->unknowns++;
         }
     }
+    for (const sg_entry *e = reader->equation->first; !status && e; e = e->next)
+        if (sg_is_noise(e) && !(status = declare(reader, (sg_meaning){e->name, e, .field = -1})))
+            status = sg_declare_noise(reader, e);
     return status;
 }

@@ -127,6 +127,8 @@ static int parity_of(const sg_mirror *m, const sg_expr *e, bool differentiated)
         return sg_equals(e, 0) ? SG_ANY_PARITY : SG_EVEN;
     if (sg_is_formula(e))
         return parity_of_formula(m, e);
+    if (e->kind == SG_EXPR_FIELD && e->fields & sg_noise_bits(m->pde) & ~sg_spatial_noises(m->pde))
+        return SG_EVEN;
     if (e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ARRAY) /* noise is whatever the series is */
         return e->data && ((const sg_array *)e->data)->reader ? SG_NO_PARITY : m->fields;
     if (e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE)

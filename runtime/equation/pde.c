@@ -248,7 +248,7 @@ static sg_status read_all(sg_reader *reader)
     if (!status)
         status = resolve_initial_values(reader);
     if (status || (status = sg_read_discrete(reader)) || (status = sg_read_observed(reader)) ||
-        (status = sg_eliminate_unknowns(reader)))
+        (status = sg_eliminate_unknowns(reader)) || (status = sg_separate_noises(reader)))
         return status;
     const sg_expr *observed[SG_MAX_OBSERVED];
     for (int i = sg_observed_trees(pde, observed); i-- > 0;)

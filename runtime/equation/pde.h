@@ -39,7 +39,18 @@ typedef struct {
     sg_values_flow *flow; /* the caller's own, in place of the trees; or NULL */
     void *ctx;
     unsigned abilities; /* of that flow */
+    const sg_expr
+        *noise[SG_MAX_FIELDS]; /* its terms in the noises, if there are any, beside `rate` */
 } sg_part;
+
+/* Gaussian, and white in time. Unless it is white or has a spectrum, it is the same everywhere. */
+typedef struct {
+    const char *name;
+    uint64_t stream;
+    sg_origin origin;
+    const sg_expr *spectrum; /* or NULL */
+    bool is_white;           /* in space too */
+} sg_noise;
 
 /* On one face: the sum of coefficient[n] times the n-th derivative of a field along the face's axis
  * equals `data`. No coefficient reads a field. Any other condition is general: it is solved for one
@@ -78,7 +89,7 @@ typedef struct sg_pde {
     sg_pde_field field[SG_MAX_FIELDS];
     const char *names[SG_MAX_FIELDS]; /* of the fields, for sg_expr_print */
     bool is_complex;                  /* a field is, or something that is differentiated */
-    bool discrete; /* the grid is the model: every axis is periodic, and has its cells */
+    bool discrete;                    /* the grid is the model: every axis has its cells */
     /* It is a system of conservation laws; and waves enter it by a face that has no condition. */
     bool is_system_of_laws, has_open_face;
     bool is_degenerate; /* a diffusivity vanishes with its field, so a front may have a corner */
@@ -99,6 +110,10 @@ typedef struct sg_pde {
     /* For each unknown whose source must balance: the mean of its residual, which shows if not. */
     sg_diagnostic imbalance[SG_MAX_FIELDS];
     const char *meanings; /* of invlap and the constraints, as lines for --explain; or NULL */
+
+    int noises; /* in a tree, each stands as a field: see sg_noise_slot */
+    sg_noise noise[SG_MAX_FIELDS];
+    bool is_ito;
 
     sg_condition *condition;
     size_t conditions;
@@ -197,6 +212,34 @@ static inline void sg_share_speed(const sg_pde *pde, double *size)
         *own = fmax(*own, size[pde->velocity[k % pde->dims]]);
     }
 }
+
+/* From a noise's number to that of the field which stands for it, and back. */
+static inline int sg_noise_slot(int noise)
+{
+    return SG_MAX_FIELDS - 1 - noise;
+}
+
+/* As the bits of a tree's `fields`: all the noises; and those that vary in space. */
+static inline uint32_t sg_noise_bits(const sg_pde *pde)
+{
+    return (uint32_t)(UINT64_MAX << (SG_MAX_FIELDS - pde->noises));
+}
+
+static inline uint32_t sg_spatial_noises(const sg_pde *pde)
+{
+    uint32_t bits = 0;
+    for (int k = 0; k < pde->noises; k++)
+        bits |= (uint32_t)(pde->noise[k].is_white || pde->noise[k].spectrum) << sg_noise_slot(k);
+    return bits;
+}
+
+/* noises.c: the terms of a tree in the noises that have these bits; and a tree with each noise 1.
+ */
+const sg_expr *sg_terms_in_noises(sg_forest *f, const sg_expr *e, uint32_t noises);
+const sg_expr *sg_noises_at_one(sg_forest *f, const sg_pde *pde, const sg_expr *e);
+
+/* The equation with each noise held at 1, in which a search for features sees all its terms. */
+sg_pde sg_with_steady_noises(const sg_pde *pde);
 
 static inline const sg_expr *sg_pde_field_tree(sg_forest *f, const sg_pde *pde, int field)
 {

@@ -164,6 +164,18 @@ sg_status sg_read_constraint(sg_reader *reader, const sg_entry *entry);
 /* Once all has been read, puts the solution of each constraint in place of its unknown. */
 sg_status sg_eliminate_unknowns(sg_reader *reader);
 
+/* noises.c. The fields must have been declared. */
+sg_status sg_declare_noise(sg_reader *reader, const sg_entry *entry);
+const sg_expr *sg_noise_named(const sg_reader *reader, const char *name);
+
+/* Once all else has been read, takes the noises out of the rates. */
+sg_status sg_separate_noises(sg_reader *reader);
+
+static inline bool sg_is_noise(const sg_entry *entry)
+{
+    return entry->kind == SG_TEXT_NOISE || entry->kind == SG_TEXT_SPECTRUM;
+}
+
 /* observed.c */
 sg_status sg_add_output(sg_reader *reader, sg_origin origin, const char *name, const sg_expr *e);
 

@@ -13,7 +13,7 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
 {
     sg_status status = sg_read_statements(equation, forest, pde, error);
     sg_conservation_law law = {0};
-    if (!status && pde->fields > 1 && sg_as_conservation_law(forest, pde, &law)) {
+    if (!status && pde->fields > 1 && !pde->noises && sg_as_conservation_law(forest, pde, &law)) {
         pde->is_system_of_laws = true;
         status = sg_check_hyperbolic(pde, &law, error);
     }
@@ -22,11 +22,17 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
         status = sg_check_well_posed(pde, &pde->whole, error);
     if (!status)
         status = sg_check_conditions(pde, error);
+    const sg_part drift = pde->whole;
+    if (!status && pde->noises)
+        *pde = sg_with_steady_noises(pde);
     if (!status && !forest->pool->failed)
         sg_find_switches(pde);
     if (!status && pde->dims > 0 && !pde->discrete && !forest->pool->failed)
         sg_find_narrow_features(pde);
-    if (!status && !forest->pool->failed) /* last, since its kinks are no events to watch for */
+    if (pde->noises)
+        pde->whole = drift;
+    else if (!status &&
+             !forest->pool->failed) /* last, since its kinks are no events to watch for */
         sg_guard_nonnegative(pde);
     if (status == SG_NO_MEMORY || forest->pool->failed)
         return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");

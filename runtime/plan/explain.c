@@ -81,6 +81,16 @@ const char *sg_explain_plan(const sg_plan *plan)
     add_others(&page, plan);
     if (set->steps)
         sg_page_add(&page, "steps: %ld equal ones\n", set->steps);
+    else if (set->samples)
+        sg_page_add(&page,
+                    "samples: %ld, each with steps of three lengths, for a bias below the standard "
+                    "error or %g\n",
+                    set->samples, set->tolerance);
+    else if (set->checks && pde->noises)
+        sg_page_add(
+            &page,
+            "check: the same path with steps 4 and 16 times as long, for a tolerance of %g\n",
+            set->tolerance);
     else if (set->checks)
         sg_page_add(&page, "check: a second run with other steps%s, for a tolerance of %g\n",
                     plan->regrids ? " on another grid" : "", set->tolerance);

@@ -1,5 +1,6 @@
 /* The resolutions that runs may have. */
 #include "features/linear_part.h"
+#include "noise/draws.h"
 #include "plan/plan.h"
 
 #include <string.h>
@@ -24,6 +25,16 @@ static size_t with_growing_modes(const sg_pde *pde, const sg_space_kind *space, 
     return enough ? enough : points;
 }
 
+/* A noise that drives only short waves would leave no tail on a grid that lacks them. */
+static size_t with_noisy_modes(const sg_plan *plan, const sg_space_kind *space, int axis,
+                               size_t points)
+{
+    const double TELLING_SHARE = 0.1;
+    size_t wanted = (size_t)(2.5 * sg_highest_noisy_mode(plan->pde, axis, TELLING_SHARE));
+    size_t enough = wanted > points ? space->round_resolution(plan->pde, axis, wanted) : 0;
+    return enough ? enough : points;
+}
+
 void sg_first_resolution(const sg_plan *plan, int method, size_t *resolution, size_t *limit)
 {
     const sg_pde *pde = plan->pde;
@@ -35,6 +46,8 @@ void sg_first_resolution(const sg_plan *plan, int method, size_t *resolution, si
             d < pde->dims ? c->space->first_resolution(pde, d, plan->settings.tolerance, &own) : 1;
         if (!own && !c->captures_shocks)
             resolution[d] = with_growing_modes(pde, c->space, d, resolution[d]);
+        if (!own && sg_spatial_noises(pde))
+            resolution[d] = with_noisy_modes(plan, c->space, d, resolution[d]);
         is_users &= own;
     }
     for (int d = 0; d < SG_MAX_DIMS; d++) {
@@ -66,12 +79,17 @@ sg_grid_request sg_request_for(const sg_plan *plan, int method, const size_t *re
                                sg_forest *forest)
 {
     bool is_complex = plan->candidate[method].is_complex;
+    bool has_complex_output = false; /* which lanes read on their own grid */
+    for (int i = 0; plan->lanes > 0 && !plan->pde->dims && i < plan->pde->outputs; i++)
+        has_complex_output |= plan->pde->output[i].tree->is_complex;
     sg_grid_request request = {plan->pde,
                                forest,
-                               .width = 1 + (plan->pde->is_complex || is_complex),
+                               .width =
+                                   1 + (plan->pde->is_complex || is_complex || has_complex_output),
                                .complex_fields = is_complex,
                                .threads = plan->settings.threads,
-                               .cluster = plan->settings.cluster};
+                               .cluster = plan->settings.cluster,
+                               .lanes = plan->lanes};
     memcpy(request.resolution, resolution, sizeof request.resolution);
     return request;
 }

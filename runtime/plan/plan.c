@@ -18,6 +18,9 @@ static const sg_strategy *const strategies[] = {
 
 static const double MOST_POINTS = 0x1p40;
 
+/* With noise each digit costs ten times the steps, or a hundred. */
+static const double DEFAULT_TOLERANCE = 1e-8, DEFAULT_WITH_NOISE = 1e-3;
+
 void sg_offer(sg_plan *plan, const sg_strategy *strategy, sg_candidate candidate)
 {
     const double NODES_IN_PASS = 2, MOST_NODES = 200; /* a tree counts shared nodes each time */
@@ -59,9 +62,11 @@ sg_status sg_agree(const sg_plan *plan, sg_status status, sg_failure *error)
 
 static sg_status check_settings(const sg_pde *pde, sg_settings *set, sg_failure *error)
 {
+    if (set->tolerance == 0)
+        set->tolerance = pde->noises ? DEFAULT_WITH_NOISE : DEFAULT_TOLERANCE;
     if (set->cluster && set->cluster->single_threaded)
         set->threads = 1;
-    if (set->cluster && pde->dims < 2 && set->cluster->size > 1)
+    if (set->cluster && pde->dims < 2 && set->cluster->size > 1 && !set->samples)
         return SG_FAIL(error, SG_UNUSABLE, "%s cannot be shared among processes",
                        pde->dims ? "a 1D problem" : "ordinary differential equations");
     if (set->cluster && set->cluster->size == 1)
@@ -159,9 +164,11 @@ static void find_traits(sg_plan *plan)
     for (int i = 0; i < pde->parts; i++)
         plan->has_callers_flow |= pde->part[i].flow != NULL;
     plan->regrids = pde->dims > 0 && !plan->has_callers_flow && !pde->discrete;
-    plan->is_free =
-        !set->stepper && !set->steps && !set->keeps_differences && !plan->has_callers_flow;
-    find_shocks(plan);
+    plan->is_random = pde->noises || set->samples;
+    plan->is_free = !set->stepper && !set->steps && !set->keeps_differences &&
+                    !plan->has_callers_flow && !plan->is_random;
+    if (!plan->is_random)
+        find_shocks(plan);
     plan->is_damped = is_damped(pde);
     plan->may_reduce = may_reduce(plan);
     plan->self_driven = sg_self_driven_fields(pde, UINT32_MAX >> (SG_MAX_FIELDS - pde->fields));
@@ -211,11 +218,13 @@ sg_status sg_make_plan(const sg_pde *pde, sg_settings settings, sg_plan *plan, s
     if (status || (status = sg_choose_space(pde, &plan->space, error)))
         return status;
     find_traits(plan);
+    const sg_pde driven = sg_with_steady_noises(pde);
     if (!settings.steps)
-        status = sg_survey_forcing(pde, pde->start, pde->times[pde->time_count - 1], pool,
+        status = sg_survey_forcing(&driven, pde->start, pde->times[pde->time_count - 1], pool,
                                    &plan->limiter, error);
     for (size_t i = 0; !status && i < sizeof strategies / sizeof(const sg_strategy *); i++)
-        status = strategies[i]->applies(plan, error);
+        if (!plan->is_random || strategies[i] == &sg_noise_strategy)
+            status = strategies[i]->applies(plan, error);
     if (status || (status = choose_first(plan, error)))
         return status;
     sg_failure mismatch;

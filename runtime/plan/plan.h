@@ -9,8 +9,8 @@
 enum { SG_MAX_CANDIDATES = 12, SG_MAX_PLAN_WARNINGS = 4 };
 
 typedef struct {
-    double tolerance, memory;
-    long steps;
+    double tolerance, memory; /* the plan replaces a tolerance of 0 by the default */
+    long steps, samples;
     int threads;
     bool reproducible, checks;
     bool keeps_differences; /* SG_SET_DIFFERENCES: one unchecked run, as sg_solver makes */
@@ -30,6 +30,10 @@ struct sg_plan {
     sg_candidate candidate[SG_MAX_CANDIDATES];
     int candidates, first;
 
+    bool is_random;                  /* it has noises or samples, which only one strategy takes */
+    double strong_order, weak_order; /* of that strategy; or 0 */
+    double telling_step; /* over the span: a longer one could damp a noise away unseen */
+    size_t lanes;        /* as in sg_grid_request */
     bool has_callers_flow;
     bool is_free;         /* the user has chosen no scheme, steps or flow */
     bool regrids;         /* the grid only approximates, so that runs may differ in it */
@@ -58,7 +62,7 @@ int sg_successor(const sg_plan *plan, int method);
 /* The tolerance; or what equal steps are held to, in warnings. */
 static inline double sg_goal(const sg_plan *plan)
 {
-    return plan->settings.steps ? 1e-6 : plan->settings.tolerance;
+    return plan->settings.steps && !plan->pde->noises ? 1e-6 : plan->settings.tolerance;
 }
 
 /* The gravest of the processes' statuses, with a message on each. */

@@ -4,11 +4,13 @@
 
 #include "spaces/grid.h"
 
+/* The fields and the derived outputs; and for samples, the standard error of each part of those. */
+enum { SG_MAX_COLUMNS = 6 * SG_MAX_FIELDS };
+
 /* Start from zeros. A frame has this process's share of each field in turn, as wide as it is. */
 typedef struct {
     sg_lattice lattice;
-    size_t
-        offset[2 * SG_MAX_FIELDS + 1]; /* of each field in a frame, and then the frame's length */
+    size_t offset[SG_MAX_COLUMNS + 1]; /* of each field in a frame, and then the frame's length */
     size_t doubles, count, capacity;
     double *memory;
     const char *folder; /* of the file, if there is to be one; or NULL */

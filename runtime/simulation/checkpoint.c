@@ -43,13 +43,16 @@ sg_status sg_simulation_save(sg_simulation *s, sg_record_writer *write, void *ct
                              sg_failure *error)
 {
     sg_active_run *run = s ? s->context.active : NULL;
-    if (!s || !write || !(run || (s->is_done && s->answer.exists)))
+    if (!s || !write || !(run || s->is_sampling || (s->is_done && s->answer.exists)))
         return SG_FAIL(
             error, SG_UNUSABLE,
             "a simulation can be saved only between steps, or after a run, and to a writer");
     sg_archive_of_runs a = {
         &s->plan, write, NULL, ctx, "", run ? sg_run_keep_state(run, error) : SG_OK, error};
-    transfer_all(&a, s, run ? sg_run_record(run) : &(sg_record){0});
+    if (s->settings.samples)
+        sg_save_means(s, &a);
+    else
+        transfer_all(&a, s, run ? sg_run_record(run) : &(sg_record){0});
     return a.status ? a.status : SG_FAIL(error, SG_OK, "%s", "");
 }
 

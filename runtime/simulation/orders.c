@@ -22,8 +22,13 @@ sg_brief sg_brief_of(const sg_plan *plan)
 {
     const sg_expr *tree[SG_MAX_OBSERVED];
     int readings = sg_observed_trees(plan->pde, tree);
-    sg_brief brief = {plan->settings.tolerance, plan->settings.steps, plan->settings.checks,
-                      .has_readings = readings > 0};
+    sg_brief brief = {plan->settings.tolerance,
+                      plan->settings.steps,
+                      plan->settings.checks,
+                      .has_readings = readings > 0,
+                      .strong_order = plan->strong_order,
+                      .telling_step = plan->telling_step,
+                      .has_stop = plan->pde->stop};
     for (int i = 0; i < readings; i++)
         brief.reads_derivatives |=
             tree[i]->uses & SG_USES_DERIVATIVE &&

@@ -79,6 +79,8 @@ sg_status sg_make_runs(sg_simulation *s, sg_failure *error)
     /* A checkpoint may yet be asked for, from which a finished run is to go on. */
     s->context = (sg_run_context){&s->plan, sg_is_observed(s, SG_ON_PROGRESS) ? notify : NULL, s,
                                   .keeps_state = sg_is_observed(s, SG_ON_OUTPUT)};
+    if (s->settings.samples)
+        return sg_make_means(s, error);
     s->next.report.setup = sg_first_setup(&s->plan, s->plan.first);
     sg_status status = s->read ? sg_restore(s, error) : SG_OK;
     if (!status && s->reports > 0 && !s->next.exists)

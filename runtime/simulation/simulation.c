@@ -13,8 +13,7 @@ sg_simulation *sg_simulation_create(const sg_equation *equation)
     if (!s)
         return NULL;
     s->equation = equation;
-    s->settings =
-        (sg_settings){.tolerance = 1e-8, .memory = INFINITY, .threads = 1, .checks = true};
+    s->settings = (sg_settings){.memory = INFINITY, .threads = 1, .checks = true};
     s->forest.pool = &s->pool;
     s->verdict = (sg_verdict){SG_UNCHECKED, .witness = -1, .error = NAN, .trusted = 1};
     return s;
@@ -24,6 +23,7 @@ void sg_simulation_free(sg_simulation *s)
 {
     if (!s)
         return;
+    sg_ensemble_free(&s->ensemble);
     sg_record_free(&s->next);
     sg_frames_free(&s->context.ground_state.frames);
     sg_record_free(&s->answer);
@@ -61,10 +61,13 @@ void sg_simulation_set(sg_simulation *s, sg_setting setting, double value)
         set->threads = (int)value;
     else if (setting == SG_SET_MEMORY && within(s, "the memory", value, 0, INFINITY, false))
         set->memory = value;
-    else if (setting < SG_SET_TOLERANCE || setting > SG_SET_DIFFERENCES)
+    else if (setting == SG_SET_SAMPLES && within(s, "the number of samples", value, 1, 1e12, true))
+        set->samples = (long)value;
+    else if (setting < SG_SET_TOLERANCE || setting > SG_SET_SAMPLES)
         s->fault =
             SG_FAIL(&s->fault_message, SG_UNUSABLE, "there is no setting number %d", (int)setting);
-    else if (setting >= SG_SET_REPRODUCIBLE && within(s, "a switch", value, 0, 1, true))
+    else if (setting >= SG_SET_REPRODUCIBLE && setting <= SG_SET_DIFFERENCES &&
+             within(s, "a switch", value, 0, 1, true))
         *(setting == SG_SET_REPRODUCIBLE ? &set->reproducible
           : setting == SG_SET_CHECK      ? &set->checks
                                          : &set->keeps_differences) = value > 0;
@@ -137,6 +140,16 @@ static double cpu_clock(const sg_simulation *s)
            sg_planner_seconds();
 }
 
+static void name_columns(sg_simulation *s)
+{
+    const sg_pde *pde = &s->pde;
+    for (int f = 0; f < pde->fields + pde->outputs; f++)
+        s->fields.name[s->fields.count++] =
+            f < pde->fields ? pde->names[f] : pde->output[f - pde->fields].name;
+    for (int i = 0; i < pde->diagnostics; i++)
+        s->diagnostics.name[s->diagnostics.count++] = pde->diagnostic[i].name;
+}
+
 sg_status sg_simulation_plan(sg_simulation *s, sg_failure *error)
 {
     if (!s)
@@ -148,6 +161,10 @@ sg_status sg_simulation_plan(sg_simulation *s, sg_failure *error)
         s->fault = sg_pde_read(s->equation, &s->forest, &s->pde, &s->fault_message);
         if (!s->fault)
             s->fault = sg_make_plan(&s->pde, s->settings, &s->plan, &s->fault_message);
+        if (!s->fault)
+            name_columns(s);
+        if (!s->fault && s->settings.samples)
+            s->fault = sg_plan_means(s, &s->fault_message);
         for (size_t i = 0; i < s->plan.warnings; i++)
             sg_warn(s, "%s", s->plan.warning[i].message);
         s->planned = !s->fault;
@@ -162,8 +179,7 @@ static sg_status deliver_outputs(sg_simulation *s, sg_failure *error)
     double *buffer = calloc(frames->folder ? frames->doubles + 1 : 1, sizeof *buffer);
     sg_status status = sg_agree(&s->plan, buffer ? SG_OK : SG_NO_MEMORY, error);
     for (size_t i = 0; !status && sg_is_observed(s, SG_ON_OUTPUT) && i < frames->count; i++) {
-        sg_view view = {fmin(s->pde.times[i], s->answer.report.end), frames, NULL,
-                        (size_t)(s->pde.fields + s->pde.outputs)};
+        sg_view view = {fmin(s->pde.times[i], s->answer.report.end), frames, NULL, s->fields.count};
         status = sg_agree(&s->plan, sg_frames_get(frames, i, buffer, &view.frame, error), error);
         bool pause = false;
         for (int k = 0; !status && k < s->observers; k++)
@@ -186,7 +202,7 @@ sg_status sg_simulation_run(sg_simulation *s, sg_failure *error)
         return SG_FAIL(error, SG_UNUSABLE, "a simulation runs only once");
     s->has_run = true;
     double began = cpu_clock(s);
-    if (!(status = sg_make_runs(s, &cause)))
+    if (!(status = sg_make_runs(s, &cause)) && !s->settings.samples)
         status = sg_word_verdict(s, &cause);
     s->cpu_seconds += cpu_clock(s) - began;
     if (s->is_done) {
@@ -227,18 +243,21 @@ static double fact_of_plan(const sg_simulation *s, sg_quantity quantity, size_t 
     bool has_grid = lattice.shape[0] * lattice.shape[1] * lattice.shape[2] > 0,
          is_axis = index < (size_t)pde->dims;
     switch (quantity) {
+    case SG_GET_TOLERANCE:
+        return s->plan.settings.tolerance;
     case SG_GET_DIMS:
         return pde->dims;
     case SG_GET_FIELDS:
-        return pde->fields + pde->outputs;
+        return (double)s->fields.count;
     case SG_GET_FIELD_IS_COMPLEX:
-        return index < (size_t)pde->fields + (size_t)pde->outputs
+        return index < s->fields.count - s->fields.errors
                    ? (double)sg_column_is_complex(pde, (int)index)
-                   : NAN;
+               : index < s->fields.count ? 0
+                                         : NAN;
     case SG_GET_AXIS_IS_PERIODIC:
         return is_axis ? (double)pde->axis[index].periodic : NAN;
     case SG_GET_DIAGNOSTICS:
-        return pde->diagnostics;
+        return (double)s->diagnostics.count;
     case SG_GET_MEMORY:
         return sg_run_bytes(&s->plan, s->plan.first,
                             sg_first_setup(&s->plan, s->plan.first).resolution);
@@ -263,7 +282,7 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
                                                : &s->next.report;
     switch (quantity) {
     case SG_GET_RUNS:
-        return s->reports + (present || s->next.exists);
+        return s->reports + s->ensemble.trials + (present || s->next.exists || s->is_sampling);
     case SG_GET_TIME:
         return s->has_run ? fmin((present ? present : answer)->progress.t, answer->end) : NAN;
     case SG_GET_OUTPUTS:
@@ -291,6 +310,10 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
                                       : NAN;
     case SG_GET_MEAN_ERROR:
         return s->verdict.mean_error > 0 ? s->verdict.mean_error : NAN;
+    case SG_GET_STANDARD_ERROR:
+        return s->is_done && s->settings.samples > 1
+                   ? s->ensemble.trial[s->ensemble.trials - 1].standard_error
+                   : NAN;
     case SG_GET_MINIMA:
         return s->context.ground.minima;
     case SG_GET_DIAGNOSTIC_ERROR:
@@ -310,15 +333,11 @@ const char *sg_simulation_text(const sg_simulation *s, sg_wording wording, size_
 {
     if (!s || !s->planned)
         return NULL;
-    const sg_pde *pde = &s->pde;
     switch (wording) {
     case SG_NAME_OF_FIELD:
-        return index < (size_t)pde->fields ? pde->names[index]
-               : index < (size_t)pde->fields + (size_t)pde->outputs
-                   ? pde->output[index - (size_t)pde->fields].name
-                   : NULL;
+        return index < s->fields.count ? s->fields.name[index] : NULL;
     case SG_NAME_OF_DIAGNOSTIC:
-        return index < (size_t)s->pde.diagnostics ? s->pde.diagnostic[index].name : NULL;
+        return index < s->diagnostics.count ? s->diagnostics.name[index] : NULL;
     case SG_NAME_OF_SCHEME:
         return s->plan.candidate[s->answer.exists ? s->answer.report.setup.method : s->plan.first]
             .name;
@@ -342,6 +361,6 @@ double sg_simulation_coordinate(const sg_simulation *s, int axis, size_t index)
 const double *sg_simulation_diagnostics(const sg_simulation *s, size_t row)
 {
     return s && row < s->answer.report.rows
-               ? s->answer.diagnostics + row * (size_t)(1 + s->pde.diagnostics)
+               ? s->answer.diagnostics + row * (1 + s->diagnostics.count)
                : NULL;
 }

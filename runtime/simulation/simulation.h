@@ -3,6 +3,7 @@
 #ifndef SG_SIMULATION_SIMULATION_H
 #define SG_SIMULATION_SIMULATION_H
 
+#include "ensemble/ensemble.h"
 #include "run/run.h"
 #include "splitgen/simulation.h"
 #include "study/study.h"
@@ -15,6 +16,12 @@ struct sg_view {
     const double *frame;
     size_t fields;
 };
+
+/* The names of the fields or the diagnostics that are delivered. The last few may be errors. */
+typedef struct {
+    const char *name[SG_MAX_COLUMNS + SG_MAX_DIAGNOSTICS];
+    size_t count, errors;
+} sg_columns;
 
 struct sg_simulation {
     const sg_equation *equation;
@@ -32,6 +39,7 @@ struct sg_simulation {
     sg_forest forest;
     sg_pde pde;
     sg_plan plan;
+    sg_columns fields, diagnostics;
     bool planned, has_run;
     sg_status fault; /* of the settings or the plan */
     sg_failure fault_message;
@@ -42,6 +50,8 @@ struct sg_simulation {
     /* The run to make next; the best so far; and its last check, which goes on with it if later
      * times are added. */
     sg_record next, answer, check;
+    sg_ensemble ensemble; /* which makes the answer instead, if there are samples */
+    bool is_sampling;     /* and is between two of its rounds */
     bool is_done;
     sg_verdict verdict;
 
@@ -55,6 +65,10 @@ bool sg_is_observed(const sg_simulation *s, sg_event event);
 
 /* runs.c: makes the runs that the study orders, until its verdict or a pause. */
 sg_status sg_make_runs(sg_simulation *s, sg_failure *error);
+
+/* means.c: the same for samples, with its verdict in words; and first, what they add to a plan. */
+sg_status sg_plan_means(sg_simulation *s, sg_failure *error);
+sg_status sg_make_means(sg_simulation *s, sg_failure *error);
 
 /* orders.c: between the study's terms and those of grids. */
 bool sg_has_thin_front(const sg_plan *plan, const sg_report *report);

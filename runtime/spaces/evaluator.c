@@ -78,8 +78,13 @@ static sg_status make_kernel(sg_evaluator *ev, const sg_expr *const *trees, size
 {
     stages *s = ev->stages;
     sg_grid *grid = s->grid;
-    sg_kernel_options options = {is_input,      s,           grid->complex_fields, grid->width,
-                                 grid->threads, grid->noise, grid->dims == 0};
+    sg_kernel_options options = {is_input,
+                                 s,
+                                 grid->complex_fields,
+                                 grid->width,
+                                 grid->threads,
+                                 grid->noise,
+                                 grid->dims == 0 && grid->points <= SG_FEW_POINTS};
     sg_kernel *kernel = *made = sg_kernel_create(grid->forest, trees, count, &options);
     *input = kernel ? SG_TAKE(grid->forest->pool, kernel->inputs, source *) : NULL;
     sg_status status = (sg_status)sg_grid_agree(grid, *input ? SG_OK : SG_NO_MEMORY);

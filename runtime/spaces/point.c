@@ -1,4 +1,6 @@
-/* The space of ordinary differential equations: one point. */
+/* The space of ordinary differential equations: one point; or one for each of several paths, which
+ * then fill the vector lanes. */
+#include "core/sweep.h"
 #include "features/invariants.h"
 #include "features/linear_part.h"
 #include "spaces/evaluator.h"
@@ -7,21 +9,21 @@
 
 #include <string.h>
 
-enum { STRIDE = 8 };
-
 typedef struct {
     sg_semilinear base;
     sg_grid *grid;
     sg_evaluator *evaluator;
-    double rate[SG_MAX_FIELDS][2], values[2 * SG_MAX_FIELDS];
+    double *values; /* of complex fields, which the evaluator takes as pairs */
 } point_system;
 
 static sg_status load(sg_semilinear *base, const double *values, double t, bool change, double *v,
                       sg_failure *error)
 {
     (void)t, (void)change, (void)error;
-    for (size_t i = 0; i < ((point_system *)base)->grid->doubles; i++)
-        v[i * STRIDE] = values[i];
+    const sg_grid *grid = ((point_system *)base)->grid;
+    for (int f = 0; f < grid->fields; f++, values += grid->stride)
+        for (size_t part = 0; part < grid->width; part++, v += base->stride)
+            sg_gather_part(grid->points, grid->width, values + part, v);
     return SG_OK;
 }
 
@@ -29,8 +31,10 @@ static sg_status store(sg_semilinear *base, const double *v, double t, bool chan
                        sg_failure *error)
 {
     (void)t, (void)change, (void)error;
-    for (size_t i = 0; i < ((point_system *)base)->grid->doubles; i++)
-        values[i] = v[i * STRIDE];
+    const sg_grid *grid = ((point_system *)base)->grid;
+    for (int f = 0; f < grid->fields; f++, values += grid->stride)
+        for (size_t part = 0; part < grid->width; part++, v += base->stride)
+            sg_scatter_part(grid->points, grid->width, v, values + part);
     return SG_OK;
 }
 
@@ -38,13 +42,26 @@ static sg_status find_remainder(sg_semilinear *base, const double *v, double t, 
                                 sg_failure *error)
 {
     point_system *self = (point_system *)base;
+    sg_evaluator *evaluator = self->evaluator;
     double *result[SG_MAX_FIELDS];
+    size_t stride = self->values ? self->grid->stride : base->stride;
     for (int f = 0; f < self->grid->fields; f++)
-        result[f] = self->values + f * self->grid->stride;
-    store(base, v, t, false, self->values, error);
-    sg_status status =
-        sg_evaluate(self->evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, result, error);
-    return status ? status : load(base, self->values, t, true, n, error);
+        result[f] = (self->values ? self->values : n) + (size_t)f * stride;
+    for (size_t i = 0; i < evaluator->supplies; i++)
+        evaluator->value[i] =
+            (self->values ? self->values : v) + (size_t)evaluator->node[i]->index * stride;
+    if (self->values)
+        store(base, v, t, false, self->values, error);
+    sg_status status = sg_evaluate(evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, result, error);
+    return status || !self->values ? status : load(base, self->values, t, true, n, error);
+}
+
+static const double *at_each_point(const sg_grid *grid, double value)
+{
+    double *values = SG_TAKE(grid->forest->pool, grid->points, double);
+    if (values)
+        sg_fill_points(grid->points, 1, &value, values);
+    return values;
 }
 
 static sg_status semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semilinear **system,
@@ -54,9 +71,11 @@ static sg_status semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semili
     point_system *self = SG_TAKE(f->pool, 1, point_system);
     if (!self)
         return SG_NO_MEMORY;
-    *self = (point_system){
-        {1, STRIDE, grid->width, 1, .load = load, .store = store, .remainder = find_remainder},
-        .grid = grid};
+    *self =
+        (point_system){{grid->points, (grid->points + 7) / 8 * 8, grid->width, 1, .load = load,
+                        .store = store, .remainder = find_remainder},
+                       grid,
+                       .values = grid->width == 2 ? SG_TAKE(f->pool, grid->doubles, double) : NULL};
     sg_linear_part linear;
     sg_linear_part_of(f, grid->pde, rate, &linear);
     sg_invariants invariants;
@@ -68,9 +87,8 @@ static sg_status semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semili
             continue;
         }
         double complex own = linear.symbol[row][row]->value;
-        memcpy(self->rate[row], &own, sizeof own);
-        self->base.rate[row] = &self->rate[row][0];
-        self->base.rate_im[row] = cimag(own) != 0 ? &self->rate[row][1] : NULL;
+        self->base.rate[row] = at_each_point(grid, creal(own));
+        self->base.rate_im[row] = cimag(own) != 0 ? at_each_point(grid, cimag(own)) : NULL;
         for (int g = 0; g < grid->fields; g++)
             if (g != row)
                 linear.rest[row] =
@@ -78,11 +96,8 @@ static sg_status semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semili
                            sg_times(f, linear.symbol[row][g], sg_pde_field_tree(f, grid->pde, g)));
     }
     *system = &self->base;
-    sg_status status = sg_evaluator_create(grid, linear.rest, (size_t)grid->fields, NULL, NULL,
-                                           &self->evaluator, error);
-    if (!status)
-        sg_evaluator_supply(self->evaluator, grid, self->values);
-    return status;
+    return sg_evaluator_create(grid, linear.rest, (size_t)grid->fields, NULL, NULL,
+                               &self->evaluator, error);
 }
 
 static sg_resolution resolution(sg_grid *grid, sg_state *u, const double *scale)
@@ -112,8 +127,8 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
                                       .to_lattice = to_lattice, .from_lattice = from_lattice,
                                       .semilinear = semilinear};
     sg_grid grid = sg_grid_for(request, &kind);
-    grid.points = 1;
-    grid.stride = grid.width;
+    grid.points = request->lanes ? request->lanes : 1;
+    grid.stride = grid.points * grid.width;
     grid.doubles = grid.stride * (size_t)grid.fields;
     *made = sg_pool_copy(request->forest->pool, &grid, 1, sizeof grid);
     return *made ? SG_OK : SG_NO_MEMORY;

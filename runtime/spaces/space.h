@@ -16,6 +16,7 @@ typedef struct {
     int threads;
     const sg_cluster *cluster;
     const double *noise; /* as in sg_kernel_options */
+    size_t lanes;        /* unless 0, ordinary equations get this many points, one for each path */
 } sg_grid_request;
 
 /* What a space can do for a method. */

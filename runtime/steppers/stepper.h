@@ -45,4 +45,7 @@ bool sg_scheme_is_complex(const sg_scheme *scheme);
 /* The schemes that the planner may choose, ending with NULL. The build takes them from schemes/. */
 extern const sg_table *(*const sg_shortlist[])(void);
 
+/* Those that it may choose where every step must go forward, as with noise. */
+extern const sg_table *(*const sg_forward_schemes[])(void);
+
 #endif

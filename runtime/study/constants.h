@@ -141,6 +141,54 @@
 #define SHOCK_WORK 20
 #define FINEST_AT_A_SHOCK 8
 
+/* Paths with noise. Their `tolerance` is the length of a step, over the span. */
+
+#define FIRST_PATH_STEP (1.0 / 256)
+/* Each check has steps this many times as long as the last, which close outputs may shorten. */
+#define PATH_CHECK 4
+#define CLEARLY_FEWER_STEPS 2
+/* A further run aims at this share of the tolerance, since a digit costs ten times the work. */
+#define PATH_AIM 0.5
+/* No check has another grid, so the tail must be this far within the tolerance. */
+#define PATH_TAIL 0.05
+/* The most that the steps are multiplied by on no evidence of their order. */
+#define BLIND_REFINEMENT 16
+/* A path that has just crossed a level is seen beyond it within so many steps, nine times in ten.
+ */
+#define STEPS_TO_CROSS 50
+/* A run may cost this much, or FAIR_WORK_RATIO times the first. */
+#define PATH_WORK 12
+/* Two runs that fail within this share of each other's time have met the same thing. */
+#define SAME_PATH_TIME 0.05
+
+/* Means of samples. */
+
+/* A first trial has this share of the paths, within these counts; the second is of batches. */
+#define SHARE_IN_PILOT (1.0 / 24)
+#define LEAST_IN_PILOT 8
+#define MOST_IN_PILOT 256
+/* The user's own steps are measured on this share, at seven times their cost. */
+#define SHARE_IN_REFERENCE (1.0 / 64)
+/* Of the larger of the tolerance and the standard error: the bias that a first trial may show,
+ * which leaves room for what so few paths hide; and that all the paths may. */
+#define PILOT_SHARE 0.3
+#define FINAL_SHARE 0.7
+/* Means are extrapolated if their bias is above that share, and their errors grow by less than
+ * this.
+ */
+#define SMALL_BIAS 0.1
+#define MOST_INFLATION 1.15
+/* Paths fail by the equation's fault if at least this share of them still do after so many trials,
+ * each with four times the steps. If most fail, the last trial must have had this work or these
+ * steps. */
+#define SAME_FAILURES 0.6
+#define FAILING_TRIALS 3
+#define FAILING_WORK 1
+#define FAILING_STEPS 6e4
+/* Past this work, steps are shortened only while that lowers the bias. */
+#define SAMPLES_WORK 30
+#define MOST_REFINEMENTS 6
+
 /* Equal steps. */
 
 /* What they are held to in warnings, and the error at which they are of no use. */

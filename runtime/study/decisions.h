@@ -39,6 +39,9 @@ sg_decision sg_decide_with_shocks(sg_brief brief, const sg_finding *runs, int co
 /* failures.c: after an answer that failed, when there is none that finished. */
 sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int count);
 
+/* paths.c: all of sg_decide under a tolerance, for an equation with noise. */
+sg_decision sg_decide_on_path(sg_brief brief, const sg_finding *runs, int count);
+
 /* equal_steps.c: all of sg_decide, where the user has fixed the steps. */
 sg_decision sg_decide_equal_steps(sg_brief brief, const sg_finding *runs, int count);
 

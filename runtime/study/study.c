@@ -25,6 +25,9 @@ int sg_answer_among(const sg_finding *runs, int count)
 /* With no check to catch a miss, the steps leave a margin. */
 sg_order sg_first_order(sg_brief brief)
 {
+    if (brief.strong_order > 0 && !brief.steps)
+        return (sg_order){.tolerance = fmin(FIRST_PATH_STEP, brief.telling_step),
+                          .tail = PATH_TAIL * brief.tolerance};
     return (sg_order){.tolerance = brief.steps ? 0 : brief.tolerance / (brief.checks ? 1 : LOOSER),
                       .growth_step = brief.checks ? 0 : GROWTH_STEP,
                       .steps = brief.steps,
@@ -429,6 +432,8 @@ sg_decision sg_decide(sg_brief brief, const sg_finding *runs, int count)
 {
     if (brief.steps)
         return sg_decide_equal_steps(brief, runs, count);
+    if (brief.strong_order > 0)
+        return sg_decide_on_path(brief, runs, count);
     sg_decision d = sg_decide_with_shocks(brief, runs, count);
     sg_cause cause = d.verdict.cause;
     if (d.is_final && runs[count - 1].gives_way && cause > SG_UNCHECKED && cause != SG_RUN_FAILED &&

@@ -55,6 +55,9 @@ typedef struct {
     long steps; /* equal ones that the user has fixed; or 0 */
     bool checks;
     bool has_readings, reads_derivatives; /* diagnostics, derived outputs or a stop; and in them */
+    double strong_order;                  /* of a path with noise; or 0 */
+    double telling_step; /* longer ones could all damp its noise away, and agree */
+    bool has_stop;
 } sg_brief;
 
 /* The next run, like an earlier one but for these. */

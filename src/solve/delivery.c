@@ -72,11 +72,19 @@ static void label_fields(sg_layout *l, const sg_member *member)
 {
     size_t count = count_of(member, SG_GET_FIELDS, 0);
     sg_field_label *fields = sg_alloc(count, sizeof *fields);
-    for (size_t f = 0; f < count; f++) {
+    size_t own = 0; /* under --samples, the errors of their parts follow these */
+    for (size_t labelled = 0; labelled < count; own++)
+        labelled += 1 + (l->samples ? 1 + count_of(member, SG_GET_FIELD_IS_COMPLEX, own) : 0);
+    for (size_t f = 0, error = own; f < own; f++) {
         const char *name = sg_simulation_text(member->simulation, SG_NAME_OF_FIELD, f),
                    *formula = sg_input_shown_formula(member->input, name);
+        bool is_complex = count_of(member, SG_GET_FIELD_IS_COMPLEX, f);
         fields[formula ? count - ++l->shown_count : l->field_count++] = (sg_field_label){
-            formula ? formula : name, count_of(member, SG_GET_FIELD_IS_COMPLEX, f), f};
+            formula ? formula : name, is_complex, f, l->samples ? error : 0, false};
+        for (int part = 0; l->samples && part <= is_complex; part++, error++)
+            fields[formula ? count - ++l->shown_count : l->field_count++] =
+                (sg_field_label){sg_simulation_text(member->simulation, SG_NAME_OF_FIELD, error),
+                                 .index = error, .is_error = true};
     }
     l->fields = fields;
 }
@@ -91,6 +99,7 @@ int sg_job_describe(sg_job *job, const sg_member *member)
                      .dims = outline->dims,
                      .shape = {1, 1, 1},
                      .diagnostic_count = count_of(member, SG_GET_DIAGNOSTICS, 0),
+                     .samples = job->options.samples,
                      .start = outline->start,
                      .time_count = outline->time_count,
                      .times = outline->times,

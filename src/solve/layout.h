@@ -12,6 +12,8 @@ typedef struct {
     const char *name;
     bool is_complex;
     size_t index; /* by which the simulation knows it */
+    size_t error; /* the index of its first part's standard error; or 0 */
+    bool is_error;
 } sg_field_label;
 
 typedef struct {
@@ -27,6 +29,7 @@ typedef struct {
 
     size_t field_count, diagnostic_count;
     size_t shown_count; /* formulas of --show, which follow the fields and go to no file */
+    long samples; /* unless 0, the second half of the diagnostics are the first's standard errors */
     const sg_field_label *fields;
     const char *const *diagnostics;
 
@@ -41,6 +44,11 @@ typedef struct {
     const char *const *parameters;
     const double *parameter_values; /* [member][parameter] */
 } sg_layout;
+
+static inline size_t sg_own_diagnostics(const sg_layout *layout)
+{
+    return layout->diagnostic_count / (layout->samples ? 2 : 1);
+}
 
 /* How many fields a picture can draw. */
 static inline size_t sg_drawn_count(const sg_layout *layout)

@@ -71,8 +71,10 @@ int sg_member_plan(sg_member *member)
     sg_simulation *s = member->simulation = sg_member_simulation(member, member->equation);
     if (o->steps)
         sg_simulation_set(s, SG_SET_STEPS, (double)o->steps);
-    else
+    else if (o->tolerance > 0)
         sg_simulation_set(s, SG_SET_TOLERANCE, o->tolerance);
+    if (o->samples)
+        sg_simulation_set(s, SG_SET_SAMPLES, (double)o->samples);
     if (job->scheme.stepper)
         sg_simulation_use_stepper(s, job->scheme.stepper);
     if (job->resumed)
@@ -151,6 +153,7 @@ sg_summary sg_member_summary(sg_member *member, int status)
                           .cpu_seconds = quantity(member, SG_GET_CPU_SECONDS),
                           .runs = quantity(member, SG_GET_RUNS),
                           .mean_error = quantity(member, SG_GET_MEAN_ERROR),
+                          .standard_error = quantity(member, SG_GET_STANDARD_ERROR),
                           .trusted_until = quantity(member, SG_GET_TRUSTED_UNTIL),
                           .minima = quantity(member, SG_GET_MINIMA),
                           .sampled = sg_input_sampled(member->input),
@@ -160,7 +163,7 @@ sg_summary sg_member_summary(sg_member *member, int status)
     size_t row_bytes = (1 + member->job->layout.diagnostic_count) * sizeof(double);
     for (const double *row; s && (row = sg_simulation_diagnostics(s, summary.rows)); summary.rows++)
         sg_text_add_bytes(&member->rows, (const char *)row, row_bytes);
-    for (size_t i = 0; i < member->job->layout.diagnostic_count; i++)
+    for (size_t i = 0; i < sg_own_diagnostics(&member->job->layout); i++)
         summary.diagnostic_error[i] = sg_simulation_get(s, SG_GET_DIAGNOSTIC_ERROR, i);
     summary.diagnostics = (const double *)member->rows.data;
     return summary;

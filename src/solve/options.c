@@ -25,7 +25,8 @@ enum {
     JSON,
     EXPLAIN,
     REPRODUCIBLE,
-    NO_CHECK
+    NO_CHECK,
+    SAMPLES
 };
 
 const sg_solve_flag sg_solve_flags[SG_SOLVE_FLAGS] = {
@@ -46,6 +47,7 @@ const sg_solve_flag sg_solve_flags[SG_SOLVE_FLAGS] = {
     [EXPLAIN] = {"explain", false},
     [REPRODUCIBLE] = {"reproducible", false},
     [NO_CHECK] = {"no-check", false},
+    [SAMPLES] = {"samples", true},
 };
 
 static bool append(const char **list, size_t *count, size_t room, int flag, const char *value)
@@ -65,6 +67,8 @@ static bool set_flag(sg_solve_options *o, int flag, const char *value)
         return sg_flag_real("--tol", value, 1e-15, 1, &o->tolerance);
     case STEPS:
         return sg_flag_integer("--steps", value, 1, 1000000000, &o->steps);
+    case SAMPLES:
+        return sg_flag_integer("--samples", value, 1, 1000000000000, &o->samples);
     case SCHEME:
         return (o->scheme = value);
     case SET:

@@ -16,7 +16,7 @@ typedef struct {
     const char *scheme, *checkpoint, *resume, *diagnostics, *show, *axes;
     const char *outputs[SG_MOST_DESTINATIONS], *plots[SG_MOST_DESTINATIONS], *sets[SG_MOST_SETS];
     size_t output_count, plot_count, set_count;
-    long steps, threads;
+    long steps, threads, samples;
     double tolerance, checkpoint_every;
     bool json, explain, reproducible, no_check;
 
@@ -33,7 +33,7 @@ typedef struct {
     bool takes_value;
 } sg_solve_flag;
 
-enum { SG_SOLVE_FLAGS = 17 };
+enum { SG_SOLVE_FLAGS = 18 };
 extern const sg_solve_flag sg_solve_flags[SG_SOLVE_FLAGS];
 
 /* Takes a flag's name without its dashes, and NULL as the value of a switch. These two report their

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 static const double LOOSEST_TOLERANCE = 1e-4;
+static const double TOLERANCE_WITH_NOISE = 1e-2; /* a colour's width; each digit is dear */
 
 typedef struct {
     sg_record *record;
@@ -44,7 +45,11 @@ static void preview(const sg_job *job, const sg_member *member, const double *ti
     sg_equation *equation = sg_input_preview(member->input, cells, times, count);
     sg_simulation *s = sg_member_simulation(member, equation);
     double tolerance = job->options.steps ? LOOSEST_TOLERANCE : job->options.tolerance;
-    sg_simulation_set(s, SG_SET_TOLERANCE, fmin(tolerance, LOOSEST_TOLERANCE));
+    sg_simulation_set(s, SG_SET_TOLERANCE,
+                      sg_input_has_noises(member->input) ? TOLERANCE_WITH_NOISE
+                                                         : fmin(tolerance, LOOSEST_TOLERANCE));
+    if (job->options.samples)
+        sg_simulation_set(s, SG_SET_SAMPLES, (double)job->options.samples);
     sg_simulation_set(s, SG_SET_CHECK, 0);
     sg_simulation_observe(s, SG_ON_OUTPUT, at_output, &v);
     sg_simulation_observe(s, SG_ON_PROGRESS, between_steps, NULL);
@@ -66,7 +71,7 @@ void sg_job_preview_history(sg_job *job, const sg_member *member)
     size_t count = job->options.plot_count > 0 ? sg_record_history_wanted(job->record) : 0;
     double start = sg_input_outline(member->input)->start;
     double end = sg_simulation_get(member->simulation, SG_GET_TIME, 0);
-    if (count < 2 || !(end > start))
+    if (count < 2 || !(end > start) || job->options.samples) /* which would be other paths */
         return;
     double *times = sg_alloc(count, sizeof *times);
     for (size_t i = 0; i < count; i++)

@@ -50,8 +50,6 @@ static int read_settings(sg_job *job)
         status = sg_checkpoint_adopt_settings(job->resumed, o);
     if (!status)
         status = sg_world_agree(sg_named_scheme_load(o, &job->scheme));
-    if (!o->steps && o->tolerance == 0)
-        o->tolerance = SG_DEFAULT_TOLERANCE;
     if (o->checkpoint || (o->output_count > 0 && !getenv("TMPDIR")))
         job->scratch_folder = sg_path_folder(o->checkpoint ? o->checkpoint : o->outputs[0]);
     job->shown = sg_shown_read(o->computed_show);
@@ -122,6 +120,8 @@ static int solve(sg_job *job, sg_member *first)
 {
     bool is_sweep = job->sweep.parameter_count > 0;
     int status = is_sweep ? prepare_sweep(job, first) : prepare_single(job, first);
+    if (!status && !job->options.steps)
+        job->options.tolerance = sg_simulation_get(first->simulation, SG_GET_TOLERANCE, 0);
     if (!status)
         status = usable(files_are_distinct(first));
     if (!status)

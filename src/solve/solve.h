@@ -16,7 +16,7 @@ typedef struct {
     char scheme[256];
     bool scheme_was_chosen, checked, stopped;
     double steps, time, seconds, error_estimate, transforms, cpu_seconds, runs, minima,
-        trusted_until, mean_error;
+        trusted_until, mean_error, standard_error;
     double whole_seconds; /* of planning and all runs, by the clock */
     sg_sampled sampled;
     size_t rows;

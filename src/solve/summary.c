@@ -27,7 +27,7 @@ static history history_of(const sg_layout *layout, const sg_summary *summary, si
 
 static void add_histories(const sg_layout *layout, const sg_summary *s, json_t *diagnostics)
 {
-    for (size_t i = 0; i < layout->diagnostic_count; i++) {
+    for (size_t i = 0; i < sg_own_diagnostics(layout); i++) {
         history h = history_of(layout, s, i);
         json_t *entry = sg_json_object(diagnostics, layout->diagnostics[i]);
         sg_json_number(entry, "first", h.first);
@@ -63,6 +63,10 @@ json_t *sg_summary_json(const sg_layout *layout, const sg_summary *s)
     sg_json_number(object, "error_estimate", s->status ? NAN : s->error_estimate);
     if (s->mean_error > 0 && !s->status)
         sg_json_number(object, "mean_error", s->mean_error);
+    if (layout->samples) {
+        sg_json_number(object, "samples", (double)layout->samples);
+        sg_json_number(object, "standard_error", s->status ? NAN : s->standard_error);
+    }
     sg_json_number(object, "seconds", s->seconds);
     sg_json_bool(object, "checked", s->checked && !s->status);
     sg_json_number(object, "runs", s->runs);
@@ -95,7 +99,7 @@ static void add_axes(const sg_layout *layout, bool periodic, sg_text *text)
 
 static void add_diagnostics(const sg_layout *layout, const sg_summary *s, sg_text *text)
 {
-    for (size_t i = 0; s->rows > 0 && i < layout->diagnostic_count; i++) {
+    for (size_t i = 0; s->rows > 0 && i < sg_own_diagnostics(layout); i++) {
         history h = history_of(layout, s, i);
         sg_text_add(text, "  ");
         sg_text_add_plain(text, layout->diagnostics[i]);
@@ -105,7 +109,8 @@ static void add_diagnostics(const sg_layout *layout, const sg_summary *s, sg_tex
         if (s->rows > 1 && h.drift < fabs(h.first))
             sg_text_printf(text, " (%.1e of its first value)", h.drift / fabs(h.first));
         if (!isnan(s->diagnostic_error[i]))
-            sg_text_printf(text, "; error %.1e", s->diagnostic_error[i]);
+            sg_text_printf(text, "; %serror %.1e", layout->samples ? "standard " : "",
+                           s->diagnostic_error[i]);
         sg_text_add(text, "\n");
     }
 }
@@ -148,7 +153,16 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
                    s->scheme_was_chosen ? " (chosen to suit)" : "", s->steps,
                    s->steps == 1 ? "" : "s", s->time, s->stopped ? ", where `stop` held," : "",
                    s->whole_seconds);
-    if (isnan(s->error_estimate))
+    if (layout->samples)
+        sg_text_printf(
+            text,
+            "means of %ld sample%s, with standard errors up to %.1e of each field's size, and ",
+            layout->samples, layout->samples == 1 ? "" : "s", s->standard_error);
+    if (layout->samples && isnan(s->error_estimate))
+        sg_text_add(text, "no estimate of their bias");
+    else if (layout->samples)
+        sg_text_printf(text, "an estimated bias of %.1e", s->error_estimate);
+    else if (isnan(s->error_estimate))
         sg_text_add(text, "no error estimate");
     else if (layout->field_count == 1)
         sg_text_printf(text, "estimated error %.1e of the largest |%s|", s->error_estimate,

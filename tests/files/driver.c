@@ -43,7 +43,7 @@ static int write_all(int dims, size_t members, const char *const *paths, size_t 
                          .periodic = {true, false, true},
                          .points = (size_t[]){1, 4, 12, 24}[dims],
                          .field_count = 2,
-                         .fields = (sg_field_label[]){{"u", false, 0}, {"w", true, 1}},
+                         .fields = (sg_field_label[]){{"u", .index = 0}, {"w", true, .index = 1}},
                          .diagnostic_count = 2,
                          .diagnostics = (const char *[]){"energy", "mass"},
                          .time_count = 2,

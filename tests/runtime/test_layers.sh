@@ -1,8 +1,8 @@
 #!/bin/sh
 # Each folder of the runtime includes only itself and those before it in this list.
 set -eu
-order='splitgen core expr equation features spaces steppers integrators methods splitting shocks plan run
-       study simulation solver mpi'
+order='splitgen core expr equation features spaces steppers integrators methods splitting shocks noise
+       plan run study ensemble simulation solver mpi'
 cd "$1"
 includes=$(grep -r '^#include "[a-z_]*/' -- */)
 echo "$includes" | awk -F '[/"]' -v order="$(echo $order)" '

@@ -37,7 +37,10 @@ typedef enum {
     SG_TEXT_STOP,         /* NULL; two numbers' formulas with < or > between, or "steady" */
     SG_TEXT_OUTPUT,       /* its name; a formula that gives a derived field */
     SG_TEXT_WALL,         /* "left" or "right"; "u = g" or "u_x = g": an sg_wall, described below */
-    SG_TEXT_CONSTRAINT    /* its unknown; the equation that fixes it, as "lap(psi) = -w" */
+    SG_TEXT_CONSTRAINT,   /* its unknown; the equation that fixes it, as "lap(psi) = -w" */
+    SG_TEXT_NOISE,        /* its name; "white" or "uniform" */
+    SG_TEXT_SPECTRUM,     /* the name of a noise; its power spectrum, in kx, ky and kz */
+    SG_TEXT_CALCULUS      /* NULL; "ito" or "stratonovich" */
 } sg_statement;
 
 /* SG_TEXT_WALL is SG_TEXT_BOUNDARY, except for one field on a line that has it on both faces. It is
@@ -80,7 +83,7 @@ void sg_equation_diagnose_every(sg_equation *equation, double interval);
  * error. Every axis must be periodic, and have its `cells`. */
 void sg_equation_discrete(sg_equation *equation);
 
-/* Of noise(). It is 0 unless this is called. */
+/* Of noise() and the noises. It is 0 unless this is called. */
 void sg_equation_seed(sg_equation *equation, unsigned long long seed);
 
 /* States a problem's axes, walls and operators, for a field u. The initial value and the times are

@@ -24,13 +24,16 @@ sg_simulation *sg_simulation_create(const sg_equation *equation);
 void sg_simulation_free(sg_simulation *simulation);
 
 typedef enum {
-    SG_SET_TOLERANCE = 1, /* for each field's error, over its largest modulus; by default 1e-8 */
+    SG_SET_TOLERANCE = 1, /* for each field's error, over its largest modulus; by default 1e-8,
+ or 1e-3 with noises */
     SG_SET_STEPS,         /* split, in this many equal steps, instead */
     SG_SET_THREADS,       /* by default 1 */
     SG_SET_MEMORY,        /* bytes that this process may use; by default there is no limit */
     SG_SET_REPRODUCIBLE,  /* 1: never time transforms to choose among them, so that runs repeat */
     SG_SET_CHECK,         /* 0: make one run only, and leave it unchecked */
-    SG_SET_DIFFERENCES    /* 1: keep an sg_problem on the discretisation of sg_solver_create */
+    SG_SET_DIFFERENCES,   /* 1: keep an sg_problem on the discretisation of sg_solver_create */
+    SG_SET_SAMPLES /* give means over this many paths; after the fields, and after the diagnostics,
+                      come their standard errors */
 } sg_setting;
 
 /* A value that is out of range is reported by sg_simulation_plan. */
@@ -106,7 +109,9 @@ typedef enum {
     SG_GET_ANSWER_WAITS,   /* 1 if an answer has finished, and its check has not */
     SG_GET_MINIMA,         /* of different energies, that the search for a ground state found */
     SG_GET_DIAGNOSTIC_ERROR, /* estimated, of diagnostic `index` in its units; NaN if unchecked */
-    SG_GET_MEAN_ERROR        /* over the domain, where shocks were captured and checked */
+    SG_GET_MEAN_ERROR,       /* over the domain, where shocks were captured and checked */
+    SG_GET_TOLERANCE,        /* once planned */
+    SG_GET_STANDARD_ERROR /* the largest of the fields' means, whose bias is the error estimate */
 } sg_quantity;
 
 /* NaN if there is no such quantity yet. `index` is 0 where it has no role. */

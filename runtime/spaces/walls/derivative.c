@@ -74,6 +74,10 @@ static sg_symmetry symmetry_of(const sg_wall_grid *g, const sg_addend *addend, i
     bool odd = a->basis->extension == SG_MIRRORED_ODDLY;
     if (addend->order[axis] && (odd || a->basis->extension == SG_MIRRORED_EVENLY))
         found.odd = sg_reflects_oddly(g->grid.pde, axis, odd, addend->operand);
+    const sg_pde *pde = g->grid.pde;
+    for (int k = 0; k < pde->noises; k++) /* white noise is of the series that its term needs */
+        if (pde->noise[k].is_white && addend->operand->fields >> sg_noise_slot(k) & 1)
+            found.odd = odd != addend->order[axis] % 2;
     for (int side = 0; side < 2; side++)
         if (addend->order[axis] && a->singular[side])
             found.vanishing[side] = sg_vanishing_order(g->grid.pde, addend->operand, axis, side);

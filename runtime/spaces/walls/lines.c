@@ -224,15 +224,3 @@ void sg_map_each(const sg_box *box, const sg_line_map *const *map, const double 
         in = next;
     }
 }
-
-void sg_gather_part(size_t count, size_t width, const double *values, double *plane)
-{
-    for (size_t i = 0; i < count; i++)
-        plane[i] = values[i * width];
-}
-
-void sg_scatter_part(size_t count, size_t width, const double *plane, double *values)
-{
-    for (size_t i = 0; i < count; i++)
-        values[i * width] = plane[i];
-}

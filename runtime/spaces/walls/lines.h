@@ -54,8 +54,4 @@ void sg_map_along(const sg_box *box, int axis, const sg_line_map *map, const dou
 /* Applies a map along each axis that has one. `out` must have room for every stage. */
 void sg_map_each(const sg_box *box, const sg_line_map *const *map, const double *in, double *out);
 
-/* Between one of the `width` parts of each value, and an array of its own. */
-void sg_gather_part(size_t count, size_t width, const double *values, double *plane);
-void sg_scatter_part(size_t count, size_t width, const double *plane, double *values);
-
 #endif

@@ -45,9 +45,12 @@ static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
 {
     const sg_mirror m = {pde, axis, odd ? SG_ODD : SG_EVEN};
     bool smooth = !pde->velocities && conditions_reflect(&m);
+    if (sg_spatial_noises(pde)) /* which are drawn in the series, however rough the rest is */
+        return smooth;
     for (int f = 0; smooth && f < pde->fields; f++) {
         smooth = sg_parity_of(&m, pde->whole.rate[f]) & m.fields &&
-                 sg_parity_of(&m, pde->field[f].initial) & m.fields;
+                 sg_parity_of(&m, pde->field[f].initial) & m.fields &&
+                 (!pde->noises || sg_parity_of(&m, pde->whole.noise[f]) & m.fields);
         for (int i = 0; smooth && i < pde->parts; i++)
             smooth = sg_parity_of(&m, pde->part[i].rate[f]) & m.fields;
     }

@@ -204,7 +204,9 @@ static size_t first_resolution(const sg_pde *pde, int axis, double tolerance, bo
     for (int f = 0; f < pde->fields; f++)
         if (pde->field[f].initial->uses & SG_USES_ARRAY && wanted < for_array)
             wanted = for_array;
-    *fixed_grid = false;
+    *fixed_grid = pde->discrete;
+    if (pde->discrete)
+        return pde->axis[axis].cells;
     while (!round_resolution(pde, axis, wanted))
         wanted = wanted * 2 / 3;
     return round_resolution(pde, axis, wanted);

@@ -18,6 +18,7 @@ struct sg_checkpoint {
     sg_archive archive;
     bool is_format1;
     sg_saved_settings settings;
+    long samples;
     char *show; /* of its run, whose outputs include the formulas there; or NULL */
 };
 
@@ -101,6 +102,7 @@ int sg_checkpoint_open(const char *path, sg_checkpoint **checkpoint)
         c->is_format1 ? sg_format1_scan(&c->archive, &c->settings) : sg_archive_scan(&c->archive);
     if (!reason && !c->is_format1) {
         read_settings(&c->archive, &c->settings);
+        c->samples = (long)read_number(&c->archive, "command/sample_count", 0, 1e12);
         c->show = read_text(&c->archive, "command/show");
     }
     return refuse(c, reason);
@@ -130,6 +132,11 @@ int sg_checkpoint_adopt_settings(const sg_checkpoint *checkpoint, sg_solve_optio
         free(conflict);
         return status;
     }
+    if (o->samples && o->samples != checkpoint->samples)
+        return refuse(
+            checkpoint,
+            "that run had another number of samples; give the same --samples, or leave it out");
+    o->samples = checkpoint->samples;
     if (!o->scheme && *s->scheme)
         o->scheme = s->scheme;
     o->computed_show = checkpoint->show;
@@ -232,6 +239,8 @@ int sg_checkpoint_save(const sg_solve_options *o, uint64_t scheme_hash, sg_input
     write_number(&archive, "command/tolerance", o->tolerance);
     write_number(&archive, "command/reproducible", o->reproducible);
     write_number(&archive, "command/no_check", o->no_check);
+    if (o->samples)
+        write_number(&archive, "command/sample_count", (double)o->samples);
     write_hash(&archive, "command/problem_hash", print.hash);
     write_array(&archive, "command/samples", print.samples, print.sample_count);
     write_array(&archive, "command/times", outline->times, outline->time_count);

@@ -100,8 +100,8 @@ static int problem(lua_State *L)
     static const char *const keys[] = {
         "domain",      "grid",     "boundary", "breaks", "equations", "parameters",  "symbols",
         "functions",   "initial",  "seed",     "start",  "times",     "diagnostics", "outputs",
-        "constraints", "discrete", "stop",     "A",      "B",         "C",           "D",
-        "E",           "F",        "G",        "H",      NULL};
+        "constraints", "discrete", "stop",     "noises", "calculus",  "A",           "B",
+        "C",           "D",        "E",        "F",      "G",         "H",           NULL};
     sg_place place = sg_sandbox_here(L);
     lua_settop(L, 1);
     sg_sandbox_check_keys(L, 1, place, "problem", keys);

@@ -49,7 +49,7 @@ struct sg_input {
     sg_random random;
     uint64_t random_seed; /* with which the file was run */
 
-    bool discrete;
+    bool discrete, has_noises;
     bool seed_is_set; /* by --set */
     bool has_text;    /* an equation is text, so strings are formulas and not files or numbers */
     sg_text_statement *statements;

@@ -325,3 +325,48 @@ bool sg_function_freeze_noise(sg_given *given)
             given->values[i] = value.re + value.im * I;
     return ok;
 }
+
+static bool draws_at(point *p, double share, sg_complex *value)
+{
+    sg_input *in = p->given->input;
+    const sg_outline *o = &in->outline;
+    const size_t middle[SG_MAX_DIMS] = {1, 1, 1};
+    for (int k = 0; p->given->variables[k]; k++) {
+        char variable = p->given->variables[k];
+        p->at[k] = variable == 't' ? o->start + share * (o->times[o->time_count - 1] - o->start)
+                   : variable == SG_ANY_VARIABLE ? share
+                                                 : value_of(in, variable, middle);
+    }
+    uint64_t before = in->random.draws;
+    return call_at(p, value) && in->random.draws > before;
+}
+
+/* One that keeps what it has drawn for a while is a forcing like any other. */
+static bool draws_afresh(void *given)
+{
+    const double INSTANT = 1e-9;
+    point p = {.given = given};
+    bool does = false;
+    for (int i = 0; !does && i < PROBES; i++) {
+        sg_complex first, second;
+        double share = (i + M_SQRT1_2) / PROBES;
+        does = draws_at(&p, share, &first) && draws_at(&p, share + INSTANT, &second) &&
+               (first.re != second.re || first.im != second.im);
+    }
+    return does;
+}
+
+bool sg_function_refuse_noise(sg_given *given)
+{
+    const char of_time[] = {'t', SG_ANY_VARIABLE, 0};
+    if (given->values || given->role == SG_AS_INITIAL || !strpbrk(given->variables, of_time) ||
+        !sg_tokens_have_word(&given->input->tokens, "random"))
+        return true;
+    sg_messages unheard = {0};
+    bool is_noise = sg_messages_hold(&unheard, draws_afresh, given);
+    sg_messages_free(&unheard);
+    return !is_noise ||
+           refuse_parameters(given, "calls math.random afresh at every instant, so no step could "
+                                    "follow it; declare noises = {xi = \"white\"}, and put xi in "
+                                    "the equation");
+}

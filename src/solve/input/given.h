@@ -97,6 +97,9 @@ bool sg_function_survey_parts(sg_given *given);
 /* Makes a function of place that draws random numbers an array on the grid. */
 bool sg_function_freeze_noise(sg_given *given);
 
+/* Refuses a function of the time or the solution that draws new random numbers at every call. */
+bool sg_function_refuse_noise(sg_given *given);
+
 bool sg_function_call(sg_given *given, size_t count, const double *const *arguments,
                       sg_complex *values);
 

@@ -71,6 +71,8 @@ static bool prepare(sg_input *in)
         if (sg_given_is_array(in->givens[i]))
             sg_formulas_drop_arguments(in, in->givens[i]->name);
     prepare_host_functions(in);
+    for (sg_role role = SG_AS_INITIAL; ok && role <= SG_AS_FUNCTION; role++)
+        ok = for_each(in, role, SG_LUA_FUNCTION, sg_function_refuse_noise);
     return ok && sg_borrow_host_arrays(in) && sg_operators_settle_complexity(in);
 }
 
@@ -126,6 +128,11 @@ void sg_input_free(sg_input *in)
 const sg_outline *sg_input_outline(const sg_input *input)
 {
     return &input->outline;
+}
+
+bool sg_input_has_noises(const sg_input *input)
+{
+    return input->has_noises;
 }
 
 bool sg_input_uses_file(const sg_input *in, const char *path)

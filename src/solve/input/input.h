@@ -55,6 +55,8 @@ void sg_input_free(sg_input *input);
 
 const sg_outline *sg_input_outline(const sg_input *input);
 
+bool sg_input_has_noises(const sg_input *input);
+
 /* Whether this is the problem file or one of its data files. */
 bool sg_input_uses_file(const sg_input *input, const char *path);
 

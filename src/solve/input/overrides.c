@@ -107,7 +107,7 @@ void sg_warn_of_idle_overrides(const sg_input *in)
         const char *name = in->request.overrides[i].name;
         if (!in->seed_is_set || strcmp(name, "seed") != 0)
             check_parameter(in, name);
-        else if (!sg_formulas_usage(in, "noise").uses &&
+        else if (!in->has_noises && !sg_formulas_usage(in, "noise").uses &&
                  !sg_tokens_have_word(&in->tokens, "random"))
             sg_warning(
                 "the problem uses neither noise() nor math.random, so its seed changes nothing");

@@ -179,6 +179,30 @@ static void read_functions(sg_input *in)
     }
 }
 
+static void read_noises(sg_input *in)
+{
+    static const char *const keys[] = {"spectrum", NULL};
+    lua_State *L = in->L;
+    for (const char *const *name = push_named(in, "noises"); *name; name++) {
+        sg_place place = push_entry(in, "noises", *name);
+        bool has_spectrum = lua_istable(L, -1);
+        if (has_spectrum) {
+            sg_sandbox_check_keys(L, lua_gettop(L), place, *name, keys);
+            lua_getfield(L, -1, "spectrum");
+            lua_remove(L, -2);
+        }
+        if (!lua_isstring(L, -1))
+            sg_sandbox_fail(L, place,
+                            "the noise `%s` must be \"white\", \"uniform\" or {spectrum = "
+                            "\"exp(-kx^2)\"}",
+                            *name);
+        sg_pop_statement(in, place, *name, has_spectrum ? SG_TEXT_SPECTRUM : SG_TEXT_NOISE, *name);
+        in->has_noises = true;
+    }
+    if (lua_getfield(L, SG_PROBLEM_TABLE, "calculus") != LUA_TNIL)
+        sg_pop_statement(in, sg_input_place(in, "calculus"), "calculus", SG_TEXT_CALCULUS, NULL);
+}
+
 void sg_read_named_formulas(sg_input *in)
 {
     apply_overrides(in);
@@ -187,6 +211,7 @@ void sg_read_named_formulas(sg_input *in)
     read_formulas(in, "diagnostics", SG_TEXT_DIAGNOSTIC);
     read_formulas(in, "constraints", SG_TEXT_CONSTRAINT);
     read_formulas(in, "outputs", SG_TEXT_OUTPUT);
+    read_noises(in);
     read_functions(in);
     if (lua_getfield(in->L, SG_PROBLEM_TABLE, "stop") != LUA_TNIL)
         sg_pop_statement(in, sg_input_place(in, "stop"), "stop", SG_TEXT_STOP, NULL);

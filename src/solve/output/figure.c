@@ -80,10 +80,11 @@ static char *snapshot_name(const figure *f, size_t index)
     return name;
 }
 
-static sg_trace new_trace(size_t count, char *name)
+static sg_trace new_trace(const sg_picture *p, size_t q, size_t count, char *name)
 {
-    double *x = sg_alloc(2 * count + 1, sizeof *x);
-    return (sg_trace){count, x, x + count, name, false};
+    bool has_band = q + 1 < p->quantity_count && p->quantity[q + 1].is_band;
+    double *x = sg_alloc(3 * count + 1, sizeof *x);
+    return (sg_trace){count, x, x + count, has_band ? x + 2 * count : NULL, name, false};
 }
 
 /* Frees the traces. In a movie a name may grow, so the room for the key must not depend on it. */
@@ -94,6 +95,10 @@ static void draw_traces(figure *f, sg_scale x, sg_scale y, const char *title, sg
     for (size_t i = 0; i < count; i++) {
         sg_scale_hold(&x, traces[i].x, traces[i].count);
         sg_scale_hold(&y, traces[i].y, traces[i].count);
+        for (size_t k = 0; traces[i].error && k < traces[i].count; k++) {
+            double half = SG_BAND * traces[i].error[k];
+            sg_scale_hold(&y, (double[]){traces[i].y[k] - half, traces[i].y[k] + half}, 2);
+        }
         if (traces[i].name && strlen(traces[i].name) > longest)
             longest = strlen(traces[i].name);
     }
@@ -122,15 +127,20 @@ static void draw_over_time(figure *f, size_t q)
         bool diagnostic = p->quantity[q].aspect == SG_DIAGNOSTIC;
         size_t most = diagnostic ? p->results->members[member].rows : p->snapshot_count;
         sg_trace *t = &traces[member];
-        *t = new_trace(most, member_name(f, member));
+        *t = new_trace(p, q, most, member_name(f, member));
         t->count = 0;
         for (size_t i = 0; i < most; i++) {
             if (diagnostic) {
                 t->x[t->count] = sg_diagnostic_of(p->results, member, i, 0);
+                if (t->error)
+                    t->error[t->count] =
+                        sg_diagnostic_of(p->results, member, i, p->quantity[q + 1].index + 1);
                 t->y[t->count++] =
                     sg_diagnostic_of(p->results, member, i, p->quantity[q].index + 1);
             } else if (p->snapshots[i].member == member) {
                 t->x[t->count] = p->snapshots[i].t;
+                if (t->error)
+                    sg_picture_read(p, i, q + 1, &t->error[t->count]);
                 sg_picture_read(p, i, q, &t->y[t->count++]);
             }
         }
@@ -146,14 +156,17 @@ static void draw_profiles(figure *f, size_t q)
     double latest = -INFINITY;
     for (size_t i = 0; i < f->shown_count; i++) {
         const sg_snapshot *snapshot = &p->snapshots[f->shown[i]];
-        traces[i] = new_trace(s->count[0], p->movie ? member_name(f, snapshot->member)
-                                                    : snapshot_name(f, f->shown[i]));
+        traces[i] =
+            new_trace(p, q, s->count[0],
+                      p->movie ? member_name(f, snapshot->member) : snapshot_name(f, f->shown[i]));
         bool lacks_colour = i == 0 && f->shown_count == MOST_PROFILES && !p->movie;
         traces[i].faint =
             lacks_colour || (snapshot->kind == SG_INITIAL_STATE && f->shown_count > 1);
         for (size_t k = 0; k < s->count[0]; k++)
             traces[i].x[k] = s->origin[0] + (double)k * s->spacing[0];
         sg_picture_read(p, f->shown[i], q, traces[i].y);
+        if (traces[i].error)
+            sg_picture_read(p, f->shown[i], q + 1, traces[i].error);
         latest = fmax(latest, snapshot->t);
     }
     char *title = p->movie ? sg_format("t = %.5g", latest) : NULL;
@@ -239,6 +252,8 @@ static void draw_frame(figure *f)
     }
     for (size_t q = 0; q < p->quantity_count; q++) {
         const sg_sampling *s = &p->sampling[q];
+        if (p->quantity[q].is_band)
+            continue;
         if (p->quantity[q].aspect == SG_DIAGNOSTIC || f->layout->dims == 0) {
             if (!p->movie)
                 draw_over_time(f, q);

@@ -120,12 +120,13 @@ static void add_trace(const sg_panel *p, const sg_trace *t, size_t number, reduc
             (p->y.kind == SG_ANGLE_SCALE && i > 0 && fabs(t->y[i] - t->y[i - 1]) > M_PI))
             sg_text_add(p->script, "\n");
         if (isfinite(t->y[i]))
-            sg_text_printf(p->script, "%.9g %.7g\n", (t->x[i] - x.offset) / x.unit,
+            sg_text_printf(p->script, "%.9g %.7g %.3g\n", (t->x[i] - x.offset) / x.unit,
                            p->y.kind == SG_LOG_SCALE ? fmax(t->y[i], 1e-300)
-                                                     : (t->y[i] - y.offset) / y.unit);
+                                                     : (t->y[i] - y.offset) / y.unit,
+                           t->error ? fmax(SG_BAND * t->error[i] / y.unit, 0) : 0);
     }
     sg_text_add(p->script,
-                "\n-1e9 1\nEND\n"); /* out of sight, since gnuplot warns of an empty block */
+                "\n-1e9 1 0\nEND\n"); /* out of sight, since gnuplot warns of an empty block */
 }
 
 void sg_panel_draw_traces(const sg_panel *p, const sg_trace *traces, size_t count)
@@ -145,10 +146,16 @@ void sg_panel_draw_traces(const sg_panel *p, const sg_trace *traces, size_t coun
         add_trace(p, &traces[i], i, x, y);
     for (size_t i = 0, solid = 0; i < count; solid += !traces[i++].faint) {
         const sg_trace *t = &traces[i];
-        sg_text_printf(p->script, "%s $trace%zu with %s lw 2 dt %d lc '%s' title ",
-                       i ? "," : "plot", i, t->count < 8 ? "linespoints pt 7 ps 0.6" : "lines",
-                       t->faint || solid >= SG_COUNT(colours) ? 2 : 1,
-                       t->faint ? "#909090" : colours[solid % SG_COUNT(colours)]);
+        const char *colour = t->faint ? "#909090" : colours[solid % SG_COUNT(colours)];
+        sg_text_add(p->script, i ? "," : "plot");
+        if (t->error)
+            sg_text_printf(p->script,
+                           " $trace%zu using 1:($2-$3):($2+$3) with filledcurves fs transparent "
+                           "solid 0.25 noborder lc '%s' notitle,",
+                           i, colour);
+        sg_text_printf(p->script, " $trace%zu using 1:2 with %s lw 2 dt %d lc '%s' title ", i,
+                       t->count < 8 ? "linespoints pt 7 ps 0.6" : "lines",
+                       t->faint || solid >= SG_COUNT(colours) ? 2 : 1, colour);
         sg_plot_quote(p->script, t->name ? t->name : "");
     }
     sg_text_add(p->script, "\nunset grid\n");

@@ -23,10 +23,13 @@ typedef struct {
     sg_scale x, y;
 } sg_panel;
 
+/* A band reaches so many standard errors to each side of a mean. */
+enum { SG_BAND = 2 };
+
 typedef struct {
     size_t count;
-    double *x, *y;
-    char *name; /* or NULL, to stay out of the key */
+    double *x, *y, *error; /* the last may be NULL */
+    char *name;            /* or NULL, to stay out of the key */
     bool faint;
 } sg_trace;
 

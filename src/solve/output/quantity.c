@@ -25,18 +25,38 @@ typedef struct {
     const sg_layout *layout;
     sg_plot_quantity *quantities;
     size_t count; /* may pass the limit */
+    size_t bands;
 } listing;
+
+/* Gives the mean that was just listed its band, if it is drawn as a curve. */
+static void add_band(listing *l, sg_aspect aspect, size_t index)
+{
+    const sg_layout *layout = l->layout;
+    size_t band = index + sg_own_diagnostics(layout);
+    bool is_part = aspect == SG_VALUE || aspect == SG_REAL || aspect == SG_IMAGINARY;
+    if (aspect == SG_DIAGNOSTIC ? band >= layout->diagnostic_count
+                                : !is_part || layout->dims > 1 || !layout->fields[index].error)
+        return;
+    size_t wanted = is_part ? layout->fields[index].error +
+                                  (aspect == SG_IMAGINARY && layout->fields[index].is_complex)
+                            : 0;
+    for (band = is_part ? 0 : band; is_part && layout->fields[band].index != wanted;)
+        band++;
+    l->quantities[l->count + l->bands++] =
+        (sg_plot_quantity){band, is_part ? SG_VALUE : SG_DIAGNOSTIC, .is_band = true};
+}
 
 static void add(listing *l, sg_aspect aspect, size_t index)
 {
     if (aspect == SG_VALUE && l->layout->fields[index].is_complex) {
-        add(l, SG_MODULUS, index);
-        aspect = SG_PHASE;
+        add(l, l->layout->samples ? SG_REAL : SG_MODULUS, index);
+        aspect = l->layout->samples ? SG_IMAGINARY : SG_PHASE;
     }
-    if (l->count++ >= SG_MOST_QUANTITIES)
+    if (l->count++ >= SG_MOST_SHOWN)
         return;
-    sg_plot_quantity *q = &l->quantities[l->count - 1];
-    *q = (sg_plot_quantity){index, aspect, ""};
+    sg_plot_quantity *q = &l->quantities[l->count + l->bands - 1];
+    *q = (sg_plot_quantity){index, .aspect = aspect};
+    add_band(l, aspect, index);
     const char *name =
         aspect == SG_DIAGNOSTIC ? l->layout->diagnostics[index] : l->layout->fields[index].name;
     bool needs_brackets = aspect >= SG_PHASE && aspect <= SG_IMAGINARY && strpbrk(name, "+-*/^");
@@ -55,7 +75,7 @@ static bool add_item(listing *l, const sg_shown_item *item)
     size_t before = l->count;
     for (size_t i = 0; i < layout->diagnostic_count; i++)
         if (strcmp(item->text, layout->diagnostics[i]) == 0 ||
-            strcmp(item->text, "diagnostics") == 0)
+            (strcmp(item->text, "diagnostics") == 0 && i < sg_own_diagnostics(layout)))
             add(l, SG_DIAGNOSTIC, i);
     bool is_diagnostic = l->count > before;
     for (size_t f = 0; f < sg_drawn_count(layout); f++)
@@ -75,22 +95,23 @@ static bool add_item(listing *l, const sg_shown_item *item)
 
 size_t sg_quantities_read(const char *list, const sg_layout *layout, sg_plot_quantity *quantities)
 {
-    listing l = {layout, quantities, 0};
+    listing l = {layout, .quantities = quantities};
     if (!list) {
         for (size_t f = 0; f < layout->field_count; f++)
-            add(&l, SG_VALUE, f);
-        for (size_t i = 0; i < layout->diagnostic_count; i++)
+            if (!layout->fields[f].is_error)
+                add(&l, SG_VALUE, f);
+        for (size_t i = 0; i < sg_own_diagnostics(layout); i++)
             add(&l, SG_DIAGNOSTIC, i);
-        return l.count < SG_MOST_QUANTITIES ? l.count : SG_MOST_QUANTITIES;
+        return (l.count < SG_MOST_SHOWN ? l.count : SG_MOST_SHOWN) + l.bands;
     }
     sg_shown_list shown = sg_shown_read(list);
     bool ok = true;
     for (size_t i = 0; ok && i < shown.count; i++)
         ok = add_item(&l, &shown.items[i]);
     sg_shown_free(&shown);
-    if (ok && l.count > SG_MOST_QUANTITIES)
-        sg_error("--show lists more than the limit of %d things", SG_MOST_QUANTITIES);
-    return ok && l.count <= SG_MOST_QUANTITIES ? l.count : 0;
+    if (ok && l.count > SG_MOST_SHOWN)
+        sg_error("--show lists more than the limit of %d things", SG_MOST_SHOWN);
+    return ok && l.count <= SG_MOST_SHOWN ? l.count + l.bands : 0;
 }
 
 static double wavenumber_step(const sg_layout *layout, int axis)

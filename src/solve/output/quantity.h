@@ -5,12 +5,13 @@
 #include "solve/layout.h"
 #include "solve/shown.h"
 
-enum { SG_MOST_QUANTITIES = 16 };
+enum { SG_MOST_SHOWN = 16, SG_MOST_QUANTITIES = 2 * SG_MOST_SHOWN };
 
 typedef struct {
     size_t index; /* of the field or the diagnostic */
     sg_aspect aspect;
     char label[100];
+    bool is_band; /* it is the standard error of the one before, and is drawn around that */
 } sg_plot_quantity;
 
 /* Gives how many there are, or reports what is wrong and gives 0. With no list, they are the

@@ -30,7 +30,7 @@ if(TARGET splitgen_mpi)
 endif()
 
 foreach(name examples equations walls traps narrow switches watching long_runs checks contract textbook growth readings domains
-    conditions constraints flows ground_states steady stiff fronts shocks kinetic)
+    conditions constraints flows ground_states steady stiff fronts shocks kinetic noise samples)
   add_test(NAME solve_${name}
     COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_tests_properties(solve_${name} PROPERTIES TIMEOUT 600

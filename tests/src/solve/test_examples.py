@@ -88,6 +88,8 @@ class Examples(InScratch):
         for name in (file.stem for file in EXAMPLES.glob("*.lua")):
             if name in ("riemann_2d", "cavity"):  # a shock or a singular corner always warns
                 continue
+            if name in ("kpz", "truncated_wigner"):  # test_samples.py has these
+                continue
             keys = {"times": shortened[name]} if name in shortened else {}
             self.run_ok(*solver(), example(name, **keys), "--tol", "1e-5")
 

@@ -1,0 +1,173 @@
+"""Ensembles of a small system and of a field, against vectorised NumPy, and XMDS2 if it is there.
+
+Each peer takes the steps that our own run chose. NumPy has our method too, and so our bias.
+"""
+
+import json
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+ROUNDS, TARGET = 3, 3
+POINTS, LENGTH = 128, 32
+
+
+def langevin(samples: int, steps: int) -> float:
+    """BAOAB, in place, on blocks that stay in the cache."""
+    random, h, total = np.random.Generator(np.random.SFC64(1)), 10 / steps, 0.0
+    decay, block = np.exp(-h), 10000
+    for _ in range(samples // block):
+        q, p, work = np.ones(block), np.zeros(block), np.empty(block)  # p is h/2 of the momentum
+        for _ in range(steps):
+            q += p
+            random.standard_normal(out=work)
+            work *= h / 2 * np.sqrt((1 - decay**2) / 2)
+            p *= decay
+            p += work
+            q += p
+            np.multiply(q, q, out=work)
+            np.subtract(1, work, out=work)
+            work *= q
+            work *= h * h / 2
+            p += work
+        total += q @ q
+    return total / samples
+
+
+def allen_cahn(samples: int, steps: int) -> float:
+    """Exponential Heun, with each mode's exact variance drawn in Fourier space."""
+    random, h, total, block = np.random.Generator(np.random.SFC64(1)), 5 / steps, 0.0, 100
+    z = h * (1 - (2 * np.pi * np.fft.rfftfreq(POINTS, LENGTH / POINTS))**2)
+    decay, first, second = np.exp(z), -h * np.expm1(z) / z, -h * (np.expm1(z) - z) / z**2
+    deviation = 0.5 * POINTS * np.sqrt(h * np.expm1(2 * z) / (4 * z * LENGTH))
+    deviation[[0, -1]] *= np.sqrt(2)
+
+    def cube(modes: Any) -> Any:
+        u = np.fft.irfft(modes)
+        return np.fft.rfft(u * u * u)
+
+    for _ in range(samples // block):
+        v = np.zeros((block, len(z)), complex)
+        for _ in range(steps):
+            before = cube(v)
+            v *= decay
+            v += first * before
+            v += deviation * random.standard_normal((block, 2 * len(z))).view(complex)
+            v += second * (cube(v) - before)
+        total += np.sum(np.fft.irfft(v)**2) / POINTS
+    return total / samples
+
+
+# Its cheapest stochastic stepper, with its fastest generator.
+XMDS = """<simulation xmds-version="2"><name>peer</name>
+<features><auto_vectorise/>{features}</features>
+<geometry><propagation_dimension>t</propagation_dimension>{axis}</geometry>
+<driver name="multi-path" paths="{{samples}}"/>
+<vector name="main" type="real"><components>{fields}</components>
+  <initialisation><![CDATA[{initial}]]></initialisation></vector>
+<noise_vector name="drive" kind="wiener" type="real" method="dsfmt" seed="1 2 3">
+  <components>xi</components></noise_vector>
+<sequence><integrate algorithm="SI" iterations="2" interval="{end}" steps="{{steps}}">
+  <samples>1</samples><operators>{operator}<integration_vectors>main</integration_vectors>
+  <dependencies>drive</dependencies><![CDATA[{equations}]]></operators></integrate></sequence>
+<output format="hdf5"><sampling_group {basis} initial_sample="no"><moments>m</moments>
+  <dependencies>main</dependencies><![CDATA[m = {moment};]]></sampling_group></output>
+</simulation>"""
+
+
+@dataclass
+class Race:
+    name: str
+    keys: str
+    samples: int
+    numpy: Callable[[int, int], float]
+    xmds: str
+
+
+RACES = [
+    Race("Langevin, double well",
+         'equations = {"q_t = p", "p_t = q - q^3 - p + xi"}, initial = {q = 1, p = 0}, times = 10,'
+         'diagnostics = {m = "q^2"}', 400000, langevin,
+         XMDS.format(features="", axis="", fields="q p", initial="q = 1; p = 0;", end=10,
+                     operator="", equations="dq_dt = p; dp_dt = q - q*q*q - p + xi;", basis="",
+                     moment="q*q")),
+    Race(f"Allen-Cahn, {POINTS} points",
+         f'domain = {{0, {LENGTH}}}, grid = {POINTS}, initial = 0, times = 5,'
+         'equations = {"u_t = u_xx + u - u^3 + xi/2"}, diagnostics = {m = "mean(u^2)"}',
+         4000, allen_cahn,
+         XMDS.format(features='<fftw plan="patient"/>', fields="u", initial="u = 0;", end=5,
+                     axis=f'<transverse_dimensions><dimension name="x" lattice="{POINTS}" '
+                          f'domain="(0, {LENGTH})"/></transverse_dimensions>',
+                     operator='<operator kind="ip" constant="yes"><operator_names>L'
+                              '</operator_names><![CDATA[L = -kx*kx;]]></operator>',
+                     equations="du_dt = L[u] + u - u*u*u + xi/2;", basis='basis="x(0)"',
+                     moment=f"mod2(u)/{LENGTH}").replace('"main" type="real"',
+                                                         '"main" type="complex"')),
+]
+
+
+def timed(command: list[str], folder: str) -> tuple[float, bytes]:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    printed = subprocess.run(command, capture_output=True, check=True, cwd=folder).stdout
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, printed
+
+
+def ours(program: str, race: Race, folder: str, *flags: str) -> tuple[float, Any]:
+    Path(folder, "p.lua").write_text(f'return problem {{noises = {{xi = "white"}}, {race.keys}}}')
+    seconds, printed = timed([program, "p.lua", "--json", f"--samples={race.samples}", *flags],
+                             folder)
+    return seconds, json.loads(printed)
+
+
+def with_numpy(race: Race, steps: int) -> tuple[float, float]:
+    began = time.process_time()
+    mean = race.numpy(race.samples, steps)
+    return time.process_time() - began, mean
+
+
+def with_xmds(folder: str) -> tuple[float, float]:
+    import h5py  # type: ignore[import]  # which XMDS2 needs too
+    seconds, _ = timed(["./peer"], folder)
+    with h5py.File(Path(folder, "peer.h5")) as file:
+        return seconds, float(np.ravel(file["1/mean_m"])[-1])
+
+
+def run(program: str, race: Race, folder: str) -> bool:
+    """Gives whether NumPy's mean agrees with ours."""
+    summary = ours(program, race, folder)[1]
+    steps, own = summary["steps"], summary["diagnostics"]["m"]
+    peers = {"NumPy": lambda: with_numpy(race, steps)}
+    if shutil.which("xmds2"):
+        Path(folder, "peer.xmds").write_text(race.xmds.format(samples=race.samples, steps=steps))
+        timed(["xmds2", "peer.xmds"], folder)
+        peers["XMDS2"] = lambda: with_xmds(folder)
+    rounds = [[(ours(program, race, folder)[0], 0.0),
+               (ours(program, race, folder, f"--steps={steps}", "--no-check")[0], 0.0),
+               *(peer() for peer in peers.values())] for _ in range(ROUNDS)]
+    (whole, _), (plain, _), *theirs = (min(column) for column in zip(*rounds))
+    print(f"{race.name}: {race.samples} samples of {steps} steps, in {whole:.2f} s")
+    for name, (seconds, mean) in zip(peers, theirs):
+        print(f"  {name}: {seconds / whole:.1f} by default,"
+              f"and {seconds / plain:.1f} given the steps; "
+              f"the means differ by {abs(mean - own['last']) / own['error']:.1f} standard errors")
+    return bool(abs(theirs[0][1] - own["last"]) < 6 * own["error"])
+
+
+def main(program: str) -> int:
+    print(f"\nEnsembles: our speed over each peer's (target {TARGET})")
+    with tempfile.TemporaryDirectory() as folder:
+        return int(not all([run(str(Path(program).resolve()), race, folder) for race in RACES]))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]))

@@ -1,0 +1,45 @@
+/* The running means and variances of an ensemble's readings, and what they show of the bias. */
+#ifndef SG_ENSEMBLE_MOMENTS_H
+#define SG_ENSEMBLE_MOMENTS_H
+
+#include "run/frames.h"
+#include "study/samples.h"
+
+/* Each series is a combination of a reading's values with the three lengths of step. The kinds of
+ * mean come first. Then the plain one's bias, from the shorter steps and from the longer ones; and
+ * the extrapolated one's. */
+enum { SG_NEAR_BIAS = SG_KINDS_OF_MEAN, SG_FAR_BIAS, SG_BIAS_LEFT, SG_SERIES };
+
+typedef struct {
+    size_t readings;
+    int levels, series; /* in use; with fewer levels than all, the one series is the answer */
+    double weight[SG_SERIES][SG_LEVELS];
+    double count;
+    double *sums; /* for each series, its means and then its sums of squared deviations */
+} sg_moments;
+
+/* Clears them for a trial. */
+void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief);
+
+/* Adds the first `count` of each reading's `lanes` values. There is a record for each level. */
+void sg_add_to_moments(sg_moments *self, double *const *record, size_t lanes, size_t count);
+
+/* Gives every process the moments of them all. */
+void sg_pool_moments(sg_moments *self, const sg_cluster *cluster);
+
+static inline double sg_mean_of(const sg_moments *self, int series, size_t reading)
+{
+    return self->sums[2 * (size_t)series * self->readings + reading];
+}
+
+/* NaN with one sample. */
+static inline double sg_variance_of(const sg_moments *self, int series, size_t reading)
+{
+    return self->sums[(2 * (size_t)series + 1) * self->readings + reading] / (self->count - 1);
+}
+
+/* Fills in the trial's biases and errors. `frames` has the layout of one output. */
+void sg_judge_moments(const sg_moments *self, const sg_pde *pde, const sg_frames *frames,
+                      sg_sample_brief brief, sg_trial *trial);
+
+#endif

@@ -1,0 +1,316 @@
+/* One exponential Runge-Kutta step of v' = L v + N(v, t) + noise: Heun's, or Krogstad's of order 4.
+ * Each mode gets the variance that its Ornstein-Uhlenbeck flow would give it. */
+#include "core/sweep.h"
+#include "features/linear_part.h"
+#include "noise/flows.h"
+
+/* Functions of z = h L. The second three are of z / 2. */
+typedef enum {
+    EXP,
+    PHI1,
+    PHI2,
+    EXP_HALF,
+    PHI1_HALF,
+    PHI2_HALF,
+    PHI3,
+    PLAIN_NOISE, /* for a Wiener increment */
+    MODAL_NOISE, /* for one that has been damped already */
+    FUNCTIONS
+} function;
+
+/* Tables are kept for so many lengths of step; or for two, if the unknowns are more than FEW. */
+enum { LENGTHS = 12, FEW = 1 << 15 };
+
+typedef struct {
+    double h;
+    double *table[FUNCTIONS]; /* laid out as vectors; NULL if it is not needed */
+} table_set;
+
+typedef struct {
+    sg_noise_set set;
+    sg_evaluator *evaluator; /* or NULL, if the set is empty */
+    sg_wiener *wiener;
+} forcing;
+
+typedef struct {
+    sg_noisy_flow base;
+    sg_grid *grid;
+    sg_semilinear *system;
+    size_t doubles;
+    int stages; /* 0 if the drift is L alone */
+    forcing plain, modal;
+    double *v, *next, *slope[4];
+    double *values, *drawn; /* of the terms in the noises, and of the modal noises themselves */
+    table_set kept[LENGTHS];
+    int lengths, latest;
+} exponential_flow;
+
+/* phi[k] = (phi[k - 1] - 1/(k - 1)!) / z, which near 0 must be run from its series downward. */
+static void find_phi(double complex z, double complex phi[4])
+{
+    enum { TERMS = 20 };
+    if (sg_taxicab(z) > 1) {
+        phi[0] = creal(z) < -300 ? 0 : cexp(z);
+        for (int k = 1; k < 4; k++)
+            phi[k] = (phi[k - 1] - (k == 3 ? 0.5 : 1)) / z;
+        return;
+    }
+    phi[3] = 1;
+    for (int k = TERMS; k > 3; k--)
+        phi[3] = 1 + phi[3] * z / k;
+    phi[3] /= 6;
+    for (int k = 3; k-- > 0;)
+        phi[k] = z * phi[k + 1] + (k == 2 ? 0.5 : 1);
+}
+
+static void find_functions(double complex z, bool has_halves, double complex value[FUNCTIONS])
+{
+    double complex phi[4];
+    find_phi(z, phi);
+    value[EXP] = phi[0], value[PHI1] = phi[1], value[PHI2] = phi[2], value[PHI3] = phi[3];
+    if (has_halves) {
+        find_phi(z / 2, phi);
+        value[EXP_HALF] = phi[0], value[PHI1_HALF] = phi[1], value[PHI2_HALF] = phi[2];
+        return;
+    }
+    double x = 2 * creal(z), deviation = x == 0 ? 1 : sqrt(expm1(x) / x);
+    double complex turn = cimag(z) == 0 ? 1 : cexp(I * cimag(z) / 2);
+    value[PLAIN_NOISE] = deviation * turn;
+    value[MODAL_NOISE] = x > 0 ? deviation * turn : turn;
+}
+
+static const table_set *tables_for(exponential_flow *self, double h)
+{
+    for (const table_set *t = self->kept; t < self->kept + self->lengths; t++)
+        if (fabs(t->h - h) < 1e-10 * h)
+            return t;
+    const sg_semilinear *s = self->system;
+    table_set *t = &self->kept[self->latest = (self->latest + 1) % self->lengths];
+    double complex value[FUNCTIONS] = {0}, last = NAN;
+    t->h = h;
+    for (size_t f = 0; f < (size_t)self->grid->fields; f++) {
+        for (size_t i = 0, at = f * s->parts * s->stride; i < s->unknowns; i++, at++) {
+            double complex z = h * sg_cartesian(s->rate[f] ? s->rate[f][i] : 0,
+                                                s->rate_im[f] ? s->rate_im[f][i] : 0);
+            if (z != last)
+                find_functions(last = z, self->stages == 4, value);
+            for (int k = 0; k < FUNCTIONS; k++)
+                for (size_t part = 0; t->table[k] && part < s->parts; part++)
+                    t->table[k][at + part * s->stride] =
+                        part && s->rate_im[f] ? cimag(value[k]) : creal(value[k]);
+        }
+    }
+    return t;
+}
+
+/* A table times a vector, times a number. */
+typedef struct {
+    function of;
+    double gain;
+    const double *vector;
+} term;
+
+typedef struct {
+    const exponential_flow *flow;
+    const table_set *tables;
+    const term *term;
+    int terms;
+    const double *base; /* that they are added to; or NULL */
+    double *sum;
+} combination;
+
+SG_INLINE void add_term(const combination *c, const term *t, const double *base, size_t at,
+                        size_t apart, size_t count)
+{
+    const double *a = c->tables->table[t->of] + at, *x = t->vector + at, gain = t->gain;
+    double *y = c->sum + at;
+    base = base ? base + at : NULL;
+#pragma omp simd
+    for (size_t i = 0; i < (apart ? 0 : count); i++)
+        y[i] = (base ? base[i] : 0) + gain * a[i] * x[i];
+#pragma omp simd
+    for (size_t i = 0; i < (apart ? count : 0); i++) {
+        double re = gain * x[i], im = gain * x[i + apart];
+        y[i] = (base ? base[i] : 0) + a[i] * re - a[i + apart] * im;
+        y[i + apart] = (base ? base[i + apart] : 0) + a[i] * im + a[i + apart] * re;
+    }
+}
+
+/* A real rate has the same table in both planes. */
+SG_VECTOR static sg_tally combine_range(const void *args, size_t from, size_t to)
+{
+    const combination *c = args;
+    const sg_semilinear *s = c->flow->system;
+    for (size_t f = 0; f < (size_t)c->flow->grid->fields; f++) {
+        size_t apart = s->rate_im[f] ? s->stride : 0;
+        for (size_t part = 0; part < (apart ? 1 : s->parts); part++) {
+            size_t at = (f * s->parts + part) * s->stride + from;
+            for (int k = 0; k < c->terms; k++) {
+                const double *base = k ? c->sum : c->base;
+                if (base) /* so that each loop is compiled without the test */
+                    add_term(c, &c->term[k], base, at, apart, to - from);
+                else
+                    add_term(c, &c->term[k], NULL, at, apart, to - from);
+            }
+        }
+    }
+    return (sg_tally){0};
+}
+
+static void combine(const exponential_flow *self, const table_set *t, double *sum,
+                    const double *base, const term *terms, size_t count)
+{
+    sg_sweep(self->grid->threads, self->system->unknowns, 2, combine_range,
+             &(combination){self, t, terms, (int)count, base, sum});
+}
+
+/* sum = base + the terms. Only the first term's vector may be the sum itself. */
+#define COMBINE(sum, base, ...)                                                                    \
+    combine(self, tables, sum, base, (const term[]){__VA_ARGS__},                                  \
+            sizeof((const term[]){__VA_ARGS__}) / sizeof(term))
+
+/* The modes of the terms in some noises that have these values. */
+static sg_status force(const exponential_flow *self, const forcing *own, const double *noises,
+                       double t, double *v, sg_failure *error)
+{
+    double *result[SG_MAX_FIELDS];
+    for (int f = 0; f < self->grid->fields; f++)
+        result[f] = self->values + (size_t)f * self->grid->stride;
+    sg_supply_noises(own->evaluator, own->set, NULL, noises);
+    sg_status status =
+        sg_evaluate(own->evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, result, error);
+    return status ? status : self->system->load(self->system, self->values, t, true, v, error);
+}
+
+/* Terms with constant coefficients cannot fail. */
+static void draw_modes(void *ctx, uint64_t node, double *v)
+{
+    exponential_flow *self = ctx;
+    sg_draw_noises(&self->modal.set, node, self->drawn);
+    force(self, &self->modal, self->drawn, 0, v, NULL);
+}
+
+static sg_status step_by_heun(exponential_flow *self, double t, double h, sg_failure *error)
+{
+    sg_semilinear *s = self->system;
+    const table_set *tables = tables_for(self, h);
+    double *v = self->v, *const *n = self->slope;
+    sg_status status = self->stages ? s->remainder(s, v, t, n[0], error) : SG_OK;
+    if (self->stages)
+        COMBINE(v, NULL, {EXP, 1, v}, {PHI1, h, n[0]});
+    else
+        COMBINE(v, NULL, {EXP, 1, v});
+    if (self->modal.evaluator)
+        COMBINE(v, v, {MODAL_NOISE, 1, sg_wiener_increment(self->modal.wiener, t, h, 1)});
+    if (!status && self->plain.evaluator) {
+        status = force(self, &self->plain, sg_wiener_increment(self->plain.wiener, t, h, 1),
+                       t + h / 2, n[1], error);
+        COMBINE(v, v, {PLAIN_NOISE, 1, n[1]});
+    }
+    if (!status && self->stages && !(status = s->remainder(s, v, t + h, n[1], error)))
+        COMBINE(v, v, {PHI2, h, n[1]}, {PHI2, -h, n[0]});
+    return status;
+}
+
+static sg_status step_by_krogstad(exponential_flow *self, double t, double h, sg_failure *error)
+{
+    sg_semilinear *s = self->system;
+    const table_set *tables = tables_for(self, h);
+    double *v = self->v, *a = self->next, *const *n = self->slope;
+    sg_status status = s->remainder(s, v, t, n[0], error);
+    COMBINE(a, NULL, {EXP_HALF, 1, v}, {PHI1_HALF, h / 2, n[0]});
+    status = status ? status : s->remainder(s, a, t + h / 2, n[1], error);
+    COMBINE(a, a, {PHI2_HALF, h, n[1]}, {PHI2_HALF, -h, n[0]});
+    status = status ? status : s->remainder(s, a, t + h / 2, n[2], error);
+    COMBINE(v, NULL, {EXP, 1, v}, {PHI1, h, n[0]});
+    COMBINE(a, v, {PHI2, 2 * h, n[2]}, {PHI2, -2 * h, n[0]});
+    status = status ? status : s->remainder(s, a, t + h, n[3], error);
+    sg_axpby(self->grid->threads, self->doubles, 1, n[2], 1, n[1]);
+    COMBINE(v, v, {PHI2, -3 * h, n[0]}, {PHI2, 2 * h, n[1]}, {PHI2, -h, n[3]}, {PHI3, 4 * h, n[0]},
+            {PHI3, -4 * h, n[1]}, {PHI3, 4 * h, n[3]});
+    return status;
+}
+
+static sg_status run(sg_noisy_flow *base, sg_path *u, double t, double h, sg_failure *error)
+{
+    exponential_flow *self = (exponential_flow *)base;
+    sg_status status = SG_OK;
+    if (u->system != self->system && !(status = sg_path_to_values(u, error)))
+        status = self->system->load(self->system, u->values, t, false, self->v, error);
+    *u = (sg_path){u->values, self->system, self->v, t + h};
+    return status ? status
+                  : (self->stages == 4 ? step_by_krogstad : step_by_heun)(self, t, h, error);
+}
+
+/* Whether the semilinear system has no remainder. Between walls it may have their data. */
+static bool is_diagonal(const sg_grid *grid, const sg_expr *const *rate)
+{
+    sg_linear_part linear;
+    sg_linear_part_of(grid->forest, grid->pde, rate, &linear);
+    bool is = sg_pde_is_periodic(grid->pde) && !sg_has_unknowns(grid->pde);
+    for (int f = 0; f < grid->fields; f++)
+        is &= sg_equals(linear.rest[f], 0) && !(rate[f]->fields & ~(1U << f));
+    return is;
+}
+
+static sg_wiener *modal_wiener(exponential_flow *self)
+{
+    const sg_semilinear *s = self->system;
+    double *damping = SG_TAKE(self->grid->pool, self->doubles, double);
+    for (size_t plane = 0; damping && plane < s->parts * (size_t)self->grid->fields; plane++)
+        for (size_t i = 0; s->rate[plane / s->parts] && i < s->unknowns; i++)
+            damping[plane * s->stride + i] = -s->rate[plane / s->parts][i];
+    self->drawn = SG_TAKE(self->grid->pool, sg_doubles_of_noises(self->modal.set), double);
+    return sg_wiener_create(self->grid->pool,
+                            (sg_wiener_request){self->modal.set.draws->timeline, self->doubles,
+                                                self->grid->threads, damping, draw_modes, self});
+}
+
+static sg_status add_forcing(exponential_flow *self, const sg_draws *draws,
+                             const sg_expr *const *terms, forcing *own, sg_failure *error)
+{
+    own->set = (sg_noise_set){draws, sg_fields_read(self->grid->pde, terms)};
+    if (!own->set.bits)
+        return SG_OK;
+    own->wiener = own == &self->modal ? modal_wiener(self) : sg_wiener_of(&own->set);
+    return sg_evaluator_create(self->grid, terms, (size_t)self->grid->fields, NULL, NULL,
+                               &own->evaluator, error);
+}
+
+static void take_arrays(exponential_flow *self)
+{
+    sg_pool *pool = self->grid->pool;
+    self->values = SG_TAKE(pool, self->grid->doubles, double);
+    self->v = SG_TAKE(pool, self->doubles, double);
+    self->next = SG_TAKE(pool, self->doubles, double);
+    for (int k = 0; k < 4; k++)
+        self->slope[k] = SG_TAKE(pool, self->doubles, double);
+    self->lengths = self->doubles > FEW ? 2 : LENGTHS;
+    for (int k = 0; k < FUNCTIONS; k++) {
+        bool is_needed = k == PLAIN_NOISE   ? self->plain.set.bits
+                         : k == MODAL_NOISE ? self->modal.set.bits
+                                            : k == EXP || self->stages >= (k > PHI2 ? 4 : 2);
+        for (int i = 0; is_needed && i < self->lengths; i++)
+            self->kept[i].table[k] = SG_TAKE(pool, self->doubles, double);
+    }
+}
+
+sg_status sg_exponential_flow_create(const sg_draws *draws, const sg_noisy_operator *op, int order,
+                                     sg_noisy_flow **flow, sg_failure *error)
+{
+    sg_grid *grid = draws->grid;
+    exponential_flow *self = SG_TAKE(grid->pool, 1, exponential_flow);
+    if (sg_grid_agree(grid, !self) || !self)
+        return SG_NO_MEMORY;
+    *self =
+        (exponential_flow){{run}, grid, .stages = is_diagonal(grid, op->drift.rate) ? 0 : order};
+    *flow = &self->base;
+    sg_status status = grid->kind->semilinear(grid, op->drift.rate, &self->system, error);
+    if (status)
+        return status;
+    self->doubles = sg_semilinear_doubles(self->system, grid->fields);
+    if (!(status = add_forcing(self, draws, op->additive, &self->plain, error)))
+        status = add_forcing(self, draws, op->modal, &self->modal, error);
+    take_arrays(self);
+    return status;
+}

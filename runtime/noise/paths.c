@@ -1,0 +1,153 @@
+/* Joins the flows by a scheme, and lays out the steps of a single path. */
+#include "noise/paths.h"
+
+#include "features/exact_flow.h"
+
+/* The steps between two looks at the fields have about so many points in all. */
+static const double POINTS_IN_ADVANCE = 1 << 16;
+static const long MOST_IN_ADVANCE = 128;
+
+/* A step of this share of the run samples a brief event as the limiter asks. Shorter ones sample it
+ * more finely in proportion, so that a check sees the error there too. */
+static const double LIMITED_SHARE = 1.0 / 16;
+
+static int run_operator(void *ctx, int index, void *u, const sg_stage *stage)
+{
+    sg_paths *self = ctx;
+    sg_noisy_flow *drift = self->drift[index], *diffusion = self->diffusion[index];
+    sg_noisy_flow *inner = diffusion ? diffusion : drift, *outer = diffusion ? drift : NULL;
+    double t = stage->t, h = stage->dt;
+    sg_status status = outer ? outer->run(outer, u, t, h / 2, self->error) : SG_OK;
+    if (!status && inner)
+        status = inner->run(inner, u, t, h, self->error);
+    return (int)(status || !outer ? status : outer->run(outer, u, t + h / 2, h / 2, self->error));
+}
+
+SG_DEFINE_FLOWS(run_operator)
+
+sg_status sg_step_paths(sg_paths *self, double t, double h, long steps, sg_failure *error)
+{
+    self->error = error;
+    if (self->stepper) {
+        const sg_system system = {SG_DEFINED_FLOWS, .ctx = self};
+        return (sg_status)self->stepper->steps(self->stepper, &system, &self->state, t, h, steps);
+    }
+    int status = SG_OK;
+    for (long i = 0; !status && i < steps; i++)
+        status = run_operator(self, 0, &self->state, &(sg_stage){.t = t + (double)i * h, .dt = h});
+    return (sg_status)status;
+}
+
+static sg_status start(sg_integrator *base, sg_failure *error)
+{
+    (void)error;
+    sg_paths *self = (sg_paths *)base;
+    self->grid->kind->norms(self->grid, base->state, base->size);
+    return SG_OK;
+}
+
+static long steps_in_advance(const sg_paths *self, const sg_leg *leg)
+{
+    const size_t *shape = self->grid->shape;
+    double fitting = POINTS_IN_ADVANCE / (double)(shape[0] * shape[1] * shape[2]);
+    return leg->single ? 1 : (long)fmin(fmax(fitting, 4), (double)MOST_IN_ADVANCE);
+}
+
+/* Steps end on the ends of the tree's own intervals, or on the target. Gives where these do. */
+static double plan_steps(const sg_paths *self, const sg_leg *leg, long *steps)
+{
+    const sg_accuracy *a = self->accuracy;
+    const sg_progress *now = &self->integrator.progress;
+    long most = steps_in_advance(self, leg);
+    if (leg->last) {
+        long left = leg->last - now->steps;
+        *steps = left < most ? left : most;
+        return leg->target - (leg->target - leg->from) * (double)(left - *steps) /
+                                 (double)(leg->last - leg->first);
+    }
+    double h = exp2(round(log2(a->tolerance * a->span))), least = 0x1p-20 * h;
+    double samples = a->tolerance / LIMITED_SHARE;
+    while (a->limiter && h > least && sg_limit_step(a->limiter, now->t, h, samples) < h)
+        h /= 2;
+    double rounding = 4 * DBL_EPSILON * fabs(now->t) / h;
+    double done = (now->t - a->start) / h, whole = floor(done + rounding);
+    double room = floor((leg->target - a->start) / h + rounding) - whole;
+    bool is_aligned = done - whole <= rounding;
+    *steps = is_aligned && room > 1 && !a->limiter ? (long)fmin(room, (double)most) : 1;
+    double end = a->start + (whole + (double)*steps) * h;
+    return end < leg->target - rounding * h ? end : leg->target;
+}
+
+static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
+{
+    sg_paths *self = (sg_paths *)base;
+    sg_grid *grid = self->grid;
+    sg_progress *now = &base->progress;
+    long steps;
+    double end = plan_steps(self, leg, &steps), size[SG_MAX_FIELDS];
+    self->state = (sg_path){.values = grid->kind->open(grid, base->state, true)};
+    now->next_step = (end - now->t) / (double)steps;
+    sg_status status = sg_step_paths(self, now->t, now->next_step, steps, error);
+    if (status || (status = sg_path_to_values(&self->state, error)))
+        return status;
+    grid->kind->close(grid, base->state);
+    grid->kind->norms(grid, base->state, size);
+    for (int f = 0; f < grid->fields; f++) {
+        if (!isfinite(size[f]))
+            return SG_FAIL(error, SG_BLOWUP,
+                           "the path blew up, or left the equation's domain, between t = %.6g and "
+                           "%.6g: %s is not finite",
+                           now->t, end, grid->pde->names[f]);
+        base->size[f] = size[f];
+    }
+    now->t = end, now->steps += steps;
+    return SG_OK;
+}
+
+/* With no noise in it, a drift may have a closed form. One that relaxes could hide a noise from
+ * every check, so under a tolerance only a shear takes its own. */
+static sg_status create_drift(sg_paths *self, const sg_noisy_split *split, int index,
+                              sg_failure *error)
+{
+    const sg_pde *pde = self->grid->pde;
+    const sg_noisy_operator *op = &split->op[index];
+    bool is_forced = sg_fields_changed(pde, op->additive) || sg_fields_changed(pde, op->modal);
+    if (!is_forced && !sg_fields_changed(pde, op->drift.rate) && (op->method || index > 0))
+        return SG_OK;
+    sg_exact_flow exact;
+    uint32_t changed = sg_fields_changed(pde, op->drift.rate);
+    bool is_shear = !(changed & sg_fields_read(pde, op->drift.rate));
+    if (!is_forced && changed && split->operators > 1 && sg_pde_is_periodic(pde) &&
+        (is_shear || self->accuracy->tolerance == 0) &&
+        sg_find_exact_flow(self->grid->forest, pde, &op->drift, NULL, false, &exact))
+        return sg_point_flow_create(&self->draws, op->drift.rate, exact.after, &self->drift[index],
+                                    error);
+    int order = is_forced || (pde->noises && !split->is_users) ? 2 : 4;
+    return sg_exponential_flow_create(&self->draws, op, order, &self->drift[index], error);
+}
+
+sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_accuracy *accuracy,
+                          sg_paths **paths, sg_failure *error)
+{
+    sg_paths *self = *paths = SG_TAKE(grid->pool, 1, sg_paths);
+    sg_noisy_split *split = SG_TAKE(grid->pool, 1, sg_noisy_split);
+    sg_state *state = sg_state_create(grid->pool, grid);
+    if (sg_grid_agree(grid, !state) || !self || !split)
+        return SG_NO_MEMORY;
+    *self = (sg_paths){{start, advance, .state = state},
+                       grid,
+                       accuracy,
+                       stepper,
+                       .timeline.start = grid->pde->start};
+    sg_status status = sg_draws_create(grid, &self->timeline, &self->draws, error);
+    if (!status)
+        status = sg_split_noisy(grid->forest, grid->pde, stepper ? stepper->scheme.operators : 1,
+                                self->draws.variance, split, error);
+    for (int i = 0; !status && i < split->operators; i++) {
+        const sg_noisy_operator *op = &split->op[i];
+        if (!(status = create_drift(self, split, i, error)) && op->method)
+            status = sg_point_flow_create(&self->draws, op->diffusion.rate, op->after,
+                                          &self->diffusion[i], error);
+    }
+    return !status && sg_grid_agree(grid, grid->pool->failed) ? SG_NO_MEMORY : status;
+}
