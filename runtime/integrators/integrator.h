@@ -63,6 +63,7 @@ struct sg_integrator {
     sg_state *state;
     sg_progress progress;
     double size[SG_MAX_FIELDS]; /* max |u|, lately */
+    const double *layer_width;  /* in each field, of the jumps at which it may stick; or NULL */
     const char *name;
     bool skips_ends; /* a step need not evaluate the equation at its two ends */
     long held;       /* steps that a growing mode has kept shorter than their errors called for */

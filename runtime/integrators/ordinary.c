@@ -5,19 +5,29 @@
 #include "integrators/adams.h"
 #include "integrators/radau/radau.h"
 
-#include <string.h>
-
 /* Adams is reviewed after so many steps, and whenever they have doubled. */
 enum { FIRST_REVIEW = 30, MOST_ORDER = 9 };
 
 /* A change is worth it with so many of Adams' steps ahead, if a decay within each is this fast. */
 static const double WORTH_A_CHANGE = 200, DECAY_IN_STEP = 0.05;
 
+/* With so many ahead, Adams may be bouncing on a stiff contact that the Jacobian does not show. */
+static const double WORTH_A_LONG_SHOT = 1e5;
+
 /* Up to so many fields its eliminations cost less than the steps that it saves. */
 enum { FEW_FIELDS = 12 };
 
 /* Radau goes first if the fastest decay fits into the run so many times. */
 static const double STIFF_FROM_START = 300;
+
+/* Sticking is looked for after so many steps, if so many lie ahead at their pace. Layers of the
+ * third number of bounds are sure to cover its chatter. */
+static const double STEPS_PER_LOOK = 200, CHATTERING = 2000,
+                    CHATTER_OVER_BOUND = 100 * SG_LAYER_STEEPNESS;
+
+/* Of the run: a step so short has vanished, and a field that has never left its jump is taken to
+ * move as far as the jump would drive it in the second. */
+static const double VANISHED = 1e-9, SHARE_OF_DRIVE = 1e-4;
 
 typedef struct {
     sg_integrator base;
@@ -27,6 +37,10 @@ typedef struct {
     sg_ordinary_system *system;    /* or NULL, until it is needed */
     long next_review, marked_steps;
     double marked_time;
+    double peak[SG_MAX_FIELDS];
+    sg_ordinary_system *layered; /* or NULL, until it is needed */
+    bool may_stick;              /* and has not yet */
+    sg_progress looked;          /* when that was last looked for */
 } ordinary;
 
 static void mirror(ordinary *self)
@@ -34,15 +48,17 @@ static void mirror(ordinary *self)
     const sg_integrator *active = self->active;
     self->base.progress = active->progress;
     self->base.state = active->state;
-    self->base.held = active->held + (self->adams && active != self->adams ? self->adams->held : 0);
-    memcpy(self->base.size, active->size, (size_t)self->grid->fields * sizeof(double));
+    self->base.held = active->held;
+    self->base.layer_width = active->layer_width;
+    for (int f = 0; f < self->grid->fields; f++)
+        self->peak[f] = sg_max(self->peak[f], self->base.size[f] = active->size[f]);
 }
 
 /* Of the present state. */
 static sg_status find_decay(ordinary *self, double *decay, sg_failure *error)
 {
     sg_grid *grid = self->grid;
-    if (!self->system && !(self->system = sg_ordinary_system_create(grid)))
+    if (!self->system && !(self->system = sg_ordinary_system_create(grid, false)))
         return SG_NO_MEMORY;
     sg_rest_nodes_at(self->system, grid->kind->open(grid, self->base.state, true),
                      self->base.progress.t);
@@ -57,7 +73,7 @@ static sg_status hand_to(ordinary *self, sg_integrator *next, sg_failure *error)
         return SG_NO_MEMORY;
     self->grid->kind->axpby(self->grid, 1, self->base.state, 0, next->state);
     self->active = next;
-    next->progress = self->base.progress;
+    next->progress = self->base.progress, next->held = self->base.held;
     return next->start(next, error);
 }
 
@@ -85,7 +101,7 @@ static sg_status choose_first(ordinary *self, sg_failure *error)
     double decay = 0;
     sg_status status = plain ? find_decay(self, &decay, error) : SG_OK;
     if (!status && decay * time_left(self) > STIFF_FROM_START)
-        return hand_to(self, sg_radau_create(self->system, self->accuracy), error);
+        return hand_to(self, sg_radau_create(self->system, self->accuracy, self->peak), error);
     if (!status)
         status = sg_adams_create(grid, grid->pde->whole.rate, self->accuracy,
                                  (sg_adams_options){.most_order = MOST_ORDER}, &self->adams, error);
@@ -105,10 +121,11 @@ static sg_status start(sg_integrator *base, sg_failure *error)
 }
 
 /* Whether it does with no stiffness. Adams follows a linear rotation exactly. */
-static bool suits_radau(const sg_pde *pde)
+static bool suits_radau(const sg_pde *pde, double steps_ahead)
 {
     return pde->fields <= FEW_FIELDS && !pde->is_complex &&
-           !(sg_uses_of(pde, pde->whole.rate) & SG_USES_NONANALYTIC);
+           (steps_ahead > WORTH_A_LONG_SHOT ||
+            !(sg_uses_of(pde, pde->whole.rate) & SG_USES_NONANALYTIC));
 }
 
 static sg_status review(ordinary *self, sg_failure *error)
@@ -122,9 +139,53 @@ static sg_status review(ordinary *self, sg_failure *error)
     sg_status status = self->adams->recover(self->adams, now->t, error);
     if (!status)
         status = find_decay(self, &decay, error);
-    if (status || !(suits_radau(self->grid->pde) || decay * pace > DECAY_IN_STEP))
+    if (status ||
+        !(suits_radau(self->grid->pde, time_left(self) / pace) || decay * pace > DECAY_IN_STEP))
         return status;
-    return hand_to(self, sg_radau_create(self->system, self->accuracy), error);
+    return hand_to(self, sg_radau_create(self->system, self->accuracy, self->peak), error);
+}
+
+/* It sticks if layers around its jumps would hold it, with a decay that it does not have without.
+ */
+static sg_status look_for_sticking(ordinary *self, bool has_failed, sg_failure *error)
+{
+    const sg_progress *now = &self->base.progress;
+    const sg_accuracy *accuracy = self->accuracy;
+    double steps = (double)(now->steps - self->looked.steps), decay;
+    double pace = has_failed ? now->next_step : (now->t - self->looked.t) / steps;
+    self->looked = *now;
+    if (!has_failed && !(time_left(self) > CHATTERING * pace))
+        return SG_OK;
+    sg_status status = self->active->recover(self->active, now->t, error);
+    if (status || (status = find_decay(self, &decay, error)) ||
+        (status = sg_find_rates(self->system, error)))
+        return status;
+    if (!self->layered && !(self->layered = sg_ordinary_system_create(self->grid, true)))
+        return SG_NO_MEMORY;
+    sg_ordinary_system *s = self->layered;
+    for (size_t i = 0; i < s->n; i++) {
+        double move =
+            pace < VANISHED * accuracy->span ? fabs(self->system->rate[i].at[0]) * pace : 0;
+        s->width[s->field[i]] =
+            CHATTER_OVER_BOUND * fmax(accuracy->tolerance * self->peak[s->field[i]], move) + 1e-150;
+    }
+    sg_rest_nodes_at(s, self->grid->kind->open(self->grid, self->base.state, true), now->t);
+    if ((status = sg_find_jacobian(s, error)))
+        return status;
+    double hold = 0;
+    for (size_t i = 0; i < s->n * s->n; i += s->n + 1)
+        hold += self->system->jacobian[i] - s->jacobian[i];
+    if (!(hold * time_left(self) > STIFF_FROM_START || (has_failed && hold > 0)))
+        return SG_OK;
+    for (size_t i = 0; i < s->n; i++) {
+        double width = s->width[s->field[i]],
+               jump = -s->jacobian[i * (s->n + 1)] * width / SG_LAYER_STEEPNESS;
+        if (self->peak[s->field[i]] < width)
+            self->peak[s->field[i]] = fmax(SHARE_OF_DRIVE * jump * accuracy->span, width);
+    }
+    self->may_stick = false;
+    s->width[SG_BRANCH_SHIFT] = 1;
+    return hand_to(self, sg_radau_create(s, accuracy, self->peak), error);
 }
 
 static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *error)
@@ -134,16 +195,21 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     sg_status status = SG_OK;
     if (self->active == self->adams && now->steps >= self->next_review)
         status = review(self, error);
+    if (!status && self->may_stick && (double)(now->steps - self->looked.steps) >= STEPS_PER_LOOK)
+        status = look_for_sticking(self, false, error);
     if (4 * now->steps < 3 * self->next_review)
         self->marked_steps = now->steps, self->marked_time = now->t;
     if (!status)
         status = self->active->advance(self->active, leg, error);
     mirror(self);
-    if (status == SG_UNREACHABLE && self->active == self->adams && !review(self, NULL) &&
-        self->active != self->adams)
-        status = SG_OK;
+    if (status != SG_BLOWUP && status != SG_UNREACHABLE)
+        return status;
+    const sg_integrator *failed = self->active;
+    sg_status rescue = self->may_stick ? look_for_sticking(self, true, NULL) : SG_OK;
+    if (!rescue && status == SG_UNREACHABLE && self->active == self->adams)
+        rescue = review(self, NULL);
     mirror(self);
-    return status;
+    return rescue || self->active == failed ? status : SG_OK;
 }
 
 static sg_status recover(sg_integrator *base, double t, sg_failure *error)
@@ -159,7 +225,8 @@ sg_status sg_ordinary_create(sg_grid *grid, const sg_accuracy *accuracy, sg_inte
     ordinary self = {{start, advance, recover, .state = sg_state_create(grid->pool, grid)},
                      grid,
                      accuracy,
-                     .next_review = FIRST_REVIEW};
+                     .next_review = FIRST_REVIEW,
+                     .may_stick = sg_find_jump_fields(grid->pde).read};
     *integrator = sg_pool_copy(grid->pool, &self, 1, sizeof self);
     return *integrator ? SG_OK : SG_NO_MEMORY;
 }

@@ -1,5 +1,6 @@
 /* A splitting: by the user's scheme, or by those of the shortlist that might beat Adams. */
 #include "splitting/splitting.h"
+#include "features/sliding.h"
 
 #include "features/linear_part.h"
 #include "plan/plan.h"
@@ -189,7 +190,9 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
 {
     const sg_stepper *given = plan->settings.stepper;
     sg_split *split;
-    if (plan->needs_capturing)
+    /* At a jump it has no order, and no polynomial in which to find a graze. */
+    bool jumps = plan->is_free && plan->pde->dims == 0 && sg_find_jump_fields(plan->pde).read;
+    if (plan->needs_capturing || jumps)
         return SG_OK;
     if (!plan->is_free) {
         sg_status status =

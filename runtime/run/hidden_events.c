@@ -34,7 +34,8 @@ typedef struct sg_event_watch {
     double noise[SG_MAX_FIELDS]; /* a move that the steps' errors could make */
     double tolerance, weight[2]; /* the second, of the last two rises in a parabola's bend */
     bool samples_ends;
-    sg_evaluator *evaluator; /* of the terms' derived fields; or NULL */
+    const double *layer_width; /* the integrator's */
+    sg_evaluator *evaluator;   /* of the terms' derived fields; or NULL */
     double *derived_values[SG_MAX_FIELDS];
     int known; /* of the last three times */
     double t[3];
@@ -111,6 +112,23 @@ static double value_at(const sg_event_watch *w, const probe *p, const sg_expr *e
     return bounds_over(w, p, e, (sg_interval){share, share}).upper;
 }
 
+/* Whether the step starts or ends stuck on the term's front, where the integrator follows it. */
+static bool is_stuck_on(const sg_event_watch *w, const probe *p, const sg_sharp_term *t)
+{
+    for (int end = 1; w->layer_width && t->front && end < 3; end++) {
+        sg_interval variable[SG_VARIABLES] = {[SG_TIME_VARIABLE] = {w->t[end], w->t[end]}},
+                    field[SG_MAX_FIELDS];
+        for (int f = 0; f < w->terms.fields; f++) {
+            double u = w->u[end][f] ? w->u[end][f][p->index] : 0;
+            field[f] = (sg_interval){u - 3 * w->layer_width[f], u + 3 * w->layer_width[f]};
+        }
+        sg_interval near = sg_enclose(t->front, variable, field);
+        if (near.lower <= 0 && near.upper >= 0)
+            return true;
+    }
+    return false;
+}
+
 /* Branch and bound, for a share of the step at which the term is outside what is expected; or 1. */
 static double find_excursion(const sg_event_watch *w, const probe *p, const sg_expr *e,
                              sg_interval expected, sg_interval part, int *bisections)
@@ -176,7 +194,7 @@ static double find_between_fronts(const sg_event_watch *w, const probe *p)
     size_t count = 0;
     for (const sg_sharp_term *t = w->terms.term;
          w->terms.count > 1 && t < w->terms.term + w->terms.count; t++) {
-        if (!t->front)
+        if (!t->front || is_stuck_on(w, p, t))
             continue;
         double a = value_at(w, p, t->front, 0), b = value_at(w, p, t->front, 1);
         if (a * b == 0 || !sg_crosses(t->levels, a, b) ||
@@ -241,7 +259,7 @@ static double find_event(const sg_event_watch *w, size_t first, size_t end, bool
         return share;
     }
     for (const sg_sharp_term *t = w->terms.term; t < w->terms.term + w->terms.count; t++)
-        if (thorough || !sg_is_opaque(t->tree))
+        if ((thorough || !sg_is_opaque(t->tree)) && !is_stuck_on(w, &p, t))
             share = fmin(share, t->tree->kind == SG_EXPR_CALL ? find_spike(w, &p, t)
                                                               : find_peak(w, &p, t));
     return fmin(share, find_between_fronts(w, &p));
@@ -279,6 +297,52 @@ static sg_status note_values(sg_active_run *run, sg_failure *error)
     return status;
 }
 
+/* From the integrator's own polynomial; or NaN. */
+static double true_front(sg_active_run *run, const sg_expr *front, double share)
+{
+    const sg_event_watch *w = run->stage.events;
+    double *values, t = w->t[1] + share * (w->t[2] - w->t[1]);
+    if (sg_values_at(&run->stage.march, t, &values, NULL))
+        return NAN;
+    sg_interval variable[SG_VARIABLES] = {[SG_TIME_VARIABLE] = {t, t}}, field[SG_MAX_FIELDS];
+    for (size_t f = 0; f < (size_t)w->grid->fields; f++)
+        field[f] = (sg_interval){values[f * w->grid->stride], values[f * w->grid->stride]};
+    return sg_enclose(front, variable, field).upper;
+}
+
+/* In ordinary equations, a switch's argument may pass its level by less than the parabola errs.
+ * Where it comes near, Newton's method finds its true extremum. Gives the share there; or 1. */
+static double find_graze(sg_active_run *run, const probe *p, const sg_sharp_term *t)
+{
+    const double SPAN = 0.02, AROUND = 0.8; /* of the step: for differences; from its middle */
+    const sg_event_watch *w = run->stage.events;
+    double a = value_at(w, p, t->front, 0), b = value_at(w, p, t->front, 1);
+    double bend = 2 * (a + b) - 4 * value_at(w, p, t->front, 0.5),
+           share = 0.5 - (b - a) / (2 * bend);
+    if (!(fabs(share - 0.5) < AROUND) || sg_crosses(t->levels, a, b) ||
+        !sg_crosses(t->levels, a, (a + b) / 2 - bend) || is_stuck_on(w, p, t))
+        return 1;
+    for (int i = 0; i < 3; i++) {
+        double x = fmin(fmax(share, SPAN), 1 - SPAN), middle = true_front(run, t->front, x);
+        double left = true_front(run, t->front, x - SPAN),
+               right = true_front(run, t->front, x + SPAN);
+        share = fmin(fmax(x - SPAN / 2 * (right - left) / (left + right - 2 * middle), 0), 1);
+    }
+    double extremum = true_front(run, t->front, share);
+    return isfinite(extremum) && sg_crosses(t->levels, a, extremum) ? share : 1;
+}
+
+static sg_status look_for_grazes(sg_active_run *run, double *share, sg_failure *error)
+{
+    const sg_event_watch *w = run->stage.events;
+    const probe p = {.end = 1};
+    for (const sg_sharp_term *t = w->terms.term; *share == 1 && t < w->terms.term + w->terms.count;
+         t++)
+        if (t->front && sg_is_switch(t->tree) && !((uint64_t)t->front->fields >> w->grid->fields))
+            *share = find_graze(run, &p, t);
+    return sg_march_recover(&run->stage.march, w->t[2], error);
+}
+
 static void copy_state(sg_active_run *run, sg_state *from, sg_state *to)
 {
     run->stage.grid->kind->axpby(run->stage.grid, 1, from, 0, to);
@@ -309,6 +373,7 @@ static sg_status watch_for_events(void *ctx, sg_failure *error)
     sg_status status = w ? note_values(run, error) : SG_OK;
     if (status || !w)
         return status;
+    w->layer_width = run->stage.march.integrator->layer_width;
     w->samples_ends = !run->stage.march.integrator->skips_ends;
     double share = 1, before = w->t[1], h = w->t[2] - before;
     const sg_grid *grid = w->grid;
@@ -320,6 +385,8 @@ static sg_status watch_for_events(void *ctx, sg_failure *error)
     }
     if (grid->dims > 0 && grid->points > 0)
         share = fmin(share, find_event(w, 0, grid->points, false));
+    if (grid->dims == 0 && w->samples_ends && (status = look_for_grazes(run, &share, error)))
+        return status;
     share = least_of_processes(run->stage.grid, share);
     double event = before + share * h, brief = BRIEFEST * fmax(run->accuracy.span, fabs(before));
     if (share == 1 || event - before < brief || w->t[2] - event < brief) {

@@ -152,12 +152,13 @@ static sg_status raise_scales(sg_active_run *run, double t, sg_failure *error)
             return t == pde->start ? sg_refuse_initial_value(pde, f, error)
                                    : SG_FAIL(error, SG_BLOWUP, "%s is not finite at t = %.9g",
                                              pde->names[f], t);
-        /* One that has run empty, or stops the run by reaching 0, has not decayed, and keeps its
-         * scale. */
+        /* One that has run empty, sticks at 0, or stops the run by reaching 0, has not decayed, and
+         * keeps its scale. */
         bool stops =
             pde->stop_when_steady || (pde->stop && pde->stop->fields >> f & 1 && pde->dims == 0);
-        bool is_empty =
-            run->emptied >> f & 1 && report->scale[f] < sg_goal(run->plan) * report->peak[f];
+        bool is_stuck = run->stage.march.integrator->layer_width && size[f] == 0;
+        bool is_empty = (run->emptied >> f & 1 || is_stuck) &&
+                        report->scale[f] < sg_goal(run->plan) * report->peak[f];
         if (t == report->end && (is_empty || (report->stopped && stops)) &&
             size[f] < 10 * sg_goal(run->plan) * report->peak[f])
             size[f] = report->peak[f];

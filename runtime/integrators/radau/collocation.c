@@ -21,6 +21,9 @@ static const double NEWTON_SHARE = 0.01;
 /* An iteration that leaves more than this share of the error is not worth going on with. */
 static const double MOST_CONTRACTION = 0.8;
 
+/* The most that a decay may fall by between the probe and the step's end. */
+static const double MOST_SOFTENING = 4;
+
 /* Rounding in a rate is this share of its terms, with room for the steps to lengthen beside it. */
 static const double ROUNDING = 4 * DBL_EPSILON;
 
@@ -265,6 +268,27 @@ SG_INLINE double estimate_error(sg_collocation *self)
     return ratio;
 }
 
+/* A decay that has ended within the step, as when a contact opens, makes the corrections and the
+ * estimate far too small. Such a step fails. */
+static sg_status confirm_stiffness(sg_collocation *self, double *ratio, sg_failure *error)
+{
+    sg_ordinary_system *s = self->system;
+    double assumed[SG_MOST_UNKNOWNS] = {0};
+    for (size_t i = 0; i < s->n; i++) {
+        assumed[i] = -self->h * s->jacobian[i * (s->n + 1)];
+        s->y[i].at[SG_PROBE] = s->y[i].at[SG_END];
+    }
+    double middle = s->time.at[SG_PROBE];
+    s->time.at[SG_PROBE] = s->time.at[SG_END];
+    sg_status status = sg_find_jacobian(s, error);
+    s->time.at[SG_PROBE] = middle;
+    for (size_t i = 0; i < s->n; i++)
+        if (assumed[i] >
+            MOST_SOFTENING * (EIGENVALUES.at[0] + self->h * fabs(s->jacobian[i * (s->n + 1)])))
+            *ratio = INFINITY;
+    return status;
+}
+
 SG_VECTOR static sg_status solve_stages(sg_collocation *self, double *ratio, sg_failure *error)
 {
     assemble(self);
@@ -275,16 +299,18 @@ SG_VECTOR static sg_status solve_stages(sg_collocation *self, double *ratio, sg_
     self->contraction = 0;
     double previous = INFINITY;
     for (self->iterations = 1; self->iterations <= MOST_ITERATIONS; self->iterations++) {
-        sg_status status = sg_find_rates(self->system, error);
-        double size = status ? NAN : iterate(self), contraction = size / previous;
         bool is_first = self->iterations == 1;
-        if (size <= NEWTON_SHARE ||
+        sg_status status = sg_find_rates(self->system, error);
+        double size = status ? NAN : iterate(self), contraction = is_first ? 0 : size / previous;
+        if ((size <= NEWTON_SHARE && !(is_first && self->system->layers)) ||
             (!is_first && size * contraction <= NEWTON_SHARE * (1 - contraction))) {
             *ratio = estimate_error(self);
-            break;
+            return *ratio <= 1 && self->system->grid->pde->switches
+                       ? confirm_stiffness(self, ratio, error)
+                       : SG_OK;
         }
         self->contraction = contraction;
-        if (!(contraction < MOST_CONTRACTION))
+        if (!(contraction < MOST_CONTRACTION && size < INFINITY))
             return status;
         previous = size;
     }

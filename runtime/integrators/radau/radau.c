@@ -5,6 +5,8 @@
 #include "integrators/radau/collocation.h"
 #include "integrators/spectral_abscissa.h"
 
+#include <string.h>
+
 /* A step goes about as far as this many of a multistep method, by which the run's limits and its
  * monitors count. A monitor that looks at every step is shown each in so many pieces. */
 enum { MULTISTEPS = 8, PIECES = 4, STEPS_AT_ONCE = 3 };
@@ -15,9 +17,17 @@ enum { ITERATIONS_IN_WORK = 4 };
 /* The bound is set for errors that add up, as those within a step do not. The floor is rounding. */
 static const double SHARE_OF_BOUND = 3, TIGHTEST = 4e-15;
 
+/* Newton's method finds a layer only if that is wider than the errors that are allowed, and its
+ * width is an error too. Steps into it may be far shorter than the time's rounding. */
+static const double LAYER_OVER_ERROR = 10 * SG_LAYER_STEEPNESS, SHARE_WITH_LAYERS = 3e-4,
+                    TIGHTEST_WITH_LAYERS = 2e-15, CLOCK_WITH_LAYERS = 1e-8;
+
 /* The next step's share of the longest that is predicted to pass, and its limits beside the last.
  */
 static const double SAFETY = 0.85, MOST_GROWTH = 8, MOST_CUT = 0.1, CUT_WITH_NO_ESTIMATE = 0.3;
+
+/* Of the time so far: the shortest step that is tried again after a function has failed. */
+static const double LEAST_RETRY = 1e-9;
 
 /* Newton's method slows in proportion to the step, which grows only until it leaves this share. */
 static const double USUAL_CONTRACTION = 0.3;
@@ -25,7 +35,8 @@ static const double USUAL_CONTRACTION = 0.3;
 /* Of a field's size at the start of a step: its least scale within it. */
 static const double KEPT_SIZE = 0.1;
 
-/* A field that is 0 has this share of the largest one as its scale. */
+/* A field that is 0, or that one which sticks may leave at rest, has this share of the largest
+ * one as its scale. */
 static const double SCALE_AT_REST = 1e-12;
 
 /* A concentration that an error makes negative can run away. So it keeps this relative error, down
@@ -49,7 +60,7 @@ typedef struct {
     sg_collocation stages;
     sg_frozen_jacobian *frozen;  /* NULL unless growth limits the steps */
     double origin, elapsed, end; /* of the last step */
-    double next_h, past_ratio;
+    double first_h, next_h, past_ratio;
     double longest, surveyed_h, next_survey;
     double peak[SG_MAX_FIELDS];
     int pieces_left; /* of the last step */
@@ -74,18 +85,27 @@ static void set_scales(radau *self)
     const sg_ordinary_system *s = c->system;
     const double *size = self->base.size;
     double largest = 0;
-    c->tolerance = sg_max(SHARE_OF_BOUND * accuracy->tolerance, TIGHTEST);
+    c->tolerance = s->width ? sg_max(SHARE_WITH_LAYERS * accuracy->tolerance, TIGHTEST_WITH_LAYERS)
+                            : sg_max(SHARE_OF_BOUND * accuracy->tolerance, TIGHTEST);
     for (int f = 0; f < s->grid->fields; f++)
-        largest = sg_max(largest, size[f]);
+        largest = sg_max(largest, s->layered.read >> f & 1 ? self->peak[f] : size[f]);
     for (size_t i = 0; i < s->n; i++) {
         int f = s->field[i];
-        double own = self->peak[f] > 0 ? KEPT_SIZE * size[f] : SCALE_AT_REST * largest + 1e-100;
+        double own = KEPT_SIZE * size[f];
+        if (self->peak[f] == 0 || s->width)
+            own += SCALE_AT_REST * largest + 1e-100;
         double least = sg_error_scale(accuracy, f, own, 0);
         if (least > size[f])
             least = sg_scale_while_decayed(accuracy, f, size, least);
         if (c->invariants.positive >> f & 1 && self->peak[f] > 0)
             least = sg_min(least,
                            (size[f] + DEEPEST * least) * sg_max(POSITIVE_ERROR / c->tolerance, 1));
+        if (s->width && s->layered.read >> f & 1) {
+            bool is_rounded = s->layered.elsewhere >> f & 1;
+            least = self->peak[f] *
+                    (is_rounded ? 1 : SHARE_WITH_LAYERS * accuracy->tolerance / c->tolerance);
+            s->width[f] = LAYER_OVER_ERROR * c->tolerance * least * exp2(accuracy->phase);
+        }
         c->unknown[i].least = sg_max(least, 1e-280);
         c->unknown[i].most_rounding = MOST_ROUNDING * self->peak[f];
     }
@@ -145,6 +165,23 @@ static void count_unseen_growth(radau *self, double ratio)
         self->base.held += lround(fmin(steps, MULTISTEPS));
 }
 
+/* A solution that sticks could slip between two stages unseen. So the share of the jump that
+ * holds it may change in a step only by about what is left. Gives that as a ratio of errors. */
+static double risk_of_slipping(const sg_collocation *c)
+{
+    const sg_ordinary_system *s = c->system;
+    double risk = 0, slack = sqrt(c->tolerance) + DBL_EPSILON / c->tolerance;
+    for (const sg_nodal *share = s->rate + s->n; share < s->rate + s->n + s->layers; share++) {
+        double low = INFINITY, high = -INFINITY;
+        for (int k = 0; k < SG_NODES; k++)
+            low = sg_min(low, share->at[k]), high = sg_max(high, share->at[k]);
+        double margin = 1 - sg_max(high, -low);
+        if (margin > 0)
+            risk = sg_max(risk, pow((high - low) / (2 * margin + slack), SG_NODES));
+    }
+    return risk;
+}
+
 static double next_length(radau *self)
 {
     const sg_accuracy *accuracy = self->accuracy;
@@ -152,6 +189,25 @@ static double next_length(radau *self)
     return accuracy->limiter ? sg_limit_step(accuracy->limiter, self->end, h, PIECES) : h;
 }
 
+static sg_status attempt(radau *self, double barrier, double *ratio, sg_failure *error)
+{
+    sg_collocation *c = &self->stages;
+    *ratio = INFINITY;
+    set_times(self, barrier);
+    sg_status status = sg_predict_stages(c, error);
+    if (status)
+        return status;
+    survey_growth(self);
+    if (c->h > 2 * self->longest)
+        return SG_OK;
+    status = sg_solve_stages(c, ratio, error);
+    self->base.progress.flows[0] += 1 + c->iterations / ITERATIONS_IN_WORK;
+    *ratio = status ? INFINITY : sg_max(*ratio, risk_of_slipping(c));
+    return status;
+}
+
+/* Newton's method may stray out of a table's range. So a function's failure counts only if no step
+ * avoids it. */
 static sg_status take_step(radau *self, double barrier, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
@@ -161,22 +217,14 @@ static sg_status take_step(radau *self, double barrier, sg_failure *error)
     set_scales(self);
     for (;; progress->rejected++) {
         c->h = h = left <= h ? left : left < 1.5 * h ? left / 2 : h;
-        if (h < left && sg_step_is_least(h, self->elapsed))
+        if (h < left &&
+            sg_step_is_least(h, self->elapsed * (c->system->width ? CLOCK_WITH_LAYERS : 1)))
             return sg_step_has_vanished(&self->base, c->system->grid->fields, error);
-        set_times(self, barrier);
-        sg_status status = sg_predict_stages(c, error);
-        if (status)
-            return status;
-        survey_growth(self);
-        if (h > 2 * self->longest) {
-            h = sg_max(self->longest, MOST_CUT * h);
-            continue;
-        }
-        if ((status = sg_solve_stages(c, &ratio, error)))
-            return status;
-        progress->flows[0] += 1 + c->iterations / ITERATIONS_IN_WORK;
+        sg_status status = attempt(self, barrier, &ratio, error);
         if (ratio <= 1)
             break;
+        if (status && h < LEAST_RETRY * (self->elapsed + self->first_h))
+            return status;
         h *= isfinite(ratio) ? sg_max(SAFETY / root_of(ratio), MOST_CUT) : CUT_WITH_NO_ESTIMATE;
     }
     plan_next_step(self, ratio, progress->rejected > rejected);
@@ -217,28 +265,36 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     double t = self->origin = self->end = base->progress.t;
     sg_rest_nodes_at(s, s->grid->kind->open(s->grid, base->state, true),
                      t + 4 * DBL_EPSILON * fabs(t));
-    sg_status status = sg_find_rates(s, error);
-    if (status || (status = sg_find_jacobian(s, error)))
-        return status;
     for (size_t i = 0; i < s->n; i++) {
         sg_stage_values *u = &c->unknown[i];
-        *u = (sg_stage_values){s->y[i].at[0], s->rate[i].at[0],
-                               .rest = u->start == s->y[i].at[0] ? u->rest : 0};
+        *u = (sg_stage_values){s->y[i].at[0], .rest = u->start == s->y[i].at[0] ? u->rest : 0};
     }
     measure_fields(self);
     set_scales(self);
+    sg_status status = sg_find_jacobian(s, error);
+    if (status || (status = sg_find_rates(s, error)))
+        return status;
     double rate = fmax(sg_fastest_decay(s), 10 / self->accuracy->span);
     for (size_t i = 0; i < s->n; i++) {
         double size = base->size[s->field[i]];
+        c->unknown[i].slope = s->rate[i].at[0];
         if (!isfinite(c->unknown[i].slope))
             return sg_rate_is_not_finite(s->grid->pde->names[s->field[i]], t, error);
         if (size > 0)
             rate = fmax(rate, fabs(c->unknown[i].slope) / fmax(size, c->unknown[i].least));
     }
-    self->next_h =
+    self->first_h = self->next_h =
         FIRST_SHARE * root_of(c->tolerance) * exp2(-self->accuracy->phase) / fmin(rate, 1e100);
     self->elapsed = c->past_h = self->surveyed_h = self->pieces_left = 0;
     return SG_OK;
+}
+
+/* Its place within the layer is no part of the solution. */
+static bool is_stuck_at_zero(const sg_collocation *c, size_t i, double value)
+{
+    const sg_ordinary_system *s = c->system;
+    return s->layered.at_zero >> s->field[i] & 1 && fabs(value) <= 2 * s->width[s->field[i]] &&
+           s->jacobian[i * (s->n + 1)] * c->past_h < -1;
 }
 
 static sg_status recover(sg_integrator *base, double t, sg_failure *error)
@@ -251,22 +307,30 @@ static sg_status recover(sg_integrator *base, double t, sg_failure *error)
     double back = self->elapsed - (t - self->origin);
     bool is_within = t != self->end || sg_is_rounded_off(back, self->elapsed, c->past_h);
     back = is_within ? sg_min(back / c->past_h, 1) : 0;
-    for (size_t i = 0; i < c->system->n; i++)
-        values[c->system->place[i]] = sg_value_before_end(&c->unknown[i], back);
+    for (size_t i = 0; i < c->system->n; i++) {
+        double value = sg_value_before_end(&c->unknown[i], back);
+        values[c->system->place[i]] = is_stuck_at_zero(c, i, value) ? 0 : value;
+    }
     grid->kind->close(grid, base->state);
     return SG_OK;
 }
 
-sg_integrator *sg_radau_create(sg_ordinary_system *system, const sg_accuracy *accuracy)
+sg_integrator *sg_radau_create(sg_ordinary_system *system, const sg_accuracy *accuracy,
+                               const double *peak)
 {
     sg_grid *grid = system->grid;
     radau *self = SG_TAKE(grid->pool, 1, radau);
     if (!self)
         return NULL;
-    self->base = (sg_integrator){start, advance, recover, sg_state_create(grid->pool, grid),
-                                 .name = "the implicit method"};
+    self->base = (sg_integrator){start,
+                                 advance,
+                                 recover,
+                                 sg_state_create(grid->pool, grid),
+                                 .name = "the implicit method",
+                                 .layer_width = system->width};
     self->accuracy = accuracy;
     self->longest = INFINITY;
+    memcpy(self->peak, peak, sizeof self->peak);
     self->frozen = accuracy->growth_step > 0 ? sg_room_for_jacobian(grid) : NULL;
     sg_collocation_init(&self->stages, system);
     return grid->pool->failed ? NULL : &self->base;

@@ -5,8 +5,10 @@
 #include "integrators/integrator.h"
 #include "integrators/radau/system.h"
 
-/* It adds its work beyond that of its steps to progress.flows[0]. `accuracy` must outlive the
+/* It adds its work beyond that of its steps to progress.flows[0]. `peak` has each field's so far.
+ * `accuracy` must outlive the
  * result. NULL if the grid's pool fails. */
-sg_integrator *sg_radau_create(sg_ordinary_system *system, const sg_accuracy *accuracy);
+sg_integrator *sg_radau_create(sg_ordinary_system *system, const sg_accuracy *accuracy,
+                               const double *peak);
 
 #endif

@@ -5,6 +5,10 @@
 #include "expr/calculus.h"
 #include "spaces/evaluator.h"
 
+#include <string.h>
+
+enum { FIRST_WIDTH = 2 * SG_MAX_FIELDS };
+
 static const double NO_SCALARS[SG_SCALARS];
 
 static void pair_up(sg_ordinary_system *self)
@@ -26,6 +30,8 @@ sg_status sg_find_rates(sg_ordinary_system *self, sg_failure *error)
 sg_status sg_find_jacobian(sg_ordinary_system *self, sg_failure *error)
 {
     pair_up(self);
+    if (self->levels && self->grid->noise)
+        memcpy(self->levels, self->grid->noise, FIRST_WIDTH * sizeof *self->levels);
     sg_status status = sg_kernel_run_alone(self->slopes, 0, self->slopes->binding, NO_SCALARS, 1,
                                            self->entry, error);
     for (size_t k = 0; k < self->slopes->results; k++)
@@ -55,10 +61,12 @@ static sg_kernel *kernel_from(sg_ordinary_system *self, const sg_expr **trees, s
                               size_t node)
 {
     const sg_grid *grid = self->grid;
-    sg_kernel *kernel = sg_kernel_create(
-        grid->forest, trees, count,
-        &(sg_kernel_options){
-            .width = 1, .threads = 1, .noise = grid->noise, .has_few_points = true});
+    sg_kernel *kernel =
+        sg_kernel_create(grid->forest, trees, count,
+                         &(sg_kernel_options){.width = 1,
+                                              .threads = 1,
+                                              .noise = self->levels ? self->levels : grid->noise,
+                                              .has_few_points = true});
     for (size_t k = 0; kernel && k < kernel->inputs; k++) {
         const sg_expr *e = kernel->input[k];
         size_t i = 0;
@@ -94,12 +102,14 @@ static void compile_trees(sg_ordinary_system *self, const sg_expr **rate, const 
     const sg_pde *pde = self->grid->pde;
     sg_forest *f = self->grid->forest;
     size_t n = self->n, count = 0;
+    sg_layers layers = {SG_SCALARS + FIRST_WIDTH, .at_zero = self->layered.at_zero};
     for (size_t i = 0; i < n; i++) {
         const sg_expr *own = pde->whole.rate[self->field[i]];
         if (own->uses & (SG_USES_TIME | SG_USES_REDUCTION | SG_USES_ARRAY))
             own = sg_rewrite(f, own, at_nodes, self->grid);
+        if (self->levels)
+            own = sg_with_layers(f, own, &layers);
         rate[i] = part_for(self, i, own);
-        self->rate_of[i] = self->rate[i].at;
         for (size_t j = 0; j < n; j++) {
             if (!(own->fields >> self->field[j] & 1))
                 continue;
@@ -111,11 +121,15 @@ static void compile_trees(sg_ordinary_system *self, const sg_expr **rate, const 
             count += !sg_is_constant(slope[count]);
         }
     }
-    self->rates = kernel_from(self, rate, n, 0);
+    self->layers = layers.count;
+    memcpy(rate + n, layers.share, layers.count * sizeof(const sg_expr *));
+    for (size_t i = 0; i < n + layers.count; i++)
+        self->rate_of[i] = self->rate[i].at;
+    self->rates = kernel_from(self, rate, n + layers.count, 0);
     self->slopes = kernel_from(self, slope, count, SG_PROBE);
 }
 
-sg_ordinary_system *sg_ordinary_system_create(sg_grid *grid)
+sg_ordinary_system *sg_ordinary_system_create(sg_grid *grid, bool has_layers)
 {
     sg_pool *pool = grid->pool;
     sg_ordinary_system *self = SG_TAKE(pool, 1, sg_ordinary_system);
@@ -125,16 +139,20 @@ sg_ordinary_system *sg_ordinary_system_create(sg_grid *grid)
     for (int f = 0; f < grid->fields; f++)
         for (size_t part = 0; part <= grid->pde->field[f].is_complex; part++)
             self->field[self->n] = f, self->place[self->n++] = (size_t)f * grid->stride + part;
-    size_t n = self->n;
+    size_t n = self->n, results = n + (has_layers ? SG_MOST_LAYERS : 0);
     self->y = SG_TAKE(pool, n, sg_nodal);
-    self->rate = SG_TAKE(pool, n, sg_nodal);
-    self->rate_of = SG_TAKE(pool, n, double *);
+    self->rate = SG_TAKE(pool, results, sg_nodal);
+    self->rate_of = SG_TAKE(pool, results, double *);
     self->jacobian = SG_TAKE(pool, n * n, double);
     self->entry = SG_TAKE(pool, n * n, double *);
     if (n > (size_t)grid->fields)
         self->pairs = SG_TAKE(pool, 2 * SG_NODES * grid->fields, double);
-    const sg_expr **trees = SG_TAKE(pool, n + n * n, const sg_expr *);
+    if (has_layers && (self->levels = SG_TAKE(pool, FIRST_WIDTH + SG_BRANCH_SHIFT + 1, double))) {
+        self->layered = sg_find_jump_fields(grid->pde);
+        self->width = self->levels + FIRST_WIDTH;
+    }
+    const sg_expr **trees = SG_TAKE(pool, results + n * n, const sg_expr *);
     if (!pool->failed)
-        compile_trees(self, trees, trees + n);
+        compile_trees(self, trees, trees + results);
     return pool->failed ? NULL : self;
 }

@@ -5,6 +5,7 @@
 
 #include "core/sweep.h"
 #include "expr/kernel.h"
+#include "features/sliding.h"
 #include "spaces/grid.h"
 
 /* The last stage is the step's end. The probe is the node after the stages. */
@@ -24,16 +25,22 @@ typedef struct {
     int field[SG_MOST_UNKNOWNS];
     size_t place[SG_MOST_UNKNOWNS]; /* among the grid's values */
     sg_nodal time, *y;              /* the caller sets these */
-    sg_nodal *rate;
-    double *jacobian; /* by rows */
+    sg_nodal *rate;                 /* and after those, the share of each jump that acts */
+    double *jacobian;               /* by rows */
+    /* These are 0 unless its jumps are spread over layers. The caller sets each field's width, and
+     * the shift. */
+    sg_jump_fields layered;
+    size_t layers;
+    double *width;
 
     sg_kernel *rates, *slopes;
+    double *levels;            /* with layers: the grid's noise, and then the widths */
     double **rate_of, **entry; /* where their results go */
     double *pairs;             /* the complex fields, as a kernel reads them */
 } sg_ordinary_system;
 
 /* NULL if the grid's pool fails. */
-sg_ordinary_system *sg_ordinary_system_create(sg_grid *grid);
+sg_ordinary_system *sg_ordinary_system_create(sg_grid *grid, bool has_layers);
 
 sg_status sg_find_rates(sg_ordinary_system *self, sg_failure *error);
 

@@ -144,6 +144,12 @@ class StiffTest(SolverTest):
                 total = sum(m * found[name] for m, name in zip(mass, rates))
                 self.assertLess(np.max(np.abs(total / (mass @ initial) - 1)), 1e-13)
 
+    def test_a_stiff_contact_opens(self):
+        for tolerance in 1e-3, 1e-6:
+            self.meets("equations = {'u_t = 3 - t - 1e11*max(u - 1, 0)'}, initial = 1,"
+                       "times = {1, 3.5, 4}", tolerance,
+                       u=lambda t: 1 - np.maximum(t - 3, 0) ** 2 / 2)
+
     def test_a_slow_leak_is_no_invariant(self):
         self.meets("equations = {'a_t = b - a', 'b_t = a - b - 1e-6*b'}, initial = {a = 1, b = 1},"
                    "times = {1e6}", 1e-4, a=np.exp(-0.5))
@@ -155,6 +161,80 @@ class StiffTest(SolverTest):
                    "- 1e-9*sin(t)'}, initial = 3e-9, times = {10}", 1e-6,
                    prelude="local function f(u) return select(2, pcall(math.abs, u))^2 end",
                    u=1e-9 * (2 + np.cos(10)))
+
+
+class SlidingTest(SolverTest):
+    """Solutions that stick at a jump, against Filippov's in closed form."""
+
+    def test_a_block_stops_for_good(self):
+        for tolerance in 1e-3, 1e-6, 1e-10:
+            for friction in "sign(v)", "(2*step(v) - 1)", "f(v)":
+                with self.subTest(friction, tolerance=tolerance):
+                    found = self.meets(
+                        f"equations = {{'q_t = v', 'v_t = 0.3 - {friction}'}}, times = {{5, 1e9}},"
+                        "initial = {q = 0, v = 1}, functions = {f = f}", tolerance,
+                        prelude="local function f(v) return v > 0 and 1 or -1 end", q=1 / 1.4)
+                    self.assertEqual(list(found["v"]), [0, 0])
+
+    def test_a_spring_loses_the_same_amplitude_in_each_swing(self):
+        for tolerance in 1e-3, 1e-6, 1e-9:
+            self.meets("equations = {'q_t = v', 'v_t = -q - 0.3*sign(v)'},"
+                       "initial = {q = 4, v = 0}, times = {1, 40}", tolerance,
+                       q=np.array([0.3 + 3.7 * np.cos(1), 0.2]), v=np.array([-3.7 * np.sin(1), 0]))
+
+    def test_a_block_at_rest_breaks_away(self):
+        for tolerance in 1e-3, 1e-8:
+            self.meets("equations = {'v_t = t - sign(v)'}, initial = 0, times = {0.5, 1.5, 3}",
+                       tolerance, v=lambda t: np.maximum(t - 1, 0) ** 2 / 2)
+
+    def test_a_belt_carries_a_block_until_the_spring_frees_it(self):
+        """From t = 2 it swings about q = 1, and only touches the belt's speed again."""
+        for tolerance in 1e-4, 1e-8:
+            self.meets("equations = {'q_t = v', 'v_t = -q - sign(v - 0.5)'},"
+                       "initial = {q = 0, v = 0.5}, times = {1, 4, 7}", tolerance,
+                       q=lambda t: np.where(t < 2, t / 2, 1 + np.sin(t - 2) / 2))
+
+    def test_a_relay_slides_along_its_surface(self):
+        """It reaches q + v = 0 at t = 1, where q = 1, and then q_t = -q."""
+        for tolerance in 1e-3, 1e-8:
+            self.meets("equations = {'q_t = v', 'v_t = -2*sign(q + v)', 'w_t = 1e6*(q - w)'},"
+                       "initial = {q = 1, v = 1, w = 1}, times = {0.5, 2, 6}", tolerance,
+                       q=lambda t: np.where(t < 1, 1 + t - t * t, np.exp(1 - t)))
+
+    def test_a_push_that_barely_wins_is_not_missed(self):
+        """Each brief slip moves the block by 9 (a - 1)^2 / 2, to a share of about a - 1."""
+        self.meets("equations = {'q_t = v', 'v_t = 1.001*sin(t) - sign(v)'},"
+                   "initial = {q = 0, v = 0}, times = {3}", 1e-2, q=4.5e-6)
+
+    def test_a_switch_that_is_only_grazed(self):
+        """u counts the time for which sin(t) is above a level, with and without a stiff field."""
+        for gap in 1e-3, 1e-5, 1e-7:
+            for more, start in ("", ""), (", 'w_t = 1e6*(q - w)'", ", w = 0"):
+                with self.subTest(more, gap=gap):
+                    self.meets(f"equations = {{'q_t = v', 'v_t = -q', 'u_t = step(q - 1 + {gap})'"
+                               f"{more}}}, initial = {{q = 0, v = 1, u = 1e-4{start}}},"
+                               "times = {10}", 1e-3, u=1e-4 + 4 * np.arccos(1 - gap))
+
+    def test_random_pushes_stick_and_slip(self):
+        """Under a cos(t), the block sticks from where v is 0 until the push passes the friction."""
+        def speed(a, end):
+            start = 0
+            while True:
+                way = np.sign(np.cos(start))
+
+                def v(t):
+                    return a * (np.sin(t) - np.sin(start)) - way * (t - start)
+                stop = brentq(v, start + 0.01, start + np.pi, xtol=1e-14)
+                if end < stop:
+                    return v(end) if end > start else 0
+                start = np.pi * (round(start / np.pi) + 1) - np.arccos(1 / a)
+        rng = np.random.default_rng(3)
+        for a, digits in rng.uniform((1.1, 3), (1.7, 9), (8, 2)):
+            times = np.sort(rng.uniform(0, 20, 12))
+            with self.subTest(a=a, digits=digits):
+                self.meets(f"equations = {{'v_t = {a}*cos(t) - sign(v)'}}, initial = 0,"
+                           f"times = {{{', '.join(map(repr, times))}}}", 10 ** -digits,
+                           v=np.array([speed(a, t) for t in times]))
 
 
 if __name__ == "__main__":
