@@ -39,6 +39,12 @@ foreach(script landau ensembles)
     ${CMAKE_CURRENT_SOURCE_DIR}/${script}.py $<TARGET_FILE:splitsolve>)
 endforeach()
 
+add_executable(library features/library.c)
+target_link_libraries(library PRIVATE splitgen_runtime m)
+add_dependencies(bench library python_package)
+add_custom_command(TARGET bench POST_BUILD USES_TERMINAL COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B
+  ${CMAKE_CURRENT_SOURCE_DIR}/features/features.py ${PROJECT_BINARY_DIR})
+
 # The peers get the runtime's vector loops, and the same licence with arithmetic.
 foreach(program race periodic_race wall_race stiff_race shock_race)
   target_include_directories(${program} PRIVATE . ../runtime)

@@ -10,11 +10,15 @@ export PROGRAMS=$build/bin PYTHONPATH=$build/python PYTHONDONTWRITEBYTECODE=1
 
 if [ "$2" = bench ]; then
     PATH=$prefix/bin:/usr/bin:$PATH python3 bench/convection.py
+    for peer in dedalus py-pde; do
+        PATH=$prefix/bin:/usr/bin:$PATH python3 bench/peers/peers.py "$peer"
+    done
+    PATH=/usr/bin:$PATH python3 bench/peers/peers.py xmds2
     PATH=$prefix/bin:/usr/bin:$PATH exec python3 bench/jitted.py
 fi
 if [ ! -x "$prefix/bin/nvcc" ]; then
     micromamba create -y -p "$prefix" -c conda-forge python=3.12 numpy scipy jax 'jaxlib=*=cpu*' \
-        numba openmm qiskit cuda-nvcc dedalus
+        numba openmm qiskit cuda-nvcc dedalus py-pde
 fi
 cd tests/targets
 EVERY_KIND=1 NVCC=$prefix/bin/nvcc exec "$prefix/bin/python" -m unittest -v test_clients test_cuda \
