@@ -160,6 +160,7 @@ def by_python(keys: Keys, flags: Keys, rounds: int) -> float:
 
 ROUTES = {"command": by_command, "C": by_library, "Python": by_python}
 ROUNDS = {1: 15, 2: 2}
+LONG_SOLVE = 3  # seconds, beside which the route makes no difference
 
 
 def figure(x: float) -> str:
@@ -174,9 +175,11 @@ def measure(dims: int, wanted: str) -> dict[str, list[str]]:
     for f in features(dims):
         if wanted not in f.name:
             continue
-        cells[f.name] = [
-            figure(route({**plain(dims), **f.keys}, f.flags, ROUNDS[dims]) / f.solves / base[name])
-            if name in f.routes else "" for name, route in ROUTES.items()]
+        cells[f.name], seconds = [], 0.0
+        for name, route in ROUTES.items():
+            is_run = name in f.routes and seconds < LONG_SOLVE
+            seconds = route({**plain(dims), **f.keys}, f.flags, ROUNDS[dims]) if is_run else seconds
+            cells[f.name].append(figure(seconds / f.solves / base[name]) if is_run else "")
         work, count = f.by_hand or (np.size, 0)
         frame = initial_array(dims)
         extra = count * least_time(lambda: work(frame), 5)
@@ -198,7 +201,7 @@ def main(wanted: str) -> None:
     print(f"\nEach feature's time over the plain solve's, on {POINTS} points and on {POINTS}²\n")
     print("| Feature | Command | C | Python | NumPy |\n|---|--:|--:|--:|--:|")
     for name in small:
-        pairs = (f"{a} / {b}" if a else "" for a, b in zip(small[name], large[name]))
+        pairs = (f"{a} / {b or '–'}" if a else "" for a, b in zip(small[name], large[name]))
         print(f"| {name} | {' | '.join(pairs)} |")
     fixed_cost()
 

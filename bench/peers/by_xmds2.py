@@ -1,5 +1,5 @@
-"""Three of the scripts that Debian's xmds2 installs, run as they are. They take their grid to be the
-model, so we do too, and only the steps err."""
+"""Three of the scripts that Debian's xmds2 installs, run as they are. They take their grid to be
+the model, so we do too, and only the steps err."""
 
 import resource
 import shutil

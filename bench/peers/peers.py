@@ -40,9 +40,10 @@ def race(example: Example) -> str:
             break
     if seconds < 1:
         seconds = min(ours(example, tol=10.0**-digits)[1] for _ in range(3))
-    ratio = f"{float(f'{their_seconds / seconds:.2g}'):g}" if error_of(found) <= error_of(theirs) else ""
+    ratio = float(f"{their_seconds / seconds:.2g}")
+    verdict = f"{ratio:g}" if error_of(found) <= error_of(theirs) else "Less accurate"
     return (f"| {example.name} | {error_of(theirs):.0e} | {their_seconds:.2g} s | 1e-{digits} | "
-            f"{error_of(found):.0e} | {seconds:.2g} s | {ratio} |").replace("e-0", "e-")
+            f"{error_of(found):.0e} | {seconds:.2g} s | {verdict} |").replace("e-0", "e-")
 
 
 def main(peer: str) -> None:
