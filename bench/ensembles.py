@@ -157,7 +157,7 @@ def run(program: str, race: Race, folder: str) -> bool:
     (whole, _), (plain, _), *theirs = (min(column) for column in zip(*rounds))
     print(f"{race.name}: {race.samples} samples of {steps} steps, in {whole:.2f} s")
     for name, (seconds, mean) in zip(peers, theirs):
-        print(f"  {name}: {seconds / whole:.1f} by default,"
+        print(f"  {name}: {seconds / whole:.1f} by default, "
               f"and {seconds / plain:.1f} given the steps; "
               f"the means differ by {abs(mean - own['last']) / own['error']:.1f} standard errors")
     return bool(abs(theirs[0][1] - own["last"]) < 6 * own["error"])

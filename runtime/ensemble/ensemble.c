@@ -6,11 +6,12 @@
 /* A round takes each thread about this work, so that a run can soon be saved or stopped. */
 static const double WORK_IN_ROUND = 0.05;
 
-/* Lanes are given up if a record of them would be longer. */
-static const double MOST_IN_RECORD = 1 << 22;
+/* Ordinary equations run in batches of so many of a kernel's blocks, past which they gain nothing;
+ * or of fewer, to leave this many batches to share, or to keep a record this short. */
+static const double MOST_BLOCKS = 4, LEAST_BATCHES = 64, MOST_IN_RECORD = 1 << 22;
 
-/* So many paths of a trial show whether the grid resolves them. */
-enum { SURVEYED = 4 };
+/* In radians: a step that turns a typical wave by more may drop the nonlinear terms unseen. */
+static const double TELLING_TURN = 2;
 
 static const double FINER = 1.5; /* each refinement's ratio */
 
@@ -30,13 +31,14 @@ static bool calls_functions(const sg_pde *pde)
     return uses & (SG_USES_CALL | SG_USES_UNKNOWN);
 }
 
-static double least_level(const sg_ensemble *self)
+/* The least whose steps are no longer than this. */
+static double level_for(const sg_ensemble *self, double step)
 {
     const sg_schedule *s = &self->schedule;
     double longest = 0;
     for (size_t i = 0; s->knot && i < s->epochs; i++)
         longest = fmax(longest, s->knot[i + 1] - s->knot[i]);
-    return fmax(ceil(log2(longest / (self->plan->telling_step * sg_pde_span(self->plan->pde)))), 0);
+    return fmax(ceil(log2(longest / step)), 0);
 }
 
 sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error)
@@ -60,14 +62,15 @@ sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error)
     double samples = (double)plan->settings.samples;
     double readings = 2.0 * (double)pde->time_count * (pde->fields + pde->outputs) +
                       (double)self->schedule.rows * pde->diagnostics;
-    double lanes = fmin(fmin(SG_BLOCK_POINTS, samples), ceil(MOST_IN_RECORD / readings));
+    double blocks = fmin(ceil(samples / (LEAST_BATCHES * SG_BLOCK_POINTS)), MOST_BLOCKS);
+    double lanes = fmin(fmin(blocks * SG_BLOCK_POINTS, samples), ceil(MOST_IN_RECORD / readings));
     self->brief = (sg_sample_brief){samples,
                                     plan->settings.tolerance,
                                     plan->weak_order,
                                     is_white ? WHITE_DOUBT : SMOOTH_DOUBT,
                                     pde->dims ? 1 : lanes,
                                     self->schedule.level,
-                                    least_level(self),
+                                    level_for(self, plan->telling_step * sg_pde_span(pde)),
                                     plan->settings.checks,
                                     plan->regrids && !self->setup.limit[0]};
     self->threads = calls_functions(pde)
@@ -142,19 +145,20 @@ sg_status sg_begin_trial(sg_ensemble *self, sg_trial trial, sg_failure *error)
     if (status)
         return status;
     self->trial[self->trials] = trial;
-    sg_begin_moments(&self->moments, (int)trial.levels, self->brief);
+    sg_begin_moments(&self->moments, (int)trial.levels, self->brief, trial.done > 0);
+    sg_keep_moments_once(&self->moments, self->plan->settings.cluster);
     return SG_OK;
 }
 
-/* What a round has found. The first three add up over the processes, and the others are maxima. */
+/* What a round has found. Those before SUMS add up over the processes, and the others are maxima.
+ */
 enum {
     FAILED,
     FAILED_ON_ANY,
     STEPS,
     TRANSFORMS,
     SUMS,
-    TAIL = SUMS,
-    EARLINESS,
+    EARLINESS = SUMS,
     PRECEDENCE,
     SOUND_LEVEL,
     FINDINGS
@@ -178,9 +182,9 @@ static void add_paths(sg_ensemble *self, sg_sampler *own, double first, double *
         found[PRECEDENCE] = fails ? fmax(found[PRECEDENCE], -first) : found[PRECEDENCE];
     }
     sg_add_to_moments(&self->moments, own->record, own->lanes, count);
-    found[TAIL] = fmax(found[TAIL], own->tail), found[STEPS] += own->steps;
+    found[STEPS] += own->steps;
     found[TRANSFORMS] += (double)own->run->stage.grid->transforms;
-    own->tail = own->steps = 0, own->run->stage.grid->transforms = 0;
+    own->steps = 0, own->run->stage.grid->transforms = 0;
 }
 
 static sg_status run_batch(const sg_ensemble *self, sg_sampler *own, double first,
@@ -189,9 +193,8 @@ static sg_status run_batch(const sg_ensemble *self, sg_sampler *own, double firs
     const sg_trial *t = &self->trial[self->trials];
     sg_status status = SG_OK;
     for (int k = 0, levels = (int)t->levels; !status && k < levels; k++)
-        status = sg_run_paths(own, (uint64_t)first, (int)t->level - (levels - 1 - k), k,
-                              self->plan->regrids && k == levels - 1 && first < t->first + SURVEYED,
-                              error);
+        status =
+            sg_run_paths(own, (uint64_t)first, (int)t->level - (levels - 1 - k), k, NULL, error);
     return status;
 }
 
@@ -216,7 +219,6 @@ static void note_round(sg_ensemble *self, double *found)
     if (found[FAILED_ON_ANY] > 0 && t->failed_on_any == 0)
         t->failed_path = -found[PRECEDENCE];
     t->failed += found[FAILED], t->failed_on_any += found[FAILED_ON_ANY];
-    t->tail = fmax(t->tail, found[TAIL]);
     t->sound_level = fmax(t->sound_level, found[SOUND_LEVEL]);
     t->work += work_of(self, found[STEPS], found[TRANSFORMS]);
     self->transforms += found[TRANSFORMS];
@@ -253,9 +255,22 @@ sg_status sg_advance_trial(sg_ensemble *self, sg_failure *error)
     return SG_OK;
 }
 
-void sg_end_trial(sg_ensemble *self)
+/* Every process surveys the same paths, and so finds the same. */
+sg_status sg_end_trial(sg_ensemble *self, sg_failure *error)
 {
+    sg_trial *t = &self->trial[self->trials];
+    sg_path_survey survey = {0};
+    sg_status status = SG_OK;
+    if (t->failed_on_any == 0 && (t->levels == SG_LEVELS || self->plan->regrids))
+        status = sg_run_paths(self->sampler, (uint64_t)t->first, (int)t->level, 0, &survey, error);
+    if ((status = sg_agree(self->plan, status, error)))
+        return status;
+    self->sampler->steps = 0;
+    t->tail = survey.tail;
+    t->sound_level = fmax(t->sound_level, level_for(self, TELLING_TURN / survey.turning));
     sg_pool_moments(&self->moments, self->plan->settings.cluster);
-    sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), self->brief,
- &self->trial[self->trials++]);
+    sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), survey.terms, self->brief,
+                     t);
+    self->trials++;
+    return SG_OK;
 }

@@ -28,14 +28,15 @@ typedef struct {
 /* Refuses a problem that cannot be sampled, and fills in the schedule and the brief. */
 sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error);
 
-/* Makes this the present trial, with no path in its moments. */
+/* Makes this the present trial, which keeps the last one's moments if some of its paths are done.
+ */
 sg_status sg_begin_trial(sg_ensemble *self, sg_trial trial, sg_failure *error);
 
 /* Runs a few more of its paths. */
 sg_status sg_advance_trial(sg_ensemble *self, sg_failure *error);
 
 /* Once all are done: pools the moments, judges them, and files the trial. */
-void sg_end_trial(sg_ensemble *self);
+sg_status sg_end_trial(sg_ensemble *self, sg_failure *error);
 
 void sg_ensemble_free(sg_ensemble *self);
 

@@ -8,19 +8,26 @@
 /* A column's root mean square bias is beyond doubt past this many of its standard errors. */
 static const double POOLED_DOUBT = 2.5;
 
-/* A bias is unlikely to be more than this many standard errors above its estimate. */
-static const double LIKELY = 1.5;
+/* A bias is unlikely to be more than this many standard errors above what is beyond doubt. */
+static const double LIKELY = 2.5;
 
 /* Two levels that have nothing in common differ by 1.4 deviations. Far more shows wild paths. */
 static const double WILD = 4;
 
-/* A reading whose longer steps differ by this many times its size is all error, and tends to 0. */
-static const double VANISHING = 1.7;
+/* A reading that changes with the steps by more than this share of its size may be all error, as
+ * the drift of an invariant is. It is then held to the size of its terms. */
+static const double VANISHING = 0.5;
 
-/* Of the fields' sizes. */
+/* Of a reading's terms. */
 static const double ROUNDING = 1e-13;
 
-void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief)
+static void clear(sg_moments *self)
+{
+    self->count = 0;
+    memset(self->sums, 0, 2 * (size_t)self->series * self->readings * sizeof *self->sums);
+}
+
+void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief, bool carries_on)
 {
     double g = 1 / (exp2(brief.order) - 1), far = g / exp2(brief.order), doubt = brief.doubt;
     bool of_longest = brief.fixed_level >= 0; /* whose steps are the user's */
@@ -32,8 +39,17 @@ void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief)
         [SG_BIAS_LEFT] = {doubt * g, -doubt * (1 + 2 * g), doubt * (1 + g)}};
     memcpy(self->weight, weight, sizeof weight);
     self->levels = levels, self->series = levels < SG_LEVELS ? 1 : SG_SERIES;
-    self->count = 0;
-    memset(self->sums, 0, 2 * (size_t)self->series * self->readings * sizeof *self->sums);
+    size_t length = 2 * self->readings;
+    if (!carries_on)
+        clear(self);
+    else if (levels == 2)
+        memcpy(self->sums, self->sums + SG_EXTRAPOLATED_MEAN * length, length * sizeof *self->sums);
+}
+
+void sg_keep_moments_once(sg_moments *self, const sg_cluster *cluster)
+{
+    if (cluster && cluster->rank > 0)
+        clear(self);
 }
 
 SG_VECTOR static void add_series(const sg_moments *self, int series, double *const *record,
@@ -97,7 +113,7 @@ void sg_pool_moments(sg_moments *self, const sg_cluster *cluster)
 typedef struct {
     const sg_moments *of;
     size_t first, length, apart, runs;
-    bool is_field;
+    double terms; /* of a reading that is no field; or NaN */
 } column;
 
 static size_t reading_of(const column *c, size_t i)
@@ -144,9 +160,10 @@ static bias bias_of(const column *c, int series, double least, double samples)
         double allowed = fmax(sqrt(variance_of(c, SG_PLAIN_MEAN, i) / samples), least);
         if (isnan(mean) || !isfinite(sg_mean_of(c->of, SG_PLAIN_MEAN, reading_of(c, i))))
             continue;
-        b.largest = fmax(b.largest, mean);
-        b.excess = fmax(b.excess, (mean - chance * error) / allowed);
-        b.bound = fmax(b.bound, (mean + LIKELY * error) / allowed);
+        double sure = fmax(mean - chance * error, 0);
+        b.largest = fmax(b.largest, fmin(mean, sure + error));
+        b.excess = fmax(b.excess, sure / allowed);
+        b.bound = fmax(b.bound, (sure + LIKELY * error) / allowed);
         means += mean * mean, errors += error * error, allowances += allowed * allowed;
     }
     const double *w = c->of->weight[series];
@@ -158,19 +175,18 @@ static bias bias_of(const column *c, int series, double least, double samples)
     return b;
 }
 
-static void judge_column(const column *c, sg_sample_brief brief, double *fields_size, sg_trial *t)
+static void judge_column(const column *c, sg_sample_brief brief, sg_trial *t)
 {
     double size = size_of(c, SG_PLAIN_MEAN), scatter[SG_KINDS_OF_MEAN] = {0};
-    *fields_size = c->is_field ? fmax(*fields_size, size) : *fields_size;
-    for (size_t i = 0; c->is_field && size > 0 && i < c->length * c->runs; i++)
+    for (size_t i = 0; isnan(c->terms) && size > 0 && i < c->length * c->runs; i++)
         t->standard_error =
             fmax(t->standard_error, sqrt(variance_of(c, SG_PLAIN_MEAN, i) / brief.samples) / size);
     if (c->of->series == 1 || size == 0)
         return;
     double change = size_of(c, SG_FAR_BIAS) / c->of->weight[SG_FAR_BIAS][0];
-    if (!c->is_field && (change > VANISHING * size || size < ROUNDING * fmin(*fields_size, 1)))
-        return;
-    double least = fmax(brief.tolerance, ROUNDING) * size;
+    if (change > VANISHING * size || size < ROUNDING * c->terms)
+        size = fmax(size, c->terms);
+    double least = fmax(brief.tolerance * size, ROUNDING * fmax(size, c->terms));
     for (int series = SG_NEAR_BIAS; series < SG_SERIES; series++) {
         bias b = bias_of(c, series, least, brief.samples);
         for (int mean = 0; mean < (series == SG_BIAS_LEFT ? SG_KINDS_OF_MEAN : 1); mean++) {
@@ -186,16 +202,16 @@ static void judge_column(const column *c, sg_sample_brief brief, double *fields_
 }
 
 void sg_judge_moments(const sg_moments *self, const sg_pde *pde, const sg_frames *frames,
-                      sg_sample_brief brief, sg_trial *trial)
+                      const double *terms, sg_sample_brief brief, sg_trial *trial)
 {
     size_t in_frames = pde->time_count * frames->doubles, width = (size_t)pde->diagnostics;
-    double fields_size = 0;
     for (int f = 0; f < pde->fields + pde->outputs; f++)
         judge_column(&(column){self, frames->offset[f], frames->offset[f + 1] - frames->offset[f],
-                               frames->doubles, pde->time_count, f < pde->fields},
-                     brief, &fields_size, trial);
+                               frames->doubles, pde->time_count,
+                               f < pde->fields ? NAN : terms[pde->diagnostics + f - pde->fields]},
+                     brief, trial);
     for (size_t i = 0; i < width; i++)
-        judge_column(
-            &(column){self, in_frames + i, 1, width, (self->readings - in_frames) / width, false},
-            brief, &fields_size, trial);
+        judge_column(&(column){self, in_frames + i, 1, width, (self->readings - in_frames) / width,
+                               terms[i]},
+                     brief, trial);
 }

@@ -18,14 +18,17 @@ typedef struct {
     double *sums; /* for each series, its means and then its sums of squared deviations */
 } sg_moments;
 
-/* Clears them for a trial. */
-void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief);
+/* Readies them for a trial, which may carry on from the last one's paths. */
+void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief, bool carries_on);
 
 /* Adds the first `count` of each reading's `lanes` values. There is a record for each level. */
 void sg_add_to_moments(sg_moments *self, double *const *record, size_t lanes, size_t count);
 
 /* Gives every process the moments of them all. */
 void sg_pool_moments(sg_moments *self, const sg_cluster *cluster);
+
+/* Clears them on all but the first, so that no path will be pooled twice. */
+void sg_keep_moments_once(sg_moments *self, const sg_cluster *cluster);
 
 static inline double sg_mean_of(const sg_moments *self, int series, size_t reading)
 {
@@ -38,8 +41,9 @@ static inline double sg_variance_of(const sg_moments *self, int series, size_t r
     return self->sums[(2 * (size_t)series + 1) * self->readings + reading] / (self->count - 1);
 }
 
-/* Fills in the trial's biases and errors. `frames` has the layout of one output. */
+/* Fills in the trial's biases and errors. `frames` has the layout of one output, and `terms`
+ * is as in an sg_path_survey. */
 void sg_judge_moments(const sg_moments *self, const sg_pde *pde, const sg_frames *frames,
-                      sg_sample_brief brief, sg_trial *trial);
+                      const double *terms, sg_sample_brief brief, sg_trial *trial);
 
 #endif

@@ -114,13 +114,15 @@ static sg_status prepare_readings(sg_sampler *self, sg_failure *error)
     }
     sg_effort effort = {QUADRATURE_SHARE / sqrt((double)self->plan.settings.samples),
                         QUADRATURE_WORK};
-    if (grid->dims)
-        return sg_evaluator_of_readings(grid, tree, diagnostics, effort, &self->diagnostics, error);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; !grid->dims && i < count; i++)
         tree[i] = sg_rewrite(grid->forest, tree[i], in_each_lane, NULL);
+    sg_status status = sg_prepare_survey(self, tree, count, error);
+    if (status || grid->dims)
+        return status ? status
+                      : sg_evaluator_of_readings(grid, tree, diagnostics, effort,
+                                                 &self->diagnostics, error);
     self->result = SG_TAKE(grid->pool, count * 2 * self->lanes, double);
-    sg_status status =
-        sg_evaluator_create(grid, tree, diagnostics, NULL, NULL, &self->diagnostics, error);
+    status = sg_evaluator_create(grid, tree, diagnostics, NULL, NULL, &self->diagnostics, error);
     return status ? status
                   : sg_evaluator_create(grid, tree + diagnostics, count - diagnostics, NULL, NULL,
                                         &self->outputs, error);
@@ -191,19 +193,6 @@ static sg_status read_output(sg_sampler *self, double t, double *to, sg_failure 
     return status;
 }
 
-static void survey(sg_sampler *self, double t, double *peak)
-{
-    sg_grid *grid = self->run->stage.grid;
-    double size[SG_MAX_FIELDS];
-    sg_value_norms(grid, self->paths->state.values, size);
-    for (int f = 0; f < grid->fields; f++)
-        peak[f] = fmax(fmax(peak[f], size[f]), 1e-280);
-    grid->time = t;
-    if (t > grid->pde->start)
-        self->tail = fmax(self->tail,
-                          grid->kind->resolution(grid, self->paths->integrator.state, peak).tail);
-}
-
 /* Gives whether any path is left. */
 static bool note_failures(const sg_sampler *self, double t, double *failed_by)
 {
@@ -222,15 +211,14 @@ static bool note_failures(const sg_sampler *self, double t, double *failed_by)
     return left > 0;
 }
 
-sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record, bool surveys,
-                       sg_failure *error)
+sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record,
+                       sg_path_survey *survey, sg_failure *error)
 {
     const sg_schedule *s = self->schedule;
     const sg_pde *pde = self->plan.pde;
     sg_paths *paths = self->paths;
     size_t frame = self->run->record.outputs.doubles * self->lanes, outputs = 0, rows = 0;
     double *frames = self->record[record], *table = frames + pde->time_count * frame;
-    double peak[SG_MAX_FIELDS] = {0};
     paths->timeline.sample = first;
     paths->state =
         (sg_path){.values = paths->grid->kind->open(paths->grid, paths->integrator.state, false)};
@@ -257,8 +245,8 @@ sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record, 
                          : read_lanes(self, self->diagnostics, pde->diagnostic, t, row, error);
         if (!status && has_output)
             status = read_output(self, t, frames + outputs * frame, error);
-        if (surveys && has_output)
-            survey(self, t, peak);
+        if (!status && survey && (has_output || k == 0))
+            status = sg_survey_paths(self, t, survey, error);
         rows += has_row, outputs += has_output;
     }
     return status;

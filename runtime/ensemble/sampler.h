@@ -14,7 +14,7 @@ typedef struct {
     size_t lanes, readings;
     double *record[SG_LEVELS];
     double *failed_by[SG_LEVELS]; /* of each lane: a time, or infinity */
-    double tail, steps;           /* the caller may clear these */
+    double steps;                 /* taken; the caller may clear it */
     sg_active_run *run;           /* which never marches */
     sg_paths *paths;
 
@@ -26,17 +26,30 @@ typedef struct {
     const sg_array *draw[SG_MAX_FIELDS];
     double *drawn, *on_lattice;
     sg_evaluator *diagnostics, *outputs; /* the second only for lanes */
+    sg_evaluator *terms;
     double *result;
 } sg_sampler;
+
+/* Start from zeros. Each is the largest at any output. */
+typedef struct {
+    double tail, turning, peak[SG_MAX_FIELDS];
+    double terms[SG_MAX_OBSERVED]; /* each reading's size, if none of its terms cancelled */
+} sg_path_survey;
 
 /* `self` must stay where it is. Close it whatever the status. */
 sg_status sg_sampler_open(sg_sampler *self, const sg_plan *plan, const sg_schedule *schedule,
                           sg_setup setup, size_t lanes, sg_failure *error);
 void sg_sampler_close(sg_sampler *self);
 
-/* Runs the paths from number `first` on, with each epoch in 2^level steps, into one record. */
-sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record, bool surveys,
-                       sg_failure *error);
+/* Runs the paths from number `first` on, with each epoch in 2^level steps, into one record. The
+ * survey may be NULL. */
+sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record,
+                       sg_path_survey *survey, sg_failure *error);
+
+/* survey.c: the state must be in its values. */
+sg_status sg_prepare_survey(sg_sampler *self, const sg_expr *const *observed, size_t count,
+                            sg_failure *error);
+sg_status sg_survey_paths(sg_sampler *self, double t, sg_path_survey *found, sg_failure *error);
 
 /* Whether the tree has a noise(). */
 bool sg_has_draws(const sg_expr *e);

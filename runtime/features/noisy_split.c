@@ -200,3 +200,25 @@ sg_status sg_split_noisy(sg_forest *f, const sg_pde *pde, int operators, const d
                                                                 : 1;
     return SG_OK;
 }
+
+bool sg_find_ornstein_uhlenbeck_flow(sg_forest *f, const sg_pde *pde, const sg_noisy_operator *op,
+                                     const sg_expr **after)
+{
+    const sg_expr *h = sg_leaf(f, SG_EXPR_SCALAR, SG_STEP);
+    sg_linear_part linear;
+    sg_linear_part_of(f, pde, op->drift.rate, &linear);
+    for (int i = 0; i < pde->fields; i++) {
+        if (pde->dims || !sg_equals(linear.rest[i], 0) || op->drift.rate[i]->fields & ~(1U << i))
+            return false;
+        double complex rate = linear.symbol[i][i]->value;
+        const sg_expr *variance = creal(rate) != 0
+                                      ? sg_apply(f, SG_EXPREL, sg_scale(f, 2 * creal(rate), h))
+                                      : sg_constant(f, 1);
+        const sg_expr *gain = sg_times(f, sg_times(f, h, sg_apply(f, SG_SQRT, variance)),
+                                       sg_apply(f, SG_EXP, sg_scale(f, I * cimag(rate) / 2, h)));
+        after[i] = sg_add(
+            f, sg_times(f, sg_apply(f, SG_EXP, sg_scale(f, rate, h)), sg_pde_field_tree(f, pde, i)),
+            sg_times(f, gain, op->additive[i]));
+    }
+    return true;
+}

@@ -29,6 +29,11 @@ typedef struct {
 sg_status sg_split_noisy(sg_forest *f, const sg_pde *pde, int operators, const double *variance,
                          sg_noisy_split *split, sg_failure *error);
 
+/* The fields after a flow of the drift and the additive noises, if they are ordinary equations in
+ * each of which the drift is a multiple of its own field. It has their exact law. */
+bool sg_find_ornstein_uhlenbeck_flow(sg_forest *f, const sg_pde *pde, const sg_noisy_operator *op,
+                                     const sg_expr **after);
+
 /* The fields that a tree for each field reads, and those whose tree is not 0; as bits. */
 uint32_t sg_fields_read(const sg_pde *pde, const sg_expr *const *tree);
 uint32_t sg_fields_changed(const sg_pde *pde, const sg_expr *const *tree);

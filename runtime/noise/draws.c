@@ -4,6 +4,7 @@
 
 #include "core/random.h"
 #include "core/sweep.h"
+#include "features/time_scales.h"
 #include "spaces/fourier/fourier.h"
 #include "spaces/walls/walls.h"
 
@@ -22,21 +23,6 @@ static double volume_of(const sg_grid *grid)
     return volume;
 }
 
-/* Where it has no value, as 1/k^2 has none at 0, it is its limit or else 0. */
-static double power_at(const sg_expr *spectrum, const sg_pde *pde, const double *k)
-{
-    double power = creal(sg_expr_value(spectrum, k, 0)), beside[2];
-    for (int i = 0; !isfinite(power) && i < 2; i++) {
-        double near[SG_MAX_DIMS] = {0};
-        for (int d = 0; d < pde->dims; d++)
-            near[d] = k[d] + (i + 1) * 1e-5 / (pde->axis[d].upper - pde->axis[d].lower);
-        beside[i] = creal(sg_expr_value(spectrum, near, 0));
-    }
-    if (isfinite(power))
-        return power;
-    return isnan(beside[0]) ? NAN : fabs(beside[0] - beside[1]) < 1e-3 * beside[0] ? beside[0] : 0;
-}
-
 static uint64_t counter_of(const double *mode)
 {
     uint64_t counter = 0;
@@ -45,29 +31,30 @@ static uint64_t counter_of(const double *mode)
     return counter;
 }
 
-/* A mode and its opposite share their numbers, as conjugates. Gives its power. */
+/* A mode and its opposite share their numbers, as conjugates. Along an axis, the last mode of an
+ * even grid is its own opposite. Gives the mode's power. */
 static double tabulate_wave(const sg_fourier *s, const sg_expr *spectrum, size_t i, sg_colour *c)
 {
     const sg_transform *t = s->transform;
     double mode[SG_MAX_DIMS] = {0}, k[2][SG_MAX_DIMS] = {{0}}, sign = 0;
-    bool is_nyquist = false;
+    bool is_paired =
+        false; /* along the last axis, where a real transform leaves the opposite out */
     for (size_t index = 3, rest = i; index-- > 0; rest /= t->count[index])
         if (t->axis[index] >= 0)
             mode[t->axis[index]] = s->mode[index][rest % t->count[index]];
     for (int d = 0; d < s->grid.dims; d++) {
-        sign = sign != 0 || mode[d] == 0 ? sign : copysign(1, mode[d]);
-        is_nyquist |= 2 * fabs(mode[d]) == (double)s->grid.shape[d];
-        mode[d] *= sign;
+        is_paired = mode[d] != 0 && 2 * fabs(mode[d]) != (double)s->grid.shape[d];
+        sign = sign == 0 && is_paired ? copysign(1, mode[d]) : sign;
+        mode[d] *= is_paired ? sign : 1;
         k[1][d] = -(k[0][d] = 2 * M_PI * mode[d] / s->grid.length[d]);
     }
     double power =
-        (power_at(spectrum, s->grid.pde, k[0]) + power_at(spectrum, s->grid.pde, k[1])) / 2;
-    power *= !is_nyquist / volume_of(&s->grid);
+        (sg_power_at(spectrum, s->grid.pde, k[0]) + sg_power_at(spectrum, s->grid.pde, k[1])) /
+        (2 * volume_of(&s->grid));
     c->counter[i] = counter_of(mode);
     c->amplitude[2 * i] = sqrt(sign != 0 ? power / 2 : power);
     c->amplitude[2 * i + 1] = sign * c->amplitude[2 * i];
-    /* A real transform leaves out the modes that are negative along the last axis. */
-    return s->grid.width == 1 && mode[s->grid.dims - 1] != 0 ? 2 * power : power;
+    return s->grid.width == 1 && is_paired ? 2 * power : power;
 }
 
 static double tabulate_wall_mode(const sg_wall_grid *g, const sg_expr *spectrum, size_t i,
@@ -80,16 +67,17 @@ static double tabulate_wall_mode(const sg_wall_grid *g, const sg_expr *spectrum,
         mode[d] = (double)index[d], k[d] = g->axis[d].wavenumber[index[d]];
         norm *= index[d] >= g->axis[d].modes ? 0 : k[d] > 0 ? 2 : 1;
     }
-    double power = norm * power_at(spectrum, g->grid.pde, k);
+    double power = norm * sg_power_at(spectrum, g->grid.pde, k);
     c->counter[i] = counter_of(mode);
     c->amplitude[2 * i] = sqrt(power);
     return power;
 }
 
-static sg_status add_colour(sg_draws *draws, int noise, sg_failure *error)
+sg_status sg_tabulate_noise(sg_draws *draws, int noise, sg_failure *error)
 {
     sg_grid *grid = draws->grid;
     const sg_noise *own = &grid->pde->noise[noise];
+    const sg_expr *spectrum = own->spectrum ? own->spectrum : sg_constant(grid->forest, 1);
     const sg_fourier *s = sg_fourier_of(grid);
     size_t modes = s ? s->modes : grid->points;
     sg_colour made = {modes, SG_TAKE(grid->pool, modes, uint64_t),
@@ -100,8 +88,8 @@ static sg_status add_colour(sg_draws *draws, int noise, sg_failure *error)
     double *variance = &draws->variance[noise];
     *variance = 0;
     for (size_t i = 0; i < modes; i++) {
-        double power = s ? tabulate_wave(s, own->spectrum, i, c)
-                         : tabulate_wall_mode((const sg_wall_grid *)grid, own->spectrum, i, c);
+        double power = s ? tabulate_wave(s, spectrum, i, c)
+                         : tabulate_wall_mode((const sg_wall_grid *)grid, spectrum, i, c);
         *variance += power >= 0 ? power : NAN;
     }
     sg_grid_reduce(grid, variance, 1, SG_SUM);
@@ -125,7 +113,7 @@ sg_status sg_draws_create(sg_grid *grid, const sg_timeline *timeline, sg_draws *
         if (pde->noise[k].is_white && !draws->deviation)
             draws->deviation = SG_TAKE(grid->pool, grid->points, double);
         if (pde->noise[k].spectrum)
-            status = add_colour(draws, k, error);
+            status = sg_tabulate_noise(draws, k, error);
     }
     for (size_t i = 0; draws->deviation && i < grid->points; i++) {
         double cell = 1;
@@ -158,12 +146,25 @@ SG_VECTOR static sg_tally fill_normals(const void *args, size_t from, size_t to)
     return (sg_tally){0};
 }
 
-static void draw_coloured(const sg_draws *draws, const sg_colour *c, uint64_t stream,
-                          double *values)
+/* The samples of ordinary equations are neighbours in one stream, so that lanes draw together. */
+static uint64_t stream_of(const sg_draws *draws, int noise, uint64_t node)
+{
+    const sg_grid *grid = draws->grid;
+    return sg_scramble(sg_scramble(grid->pde->noise[noise].stream + node) +
+                       (grid->dims ? draws->timeline->sample : 0));
+}
+
+double *sg_draw_modes(const sg_draws *draws, int noise, uint64_t node)
+{
+    const sg_colour *c = draws->colour[noise];
+    sg_sweep(draws->grid->threads, c->modes, 2, fill_normals,
+             &(filling){stream_of(draws, noise, node), 0, c->counter, c->amplitude, draws->modes});
+    return draws->modes;
+}
+
+static void synthesise(const sg_draws *draws, double *values)
 {
     sg_grid *grid = draws->grid;
-    sg_sweep(grid->threads, c->modes, 2, fill_normals,
-             &(filling){stream, 0, c->counter, c->amplitude, draws->modes});
     if (sg_fourier_of(grid)) {
         sg_fourier_backward(sg_fourier_of(grid), draws->modes, values);
         return;
@@ -177,19 +178,18 @@ static void draw_coloured(const sg_draws *draws, const sg_colour *c, uint64_t st
     sg_scatter_part(grid->points, grid->width, draws->modes, values);
 }
 
-/* The samples of ordinary equations are neighbours in one stream, so that lanes draw together. */
 static void draw_one(const sg_draws *draws, int noise, uint64_t node, double *values)
 {
     const sg_grid *grid = draws->grid;
     const sg_noise *own = &grid->pde->noise[noise];
-    uint64_t sample = draws->timeline->sample;
-    uint64_t stream = sg_scramble(sg_scramble(own->stream + node) + (grid->dims ? sample : 0));
     if (own->spectrum) {
-        draw_coloured(draws, draws->colour[noise], stream, values);
+        sg_draw_modes(draws, noise, node);
+        synthesise(draws, values);
         return;
     }
-    filling job = {stream, grid->dims ? grid->first : sample, NULL, draws->deviation,
-                   grid->width == 1 ? values : draws->plane};
+    uint64_t stream = stream_of(draws, noise, node);
+    filling job = {stream, grid->dims ? grid->first : draws->timeline->sample, NULL,
+                   draws->deviation, grid->width == 1 ? values : draws->plane};
     if (own->is_white || grid->dims == 0) {
         sg_sweep(grid->threads, grid->points, 1, fill_normals, &job);
     } else {
@@ -226,24 +226,4 @@ sg_wiener *sg_wiener_of(sg_noise_set *set)
     return sg_wiener_create(grid->pool,
                             (sg_wiener_request){set->draws->timeline, sg_doubles_of_noises(*set),
                                                 grid->threads, NULL, sg_draw_noises, set});
-}
-
-double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share)
-{
-    const size_t MOST[] = {4096, 256, 48};
-    double highest = 0;
-    for (const sg_noise *n = pde->noise; n < pde->noise + pde->noises; n++) {
-        double peak = 0, own = 0;
-        for (size_t i = 0; n->spectrum && i < 2 * MOST[pde->dims - 1]; i++) {
-            double k[SG_MAX_DIMS] = {0}, mode = floor((double)i / 2);
-            for (int d = 0; d < pde->dims; d++) /* along the axis, and along the diagonal */
-                if (d == axis || i % 2)
-                    k[d] = 2 * M_PI * mode / (pde->axis[d].upper - pde->axis[d].lower);
-            double power = power_at(n->spectrum, pde, k);
-            peak = fmax(peak, power);
-            own = power > share * share * peak ? mode : own;
-        }
-        highest = fmax(highest, own);
-    }
-    return highest;
 }

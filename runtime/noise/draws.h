@@ -17,6 +17,11 @@ typedef struct {
 sg_status sg_draws_create(sg_grid *grid, const sg_timeline *timeline, sg_draws *draws,
                           sg_failure *error);
 
+/* Lets a white noise be drawn by its modes, as one with a spectrum always can. Those are complex
+ * numbers on a Fourier grid, and last until the next draw. */
+sg_status sg_tabulate_noise(sg_draws *draws, int noise, sg_failure *error);
+double *sg_draw_modes(const sg_draws *draws, int noise, uint64_t node);
+
 /* Some of the noises, as bits of a tree's `fields`. Their values lie one after another, as those of
  * the fields do. */
 typedef struct {
@@ -38,9 +43,5 @@ void sg_supply_noises(sg_evaluator *evaluator, sg_noise_set set, const double *f
 
 /* The Wiener processes of the set. It must outlive them. NULL if the pool fails. */
 sg_wiener *sg_wiener_of(sg_noise_set *set);
-
-/* About the highest mode along an axis at which a spectrum's root is above this share of its peak.
- */
-double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share);
 
 #endif

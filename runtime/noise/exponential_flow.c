@@ -3,6 +3,7 @@
 #include "core/sweep.h"
 #include "features/linear_part.h"
 #include "noise/flows.h"
+#include "noise/forcing.h"
 
 /* Functions of z = h L. The second three are of z / 2. */
 typedef enum {
@@ -27,20 +28,13 @@ typedef struct {
 } table_set;
 
 typedef struct {
-    sg_noise_set set;
-    sg_evaluator *evaluator; /* or NULL, if the set is empty */
-    sg_wiener *wiener;
-} forcing;
-
-typedef struct {
     sg_noisy_flow base;
     sg_grid *grid;
     sg_semilinear *system;
     size_t doubles;
-    int stages; /* 0 if the drift is L alone */
-    forcing plain, modal;
+    int stages;                   /* 0 if the drift is L alone */
+    sg_noisy_forcing *forcing[2]; /* the plain and the modal; either may be NULL */
     double *v, *next, *slope[4];
-    double *values, *drawn; /* of the terms in the noises, and of the modal noises themselves */
     table_set kept[LENGTHS];
     int lengths, latest;
 } exponential_flow;
@@ -160,7 +154,7 @@ SG_VECTOR static sg_tally combine_range(const void *args, size_t from, size_t to
 static void combine(const exponential_flow *self, const table_set *t, double *sum,
                     const double *base, const term *terms, size_t count)
 {
-    sg_sweep(self->grid->threads, self->system->unknowns, 2, combine_range,
+    sg_sweep(self->grid->threads, self->system->stride, 2, combine_range,
              &(combination){self, t, terms, (int)count, base, sum});
 }
 
@@ -168,27 +162,6 @@ static void combine(const exponential_flow *self, const table_set *t, double *su
 #define COMBINE(sum, base, ...)                                                                    \
     combine(self, tables, sum, base, (const term[]){__VA_ARGS__},                                  \
             sizeof((const term[]){__VA_ARGS__}) / sizeof(term))
-
-/* The modes of the terms in some noises that have these values. */
-static sg_status force(const exponential_flow *self, const forcing *own, const double *noises,
-                       double t, double *v, sg_failure *error)
-{
-    double *result[SG_MAX_FIELDS];
-    for (int f = 0; f < self->grid->fields; f++)
-        result[f] = self->values + (size_t)f * self->grid->stride;
-    sg_supply_noises(own->evaluator, own->set, NULL, noises);
-    sg_status status =
-        sg_evaluate(own->evaluator, (double[SG_SCALARS]){[SG_TIME] = t}, result, error);
-    return status ? status : self->system->load(self->system, self->values, t, true, v, error);
-}
-
-/* Terms with constant coefficients cannot fail. */
-static void draw_modes(void *ctx, uint64_t node, double *v)
-{
-    exponential_flow *self = ctx;
-    sg_draw_noises(&self->modal.set, node, self->drawn);
-    force(self, &self->modal, self->drawn, 0, v, NULL);
-}
 
 static sg_status step_by_heun(exponential_flow *self, double t, double h, sg_failure *error)
 {
@@ -200,12 +173,11 @@ static sg_status step_by_heun(exponential_flow *self, double t, double h, sg_fai
         COMBINE(v, NULL, {EXP, 1, v}, {PHI1, h, n[0]});
     else
         COMBINE(v, NULL, {EXP, 1, v});
-    if (self->modal.evaluator)
-        COMBINE(v, v, {MODAL_NOISE, 1, sg_wiener_increment(self->modal.wiener, t, h, 1)});
-    if (!status && self->plain.evaluator) {
-        status = force(self, &self->plain, sg_wiener_increment(self->plain.wiener, t, h, 1),
-                       t + h / 2, n[1], error);
-        COMBINE(v, v, {PLAIN_NOISE, 1, n[1]});
+    for (int k = 0; k < 2; k++) {
+        const double *increments;
+        if (!status && self->forcing[k] &&
+            !(status = sg_force(self->forcing[k], t, h, &increments, error)))
+            COMBINE(v, v, {PLAIN_NOISE + k, 1, increments});
     }
     if (!status && self->stages && !(status = s->remainder(s, v, t + h, n[1], error)))
         COMBINE(v, v, {PHI2, h, n[1]}, {PHI2, -h, n[0]});
@@ -242,6 +214,25 @@ static sg_status run(sg_noisy_flow *base, sg_path *u, double t, double h, sg_fai
                   : (self->stages == 4 ? step_by_krogstad : step_by_heun)(self, t, h, error);
 }
 
+static sg_status turning(sg_noisy_flow *base, const double *values, double t, double *frequency,
+                         sg_failure *error)
+{
+    const exponential_flow *self = (const exponential_flow *)base;
+    sg_semilinear *s = self->system;
+    sg_status status = s->load(s, values, t, true, self->next, error);
+    for (size_t f = 0; !status && f < (size_t)self->grid->fields; f++) {
+        const double *re = self->next + 2 * f * s->stride, *im = re + s->stride;
+        double sums[2] = {0};
+        for (size_t i = 0; s->rate_im[f] && i < s->unknowns; i++) {
+            double power = re[i] * re[i] + im[i] * im[i];
+            sums[0] += power, sums[1] += power * fabs(s->rate_im[f][i]);
+        }
+        sg_grid_reduce(self->grid, sums, 2, SG_SUM);
+        *frequency = fmax(*frequency, sums[1] / sums[0]);
+    }
+    return status;
+}
+
 /* Whether the semilinear system has no remainder. Between walls it may have their data. */
 static bool is_diagonal(const sg_grid *grid, const sg_expr *const *rate)
 {
@@ -253,64 +244,42 @@ static bool is_diagonal(const sg_grid *grid, const sg_expr *const *rate)
     return is;
 }
 
-static sg_wiener *modal_wiener(exponential_flow *self)
-{
-    const sg_semilinear *s = self->system;
-    double *damping = SG_TAKE(self->grid->pool, self->doubles, double);
-    for (size_t plane = 0; damping && plane < s->parts * (size_t)self->grid->fields; plane++)
-        for (size_t i = 0; s->rate[plane / s->parts] && i < s->unknowns; i++)
-            damping[plane * s->stride + i] = -s->rate[plane / s->parts][i];
-    self->drawn = SG_TAKE(self->grid->pool, sg_doubles_of_noises(self->modal.set), double);
-    return sg_wiener_create(self->grid->pool,
-                            (sg_wiener_request){self->modal.set.draws->timeline, self->doubles,
-                                                self->grid->threads, damping, draw_modes, self});
-}
-
-static sg_status add_forcing(exponential_flow *self, const sg_draws *draws,
-                             const sg_expr *const *terms, forcing *own, sg_failure *error)
-{
-    own->set = (sg_noise_set){draws, sg_fields_read(self->grid->pde, terms)};
-    if (!own->set.bits)
-        return SG_OK;
-    own->wiener = own == &self->modal ? modal_wiener(self) : sg_wiener_of(&own->set);
-    return sg_evaluator_create(self->grid, terms, (size_t)self->grid->fields, NULL, NULL,
-                               &own->evaluator, error);
-}
-
 static void take_arrays(exponential_flow *self)
 {
     sg_pool *pool = self->grid->pool;
-    self->values = SG_TAKE(pool, self->grid->doubles, double);
     self->v = SG_TAKE(pool, self->doubles, double);
     self->next = SG_TAKE(pool, self->doubles, double);
     for (int k = 0; k < 4; k++)
         self->slope[k] = SG_TAKE(pool, self->doubles, double);
     self->lengths = self->doubles > FEW ? 2 : LENGTHS;
     for (int k = 0; k < FUNCTIONS; k++) {
-        bool is_needed = k == PLAIN_NOISE   ? self->plain.set.bits
-                         : k == MODAL_NOISE ? self->modal.set.bits
-                                            : k == EXP || self->stages >= (k > PHI2 ? 4 : 2);
+        bool is_needed = k >= PLAIN_NOISE ? self->forcing[k - PLAIN_NOISE] != NULL
+                                          : k == EXP || self->stages >= (k > PHI2 ? 4 : 2);
         for (int i = 0; is_needed && i < self->lengths; i++)
             self->kept[i].table[k] = SG_TAKE(pool, self->doubles, double);
     }
 }
 
-sg_status sg_exponential_flow_create(const sg_draws *draws, const sg_noisy_operator *op, int order,
+sg_status sg_exponential_flow_create(sg_draws *draws, const sg_noisy_operator *op, int order,
                                      sg_noisy_flow **flow, sg_failure *error)
 {
     sg_grid *grid = draws->grid;
     exponential_flow *self = SG_TAKE(grid->pool, 1, exponential_flow);
     if (sg_grid_agree(grid, !self) || !self)
         return SG_NO_MEMORY;
-    *self =
-        (exponential_flow){{run}, grid, .stages = is_diagonal(grid, op->drift.rate) ? 0 : order};
+    *self = (exponential_flow){
+        {.run = run}, grid, .stages = is_diagonal(grid, op->drift.rate) ? 0 : order};
     *flow = &self->base;
     sg_status status = grid->kind->semilinear(grid, op->drift.rate, &self->system, error);
     if (status)
         return status;
+    for (int f = 0; f < grid->fields; f++)
+        if (sg_grid_agree(grid, self->stages && self->system->rate_im[f]))
+            self->base.turning = turning;
     self->doubles = sg_semilinear_doubles(self->system, grid->fields);
-    if (!(status = add_forcing(self, draws, op->additive, &self->plain, error)))
-        status = add_forcing(self, draws, op->modal, &self->modal, error);
+    for (int k = 0; !status && k < 2; k++)
+        status = sg_noisy_forcing_create(draws, self->system, k ? op->modal : op->additive, k,
+                                         &self->forcing[k], error);
     take_arrays(self);
     return status;
 }

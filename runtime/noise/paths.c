@@ -11,6 +11,9 @@ static const long MOST_IN_ADVANCE = 128;
  * more finely in proportion, so that a check sees the error there too. */
 static const double LIMITED_SHARE = 1.0 / 16;
 
+/* The first run of a study has 256 steps, or so many in this many radians. */
+static const double RADIANS = 256, MOST_RADIANS = 1e8;
+
 static int run_operator(void *ctx, int index, void *u, const sg_stage *stage)
 {
     sg_paths *self = ctx;
@@ -38,6 +41,16 @@ sg_status sg_step_paths(sg_paths *self, double t, double h, long steps, sg_failu
     return (sg_status)status;
 }
 
+sg_status sg_find_turning(sg_paths *self, double t, double *frequency, sg_failure *error)
+{
+    sg_status status = SG_OK;
+    *frequency = 0;
+    for (sg_noisy_flow **flow = self->drift; !status && flow < self->drift + SG_MAX_TERMS; flow++)
+        if (*flow && (*flow)->turning)
+            status = (*flow)->turning(*flow, self->state.values, t, frequency, error);
+    return status;
+}
+
 static sg_status start(sg_integrator *base, sg_failure *error)
 {
     (void)error;
@@ -54,7 +67,7 @@ static long steps_in_advance(const sg_paths *self, const sg_leg *leg)
 }
 
 /* Steps end on the ends of the tree's own intervals, or on the target. Gives where these do. */
-static double plan_steps(const sg_paths *self, const sg_leg *leg, long *steps)
+static double plan_steps(const sg_paths *self, const sg_leg *leg, double span, long *steps)
 {
     const sg_accuracy *a = self->accuracy;
     const sg_progress *now = &self->integrator.progress;
@@ -65,7 +78,7 @@ static double plan_steps(const sg_paths *self, const sg_leg *leg, long *steps)
         return leg->target - (leg->target - leg->from) * (double)(left - *steps) /
                                  (double)(leg->last - leg->first);
     }
-    double h = exp2(round(log2(a->tolerance * a->span))), least = 0x1p-20 * h;
+    double h = exp2(round(log2(a->tolerance * span))), least = 0x1p-20 * h;
     double samples = a->tolerance / LIMITED_SHARE;
     while (a->limiter && h > least && sg_limit_step(a->limiter, now->t, h, samples) < h)
         h /= 2;
@@ -84,10 +97,19 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     sg_grid *grid = self->grid;
     sg_progress *now = &base->progress;
     long steps;
-    double end = plan_steps(self, leg, &steps), size[SG_MAX_FIELDS];
+    double size[SG_MAX_FIELDS], frequency = 0;
     self->state = (sg_path){.values = grid->kind->open(grid, base->state, true)};
+    sg_status status = leg->last ? SG_OK : sg_find_turning(self, now->t, &frequency, error);
+    double end = plan_steps(self, leg, fmin(self->accuracy->span, RADIANS / frequency), &steps);
     now->next_step = (end - now->t) / (double)steps;
-    sg_status status = sg_step_paths(self, now->t, now->next_step, steps, error);
+    if (!status && (!(end > now->t) || frequency * (leg->barrier - now->t) > MOST_RADIANS))
+        return SG_FAIL(
+            error, SG_UNREACHABLE,
+            "at t = %.9g the path needs more steps than can be taken, or shorter ones than the "
+            "clock resolves; shorten the run, start nearer to 0, or take out a fast rotation",
+            now->t);
+    if (!status)
+        status = sg_step_paths(self, now->t, now->next_step, steps, error);
     if (status || (status = sg_path_to_values(&self->state, error)))
         return status;
     grid->kind->close(grid, base->state);
@@ -104,26 +126,33 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     return SG_OK;
 }
 
-/* With no noise in it, a drift may have a closed form. One that relaxes could hide a noise from
- * every check, so under a tolerance only a shear takes its own. */
+/* Any closed form but a shear's may relax so fast that it hides a noise from every check, so it is
+ * taken only in the user's own steps. */
+static bool has_closed_form(const sg_paths *self, const sg_part *drift, sg_exact_flow *exact)
+{
+    const sg_pde *pde = self->grid->pde;
+    bool is_shear = !(sg_fields_changed(pde, drift->rate) & sg_fields_read(pde, drift->rate));
+    return self->stepper && sg_pde_is_periodic(pde) &&
+           (is_shear || self->accuracy->tolerance == 0) &&
+           sg_find_exact_flow(self->grid->forest, pde, drift, NULL, false, exact);
+}
+
 static sg_status create_drift(sg_paths *self, const sg_noisy_split *split, int index,
                               sg_failure *error)
 {
     const sg_pde *pde = self->grid->pde;
     const sg_noisy_operator *op = &split->op[index];
+    sg_noisy_flow **flow = &self->drift[index];
     bool is_forced = sg_fields_changed(pde, op->additive) || sg_fields_changed(pde, op->modal);
-    if (!is_forced && !sg_fields_changed(pde, op->drift.rate) && (op->method || index > 0))
-        return SG_OK;
+    bool moves = is_forced || sg_fields_changed(pde, op->drift.rate);
     sg_exact_flow exact;
-    uint32_t changed = sg_fields_changed(pde, op->drift.rate);
-    bool is_shear = !(changed & sg_fields_read(pde, op->drift.rate));
-    if (!is_forced && changed && split->operators > 1 && sg_pde_is_periodic(pde) &&
-        (is_shear || self->accuracy->tolerance == 0) &&
-        sg_find_exact_flow(self->grid->forest, pde, &op->drift, NULL, false, &exact))
-        return sg_point_flow_create(&self->draws, op->drift.rate, exact.after, &self->drift[index],
-                                    error);
+    if (!moves && (op->method || index > 0)) /* else the first still imposes the walls */
+        return SG_OK;
+    if (moves && (sg_find_ornstein_uhlenbeck_flow(self->grid->forest, pde, op, exact.after) ||
+                  (!is_forced && has_closed_form(self, &op->drift, &exact))))
+        return sg_point_flow_create(&self->draws, NULL, exact.after, flow, error);
     int order = is_forced || (pde->noises && !split->is_users) ? 2 : 4;
-    return sg_exponential_flow_create(&self->draws, op, order, &self->drift[index], error);
+    return sg_exponential_flow_create(&self->draws, op, order, flow, error);
 }
 
 sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_accuracy *accuracy,

@@ -8,7 +8,7 @@
 
 typedef struct {
     /* As an integrator it follows one path, in steps that are the power of 2 nearest to
-     * accuracy->tolerance times the span. */
+     * accuracy->tolerance times the span, or times so many radians of its fastest wave. */
     sg_integrator integrator;
     sg_grid *grid;
     const sg_accuracy *accuracy;
@@ -26,5 +26,8 @@ sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_acc
 
 /* Advances `state`, whose values are those of the integrator's. What is not finite is left so. */
 sg_status sg_step_paths(sg_paths *self, double t, double h, long steps, sg_failure *error);
+
+/* The highest `turning` of any flow, for a state that is in its values. */
+sg_status sg_find_turning(sg_paths *self, double t, double *frequency, sg_failure *error);
 
 #endif

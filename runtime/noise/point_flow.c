@@ -51,17 +51,21 @@ sg_status sg_point_flow_create(const sg_draws *draws, const sg_expr *const *rate
                                const sg_expr *const *after, sg_noisy_flow **flow, sg_failure *error)
 {
     sg_grid *grid = draws->grid;
+    const sg_expr *const *given = after[0] ? after : rate;
     point_flow *self = SG_TAKE(grid->pool, 1, point_flow);
     if (sg_grid_agree(grid, !self) || !self)
         return SG_NO_MEMORY;
     *self = (point_flow){
-        {run}, grid, .noises = {draws, sg_fields_read(grid->pde, rate) & sg_noise_bits(grid->pde)}};
+        {.run = run},
+        grid,
+        .noises = {draws, sg_fields_read(grid->pde, given) & sg_noise_bits(grid->pde)}};
     *flow = &self->base;
     self->wiener = self->noises.bits ? sg_wiener_of(&self->noises) : NULL;
     const sg_expr *tree[SG_MAX_FIELDS];
     for (int f = 0; f < grid->fields; f++) {
-        tree[self->count] = after[0] ? after[f] : rate[f];
-        if (!sg_equals(rate[f], 0))
+        tree[self->count] = given[f];
+        if (after[0] ? given[f] != sg_pde_field_tree(grid->forest, grid->pde, f)
+                     : !sg_equals(given[f], 0))
             self->changed[self->count++] = f;
     }
     if (!after[0]) {

@@ -1,6 +1,6 @@
 /* An equation with noise, or many samples of any equation: equal steps of a forward splitting. */
-#include "expr/calculus.h"
 #include "features/linear_part.h"
+#include "features/time_scales.h"
 #include "noise/paths.h"
 #include "plan/plan.h"
 
@@ -13,8 +13,7 @@ static const double PASSES_IN_FLOW = 8, PASSES_FOR_NOISE = 4;
  */
 static const double COPIES_FOR_FLOW = 12, COPIES_FOR_NOISE = 24;
 
-/* Within a step that damps a noise by this exponent, a split has its variance to 4%. */
-static const double TELLING_DECAY = 0.5, MOST_STEPS = 1e8;
+static const double MOST_STEPS = 1e8;
 
 typedef struct {
     const sg_pde *pde;
@@ -79,42 +78,14 @@ static sg_status check_problem(const sg_plan *plan, sg_failure *error)
             return sg_refuse_at(
                 error, pde->noise[sg_noise_slot(__builtin_ctz(sg_spatial_noises(pde)))].origin,
                 "a noise that varies in space is drawn in sines or cosines, so along %c every "
-                "field "
-                "must be 0 on both walls, or else have no slope on both, with no jump in between; "
-                "subtract a profile that has the walls' values, or make the noise \"uniform\"",
-                "xyz"[d]);
+                "field must be 0 on both walls, or else have no slope on both, with no jump in "
+                "between; subtract a profile that has the walls' values, or make the noise "
+                "\"uniform\"%s",
+                "xyz"[d],
+                pde -> discrete ? ""
+                                : ". Outputs and diagnostics must suit that series too, unless "
+                                  "discrete = true");
     return SG_OK;
-}
-
-static const sg_expr *at_centre(sg_forest *f, const sg_expr *e, const void *pde)
-{
-    if (e->kind != SG_EXPR_COORDINATE)
-        return NULL;
-    const sg_axis *axis = &((const sg_pde *)pde)->axis[e->index];
-    return sg_constant(f, (axis->lower + axis->upper) / 2);
-}
-
-/* A noise that is split from the damping is all but gone by the end of a step that is long beside
- * that. Gives the fastest such damping, of the longest wave or of those that a spectrum drives. */
-static double damping_beside_noise(const sg_pde *pde, const sg_noisy_split *split)
-{
-    const double STRONG_SHARE = 0.7; /* of a spectrum's peak */
-    const sg_expr *rate[SG_MAX_FIELDS];
-    double k[SG_MAX_DIMS] = {0}, fastest = 0;
-    uint32_t driven = 0;
-    for (const sg_noisy_operator *op = split->op; op < split->op + split->operators; op++)
-        driven |= sg_fields_changed(pde, split->is_users ? op->drift.noise : op->diffusion.rate);
-    for (int d = 0; d < pde->dims; d++)
-        k[d] = 2 * M_PI * fmax(sg_highest_noisy_mode(pde, d, STRONG_SHARE), 0.5) /
-               (pde->axis[d].upper - pde->axis[d].lower);
-    for (int f = 0; f < pde->fields; f++)
-        rate[f] = sg_rewrite(pde->forest, pde->whole.rate[f], at_centre, pde);
-    sg_linear_part linear;
-    sg_linear_part_of(pde->forest, pde, rate, &linear);
-    for (int f = 0; f < pde->fields; f++)
-        if (driven >> f & 1)
-            fastest = fmax(fastest, -creal(sg_expr_value(linear.symbol[f][f], k, 0)));
-    return fastest;
 }
 
 static sg_status applies(sg_plan *plan, sg_failure *error)
@@ -135,12 +106,11 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
         status = own->stepper ? check_scheme(own, error) : choose_scheme(own, error);
     if (status)
         return status;
-    plan->telling_step =
-        TELLING_DECAY / (damping_beside_noise(pde, &own->split) * sg_pde_span(pde));
+    plan->telling_step = sg_telling_step(pde, &own->split) / sg_pde_span(pde);
     if (plan->telling_step < 1 / MOST_STEPS && !plan->settings.steps)
         return SG_FAIL(error, SG_UNSUITED,
-                       "a noise acts on a field that relaxes so fast that following it would take "
-                       "%.0e steps; shorten the run, or eliminate that field",
+                       "a forcing or a relaxation is so fast that following it would take %.0e "
+                       "equal steps; shorten the run, or eliminate the fast term",
                        1 / plan->telling_step);
     plan->strong_order = own->split.strong_order;
     plan->weak_order = own->split.weak_order;

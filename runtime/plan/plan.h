@@ -32,8 +32,8 @@ struct sg_plan {
 
     bool is_random;                  /* it has noises or samples, which only one strategy takes */
     double strong_order, weak_order; /* of that strategy; or 0 */
-    double telling_step; /* over the span: a longer one could damp a noise away unseen */
-    size_t lanes;        /* as in sg_grid_request */
+    double telling_step;             /* over the span: see features/time_scales.h */
+    size_t lanes;                    /* as in sg_grid_request */
     bool has_callers_flow;
     bool is_free;         /* the user has chosen no scheme, steps or flow */
     bool regrids;         /* the grid only approximates, so that runs may differ in it */

@@ -66,19 +66,14 @@ static bool transfer_trials(sg_archive_of_runs *a, sg_ensemble *e, bool is_done)
     return true;
 }
 
-/* The first process keeps what all have found, so that none is counted twice. */
 static void transfer_moments(sg_archive_of_runs *a, sg_moments *m)
 {
-    const sg_cluster *cluster = a->plan->settings.cluster;
     size_t length = 2 * (size_t)m->series * m->readings;
     if (!(sg_transfer_numbers(a, "count", 1, &m->count) &&
           sg_transfer_numbers(a, "sums", length, m->sums)) &&
         !a->status)
         a->status = SG_FAIL(a->error, SG_UNUSABLE, "the checkpoint lacks its sums");
-    if (cluster && cluster->rank > 0) {
-        m->count = 0;
-        memset(m->sums, 0, length * sizeof *m->sums);
-    }
+    sg_keep_moments_once(m, a->plan->settings.cluster);
 }
 
 void sg_save_means(sg_simulation *s, sg_archive_of_runs *a)
@@ -112,7 +107,7 @@ static sg_status finish_trial(sg_simulation *s, sg_failure *error)
     sg_ensemble *e = &s->ensemble;
     const sg_trial *t = &e->trial[e->trials];
     sg_status status = SG_OK;
-    double seconds = 0;
+    s->answer.report.seconds *= t->done > 0;
     while (!status && t->done < t->count) {
         s->is_sampling = true;
         if (s->context.notify)
@@ -120,17 +115,14 @@ static sg_status finish_trial(sg_simulation *s, sg_failure *error)
         s->is_sampling = false;
         double began = sg_elapsed_seconds();
         status = status ? status : sg_advance_trial(e, error);
-        seconds += sg_elapsed_seconds() - began;
+        s->answer.report.seconds += sg_elapsed_seconds() - began;
     }
-    s->answer.report.seconds = seconds;
-    if (!status)
-        sg_end_trial(e);
-    return status;
+    return status ? status : sg_end_trial(e, error);
 }
 
 static double standard_error_of(const sg_moments *m, int mean, size_t reading)
 {
-    return sqrt(sg_variance_of(m, mean, reading) / m->count);
+    return fabs(sqrt(sg_variance_of(m, mean, reading) / m->count)); /* with no -nan */
 }
 
 /* Each process takes its share of the means, and the errors of each part follow them all. */
@@ -237,6 +229,10 @@ sg_status sg_make_means(sg_simulation *s, sg_failure *error)
         status = finish_trial(s, error);
     while (!status) {
         sg_sample_decision d = sg_decide_on_samples(e->brief, e->trial, e->trials);
+        if (d.is_final && d.cause == SG_STEP_LIMIT)
+            return SG_FAIL(error, SG_UNREACHABLE,
+                           "a field rotates so fast that following it would take too many steps; "
+                           "shorten the run, or take that rotation out");
         if (d.is_final)
             return make_answer(s, d, error);
         if (e->trials == SG_MAX_TRIALS)

@@ -166,7 +166,10 @@
 /* A first trial has this share of the paths, within these counts; the second is of batches. */
 #define SHARE_IN_PILOT (1.0 / 24)
 #define LEAST_IN_PILOT 8
-#define MOST_IN_PILOT 256
+#define MOST_IN_PILOT 128
+/* One that cannot yet vouch for a cheaper run goes on to this many times the paths. */
+#define MORE_PATHS 3
+#define MOST_SOUND_STEPS 1e8
 /* The user's own steps are measured on this share, at seven times their cost. */
 #define SHARE_IN_REFERENCE (1.0 / 64)
 /* Of the larger of the tolerance and the standard error: the bias that a first trial may show,

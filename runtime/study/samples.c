@@ -101,22 +101,42 @@ static double growth_of_bias(sg_sample_brief brief, shortcut s)
                               : 1;
 }
 
-/* The cheapest that the last trial vouches for; or all three levels. */
+/* Below it a path has failed, or all three levels could miss the same thing. */
+static double sound_level(sg_sample_brief brief, const sg_trial *trials, int count)
+{
+    double level = brief.least_level;
+    for (int i = 0; i < count; i++)
+        level = fmax(level, trials[i].sound_level);
+    return level;
+}
+
+/* With the same shortest steps, the paths so far count too. */
+static sg_sample_decision more_paths(const sg_trial *last, double level, double levels,
+                                     double count)
+{
+    sg_sample_decision d = trial(last, level, levels, count);
+    if (level == last->level && last->first == 0)
+        d.next.done = last->count, d.next.work = last->work;
+    return d;
+}
+
+/* All the paths, in the cheapest way that the last trial vouches for; or else more of that trial.
+ */
 static sg_sample_decision all_paths(sg_sample_brief brief, const sg_trial *trials, int count)
 {
     static const shortcut by_cost[] = {{2, 1}, {1, 1}, {1, 2}, {0, 1}, {0, 2}};
     const sg_trial *last = &trials[count - 1];
-    double sound = brief.least_level;
-    for (int i = 0; i < count; i++)
-        sound = fmax(sound, trials[i].sound_level);
     for (const shortcut *s = by_cost; s < by_cost + sizeof by_cost / sizeof *by_cost; s++) {
         double level = last->level - s->halvings_saved;
         if (growth_of_bias(brief, *s) * last->bound[s->levels - 1] <= 1 &&
-            level - (s->levels - 1) >= sound &&
+            level - (s->levels - 1) >= sound_level(brief, trials, count) &&
             (s->levels == 1 || last->inflation < MOST_INFLATION))
-            return trial(last, level, s->levels, brief.samples);
+            return more_paths(last, level, s->levels, brief.samples);
     }
-    return trial(last, last->level, brief.checks ? SG_LEVELS : 1, brief.samples);
+    double more = MORE_PATHS * last->count;
+    bool takes_all = !brief.checks || 2 * more > brief.samples || count + 4 >= SG_MAX_TRIALS;
+    return more_paths(last, last->level, brief.checks ? SG_LEVELS : 1,
+                      takes_all ? brief.samples : more);
 }
 
 /* Shorter steps go on for as long as they help, or are cheap. */
@@ -147,10 +167,16 @@ sg_sample_decision sg_decide_on_samples(sg_sample_brief brief, const sg_trial *t
                        brief.checks);
     }
     int mean = better_mean(brief, last);
-    double excess = last->excess[mean] / (has_all ? FINAL_SHARE : PILOT_SHARE);
+    double excess =
+        last->excess[mean] / (has_all || last->count > pilot ? FINAL_SHARE : PILOT_SHARE);
+    double sound = sound_level(brief, trials, count);
+    if (last->level < sound && last->steps * exp2(sound - last->level) > MOST_SOUND_STEPS)
+        return verdict(SG_STEP_LIMIT, mean, NAN, false);
+    if (last->level < sound)
+        return trial(last, sound, SG_LEVELS, pilot);
     if (excess > 1 && may_shorten(brief, trials, count, mean)) {
-        double halvings = fmin(ceil(log2(excess) / (brief.order + 1)), has_all ? 1 : 2);
-        return trial(last, last->level + halvings, SG_LEVELS, last->count);
+        double halvings = fmin(ceil(log2(excess) / (brief.order + 1)), last->count > pilot ? 1 : 2);
+        return trial(last, last->level + halvings, SG_LEVELS, pilot);
     }
     if (is_coarse(brief, last) && brief.may_refine && count + 4 < SG_MAX_TRIALS &&
         last->refinements < MOST_REFINEMENTS) {

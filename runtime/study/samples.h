@@ -18,10 +18,10 @@ typedef struct {
     double first, count; /* of the paths */
     double refinements;  /* of the grid */
 
-    double done;          /* paths so far */
+    double done;          /* paths so far; at first, those that it takes over from the last trial */
     double failed;        /* with the shortest steps */
     double failed_on_any; /* of the levels */
-    double sound_level;   /* the least above all those at which one did */
+    double sound_level;   /* the least at which none did, and that follows the typical wave */
     double failed_path;   /* the first such */
     double failed_by;     /* the time by which the first had, with the shortest steps */
     double tail, steps, work;
@@ -41,7 +41,7 @@ typedef struct {
                      taken for */
     double lanes; /* paths that run together */
     double fixed_level; /* that the user's steps make; or -1 */
-    double least_level; /* below which a noise could be damped away unseen */
+    double least_level; /* below which all three could miss the same thing */
     bool checks, may_refine;
 } sg_sample_brief;
 

@@ -56,7 +56,7 @@ typedef struct {
     bool checks;
     bool has_readings, reads_derivatives; /* diagnostics, derived outputs or a stop; and in them */
     double strong_order;                  /* of a path with noise; or 0 */
-    double telling_step; /* longer ones could all damp its noise away, and agree */
+    double telling_step;                  /* longer ones could all miss the same thing, and agree */
     bool has_stop;
 } sg_brief;
 

@@ -153,11 +153,13 @@ void sg_summary_lines(const sg_layout *layout, const sg_summary *s, sg_text *tex
                    s->scheme_was_chosen ? " (chosen to suit)" : "", s->steps,
                    s->steps == 1 ? "" : "s", s->time, s->stopped ? ", where `stop` held," : "",
                    s->whole_seconds);
-    if (layout->samples)
-        sg_text_printf(
-            text,
-            "means of %ld sample%s, with standard errors up to %.1e of each field's size, and ",
-            layout->samples, layout->samples == 1 ? "" : "s", s->standard_error);
+    if (layout->samples == 1)
+        sg_text_add(text, "one sample, which shows no standard error, and ");
+    else if (layout->samples)
+        sg_text_printf(text,
+                       "means of %ld samples, with standard errors up to %.1e of each field's "
+                       "size, and ",
+                       layout->samples, s->standard_error);
     if (layout->samples && isnan(s->error_estimate))
         sg_text_add(text, "no estimate of their bias");
     else if (layout->samples)

@@ -133,6 +133,8 @@ static const sg_line_map *from_uniform(sg_pool *pool, const sg_wall_grid *g, int
 static const sg_line_map *to_uniform(sg_pool *pool, const sg_wall_grid *g, int axis, size_t n)
 {
     const sg_wall_axis *a = &g->axis[axis];
+    if (g->grid.pde->discrete && sg_is_trigonometric(a) && n == a->points)
+        return NULL; /* the grid's own points, at which an output need not be odd or even */
     if (sg_is_trigonometric(a) && n > 1 && n * a->points > 2000)
         return sg_resampler(pool, a->basis, a->points, n, g->grid.threads);
     return finish_rowwise(pool, (rowwise){{n, a->points, NULL},

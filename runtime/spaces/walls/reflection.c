@@ -45,9 +45,8 @@ static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
 {
     const sg_mirror m = {pde, axis, odd ? SG_ODD : SG_EVEN};
     bool smooth = !pde->velocities && conditions_reflect(&m);
-    if (sg_spatial_noises(pde)) /* which are drawn in the series, however rough the rest is */
-        return smooth;
-    for (int f = 0; smooth && f < pde->fields; f++) {
+    bool is_drawn = sg_spatial_noises(pde); /* in the series, however rough the other terms are */
+    for (int f = 0; smooth && !is_drawn && f < pde->fields; f++) {
         smooth = sg_parity_of(&m, pde->whole.rate[f]) & m.fields &&
                  sg_parity_of(&m, pde->field[f].initial) & m.fields &&
                  (!pde->noises || sg_parity_of(&m, pde->whole.noise[f]) & m.fields);
@@ -55,7 +54,7 @@ static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
             smooth = sg_parity_of(&m, pde->part[i].rate[f]) & m.fields;
     }
     const sg_expr *observed[SG_MAX_OBSERVED];
-    for (int i = sg_observed_trees(pde, observed); smooth && i-- > 0;)
+    for (int i = sg_observed_trees(pde, observed); smooth && !pde->discrete && i-- > 0;)
         smooth = sg_parity_of(&m, observed[i]) && derivatives_reflect(&m, observed[i]);
     return smooth;
 }

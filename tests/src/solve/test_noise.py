@@ -48,8 +48,8 @@ class ClosedForms(SolverTest):
     def test_paths_meet_the_default_tolerance(self):
         for equation, calculus, exact in [
             ("X_t = X/2 + sqrt(1 + X^2)*xi", "ito", lambda t, w: np.sinh(w + np.arcsinh(0.5))),
-            ("X_t = (1 - X^2)*(1 + xi)", "stratonovich", lambda t,
-             w: np.tanh(t + w + np.arctanh(0.5))),
+            ("X_t = (1 - X^2)*(1 + xi)", "stratonovich",
+             lambda t, w: np.tanh(t + w + np.arctanh(0.5))),
             ("X_t = 0.01 + 0.2*sqrt(X)*xi", "ito", lambda t, w: (np.sqrt(0.5) + 0.1 * w)**2),
         ]:
             found = paths(with_integral(equation, 0.5, f'calculus = "{calculus}", times = 2'), "",
@@ -90,6 +90,11 @@ class ClosedForms(SolverTest):
                       'calculus = "ito", initial = {X = 1, Y = 1}, times = {every = 1, to = 10}')
         self.assertGreater(np.std(found["Y"]), 0.01)
         self.assertLess(found.error(X=found["Y"]), 3e-3)
+
+    def test_steps_do_not_sample_a_forcing_at_one_phase(self):
+        found = solve(WHITE + 'equations = {"X_t = -X + cos(16*pi*t) + 1e-9*xi"}, initial = 0,'
+                      "times = 128", "--tol 1e-2")
+        assert_allclose(found["X"], 1 / (1 + (16 * np.pi)**2), atol=2e-4)
 
     def test_a_stop_finds_the_first_passage(self):
         keys = WHITE + 'equations = {"X_t = 1 + xi"}, initial = 0, '

@@ -88,6 +88,27 @@ class OrdinaryEquations(Means):
                     'initial = 1,'
                     'times = 1, diagnostics = {v = "(X - 1)^2"}', 2000, v=1 / 999)
 
+    def test_long_steps_do_not_hide_a_forcing_or_a_rotation(self):
+        self.agrees(WHITE + 'equations = {"X_t = -X + 100*cos(200*t) + 0.1*xi"}, initial = 0,'
+                    'times = 10, diagnostics = {m = "X"}', 100,
+                    m=(100 * (np.exp(2000j) - np.exp(-10)) / (1 + 200j)).real)
+        self.agrees(WHITE + 'equations = {"z_t = i*(1000 + abs(z)^2)*z + 0.01*xi"}, initial = 1,'
+                    'times = 1, diagnostics = {m = "z*exp(-1000*i*t)"}', 100,
+                    m_re=np.cos(1), m_im=np.sin(1))
+
+    def test_long_steps_do_not_inflate_a_correlation(self):
+        self.agrees(WHITE + 'equations = {"X_t = xi - X/10", "c_t = 5*(xi - c)"}, times = 100,'
+                    'initial = {X = 0, c = 0}, diagnostics = {m = "X*c"}', 3000, m=5 / 5.1)
+
+    def test_small_means_of_large_terms(self):
+        """Wright and Fisher's heterozygosity, and an invariant."""
+        self.agrees(WHITE + 'equations = {"X_t = sqrt(X*(1 - X))*xi"}, calculus = "ito", times = 3,'
+                    'initial = 0.3, diagnostics = {h = "X*(1 - X)"}', 20000, h=0.21 * np.exp(-3))
+        found = solve(WHITE + 'equations = {"X_t = Y*xi", "Y_t = -X*xi"}, times = 2,'
+                      'calculus = "stratonovich", initial = {X = 1, Y = 0},'
+                      'diagnostics = {r = "X^2 + Y^2 - 1"}', "--samples 10000")
+        self.assertLess(abs(found.diagnostics["r"][-1]), 3e-3)
+
     def test_random_initial_values_alone(self):
         """Kerr's oscillator, from a coherent state's Wigner function."""
         exact = 2 * np.exp(0.4j / (1 - 0.05j)) / (1 - 0.05j)**2
@@ -165,14 +186,20 @@ class Fields(Means):
                             v=7.5)
         self.assertLess(found.diagnostics["mass"][-1], 1e-24)
 
+    def test_a_slope_is_written_on_the_walls(self):
+        found = solve(WHITE + 'domain = {0, 1}, grid = 16, boundary = {all = "u = 0"}, times = 0.1,'
+                      'equations = {"u_t = u_xx + 1e-9*xi"}, initial = "sin(pi*x)",'
+                      'outputs = {g = "u_x"}', "--samples 2")
+        assert_allclose(found["g"], np.pi * np.cos(np.pi * found["x"]) * np.exp(-0.1 * np.pi**2),
+                        atol=1e-6)
+
     def test_ito_s_correction_for_each_kind_of_noise(self):
         """A point of u_t = u f is a geometric Brownian motion, with the variance of f there."""
         spectrum = np.sum(np.exp(-np.arange(-9, 10)**2)) / (2 * np.pi)
-        for noise, variance in ('"white"',
-                                16 / (2 * np.pi)), ('"uniform"',
-                                                    1), ('{spectrum = "exp(-kx^2)"}', spectrum):
+        for noise, variance in [('"white"', 16 / (2 * np.pi)), ('"uniform"', 1),
+                                ('{spectrum = "exp(-kx^2)"}', spectrum)]:
             keys = (RING + f'grid = 16, discrete = true, noises = {{f = {noise}}},'
-                    f'equations = {{"u_t = u*f"}},'
+                    'equations = {"u_t = u*f"},'
                     'initial = 1, times = 0.1, diagnostics = {m = "mean(u)", s = "mean(u^2)"},'
                     'calculus = ')
             self.agrees(keys + '"ito"', 3000, m=1, s=np.exp(0.1 * variance))

@@ -1,0 +1,149 @@
+/* A step that is long beside a relaxation ends on the same wrong law whatever its length, and one
+ * that spans whole periods of a forcing samples it at one phase. */
+#include "features/time_scales.h"
+
+#include "equation/linearise.h"
+#include "expr/calculus.h"
+#include "features/linear_part.h"
+
+/* Within a step that damps a noise by this exponent, a split has its variance to 4%. */
+static const double TELLING_DECAY = 0.5;
+
+/* A function of time outruns a step if, at one in so many of these times, its second difference is
+ * this share of its range. For a sine that is at about a tenth of its period. */
+enum { TIMES = 48, ONE_IN = 8 };
+static const double BENT = 0.2;
+
+/* Steps are tried from this share of the span upward, in this ratio. */
+static const double SHORTEST = 1e-9, RATIO = 1.43;
+
+double sg_power_at(const sg_expr *spectrum, const sg_pde *pde, const double *k)
+{
+    double power = creal(sg_expr_value(spectrum, k, 0)), beside[2];
+    for (int i = 0; !isfinite(power) && i < 2; i++) {
+        double near[SG_MAX_DIMS] = {0};
+        for (int d = 0; d < pde->dims; d++)
+            near[d] = k[d] + (i + 1) * 1e-5 / (pde->axis[d].upper - pde->axis[d].lower);
+        beside[i] = creal(sg_expr_value(spectrum, near, 0));
+    }
+    if (isfinite(power))
+        return power;
+    return isnan(beside[0]) ? NAN : fabs(beside[0] - beside[1]) < 1e-3 * beside[0] ? beside[0] : 0;
+}
+
+double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share)
+{
+    const size_t MOST[] = {4096, 256, 48};
+    double highest = 0;
+    for (const sg_noise *n = pde->noise; n < pde->noise + pde->noises; n++) {
+        double peak = 0, own = 0;
+        for (size_t i = 0; n->spectrum && i < 2 * MOST[pde->dims - 1]; i++) {
+            double k[SG_MAX_DIMS] = {0}, mode = floor((double)i / 2);
+            for (int d = 0; d < pde->dims; d++) /* along the axis, and along the diagonal */
+                if (d == axis || i % 2)
+                    k[d] = 2 * M_PI * mode / (pde->axis[d].upper - pde->axis[d].lower);
+            double power = sg_power_at(n->spectrum, pde, k);
+            peak = fmax(peak, power);
+            own = power > share * share * peak ? mode : own;
+        }
+        highest = fmax(highest, own);
+    }
+    return highest;
+}
+
+static const sg_expr *at_centre(sg_forest *f, const sg_expr *e, const void *pde)
+{
+    if (e->kind != SG_EXPR_COORDINATE)
+        return NULL;
+    const sg_axis *axis = &((const sg_pde *)pde)->axis[e->index];
+    return sg_constant(f, (axis->lower + axis->upper) / 2);
+}
+
+/* The fields that a noise drives, unless they are linear modes, each on its own, and so exact. */
+static uint32_t inexact_fields(const sg_pde *pde, const sg_noisy_split *split,
+                               const sg_linear_part *linear)
+{
+    bool is_exact = split->operators == 1 &&
+                    (pde->dims ? !sg_fields_changed(pde, split->op->additive) : pde->fields == 1);
+    for (int f = 0; f < pde->fields; f++)
+        is_exact &= !linear->rest[f]->fields && !(linear->linear[f]->fields & ~(1U << f));
+    return is_exact || !pde->noises ? 0 : sg_fields_changed(pde, pde->whole.noise);
+}
+
+/* The fastest of any field that a noise drives: of its longest wave, or of those in a spectrum. */
+static double relaxation(const sg_pde *pde, const sg_noisy_split *split)
+{
+    const double STRONG_SHARE = 0.7; /* of a spectrum's peak */
+    const sg_expr *rate[SG_MAX_FIELDS];
+    double k[SG_MAX_DIMS] = {0}, fastest = 0;
+    for (int d = 0; d < pde->dims; d++)
+        k[d] = 2 * M_PI * fmax(sg_highest_noisy_mode(pde, d, STRONG_SHARE), 0.5) /
+               (pde->axis[d].upper - pde->axis[d].lower);
+    for (int f = 0; f < pde->fields; f++)
+        rate[f] = sg_rewrite(pde->forest, pde->whole.rate[f], at_centre, pde);
+    sg_linear_part linear;
+    sg_linear_part_of(pde->forest, pde, pde->whole.rate, &linear);
+    uint32_t driven = inexact_fields(pde, split, &linear);
+    sg_linear_part_of(pde->forest, pde, rate, &linear);
+    for (int f = 0; f < pde->fields; f++)
+        if (driven >> f & 1)
+            fastest = fmax(fastest, fabs(fmin(creal(sg_expr_value(linear.symbol[f][f], k, 0)), 0)));
+    return fastest;
+}
+
+static const sg_expr *with_any_state(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    (void)ctx;
+    return sg_is_interpolated(e) || e->kind == SG_EXPR_REDUCTION ? sg_constant(f, M_LN2) : NULL;
+}
+
+static double step_for(const sg_pde *pde, const sg_expr *e)
+{
+    double t[TIMES], x[TIMES][SG_MAX_DIMS], span = sg_pde_span(pde), range = 0;
+    double complex value[TIMES];
+    for (int i = 0; i < TIMES; i++) {
+        t[i] = sg_scattered_point(pde, i, x[i]);
+        value[i] = sg_expr_value(e, x[i], t[i]);
+        range = fmax(range, cabs(value[i] - value[0]));
+    }
+    for (int n = 0; range > 0 && SHORTEST * pow(RATIO, n) < 0.1; n++) {
+        double h = span * SHORTEST * pow(RATIO, n);
+        int bent = 0;
+        for (int i = 0; i < TIMES; i++) {
+            double way = t[i] - pde->start < span / 2 ? h : -h;
+            bent += cabs(value[i] - 2 * sg_expr_value(e, x[i], t[i] + way) +
+                         sg_expr_value(e, x[i], t[i] + 2 * way)) > BENT * range;
+        }
+        if (bent * ONE_IN >= TIMES)
+            return h;
+    }
+    return INFINITY;
+}
+
+/* Each function is judged alone, so that a large slow term hides no small fast one. */
+static double forcing_step(const sg_pde *pde, const sg_expr *e, bool *is_seen)
+{
+    if (!(e->uses & SG_USES_TIME) || is_seen[e->id])
+        return INFINITY;
+    is_seen[e->id] = true;
+    double step = e->kind == SG_EXPR_FUNCTION || e->kind == SG_EXPR_CALL
+                      ? step_for(pde, sg_rewrite(pde->forest, e, with_any_state, NULL))
+                      : INFINITY;
+    for (int i = 0; i < e->arity; i++)
+        step = fmin(step, forcing_step(pde, e->arg[i], is_seen));
+    return step;
+}
+
+double sg_telling_step(const sg_pde *pde, const sg_noisy_split *split)
+{
+    double step = TELLING_DECAY / relaxation(pde, split);
+    bool *is_seen = SG_TAKE(pde->forest->pool, pde->forest->count, bool);
+    for (int f = 0; is_seen && f < pde->fields; f++) {
+        step = fmin(step, forcing_step(pde, pde->whole.rate[f], is_seen));
+        if (pde->noises)
+            step = fmin(step, forcing_step(pde, pde->whole.noise[f], is_seen));
+    }
+    for (size_t i = 0; is_seen && i < pde->conditions; i++)
+        step = fmin(step, forcing_step(pde, pde->condition[i].data, is_seen));
+    return step;
+}
