@@ -40,7 +40,8 @@ def _numbers(values: Any) -> Any:
 
 
 def _doubles(address: int, count: int) -> Any:
-    return np.frombuffer((c_double * count).from_address(address)) if count else np.empty(0)
+    memory: Any = (c_double * count).from_address(address) if count else bytearray()
+    return np.frombuffer(memory)
 
 
 def _is_complex(function: Callable[..., Any], arity: int) -> bool:

@@ -200,6 +200,20 @@ class ShortWaves(SolverTest):
                        1e-10, u=lambda x, t: 3 + height * np.cos(0.4 * np.pi * x)
                        * np.exp(-0.16 * np.pi**2 * t))
 
+    def test_long_series_on_a_plate(self):
+        """A narrow spot spreads. Its series go by FFT, in blocks of lines that leave some over."""
+        def spot(x, y, t):
+            return np.exp(-((x - 0.48)**2 + (y - 0.53)**2) / (3e-4 + 1e-4 * t)) / (1 + t / 3)
+
+        for name, faces in [("sine", 'all = "u = 0"'),
+                            ("cosine", 'left = "u_x = 0", right = "u_x = 0", all = "u_y = 0"')]:
+            entries = '''domain = {{0, 1}, {0, 1}}, grid = {50, 45}, times = {1}, boundary = {%s},
+                equations = {"u_t = lap(u)/4e4"}, outputs = {s = "u_xx"},
+                initial = "exp(-((x - 0.48)^2 + (y - 0.53)^2)/3e-4)"''' % faces
+            self.assertIn(f"a {name} series", self.explanation(entries))
+            self.meets(entries, 1e-6, u=spot,
+                       s=lambda x, y, t: spot(x, y, t) * (((x - 0.48) / 2e-4)**2 - 1 / 2e-4))
+
 
 class BadConditions(SolverTest):
     def test_the_field_and_the_face_are_named(self):
