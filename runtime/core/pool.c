@@ -4,9 +4,23 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 enum { ALIGNMENT = 64 };
+
+/* Arrays from this size on share slabs of huge pages, since faulting in small ones takes a fifth of
+ * a short run. A slab has room for so many. AddressSanitizer would see no overrun within one. */
+#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+static const size_t LEAST_IN_SLAB = 96 << 10;
+#else
+static const size_t LEAST_IN_SLAB = SIZE_MAX;
+#define MADV_HUGEPAGE MADV_NORMAL
+#endif
+static const size_t HUGE_PAGE = 2 << 20, ARRAYS_IN_SLAB = 24, LARGEST_SHARED_SLAB = 32 << 20;
+
+/* Arrays that lie a multiple of 4 kB apart would compete for the same lines of the cache. */
+static const size_t PAGE = 4096, STAGGER = 5 * (size_t)ALIGNMENT;
 
 struct sg_block {
     struct sg_block *older;
@@ -14,13 +28,59 @@ struct sg_block {
     void *resource;
 };
 
-/* calloc leaves large blocks unmapped until they are used, so a spare state costs nothing. */
+typedef struct sg_slab {
+    char *start;
+    size_t size, used;
+} slab;
+
+static size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
+
+static void unmap_slab(void *resource)
+{
+    const slab *s = resource;
+    munmap(s->start, s->size);
+}
+
+static slab *new_slab(sg_pool *pool, size_t bytes)
+{
+    size_t shared =
+        bytes < LARGEST_SHARED_SLAB / ARRAYS_IN_SLAB ? ARRAYS_IN_SLAB * bytes : LARGEST_SHARED_SLAB;
+    size_t size = (bytes > shared ? bytes : shared) + HUGE_PAGE;
+    slab *s = SG_TAKE(pool, 1, slab);
+    char *start = s ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+                    : MAP_FAILED;
+    if (start == MAP_FAILED)
+        return NULL;
+    madvise(start, size, MADV_HUGEPAGE);
+    *s = (slab){start, size, round_up((uintptr_t)start, HUGE_PAGE) - (uintptr_t)start};
+    return sg_pool_adopt(pool, s, unmap_slab);
+}
+
+/* NULL if there is no room, though calloc may yet find some. */
+static void *take_from_slab(sg_pool *pool, size_t bytes)
+{
+    bytes = round_up(bytes, PAGE) + STAGGER;
+    if (!pool->slab || pool->slab->size - pool->slab->used < bytes)
+        pool->slab = new_slab(pool, bytes);
+    if (!pool->slab)
+        return NULL;
+    pool->slab->used += bytes;
+    return pool->slab->start + pool->slab->used - bytes;
+}
+
+/* Large blocks stay unmapped until they are used, so a spare state costs nothing. */
 void *sg_pool_take(sg_pool *pool, size_t count, size_t size)
 {
     const size_t overhead = sizeof(struct sg_block) + ALIGNMENT;
-    struct sg_block *block = NULL;
-    if (!pool->failed && count <= (PTRDIFF_MAX - overhead) / size)
-        block = calloc(1, count * size + overhead);
+    pool->failed |= count > (PTRDIFF_MAX - overhead) / size;
+    void *array =
+        !pool->failed && count * size >= LEAST_IN_SLAB ? take_from_slab(pool, count * size) : NULL;
+    if (array)
+        return array;
+    struct sg_block *block = pool->failed ? NULL : calloc(1, count * size + overhead);
     if (!block) {
         pool->failed = true;
         return NULL;

@@ -8,6 +8,7 @@
 /* Start from zeros. After one failure every request fails, so a run of them needs one check. */
 typedef struct {
     struct sg_block *blocks;
+    struct sg_slab *slab; /* that large arrays now come from; or NULL */
     bool failed;
     bool knows_cap, is_capped;
 } sg_pool;

@@ -1,114 +1,147 @@
-/* The transform of a complex plane or box, a block of lines at a time. FFTW's estimated plan for
- * the whole can be ten times slower than its best, which takes seconds to find. Small plans on a
- * buffer that stays in cache are about as fast as that best. */
+/* The transform of a short line, a plane or a box, by blocks of lines along each axis in turn. */
 #include "spaces/transform.h"
 
 #include "core/sweep.h"
+#include "spaces/block_transform.h"
 
-#include <fftw3.h>
-#include <omp.h>
-#include <string.h>
+enum {
+    MOST_LINES = 16,
+    ROW_POINTS = 1024 /* in a block of rows, which then fits the first cache */
+};
 
-enum { LINES = 8 }; /* in a block: two cache lines of each row */
+/* The lines along one axis, in whole blocks and a last one that has the rest. */
+typedef struct {
+    sg_block_transform whole, last;
+    size_t blocks;
+} axis_of_lines;
 
 typedef struct {
     sg_transform base;
-    size_t rows;            /* along the last axis, in one block */
-    fftw_plan plan[2][3];   /* forward and backward, along each index */
-    double complex *buffer; /* two for each thread */
-    size_t length;          /* of one */
+    axis_of_lines axis[2][3]; /* forward and backward, along each index */
+    sg_real_line real;        /* zeros if the points are complex */
+    size_t row;               /* the complex numbers that a row of points takes */
     int threads;
 } blocks;
 
 typedef struct {
     const blocks *t;
-    fftw_plan plan;
-    double complex *from, *to;
-    size_t n, inner; /* the points along the axis, and the distance between two */
+    bool is_backward;
+    int index; /* for columns */
+    double complex *points, *modes;
 } pass;
+
+static const sg_block_transform *block_at(const axis_of_lines *axis, size_t block)
+{
+    return block + 1 == axis->blocks && axis->last.first ? &axis->last : &axis->whole;
+}
 
 static sg_tally along_rows(const void *args, size_t first, size_t end)
 {
     const pass *p = args;
-    size_t size = p->t->rows * p->n;
-    for (size_t i = first; i < end; i++)
-        fftw_execute_dft(p->plan, p->from + i * size, p->to + i * size);
+    const blocks *t = p->t;
+    const axis_of_lines *axis = &t->axis[p->is_backward][2];
+    for (size_t i = first; i < end; i++) {
+        const sg_block_transform *block = block_at(axis, i);
+        size_t row = i * axis->whole.block.lines, real_rows = t->real.half ? block->block.lines : 0;
+        double complex *points = p->points + row * t->row;
+        double complex *modes = p->modes + row * t->base.count[2];
+        for (size_t k = 0; p->is_backward && k < real_rows; k++)
+            sg_pack_real_modes(&t->real, modes + k * t->base.count[2]);
+        sg_transform_block(block, p->is_backward ? modes : points, p->is_backward ? points : modes);
+        for (size_t k = 0; !p->is_backward && k < real_rows; k++)
+            sg_unpack_real_modes(&t->real, modes + k * t->base.count[2]);
+    }
     return (sg_tally){0};
 }
 
-SG_INLINE void copy_lines(size_t n, size_t lines, const double complex *from, size_t from_stride,
-                          double complex *to, size_t to_stride)
-{
-    for (size_t i = 0; i < n; i++) {
-        if (lines == LINES)
-            memcpy(to + i * to_stride, from + i * from_stride, LINES * sizeof *to);
-        else
-            memcpy(to + i * to_stride, from + i * from_stride, lines * sizeof *to);
-    }
-}
-
-SG_VECTOR static sg_tally across_rows(const void *args, size_t first, size_t end)
+static sg_tally along_columns(const void *args, size_t first, size_t end)
 {
     const pass *p = args;
-    /* Within a sweep's member, the thread's number is that of the sweep's own team. */
-    size_t thread = p->t->threads > 1 ? (size_t)omp_get_thread_num() % (size_t)p->t->threads : 0;
-    size_t in_plane = (p->inner + LINES - 1) / LINES;
-    double complex *in = p->t->buffer + 2 * thread * p->t->length, *out = in + p->t->length;
-    for (size_t block = first; block < end; block++) {
-        size_t column = block % in_plane * LINES;
-        size_t lines = p->inner - column < LINES ? p->inner - column : LINES;
-        double complex *values = p->to + block / in_plane * p->n * p->inner + column;
-        copy_lines(p->n, lines, values, p->inner, in, LINES);
-        fftw_execute_dft(p->plan, in, out);
-        copy_lines(p->n, lines, out, LINES, values, p->inner);
+    const axis_of_lines *axis = &p->t->axis[p->is_backward][p->index];
+    for (size_t i = first; i < end; i++) {
+        double complex *modes = p->modes + i * axis->whole.block.lines;
+        sg_transform_block(block_at(axis, i), modes, modes);
     }
     return (sg_tally){0};
 }
 
-static void transform(const blocks *t, int way, double complex *from, double complex *to)
+static void sweep_axis(pass p, int index, int threads)
 {
-    const size_t *count = t->base.count, points = t->base.points;
-    pass p = {t, t->plan[way][2], from, to, count[2], 1};
-    sg_sweep(t->threads, points / (t->rows * p.n), t->rows * p.n, along_rows, &p);
-    for (int index = 1; index >= 0 && t->plan[way][index]; index--) {
-        p = (pass){t, t->plan[way][index], to, to, count[index], p.inner * p.n};
-        sg_sweep(t->threads, points / (p.n * p.inner) * ((p.inner + LINES - 1) / LINES),
-                 p.n * LINES, across_rows, &p);
+    const axis_of_lines *axis = &p.t->axis[p.is_backward][p.index = index];
+    sg_sweep(threads, axis->blocks, 2 * axis->whole.block.lines * axis->whole.block.n,
+             index == 2 ? along_rows : along_columns, &p);
+}
+
+/* Both axes of a plane, while it is in cache. */
+static sg_tally through_planes(const void *args, size_t first, size_t end)
+{
+    const pass *all = args;
+    const size_t *count = all->t->base.count;
+    int threads = count[0] == 1 ? all->t->threads : 1;
+    for (size_t i = first; i < end; i++) {
+        pass p = *all;
+        p.points += i * count[1] * p.t->row, p.modes += i * count[1] * count[2];
+        sweep_axis(p, p.is_backward ? 1 : 2, threads);
+        sweep_axis(p, p.is_backward ? 2 : 1, threads);
     }
+    return (sg_tally){0};
+}
+
+static void transform(const pass *p)
+{
+    const sg_transform *t = &p->t->base;
+    if (p->is_backward)
+        sweep_axis(*p, 0, p->t->threads);
+    sg_sweep(p->t->threads, t->count[0], t->points / t->count[0], through_planes, p);
+    if (!p->is_backward)
+        sweep_axis(*p, 0, p->t->threads);
 }
 
 static void forward(const sg_transform *self, double *points, double complex *modes)
 {
-    transform((const blocks *)self, 0, (double complex *)points, modes);
+    transform(&(pass){(const blocks *)self, false, 0, (double complex *)points, modes});
 }
 
 static void backward(const sg_transform *self, double complex *modes, double *points)
 {
-    transform((const blocks *)self, 1, modes, (double complex *)points);
+    transform(&(pass){(const blocks *)self, true, 0, (double complex *)points, modes});
 }
 
-sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, int directions,
-                                    int threads)
+/* A few lines that are left over join the last block. */
+static axis_of_lines cut_into_blocks(sg_pool *pool, sg_line_block block, size_t lines, int sign)
+{
+    size_t room = (block.step == 1 ? ROW_POINTS : SG_BLOCK_POINTS) / block.n;
+    block.lines = room < 1 ? 1 : room < MOST_LINES ? room / 2 * 2 + (room == 1) : MOST_LINES;
+    block.lines = block.lines < lines ? block.lines : lines;
+    axis_of_lines axis = {sg_block_transform_create(pool, block, sign),
+                          .blocks = lines / block.lines};
+    size_t rest = lines % block.lines;
+    bool joins = (block.lines + rest) * block.n <= SG_BLOCK_POINTS;
+    if (rest) {
+        axis.blocks += !joins;
+        block.lines = rest + (joins ? block.lines : 0);
+        axis.last = sg_block_transform_create(pool, block, sign);
+    }
+    return axis;
+}
+
+sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, bool real,
+                                    int directions, int threads)
 {
     const size_t *count = layout->count;
-    blocks t = {*layout, LINES, .threads = threads};
+    blocks t = {*layout, .row = count[2] - real, .threads = threads};
     t.base.forward = forward, t.base.backward = backward;
-    while (count[0] * count[1] % t.rows)
-        t.rows /= 2;
-    t.length = LINES * (size_t)fmax(fmax((double)count[0], (double)count[1]), (double)count[2]);
-    t.buffer = SG_TAKE(pool, 2 * (size_t)threads * t.length, double complex);
-    for (int way = 0; t.buffer && way < 2; way++) {
-        for (int index = 2; directions >> way & 1 && index >= 0 && layout->axis[index] >= 0;
-             index--) {
-            int n = (int)count[index], lines = index == 2 ? (int)t.rows : LINES;
-            int stride = index == 2 ? 1 : LINES, apart = index == 2 ? n : 1;
-            sg_planner_lock(1);
-            fftw_plan made = fftw_plan_many_dft(1, &n, lines, t.buffer, NULL, stride, apart,
-                                                t.buffer + t.length, NULL, stride, apart,
-                                                way ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);
-            sg_planner_unlock();
-            t.plan[way][index] = sg_pool_adopt_plan(pool, made);
-        }
+    if (real)
+        t.real = sg_real_line_create(pool, 2 * t.row);
+    for (int way = 0; way < 2; way++) {
+        if (!(directions & (way ? SG_BACKWARD : SG_FORWARD)))
+            continue;
+        sg_line_block rows = {t.row, 0, 1, way ? count[2] : t.row, way ? t.row : count[2]};
+        t.axis[way][2] = cut_into_blocks(pool, rows, count[1], way ? 1 : -1);
+        for (size_t index = 2, step = count[2]; index-- > 0; step *= count[index])
+            if (count[index] > 1)
+                t.axis[way][index] = cut_into_blocks(
+                    pool, (sg_line_block){count[index], .step = step}, step, way ? 1 : -1);
     }
-    return sg_pool_copy(pool, &t, 1, sizeof t);
+    return pool->failed ? NULL : sg_pool_copy(pool, &t, 1, sizeof t);
 }

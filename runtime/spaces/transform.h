@@ -41,11 +41,8 @@ double sg_planner_seconds(void);
 /* Hands an fftw_plan to a pool, as sg_pool_adopt does. Call it with the planner unlocked. */
 void *sg_pool_adopt_plan(sg_pool *pool, void *plan);
 
-/* real_line.c: what sg_transform_create gives for a short real line whose length divides by 8. */
-sg_transform *sg_real_line_create(sg_pool *pool, size_t n, int directions);
-
-/* line_blocks.c: and what it gives for a complex plane or box, which is laid out like this. */
-sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, int directions,
-                                    int threads);
+/* line_blocks.c: what sg_transform_create gives where no line is long, and a real one is even. */
+sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, bool real,
+                                    int directions, int threads);
 
 #endif

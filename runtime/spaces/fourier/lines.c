@@ -5,8 +5,8 @@
 #include "core/sweep.h"
 #include "core/vector_math.h"
 #include "spaces/periodic.h"
+#include "spaces/plans.h"
 
-#include <fftw3.h>
 #include <omp.h>
 #include <string.h>
 
@@ -302,14 +302,12 @@ void sg_exponentiate_lines(sg_line_transform *self, const sg_line_term *term, in
 
 static fftw_plan plan_tile(sg_pool *pool, const sg_line_transform *self, int sign)
 {
-    double complex *tile = (double complex *)self->room;
-    int n = (int)self->n;
-    sg_planner_lock(1);
-    fftw_plan made =
-        fftw_plan_many_dft(1, &n, COLUMNS, tile, NULL, COLUMNS, 1, tile + self->n * COLUMNS, NULL,
-                           COLUMNS, 1, sign, FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
-    sg_planner_unlock();
-    return sg_pool_adopt_plan(pool, made);
+    const sg_plan_request request = {
+        {{(ptrdiff_t)self->n, COLUMNS, COLUMNS}},   {{COLUMNS, 1, 1}}, 1, 1, sign, 1,
+        .flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT};
+    fftw_plan made = sg_fftw_plan(pool, &request, self->room, self->room + self->n * ROW);
+    pool->failed |= !made;
+    return made;
 }
 
 sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_terms)

@@ -1,0 +1,42 @@
+/* The complex transform of a block of lines, small enough to stay in cache. */
+#ifndef SG_SPACES_BLOCK_TRANSFORM_H
+#define SG_SPACES_BLOCK_TRANSFORM_H
+
+#include "core/pool.h"
+
+#include <complex.h>
+
+enum { SG_LONGEST_LINE = 4096, SG_BLOCK_POINTS = 8192 };
+
+/* In complex numbers. Lines are rows if `step` is 1, and then lie `from` and `to` apart in two
+ * arrays. Otherwise they lie side by side, and are transformed in place. */
+typedef struct {
+    size_t n, lines;
+    size_t step, from, to;
+} sg_line_block;
+
+typedef struct {
+    sg_line_block block;
+    void *first, *second;        /* FFTW's plans; the second may be NULL */
+    const double *cosine, *sine; /* of the twiddle factors between them, for both parts */
+} sg_block_transform;
+
+/* `sign` is that of the exponent. A failure is left in the pool. */
+sg_block_transform sg_block_transform_create(sg_pool *pool, sg_line_block block, int sign);
+
+/* Any number of threads may call it at once. Rows keep their input. */
+void sg_transform_block(const sg_block_transform *t, double complex *from, double complex *to);
+
+/* real_line.c: a real line of even length is transformed as a complex one of half that. */
+typedef struct {
+    size_t half;
+    const double *sine, *cosine; /* of 2 pi k / n, each twice */
+} sg_real_line;
+
+sg_real_line sg_real_line_create(sg_pool *pool, size_t n);
+
+/* In place, from the modes of the complex line to the `half` + 1 of the real one; and back. */
+void sg_unpack_real_modes(const sg_real_line *line, double complex *modes);
+void sg_pack_real_modes(const sg_real_line *line, double complex *modes);
+
+#endif
