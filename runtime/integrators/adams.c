@@ -1,4 +1,4 @@
-/* The steps of an exponential Adams method. Each predicts from the backward differences of N,
+/* The steps of an exponential Adams method. Each predicts from the past values of N,
  * evaluates N, and corrects. The correction is the error estimate. */
 #include "integrators/adams.h"
 
@@ -38,10 +38,10 @@ static double time_inside(const sg_adams *self, double elapsed)
                                                         : t;
 }
 
-static sg_status evaluate(sg_adams *self, const double *v, double elapsed, sg_failure *error)
+static sg_status evaluate(sg_adams *self, const double *v, double elapsed, double *n,
+                          sg_failure *error)
 {
-    return self->system->remainder(self->system, v, time_inside(self, elapsed), self->work.n,
-                                   error);
+    return self->system->remainder(self->system, v, time_inside(self, elapsed), n, error);
 }
 
 static sg_status largest_values(sg_adams *self, const double *v, double t, bool change,
@@ -54,14 +54,14 @@ static sg_status largest_values(sg_adams *self, const double *v, double t, bool 
 }
 
 /* Measures the step that has just been corrected, and gives its error over the fields' scales. */
-static sg_status calibrate(sg_adams *self, double (*sum)[3], double *size, sg_failure *error)
+static sg_status calibrate(sg_adams *self, double *size, sg_failure *error)
 {
     sg_adams_work *work = &self->work;
     sg_calibration *m = &self->measured;
     double end = self->elapsed + self->h, t = time_at(self, end), *values;
     double change[SG_MAX_FIELDS], field[SG_MAX_FIELDS], squares = 0;
-    sg_adams_correction(work, false);
-    sg_status status = largest_values(self, work->n, t, true, &values, change, error);
+    sg_adams_correction(work);
+    sg_status status = largest_values(self, work->c, t, true, &values, change, error);
     if (!status)
         status = largest_values(self, work->w, t, false, &values, field, error);
     *size = 0;
@@ -79,8 +79,10 @@ static sg_status calibrate(sg_adams *self, double (*sum)[3], double *size, sg_fa
                                              sg_error_scale(self->accuracy, f, heading, 0));
         *size = fmax(*size, change[f] / m->scale[f]);
         double rescale = 1 / (m->scale[f] * work->unit[f]);
-        squares += sum[f][0] * rescale * rescale;
-        m->square[f] = sum[f][1] * rescale * rescale;
+        for (int k = 0; k < 3; k++)
+            m->sum[f][k] *= rescale * rescale;
+        squares += m->sum[f][SG_CHANGE];
+        m->square[f] = m->sum[f][SG_STATE];
         work->unit[f] = 1 / m->scale[f];
     }
     bool usable = squares > 1e-200 && squares < 1e200 && *size > 0;
@@ -102,16 +104,16 @@ static sg_status calibrate(sg_adams *self, double (*sum)[3], double *size, sg_fa
 /* The error of the step that has just been corrected, over the tolerance. */
 static sg_status estimate(sg_adams *self, double *ratio, sg_failure *error)
 {
-    const sg_calibration *m = &self->measured;
-    double sum[SG_MAX_FIELDS][3], squares = 0;
+    sg_calibration *m = &self->measured;
+    double(*sum)[3] = m->sum, squares = 0;
     bool stale = self->base.progress.steps + 1 >= m->due || m->growth > MOST_GROWTH;
     sg_adams_sums(self, sum);
     for (int f = 0; f < self->grid->fields; f++) {
-        squares += sum[f][0];
-        stale |= !(sum[f][1] <= 6 * m->square[f] && 16 * sum[f][1] >= m->square[f]);
+        squares += sum[f][SG_CHANGE];
+        stale |= !(sum[f][SG_STATE] <= 6 * m->square[f] && 16 * sum[f][SG_STATE] >= m->square[f]);
     }
     double size = m->crest * sqrt(squares);
-    sg_status status = stale ? calibrate(self, sum, &size, error) : SG_OK;
+    sg_status status = stale ? calibrate(self, &size, error) : SG_OK;
     *ratio = isfinite(size) ? size / self->accuracy->tolerance : INFINITY;
     return status;
 }
@@ -135,8 +137,8 @@ static double next_length(sg_adams *self)
 static sg_status confirm_rise(sg_adams *self, double *ratio, sg_failure *error)
 {
     double slope[SG_MAX_FIELDS], *size = self->base.size, *values;
-    sg_status status = evaluate(self, self->work.w, self->h, error);
-    if (status || (status = largest_values(self, self->work.n, 0, true, &values, slope, error)) ||
+    sg_status status = evaluate(self, self->work.w, self->h, self->spare, error);
+    if (status || (status = largest_values(self, self->spare, 0, true, &values, slope, error)) ||
         sg_confirm_rise(&self->measured.rest, self->grid->fields, self->h, size, slope))
         return status;
     *ratio = INFINITY;
@@ -147,20 +149,11 @@ static sg_status confirm_rise(sg_adams *self, double *ratio, sg_failure *error)
 static sg_status attempt(sg_adams *self, double h, double *ratio, sg_failure *error)
 {
     sg_adams_work *work = &self->work;
-    work->order = self->order;
-    if (self->pending)
-        self->known = self->known < self->order + 1 ? self->known + 1 : self->order + 1;
-    if (h != self->h && self->known > 1) {
-        if (self->pending)
-            sg_adams_update(work);
-        self->pending = false;
-        sg_adams_resample(work, self->known, h / self->h);
-    }
+    const sg_stencil stencil = sg_stencil_of(self->gap, self->known, self->order, h);
     self->h = self->base.progress.next_step = h;
-    work->table = sg_adams_weights_for(&work->weights, self->way * h, 1, self->order + 1);
-    sg_adams_predict(work, self->pending);
-    self->pending = false;
-    sg_status status = evaluate(self, work->w, self->elapsed + h, error);
+    sg_adams_weigh_step(&work->weights, &stencil, self->way * h, 1);
+    sg_adams_predict(work);
+    sg_status status = evaluate(self, work->w, self->elapsed + h, work->n, error);
     if (status ||
         (status = sg_review_cap(&self->cap, work->w, work->n, time_inside(self, self->elapsed + h),
                                 h, self->measured.scale, error)))
@@ -184,12 +177,12 @@ static sg_status expose_poles(sg_adams *self, double *slope, sg_failure *error)
         is_suspect |= slope[f] > SUSPECT;
     if (!is_suspect || self->origin != 0 || !self->accuracy->limiter)
         return SG_OK;
-    sg_status status = evaluate(self, self->work.v, LATER * EARLIEST, error);
-    if (status || (status = largest_values(self, self->work.n, 0, true, &values, later, error)))
+    sg_status status = evaluate(self, self->work.v, LATER * EARLIEST, self->spare, error);
+    if (status || (status = largest_values(self, self->spare, 0, true, &values, later, error)))
         return status;
     for (int f = 0; f < self->grid->fields; f++)
         slope[f] = slope[f] > later[f] * pow(LATER, STRONGEST_POWER) ? INFINITY : slope[f];
-    return evaluate(self, self->work.v, 0, error);
+    return SG_OK;
 }
 
 /* An Euler step errs by the square of the change that it makes. */
@@ -197,7 +190,7 @@ static sg_status choose_first_step(sg_adams *self, sg_failure *error)
 {
     double rate = 1 / self->accuracy->span, change[SG_MAX_FIELDS], *values;
     sg_status status =
-        largest_values(self, self->work.n, self->origin, true, &values, change, error);
+        largest_values(self, self->work.past[0], self->origin, true, &values, change, error);
     if (!status)
         status = expose_poles(self, change, error);
     for (int f = 0; !status && f < self->grid->fields; f++) {
@@ -222,13 +215,28 @@ static sg_status give_up(sg_adams *self, sg_failure *error)
     return status ? status : sg_step_has_vanished(&self->base, self->grid->fields, error);
 }
 
+/* Makes N at the present state the newest of the past values. One more than the order is kept, so
+ * that the next order can be judged. */
+static sg_status remember(sg_adams *self, sg_failure *error)
+{
+    sg_adams_work *work = &self->work;
+    int most = self->order + (self->order < self->options.most_order);
+    self->known = self->known < most ? self->known + 1 : most;
+    size_t older = (size_t)self->known - 1;
+    double *newest = work->n;
+    work->n = work->past[older];
+    memmove(work->past + 1, work->past, older * sizeof *work->past);
+    memmove(self->gap + 1, self->gap, older * sizeof *self->gap);
+    work->past[0] = newest, self->gap[0] = self->h;
+    return evaluate(self, work->v, self->elapsed, newest, error);
+}
+
 static sg_status take_step(sg_adams *self, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
-    sg_status status = evaluate(self, self->work.v, self->elapsed, error);
-    if (!status && self->known == 0)
+    sg_status status = remember(self, error);
+    if (!status && self->h == 0)
         status = choose_first_step(self, error);
-    self->pending = true;
     double ratio = INFINITY, left = fabs(self->barrier - self->origin) - self->elapsed;
     bool jumps =
         sg_uses_of(self->grid->pde, self->grid->pde->whole.rate) & (SG_USES_SWITCH | SG_USES_CALL);
@@ -258,7 +266,7 @@ static sg_status take_step(sg_adams *self, sg_failure *error)
     self->elapsed = self->h == left ? fabs(self->barrier - self->origin) : self->elapsed + self->h;
     progress->t = time_at(self, self->elapsed);
     progress->steps++;
-    self->base.order = self->work.order;
+    self->base.order = self->work.weights.stencil.order;
     progress->error_estimate += ratio * self->accuracy->tolerance;
     return SG_OK;
 }
@@ -279,7 +287,6 @@ static sg_status start(sg_integrator *base, sg_failure *error)
     self->elapsed = self->h = 0;
     self->order = 1;
     self->known = self->settled = 0;
-    self->rising = true;
     return self->system->load(self->system, values, self->origin, false, self->work.v, error);
 }
 
@@ -308,15 +315,13 @@ static sg_status recover(sg_integrator *base, double t, sg_failure *error)
     const double *v = work->v;
     double back = self->elapsed - fabs(t - self->origin);
     if (t != base->progress.t ? back > 0 : sg_is_rounded_off(back, self->elapsed, self->h)) {
+        const sg_stencil stencil = work->weights.stencil;
+        sg_adams_weigh_step(&work->weights, &stencil, self->way * self->h, 1 - back / self->h);
         sg_adams_work partial = *work;
-        partial.table = sg_adams_weights_for(&work->weights, self->way * self->h,
-                                             1 - back / self->h, work->order);
         partial.v = work->w;
-        partial.w = partial.c = work->n;
-        sg_adams_predict(&partial, false);
-        partial.c = work->c;
-        sg_adams_correction(&partial, true);
-        v = work->n;
+        v = partial.w = self->spare;
+        sg_adams_predict(&partial);
+        sg_adams_correct(&partial);
     }
     double *values = self->grid->kind->open(self->grid, base->state, false);
     sg_status status = self->system->store(self->system, v, t, false, values, error);
@@ -350,7 +355,9 @@ sg_status sg_adams_create(sg_grid *grid, const sg_expr *const *rate, const sg_ac
     sg_adams_weights_init(&work->weights, grid, system, options.most_order);
     made.cap = (sg_step_cap){
         grid, system, accuracy, made.base.state, work->weights.growth, .longest = INFINITY};
-    work->differences = SG_TAKE(pool, work->doubles * (size_t)(options.most_order + 1), double);
+    for (int i = 0; i < options.most_order; i++)
+        work->past[i] = SG_TAKE(pool, work->doubles, double);
+    made.spare = SG_TAKE(pool, work->doubles, double);
     work->v = SG_TAKE(pool, work->doubles, double);
     work->w = SG_TAKE(pool, work->doubles, double);
     work->n = SG_TAKE(pool, work->doubles, double);

@@ -13,6 +13,24 @@ static const double AIM = 0.25, UNEASY = 0.8;
  * steps depend on the number of threads or ranks. */
 static const double NEGLIGIBLE = 1e-4;
 
+/* Past values that lie close together magnify each other's errors, rounding among them. So a higher
+ * order takes in no gap below this share of the step. */
+static const double LEAST_GAP = 0.1;
+
+/* The most rungs that one step climbs: at the two lowest orders, and above. */
+enum { FIRST_CLIMB = 10, MOST_CLIMB = 5 };
+
+/* A comparison of orders costs a pass, so in equal steps it waits for so many. */
+enum { STEPS_BETWEEN_COMPARISONS = 4 };
+
+/* The rungs that a higher order must gain, since it costs more; and those that it is taken to gain
+ * before it can be judged, as a share of what the last order did. */
+static const double WORTH_AN_ORDER = 0.15, LIKELY_GAIN = 0.5;
+
+/* A departure that decays out of sight may grow back. So where growth is watched, a step also aims
+ * for an error of this share of its own change, down to the second share of the fields' scales. */
+static const double SHARE_OF_MOTION = 0.1, LEAST_MOTION = 1e-13;
+
 double sg_rung_length(const sg_adams *self, int rung)
 {
     return self->accuracy->span * exp2((rung + self->accuracy->phase) / SG_RUNGS);
@@ -34,82 +52,102 @@ void sg_adams_sums(const sg_adams *self, double (*sum)[3])
     sg_grid_reduce(self->grid, *sum, 3 * self->grid->fields, SG_SUM);
 }
 
-/* The ratios that orders q - 1 and q + 1 would have had. */
-static void compare_orders(sg_adams *self, double ratio, double *lower, double *higher)
+/* How many rungs equal steps of this order could climb, if the last had this ratio at it. */
+static double headroom(const sg_adams *self, double ratio, int order)
 {
-    sg_adams_work *work = &self->work;
+    double equal = ratio / sg_stencil_spread(&self->work.weights.stencil, order);
+    return SG_RUNGS * log2(AIM / fmax(equal, NEGLIGIBLE)) / (order + 1);
+}
+
+/* The ratios that the orders q - 1, q and q + 1 would have had; infinite if not known. */
+static void compare_orders(sg_adams *self, double ratio, double found[3])
+{
+    int q = self->order;
     double sum[SG_MAX_FIELDS][3], total[3] = {0};
-    work->table = sg_adams_weights_for(&work->weights, self->way * self->h, 1, work->order + 1);
-    sg_adams_compare_orders(work);
+    bool can_rise = self->known > q;
+    sg_adams_compare_orders(&self->work, q + can_rise);
     sg_adams_sums(self, sum);
     for (int f = 0; f < self->grid->fields; f++)
         for (int k = 0; k < 3; k++)
             total[k] += sum[f][k];
-    bool can_rise = self->known > work->order && work->order < self->options.most_order;
-    *lower = work->order == 1 ? INFINITY
-             : total[1] > 0   ? ratio * sqrt(total[0] / total[1])
-                              : self->measured.crest * sqrt(total[0]) / self->accuracy->tolerance;
-    *higher = can_rise && total[1] > 0 ? ratio * sqrt(total[2] / total[1]) : INFINITY;
+    double unit =
+        total[1] > 0 ? ratio / sqrt(total[1]) : self->measured.crest / self->accuracy->tolerance;
+    found[0] = q > 1 ? unit * sqrt(total[0]) : INFINITY;
+    found[1] = ratio;
+    found[2] = can_rise ? unit * sqrt(total[2]) : INFINITY;
+    self->settled = 0;
 }
 
-/* How many rungs a step of this order may climb, after one with this ratio. */
-static double headroom(double ratio, int order)
-{
-    return SG_RUNGS * log2(AIM / fmax(ratio, 1e-100)) / (order + 1);
-}
-
-static void plan_start(sg_adams *self, double ratio)
+/* Sets the order, and gives its headroom. */
+static double choose_order(sg_adams *self, double ratio)
 {
     int q = self->order;
-    double lower, higher;
-    compare_orders(self, ratio, &lower, &higher);
-    double room = headroom(fmax(ratio, NEGLIGIBLE), q);
-    self->rising = room >= 2 && (lower > ratio || ratio < NEGLIGIBLE);
-    if (lower > 2 * fmax(ratio, NEGLIGIBLE) && q < self->options.most_order)
-        self->order++;
-    self->rung += (int)fmax(0, fmin(room, q <= 2 ? 3 * SG_RUNGS : SG_RUNGS * 3 / 2));
+    double found[3];
+    compare_orders(self, ratio, found);
+    double own = headroom(self, ratio, q), lower = headroom(self, found[0], q - 1),
+           higher = headroom(self, found[2], q + 1);
+    if (ratio < NEGLIGIBLE ? found[0] < 2 * NEGLIGIBLE : lower > own) {
+        self->order -= ratio >= NEGLIGIBLE;
+        return fmax(own, lower);
+    }
+    if (self->known == q)
+        higher = own + (q == 1 ? SG_RUNGS : LIKELY_GAIN * (own - lower - 1));
+    bool is_crowded = q > 1 && self->gap[q - 2] < LEAST_GAP * self->h;
+    if (q == self->options.most_order || is_crowded ||
+        !(higher > own + WORTH_AN_ORDER || ratio < NEGLIGIBLE))
+        return own;
+    self->order++;
+    return fmax(own, higher);
 }
 
 static void plan_next_step(sg_adams *self, double ratio)
 {
-    int q = self->order, settled = ++self->settled;
-    if (self->rising) {
-        plan_start(self, ratio);
-        self->settled = 0;
+    int q = self->order;
+    double room = headroom(self, ratio, q);
+    bool is_uneven = self->known == q && q < self->options.most_order;
+    if (++self->settled >= STEPS_BETWEEN_COMPARISONS || is_uneven || room > 1 || ratio > UNEASY)
+        room = choose_order(self, ratio);
+    else
         return;
+    int climb = (int)floor(fmin(room + 0.3, q <= 2 ? FIRST_CLIMB : MOST_CLIMB));
+    self->rung += climb < 0 && ratio <= UNEASY ? 0 : climb;
+}
+
+/* The last step's error, over what would still follow each field's motion. */
+static double ratio_to_motion(const sg_adams *self)
+{
+    double share = SHARE_OF_MOTION * pow(self->accuracy->growth_step, CAPPED_ORDER), worst = 0;
+    double least = LEAST_MOTION / self->measured.crest;
+    for (int f = 0; share > 0 && f < self->grid->fields; f++) {
+        const double *sum = self->measured.sum[f];
+        worst = fmax(worst, sum[SG_CHANGE] / (share * share * sum[SG_MOTION] + least * least));
     }
-    bool free = settled > q && (settled - q) % 3 == 1;
-    if (!free && ratio <= UNEASY)
-        return;
-    double lower, higher;
-    compare_orders(self, ratio, &lower, &higher);
-    double room = headroom(ratio, q);
-    if (headroom(lower, q - 1) > room) {
-        room = headroom(lower, q - 1);
-        self->order = q - 1;
-    } else if (free && headroom(higher, q + 1) > room + 0.1) {
-        room = headroom(higher, q + 1);
-        self->order = q + 1;
-    }
-    int climb = (int)floor(fmin(room + 0.3, free ? (q <= 2 ? 2 * SG_RUNGS : SG_RUNGS) : 0));
-    if (climb < 0 && ratio <= UNEASY)
-        climb = 0;
-    self->rung += climb;
-    if (climb != 0)
-        self->settled = 0;
-    else if (self->order != q)
-        self->settled = self->order - 1;
+    return sqrt(worst);
+}
+
+/* The fields have settled to the last bit on a state that is unstable, so what would lead them away
+ * may have sunk below rounding. One that began there, or a field that is 0, stays exactly. */
+static bool has_sunk(const sg_adams *self)
+{
+    const sg_calibration *m = &self->measured;
+    bool sunk = self->cap.rate > 0 && self->base.progress.error_estimate > LEAST_MOTION;
+    for (int f = 0; sunk && f < self->grid->fields; f++)
+        sunk = self->base.size[f] > 0 && m->crest * sqrt(m->sum[f][SG_MOTION]) < 4 * DBL_EPSILON;
+    return sunk;
 }
 
 /* An unseen mode is followed well only at a high order. So while there may be one, each lower
  * order keeps the step a doubling further from the cap. */
 void sg_adams_plan_step(sg_adams *self, double ratio)
 {
+    if (has_sunk(self))
+        sg_nudge_by_rounding(&self->cap, self->measured.scale, self->work.w);
+    ratio = fmin(fmax(ratio, ratio_to_motion(self)), 4);
     int q = self->order, rung = self->rung, top = (int)fmin(CAPPED_ORDER, self->options.most_order);
     bool is_capped =
         sg_capped_step(&self->cap, sg_rung_length(self, rung + 1)) < sg_rung_length(self, rung + 1);
-    self->rising &= !is_capped;
-    self->base.held += is_capped && self->cap.grows && ratio < AIM;
+    if (is_capped && self->cap.grows && ratio < AIM)
+        self->base.held++, self->base.gained += self->h * self->cap.rate;
     if (!is_capped || ratio > AIM)
         plan_next_step(self, ratio);
     double longest = self->cap.longest;
@@ -123,16 +161,16 @@ void sg_adams_plan_step(sg_adams *self, double ratio)
 
 void sg_adams_plan_retry(sg_adams *self, double ratio, int failures)
 {
-    double lower = INFINITY, higher;
+    double found[3] = {INFINITY, ratio, INFINITY};
     self->base.progress.rejected++;
     if (isfinite(ratio))
-        compare_orders(self, ratio, &lower, &higher);
-    if (self->order > 1 && (failures > 2 || lower < ratio))
+        compare_orders(self, ratio, found);
+    if (self->order > 1 && (failures > 2 || found[0] < ratio))
         self->order = failures > 3 ? 1 : self->order - 1;
-    double room = isfinite(ratio) ? headroom(ratio, self->order) : -2 * SG_RUNGS;
+    /* The past values stay where they are, so the error falls more slowly than in equal steps. */
+    double fall = isfinite(ratio) ? SG_RUNGS * log2(ratio / AIM) / (2 + (self->order - 1) / 2.0)
+                                  : 2 * SG_RUNGS;
     int most = self->order == 1 ? 8 * SG_RUNGS : 2 * SG_RUNGS;
     self->rung =
-        sg_rung_below(self, 1.0001 * self->h) - (int)ceil(fmin(fmax(-room, failures), most));
-    self->rising &= self->known == 1;
-    self->settled = 0;
+        sg_rung_below(self, 1.0001 * self->h) - (int)ceil(fmin(fmax(fall, failures), most));
 }

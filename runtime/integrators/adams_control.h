@@ -13,6 +13,7 @@ enum { SG_RUNGS = 4 }; /* of the ladder of steps, for each doubling */
  * largest values at the points say what those sums stand for. */
 typedef struct {
     double scale[SG_MAX_FIELDS], square[SG_MAX_FIELDS]; /* of each field, when last measured */
+    double sum[SG_MAX_FIELDS][3];                       /* that the last correction left */
     sg_rest rest;
     double crest; /* the largest error, over its 2-norm */
     long due;     /* the step at which to measure again */
@@ -30,13 +31,12 @@ typedef struct {
     sg_step_cap cap;
     /* Time is origin + way * elapsed, so that a late start costs no digits. */
     double origin, way, elapsed, barrier;
-    double h;     /* the spacing of the differences */
-    int rung;     /* of the next step */
-    int order;    /* of the next step; work.order is that of the last */
-    int known;    /* how many differences are valid */
-    int settled;  /* steps since the step or the order changed */
-    bool rising;  /* still in the start, where both rise at every step */
-    bool pending; /* N(v) is not yet among the differences */
+    double h;                         /* the last step that was tried */
+    double gap[SG_ADAMS_MOST_POINTS]; /* between the past values */
+    double *spare;                    /* a vector */
+    int rung, order;                  /* of the next step */
+    int known;                        /* past values */
+    int settled;                      /* steps since the orders were compared */
 } sg_adams;
 
 double sg_rung_length(const sg_adams *self, int rung);

@@ -1,10 +1,18 @@
-/* The passes of an exponential Adams step. Each takes a few unknowns at a time through all the
- * differences, so that its sums stay in registers. */
+/* The passes of an exponential Adams step. Each takes a few unknowns at a time through all the past
+ * values, so that its sums stay in registers. */
 #include "integrators/adams_passes.h"
 
 #include "core/sweep.h"
 
-enum { LANES = 4, MOST = SG_ADAMS_MOST_ORDER + 1 };
+#include <string.h>
+
+enum { LANES = 4 };
+
+typedef struct {
+    sg_adams_work work;
+    int count;                             /* of the past values that it reads */
+    double share[3][SG_ADAMS_MOST_POINTS]; /* of each, in up to three extrapolations */
+} pass;
 
 /* A few unknowns of one segment. `parts` and `turns` are known as each loop is compiled. */
 typedef struct {
@@ -33,11 +41,11 @@ SG_INLINE void store(chunk k, const lane *x, double *to)
 SG_INLINE void weigh(const sg_adams_work *a, chunk k, int row, const lanes *x, lanes *sum)
 {
     size_t at = (size_t)row * a->weights.entries + k.entry;
-    lane re = LOAD(k, a->table->re + at);
+    lane re = LOAD(k, a->weights.step.re + at);
     sum->re += re * x->re;
     sum->im += re * x->im;
     if (k.turns) {
-        lane im = LOAD(k, a->table->im + at);
+        lane im = LOAD(k, a->weights.step.im + at);
         sum->re -= im * x->im;
         sum->im += im * x->re;
     }
@@ -75,197 +83,153 @@ SG_INLINE void flush_to_zero(lane *x)
     *x = (lane)(~((*x < 1e-300) & (*x > -1e-300)) & (__typeof__(*x < 0))*x);
 }
 
-SG_INLINE void predict(const sg_adams_work *a, chunk k, bool update, bool extrapolate)
+SG_INLINE void predict(const pass *p, chunk k)
 {
-    lanes newer = {{0}, {0}}, old = newer, w = {{0}, {0}}, sum = {{0}, {0}};
-    double *d = a->differences;
-    if (extrapolate) {
-        get(a, k, a->v, &old);
-        weigh(a, k, 0, &old, &w);
+    const sg_adams_work *a = &p->work;
+    lanes x, w = {{0}, {0}}, c = w;
+    for (int i = p->count - 1; i >= 0; i--) {
+        get(a, k, a->past[i], &x);
+        weigh(a, k, 1 + i, &x, &w);
+        add(p->share[0][i], &x, &c);
     }
-    if (update)
-        get(a, k, a->n, &newer);
-    for (int j = 0; j < a->order; j++, d += a->doubles) {
-        get(a, k, d, update ? &old : &newer);
-        if (extrapolate) {
-            weigh(a, k, 1 + j, &newer, &w);
-            add(1, &newer, &sum);
-        }
-        if (update) {
-            put(a, k, &newer, d);
-            add(-1, &old, &newer);
-        }
-    }
-    if (update)
-        put(a, k, &newer, d);
-    if (extrapolate) {
-        put(a, k, &sum, a->c);
-        put(a, k, &w, a->w);
-    }
+    get(a, k, a->v, &x);
+    weigh(a, k, 0, &x, &w);
+    put(a, k, &c, a->c);
+    put(a, k, &w, a->w);
 }
 
-SG_INLINE void correct(const sg_adams_work *a, chunk k, double unit, lane sum[3])
+/* C (n - extrapolated) */
+SG_INLINE void find_change(const sg_adams_work *a, chunk k, const lanes *extrapolated,
+                           lanes *change)
 {
-    lanes c, x, change = {{0}, {0}};
-    get(a, k, a->n, &c);
+    lanes miss;
+    get(a, k, a->n, &miss);
+    add(-1, extrapolated, &miss);
+    *change = (lanes){{0}, {0}};
+    weigh(a, k, 1 + a->weights.stencil.order, &miss, change);
+}
+
+SG_INLINE void correct(const pass *p, chunk k, double unit, lane sum[3])
+{
+    const sg_adams_work *a = &p->work;
+    lanes x, change, old;
     get(a, k, a->c, &x);
-    add(-1, &x, &c);
-    put(a, k, &c, a->c);
-    weigh(a, k, 1 + a->order, &c, &change);
+    find_change(a, k, &x, &change);
     get(a, k, a->w, &x);
     add(1, &change, &x);
     flush_to_zero(&x.re);
     flush_to_zero(&x.im);
     put(a, k, &x, a->w);
-    add_squares(k, unit, &change, &sum[0]);
-    add_squares(k, unit, &x, &sum[1]);
+    add_squares(k, unit, &change, &sum[SG_CHANGE]);
+    add_squares(k, unit, &x, &sum[SG_STATE]);
+    get(a, k, a->v, &old);
+    add(-1, &old, &x);
+    add_squares(k, unit, &x, &sum[SG_MOTION]);
 }
 
-SG_INLINE void find_correction(const sg_adams_work *a, chunk k, bool adding)
+SG_INLINE void keep_change(const pass *p, chunk k)
 {
-    lanes c, change = {{0}, {0}};
-    get(a, k, a->c, &c);
-    if (adding)
-        get(a, k, a->n, &change);
-    weigh(a, k, 1 + a->order, &c, &change);
-    put(a, k, &change, a->n);
+    lanes c, change;
+    get(&p->work, k, p->work.c, &c);
+    find_change(&p->work, k, &c, &change);
+    put(&p->work, k, &change, p->work.c);
 }
 
-/* c is the newest difference of the step's order, and its neighbours follow from the last step's.
- */
-SG_INLINE void compare_orders(const sg_adams_work *a, chunk k, double unit, lane sum[3])
+SG_INLINE void compare_orders(const pass *p, chunk k, double unit, lane sum[3])
 {
-#pragma GCC unroll 3
-    for (int shift = -1; shift <= 1; shift++) {
-        lanes c, old, change = {{0}, {0}};
-        get(a, k, a->c, &c);
-        get(a, k, a->differences + (size_t)(a->order - (shift < 0)) * a->doubles, &old);
-        add(-shift, &old, &c);
-        weigh(a, k, 1 + a->order + shift, &c, &change);
-        add_squares(k, unit, &change, &sum[1 + shift]);
+    const sg_adams_work *a = &p->work;
+    lanes x, lower = {{0}, {0}}, own = lower, higher = lower;
+    for (int i = p->count - 1; i >= 0; i--) {
+        get(a, k, a->past[i], &x);
+        add(p->share[0][i], &x, &lower);
+        add(p->share[1][i], &x, &own);
+        add(p->share[2][i], &x, &higher);
     }
+    find_change(a, k, &lower, &x);
+    add_squares(k, unit, &x, &sum[0]);
+    find_change(a, k, &own, &x);
+    add_squares(k, unit, &x, &sum[1]);
+    find_change(a, k, &higher, &x);
+    add_squares(k, unit, &x, &sum[2]);
 }
 
-typedef enum {
-    PREDICT,
-    UPDATE_AND_PREDICT,
-    UPDATE,
-    CORRECT,
-    CORRECTION,
-    ADD_CORRECTION,
-    COMPARE
-} pass;
+typedef enum { PREDICT, KEEP_CHANGE, CORRECT, COMPARE } job;
 
-SG_INLINE void run_chunk(const sg_adams_work *a, pass which, chunk k, double unit, lane sum[3])
+SG_INLINE void run_chunk(const pass *p, job which, chunk k, double unit, lane sum[3])
 {
-    if (which <= UPDATE)
-        predict(a, k, which != PREDICT, which != UPDATE);
+    if (which == PREDICT)
+        predict(p, k);
+    else if (which == KEEP_CHANGE)
+        keep_change(p, k);
     else if (which == CORRECT)
-        correct(a, k, unit, sum);
-    else if (which == COMPARE)
-        compare_orders(a, k, unit, sum);
+        correct(p, k, unit, sum);
     else
-        find_correction(a, k, which == ADD_CORRECTION);
+        compare_orders(p, k, unit, sum);
 }
 
-SG_INLINE void run_segment(const sg_adams_work *a, pass which, sg_segment *g, int parts, bool turns)
+SG_INLINE void run_segment(const pass *p, job which, sg_segment *g, int parts, bool turns)
 {
     lane sum[3] = {{0}};
-    double unit = a->unit[g->field];
+    double unit = p->work.unit[g->field];
+    const sg_segment own = *g;
     size_t i = 0;
-    for (; i + LANES <= g->count; i += LANES)
-        run_chunk(a, which, (chunk){g->at + i, g->entry + i, LANES, parts, turns}, unit, sum);
-    for (; i < g->count; i++)
-        run_chunk(a, which, (chunk){g->at + i, g->entry + i, 1, parts, turns}, unit, sum);
-    for (int n = 0; n < (which == CORRECT ? 2 : which == COMPARE ? 3 : 0); n++)
+    for (; i + LANES <= own.count; i += LANES)
+        run_chunk(p, which, (chunk){own.at + i, own.entry + i, LANES, parts, turns}, unit, sum);
+    for (; i < own.count; i++)
+        run_chunk(p, which, (chunk){own.at + i, own.entry + i, 1, parts, turns}, unit, sum);
+    for (int n = 0; which >= CORRECT && n < 3; n++)
         g->sum[n] = (sum[n][0] + sum[n][1]) + (sum[n][2] + sum[n][3]);
 }
 
 #define PASS(name, which)                                                                          \
     SG_VECTOR static sg_tally name(const void *args, size_t from, size_t to)                       \
     {                                                                                              \
-        sg_adams_work a = *(const sg_adams_work *)args; /* copies, which no store can alias */     \
-        const sg_weight_table table = *a.table;                                                    \
-        a.table = &table;                                                                          \
-        for (sg_segment *g = a.weights.segment + from; g < a.weights.segment + to; g++) {          \
+        const pass p = *(const pass *)args; /* a copy, which no store can alias */                 \
+        sg_segment *first = p.work.weights.segment;                                                \
+        for (sg_segment *g = first + from; g < first + to; g++) {                                  \
             if (g->turns)                                                                          \
-                run_segment(&a, which, g, 2, true);                                                \
-            else if (a.apart)                                                                      \
-                run_segment(&a, which, g, 2, false);                                               \
+                run_segment(&p, which, g, 2, true);                                                \
+            else if (p.work.apart)                                                                 \
+                run_segment(&p, which, g, 2, false);                                               \
             else                                                                                   \
-                run_segment(&a, which, g, 1, false);                                               \
+                run_segment(&p, which, g, 1, false);                                               \
         }                                                                                          \
         return (sg_tally){0};                                                                      \
     }
 PASS(predict_pass, PREDICT)
-PASS(update_and_predict_pass, UPDATE_AND_PREDICT)
-PASS(update_pass, UPDATE)
+PASS(keep_change_pass, KEEP_CHANGE)
 PASS(correct_pass, CORRECT)
-PASS(correction_pass, CORRECTION)
-PASS(add_correction_pass, ADD_CORRECTION)
 PASS(compare_pass, COMPARE)
 
-static void sweep(const sg_adams_work *a, sg_loop *loop)
+static void sweep(const pass *p, sg_loop *loop)
 {
-    size_t segments = a->weights.segments;
-    sg_sweep(a->weights.threads, segments, a->doubles / (segments + 1), loop, a);
+    size_t segments = p->work.weights.segments;
+    sg_sweep(p->work.weights.threads, segments, p->work.doubles / (segments + 1), loop, p);
 }
 
-void sg_adams_predict(sg_adams_work *work, bool update)
+void sg_adams_predict(sg_adams_work *work)
 {
-    sweep(work, update ? update_and_predict_pass : predict_pass);
-}
-
-void sg_adams_update(sg_adams_work *work)
-{
-    sweep(work, update_pass);
+    pass p = {.work = *work, .count = work->weights.stencil.order};
+    memcpy(p.share[0], work->weights.extrapolation, sizeof *p.share);
+    sweep(&p, predict_pass);
 }
 
 void sg_adams_correct(sg_adams_work *work)
 {
-    sweep(work, correct_pass);
+    sweep(&(pass){.work = *work}, correct_pass);
 }
 
-void sg_adams_correction(sg_adams_work *work, bool adding)
+void sg_adams_correction(sg_adams_work *work)
 {
-    sweep(work, adding ? add_correction_pass : correction_pass);
+    sweep(&(pass){.work = *work}, keep_change_pass);
 }
 
-void sg_adams_compare_orders(sg_adams_work *work)
+void sg_adams_compare_orders(sg_adams_work *work, int highest)
 {
-    sweep(work, compare_pass);
-}
-
-typedef struct {
-    double *differences;
-    size_t doubles;
-    int count;
-    double share[MOST][MOST]; /* of the old D_k in the new D_j, for k >= j */
-} resampling;
-
-SG_VECTOR static sg_tally resample_pass(const void *args, size_t from, size_t to)
-{
-    const resampling *r = args;
-    for (double *d = r->differences + from * LANES; d < r->differences + to * LANES; d += LANES) {
-        for (int j = 1; j < r->count; j++) {
-            lane sum = {0};
-            for (int k = j; k < r->count; k++)
-                sum += r->share[j][k] * *(const lane *)(d + (size_t)k * r->doubles);
-            *(lane *)(d + (size_t)j * r->doubles) = sum;
-        }
-    }
-    return (sg_tally){0};
-}
-
-/* With B the backward difference, the new one is 1 - (1 - B)^ratio. Its powers are series in B. */
-void sg_adams_resample(sg_adams_work *work, int count, double ratio)
-{
-    resampling r = {work->differences, work->doubles, count, {{0}}};
-    for (int k = 1; k < count; k++)
-        r.share[1][k] = k == 1 ? ratio : r.share[1][k - 1] * (k - 1 - ratio) / k;
-    for (int j = 2; j < count; j++)
-        for (int k = j; k < count; k++)
-            for (int m = 1; m <= k - j + 1; m++)
-                r.share[j][k] += r.share[1][m] * r.share[j - 1][k - m];
-    sg_sweep(work->weights.threads, work->doubles / LANES, LANES, resample_pass, &r);
+    const sg_stencil *stencil = &work->weights.stencil;
+    pass p = {.work = *work, .count = highest};
+    const int count[] = {stencil->order - 1, stencil->order, highest};
+    for (int i = 0; i < 3; i++)
+        sg_stencil_extrapolation(stencil, count[i], p.share[i]);
+    sweep(&p, compare_pass);
 }

@@ -17,7 +17,6 @@ typedef struct {
     const sg_adams_weights *weights;
     const sg_weight_table *table;
     double inverse_factorial[MOST_PHI + SERIES_TERMS + 1];
-    double share[MOST_PHI][MOST_PHI]; /* of phi_(m+1) in h gamma_j */
 } filling;
 
 typedef struct {
@@ -85,19 +84,6 @@ SG_INLINE void descend(const filling *f, size_t n, bool turns, int top, int term
     }
 }
 
-SG_INLINE void combine(const filling *f, size_t n, int j, const block *phi, bool imaginary,
-                       double *restrict row)
-{
-    for (size_t from = 0; from < n; from += 8) {
-        double sum[8] = {0};
-        for (int m = j > 0; m <= j; m++)
-#pragma omp simd
-            for (size_t i = 0; i < 8; i++)
-                sum[i] += f->share[j][m] * (imaginary ? phi[m + 1].im : phi[m + 1].re)[from + i];
-        memcpy(row + from, sum, sizeof sum);
-    }
-}
-
 SG_INLINE void fill_block(const filling *f, size_t first, bool turns)
 {
     const sg_adams_weights *w = f->weights;
@@ -119,11 +105,10 @@ SG_INLINE void fill_block(const filling *f, size_t first, bool turns)
         ascend(f, n, turns, top, &z, phi);
     if (least < SMALL)
         descend(f, n, turns, top, most < 1e-4 ? 6 : most < 0.1 ? 12 : SERIES_TERMS, &z, phi);
-    for (int part = 0; part <= turns; part++) {
-        double *rows = (part ? t->im : t->re) + first;
-        memcpy(rows, part ? phi[0].im : phi[0].re, n * sizeof *rows);
-        for (int j = 0; j < top; j++)
-            combine(f, n, j, phi, part, rows + (size_t)(j + 1) * w->entries);
+    for (int k = 0; k <= top; k++) {
+        memcpy(t->re + (size_t)k * w->entries + first, phi[k].re, n * sizeof *t->re);
+        if (turns)
+            memcpy(t->im + (size_t)k * w->entries + first, phi[k].im, n * sizeof *t->im);
     }
 }
 
@@ -141,21 +126,16 @@ SG_VECTOR static sg_tally fill_weights(const void *args, size_t from, size_t to)
 
 static void fill(const sg_adams_weights *weights, const sg_weight_table *table)
 {
-    filling f = {weights, table, {1}, {{0}}};
+    filling f = {weights, table, {1}};
     for (int k = 1; k <= MOST_PHI + SERIES_TERMS; k++)
         f.inverse_factorial[k] = f.inverse_factorial[k - 1] / k;
-    /* The integral of exp((theta - s) z) s^m is m! theta^(m+1) phi_(m+1)(theta z). */
-    f.share[0][0] = table->h * table->theta;
-    for (int j = 1; j < MOST_PHI; j++)
-        for (int m = 1; m <= j; m++)
-            f.share[j][m] =
-                (m * table->theta * f.share[j - 1][m - 1] + (j - 1) * f.share[j - 1][m]) / j;
     sg_sweep(weights->threads, (weights->entries + BLOCK - 1) / BLOCK, 4 * (size_t)BLOCK,
              fill_weights, &f);
 }
 
-const sg_weight_table *sg_adams_weights_for(sg_adams_weights *weights, double h, double theta,
-                                            int order)
+/* With a row to spare, for the next order. */
+static const sg_weight_table *phi_table(sg_adams_weights *weights, double h, double theta,
+                                        int order)
 {
     sg_weight_table *t = weights->table, *end = t + weights->tables, *idlest = t;
     for (; t < end && (t->h != h || t->theta != theta); t++)
@@ -164,10 +144,65 @@ const sg_weight_table *sg_adams_weights_for(sg_adams_weights *weights, double h,
         *(t = idlest) = (sg_weight_table){h, theta, .re = idlest->re, .im = idlest->im};
     t->used = theta == 1 ? ++weights->lookups : -1; /* an interpolation seldom comes again */
     if (t->rows < order + 2) {
-        t->rows = order + 2;
+        t->rows = order + 3;
         fill(weights, t);
     }
     return t;
+}
+
+typedef struct {
+    const double *from;
+    double *to;
+    size_t entries;
+    int count;
+    double share[SG_ADAMS_MOST_POINTS + 1][SG_ADAMS_MOST_POINTS]; /* of phi_(m+1) in each row */
+} combination;
+
+/* Eight entries of two rows at a time, so that each load serves twice. */
+SG_VECTOR static sg_tally combine_rows(const void *args, size_t from, size_t to)
+{
+    const combination c = *(const combination *)args;
+    for (size_t at = 8 * from; at < 8 * to; at += 8) {
+        memcpy(c.to + at, c.from + at, 8 * sizeof *c.to);
+        for (int i = 0; i < c.count; i += 2) {
+            sg_vector4 a0 = {0}, a1 = a0, b0 = a0, b1 = a0;
+            for (int m = c.count - 1; m >= 0; m--) {
+                const sg_vector4 *phi = (const sg_vector4 *)(c.from + (m + 1) * c.entries + at);
+                a0 += c.share[i][m] * phi[0], a1 += c.share[i][m] * phi[1];
+                b0 += c.share[i + 1][m] * phi[0], b1 += c.share[i + 1][m] * phi[1];
+            }
+            sg_vector4 *row = (sg_vector4 *)(c.to + (i + 1) * c.entries + at);
+            row[0] = a0, row[1] = a1;
+            row += c.entries / 4;
+            if (i + 1 < c.count)
+                row[0] = b0, row[1] = b1;
+        }
+    }
+    return (sg_tally){0};
+}
+
+void sg_adams_weigh_step(sg_adams_weights *w, const sg_stencil *stencil, double h, double theta)
+{
+    int q = stencil->order;
+    bool is_there = w->step.h == h && w->step.theta == theta && w->stencil.order == q;
+    for (int i = 1; i < q; i++)
+        is_there &= w->stencil.behind[i] == stencil->behind[i];
+    w->stencil = *stencil, w->step.h = h, w->step.theta = theta;
+    if (is_there)
+        return;
+    const sg_weight_table *phi = phi_table(w, h, theta, q);
+    combination c = {phi->re, w->step.re, w->entries, .count = q + 1};
+    sg_stencil_extrapolation(stencil, q, w->extrapolation);
+    sg_stencil_basis(stencil, c.share);
+    /* The integral of exp((theta - s) z) s^m is m! theta^(m+1) phi_(m+1)(theta z). */
+    double moment = h * theta;
+    for (int m = 0; m <= q; moment *= ++m * theta)
+        for (int i = 0; i <= q; i++)
+            c.share[i][m] *= moment;
+    sg_sweep(w->threads, w->entries / 8, 32, combine_rows, &c);
+    c.from = phi->im, c.to = w->step.im;
+    if (c.from)
+        sg_sweep(w->threads, w->entries / 8, 32, combine_rows, &c);
 }
 
 /* Where the tiles of one field that have been seen so far are kept. */
@@ -263,7 +298,8 @@ void sg_adams_weights_init(sg_adams_weights *w, sg_grid *grid, const sg_semiline
     size_t doubles = w->entries * (size_t)(most_order + 3), bytes = doubles * (turns ? 16 : 8);
     w->tables = bytes < (128 << 10) ? 6 : bytes < (2 << 20) ? 2 : 1;
     w->table = SG_TAKE(pool, w->tables, sg_weight_table);
-    for (int i = 0; w->table && i < w->tables; i++)
-        w->table[i] = (sg_weight_table){.re = SG_TAKE(pool, doubles, double),
-                                        .im = turns ? SG_TAKE(pool, doubles, double) : NULL};
+    for (int i = 0; w->table && i <= w->tables; i++)
+        *(i < w->tables ? &w->table[i] : &w->step) =
+            (sg_weight_table){.re = SG_TAKE(pool, doubles, double),
+                              .im = turns ? SG_TAKE(pool, doubles, double) : NULL};
 }

@@ -67,6 +67,7 @@ struct sg_integrator {
     const char *name;
     bool skips_ends; /* a step need not evaluate the equation at its two ends */
     long held;       /* steps that a growing mode has kept shorter than their errors called for */
+    double gained;   /* the exponent that such a mode could have gained; or 0 if not known */
     int order;       /* of the last step, where it varies */
 };
 

@@ -8,6 +8,9 @@
 /* Of a field's scale. It is near the root of the rounding unit. */
 static const double PERTURBATION = 1e-7;
 
+/* Of a field's scale: a few units in the last place. */
+static const double NUDGE = 1e-15;
+
 /* A field at rest has no scale of its own, and gets this share of the largest. */
 static const double LEAST_SCALE = 1e-8;
 
@@ -43,9 +46,12 @@ static size_t doubles_of_field(const sg_step_cap *m)
 static double norm_of(const sg_step_cap *m, const double *x, const double *scale)
 {
     double sum = 0;
-    for (int f = 0; f < m->grid->fields; f++, x += doubles_of_field(m))
+    for (int f = 0; f < m->grid->fields; f++, x += doubles_of_field(m)) {
+        double unit = 1 / scale[f];
+#pragma omp simd reduction(+ : sum)
         for (size_t i = 0; i < doubles_of_field(m); i++)
-            sum += x[i] / scale[f] * (x[i] / scale[f]);
+            sum += unit * x[i] * (unit * x[i]);
+    }
     sg_grid_reduce(m->grid, &sum, 1, SG_SUM);
     return sqrt(sum);
 }
@@ -80,35 +86,44 @@ static double least_decay(const sg_step_cap *m, int field)
     return -fmin(slowest, 0);
 }
 
+/* Sums over a new direction's modes: of its part along the last one, less the decay, where L does
+ * not turn them; of its squares; and of those over the resolvent's denominator, and times the decay
+ * which that leaves out. */
+enum { ALONG, SQUARE, OVER_HELD, SPARED, SUMS };
+
 /* The direction, which now holds the perturbed state, becomes (image - n) / (rate - L), over the
- * size of the perturbation. L's own growth is left out. Gives the new direction's part along the
- * last one, less the decay, in modes that L hardly damps. */
-static double apply_resolvent(sg_step_cap *m, const double *v, const double *n, double rate,
-                              const double *scale)
+ * size of the perturbation. L's own growth is left out. */
+SG_VECTOR static void apply_resolvent(sg_step_cap *m, int field, const double *v, const double *n,
+                                      double rate, double scale, double *sum)
 {
     const sg_semilinear *s = m->system;
-    double along = 0;
-    for (int f = 0; f < m->grid->fields; f++) {
-        const double *re = s->rate[f], *im = s->rate_im[f];
-        double decay = least_decay(m, f), unit = 1 / (PERTURBATION * scale[f]);
-        for (size_t i = 0, at = (size_t)f * doubles_of_field(m); i < s->unknowns; i++, at++) {
-            double held = rate + (re ? sg_max(-re[i] - (1 - COUNTED_DECAY) * decay, 0) : 0),
-                   turn = im ? im[i] : 0, inverse = 1 / (held * held + turn * turn);
-            double last[2] = {0}, change[2] = {0};
-            for (size_t part = 0, k = at; part < s->parts; part++, k += s->stride)
-                last[part] = (m->direction[k] - v[k]) * unit,
-                change[part] = (m->image[k] - n[k]) * unit;
-            const double next[2] = {inverse * (held * change[0] - turn * change[1]),
-                                    inverse * (held * change[1] + turn * change[0])};
-            for (size_t part = 0; part < s->parts; part++) {
-                m->direction[at + part * s->stride] = next[part] * scale[f];
-                along +=
-                    rate * inverse * held * last[part] * (next[part] - decay / held * last[part]);
-            }
-        }
+    const size_t first = (size_t)field * doubles_of_field(m), apart = (s->parts - 1) * s->stride;
+    /* Where a part is missing, any array stands in for it, with no weight. */
+    const double *re = s->rate[field] ? s->rate[field] : v, has_re = s->rate[field] != NULL;
+    const double *im = s->rate_im[field] ? s->rate_im[field] : v,
+                 has_im = s->rate_im[field] != NULL;
+    const double *image = m->image, has_parts = apart > 0, decay = m->decay[field];
+    const double spared = (1 - COUNTED_DECAY) * decay, unit = 1 / (PERTURBATION * scale);
+    double *direction = m->direction, along = 0, square = 0, over_held = 0;
+#pragma omp simd reduction(+ : along, square, over_held)
+    for (size_t i = 0; i < s->unknowns; i++) {
+        size_t x = first + i, y = x + apart;
+        double held = rate + sg_max(-has_re * re[i] - spared, 0), turn = has_im * im[i];
+        double inverse = 1 / (held * held + turn * turn);
+        double last_x = (direction[x] - v[x]) * unit, change_x = (image[x] - n[x]) * unit;
+        double last_y = (direction[y] - v[y]) * unit * has_parts;
+        double change_y = (image[y] - n[y]) * unit * has_parts;
+        double next_x = inverse * (held * change_x - turn * change_y);
+        double next_y = inverse * (held * change_y + turn * change_x);
+        double size = next_x * next_x + next_y * next_y;
+        direction[y] = next_y * scale, direction[x] = next_x * scale;
+        along +=
+            inverse * held *
+            (last_x * (held * next_x - decay * last_x) + last_y * (held * next_y - decay * last_y));
+        square += size, over_held += size / held;
     }
-    sg_grid_reduce(m->grid, &along, 1, SG_SUM);
-    return along;
+    sum[ALONG] += along, sum[SQUARE] += square, sum[OVER_HELD] += over_held;
+    sum[SPARED] += square * spared;
 }
 
 static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, double t,
@@ -120,6 +135,8 @@ static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, d
         m->image = SG_TAKE(m->grid->pool, doubles, double);
         if (sg_grid_agree(m->grid, !m->image))
             return SG_NO_MEMORY;
+        for (int f = 0; f < m->grid->fields; f++)
+            m->decay[f] = least_decay(m, f);
     }
     double own[SG_MAX_FIELDS] = {0}, largest = 0, gain = 0;
     for (int f = 0; f < m->grid->fields; f++)
@@ -133,15 +150,30 @@ static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, d
     for (int i = 0; !status && goes_on && i < MOST_ITERATIONS; i++) {
         sg_axpby(1, doubles, 1, v, PERTURBATION / size, m->direction);
         status = m->system->remainder(m->system, m->direction, t, m->image, error);
-        double along = apply_resolvent(m, v, n, rate, own);
-        size = norm_of(m, m->direction, own);
-        m->grows = along > ALIGNED * size;
+        double sum[SUMS] = {0};
+        for (int f = 0; f < m->grid->fields; f++)
+            apply_resolvent(m, f, v, n, rate, own[f], sum);
+        sg_grid_reduce(m->grid, sum, SUMS, SG_SUM);
+        size = sqrt(sum[SQUARE]);
+        m->grows = sum[ALONG] > ALIGNED * size;
         size = isfinite(size) ? size : 0; /* the state is at the edge of a function's domain */
         *radius = sqrt(gain * size);
         goes_on = size > 0 && (size > STILL_RISING * gain || *radius > 1);
         gain = size;
+        /* Where L damps the mode, the radius falls more slowly than the rate rises. */
+        double balancing = m->grows ? rate + (*radius - 1) * sum[SQUARE] / sum[OVER_HELD] : 0;
+        m->rate = m->grows ? fmax(balancing - sum[SPARED] / sum[SQUARE], 0) : 0;
+        *radius = fmax(*radius, balancing / rate);
     }
     return status;
+}
+
+void sg_nudge_by_rounding(const sg_step_cap *cap, const double *scale, double *v)
+{
+    double size = norm_of(cap, cap->direction, scale);
+    if (size > 0 && isfinite(size))
+        sg_axpby(1, sg_semilinear_doubles(cap->system, cap->grid->fields), NUDGE / size,
+                 cap->direction, 1, v);
 }
 
 sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, double t, double h,

@@ -12,13 +12,15 @@ typedef struct {
     sg_semilinear *system;
     const sg_accuracy *accuracy;
     sg_state *scratch;
-    double growth;             /* the largest real part of L */
-    double longest;            /* step, as of the last review */
-    bool binds;                /* that review was of a step about as long */
-    bool grows;                /* the mode that sets it */
-    double reviewed_at;        /* its time */
-    long attempts;             /* since then */
-    double *direction, *image; /* of the power method */
+    double growth;               /* the largest real part of L */
+    double longest;              /* step, as of the last review */
+    bool binds;                  /* that review was of a step about as long */
+    bool grows;                  /* the mode that sets it */
+    double rate;                 /* at which it does; or 0 */
+    double reviewed_at;          /* its time */
+    long attempts;               /* since then */
+    double *direction, *image;   /* of the power method */
+    double decay[SG_MAX_FIELDS]; /* the slowest that L gives each field */
     uint64_t seeds;
 } sg_step_cap;
 
@@ -37,5 +39,8 @@ static inline bool sg_exceeds_cap(const sg_step_cap *cap, double h)
  * has this scale. */
 sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, double t, double h,
                         const double *scale, sg_failure *error);
+
+/* Adds to v as much of the fastest mode as rounding might. */
+void sg_nudge_by_rounding(const sg_step_cap *cap, const double *scale, double *v);
 
 #endif

@@ -32,6 +32,7 @@ typedef struct {
     bool has_room;
     long next_trial, marked_steps; /* the pace is measured from the mark */
     double marked_time;
+    long marked_held;
     double adams_pace; /* when BDF took over */
     sg_progress bdf_mark;
 } unsplit;
@@ -41,6 +42,7 @@ static void mirror(unsplit *self)
     self->base.progress = self->active->progress;
     self->base.state = self->active->state;
     self->base.held = self->adams->held + (self->bdf ? self->bdf->held : 0);
+    self->base.gained = self->adams->gained + (self->bdf ? self->bdf->gained : 0);
     memcpy(self->base.size, self->active->size, sizeof self->base.size);
 }
 
@@ -73,6 +75,13 @@ static double pace_of(const unsplit *self)
 {
     const sg_progress *now = &self->adams->progress;
     return (now->t - self->marked_time) / fmax((double)(now->steps - self->marked_steps), 1);
+}
+
+/* An implicit method would then gain only by flattening the growth. */
+static bool is_held_by_growth(const unsplit *self)
+{
+    return self->grid->dims > 0 && 2 * (self->adams->held - self->marked_held) >
+                                       self->adams->progress.steps - self->marked_steps;
 }
 
 static sg_status create_bdf(unsplit *self, sg_failure *error)
@@ -136,12 +145,14 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
         now->steps >= self->next_trial) {
         double end = self->grid->pde->start + self->accuracy->span;
         double ahead = (end - now->t) / pace_of(self);
-        if (ahead > (self->adams->order <= 5 ? WORTH_A_TRIAL : WORTH_A_LONG_SHOT))
+        if (ahead > (self->adams->order <= 5 && !is_held_by_growth(self) ? WORTH_A_TRIAL
+                                                                         : WORTH_A_LONG_SHOT))
             status = try_bdf(self, leg, error);
         self->next_trial = 2 * now->steps;
     }
     if (4 * now->steps < 3 * self->next_trial)
-        self->marked_steps = now->steps, self->marked_time = now->t;
+        self->marked_steps = now->steps, self->marked_time = now->t,
+        self->marked_held = self->adams->held;
     if (!status)
         status = self->active->advance(self->active, leg, error);
     if (status == SG_UNREACHABLE && self->active == self->adams && self->has_room &&

@@ -6,10 +6,10 @@
 #include "run/run.h"
 #include "spaces/evaluator.h"
 
-/* All that is built on one grid, and goes when the resolution changes. */
 /* Over so many steps, the drift of a method that does not conserve outweighs its speed. */
 enum { SG_LONG_RUN = 2500 };
 
+/* All that is built on one grid, and goes when the resolution changes. */
 typedef struct {
     sg_pool pool;
     sg_forest forest;
@@ -26,6 +26,7 @@ typedef struct {
     struct sg_event_watch *events;              /* or NULL */
     double *monitor_weights;                    /* or NULL, until they are needed */
     double passes, transforms;                  /* that have been counted as work */
+    double gained;                              /* as much of the integrator's as has been noted */
     double began_at, work_before;               /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
@@ -52,6 +53,11 @@ typedef struct {
     size_t resolution[SG_MAX_DIMS];
 } sg_surveys;
 
+/* The present stretch in which the fields have kept their sizes. */
+typedef struct {
+    double size[SG_MAX_FIELDS], growth;
+} sg_stillness;
+
 enum { SG_MOST_PROBED = 24 }; /* formulas */
 
 struct sg_active_run {
@@ -66,6 +72,7 @@ struct sg_active_run {
     sg_stage_of_run stage;
     sg_anchor anchor;
     sg_surveys surveys;
+    sg_stillness rest;
     double most_work;
     uint32_t emptied,
         set_of[SG_MAX_FIELDS]; /* fields that have run empty; and the plan's sets, less those */
@@ -135,6 +142,9 @@ sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t,
 /* Of this process's `count` doubles of a reading at t, and the answer's. */
 sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t count,
                              const double *own, const double *theirs, sg_failure *error);
+
+/* sizes.c: after some steps. */
+void sg_note_sizes(sg_active_run *run);
 
 /* comparison.c: compares the present output with the answer's. */
 sg_status sg_compare_output(sg_active_run *run, double t, sg_failure *error);

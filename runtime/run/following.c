@@ -154,8 +154,8 @@ static sg_status follow(sg_active_run *run, const sg_resolution *found, bool has
         report->progress.t > run->surveys.aliased_at && steps_ahead > MOST_STEPS_BETWEEN)
         change_to(run, report->resolution, false);
     else if (sg_is_reducible(run) && has_own_scales && !is_spreading &&
-             run->surveys.changes < MOST_CHANGES_TO_SHRINK &&
-             steps_ahead > 2 * MOST_STEPS_BETWEEN && sg_find_coarser(run, found, resolution))
+             run->surveys.changes < MOST_CHANGES_TO_SHRINK && steps_ahead > MOST_STEPS_BETWEEN &&
+             sg_find_coarser(run, found, resolution))
         change_to(run, resolution, false);
     bool may_come_back = is_below_limit(run) ? found->tail <= tail_bound(run)
                                              : can_dealias(run) && !report->is_dealiased;

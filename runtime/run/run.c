@@ -47,37 +47,6 @@ static double clock_of_runs(void)
     return sg_elapsed_seconds() - sg_planner_seconds();
 }
 
-static void note_share_of_peak(sg_report *report, int entry, double share)
-{
-    if (!(share > 0))
-        return;
-    report->fall[entry] = fmax(report->fall[entry], 1 / share);
-    report->regrowth[entry] = fmax(report->regrowth[entry], share * report->fall[entry]);
-}
-
-static void note_sizes(sg_active_run *run)
-{
-    sg_report *report = run->report;
-    const double *size = run->stage.march.integrator->size;
-    double together = 0;
-    bool has_risen = false;
-    for (int f = 0; f < run->pde->fields; f++) {
-        has_risen |= size[f] > report->peak[f];
-        if (size[f] > run->accuracy.waking[f])
-            run->accuracy.waking[f] = 0;
-        report->peak[f] = fmax(report->peak[f], size[f]);
-        double share = size[f] / report->peak[f];
-        note_share_of_peak(report, f, share);
-        /* Under a drift and a kick nothing decays: a small field is passing through 0. */
-        if (run->candidate->conserves && run->accuracy.checked && !report->setup.is_relative)
-            run->accuracy.least_scale[f] = fmax(run->accuracy.least_scale[f], report->peak[f] / 10);
-        together = run->plan->self_driven >> f & 1 ? fmax(together, share) : together;
-    }
-    note_share_of_peak(report, SG_SELF_DRIVEN, together);
-    if (has_risen || report->progress.steps % 8 == 0) /* the spectrum's tail counts too */
-        sg_set_noise(run, report->peak);
-}
-
 static void count_work(sg_active_run *run)
 {
     sg_stage_of_run *stage = &run->stage;
@@ -122,11 +91,7 @@ static sg_status keep_accounts(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
     const sg_progress *now = &run->report->progress;
-    if (run->report->held < run->stage.march.integrator->held) {
-        run->report->held = run->stage.march.integrator->held;
-        run->report->held_at = now->t;
-    }
-    note_sizes(run);
+    sg_note_sizes(run);
     count_work(run);
     set_bound(run);
     if (!run->answer || run->report->setup.steps || now->t >= run->report->end)
@@ -356,7 +321,7 @@ static sg_status conclude(sg_active_run *run, sg_status status, sg_failure *erro
                                              : status;
     run->report->ending = status == SG_BLOWUP ? SG_BLEW_UP : SG_TOO_MANY_STEPS;
     if (run->stage.march.integrator)
-        note_sizes(run);
+        sg_note_sizes(run);
     return SG_OK;
 }
 

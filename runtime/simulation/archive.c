@@ -48,7 +48,7 @@ static const member members[] = {
     OF("resolution", SIZE, resolution, SG_MAX_DIMS),
     OF("finest", SIZE, finest, SG_MAX_DIMS),
     OF("held", LONG, held, 1),
-    OF("held_at", REAL, held_at, 1),
+    OF("growth_at_rest", REAL, growth_at_rest, 1),
     OF("seeded", REAL, seeded, SG_MAX_DIMS),
     OF("dealiased", FLAG, is_dealiased, 1),
     OF("tail", REAL, spectrum.tail, 1),

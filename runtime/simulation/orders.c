@@ -12,9 +12,6 @@ static const double MUCH_REGROWTH = 300;
 /* The bound on one step at which its estimate is rounding. That of many adds up at random. */
 static const double ROUNDING = 10 * DBL_EPSILON;
 
-/* Of a run: growth that holds the steps back this near to its end has not come to rest. */
-static const double LAST_STRETCH = 0.1;
-
 /* A grid that differs less than this from another has much the same errors. */
 static const double NEARLY_AS_FINE = 0.9;
 
@@ -146,37 +143,37 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
     const sg_setup *setup = &report->setup;
     const sg_candidate *c = &plan->candidate[setup->method];
     double steps = (double)report->progress.steps, span = report->end - plan->pde->start;
-    sg_finding f = {
-        .is_check = setup->is_check,
-        .is_relative = setup->is_relative,
-        .method = setup->method,
-        .successor = sg_successor(plan, setup->method),
-        .yields = c->yields,
-        .gives_way = c->gives_way,
-        .follows_corner = c->adapts && plan->pde->is_degenerate,
-        .is_inherited = report->is_inherited,
-        .is_split = c->has_flows,
-        .is_damped = plan->is_damped,
-        .has_switched = !c->has_flows && report->progress.flows[0] > 0,
-        .order = c->order,
-        .tolerance = setup->tolerance,
-        .growth_step = setup->growth_step,
-        .least_tolerance = ROUNDING * sqrt(steps + 1) * sg_goal(plan) / c->bound,
-        .ending = report->ending,
-        .reached = span > 0 ? fmin((report->progress.t - plan->pde->start) / span, 1) : 1,
-        .steps = steps,
-        .work = report->work,
-        .ends_unstable = report->held > 0 && report->held_at > report->end - LAST_STRETCH * span,
-        .unseen_growth = (double)report->held * setup->growth_step,
-        .sums_on_grid = sums_on_grid(plan->pde),
-        .has_thin_front = sg_has_thin_front(plan, report),
-        .regrew = has_regrown(plan, report),
-        .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report),
-        .room = 1,
-        .room_in_memory = 1,
-        .exponent = plan->pde->dims + 1, /* steps shorten with the spacing */
-        .against = (int)report->against - 1,
-        .distance = report->distance};
+    sg_finding f = {.is_check = setup->is_check,
+                    .is_relative = setup->is_relative,
+                    .method = setup->method,
+                    .successor = sg_successor(plan, setup->method),
+                    .yields = c->yields,
+                    .gives_way = c->gives_way,
+                    .follows_corner = c->adapts && plan->pde->is_degenerate,
+                    .is_inherited = report->is_inherited,
+                    .is_split = c->has_flows,
+                    .is_damped = plan->is_damped,
+                    .has_switched = !c->has_flows && report->progress.flows[0] > 0,
+                    .order = c->order,
+                    .tolerance = setup->tolerance,
+                    .growth_step = setup->growth_step,
+                    .least_tolerance = ROUNDING * sqrt(steps + 1) * sg_goal(plan) / c->bound,
+                    .ending = report->ending,
+                    .reached =
+                        span > 0 ? fmin((report->progress.t - plan->pde->start) / span, 1) : 1,
+                    .steps = steps,
+                    .work = report->work,
+                    .unseen_growth = (double)report->held * setup->growth_step,
+                    .growth_at_rest = report->growth_at_rest,
+                    .sums_on_grid = sums_on_grid(plan->pde),
+                    .has_thin_front = sg_has_thin_front(plan, report),
+                    .regrew = has_regrown(plan, report),
+                    .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report),
+                    .room = 1,
+                    .room_in_memory = 1,
+                    .exponent = plan->pde->dims + 1, /* steps shorten with the spacing */
+                    .against = (int)report->against - 1,
+                    .distance = report->distance};
     if (plan->regrids)
         describe_grid(plan, report, &f);
     return f;

@@ -56,6 +56,8 @@
 #define NOISY_TAIL 1e-11
 /* An amplified error may be rounding once the bound is within this factor of its least. */
 #define NEAR_ROUNDING 300
+/* A mode that has gained this exponent unseen began no higher than rounding. */
+#define FROM_ROUNDING 28
 /* Gibbs' overshoot, which no grid lowers. */
 #define AT_A_JUMP 0.1
 /* Errors that are this many times their sources were amplified. Those of the steps may add up for

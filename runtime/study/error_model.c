@@ -194,12 +194,9 @@ static evidence weigh(pair p, gains known, double tolerance)
         e.most.time = fmax(e.most.time, UNDAMPED_DOUBT * e.likely.rounding);
         e.is_uneven |= d > tolerance / 100;
     }
-    /* Rougher runs have left an unstable state, and these two rest on it to the last bit. What
-     * would have led them away may have sunk below rounding. */
-    if (known.is_amplified && d < SG_LEAST_TAIL && p.own->ends_unstable) {
-        e.likely.rounding = fmin(DBL_EPSILON * exp(p.own->unseen_growth), 1);
-        e.most.time = fmax(e.most.time, e.likely.rounding);
-    }
+    /* What leads away from an unstable state may have sunk below rounding, in both runs alike. */
+    if (known.is_amplified && p.own->growth_at_rest > FROM_ROUNDING)
+        e.most.time = fmax(e.most.time, e.likely.rounding = fmax(e.likely.rounding, NO_DIGIT));
     e.is_uneven |= floor * SLACK > 1 && p.own->tolerance < tolerance && d > tolerance / 100;
     return e;
 }

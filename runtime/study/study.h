@@ -21,7 +21,6 @@ typedef struct {
     bool has_switched;   /* its formulas on the way, to ones with larger errors */
     bool is_inherited;   /* its first part was made by another release */
     bool regrew;         /* a field that drives itself decayed far, and then grew back */
-    bool ends_unstable;  /* growth still held its steps back at the end */
     bool is_limited;     /* by the user's grid, and not by memory */
     bool sums_on_grid;   /* a reading does, of a formula that the spectrum says nothing of */
     bool has_thin_front; /* a stiff source kept one thinner than a cell, and so set its speed */
@@ -32,6 +31,7 @@ typedef struct {
     double tolerance;       /* that its steps were sized for; or 0 in equal ones */
     double growth_step;     /* its longest, over the time in which a perturbation grows; or 0 */
     double unseen_growth;   /* the exponent that a mode could gain while only that limit held */
+    double growth_at_rest;  /* the most that one could gain while the fields lay still */
     double least_tolerance; /* at which its errors would be rounding */
 
     sg_ending ending;

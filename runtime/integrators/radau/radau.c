@@ -161,6 +161,7 @@ static void count_unseen_growth(radau *self, double ratio)
 {
     const sg_collocation *c = &self->stages;
     double steps = MULTISTEPS * c->h / self->longest, z = steps * self->accuracy->growth_step;
+    self->base.gained += z;
     if (z > 0 && ratio * c->tolerance < SEEN * ERROR_CONSTANT * pow(z, SG_NODES))
         self->base.held += lround(fmin(steps, MULTISTEPS));
 }

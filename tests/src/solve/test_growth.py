@@ -59,6 +59,28 @@ class Growth(SolverTest):
                    "equations = {'u_t = 10*(u_xx - u_xxxx + 2*(u - mean(u)))"
                    " + (t - 6.5)*(u - mean(u))'}", 1e-3, u=lambda x, t: 3 + np.cos(x))
 
+    def test_a_mode_that_sinks_out_of_sight_beside_a_level(self):
+        # Its amplitude is exp(0.02 t^2 - t), which falls to 4e-6 and returns.
+        for terms in "0.04*t*(u - mean(u))", "0.04*t*(u - mean(u)) - pi*u_x":
+            for tolerance in 1e-2, 1e-3:
+                self.meets(f"domain = {{0, '2*pi'}}, grid = 32, equations = {{'u_t = u_xx + {terms}'}},"
+                           "initial = '1 + 0.1*cos(x)', times = {50}", tolerance,
+                           u=lambda x, t: 1 + 0.1 * np.cos(x))
+
+    def test_a_mode_that_sinks_below_rounding_gets_a_warning(self):
+        for tolerance in 1e-2, 1e-4, 1e-7:
+            found = solve("domain = {0, '2*pi'}, grid = 32, initial = '1 + 0.1*cos(x)', times = {100},"
+                          "equations = {'u_t = u_xx + (0.04*t - 1)*(u - mean(u))'}",
+                          f"--tol {tolerance}")
+            self.assertIn("warning", found.messages)
+            self.assertGreater(found.summary["error_estimate"], 0.01)
+
+    def test_an_unstable_state_that_is_exact_gets_none(self):
+        self.meets("equations = {'u_t = u*(u - 1)'}, initial = 1, times = {100}", 1e-6, u=1)
+        self.meets("equations = {'u_t = 1 - u', 'v_t = u*v'}, initial = {u = 0, v = 0},"
+                   "times = {100}", 1e-6,
+                   u=1)
+
     def test_behind_a_stiff_field(self):
         # A Hopf bifurcation, passed slowly. The distance from (1, 1) falls by exp(-turn/2).
         def hopf(turn):

@@ -1,0 +1,54 @@
+/* Keeps the record of how the fields' sizes change: their peaks, their troughs, and the growth that
+ * they do not show. */
+#include "run/active.h"
+
+/* The fields are at rest while no size changes by this share. */
+static const double STILL = 0.01;
+
+static void note_share_of_peak(sg_report *report, int entry, double share)
+{
+    if (!(share > 0))
+        return;
+    report->fall[entry] = fmax(report->fall[entry], 1 / share);
+    report->regrowth[entry] = fmax(report->regrowth[entry], share * report->fall[entry]);
+}
+
+static void note_unseen_growth(sg_active_run *run)
+{
+    const sg_integrator *integrator = run->stage.march.integrator;
+    sg_report *report = run->report;
+    double gained = integrator->gained - run->stage.gained;
+    bool is_still = true;
+    for (int f = 0; f < run->pde->fields; f++)
+        is_still &= fabs(integrator->size[f] - run->rest.size[f]) <= STILL * run->rest.size[f];
+    for (int f = 0; !is_still && f < run->pde->fields; f++)
+        run->rest.size[f] = integrator->size[f];
+    run->rest.growth = is_still ? run->rest.growth + gained : 0;
+    run->stage.gained = integrator->gained;
+    report->held = report->held > integrator->held ? report->held : integrator->held;
+    report->growth_at_rest = fmax(report->growth_at_rest, run->rest.growth);
+}
+
+void sg_note_sizes(sg_active_run *run)
+{
+    sg_report *report = run->report;
+    const double *size = run->stage.march.integrator->size;
+    double together = 0;
+    bool has_risen = false;
+    for (int f = 0; f < run->pde->fields; f++) {
+        has_risen |= size[f] > report->peak[f];
+        if (size[f] > run->accuracy.waking[f])
+            run->accuracy.waking[f] = 0;
+        report->peak[f] = fmax(report->peak[f], size[f]);
+        double share = size[f] / report->peak[f];
+        note_share_of_peak(report, f, share);
+        /* Under a drift and a kick nothing decays: a small field is passing through 0. */
+        if (run->candidate->conserves && run->accuracy.checked && !report->setup.is_relative)
+            run->accuracy.least_scale[f] = fmax(run->accuracy.least_scale[f], report->peak[f] / 10);
+        together = run->plan->self_driven >> f & 1 ? fmax(together, share) : together;
+    }
+    note_share_of_peak(report, SG_SELF_DRIVEN, together);
+    note_unseen_growth(run);
+    if (has_risen || report->progress.steps % 8 == 0) /* the spectrum's tail counts too */
+        sg_set_noise(run, report->peak);
+}
