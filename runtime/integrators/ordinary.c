@@ -49,6 +49,7 @@ static void mirror(ordinary *self)
     self->base.progress = active->progress;
     self->base.state = active->state;
     self->base.held = active->held;
+    self->base.gained = active->gained;
     self->base.layer_width = active->layer_width;
     for (int f = 0; f < self->grid->fields; f++)
         self->peak[f] = sg_max(self->peak[f], self->base.size[f] = active->size[f]);
@@ -73,7 +74,8 @@ static sg_status hand_to(ordinary *self, sg_integrator *next, sg_failure *error)
         return SG_NO_MEMORY;
     self->grid->kind->axpby(self->grid, 1, self->base.state, 0, next->state);
     self->active = next;
-    next->progress = self->base.progress, next->held = self->base.held;
+    next->progress = self->base.progress;
+    next->held = self->base.held, next->gained = self->base.gained;
     return next->start(next, error);
 }
 

@@ -264,12 +264,14 @@ static double eased_time(sg_frozen_jacobian *j, double t, double rate, double mo
     return fmax(j->exponent / (j->grid->dims ? FROM_ROUNDING : FROM_UNDERFLOW), 1) / modulus;
 }
 
-double sg_growth_time_of(sg_frozen_jacobian *j, const double *jacobian, double t, double h)
+double sg_growth_time_of(sg_frozen_jacobian *j, const double *jacobian, double t, double h,
+                         double *rate)
 {
     for (size_t i = 0; i < j->n; i++)
         memcpy(j->matrix[0] + i * padded(j->n), jacobian + i * j->n, j->n * sizeof *jacobian);
-    double modulus, rate = rightmost(j, h, &modulus);
-    return eased_time(j, t, rate, modulus);
+    double modulus;
+    *rate = rightmost(j, h, &modulus);
+    return eased_time(j, t, *rate, modulus);
 }
 
 double sg_growth_time(sg_frozen_jacobian *j, const double *values, double t, double h)

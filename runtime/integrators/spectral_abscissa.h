@@ -15,8 +15,10 @@ sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid);
  * these values; or infinity if none grows much in a step as long as h. */
 double sg_growth_time(sg_frozen_jacobian *jacobian, const double *values, double t, double h);
 
-/* The same for ordinary equations whose Jacobian is at hand, by rows in their real unknowns. */
+/* The same for ordinary equations whose Jacobian is at hand, by rows in their real unknowns. It
+ * also gives the rate of growth. */
 sg_frozen_jacobian *sg_room_for_jacobian(sg_grid *grid);
-double sg_growth_time_of(sg_frozen_jacobian *j, const double *jacobian, double t, double h);
+double sg_growth_time_of(sg_frozen_jacobian *j, const double *jacobian, double t, double h,
+                         double *rate);
 
 #endif

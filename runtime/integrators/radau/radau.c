@@ -61,7 +61,7 @@ typedef struct {
     sg_frozen_jacobian *frozen;  /* NULL unless growth limits the steps */
     double origin, elapsed, end; /* of the last step */
     double first_h, next_h, past_ratio;
-    double longest, surveyed_h, next_survey;
+    double longest, growth_rate, surveyed_h, next_survey;
     double peak[SG_MAX_FIELDS];
     int pieces_left; /* of the last step */
 } radau;
@@ -130,9 +130,9 @@ static void survey_growth(radau *self)
     if (!self->frozen || (h < GROWTH_PER_SURVEY * self->surveyed_h && PIECES * h < self->longest &&
                           t < self->next_survey))
         return;
-    self->longest =
-        MULTISTEPS * self->accuracy->growth_step *
-        sg_growth_time_of(self->frozen, self->stages.system->jacobian, t, h / MULTISTEPS);
+    self->longest = MULTISTEPS * self->accuracy->growth_step *
+                    sg_growth_time_of(self->frozen, self->stages.system->jacobian, t,
+                                      h / MULTISTEPS, &self->growth_rate);
     self->surveyed_h = h;
     self->next_survey = t + sg_min(STEPS_PER_SURVEY * h, SHARE_PER_SURVEY * self->accuracy->span);
 }
@@ -161,7 +161,7 @@ static void count_unseen_growth(radau *self, double ratio)
 {
     const sg_collocation *c = &self->stages;
     double steps = MULTISTEPS * c->h / self->longest, z = steps * self->accuracy->growth_step;
-    self->base.gained += z;
+    self->base.gained += c->h * self->growth_rate;
     if (z > 0 && ratio * c->tolerance < SEEN * ERROR_CONSTANT * pow(z, SG_NODES))
         self->base.held += lround(fmin(steps, MULTISTEPS));
 }
