@@ -195,7 +195,7 @@ static evidence weigh(pair p, gains known, double tolerance)
         e.is_uneven |= d > tolerance / 100;
     }
     /* What leads away from an unstable state may have sunk below rounding, in both runs alike. */
-    if (known.is_amplified && p.own->growth_at_rest > FROM_ROUNDING)
+    if (known.is_amplified && fmax(p.own->growth_at_rest, p.other->growth_at_rest) > FROM_ROUNDING)
         e.most.time = fmax(e.most.time, e.likely.rounding = fmax(e.likely.rounding, NO_DIGIT));
     e.is_uneven |= floor * SLACK > 1 && p.own->tolerance < tolerance && d > tolerance / 100;
     return e;
