@@ -93,6 +93,7 @@ typedef struct sg_pde {
     /* It is a system of conservation laws; and waves enter it by a face that has no condition. */
     bool is_system_of_laws, has_open_face;
     bool is_degenerate; /* a diffusivity vanishes with its field, so a front may have a corner */
+    bool is_ito;        /* the calculus of its noises */
 
     sg_part whole; /* the sum of the operators, but for the caller's own flows */
     int parts;     /* operators in the user's own split; or 0 */
@@ -113,7 +114,6 @@ typedef struct sg_pde {
 
     int noises; /* in a tree, each stands as a field: see sg_noise_slot */
     sg_noise noise[SG_MAX_FIELDS];
-    bool is_ito;
 
     sg_condition *condition;
     size_t conditions;

@@ -20,14 +20,14 @@ static const double SHORTEST = 1e-9, RATIO = 1.43;
 double sg_power_at(const sg_expr *spectrum, const sg_pde *pde, const double *k)
 {
     double power = creal(sg_expr_value(spectrum, k, 0)), beside[2];
-    for (int i = 0; !isfinite(power) && i < 2; i++) {
+    if (isfinite(power))
+        return power;
+    for (int i = 0; i < 2; i++) {
         double near[SG_MAX_DIMS] = {0};
         for (int d = 0; d < pde->dims; d++)
             near[d] = k[d] + (i + 1) * 1e-5 / (pde->axis[d].upper - pde->axis[d].lower);
         beside[i] = creal(sg_expr_value(spectrum, near, 0));
     }
-    if (isfinite(power))
-        return power;
     return isnan(beside[0]) ? NAN : fabs(beside[0] - beside[1]) < 1e-3 * beside[0] ? beside[0] : 0;
 }
 

@@ -64,8 +64,8 @@ sg_status sg_point_flow_create(const sg_draws *draws, const sg_expr *const *rate
     const sg_expr *tree[SG_MAX_FIELDS];
     for (int f = 0; f < grid->fields; f++) {
         tree[self->count] = given[f];
-        if (after[0] ? given[f] != sg_pde_field_tree(grid->forest, grid->pde, f)
-                     : !sg_equals(given[f], 0))
+        if (given[f] != (after[0] ? sg_pde_field_tree(grid->forest, grid->pde, f)
+                                  : sg_constant(grid->forest, 0)))
             self->changed[self->count++] = f;
     }
     if (!after[0]) {

@@ -46,6 +46,14 @@ class Solving(unittest.TestCase):
         self.assert_close(pickle.loads(pickle.dumps(r))["u"], r["u"], 1e-300)
         self.assertIn("<td>u[2, 16]</td>", r._repr_html_())
 
+    def test_samples_give_means_and_their_standard_errors(self) -> None:
+        r = heat(equations=["u_t = nu*u_xx + u*w"], noises={"w": "uniform"}, calculus="ito",
+                 samples=500)
+        exact = np.outer(np.exp(-r.t / 2), np.sin(r.x))
+        self.assertEqual(r.samples, 500)
+        self.assertTrue((np.abs(r["u"] - exact) < 4 * r["u_error"] + 1e-12).all())
+        self.assertLess(r.standard_error, 0.1)
+
     def test_a_constraint_s_unknown_comes_back_as_a_field_does(self) -> None:
         r = splitgen.solve(domain=(0, 1), grid=8, times=1, equations=["u_t = -u"], initial=2,
                            constraints={"phi": "phi_xx = u"}, boundary={"all": "phi = 0"}, tol=1e-9)
