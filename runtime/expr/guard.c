@@ -186,10 +186,18 @@ const sg_expr *sg_without_cancellation(sg_forest *f, const sg_expr *e, const voi
     return NULL;
 }
 
+static bool is_polynomial(const sg_expr *e)
+{
+    return e->arity == 0 || ((e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_MULTIPLY) &&
+                             is_polynomial(e->arg[0]) && is_polynomial(e->arg[1]));
+}
+
 const sg_expr *sg_guard_tree(sg_forest *f, const sg_kernel *kernel, const sg_expr *tree,
                              const sg_expr **doubt)
 {
     tree = sg_rewrite(f, tree, sg_with_series, NULL);
+    if (tree->size <= MOST_NODES && is_polynomial(tree))
+        return tree;
     guard g = {kernel, tree, *doubt};
     sg_rewrite(f, sg_rewrite(f, tree, sg_without_cancellation, NULL), find_doubts, &g);
     tree = sg_rewrite(f, tree, guard_edges, &g);

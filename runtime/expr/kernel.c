@@ -182,6 +182,8 @@ SG_INLINE void store(const sg_machine *m, size_t index, size_t n, double *restri
 
 SG_INLINE void set_constants(const sg_machine *m)
 {
+    if (m->source[0]) /* nothing writes over a constant */
+        return;
     for (int r = 0; r < m->program->cells; r++) {
         m->memory[r * SG_CELL] = m->program->constant[r];
         m->source[r] = m->memory + r * SG_CELL;

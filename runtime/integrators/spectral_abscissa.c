@@ -215,11 +215,15 @@ SG_VECTOR static double rightmost(sg_frozen_jacobian *j, double h, double *modul
         for (size_t i = 0; i < n * row; i += row + 1)
             e[i] += 1;
     }
-    for (int i = 0; i < squarings && size > 0; i++) { /* exp(t a) is exp(exponent) e / size */
+    /* exp(t a) is 2^twos e. Only the last two sizes need their logarithms. */
+    double twos = 0;
+    for (int i = 0; i < squarings && size > 0; i++) {
         double *swap = e;
+        int excess = size > 4 || size < 0.25 ? ilogb(size) : 0;
+        twos = 2 * (twos + excess);
+        size = multiply(n, excess ? ldexp(1, -2 * excess) : 1, e, e, next);
         last = exponent;
-        size = multiply(n, 1 / (size * size), e, e, next);
-        exponent = 2 * last + log(size);
+        exponent = i + 2 < squarings ? 0 : M_LN2 * twos + log(size);
         e = next, next = swap;
     }
     if (!(exponent - last > LEAST_EXPONENT / 2))

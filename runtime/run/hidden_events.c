@@ -47,7 +47,7 @@ sg_status sg_prepare_event_watch(sg_active_run *run, sg_failure *error)
     const sg_setup *setup = &run->report->setup;
     sg_grid *grid = run->stage.grid;
     if (setup->steps || run->candidate->order == 0 || run->candidate->adapts ||
-        !run->accuracy.checked || run->plan->is_random)
+        !run->accuracy.checked || run->plan->is_random || !run->pde->switches)
         return SG_OK;
     sg_event_watch w = {0};
     sg_find_sharp_terms(&run->stage.forest, run->pde, grid->kind->linear_map != NULL, &w.terms);

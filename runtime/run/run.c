@@ -333,10 +333,10 @@ sg_status sg_run_open(sg_run_context *context, sg_record *record, const sg_recor
     if (sg_agree(plan, run ? SG_OK : SG_NO_MEMORY, error) || !run)
         return SG_NO_MEMORY;
     double began = clock_of_runs();
-    *run = (sg_active_run){context,         plan,
-                           plan->pde,       &plan->candidate[record->report.setup.method],
-                           *record,         &run->record.report,
-                           .answer = answer};
+    /* One by one, since a copy of the whole on the stack would fault in pages for nothing. */
+    run->context = context, run->plan = plan, run->pde = plan->pde, run->answer = answer;
+    run->candidate = &plan->candidate[record->report.setup.method];
+    run->record = *record, run->report = &run->record.report;
     *record = (sg_record){0};
     if (run->record.state.frames.count) {
         run->anchor.state = run->record.state;

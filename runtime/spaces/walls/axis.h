@@ -75,6 +75,10 @@ double sg_quadrature_point(size_t n, size_t j, bool radau, double *weight);
 const sg_line_map *sg_resampler(sg_pool *pool, const sg_basis *basis, size_t from, size_t to,
                                 int threads);
 
+/* The same for one line of a sine or cosine series, term by term. If they are few, that is quicker,
+ * and needs no plans. */
+const sg_line_map *sg_series_sum(sg_pool *pool, const sg_wall_axis *axis, size_t to);
+
 /* reflection.c: whether the solution stays smooth when it is mirrored in both walls of the axis,
  * with a change of sign if `odd`; and if so, whether a tree's values then change sign. */
 bool sg_reflects_smoothly(const sg_pde *pde, int axis, bool odd);

@@ -8,6 +8,8 @@
 
 enum { MOST_ENTRIES = 1 << 21 }; /* of a matrix that is worth storing */
 
+enum { FEW_TERMS = 80 }; /* up to which a sum at each point is as quick as the FFT */
+
 /* Interpolation whose weights are found afresh for each row. */
 typedef struct rowwise rowwise;
 struct rowwise {
@@ -130,11 +132,18 @@ static const sg_line_map *from_uniform(sg_pool *pool, const sg_wall_grid *g, int
             {a->points, n, NULL}, weights_of_lattice, a, periodic, .barycentric = barycentric});
 }
 
+static bool has_few_terms(const sg_wall_grid *g, const sg_wall_axis *a)
+{
+    return g->grid.dims == 1 && sg_is_trigonometric(a) && a->points <= FEW_TERMS;
+}
+
 static const sg_line_map *to_uniform(sg_pool *pool, const sg_wall_grid *g, int axis, size_t n)
 {
     const sg_wall_axis *a = &g->axis[axis];
     if (g->grid.pde->discrete && sg_is_trigonometric(a) && n == a->points)
         return NULL; /* the grid's own points, at which an output need not be odd or even */
+    if (n > 1 && has_few_terms(g, a))
+        return sg_series_sum(pool, a, n);
     if (sg_is_trigonometric(a) && n > 1 && n * a->points > 2000)
         return sg_resampler(pool, a->basis, a->points, n, g->grid.threads);
     return finish_rowwise(pool, (rowwise){{n, a->points, NULL},
@@ -230,7 +239,9 @@ sg_status sg_wall_from_axes(sg_grid *grid, const sg_wall_axis *source, const dou
         given.shape[d] = source[d].points;
     passage p = open_passage(g, &given, given.shape);
     const sg_line_map *map[SG_MAX_DIMS] = {0};
-    for (int d = 0; d < grid->dims; d++)
+    if (source->basis == g->axis->basis && has_few_terms(g, source))
+        map[0] = sg_series_sum(&p.pool, source, grid->shape[0]);
+    for (int d = map[0] != NULL; d < grid->dims; d++)
         map[d] = finish_rowwise(&p.pool, (rowwise){{grid->shape[d], given.shape[d], NULL},
                                                    weights_of_source,
                                                    &g->axis[d],

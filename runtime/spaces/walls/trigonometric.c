@@ -3,6 +3,7 @@
 #include "spaces/walls/axis.h"
 
 #include "core/sweep.h"
+#include "core/vector_math.h"
 
 #include <omp.h>
 #include <string.h>
@@ -200,6 +201,65 @@ const sg_line_map *sg_resampler(sg_pool *pool, const sg_basis *basis, size_t fro
     return fast_task(pool, plan_fast(pool, how, from, to, threads), how, RESAMPLE);
 }
 
+enum { AT_ONCE = 32 };
+
+typedef struct {
+    sg_line_map map;
+    const sg_wall_axis *axis;
+    double *modes, *cosine, *sine; /* the last two, of each new point's angle */
+} series_sum;
+
+/* Clenshaw's recurrence, for so many points at once that their chains overlap. */
+SG_VECTOR static void sum_series(const series_sum *s, bool is_odd, double *out)
+{
+    size_t rows = s->map.rows;
+    for (size_t first = 0; first < rows; first += AT_ONCE) {
+        double near[AT_ONCE] = {0}, far[AT_ONCE] = {0};
+        const double *cosine = s->cosine + first;
+        for (size_t k = s->map.columns - 1; k > 0; k--) {
+            double mode = s->modes[k - is_odd];
+#pragma omp simd
+            for (size_t i = 0; i < AT_ONCE; i++) {
+                double next = 2 * cosine[i] * near[i] + (mode - far[i]);
+                far[i] = near[i], near[i] = next;
+            }
+        }
+        for (size_t i = 0; i < AT_ONCE && first + i < rows; i++)
+            out[first + i] =
+                is_odd ? near[i] * s->sine[first + i] : near[i] * cosine[i] - far[i] + s->modes[0];
+    }
+}
+
+static void apply_sum(const sg_line_map *self, sg_lines lines, const double *in, double *out)
+{
+    const series_sum *s = (const series_sum *)self;
+    const sg_wall_axis *a = s->axis;
+    bool is_odd = a->basis->extension == SG_MIRRORED_ODDLY;
+    a->analysis->apply(a->analysis, lines, in, s->modes);
+    double nyquist = 0;
+    for (size_t i = 0; !is_odd && i < a->points; i++)
+        nyquist += (i % 2 ? -in[i] : in[i]) * a->weight[i] / (a->upper - a->lower);
+    s->modes[a->modes] = nyquist;
+    sum_series(s, is_odd, out);
+    out[self->rows - 1] *= !is_odd;
+}
+
+const sg_line_map *sg_series_sum(sg_pool *pool, const sg_wall_axis *axis, size_t to)
+{
+    size_t room = to + AT_ONCE;
+    series_sum s = {{to, axis->points, apply_sum},
+                    axis,
+                    .modes = SG_TAKE(pool, axis->points + 3 * room, double)};
+    if (!s.modes)
+        return NULL;
+    s.cosine = s.modes + axis->points, s.sine = s.cosine + room;
+    double *angle = s.sine + room;
+    for (size_t i = 0; i < to; i++)
+        angle[i] = M_PI * (double)i / (double)(to - 1);
+    sg_vector_sincos(to, angle, s.sine, s.cosine);
+    return sg_pool_copy(pool, &s, 1, sizeof s);
+}
+
 /* Trefethen's periodic differentiation matrix, with each mirror image's column added to its own. */
 static const sg_line_map *dense_derivative(sg_pool *pool, sg_extension how, size_t n,
                                            const double *row)
@@ -309,7 +369,7 @@ static void interpolation(const sg_wall_axis *a, double x, double *weight)
     double height = sin(M_PI * offset) / (double)period;
     for (size_t i = 0; i < (fabs(offset) < 1e-15 ? 1 : period); i++) {
         double turns = 2 * i > period ? (double)i - (double)period : (double)i;
-        double angle = (offset - turns) * step, sign = fmod(turns, 2) != 0 ? -1 : 1;
+        double angle = (offset - turns) * step, sign = (long)turns % 2 ? -1 : 1;
         double w = fabs(offset) < 1e-15
                        ? 1
                        : sign * height / (how == SG_REPEATED ? sin(angle) : tan(angle));
