@@ -114,8 +114,10 @@ SG_INLINE void assemble(sg_collocation *self)
             a[j].half[0] = entry - (sg_vector4){0}, a[j].half[1] = (sg_vector4){0};
         }
         self->unknown[i].terms = sg_min(terms, 1e200);
+        double of_time = fabs(self->h * s->jacobian[n * n + i] * s->time.at[SG_PROBE]),
+               kept = ROUNDING / (1 + fabs(a[i].at[0]));
         self->unknown[i].rounding =
-            sg_min(ROUNDING * terms / (1 + fabs(a[i].at[0])), self->unknown[i].most_rounding);
+            sg_min(kept * terms, self->unknown[i].most_rounding) + kept * of_time;
         a[i].half[0] += EIGENVALUES.half[0], a[i].half[1] = EIGENVALUES.half[1];
     }
     if (self->invariants.count)

@@ -110,6 +110,11 @@ static void compile_trees(sg_ordinary_system *self, const sg_expr **rate, const 
         if (self->levels)
             own = sg_with_layers(f, own, &layers);
         rate[i] = part_for(self, i, own);
+        if (own->uses & SG_USES_X) {
+            self->entry[count] = &self->jacobian[n * n + i];
+            slope[count++] =
+                part_for(self, i, sg_newton_slope(f, own, sg_leaf(f, SG_EXPR_COORDINATE, 0), 1));
+        }
         for (size_t j = 0; j < n; j++) {
             if (!(own->fields >> self->field[j] & 1))
                 continue;
@@ -143,15 +148,15 @@ sg_ordinary_system *sg_ordinary_system_create(sg_grid *grid, bool has_layers)
     self->y = SG_TAKE(pool, n, sg_nodal);
     self->rate = SG_TAKE(pool, results, sg_nodal);
     self->rate_of = SG_TAKE(pool, results, double *);
-    self->jacobian = SG_TAKE(pool, n * n, double);
-    self->entry = SG_TAKE(pool, n * n, double *);
+    self->jacobian = SG_TAKE(pool, n * n + n, double);
+    self->entry = SG_TAKE(pool, n * n + n, double *);
     if (n > (size_t)grid->fields)
         self->pairs = SG_TAKE(pool, 2 * SG_NODES * grid->fields, double);
     if (has_layers && (self->levels = SG_TAKE(pool, FIRST_WIDTH + SG_BRANCH_SHIFT + 1, double))) {
         self->layered = sg_find_jump_fields(grid->pde);
         self->width = self->levels + FIRST_WIDTH;
     }
-    const sg_expr **trees = SG_TAKE(pool, results + n * n, const sg_expr *);
+    const sg_expr **trees = SG_TAKE(pool, results + n * n + n, const sg_expr *);
     if (!pool->failed)
         compile_trees(self, trees, trees + results);
     return pool->failed ? NULL : self;

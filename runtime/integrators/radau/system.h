@@ -26,7 +26,7 @@ typedef struct {
     size_t place[SG_MOST_UNKNOWNS]; /* among the grid's values */
     sg_nodal time, *y;              /* the caller sets these */
     sg_nodal *rate;                 /* and after those, the share of each jump that acts */
-    double *jacobian;               /* by rows */
+    double *jacobian;               /* by rows; and then the rates' slopes in the time */
     /* These are 0 unless its jumps are spread over layers. The caller sets each field's width, and
      * the shift. */
     sg_jump_fields layered;

@@ -144,6 +144,13 @@ class StiffTest(SolverTest):
                 total = sum(m * found[name] for m, name in zip(mass, rates))
                 self.assertLess(np.max(np.abs(total / (mass @ initial) - 1)), 1e-13)
 
+    def test_the_rounding_of_the_time_does_not_hold_the_steps_back(self):
+        for start, tolerance in (0, 1e-12), (1.7e9, 1e-5):
+            found = self.meets("equations = {'u_t = 1e7*(2 + sin(t) - u)*u + cos(t)'}, initial = 2,"
+                               f"start = {start}, times = {{{start + 300}}}", tolerance,
+                               u=lambda t: 2 + np.sin(t))
+            self.assertLess(found.summary["steps"], 5000)
+
     def test_a_stiff_contact_opens(self):
         for tolerance in 1e-3, 1e-6:
             self.meets("equations = {'u_t = 3 - t - 1e11*max(u - 1, 0)'}, initial = 1,"
