@@ -13,6 +13,9 @@ static const double MOST_BLOCKS = 4, LEAST_BATCHES = 64, MOST_IN_RECORD = 1 << 2
 /* In radians: a step that turns a typical wave by more may drop the nonlinear terms unseen. */
 static const double TELLING_TURN = 2;
 
+/* A step may change a term by this share of its size. A change past the second tells no more. */
+static const double TELLING_CHANGE = 0.5, WHOLE_CHANGE = 2;
+
 static const double FINER = 1.5; /* each refinement's ratio */
 
 /* Of the difference between two extrapolated means, the share that is taken for the better one's
@@ -31,14 +34,19 @@ static bool calls_functions(const sg_pde *pde)
     return uses & (SG_USES_CALL | SG_USES_UNKNOWN);
 }
 
-/* The least whose steps are no longer than this. */
-static double level_for(const sg_ensemble *self, double step)
+static double longest_epoch(const sg_ensemble *self)
 {
     const sg_schedule *s = &self->schedule;
     double longest = 0;
     for (size_t i = 0; s->knot && i < s->epochs; i++)
         longest = fmax(longest, s->knot[i + 1] - s->knot[i]);
-    return fmax(ceil(log2(longest / step)), 0);
+    return longest;
+}
+
+/* The least whose steps are no longer than this. */
+static double level_for(const sg_ensemble *self, double step)
+{
+    return fmax(ceil(log2(longest_epoch(self) / step)), 0);
 }
 
 sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error)
@@ -259,7 +267,7 @@ sg_status sg_advance_trial(sg_ensemble *self, sg_failure *error)
 sg_status sg_end_trial(sg_ensemble *self, sg_failure *error)
 {
     sg_trial *t = &self->trial[self->trials];
-    sg_path_survey survey = {0};
+    sg_path_survey survey = {.step = ldexp(longest_epoch(self), -(int)t->level)};
     sg_status status = SG_OK;
     if (t->failed_on_any == 0 && (t->levels == SG_LEVELS || self->plan->regrids))
         status = sg_run_paths(self->sampler, (uint64_t)t->first, (int)t->level, 0, &survey, error);
@@ -267,10 +275,15 @@ sg_status sg_end_trial(sg_ensemble *self, sg_failure *error)
         return status;
     self->sampler->steps = 0;
     t->tail = survey.tail;
-    t->sound_level = fmax(t->sound_level, level_for(self, TELLING_TURN / survey.turning));
+    double sound_step = TELLING_TURN / survey.turning;
+    for (int i = 0; i < SG_MOST_PROBES; i += 2) {
+        double change = survey.probes[i + 1] > 0 ? survey.probes[i] / survey.probes[i + 1] : 0;
+        sound_step = fmin(sound_step, survey.step * TELLING_CHANGE / fmin(change, WHOLE_CHANGE));
+    }
+    t->sound_level = fmax(t->sound_level, level_for(self, sound_step));
     sg_pool_moments(&self->moments, self->plan->settings.cluster);
-    sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), survey.terms, self->brief,
-                     t);
+    sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), survey.peak, survey.terms,
+                     self->brief, t);
     self->trials++;
     return SG_OK;
 }

@@ -113,7 +113,8 @@ void sg_pool_moments(sg_moments *self, const sg_cluster *cluster)
 typedef struct {
     const sg_moments *of;
     size_t first, length, apart, runs;
-    double terms; /* of a reading that is no field; or NaN */
+    double terms; /* its size, if none of them cancelled; or a field's peak, from the start on */
+    bool is_field;
 } column;
 
 static size_t reading_of(const column *c, size_t i)
@@ -178,7 +179,7 @@ static bias bias_of(const column *c, int series, double least, double samples)
 static void judge_column(const column *c, sg_sample_brief brief, sg_trial *t)
 {
     double size = size_of(c, SG_PLAIN_MEAN), scatter[SG_KINDS_OF_MEAN] = {0};
-    for (size_t i = 0; isnan(c->terms) && size > 0 && i < c->length * c->runs; i++)
+    for (size_t i = 0; c->is_field && size > 0 && i < c->length * c->runs; i++)
         t->standard_error =
             fmax(t->standard_error, sqrt(variance_of(c, SG_PLAIN_MEAN, i) / brief.samples) / size);
     if (c->of->series == 1 || size == 0)
@@ -202,16 +203,19 @@ static void judge_column(const column *c, sg_sample_brief brief, sg_trial *t)
 }
 
 void sg_judge_moments(const sg_moments *self, const sg_pde *pde, const sg_frames *frames,
-                      const double *terms, sg_sample_brief brief, sg_trial *trial)
+                      const double *peak, const double *terms, sg_sample_brief brief,
+                      sg_trial *trial)
 {
     size_t in_frames = pde->time_count * frames->doubles, width = (size_t)pde->diagnostics;
     for (int f = 0; f < pde->fields + pde->outputs; f++)
-        judge_column(&(column){self, frames->offset[f], frames->offset[f + 1] - frames->offset[f],
-                               frames->doubles, pde->time_count,
-                               f < pde->fields ? NAN : terms[pde->diagnostics + f - pde->fields]},
-                     brief, trial);
+        judge_column(
+            &(column){self, frames->offset[f], frames->offset[f + 1] - frames->offset[f],
+                      frames->doubles, pde->time_count,
+                      f < pde->fields ? peak[f] : terms[pde->diagnostics + f - pde->fields],
+                      f < pde->fields},
+            brief, trial);
     for (size_t i = 0; i < width; i++)
         judge_column(&(column){self, in_frames + i, 1, width, (self->readings - in_frames) / width,
-                               terms[i]},
+                               terms[i], false},
                      brief, trial);
 }

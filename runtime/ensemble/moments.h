@@ -41,9 +41,10 @@ static inline double sg_variance_of(const sg_moments *self, int series, size_t r
     return self->sums[(2 * (size_t)series + 1) * self->readings + reading] / (self->count - 1);
 }
 
-/* Fills in the trial's biases and errors. `frames` has the layout of one output, and `terms`
- * is as in an sg_path_survey. */
+/* Fills in the trial's biases and errors. `frames` has the layout of one output. `peak` and
+ * `terms` are as in an sg_path_survey. */
 void sg_judge_moments(const sg_moments *self, const sg_pde *pde, const sg_frames *frames,
-                      const double *terms, sg_sample_brief brief, sg_trial *trial);
+                      const double *peak, const double *terms, sg_sample_brief brief,
+                      sg_trial *trial);
 
 #endif

@@ -3,6 +3,7 @@
 #define SG_ENSEMBLE_SAMPLER_H
 
 #include "ensemble/schedule.h"
+#include "features/time_scales.h"
 #include "noise/paths.h"
 #include "run/active.h"
 #include "study/samples.h"
@@ -26,13 +27,13 @@ typedef struct {
     const sg_array *draw[SG_MAX_FIELDS];
     double *drawn, *on_lattice;
     sg_evaluator *diagnostics, *outputs; /* the second only for lanes */
-    sg_evaluator *terms;
+    sg_evaluator *terms, *probes;
     double *result;
 } sg_sampler;
 
-/* Start from zeros. Each is the largest at any output. */
+/* Start from zeros and the step. The others are the largest at any output. */
 typedef struct {
-    double tail, turning, peak[SG_MAX_FIELDS];
+    double step, tail, turning, peak[SG_MAX_FIELDS], probes[SG_MOST_PROBES];
     double terms[SG_MAX_OBSERVED]; /* each reading's size, if none of its terms cancelled */
 } sg_path_survey;
 

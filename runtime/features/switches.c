@@ -333,3 +333,13 @@ void sg_find_switches(sg_pde *pde)
     pde->forest->pool->failed |= s.scratch.failed;
     sg_pool_free(&s.scratch);
 }
+
+bool sg_may_jump(const sg_expr *e, unsigned axes)
+{
+    bool varies = e->fields || e->uses & axes;
+    bool found = varies && (sg_is_function(e, SG_HEAVISIDE) || sg_is_function(e, SG_SIGN) ||
+                            sg_is_function(e, SG_FLOOR) || sg_is_function(e, SG_MOD));
+    for (int i = 0; !found && e->uses & SG_USES_SWITCH && i < e->arity; i++)
+        found = sg_may_jump(e->arg[i], axes & ~sg_axes_averaged(e));
+    return found;
+}

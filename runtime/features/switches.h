@@ -68,4 +68,7 @@ double complex sg_value_along(const sg_expr *e, const double *point, int v, doub
 size_t sg_roots_of(const sg_pde *pde, const sg_expr *e, sg_levels levels, sg_interval range,
                    double *roots, size_t capacity);
 
+/* Whether the tree may jump with the fields, or along these axes, which are bits. */
+bool sg_may_jump(const sg_expr *e, unsigned axes);
+
 #endif

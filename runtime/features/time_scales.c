@@ -147,3 +147,74 @@ double sg_telling_step(const sg_pde *pde, const sg_noisy_split *split)
         step = fmin(step, forcing_step(pde, pde->condition[i].data, is_seen));
     return step;
 }
+
+/* The noises get values of about 1, which do not cancel. */
+static const sg_expr *pointwise(sg_forest *f, const sg_expr *e, const void *pde)
+{
+    if (e->kind == SG_EXPR_FIELD && sg_noise_bits(pde) >> e->index & 1)
+        return sg_constant(f, 1 + sin(e->index) / 3);
+    return sg_is_operator(e) ? sg_constant(f, 0) : NULL;
+}
+
+static const sg_expr *without_sources(sg_forest *f, const sg_expr *e)
+{
+    if (e->kind == SG_EXPR_ADD)
+        return sg_add(f, without_sources(f, e->arg[0]), without_sources(f, e->arg[1]));
+    if (e->kind == SG_EXPR_MULTIPLY && !e->arg[0]->fields)
+        return sg_times(f, e->arg[0], without_sources(f, e->arg[1]));
+    return e->fields ? e : sg_constant(f, 0);
+}
+
+static const sg_expr *displaced(sg_forest *f, const sg_expr *e, const void *state)
+{
+    (void)f;
+    return e->kind == SG_EXPR_FIELD ? ((const sg_expr *const *)state)[e->index] : NULL;
+}
+
+/* The change is taken backward, where a state that sticks at a jump meets none. It is taken about
+ * a state that the noise has moved, since long steps never end inside a narrow barrier. */
+static const sg_expr **add_probes(sg_forest *f, const sg_expr *e, const sg_expr *negligible,
+                                  const sg_expr *const *earlier, const sg_expr *const *kicked,
+                                  const sg_expr **tree)
+{
+    e = without_sources(f, e);
+    const sg_expr *change = sg_subtract(f, sg_rewrite(f, e, displaced, earlier), e);
+    const sg_expr *pair[] = {sg_apply(f, SG_ABS, change),
+                             sg_add(f, sg_apply(f, SG_ABS, e), negligible)};
+    for (int i = 0; e->fields && i < 2; i++)
+        *tree++ = sg_reduce(f, SG_MEAN, sg_rewrite(f, pair[i], displaced, kicked), NULL, 0);
+    return tree;
+}
+
+/* Linear terms have no shape. A field's own only shortens the distance. */
+size_t sg_shape_probes(sg_forest *f, const sg_pde *pde, double tolerance, const sg_expr **tree)
+{
+    const sg_expr *rate[2][SG_MAX_FIELDS], *earlier[2][SG_MAX_FIELDS], *kicked[SG_MAX_FIELDS];
+    const sg_expr *h = sg_leaf(f, SG_EXPR_SCALAR, SG_STEP), **end = tree;
+    sg_linear_part linear[2]; /* of the drift, and of the noise */
+    for (int i = 0; i < pde->fields; i++) {
+        rate[0][i] = sg_rewrite(f, pde->whole.rate[i], pointwise, pde);
+        rate[1][i] =
+            pde->noises ? sg_rewrite(f, pde->whole.noise[i], pointwise, pde) : sg_constant(f, 0);
+    }
+    for (int k = 0; k < 2; k++)
+        sg_linear_part_of(f, pde, rate[k], &linear[k]);
+    for (int i = 0; i < pde->fields; i++) {
+        const sg_expr *u = sg_pde_field_tree(f, pde, i);
+        const sg_expr *damping = sg_times(f, h, sg_apply(f, SG_ABS, linear->symbol[i][i]));
+        const sg_expr *time = sg_divide(f, h, sg_add(f, sg_constant(f, 1), damping));
+        const sg_expr *kick = sg_times(f, sg_apply(f, SG_SQRT, time), rate[1][i]);
+        earlier[0][i] = sg_subtract(f, u, sg_times(f, time, rate[0][i]));
+        earlier[1][i] = sg_subtract(f, u, kick);
+        kicked[i] = sg_add(f, u, sg_scale(f, M_LN2, kick)); /* which the probe does not undo */
+    }
+    for (int i = 0; i < pde->fields; i++) {
+        const sg_expr *size = sg_apply(f, SG_ABS, sg_pde_field_tree(f, pde, i));
+        for (int k = 0; k < 2; k++) {
+            double gain = k ? sqrt(sg_pde_span(pde)) : sg_pde_span(pde); /* of a term, in the run */
+            end = add_probes(f, linear[k].rest[i], sg_scale(f, tolerance / gain, size), earlier[k],
+                             kicked, end);
+        }
+    }
+    return (size_t)(end - tree);
+}

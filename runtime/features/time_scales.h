@@ -7,6 +7,13 @@
 /* The longest step at which its error still shows beside that of longer ones; or infinity. */
 double sg_telling_step(const sg_pde *pde, const sg_noisy_split *split);
 
+/* Pairs of means, in SG_STEP, for each field's pointwise drift and noise: how much that changes
+ * over the distance that it moves the state in a step, and its size. If the two are alike, the
+ * steps pass over its shape, as over the wells of a periodic potential. Gives the number of trees.
+ */
+enum { SG_MOST_PROBES = 4 * SG_MAX_FIELDS };
+size_t sg_shape_probes(sg_forest *f, const sg_pde *pde, double tolerance, const sg_expr **tree);
+
 /* About the highest mode along an axis at which a spectrum's root is above this share of its peak.
  */
 double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share);

@@ -1,5 +1,6 @@
 /* An equation with noise, or many samples of any equation: equal steps of a forward splitting. */
 #include "features/linear_part.h"
+#include "features/switches.h"
 #include "features/time_scales.h"
 #include "noise/paths.h"
 #include "plan/plan.h"
@@ -112,6 +113,14 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
                        "a forcing or a relaxation is so fast that following it would take %.0e "
                        "equal steps; shorten the run, or eliminate the fast term",
                        1 / plan->telling_step);
+    bool jumps = false;
+    for (int f = 0; pde->noises && f < pde->fields; f++)
+        jumps |= sg_may_jump(pde->whole.noise[f], 0);
+    if (jumps && plan->settings.samples)
+        sg_plan_warn(
+            plan,
+            "a noise's factor jumps with a field, so the means converge slowly, and their bias may "
+            "be several standard errors; smooth the jump, or compare with far more --steps");
     plan->strong_order = own->split.strong_order;
     plan->weak_order = own->split.weak_order;
     if (own->stepper)

@@ -3,6 +3,7 @@
 #include "core/sweep.h"
 #include "expr/calculus.h"
 #include "features/magnitude.h"
+#include "features/switches.h"
 #include "run/active.h"
 
 /* Of the tolerance: the error of a quadrature, and a difference that needs no further scale. */
@@ -52,23 +53,13 @@ sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t,
                                         error);
 }
 
-static bool may_jump(const sg_expr *e, unsigned axes)
-{
-    bool varies = e->fields || e->uses & axes;
-    bool found = varies && (sg_is_function(e, SG_HEAVISIDE) || sg_is_function(e, SG_SIGN) ||
-                            sg_is_function(e, SG_FLOOR) || sg_is_function(e, SG_MOD));
-    for (int i = 0; !found && e->uses & SG_USES_SWITCH && i < e->arity; i++)
-        found = may_jump(e->arg[i], axes & ~sg_axes_averaged(e));
-    return found;
-}
-
 /* A sum on the grid puts a jump anywhere within its cell. */
 static const sg_expr *with_jumps_moved(sg_forest *f, const sg_expr *e, const void *ctx)
 {
     const sg_grid *grid = ctx;
     double cell = 0; /* as a share of the axis */
     for (int d = 0; d < grid->dims; d++)
-        if (sg_axes_averaged(e) >> d & 1 && may_jump(e->arg[0], 1U << d))
+        if (sg_axes_averaged(e) >> d & 1 && sg_may_jump(e->arg[0], 1U << d))
             cell += 1 / (double)grid->shape[d];
     if (cell == 0)
         return NULL;

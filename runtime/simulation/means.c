@@ -231,8 +231,8 @@ sg_status sg_make_means(sg_simulation *s, sg_failure *error)
         sg_sample_decision d = sg_decide_on_samples(e->brief, e->trial, e->trials);
         if (d.is_final && d.cause == SG_STEP_LIMIT)
             return SG_FAIL(error, SG_UNREACHABLE,
-                           "a field rotates so fast that following it would take too many steps; "
-                           "shorten the run, or take that rotation out");
+                           "a term changes so fast that following it would take too many steps; "
+                           "shorten the run, or take any fast rotation out");
         if (d.is_final)
             return make_answer(s, d, error);
         if (e->trials == SG_MAX_TRIALS)

@@ -170,7 +170,8 @@ sg_sample_decision sg_decide_on_samples(sg_sample_brief brief, const sg_trial *t
     double excess =
         last->excess[mean] / (has_all || last->count > pilot ? FINAL_SHARE : PILOT_SHARE);
     double sound = sound_level(brief, trials, count);
-    if (last->level < sound && last->steps * exp2(sound - last->level) > MOST_SOUND_STEPS)
+    if (last->level < sound &&
+        (last->steps * exp2(sound - last->level) > MOST_SOUND_STEPS || count + 2 >= SG_MAX_TRIALS))
         return verdict(SG_STEP_LIMIT, mean, NAN, false);
     if (last->level < sound)
         return trial(last, sound, SG_LEVELS, pilot);

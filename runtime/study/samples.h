@@ -21,7 +21,7 @@ typedef struct {
     double done;          /* paths so far; at first, those that it takes over from the last trial */
     double failed;        /* with the shortest steps */
     double failed_on_any; /* of the levels */
-    double sound_level;   /* the least at which none did, and that follows the typical wave */
+    double sound_level;   /* the least at which none did, and that follows the drift */
     double failed_path;   /* the first such */
     double failed_by;     /* the time by which the first had, with the shortest steps */
     double tail, steps, work;

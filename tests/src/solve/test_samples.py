@@ -100,6 +100,16 @@ class OrdinaryEquations(Means):
         self.agrees(WHITE + 'equations = {"X_t = xi - X/10", "c_t = 5*(xi - c)"}, times = 100,'
                     'initial = {X = 0, c = 0}, diagnostics = {m = "X*c"}', 3000, m=5 / 5.1)
 
+    def test_long_steps_do_not_pass_over_a_periodic_term(self):
+        """Stratonovich's current in a tilted washboard, and a noise's harmonic mean."""
+        x = np.linspace(0, 2 * np.pi, 400, endpoint=False)
+        y = x[:, None] + x[1] / 2
+        climb = 8 * 2 * np.pi * np.mean(np.exp(8 * (np.cos(x - y) - np.cos(x) - 0.8 * y)))
+        self.agrees(WHITE + 'equations = {"X_t = 0.8 - sin(X) + xi/2"}, initial = 0, times = 1000,'
+                    'diagnostics = {v = "X/t"}', 100, v=1 / climb)
+        self.agrees(WHITE + 'equations = {"X_t = (2 + sin(X))*xi"}, calculus = "stratonovich",'
+                    'initial = 0, times = 300, diagnostics = {v = "X^2/t"}', 2000, v=3)
+
     def test_small_means_of_large_terms(self):
         """Wright and Fisher's heterozygosity, and an invariant."""
         self.agrees(WHITE + 'equations = {"X_t = sqrt(X*(1 - X))*xi"}, calculus = "ito", times = 3,'
@@ -108,6 +118,12 @@ class OrdinaryEquations(Means):
                       'calculus = "stratonovich", initial = {X = 1, Y = 0},'
                       'diagnostics = {r = "X^2 + Y^2 - 1"}', "--samples 10000")
         self.assertLess(abs(found.diagnostics["r"][-1]), 3e-3)
+
+    def test_a_field_that_dies_out_is_held_to_its_first_size(self):
+        found = solve(WHITE + 'equations = {"X_t = -X + sqrt(X)*xi"}, calculus = "ito",'
+                      "initial = 1, times = 20", "--samples 1000")
+        self.assertEqual(found.messages, "")
+        assert_allclose(found["X"], 0, atol=1e-3)
 
     def test_random_initial_values_alone(self):
         """Kerr's oscillator, from a coherent state's Wigner function."""
@@ -304,6 +320,11 @@ class Failures(SolverTest):
     def test_steps_that_are_unstable_fail_no_path(self):
         found = solve(WELL + 'times = 1, initial = 30', "--samples 300")
         self.assertEqual((found.status, found.messages), (0, ""))
+
+    def test_a_noise_that_jumps_is_warned_of(self):
+        found = solve(WHITE + 'equations = {"X_t = (1 + step(X))*xi"}, calculus = "ito",'
+                      "initial = 0, times = 1", "--samples 100")
+        self.assertIn("converge slowly", found.messages)
 
     def test_what_cannot_be_sampled(self):
         self.refuses('equations = {"X_t = -X"}, initial = 1, times = 1', "would be the same",
