@@ -4,7 +4,7 @@ import os
 import subprocess
 import unittest
 
-from languages import KINDS, ROOT, SCRATCH, emit, emit_kind, name_of, run
+from languages import HERE, KINDS, ROOT, SCRATCH, emit, emit_kind, name_of, run
 
 
 def nvcc(*arguments):
@@ -13,25 +13,39 @@ def nvcc(*arguments):
 
 
 class Cuda(unittest.TestCase):
-    def test_the_example(self):
-        emit("blanes_moan_srkn6b", "c", SCRATCH / "sg_blanes_moan_srkn6b.h")
-        nvcc(ROOT / "examples/cuda/pendulums.cu", "-o", SCRATCH / "pendulums")
-        done = subprocess.run([SCRATCH / "pendulums"], capture_output=True, text=True)
+    def runs(self, source):
+        nvcc("-I", HERE / "drivers", source, "-o", SCRATCH / "program")
+        done = subprocess.run([SCRATCH / "program"], capture_output=True, text=True)
         print(done.stdout)
         if done.returncode == 77:
             self.skipTest("it compiled, but there is no GPU to run it on")
         self.assertEqual(done.returncode, 0)
 
-    def test_every_kind_compiles_in_a_kernel(self):
+    def test_the_example(self):
+        emit("blanes_moan_srkn6b", "c", SCRATCH / "sg_blanes_moan_srkn6b.h")
+        self.runs(ROOT / "examples/cuda/pendulums.cu")
+
+    def test_every_kind_gives_in_a_kernel_what_it_does_on_the_host(self):
+        headers = functions = calls = ""
+        for label, kind in KINDS.items():
+            system, flows = (("sg_any_system", f"(s.operators = {kind.flows}, s.flow = mix)") if kind.sweeps
+                             else ("sg_complex_system", "(give_flows(s), s.times_i = times_i)") if kind.weights
+                             else ("sg_system", "give_flows(s)"))
+            headers += f'#include "{emit_kind(kind, "c", ".h").name}"\n'
+            functions += f"STEPS_OF(of_{label}, sg_{name_of(kind)}, {system}, {flows})\n"
+            calls += f'status |= compare<of_{label}>("{label}");\n'
+        (SCRATCH / "kinds.cu").write_text(f'{headers}#include "on_device.cuh"\n{functions}'
+                                          f"int main() {{\nint status = 0;\n{calls}return status;\n}}\n")
+        self.runs(SCRATCH / "kinds.cu")
+
+    def test_other_precisions_and_controls_compile(self):
         emit("strang", "c", SCRATCH / "sgf_strang.h", "--precision", "float")
         code = '''#include "sgf_strang.h"
             __global__ void single(const sgf_system *s, void *u) { sgf_strang_steps(s, u, 0, 0.1f, 3); }\n'''
         for precision in "long-double", "quad":  # these stay on the host
             code += f'#include "{emit("magnus_4", "c", SCRATCH / f"{precision}.h", "--precision", precision).name}"\n'
-        for label, kind in KINDS.items():
-            system = "sg_any_system" if kind.sweeps else "sg_complex_system" if kind.weights else "sg_system"
-            code += f'''#include "{emit_kind(kind, "c", ".h").name}"
-                __global__ void of_{label}(const {system} *s, void *u) {{ sg_{name_of(kind)}_steps(s, u, 0, 0.1, 3); }}\n'''
+        for label in "joined", "sum", "magnus":
+            code += f'#include "{emit_kind(KINDS[label], "c", ".h").name}"\n'
         code += '''#include <splitgen/reversible.h>
             __global__ void rows(const sg_stage *s, int *count) { *count = sg_magnus_row_of(s)->count; }
             __global__ void long_run(sg_reversible *r, sg_control *c, const sg_system *s, void *u, double *t)
@@ -39,8 +53,8 @@ class Cuda(unittest.TestCase):
                 sg_reversible_advance(r, sg_ml62_scheme(), s, u, t, 1, u);
                 sg_dense_advance(r->dense, c, sg_ext6_scheme(), s, u, t, 2);
             }\n'''
-        (SCRATCH / "kinds.cu").write_text(code)
-        nvcc("-c", SCRATCH / "kinds.cu", "-o", SCRATCH / "kinds.o")
+        (SCRATCH / "others.cu").write_text(code)
+        nvcc("-c", SCRATCH / "others.cu", "-o", SCRATCH / "others.o")
 
     def test_cpp_takes_lambdas_in_a_kernel(self):
         emit("ml62", "cpp", SCRATCH / "sg_ml62.hpp")
