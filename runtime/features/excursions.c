@@ -101,7 +101,7 @@ static bool moves(const sg_expr *e, const sg_box *box)
     for (uint32_t rest = e->fields; rest; rest &= rest - 1)
         if (box->move[__builtin_ctz(rest)] > 0)
             return true;
-    return false;
+    return e->uses & SG_USES_TIME;
 }
 
 /* A bound on how much a smooth term's exponent changes at any one point. Sets `turns` unless the

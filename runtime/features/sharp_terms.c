@@ -137,17 +137,22 @@ void sg_find_sharp_terms(sg_forest *f, const sg_pde *pde, bool with_derivatives,
         collect(f, &(collector){terms, pde->fields, with_derivatives, NULL}, s->node);
 }
 
-/* Whether a field enters it once, and through nothing that has a peak. */
+static bool varies(const sg_expr *e)
+{
+    return e->fields || e->uses & SG_USES_TIME;
+}
+
+/* Whether a field or the time enters it once, and through nothing that has a peak. */
 static bool is_monotone(const sg_expr *e)
 {
     int paths = 0;
     bool is =
-        !e->fields || e->kind == SG_EXPR_FIELD || e->kind == SG_EXPR_ADD ||
-        e->kind == SG_EXPR_MULTIPLY || e->kind == SG_EXPR_DIVIDE ||
+        !varies(e) || e->arity == 0 || e->kind == SG_EXPR_ADD || e->kind == SG_EXPR_MULTIPLY ||
+        e->kind == SG_EXPR_DIVIDE ||
         (e->kind == SG_EXPR_FUNCTION && e->index > SG_COS && e->index != SG_SECH &&
          e->index != SG_COSH && e->index != SG_ABS && e->index != SG_ABS2 && e->index != SG_MOD);
-    for (int i = 0; is && e->fields && i < e->arity; i++) {
-        paths += e->arg[i]->fields != 0;
+    for (int i = 0; is && varies(e) && i < e->arity; i++) {
+        paths += varies(e->arg[i]);
         is = is_monotone(e->arg[i]);
     }
     return is && paths <= 1;

@@ -20,6 +20,7 @@ typedef struct {
     double growth_step;
     double least_scale[SG_MAX_FIELDS]; /* stands in for a field's size while that is smaller */
     double waking[SG_MAX_FIELDS];      /* the same, until a field that is switched on outgrows it */
+    double rising[SG_MAX_FIELDS];      /* the same, while one that has just left 0 is still young */
     const sg_forcing_limiter *limiter; /* or NULL */
     bool checked;                      /* a second run will judge the result */
     bool allows_equal_steps;           /* a splitting may then take most steps with no estimate */
@@ -64,6 +65,10 @@ struct sg_integrator {
     sg_progress progress;
     double size[SG_MAX_FIELDS]; /* max |u|, lately */
     const double *layer_width;  /* in each field, of the jumps at which it may stick; or NULL */
+    /* Where a long step is shown to the monitors in pieces, its end; and otherwise 0 pieces. Any
+     * time up to there can be recovered. */
+    double step_end;
+    int pieces;
     const char *name;
     bool skips_ends; /* a step need not evaluate the equation at its two ends */
     long held;       /* steps that a growing mode has kept shorter than their errors called for */
@@ -96,7 +101,8 @@ static inline double sg_error_scale(const sg_accuracy *accuracy, int field, doub
                                     double since_rest)
 {
     double heading = since_rest > 0 ? 1e-3 * size * accuracy->span / since_rest : 0;
-    double least = sg_max(accuracy->least_scale[field], accuracy->waking[field]);
+    double least = sg_max(accuracy->least_scale[field],
+                          sg_max(accuracy->waking[field], accuracy->rising[field]));
     return sg_max(sg_max(sg_max(size, heading), least), 1e-280);
 }
 

@@ -11,8 +11,10 @@ enum { FIRST_REVIEW = 30, MOST_ORDER = 9 };
 /* A change is worth it with so many of Adams' steps ahead, if a decay within each is this fast. */
 static const double WORTH_A_CHANGE = 200, DECAY_IN_STEP = 0.05;
 
-/* With so many ahead, Adams may be bouncing on a stiff contact that the Jacobian does not show. */
+/* With so many ahead, Adams may be bouncing on a stiff contact that the Jacobian does not show. In
+ * fewer steps than the second, it may only be passing a switch. */
 static const double WORTH_A_LONG_SHOT = 1e5;
+enum { PAST_A_SWITCH = 400 };
 
 /* Up to so many fields its eliminations cost less than the steps that it saves. */
 enum { FEW_FIELDS = 12 };
@@ -50,6 +52,7 @@ static void mirror(ordinary *self)
     self->base.state = active->state;
     self->base.held = active->held;
     self->base.gained = active->gained;
+    self->base.pieces = active->pieces, self->base.step_end = active->step_end;
     self->base.layer_width = active->layer_width;
     for (int f = 0; f < self->grid->fields; f++)
         self->peak[f] = sg_max(self->peak[f], self->base.size[f] = active->size[f]);
@@ -123,10 +126,10 @@ static sg_status start(sg_integrator *base, sg_failure *error)
 }
 
 /* Whether it does with no stiffness. Adams follows a linear rotation exactly. */
-static bool suits_radau(const sg_pde *pde, double steps_ahead)
+static bool suits_radau(const sg_pde *pde, long steps, double steps_ahead)
 {
     return pde->fields <= FEW_FIELDS && !pde->is_complex &&
-           (steps_ahead > WORTH_A_LONG_SHOT ||
+           ((steps > PAST_A_SWITCH && steps_ahead > WORTH_A_LONG_SHOT) ||
             !(sg_uses_of(pde, pde->whole.rate) & SG_USES_NONANALYTIC));
 }
 
@@ -141,8 +144,8 @@ static sg_status review(ordinary *self, sg_failure *error)
     sg_status status = self->adams->recover(self->adams, now->t, error);
     if (!status)
         status = find_decay(self, &decay, error);
-    if (status ||
-        !(suits_radau(self->grid->pde, time_left(self) / pace) || decay * pace > DECAY_IN_STEP))
+    if (status || !(suits_radau(self->grid->pde, now->steps, time_left(self) / pace) ||
+                    decay * pace > DECAY_IN_STEP))
         return status;
     return hand_to(self, sg_radau_create(self->system, self->accuracy, self->peak), error);
 }

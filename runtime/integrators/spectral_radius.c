@@ -155,15 +155,17 @@ static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, d
             apply_resolvent(m, f, v, n, rate, own[f], sum);
         sg_grid_reduce(m->grid, sum, SUMS, SG_SUM);
         size = sqrt(sum[SQUARE]);
-        m->grows = sum[ALONG] > ALIGNED * size;
+        bool is_aligned = sum[ALONG] > ALIGNED * size;
         size = isfinite(size) ? size : 0; /* the state is at the edge of a function's domain */
         *radius = sqrt(gain * size);
         goes_on = size > 0 && (size > STILL_RISING * gain || *radius > 1);
         gain = size;
         /* Where L damps the mode, the radius falls more slowly than the rate rises. */
-        double balancing = m->grows ? rate + (*radius - 1) * sum[SQUARE] / sum[OVER_HELD] : 0;
-        m->rate = m->grows ? fmax(balancing - sum[SPARED] / sum[SQUARE], 0) : 0;
-        *radius = fmax(*radius, balancing / rate);
+        double held = is_aligned ? sum[SQUARE] / sum[OVER_HELD] : rate;
+        double balancing = rate + (*radius - 1) * held;
+        m->rate = is_aligned ? fmax(balancing - sum[SPARED] / sum[SQUARE], 0) : 0;
+        m->grows = m->rate > 0 || rate * sum[ALONG] > ALIGNED * size * held;
+        *radius = fmax(*radius, m->grows ? balancing / rate : 0);
     }
     return status;
 }

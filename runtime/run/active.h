@@ -73,6 +73,7 @@ struct sg_active_run {
     sg_anchor anchor;
     sg_surveys surveys;
     sg_stillness rest;
+    double rested[SG_MAX_FIELDS]; /* how long after the start each field was last 0 */
     double most_work;
     uint32_t emptied,
         set_of[SG_MAX_FIELDS]; /* fields that have run empty; and the plan's sets, less those */

@@ -3,14 +3,15 @@
  * back, and replaced by one that ends inside the event.
  *
  * The fields are followed at every point, along a parabola through their last three values. Bounds
- * over blocks of points clear most of them at once. */
+ * over blocks of points clear most of them at once. A step of very high order gets a chain of
+ * parabolas instead. */
 #include "core/sweep.h"
 #include "features/excursions.h"
 #include "run/active.h"
 
 #include <string.h>
 
-enum { MOST_BISECTIONS = 100 };
+enum { MOST_BISECTIONS = 100, MOST_PIECES = 4 };
 
 /* Bounds on a term cost about as much as a step does at this many points. */
 enum { POINTS_PER_BOUND = 64, THOROUGH_POINTS = 4 };
@@ -37,7 +38,9 @@ typedef struct sg_event_watch {
     const double *layer_width; /* the integrator's */
     sg_evaluator *evaluator;   /* of the terms' derived fields; or NULL */
     double *derived_values[SG_MAX_FIELDS];
-    int known; /* of the last three times */
+    int pieces; /* of the last step, where it has a `path`; or 0 */
+    double path[2 * MOST_PIECES + 1][SG_MAX_FIELDS]; /* at their ends and middles */
+    int known;                                       /* of the last three times */
     double t[3];
     sg_state *before; /* the last step */
 } sg_event_watch;
@@ -79,16 +82,31 @@ static double bend_of(const sg_event_watch *w, int f, size_t i)
     return fabs(bend) > w->noise[f] ? bend : 0;
 }
 
-/* Of a field over part of the last step, whose shares run from 0 to 1. */
-static sg_interval field_range(const sg_event_watch *w, size_t point, int f, sg_interval part)
+static sg_interval parabola_range(double start, double rise, double bend, sg_interval part)
 {
-    double start = w->u[1][f][point], rise = w->u[2][f][point] - start, bend = bend_of(w, f, point);
     double vertex = fmin(fmax(0.5 - rise / (2 * bend), part.lower), part.upper);
     const double shares[] = {part.lower, part.upper, vertex};
     sg_interval range = {INFINITY, -INFINITY};
     for (int i = 0; i < 3; i++) {
         double u = start + shares[i] * (rise + (shares[i] - 1) * bend);
         range = sg_union(range, (sg_interval){u, u});
+    }
+    return range;
+}
+
+/* Of a field over part of the last step, whose shares run from 0 to 1. */
+static sg_interval field_range(const sg_event_watch *w, size_t point, int f, sg_interval part)
+{
+    if (!w->pieces)
+        return parabola_range(w->u[1][f][point], w->u[2][f][point] - w->u[1][f][point],
+                              bend_of(w, f, point), part);
+    sg_interval range = {INFINITY, -INFINITY};
+    for (int k = 0; k < w->pieces; k++) {
+        sg_interval own = {fmax(part.lower * w->pieces - k, 0),
+                           fmin(part.upper * w->pieces - k, 1)};
+        double a = w->path[2 * k][f], middle = w->path[2 * k + 1][f], b = w->path[2 * k + 2][f];
+        if (own.lower <= own.upper)
+            range = sg_union(range, parabola_range(a, b - a, 2 * (a + b) - 4 * middle, own));
     }
     return range;
 }
@@ -160,6 +178,35 @@ static double find_change_at_end(const sg_event_watch *w, const probe *p, const 
     return 1;
 }
 
+/* The last share at which a front is still on the side of its levels that it starts on. */
+static double find_crossing(const sg_event_watch *w, const probe *p, const sg_sharp_term *t)
+{
+    double start = value_at(w, p, t->front, 0);
+    sg_interval part = {0, 1};
+    for (int i = 0; i < 45; i++) {
+        double middle = (part.lower + part.upper) / 2;
+        *(sg_crosses(t->levels, start, value_at(w, p, t->front, middle)) ? &part.upper
+                                                                         : &part.lower) = middle;
+    }
+    return part.lower;
+}
+
+/* A switch that has changed over a step may have done so three times or more. */
+static double find_return(const sg_event_watch *w, const probe *p, const sg_sharp_term *t,
+                          const double *at_end)
+{
+    const double CLEAR = 1e-3; /* of the crossing that is known */
+    double crossing = find_crossing(w, p, t), found = 1;
+    const sg_interval part[] = {{0, crossing - CLEAR}, {crossing + CLEAR, 1}};
+    for (int side = 0, bisections = 0; side < 2 && found == 1; side++) {
+        sg_interval expected = sg_expected_of(t, at_end[side], at_end[side], 2);
+        if (part[side].lower < part[side].upper &&
+            sg_excess_of(bounds_over(w, p, t->tree, part[side]), expected) > 0)
+            found = find_excursion(w, p, t->tree, expected, part[side], &bisections);
+    }
+    return found;
+}
+
 static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_term *t)
 {
     const sg_interval whole = {0, 1};
@@ -174,6 +221,8 @@ static double find_peak(const sg_event_watch *w, const probe *p, const sg_sharp_
     double found = sg_excess_of(bounds, expected) > 0
                        ? find_excursion(w, p, t->tree, expected, whole, &bisections)
                        : 1;
+    if (found == 1 && sg_is_function(t->tree, SG_HEAVISIDE) && at_end[0] != at_end[1])
+        found = find_return(w, p, t, at_end);
     return found < 1 || w->samples_ends ? found : find_change_at_end(w, p, t, at_end);
 }
 
@@ -200,13 +249,7 @@ static double find_between_fronts(const sg_event_watch *w, const probe *p)
         if (a * b == 0 || !sg_crosses(t->levels, a, b) ||
             (!sg_is_switch(t->tree) && fabs(b - a) < ACROSS_FRONT))
             continue;
-        sg_interval part = {0, 1};
-        for (int i = 0; i < 45; i++) {
-            double middle = (part.lower + part.upper) / 2;
-            *(sg_crosses(t->levels, a, value_at(w, p, t->front, middle)) ? &part.upper
-                                                                         : &part.lower) = middle;
-        }
-        at[count++] = part.lower;
+        at[count++] = find_crossing(w, p, t);
     }
     count = sg_sort_distinct(at, count);
     for (size_t i = 1; i < count; i++)
@@ -265,16 +308,42 @@ static double find_event(const sg_event_watch *w, size_t first, size_t end, bool
     return fmin(share, find_between_fronts(w, &p));
 }
 
-static sg_status note_values(sg_active_run *run, sg_failure *error)
+/* Points to the values at t of each field that the terms could read. */
+static sg_status read_fields(sg_active_run *run, double t, const double **field, sg_failure *error)
 {
     sg_event_watch *w = run->stage.events;
-    double *values, t = run->report->progress.t;
+    const sg_grid *grid = w->grid;
+    double *values;
     sg_status status = sg_values_at(&run->stage.march, t, &values, error);
     if (!status && w->evaluator) {
-        sg_evaluator_supply(w->evaluator, run->stage.grid, values);
+        sg_evaluator_supply(w->evaluator, grid, values);
         status = sg_evaluate(w->evaluator, (double[SG_SCALARS]){[SG_TIME] = t},
-                             w->derived_values + run->stage.grid->fields, error);
+                             w->derived_values + grid->fields, error);
     }
+    for (int f = 0; f < w->terms.fields; f++)
+        field[f] = f < grid->fields ? values + (size_t)f * grid->stride : w->derived_values[f];
+    return status;
+}
+
+static sg_status trace_path(sg_active_run *run, double end, sg_failure *error)
+{
+    sg_event_watch *w = run->stage.events;
+    sg_status status = SG_OK;
+    for (int k = 0, last = 2 * w->pieces; !status && k <= last; k++) {
+        const double *field[SG_MAX_FIELDS];
+        status =
+            read_fields(run, k < last ? w->t[2] + (end - w->t[2]) * k / last : end, field, error);
+        for (int f = 0; f < w->terms.fields; f++)
+            w->path[k][f] = *field[f];
+    }
+    return status;
+}
+
+static sg_status note_values(sg_active_run *run, double t, sg_failure *error)
+{
+    sg_event_watch *w = run->stage.events;
+    const double *fields[SG_MAX_FIELDS];
+    sg_status status = read_fields(run, t, fields, error);
     memmove(w->t, w->t + 1, 2 * sizeof *w->t);
     w->t[2] = t;
     w->known += w->known < 3;
@@ -284,8 +353,7 @@ static sg_status note_values(sg_active_run *run, sg_failure *error)
     w->tolerance = run->accuracy.tolerance;
     const sg_grid *grid = w->grid;
     for (int f = 0; !status && f < w->terms.fields; f++) {
-        const double *field =
-            f < grid->fields ? values + (size_t)f * grid->stride : w->derived_values[f];
+        const double *field = fields[f];
         double *oldest = w->u[0][f], size = 0;
         w->u[0][f] = w->u[1][f], w->u[1][f] = w->u[2][f], w->u[2][f] = oldest;
         for (size_t i = 0; oldest && i < grid->points; i++)
@@ -361,7 +429,7 @@ static sg_status restart(void *ctx, sg_failure *error)
     if (!run->stage.events)
         return SG_OK;
     run->stage.events->known = 0;
-    sg_status status = note_values(run, error);
+    sg_status status = note_values(run, run->report->progress.t, error);
     copy_state(run, run->stage.march.integrator->state, run->stage.events->before);
     return status;
 }
@@ -370,11 +438,17 @@ static sg_status watch_for_events(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
     sg_event_watch *w = run->stage.events;
-    sg_status status = w ? note_values(run, error) : SG_OK;
-    if (status || !w)
+    const sg_integrator *integrator = run->stage.march.integrator;
+    /* A step is judged whole, as soon as its first piece is shown. */
+    double end = integrator->pieces ? integrator->step_end : run->report->progress.t;
+    if (!w || (integrator->pieces && end == w->t[2]))
+        return SG_OK;
+    w->pieces = integrator->pieces < MOST_PIECES ? integrator->pieces : MOST_PIECES;
+    sg_status status = w->pieces ? trace_path(run, end, error) : SG_OK;
+    if (status || (status = note_values(run, end, error)))
         return status;
-    w->layer_width = run->stage.march.integrator->layer_width;
-    w->samples_ends = !run->stage.march.integrator->skips_ends;
+    w->layer_width = integrator->layer_width;
+    w->samples_ends = !integrator->skips_ends;
     double share = 1, before = w->t[1], h = w->t[2] - before;
     const sg_grid *grid = w->grid;
     double points = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);

@@ -28,6 +28,22 @@ static sg_status find_ground_state(sg_active_run *run, double *values, sg_failur
     return status || is_check ? status : sg_store_values(run, values, known, error);
 }
 
+/* All grids round a formula much alike, as they do pi. So each run but the first moves the last bit
+ * over a corner of its own, which has a part in every long wave, and shows if that is amplified. */
+static void round_otherwise(const sg_grid *grid, double phase, double *values)
+{
+    const double share = 0.15 + 0.6 * phase;
+    for (size_t i = 0; i < grid->points; i++) {
+        bool is_inside = true;
+        for (size_t d = (size_t)grid->dims, at = grid->first + i; is_inside && d-- > 0;) {
+            is_inside = (double)(at % grid->shape[d]) < share * (double)grid->shape[d];
+            at /= grid->shape[d];
+        }
+        for (size_t k = i * grid->width; is_inside && k < (i + 1) * grid->width; k++)
+            values[k] *= 1 + DBL_EPSILON;
+    }
+}
+
 sg_status sg_refuse_initial_value(const sg_pde *pde, int f, sg_failure *error)
 {
     return sg_refuse_at(error, pde->field[f].origin,
@@ -47,6 +63,9 @@ sg_status sg_load_initial_values(sg_active_run *run, sg_failure *error)
     for (int f = 0; !status && f < pde->fields; f++) {
         status = sg_sample(grid, pde->field[f].initial, pde->start,
                            values + (size_t)f * grid->stride, error);
+        if (run->report->setup.phase > 0 && run->plan->regrids && !pde->field[f].initial->uniform &&
+            !run->candidate->captures_shocks)
+            round_otherwise(grid, run->report->setup.phase, values + (size_t)f * grid->stride);
         has_guess |= pde->field[f].ground_norm > 0;
     }
     sg_value_norms(grid, values, norm);

@@ -5,6 +5,21 @@
 /* The fields are at rest while no size changes by this share. */
 static const double STILL = 0.01;
 
+/* A field that was switched on a moment ago has no digits yet, since its switch is rounded. So its
+ * scale is this share of where a steady rise would take it, but leaves it the second relative
+ * error.
+ */
+static const double SHARE_OF_RISE = 1e-5, MOST_ERROR = 0.01;
+
+static void note_rise(sg_active_run *run, int f, double size)
+{
+    double t = run->report->progress.t, *rested = &run->rested[f];
+    *rested = size == 0 ? t - run->pde->start : *rested;
+    double gain = SHARE_OF_RISE * run->accuracy.span / (t - run->pde->start - *rested);
+    run->accuracy.rising[f] =
+        size > 0 && *rested > 0 ? size * fmin(gain, MOST_ERROR / run->accuracy.tolerance) : 0;
+}
+
 static void note_share_of_peak(sg_report *report, int entry, double share)
 {
     if (!(share > 0))
@@ -39,6 +54,7 @@ void sg_note_sizes(sg_active_run *run)
         has_risen |= size[f] > report->peak[f];
         if (size[f] > run->accuracy.waking[f])
             run->accuracy.waking[f] = 0;
+        note_rise(run, f, size[f]);
         report->peak[f] = fmax(report->peak[f], size[f]);
         double share = size[f] / report->peak[f];
         note_share_of_peak(report, f, share);

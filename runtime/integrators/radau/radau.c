@@ -248,6 +248,7 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
          i++)
         if (!(status = take_step(self, leg->barrier, error)) && leg->single)
             self->pieces_left = PIECES;
+    base->pieces = leg->single ? PIECES : 0, base->step_end = self->end;
     self->pieces_left -= self->pieces_left > 0;
     base->progress.t =
         sg_max(self->end - self->stages.past_h * self->pieces_left / PIECES, base->progress.t);

@@ -29,7 +29,7 @@ if(TARGET splitgen_mpi)
   add_dependencies(test_solve_ranks cluster_program)
 endif()
 
-foreach(name examples equations walls traps narrow switches watching long_runs checks contract textbook growth readings domains
+foreach(name examples equations walls traps narrow switches watching long_runs checks contract textbook growth windows readings domains
     conditions constraints flows ground_states steady stiff fronts shocks kinetic noise samples)
   add_test(NAME solve_${name}
     COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)

@@ -1,0 +1,49 @@
+"""A term that acts in brief windows, which the fields and the time open together, is never skipped."""
+
+import unittest
+
+import numpy as np
+from scipy.integrate import quad, solve_ivp
+from solving import SolverTest
+
+
+def reference(rate, end, longest):
+    return solve_ivp(lambda t, y: [rate(t, y[0])], (0, end), [0], "LSODA", max_step=longest,
+                     rtol=1e-11, atol=1e-13).y[0, -1]
+
+
+class Windows(SolverTest):
+    def test_a_rectifier_charges_in_every_cycle(self):
+        exact = reference(lambda t, v: 100 * max(np.sin(t) - v, 0) - 0.001 * v, 60, 0.01)
+        rate = "100*max(sin(t) - V, 0) - 0.001*V"
+        for tolerance in 1e-3, 1e-6:
+            self.meets(f"equations = {{'V_t = {rate}'}}, initial = 0, times = {{60}}", tolerance,
+                       V=exact)
+            self.meets(f"domain = {{0, 1}}, grid = 8, equations = {{'V_t = V_xx + {rate}'}},"
+                       "boundary = {all = 'V_x = 0'}, initial = 0, times = {60}", tolerance, V=exact)
+
+    def test_two_tides_over_a_sill(self):
+        exact = reference(lambda t, h: 5 * max(np.sin(0.506 * t) + 0.3 * np.sin(0.524 * t) - 1.1 - h, 0)
+                          - 0.002 * h, 400, 0.05)
+        self.meets("equations = {'h_t = 5*max(sin(0.506*t) + 0.3*sin(0.524*t) - 1.1 - h, 0)"
+                   " - 0.002*h'}, initial = 0, times = {400}", 1e-6, h=exact)
+
+    def test_a_pulse_that_recurs_with_a_phase(self):
+        pulses = {"exp(300*(cos(p) - 1))": lambda p: np.exp(300 * (np.cos(p) - 1)),
+                  "step(cos(p) - 0.9)": lambda p: float(np.cos(p) > 0.9)}
+        edges = [2 * np.pi * k + side * np.arccos(0.9) - 1 for k in range(1, 5) for side in (-1, 1)]
+        for text, pulse in pulses.items():
+            exact = quad(lambda t: pulse(1 + t) * np.exp(0.01 * (t - 30)), 0, 30, points=edges,
+                         epsrel=1e-11, limit=200)[0]
+            for tolerance in 1e-2, 1e-4, 1e-7:
+                self.meets(f"equations = {{'p_t = 1', 'c_t = {text} - 0.01*c'}},"
+                           "initial = {p = 1, c = 0}, times = {30}", tolerance, c=exact)
+
+    def test_a_field_that_a_rounded_ramp_switches_on(self):
+        for tolerance in 1e-8, 1e-11:
+            self.meets("equations = {'S_t = 1', 'u_t = 0.5*max(S - 40.3, 0) - 0.1*u'},"
+                       "initial = {S = 0, u = 0}, times = {365}", tolerance, u=5 * (365 - 50.3))
+
+
+if __name__ == "__main__":
+    unittest.main()
