@@ -123,6 +123,7 @@
 #define SAME_TIME_OVER_TOLERANCE 30
 /* A run is repeated with this share of its bound, or on a finer grid if its tail is rough. */
 #define RETRY_TOLERANCE 0.03
+#define RETRY_FURTHER 1e-4 /* the next time, if that is cheap */
 #define ROUGH_TAIL 1e-4
 #define MOST_FAILURES 4
 /* Elements can follow the corner of a front at this tolerance, and then still beat any series. */

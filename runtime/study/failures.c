@@ -47,6 +47,13 @@ sg_decision sg_decide_after_failure(sg_brief brief, const sg_finding *runs, int 
         again.order.tolerance = RETRY_TOLERANCE * last->tolerance;
         return again;
     }
+    /* An error can carry a solution across an unstable state, and a smaller one may not. */
+    if (last->ending == SG_BLEW_UP && !repeats && !is_rough && failures < MOST_FAILURES &&
+        RETRY_FURTHER * last->tolerance > last->least_tolerance &&
+        sg_predicted_work(last, RETRY_FURTHER, 1) < CHEAP_WORK) {
+        again.order.tolerance = RETRY_FURTHER * last->tolerance;
+        return again;
+    }
     if (earlier && !repeats && last->settled_tail < ROUGH_TAIL && !regridded)
         return fail(SG_FAILURE_MOVES_WITH_STEPS, count, earlier, runs);
     double work = regridded ? CHEAP_WORK : fmax(CHEAP_WORK, FAIR_WORK_RATIO * last->work);

@@ -344,6 +344,8 @@ static sg_decision after_failed_check(const study *s)
     const sg_finding *a = s->answer, *last = &s->runs[s->count - 1];
     if (last->ending != SG_BROKE && last->tolerance > a->tolerance)
         return finer_check(s, BARELY_FINER, BARELY_FINER);
+    if (last->ending == SG_TOO_MANY_STEPS && a->points == 0 && s->own_checks == 1)
+        return check(s, LOOSER, 1, 1); /* its bound may have been below the rates' rounding */
     if (last->ending == SG_BLEW_UP && a->points == 0 &&
         s->checks == 1) /* the better run of the two */
         return next_run(s, RETRY_TOLERANCE * last->tolerance / a->tolerance, 1, 1);

@@ -81,6 +81,17 @@ class Growth(SolverTest):
                    "times = {100}", 1e-6,
                    u=1)
 
+    def test_growth_from_the_rounding_of_the_data_gets_a_warning(self):
+        # The mean gains exp(38) on the mode that is there.
+        found = solve("domain = {0, '2*pi'}, grid = 32, equations = {'u_t = u_xx + 0.1*t*u'},"
+                      "initial = 'sin(x)', times = {38}", "--tol 1e-2")
+        self.assertIn("amplifies", found.messages)
+        self.assertGreater(found.summary["error_estimate"], 0.1)
+
+    def test_an_error_does_not_carry_a_share_past_1(self):
+        self.meets("equations = {'p_t = p*(1 - p)*cos(t/20)'}, initial = 0.5,"
+                   "times = {every = 10, to = 120}", 1e-3, p=lambda t: 1 / (1 + np.exp(-20 * np.sin(t / 20))))
+
     def test_behind_a_stiff_field(self):
         # A Hopf bifurcation, passed slowly. The distance from (1, 1) falls by exp(-turn/2).
         def hopf(turn):
