@@ -24,7 +24,9 @@ splitgen_bench_program(race
   LIBRARIES sg_problems sg_catalogue sg_runtime_static sg_fftw)
 splitgen_bench_program(periodic_race
   SOURCES equations/equations.c equations/etdrk4.c equations/ours.c equations/periodic_race.c
-    equations/split_step.c
+  LIBRARIES sg_common sg_runtime_static sg_fftw DEPENDS splitsolve)
+splitgen_bench_program(condensate_race
+  SOURCES equations/condensate_race.c equations/equations.c equations/ours.c equations/split_step.c
   LIBRARIES sg_common sg_catalogue sg_runtime_static sg_fftw DEPENDS splitsolve)
 splitgen_bench_program(wall_race SOURCES equations/ours.c equations/wall_race.c
   LIBRARIES sg_problems DEPENDS splitsolve)
@@ -46,7 +48,7 @@ add_custom_command(TARGET bench POST_BUILD USES_TERMINAL COMMAND ${SPLITGEN_SYST
   ${CMAKE_CURRENT_SOURCE_DIR}/features/features.py ${PROJECT_BINARY_DIR})
 
 # The peers get the runtime's vector loops, and the same licence with arithmetic.
-foreach(program race periodic_race wall_race stiff_race shock_race)
+foreach(program race periodic_race condensate_race wall_race stiff_race shock_race)
   target_include_directories(${program} PRIVATE . ../runtime)
   target_compile_options(${program} PRIVATE -ffp-contract=fast -fopenmp-simd
     $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)

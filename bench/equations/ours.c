@@ -70,17 +70,20 @@ double run_splitsolve(const problem_file *file, double time, const char *flag, d
     char *setting = sg_format("%s=%.17g", flag, value);
     const char *program = BUILD_FOLDER "/bin/splitsolve";
     const char *check = file->is_unchecked ? "--no-check" : "--json";
-    const char *argv[] = {program, problem, setting, check, "--json", "--output", output, NULL};
+    char *scheme = file->scheme ? sg_format("--scheme=%s", file->scheme) : sg_format("--json");
+    const char *argv[] = {program,  problem,    setting, check, scheme,
+                          "--json", "--output", output,  NULL};
     double end = sg_wall_seconds() + 0.3;
     double least =
         write_problem(file, time, problem) ? run_once(argv, time == 0 || file->may_warn) : NAN;
     least = isnan(least) || read_fields(file, output, u) ? least : NAN;
-    argv[5] = NULL;
+    argv[6] = NULL;
     for (int i = 0; time > 0 && !isnan(least) && (i == 0 || (i < 6 && sg_wall_seconds() < end));
          i++)
         least = fmin(least, run_once(argv, file->may_warn));
     unlink(problem);
     unlink(output);
+    free(scheme);
     free(setting);
     free(output);
     free(problem);

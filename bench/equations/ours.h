@@ -14,6 +14,7 @@ typedef struct {
     bool is_complex;
     bool may_warn;      /* as a chaotic run must */
     const char *folder; /* of the example; or NULL for examples/problems */
+    const char *scheme; /* to name; or NULL */
     bool is_unchecked;
 } problem_file;
 

@@ -15,6 +15,7 @@
 enum { GOALS = 3, MOST_RUNS = 20 };
 
 static const double GOAL[GOALS] = {1e-4, 1e-7, 1e-10};
+static const double NOTICEABLE = 0.004; /* seconds of the peer's */
 
 /* ETDRK4 in 1, 2, 4, ... steps. */
 typedef struct {
@@ -61,36 +62,13 @@ static double fewest_steps(const race_entry *c, double goal)
 }
 
 /* NaN unless the error is within three times the goal. */
-static double our_seconds(race_entry *c, const char *flag, double value, double goal)
+static double our_seconds(race_entry *c, double goal)
 {
-    double seconds = run_splitsolve(&c->e.file, c->e.time, flag, value, c->u);
+    double seconds = run_splitsolve(&c->e.file, c->e.time, "--tol", goal, c->u);
     return relative_error(&c->e.file, c->u, c->exact) <= 3 * goal ? seconds : NAN;
 }
 
-static void race_split_step(race_entry *c)
-{
-    static const char *const schemes[] = {"blanes_moan_srkn11b", "blanes_moan_srkn14a",
-                                          "blanes_moan_srkn6b"};
-    const double goal = 1e-9;
-    double best = INFINITY, equal = NAN;
-    for (size_t i = 0; i < SG_COUNT(schemes); i++) {
-        double seconds = 0, error = INFINITY;
-        for (long steps = 1; error > goal && seconds < best; steps += 1 + steps / 16) {
-            seconds = split_step_run(&c->e, schemes[i], c->initial, steps, c->u);
-            error = relative_error(&c->e.file, c->u, c->exact);
-            for (int again = 0; error <= goal && again < 3; again++)
-                best = fmin(best, split_step_run(&c->e, schemes[i], c->initial, steps, c->u));
-        }
-    }
-    for (int steps = 2;
-         steps < 40 && !(relative_error(&c->e.file, c->u, c->exact) <= goal && equal > 0); steps++)
-        equal = our_seconds(c, "--steps", steps, goal);
-    printf("    against a Blanes-Moan loop at 1e-9: %.2f with the check (target 0.5), %.2f in "
-           "equal steps (target 0.9)\n",
-           best / our_seconds(c, "--tol", goal, goal), best / equal);
-}
-
-/* Gives whether every result counted. */
+/* Gives whether every result counted. After the three ratios comes the worst that is noticeable. */
 static bool race(race_entry *c, bool only_agree, double *ratio)
 {
     bool ok = !isnan(run_splitsolve(&c->e.file, 0, "--tol", 1e-2, c->initial)) &&
@@ -99,15 +77,15 @@ static bool race(race_entry *c, bool only_agree, double *ratio)
     for (int g = 0; ok && g < GOALS; g++) {
         if (only_agree && g != 1)
             continue;
-        double ours = our_seconds(c, "--tol", GOAL[g], GOAL[g]), steps = fewest_steps(c, GOAL[g]);
+        double ours = our_seconds(c, GOAL[g]), steps = fewest_steps(c, GOAL[g]);
         ratio[g] = steps * c->seconds_a_step / ours;
+        if (steps * c->seconds_a_step > NOTICEABLE)
+            ratio[GOALS] = fmin(ratio[GOALS], ratio[g]);
         printf("  %6.0f %8.1f %7.0e %6.2f", steps, 1e3 * ours,
                relative_error(&c->e.file, c->u, c->exact), ratio[g]);
     }
     printf("\n");
     fflush(stdout);
-    if (ok && c->e.has_trap && !only_agree)
-        race_split_step(c);
     return ok && !isnan(ratio[0] + ratio[1] + ratio[2]);
 }
 
@@ -171,7 +149,7 @@ static double least_seconds(const char *const *argv)
 
 static bool race_paper_example(void)
 {
-    double ratio[GOALS] = {0};
+    double ratio[GOALS + 1] = {0};
     printf("The paper's Example 1 (target 10 at 1e-10)\n");
     bool ok = hold(&paper_example, false, ratio);
     const char *solve[] = {(BUILD_FOLDER "/bin/splitsolve"),
@@ -192,17 +170,19 @@ int main(int argc, char **argv)
         bool wanted = argc == 1 + only_agree;
         for (int i = 1 + only_agree; i < argc; i++)
             wanted |= strstr(e->file.example, argv[i]) != NULL;
-        double ratio[GOALS] = {1, 1, 1};
+        double ratio[GOALS + 1] = {1, 1, 1, INFINITY};
         ok &= !wanted || hold(e, only_agree, ratio);
         if (wanted && !only_agree && strcmp(e->file.example, "spin/1d_ks") == 0)
             ok &= race_long_chaos(e);
         for (int g = 0; wanted && g < GOALS; g++)
-            sum[g] += log(ratio[g]), worst = fmin(worst, ratio[g]);
+            sum[g] += log(ratio[g]);
+        worst = fmin(worst, ratio[GOALS]);
         count += wanted;
     }
     if (!only_agree)
-        printf("Geometric means: %.2f, %.2f and %.2f (targets 0.8, 2.5 and 7); the worst is %.2f "
-               "(target 0.25)\n",
+        printf("Geometric means: %.2f, %.2f and %.2f (targets 1.5, 4 and 8)\nThe worst that takes "
+               "the peer over 4 ms is %.2f "
+               "(target 0.5)\n",
                exp(sum[0] / count), exp(sum[1] / count), exp(sum[2] / count), worst);
     if (argc == 1)
         ok &= race_paper_example();

@@ -79,6 +79,13 @@ const double complex *sg_exponential_factors(const sg_exponential *e, int slot, 
     return t->along[2];
 }
 
+const double complex *const *sg_exponential_tables(const sg_exponential *e, int slot,
+                                                   double complex dt)
+{
+    sg_exponential_factors(e, slot, dt, (sg_span){0, e->count[2]});
+    return (const double complex *const *)e->tables[(size_t)slot % e->slots].along;
+}
+
 static inline double flushed(double x)
 {
     return fabs(x) < 1e-290 ? 0 : x;

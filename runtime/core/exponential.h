@@ -26,6 +26,10 @@ sg_exponential sg_exponential_create(sg_pool *pool, const size_t count[3], size_
 const double complex *sg_exponential_factors(const sg_exponential *e, int slot, double complex dt,
                                              sg_span span);
 
+/* Those along each of the three indices. */
+const double complex *const *sg_exponential_tables(const sg_exponential *e, int slot,
+                                                   double complex dt);
+
 /* Multiplies that span of each row of modes by gain exp(dt L). */
 void sg_exponential_apply(const sg_exponential *e, int slot, double complex dt, double gain,
                           sg_span span, int threads, double complex *modes);

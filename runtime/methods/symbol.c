@@ -5,6 +5,8 @@
 #include "core/sweep.h"
 #include "methods/method.h"
 #include "spaces/fourier/fourier.h"
+#include "spaces/fourier/lines.h"
+#include "spaces/periodic.h"
 
 typedef struct {
     double complex dt;
@@ -24,6 +26,9 @@ typedef struct {
     sg_fourier *s;
     block *blocks;
     int block_count;
+    /* Where every field is complex and its symbol a sum, the axes are taken one at a time. */
+    sg_line_transform *axis[SG_MAX_DIMS];
+    double complex *normalised; /* room for the factors along the last */
 } symbol_flow;
 
 /* exp(h M) = exp(h m) (cosh(h r) + sinh(h r) (M - m) / r), where m +- r are the eigenvalues. */
@@ -79,11 +84,32 @@ static sg_tally multiply_pair(const void *args, size_t from, size_t to)
     return (sg_tally){0};
 }
 
+static void flow_along_axes(const symbol_flow *self, sg_state *u, const sg_stage *stage)
+{
+    sg_grid *grid = &self->s->grid;
+    double *values = grid->kind->open(grid, u, true);
+    const double complex *factor[SG_MAX_DIMS];
+    for (const block *b = self->blocks; b < self->blocks + self->block_count; b++) {
+        const double complex *const *along =
+            sg_exponential_tables(&b->alone, stage->slot, sg_stage_dt(stage));
+        for (int d = 0; d < grid->dims; d++)
+            factor[d] = d + 1 < grid->dims ? along[d + 3 - grid->dims] : self->normalised;
+        for (size_t i = 0; i < b->alone.count[2]; i++)
+            self->normalised[i] = self->s->normalisation * along[2][i];
+        sg_multiply_along_axes(self->axis, factor, values + (size_t)b->field * grid->stride);
+        grid->transforms += 2;
+    }
+}
+
 static int flow(sg_operator *base, sg_state *u, const sg_stage *stage, sg_context *context)
 {
     (void)context;
     const symbol_flow *self = (const symbol_flow *)base;
     const sg_grid *grid = &self->s->grid;
+    if (self->normalised) {
+        flow_along_axes(self, u, stage);
+        return SG_OK;
+    }
     double gain = sg_fourier_open_modes(self->s, u);
     for (const block *b = self->blocks; b < self->blocks + self->block_count; b++) {
         double complex *own = (double complex *)(u->data + (size_t)b->field * grid->stride);
@@ -109,48 +135,88 @@ static int partner_of(const sg_linear_part *linear, int field)
     return partner;
 }
 
-static void fill_along_axes(const sg_fourier *s, const sg_linear_form *form, const block *b)
+/* The axis that an index of the factors runs along, or -1; and its i-th mode. */
+static int axis_at(const symbol_flow *self, int index)
 {
+    return self->normalised ? index - 3 + self->s->grid.dims : self->s->transform->axis[index];
+}
+
+static double mode_at(const symbol_flow *self, int index, size_t i)
+{
+    return self->normalised ? sg_mode_at(i, self->s->grid.shape[axis_at(self, index)])
+                            : self->s->mode[index][i];
+}
+
+static void fill_along_axes(const symbol_flow *self, const sg_linear_form *form, const block *b)
+{
+    const sg_grid *grid = &self->s->grid;
     for (const sg_addend *a = form->addend; a && a < form->addend + form->count; a++) {
         int order = sg_addend_order(a), index = 2;
-        while (order > 0 && (s->transform->axis[index] < 0 || !a->order[s->transform->axis[index]]))
+        while (order > 0 && (axis_at(self, index) < 0 || !a->order[axis_at(self, index)]))
             index--;
-        int axis = s->transform->axis[index];
+        int axis = axis_at(self, index);
         for (size_t i = 0; i < b->alone.count[index]; i++) {
-            double mode = s->mode[index][i];
+            double mode = mode_at(self, index, i);
             double complex term = a->coefficient;
             for (int n = 0; n < order; n++)
-                term *= I * mode * (2 * M_PI / s->grid.length[axis]);
+                term *= I * mode * (2 * M_PI / grid->length[axis]);
             /* The last mode of an even axis is a cosine, whose odd derivatives vanish. */
-            if (order % 2 == 0 || 2 * mode != (double)s->grid.shape[axis])
+            if (order % 2 == 0 || 2 * mode != (double)grid->shape[axis])
                 b->alone.rate[index][i] += term;
         }
     }
 }
 
-static sg_status make_alone(sg_fourier *s, const sg_task *task, const sg_linear_part *linear,
-                            block *b, sg_failure *error)
+static bool is_separable(const sg_linear_form *form)
 {
+    bool separable = true;
+    for (size_t i = 0; i < form->count; i++)
+        separable &= sg_addend_axis(&form->addend[i]) >= 0;
+    return separable;
+}
+
+static void prepare_axes(symbol_flow *self, const sg_linear_part *linear)
+{
+    sg_grid *grid = &self->s->grid;
+    bool suits = grid->dims > 1 && grid->width == 2 && !sg_pool_is_capped(grid->forest->pool);
+    for (int d = 0; d < grid->dims; d++)
+        suits &= grid->shape[d] > 1 && grid->shape[d] <= SG_LONGEST_IN_TILES;
+    for (int f = 0; suits && f < grid->fields; f++) {
+        sg_linear_form form = sg_linear_form_of(grid->forest, linear->linear[f]);
+        suits = partner_of(linear, f) == f && is_separable(&form);
+    }
+    for (int d = 0; suits && d < grid->dims; d++)
+        self->axis[d] = sg_line_transform_create(grid, d, 0);
+    if (suits)
+        self->normalised = SG_TAKE(grid->forest->pool, grid->shape[grid->dims - 1], double complex);
+}
+
+static sg_status make_alone(const symbol_flow *self, const sg_task *task,
+                            const sg_linear_part *linear, block *b, sg_failure *error)
+{
+    sg_fourier *s = self->s;
     sg_pool *pool = s->grid.forest->pool;
     sg_linear_form form = sg_linear_form_of(s->grid.forest, linear->linear[b->field]);
-    bool separable = true;
-    for (size_t i = 0; i < form.count; i++)
-        separable &= sg_addend_axis(&form.addend[i]) >= 0;
-    const size_t *count = separable ? s->transform->count : (size_t[]){1, 1, s->modes};
+    size_t count[3] = {1, 1, s->modes};
+    for (int index = 0; is_separable(&form) && index < 3; index++)
+        count[index] = !self->normalised          ? s->transform->count[index]
+                       : axis_at(self, index) < 0 ? 1
+                                                  : s->grid.shape[axis_at(self, index)];
     b->alone = sg_exponential_create(
         pool, count, sg_cached_slots(task->usage, count[2] * sizeof(double complex)));
     if (sg_grid_agree(&s->grid, pool->failed))
         return SG_NO_MEMORY;
-    if (!separable)
+    if (!is_separable(&form))
         return sg_tabulate_symbol(s, linear->symbol[b->field][b->field], (double *)b->alone.rate[2],
                                   error);
-    fill_along_axes(s, &form, b);
+    fill_along_axes(self, &form, b);
     return SG_OK;
 }
 
-static sg_status make_pair(sg_fourier *s, const sg_task *task, const sg_linear_part *linear,
-                           block *b, sg_failure *error)
+static sg_status make_pair(const symbol_flow *self, const sg_task *task,
+                           const sg_linear_part *linear, block *b, sg_failure *error)
 {
+    sg_fourier *s = self->s;
     sg_pool *pool = s->grid.forest->pool;
     b->slots = sg_cached_slots(task->usage, 4 * s->modes * sizeof(double complex));
     b->tables = SG_TAKE(pool, b->slots, table);
@@ -191,14 +257,16 @@ static sg_status create(const sg_task *task, sg_grid *grid, sg_operator **made, 
     sg_pool *pool = grid->forest->pool;
     sg_linear_part linear;
     sg_linear_part_of(grid->forest, task->pde, task->part->rate, &linear);
-    symbol_flow self = {{.flow = flow}, sg_fourier_of(grid), SG_TAKE(pool, grid->fields, block), 0};
+    symbol_flow self = {
+        {.flow = flow}, sg_fourier_of(grid), SG_TAKE(pool, grid->fields, block), .block_count = 0};
+    prepare_axes(&self, &linear);
     sg_status status = sg_grid_agree(grid, pool->failed) || !self.blocks ? SG_NO_MEMORY : SG_OK;
     for (int i = 0; !status && i < grid->fields; i++) {
         if (partner_of(&linear, i) < i)
             continue;
         block *b = &self.blocks[self.block_count++];
         *b = (block){.field = i, .partner = partner_of(&linear, i)};
-        status = (b->partner == i ? make_alone : make_pair)(self.s, task, &linear, b, error);
+        status = (b->partner == i ? make_alone : make_pair)(&self, task, &linear, b, error);
     }
     *made = sg_pool_copy(pool, &self, 1, sizeof self);
     return status;

@@ -27,7 +27,7 @@ static void note_time(const sg_active_run *run, double t, double found, sg_dista
         distance->hundredth = share;
     if (found > 10 * SG_TRUSTED && distance->tenth == 0)
         distance->tenth = share;
-    if (distance->hundredth == 0)
+    if (distance->hundredth == 0 && found < SG_TRUSTED / 2) /* the check may be the better run */
         distance->trusted = share;
 }
 

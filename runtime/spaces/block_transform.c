@@ -22,6 +22,8 @@ static bool has_codelet(size_t n)
 static size_t second_factor(const sg_line_block *b)
 {
     bool is_row = b->step == 1, clashes = b->step % CLASHING_STEP == 0;
+    if (b->n * b->lines > SG_LARGEST_BLOCK)
+        return 1;
     bool is_estimated_well =
         b->n > LONGEST_SPLIT_ROW || (b->lines == 1 ? b->n % 3 != 0 : !(b->n & (b->n - 1)));
     if (is_row ? has_codelet(b->n) || is_estimated_well
@@ -133,7 +135,7 @@ void sg_transform_block(const sg_block_transform *t, double complex *from, doubl
         fftw_execute_dft(t->first, from, to);
         return;
     }
-    _Alignas(64) double complex between[SG_BLOCK_POINTS];
+    _Alignas(64) double complex between[SG_LARGEST_BLOCK];
     fftw_execute_dft(t->first, from, between);
     twiddle_block(t, (double *)between);
     fftw_execute_dft(t->second, between, to);

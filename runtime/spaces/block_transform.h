@@ -6,7 +6,7 @@
 
 #include <complex.h>
 
-enum { SG_LONGEST_LINE = 4096, SG_BLOCK_POINTS = 8192 };
+enum { SG_LONGEST_LINE = 4096, SG_LARGEST_BLOCK = 8192 };
 
 /* In complex numbers. Lines are rows if `step` is 1, and then lie `from` and `to` apart in two
  * arrays. Otherwise they lie side by side, and are transformed in place. */

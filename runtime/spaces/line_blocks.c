@@ -110,13 +110,13 @@ static void backward(const sg_transform *self, double complex *modes, double *po
 /* A few lines that are left over join the last block. */
 static axis_of_lines cut_into_blocks(sg_pool *pool, sg_line_block block, size_t lines, int sign)
 {
-    size_t room = (block.step == 1 ? ROW_POINTS : SG_BLOCK_POINTS) / block.n;
+    size_t room = (block.step == 1 ? ROW_POINTS : SG_LARGEST_BLOCK) / block.n;
     block.lines = room < 1 ? 1 : room < MOST_LINES ? room / 2 * 2 + (room == 1) : MOST_LINES;
     block.lines = block.lines < lines ? block.lines : lines;
     axis_of_lines axis = {sg_block_transform_create(pool, block, sign),
                           .blocks = lines / block.lines};
     size_t rest = lines % block.lines;
-    bool joins = (block.lines + rest) * block.n <= SG_BLOCK_POINTS;
+    bool joins = (block.lines + rest) * block.n <= SG_LARGEST_BLOCK;
     if (rest) {
         axis.blocks += !joins;
         block.lines = rest + (joins ? block.lines : 0);

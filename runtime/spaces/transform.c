@@ -169,7 +169,7 @@ sg_transform *sg_transform_create(sg_pool *pool, int dims, const size_t *shape, 
     }
     t->threads = sg_threads_for(threads, t->base.points);
     const size_t *count = t->base.count, row = count[2] - real;
-    if (!(real && t->n[dims - 1] % 2) && !t->is_capped && row > 1 && row < SG_BLOCK_POINTS &&
+    if (!(real && t->n[dims - 1] % 2) && !t->is_capped && row > 1 && row < SG_LARGEST_BLOCK &&
         count[1] <= SG_LONGEST_LINE && count[0] <= SG_LONGEST_LINE)
         return sg_line_blocks_create(pool, &t->base, real, directions, t->threads);
     if (t->is_capped) {

@@ -4,13 +4,13 @@
 
 #include "core/sweep.h"
 #include "core/vector_math.h"
+#include "spaces/block_transform.h"
 #include "spaces/periodic.h"
-#include "spaces/plans.h"
 
 #include <omp.h>
 #include <string.h>
 
-enum { COLUMNS = 8, ROW = 2 * COLUMNS }; /* complex lines in a tile, and the doubles across it */
+enum { COLUMNS = 16, ROW = 2 * COLUMNS }; /* complex lines in a tile, and the doubles across it */
 
 #ifdef __clang__
 #define SHUFFLE __builtin_shufflevector
@@ -23,8 +23,8 @@ struct sg_line_transform {
     sg_grid *grid;
     int axis;
     size_t n;
-    fftw_plan forward, backward;
-    double *room;         /* for each thread: a tile, its modes, and three tables of factors */
+    sg_block_transform forward, backward;
+    double *room;         /* for each thread: a tile, and three tables of factors */
     double *mine, *sent;  /* across processes: whole lines along x, and their blocks in transit */
     double *coefficients; /* and a plane of each */
     sg_line_term *shared;
@@ -35,7 +35,8 @@ typedef struct {
     const sg_line_term *term;
     int count;
     double dt, *values;
-    size_t lines, inner; /* and the points between neighbours on a line */
+    size_t lines, inner;          /* and the points between neighbours on a line */
+    const double complex *factor; /* of every line, in place of the terms; or NULL */
     bool is_shared;
 } sweep;
 
@@ -146,6 +147,18 @@ SG_VECTOR static void multiply_complex_lines(size_t count, const double *restric
     }
 }
 
+SG_VECTOR static void multiply_alike(size_t n, const double *restrict factor,
+                                     double *restrict modes)
+{
+    for (size_t k = 0; k < n; k++) {
+        const sg_vector4 turn = {-factor[2 * k + 1], factor[2 * k + 1], -factor[2 * k + 1],
+                                 factor[2 * k + 1]};
+        sg_vector4 *z = (sg_vector4 *)(modes + k * ROW);
+        for (int j = 0; j < ROW / 4; j++)
+            z[j] = factor[2 * k] * z[j] + turn * SHUFFLE(z[j], z[j], 1, 0, 3, 2);
+    }
+}
+
 /* Of a block of 4 x 4, whose rows are so far apart. */
 SG_INLINE void transpose(const double *from, size_t from_step, double *to, size_t to_step)
 {
@@ -158,6 +171,15 @@ SG_INLINE void transpose(const double *from, size_t from_step, double *to, size_
     *(sg_vector4 *)(to + to_step) = SHUFFLE(q, s, 0, 1, 4, 5);
     *(sg_vector4 *)(to + 2 * to_step) = SHUFFLE(p, r, 2, 3, 6, 7);
     *(sg_vector4 *)(to + 3 * to_step) = SHUFFLE(q, s, 2, 3, 6, 7);
+}
+
+/* The same for 2 x 2 complex numbers. */
+SG_INLINE void transpose_pairs(const double *upper, const double *lower, double *left,
+                               double *right)
+{
+    sg_vector4 a = *(const sg_vector4 *)upper, b = *(const sg_vector4 *)lower;
+    *(sg_vector4 *)left = SHUFFLE(a, b, 0, 1, 4, 5);
+    *(sg_vector4 *)right = SHUFFLE(a, b, 2, 3, 6, 7);
 }
 
 SG_VECTOR static void copy_tile(const sweep *s, const size_t *start, size_t lines, bool is_back,
@@ -183,6 +205,15 @@ SG_VECTOR static void copy_tile(const sweep *s, const size_t *start, size_t line
         for (size_t k = 0; !is_back && k < n; k += 4)
             transpose(values + start[j] + k, n, tile + k * ROW + j, ROW);
     }
+    for (; step == 2 && width == 2 && n % 2 == 0 && j + 4 <= 2 * lines; j += 4) {
+        double *one = values + start[j / 2], *other = values + start[j / 2 + 1];
+        for (size_t k = 0; is_back && k < n; k += 2)
+            transpose_pairs(tile + k * ROW + j, tile + (k + 1) * ROW + j, one + 2 * k,
+                            other + 2 * k);
+        for (size_t k = 0; !is_back && k < n; k += 2)
+            transpose_pairs(one + 2 * k, other + 2 * k, tile + k * ROW + j,
+                            tile + (k + 1) * ROW + j);
+    }
     for (; j < lines * width; j++) {
         double *line = values + start[j / width] + j % width;
         for (size_t k = 0; is_back && k < n; k++)
@@ -194,7 +225,7 @@ SG_VECTOR static void copy_tile(const sweep *s, const size_t *start, size_t line
 
 static size_t room_of(size_t n)
 {
-    return (2 * n + 3 * (n / 2 + 1)) * ROW;
+    return (n + 3 * (n / 2 + 1)) * ROW;
 }
 
 static sg_tally sweep_tiles(const void *args, size_t from, size_t to)
@@ -203,7 +234,7 @@ static sg_tally sweep_tiles(const void *args, size_t from, size_t to)
     const sg_line_transform *self = s->self;
     const size_t n = self->n, width = self->grid->width, most = ROW / width;
     double *tile = self->room + (s->is_shared ? omp_get_thread_num() : 0) * room_of(n);
-    double *modes = tile + n * ROW, *re = modes + n * ROW, *im = re + (n / 2 + 1) * ROW;
+    double *re = tile + n * ROW, *im = re + (n / 2 + 1) * ROW;
     for (size_t first = from * most; first < to * most; first += most) {
         size_t start[ROW] = {0}, lines = s->lines - first < most ? s->lines - first : most;
         size_t within = first % s->inner, block = first - within;
@@ -213,13 +244,16 @@ static sg_tally sweep_tiles(const void *args, size_t from, size_t to)
                 block += within, within = 0;
         }
         copy_tile(s, start, lines, false, tile);
-        fftw_execute_dft(self->forward, (double complex *)tile, (double complex *)modes);
-        find_factors(s, start, lines, re, im, im + (n / 2 + 1) * ROW);
-        if (width == 1)
-            multiply_real_lines(n, re, im, modes);
+        sg_transform_block(&self->forward, (double complex *)tile, (double complex *)tile);
+        if (!s->factor)
+            find_factors(s, start, lines, re, im, im + (n / 2 + 1) * ROW);
+        if (s->factor)
+            multiply_alike(n, (const double *)s->factor, tile);
+        else if (width == 1)
+            multiply_real_lines(n, re, im, tile);
         else
-            multiply_complex_lines(n * COLUMNS, re, im, modes);
-        fftw_execute_dft(self->backward, (double complex *)modes, (double complex *)tile);
+            multiply_complex_lines(n * COLUMNS, re, im, tile);
+        sg_transform_block(&self->backward, (double complex *)tile, (double complex *)tile);
         copy_tile(s, start, lines, true, tile);
     }
     return (sg_tally){0};
@@ -278,36 +312,63 @@ static void sweep_across_processes(sg_line_transform *self, sweep s)
     copy_blocks(self, s.values, false);
     cluster->exchange(cluster->ctx, self->sent, self->mine, b.planes * b.columns);
     size_t lines = b.columns / grid->width;
-    sweep_all((sweep){self, self->shared, s.count, s.dt, self->mine, lines, lines, false});
+    sweep_all(
+        (sweep){self, self->shared, s.count, s.dt, self->mine, lines, lines, .factor = s.factor});
     cluster->exchange(cluster->ctx, self->mine, self->sent, b.planes * b.columns);
     copy_blocks(self, s.values, true);
 }
 
-void sg_exponentiate_lines(sg_line_transform *self, const sg_line_term *term, int count, double dt,
-                           double *values)
+static sweep sweep_of(const sg_line_transform *self, double *values)
 {
-    sweep s = {self,
-               term,
-               count,
-               dt,
-               values,
-               self->grid->points / self->n,
-               sg_points_between(self->grid, self->axis),
-               false};
+    return (sweep){self, .values = values, .lines = self->grid->points / self->n,
+                   .inner = sg_points_between(self->grid, self->axis)};
+}
+
+static void sweep_grid(sg_line_transform *self, sweep s)
+{
     if (self->mine)
         sweep_across_processes(self, s);
     else
         sweep_all(s);
 }
 
-static fftw_plan plan_tile(sg_pool *pool, const sg_line_transform *self, int sign)
+void sg_exponentiate_lines(sg_line_transform *self, const sg_line_term *term, int count, double dt,
+                           double *values)
 {
-    const sg_plan_request request = {
-        {{(ptrdiff_t)self->n, COLUMNS, COLUMNS}},   {{COLUMNS, 1, 1}}, 1, 1, sign, 1,
-        .flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT};
-    fftw_plan made = sg_fftw_plan(pool, &request, self->room, self->room + self->n * ROW);
-    pool->failed |= !made;
-    return made;
+    sweep s = sweep_of(self, values);
+    s.term = term, s.count = count, s.dt = dt;
+    sweep_grid(self, s);
+}
+
+/* Takes the sweeps of a box along y and z through some of its planes. */
+static sg_tally sweep_planes(const void *args, size_t from, size_t to)
+{
+    const sweep *whole = args;
+    size_t points = whole[0].self->n * whole[1].self->n;
+    for (size_t i = 2 * from; i < 2 * to; i++) {
+        sweep s = whole[!(i % 2)];
+        s.values += i / 2 * 2 * points, s.lines = points / s.self->n;
+        sweep_tiles(&s, 0, (s.lines + COLUMNS - 1) / COLUMNS);
+    }
+    return (sg_tally){0};
+}
+
+void sg_multiply_along_axes(sg_line_transform *const *axis, const double complex *const *factor,
+                            double *values)
+{
+    const sg_grid *grid = axis[0]->grid;
+    size_t plane = grid->shape[1] * grid->shape[2], planes = grid->points / plane;
+    sweep along[SG_MAX_DIMS] = {0};
+    for (int d = 0; d < grid->dims; d++) {
+        along[d] = sweep_of(axis[d], values);
+        along[d].factor = factor[d];
+        along[d].is_shared = planes > 1 && sg_threads_for(grid->threads, grid->points) > 1;
+    }
+    if (grid->dims == 3)
+        sg_sweep(grid->threads, planes, plane, sweep_planes, along + 1);
+    else
+        sweep_all(along[1]);
+    sweep_grid(axis[0], along[0]);
 }
 
 sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_terms)
@@ -318,8 +379,9 @@ sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_te
         .room = SG_TAKE(pool, grid->threads * room_of(grid->shape[axis]), double)};
     if (!self.room)
         return NULL;
-    self.forward = plan_tile(pool, &self, FFTW_FORWARD);
-    self.backward = plan_tile(pool, &self, FFTW_BACKWARD);
+    const sg_line_block tile = {self.n, COLUMNS, .step = COLUMNS};
+    self.forward = sg_block_transform_create(pool, tile, -1);
+    self.backward = sg_block_transform_create(pool, tile, 1);
     if (axis == 0 && grid->cluster) {
         blocks b = blocks_of(grid);
         size_t padded = b.columns * (size_t)grid->cluster->size;
