@@ -1,9 +1,11 @@
 """Calling the libraries: flags in; errors, warnings and interrupts out."""
 
+import contextlib
 import contextvars
 import ctypes
 import inspect
 import os
+import queue
 import re
 import sys
 import threading
@@ -17,6 +19,7 @@ T = TypeVar("T")
 
 OK, FAILED, UNUSABLE, NO_MEMORY = range(4)
 _SECONDS_TO_STOP = 2
+_SECONDS_IDLE = 0.05  # that a thread waits for another call, since to start one costs a small solve
 
 
 class Error(Exception):
@@ -81,44 +84,74 @@ def flags(keywords: Mapping[str, Any]) -> Any:
     return strings([encode(word) for word in flag_words(keywords)])
 
 
-class _Worker(threading.Thread, Generic[T]):
+class _Job(Generic[T]):
     def __init__(self, work: Callable[[], T]) -> None:
-        super().__init__(name="splitgen", daemon=True)
         self._work = work
         self._variables = contextvars.copy_context()
-        self.done = threading.Event()
         self.results: list[T] = []
         self.errors: list[BaseException] = []
+        self.pending = threading.Lock()
+        self.pending.acquire()
 
     def run(self) -> None:
         try:
             self.results.append(self._variables.run(self._work))
         except BaseException as error:
             self.errors.append(error)
-        self.done.set()
+
+
+_Inbox = queue.SimpleQueue[_Job[Any]]
+_idle: list[_Inbox] = []
+os.register_at_fork(after_in_child=_idle.clear)
+
+
+def _serve(inbox: _Inbox) -> None:
+    while True:
+        try:
+            job = inbox.get(timeout=_SECONDS_IDLE)
+        except queue.Empty:
+            with contextlib.suppress(ValueError):  # it has just been taken, so a job is coming
+                _idle.remove(inbox)
+                return
+            continue
+        job.run()
+        pending = job.pending
+        del job  # or it would keep its call's results alive
+        _idle.append(inbox)
+        pending.release()
+
+
+def _start(job: _Job[Any]) -> None:
+    try:
+        inbox = _idle.pop()
+    except IndexError:
+        inbox = _Inbox()
+        threading.Thread(target=_serve, args=(inbox,), name="splitgen", daemon=True).start()
+    inbox.put(job)
 
 
 def interruptibly(work: Callable[[], T], stop: Callable[[], Any]) -> T:
     """Python handles signals only in its main thread, and only outside C. So that thread waits,
     and another works. `work` must keep alive whatever its C call uses."""
-    if threading.current_thread() is not threading.main_thread():
+    if threading.current_thread() is not threading.main_thread() or sys.is_finalizing():
         return work()
-    worker = _Worker(work)
+    job = _Job(work)
     try:
         try:
-            worker.start()
+            _start(job)
         except RuntimeError:  # there is no memory for its stack, or Python is ending
-            worker.run()
+            job.run()
+            job.pending.release()
         # A signal that lands in another thread does not wake this one.
-        while not worker.done.wait(0.1):
+        while not job.pending.acquire(timeout=0.1):
             pass
     except BaseException:
         stop()
-        worker.done.wait(_SECONDS_TO_STOP)
+        job.pending.acquire(timeout=_SECONDS_TO_STOP)
         raise
-    if worker.errors:
-        raise worker.errors.pop()
-    return worker.results[0]
+    if job.errors:
+        raise job.errors.pop()
+    return job.results[0]
 
 
 def _levels_to_caller() -> int:
