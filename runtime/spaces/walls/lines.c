@@ -4,6 +4,7 @@
 #include "core/lapack.h"
 #include "core/sweep.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* Lines in one call of BLAS. It is fixed, so that the number of threads changes no result. */
@@ -12,6 +13,19 @@ enum { BATCH = 96 };
 typedef struct sg_tile {
     size_t top, bottom, left, right;
 } tile;
+
+/* Entry i of a line becomes entry `first` of another, plus `sign` times its entry `second`. */
+typedef struct {
+    size_t first, second;
+    double sign;
+} pairing;
+
+/* A matrix as the product of a pairing, an even and an odd block of half the size, and a pairing.
+ */
+typedef struct sg_fold {
+    const pairing *before, *after;
+    const sg_matrix *blocks;
+} fold;
 
 static size_t lesser(size_t a, size_t b)
 {
@@ -61,6 +75,45 @@ static void multiply_batch(const sg_matrix *m, size_t count, size_t inner, const
     }
 }
 
+/* From one entry of a line to its next, and from one line to the next. One of the two is 1. */
+typedef struct {
+    size_t entry, line;
+} spacing;
+
+SG_VECTOR static void pair_up(const pairing *p, size_t length, size_t count,
+                              const double *restrict in, spacing from, double *restrict out,
+                              spacing to)
+{
+    for (size_t k = 0; from.line > 1 && k < count; k++, in += from.line, out += to.line)
+        for (size_t i = 0; i < length; i++)
+            out[i] = in[p[i].first] + p[i].sign * in[p[i].second];
+    for (size_t i = 0; from.line == 1 && i < length; i++)
+#pragma omp simd
+        for (size_t k = 0; k < count; k++)
+            out[i * to.entry + k] =
+                in[p[i].first * from.entry + k] + p[i].sign * in[p[i].second * from.entry + k];
+}
+
+static void multiply_folded(const sg_matrix *m, size_t count, size_t inner, const double *in,
+                            double *out)
+{
+    const sg_line_map *blocks = m->fold && count > 1 ? &m->fold->blocks->map : NULL;
+    double *paired = blocks ? malloc((blocks->columns + blocks->rows) * count * sizeof *in) : NULL;
+    if (!paired) {
+        multiply_batch(m, count, inner, in, out);
+        return;
+    }
+    double *image = paired + blocks->columns * count;
+    const spacing side_by_side = {count, 1},
+                  whole = inner > 1 ? (spacing){inner, 1} : (spacing){1, m->map.rows};
+    pair_up(m->fold->before, blocks->columns, count, in, whole, paired,
+            inner > 1 ? side_by_side : (spacing){1, blocks->columns});
+    multiply_batch(m->fold->blocks, count, inner > 1 ? count : 1, paired, image);
+    pair_up(m->fold->after, m->map.rows, count, image,
+            inner > 1 ? side_by_side : (spacing){1, blocks->rows}, out, whole);
+    free(paired);
+}
+
 typedef struct {
     const sg_matrix *matrix;
     sg_lines lines;
@@ -76,9 +129,9 @@ static sg_tally multiply_batches(const void *args, size_t from, size_t to)
     for (size_t job = from; job < to; job++) {
         size_t first = lesser(job % p->batches * size, p->run);
         size_t outer = inner == 1 ? first : job / p->batches, offset = inner == 1 ? 0 : first;
-        multiply_batch(p->matrix, lesser(size, p->run - first), inner,
-                       p->in + outer * p->matrix->map.columns * inner + offset,
-                       p->out + outer * p->matrix->map.rows * inner + offset);
+        multiply_folded(p->matrix, lesser(size, p->run - first), inner,
+                        p->in + outer * p->matrix->map.columns * inner + offset,
+                        p->out + outer * p->matrix->map.rows * inner + offset);
     }
     return (sg_tally){0};
 }
@@ -105,7 +158,7 @@ sg_matrix *sg_matrix_create(sg_pool *pool, size_t rows, size_t columns)
     tile *tiles = SG_TAKE(pool, columns, tile);
     if (pool->failed)
         return NULL;
-    *m = (sg_matrix){{rows, columns, multiply}, at, tiles, 0};
+    *m = (sg_matrix){{rows, columns, multiply}, at, tiles, 0, NULL};
     return m;
 }
 
@@ -134,6 +187,66 @@ const sg_line_map *sg_matrix_finish(sg_matrix *m)
         }
     }
     return &m->map;
+}
+
+/* Entry i of the even or the odd part of a column or a row. */
+static double part_of(const sg_matrix *m, bool by_rows, size_t j, int odd, size_t i)
+{
+    size_t n = m->map.rows, step = by_rows ? n : 1;
+    const double *line = m->at + j * (by_rows ? 1 : n);
+    return (line[i * step] + (odd ? -1 : 1) * line[(n - 1 - i) * step]) / 2;
+}
+
+/* Gives each even part a place, and then each odd one, unless it is rounding. */
+static size_t list_parts(const sg_matrix *m, bool by_rows, pairing *source, pairing *places,
+                         size_t *evens)
+{
+    size_t n = m->map.rows, count = 0;
+    for (int odd = 0; odd < 2; odd++) {
+        *evens = count;
+        for (size_t j = 0; j < n; j++) {
+            double own = 0, other = 0;
+            for (size_t i = 0; 2 * i < n; i++)
+                own += fabs(part_of(m, by_rows, j, odd, i)),
+                    other += fabs(part_of(m, by_rows, j, !odd, i));
+            if (own < 1e-14 * other)
+                continue;
+            bool is_second = odd && other >= 1e-14 * own;
+            places[j] = (pairing){is_second ? places[j].first : count, count, is_second};
+            source[count++] = (pairing){j, j, 0};
+        }
+    }
+    return count;
+}
+
+void sg_matrix_fold(sg_matrix *m, sg_pool *pool, bool by_rows)
+{
+    size_t n = m->map.rows, half = (n + 1) / 2, evens;
+    pairing *source = SG_TAKE(pool, 4 * n + 1, pairing);
+    if (!source)
+        return;
+    pairing *places = source + 2 * n, *mirror = places + n;
+    size_t parts = list_parts(m, by_rows, source, places, &evens);
+    sg_matrix *blocks =
+        sg_matrix_create(pool, by_rows ? parts : 2 * half, by_rows ? 2 * half : parts);
+    if (!blocks)
+        return;
+    for (size_t k = 0; k < parts; k++) {
+        for (size_t i = 0, at = k < evens ? 0 : half; i < half; i++, at++) {
+            double entry = part_of(m, by_rows, source[k].first, k >= evens, i);
+            if (by_rows) /* the middle of a line is added to itself */
+                blocks->at[k + parts * at] = 2 * i + 1 == n ? entry / 2 : entry;
+            else
+                blocks->at[at + 2 * half * k] = entry;
+        }
+    }
+    for (size_t i = 0; i < half; i++) {
+        mirror[i] = (pairing){i, by_rows ? n - 1 - i : half + i, 1};
+        mirror[by_rows ? half + i : n - 1 - i] = (pairing){i, mirror[i].second, -1};
+    }
+    sg_matrix_finish(blocks);
+    const fold made = {by_rows ? mirror : source, by_rows ? places : mirror, blocks};
+    m->fold = sg_pool_copy(pool, &made, 1, sizeof made);
 }
 
 static size_t block_of(const sg_cluster *cluster, size_t count)

@@ -24,12 +24,17 @@ typedef struct {
     double *at;
     struct sg_tile *tile; /* these cover the entries that are not 0 */
     size_t tiles;
+    const struct sg_fold *fold; /* or NULL */
 } sg_matrix;
 
 /* Create a matrix of zeros, fill it in, and finish it, which makes it a map. NULL if the pool
  * fails. */
 sg_matrix *sg_matrix_create(sg_pool *pool, size_t rows, size_t columns);
 const sg_line_map *sg_matrix_finish(sg_matrix *matrix);
+
+/* Halves the work of a finished square matrix whose columns, or else its rows, are nearly all even
+ * or odd about their middle. It may fail the pool. */
+void sg_matrix_fold(sg_matrix *matrix, sg_pool *pool, bool by_rows);
 
 /* The shape of an array, of which each process holds a slab along x, as for a lattice. */
 typedef struct {

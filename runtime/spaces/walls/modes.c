@@ -6,6 +6,13 @@
 #include <math.h>
 #include <string.h>
 
+/* On shorter lines, folding costs more than half a product does. */
+enum { SHORTEST_FOLD = 96 };
+
+/* The modes that cling to the two walls share their eigenvalues. So much of the mirror image in the
+ * operator parts them into an even and an odd one, and changes no other mode. */
+static const double PARTING = 1e-4;
+
 static bool has_constant_even_terms(sg_axis_operator op)
 {
     for (size_t i = 0; i < op.count; i++)
@@ -60,6 +67,44 @@ static size_t work_for(size_t n)
     return (2 * n + SG_MAX_AXIS_CONDITIONS + 1) * n;
 }
 
+/* Whether the eigenproblem is its own mirror image, so that each mode is even or odd. Only arrays
+ * of many long lines gain by that. */
+static bool has_parity(const sg_wall_grid *g, int axis, sg_axis_operator op, const sg_subspace *s)
+{
+    const sg_wall_axis *a = &g->axis[axis];
+    size_t n = a->points, half = s->conditions.count / 2;
+    bool mirrors = g->grid.dims > 1 && n >= SHORTEST_FOLD && op.count &&
+                   has_constant_even_terms(op) && !a->singular[0] && !a->singular[1] &&
+                   !sg_is_trigonometric(a) && 2 * half == s->conditions.count;
+    for (size_t i = 0; i < n; i++)
+        mirrors &= fabs(s->mass[i] / s->mass[n - 1 - i] - 1) < 1e-14;
+    for (const struct sg_wall_condition *c = s->conditions.at; c < s->conditions.at + half; c++)
+        for (int k = 0; k <= SG_MAX_CONDITION_ORDER; k++)
+            mirrors &= c->side != c[half].side &&
+                       c->ratio[k] == ((c->order + k) % 2 ? -1 : 1) * c[half].ratio[k];
+    return mirrors;
+}
+
+/* Rids each mode of the part of the wrong parity that rounding has left. That spoils their
+ * orthogonality only by its square, and nothing is done if that would show. */
+static bool purify(size_t n, size_t modes, double *basis)
+{
+    for (int pass = 0; pass < 2; pass++) {
+        for (double *mode = basis; mode < basis + n * modes; mode += n) {
+            double even = 0, odd = 0;
+            for (size_t i = 0; i < n; i++)
+                even += fabs(mode[i] + mode[n - 1 - i]), odd += fabs(mode[i] - mode[n - 1 - i]);
+            if (fmin(even, odd) > 1e-7 * fmax(even, odd))
+                return false;
+            for (size_t i = 0; pass && 2 * i < n; i++) {
+                double sign = even > odd ? 1 : -1, mean = (mode[i] + sign * mode[n - 1 - i]) / 2;
+                mode[i] = mean, mode[n - 1 - i] = sign * mean;
+            }
+        }
+    }
+    return true;
+}
+
 /* Rayleigh-Ritz on the first `count` columns, which it leaves in order of |eigenvalue|. */
 static sg_status rotate(const sg_wall_grid *g, int axis, sg_axis_operator op, const sg_subspace *s,
                         double *basis, size_t count, double *values, double *work,
@@ -68,9 +113,14 @@ static sg_status rotate(const sg_wall_grid *g, int axis, sg_axis_operator op, co
     size_t n = g->axis[axis].points;
     double *image = work, *matrix = work + n * n, *rotated = matrix + n * n;
     apply_to_basis(g, axis, op, s, basis, count, image, matrix);
-    for (size_t j = 0; j < count; j++)
-        for (size_t i = 0; i < n; i++)
-            image[i + n * j] *= s->mass[i];
+    double parting = has_parity(g, axis, op, s) ? PARTING : 0;
+    for (double *column = image; column < image + n * count; column += n) {
+        for (size_t i = 0; 2 * i < n; i++) {
+            double near = column[i], far = column[n - 1 - i];
+            column[i] = s->mass[i] * (near + parting * far);
+            column[n - 1 - i] = s->mass[n - 1 - i] * (far + parting * near);
+        }
+    }
     sg_dgemm(count, count, n, (sg_operand){basis, n, true}, (sg_operand){image, n, false}, 0,
              matrix, count);
     for (size_t j = 0; j < count; j++)
@@ -150,9 +200,14 @@ sg_status sg_find_modes(const sg_wall_grid *g, int axis, const sg_subspace *s, s
     for (size_t i = 0; !s->basis && i < n; i++)
         synthesis->at[i + n * i] = 1 / sqrt(s->mass[i]);
     sg_status status = op.count ? diagonalise(g, axis, op, s, synthesis->at, error) : SG_OK;
+    bool folds = !status && has_parity(g, axis, op, s) && purify(n, s->modes, synthesis->at);
     invert(s, n, synthesis, analysis);
     *made =
         (sg_axis_modes){s, s->modes, sg_matrix_finish(synthesis), sg_matrix_finish(analysis), NULL};
+    if (folds) {
+        sg_matrix_fold(synthesis, pool, false);
+        sg_matrix_fold(analysis, pool, true);
+    }
     if (complete) {
         memcpy(complete->at, analysis->at, n * n * sizeof(double));
         for (size_t c = 0; c < s->conditions.count; c++)
