@@ -102,17 +102,6 @@ static void describe_grid(const sg_plan *plan, const sg_report *report, sg_findi
         f->points = 1;
 }
 
-double sg_worst_reading(const sg_plan *plan, const sg_report *report)
-{
-    double worst = 0;
-    for (int i = 0; i <= plan->pde->diagnostics + plan->pde->outputs; i++) {
-        const sg_reading *r = &report->reading[i];
-        double distance = r->difference / sg_scale_of_reading(r, sg_goal(plan));
-        worst = fmax(worst, distance);
-    }
-    return worst;
-}
-
 static bool has_rough_mean(const sg_expr *e)
 {
     bool found = sg_is_axis_mean(e) && sg_axes_to_refine(e->arg[0]) & sg_axes_averaged(e);
@@ -128,6 +117,24 @@ static bool sums_on_grid(const sg_pde *pde)
     for (int i = sg_observed_trees(pde, tree); !found && i-- > 0;)
         found = has_rough_mean(tree[i]);
     return found;
+}
+
+/* A quadrature in a periodic plane has done what its work allows, on any grid. If it misses the
+ * tolerance, a warning says so, and no further run would lower a distance that it explains. */
+double sg_worst_reading(const sg_plan *plan, const sg_report *report)
+{
+    const double MISSES = 3, EXPLAINS = 5;
+    const sg_pde *pde = plan->pde;
+    bool is_final = pde->dims > 1 && sg_pde_is_periodic(pde) && !sums_on_grid(pde);
+    double worst = 0;
+    for (int i = 0; i <= pde->diagnostics + pde->outputs; i++) {
+        const sg_reading *r = &report->reading[i];
+        double scale = sg_scale_of_reading(r, sg_goal(plan));
+        if (!is_final || r->quadrature <= MISSES * sg_goal(plan) * scale ||
+            r->difference > EXPLAINS * r->quadrature)
+            worst = fmax(worst, r->difference / scale);
+    }
+    return worst;
 }
 
 /* A jump in the data stays thin for a few steps, and a front that is not resolved for good. */

@@ -316,7 +316,7 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
 {
     const sg_grid *grid = q->grid;
     slab s = {0};
-    if (q->is_given_up || q->trusted-- > 0)
+    if ((q->is_given_up && !q->has_lattices) || q->trusted-- > 0)
         return SG_OK;
     if ((q->status = open_slab(q, &s)))
         return q->status;
@@ -325,9 +325,13 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
         volume *= grid->length[d];
     q->scalar = scalar, q->error = error;
     q->box[SG_TIME_VARIABLE] = (sg_interval){scalar[SG_TIME], scalar[SG_TIME]};
+    double unit = q->reduction->index == SG_MEAN ? volume : 1;
+    if (q->has_lattices && (!q->needs_panels || q->is_given_up))
+        q->needs_panels = !sg_sum_on_lattices(q, s.values, volume / unit, result);
+    if (q->has_lattices && (!q->needs_panels || q->is_given_up))
+        return (sg_status)sg_grid_agree(grid, (int)q->status);
     q->best = q->sign != 0 ? sg_greatest_value(grid, values, q->sign, 0, NULL) : 0;
     q->is_given_up = !reduce(q, &s, volume, total);
-    double unit = q->reduction->index == SG_MEAN ? volume : 1;
     double found[2] = {q->sign != 0 ? q->sign * q->best : total[RE] / unit, total[IM] / unit};
     if (!q->is_given_up && isfinite(found[0] + found[1])) {
         double change = hypot(found[0] - result[0], found[1] - result[1]);

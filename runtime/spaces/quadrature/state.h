@@ -33,7 +33,8 @@ struct sg_quadrature {
     /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
     long trusted, patience;
     bool is_given_up;
-    double doubt, terms; /* the error of the last result, and the size of its terms */
+    bool has_lattices, needs_panels; /* as those have once fallen short */
+    double doubt, terms;             /* the error of the last result, and the size of its terms */
 
     /* Of the present evaluation. */
     const double *scalar;
@@ -48,6 +49,11 @@ struct sg_quadrature {
     double looser; /* than the effort asks */
     bool was_sharp, has_run_out;
 };
+
+/* lattices.c: from the parts on the grid, betters the result of its own rule, which is `unit` times
+ * a mean. Gives whether it is then accurate enough. */
+bool sg_suits_lattices(const sg_quadrature *q);
+bool sg_sum_on_lattices(sg_quadrature *q, const double *const *own, double unit, double result[2]);
 
 /* The doubles of one part at each point of an axis. */
 static inline size_t rest_of(const sg_grid *grid, int axis)

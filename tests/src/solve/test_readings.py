@@ -45,6 +45,17 @@ class Diagnostics(SolverTest):
                          2 * decay * np.cos(np.pi / 4) * np.sin(1e-5 * np.pi)),
                    moving=("maximum(u*step(x - 7*t))", decay * np.sin(0.7 * np.pi)))
 
+    def test_corners_in_a_plane_at_many_times(self):
+        for ranks in 0, 2:
+            found = solve("domain = {{0, '2*pi'}, {0, 'pi'}}, grid = {128, 96}, times = {1},"
+                          "equations = {'u_t = lap(u)/100'}, initial = 'sin(8*x)*sin(6*y)',"
+                          "diagnostics = {every = 0.01, size = 'mean(abs(u))',"
+                          "gain = 'integral(max(2*u, 0))'}", "--tol 3e-4", ranks=ranks)
+            self.assertEqual((found.status, found.messages, found.summary["runs"]), (0, "", 2))
+            decay = np.exp(-found.diagnostics["t"])
+            np.testing.assert_allclose(found.diagnostics["size"], decay * 4 / np.pi**2, rtol=9e-4)
+            np.testing.assert_allclose(found.diagnostics["gain"], decay * 8, rtol=9e-4)
+
     def test_corners_and_jumps_of_the_fields(self):
         a = np.exp(-1)
         self.reads(RING + "times = {1},", size=("integral(abs(u))", 4 * a),
