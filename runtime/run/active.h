@@ -79,6 +79,8 @@ struct sg_active_run {
         set_of[SG_MAX_FIELDS]; /* fields that have run empty; and the plan's sets, less those */
     double noise[2 * SG_MAX_FIELDS];     /* as in sg_kernel_options */
     double formula_size[SG_MOST_PROBED]; /* as earlier grids have shown it */
+    double fewest_steps; /* that its mean pace has ever promised for the whole span; or 0 */
+    bool misses_wave;    /* the last grid that was probed missed the data all over the domain */
     bool has_fine_seed;  /* the first grid missed a small term of the initial values */
     size_t telling_time; /* the probe's time that last showed most */
     long sample_step;    /* at which an answer next samples its monitor points */

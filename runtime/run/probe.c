@@ -16,6 +16,11 @@ static const double MOST_DATA_ERROR = 10, LEAST_DATA_ERROR = 1e-12;
 /* What an interpolant misses beside a jump. */
 static const double AT_A_JUMP = 0.5;
 
+/* A grid misses a jump or a corner only beside it, but a short wave all over the domain. This is
+ * the least mean of such a mismatch, over its largest. A finite grid holds a wave exactly, so it is
+ * worth so many times the probes. */
+static const double SPREAD_OF_A_WAVE = 0.12, PROBES_FOR_A_WAVE = 5;
+
 typedef struct {
     sg_active_run *run;
     sg_lattice lattice;
@@ -85,11 +90,12 @@ static sg_status measure_mismatch(const probe *p, const sg_expr *formula, double
 {
     sg_grid *grid = p->run->stage.grid;
     double found[2] = {0}; /* the distance and the size */
+    double spread = 0, earlier = *mismatch;
     size_t count = formula->uses & SG_USES_TIME ? p->times : 1, first = p->run->telling_time;
     sg_status status = SG_OK;
     for (size_t n = 0; !status && n < count && *mismatch <= p->enough; n++) {
         size_t k = (first + n) % count;
-        double before = found[0];
+        double before = found[0], sum[2] = {0, (double)(p->lattice.points * grid->width)};
         if ((status = sg_sample(grid, formula, p->time[k], p->on_grid, error)) ||
             (status = grid->kind->to_lattice(grid, p->on_grid, &p->lattice, p->interpolated)) ||
             (status =
@@ -98,10 +104,12 @@ static sg_status measure_mismatch(const probe *p, const sg_expr *formula, double
         for (size_t i = 0; i < p->lattice.points * grid->width; i++) {
             double distance = fabs(p->exact[i] - p->interpolated[i]);
             if (isfinite(distance))
-                found[0] = sg_max(found[0], distance),
+                found[0] = sg_max(found[0], distance), sum[0] += distance,
                 found[1] = sg_max(found[1], fabs(p->exact[i]));
         }
         sg_grid_reduce(grid, found, 2, SG_MAX);
+        sg_grid_reduce(grid, sum, 2, SG_SUM);
+        spread = fmax(spread, sum[0] / sum[1]);
         if (count > 1 && found[0] > before)
             p->run->telling_time = k;
         /* The size is only known after the last time, but that of an earlier grid will do. */
@@ -110,6 +118,8 @@ static sg_status measure_mismatch(const probe *p, const sg_expr *formula, double
             *mismatch = fmax(*mismatch, found[0] / size);
     }
     *known_size = fmax(*known_size, found[1]);
+    if (*mismatch > fmax(earlier, LEAST_DATA_ERROR) && mismatch == &p->run->report->data_error)
+        p->run->misses_wave = spread > SPREAD_OF_A_WAVE * found[0] && !has_jump(formula);
     return status;
 }
 
@@ -146,8 +156,10 @@ static bool choose_lattice(const sg_active_run *run, sg_lattice *lattice)
             (!fixed_grid && cells < least ? least : (cells + 1) | 1) + !pde->axis[d].periodic;
     }
     *lattice = sg_lattice_of(pde->dims, shape, run->stage.grid->cluster);
-    return (double)(shape[0] * shape[1] * shape[2]) <=
-           (fixed_grid ? MOST_PROBES / 10 : MOST_PROBES);
+    return (double)(shape[0] * shape[1] * shape[2]) <= MOST_PROBES * (fixed_grid ? 0.1
+                                                                      : run->misses_wave
+                                                                          ? PROBES_FOR_A_WAVE
+                                                                          : 1);
 }
 
 /* The nearest point may be within reach along each axis, and still outside a disc. */
@@ -198,6 +210,16 @@ static bool is_worth_refining(const sg_active_run *run)
         coarse &= report->resolution[d] < most;
     return report->setup.limit[0] || coarse ||
            (report->missed && can_reach(run, &pde->features[report->missed - 1]));
+}
+
+/* A wave is followed further, where transforms are fast. */
+static bool can_reach_wave(const sg_active_run *run)
+{
+    static const size_t most[] = {1 << 13, 256, 48};
+    bool reaches = run->misses_wave;
+    for (int d = 0; d < run->pde->dims; d++)
+        reaches &= run->report->resolution[d] < most[run->pde->dims - 1] && !run->plan->dense[d];
+    return reaches;
 }
 
 static double most_data_error(const sg_active_run *run)
@@ -290,13 +312,14 @@ sg_status sg_probe_data(sg_active_run *run, size_t *finer, sg_failure *error)
         return SG_OK;
     double most = most_data_error(run);
     size_t next[SG_MAX_DIMS] = {0};
-    if (!setup->is_check && !run->candidate->captures_shocks && is_worth_refining(run))
+    bool may_refine = !setup->is_check && !run->candidate->captures_shocks;
+    if (may_refine && is_worth_refining(run))
         choose_finer(run, next);
     sg_status status = probe_between_points(run, next[0] ? most : INFINITY, error);
     if (report->missed && run->plan->regrids)
         report->data_error =
             fmax(report->data_error, fmin(run->pde->features[report->missed - 1].height, 1));
-    if (report->data_error > most && next[0])
+    if (report->data_error > most && (next[0] || (may_refine && can_reach_wave(run))))
         choose_finer(run, finer);
     note_needs_of_data(run);
     return status;

@@ -45,6 +45,8 @@ sg_decision sg_hand_over(sg_brief brief, const sg_finding *runs, int like)
 {
     sg_decision d = sg_repeat(runs, like, ANSWER_TAIL * brief.tolerance);
     d.order.method = runs[like].successor;
+    if (runs[like].is_split && runs[like].ending == SG_GAVE_UP) /* its bound made up for itself */
+        d.order.tolerance = fmax(d.order.tolerance, brief.tolerance);
     return d;
 }
 
@@ -342,6 +344,8 @@ static double against_lost_modes(const study *s)
 static sg_decision after_failed_check(const study *s)
 {
     const sg_finding *a = s->answer, *last = &s->runs[s->count - 1];
+    if (last->ending == SG_GAVE_UP && a->yields && a->successor >= 0)
+        return sg_hand_over(s->brief, s->runs, s->index);
     if (last->ending != SG_BROKE && last->tolerance > a->tolerance)
         return finer_check(s, BARELY_FINER, BARELY_FINER);
     if (last->ending == SG_TOO_MANY_STEPS && a->points == 0 && s->own_checks == 1)

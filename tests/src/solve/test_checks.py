@@ -8,6 +8,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
+from scipy.integrate import solve_ivp
 from scipy.special import jv
 from solving import SolverTest, solve
 from support import InScratch, solver
@@ -44,6 +45,23 @@ class Discrete(SolverTest):
         self.meets(text + ", discrete = true", 1e-9,
                    u=np.fft.fftshift(np.fft.ifft(np.exp(-5j * k**2))))
         self.assertIn("does not resolve", solve(text).messages)
+
+    def test_a_splitting_that_loses_its_order_gives_way(self):
+        """The condensate breathes out to the corner that x^2 has at the ends."""
+        x, k = np.arange(-128, 128) * 7 / 128, np.fft.fftfreq(256, 14 / 256) * 2 * np.pi
+
+        def rate(t, v):
+            u = np.fft.ifft(np.exp(-0.5j * k**2 * t) * v)
+            return np.exp(0.5j * k**2 * t) * np.fft.fft(-1j * (x**2 / 2 + abs(u)**2) * u)
+
+        v = solve_ivp(rate, (0, 3), np.fft.fft(2.4 * np.exp(-x**2 / 2)), "DOP853",
+                      rtol=1e-9, atol=1e-9).y[:, -1]
+        for tolerance in 1e-6, 1e-7:
+            found = self.meets(
+                "domain = {-7, 7}, grid = 256, discrete = true, initial = '2.4*exp(-x^2/2)',"
+                "equations = {'u_t = i*u_xx/2 - i*(x^2/2 + abs(u)^2)*u'}, times = {3}",
+                tolerance, u=np.fft.ifft(np.exp(-1.5j * k**2) * v))
+        self.assertEqual(found.summary["scheme"], "exponential_adams")
 
     def test_products_are_formed_on_the_sites(self):
         found = solve("domain = {0, '2*pi'}, grid = 5, discrete = true, times = {1e-6},"

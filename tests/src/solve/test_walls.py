@@ -32,6 +32,31 @@ class Manufactured(SolverTest):
                     f"boundary = {{left = '{left.format(-2)}', right = '{right.format(3)}'}}",
                     u=lambda x, t: np.cos(2 * x - 3 * t) + x)
 
+    def test_long_axes_whose_modes_are_even_or_odd(self):
+        """The last pair of conditions are no mirror images."""
+        for left, right in [("u = w", "u = w"), ("u_x - 2*u = w_x - 2*w", "u_x + 2*u = w_x + 2*w"),
+                            ("u_x - 2*u = w_x - 2*w", "u_x + 3*u = w_x + 3*w")]:
+            self.meets("domain = {{0, 1}, {-1, 1}}, grid = {31, 17}, times = {1}, initial = 'w',"
+                       "equations = {'w = cos(160*x + 1)*sin(75*y + 2)*exp(-0.31225*t)',"
+                       "'u_t = 1e-5*lap(u)'},"
+                       f"boundary = {{left = '{left}', right = '{right}', top = 'u = w',"
+                       "bottom = 'u = w'}", 1e-9,
+                       u=lambda x, y, t: (np.cos(160 * x + 1) * np.sin(75 * y + 2)
+                                          * np.exp(-0.31225 * t)))
+
+    def test_a_short_wave_that_coarse_grids_take_for_a_long_one(self):
+        for k in 151, 199, 283:
+            for wave, boundary in [(np.sin, "all = 'u = 0'"),
+                                   (np.cos, "left = 'u_x = 0', right = 'u_x = 0',"
+                                            "bottom = 'u_y = 0', top = 'u_y = 0'")]:
+                f = wave.__name__
+                self.meets("domain = {{0, 'pi'}, {0, 'pi'}}, grid = {50, 8}, times = {1},"
+                           f"equations = {{'u_t = 1e-5*lap(u)'}}, boundary = {{{boundary}}},"
+                           f"initial = '({f}(x) + {f}({k}*x)/2)*{f}(y)'", 1e-6,
+                           u=lambda x, y, t: wave(y) * np.exp(-1e-5 * t) * (
+                               wave(x) * np.exp(-1e-5 * t)
+                               + wave(k * x) / 2 * np.exp(-1e-5 * k**2 * t)))
+
     def test_a_complex_field_beside_a_real_one(self):
         self.quickly(
             LINE + "equations = {'u_t = i*u_xx/4 + i*(v - exp(x - t) - 1)*u',"
