@@ -58,11 +58,16 @@ static sg_status drop_anchor(sg_active_run *run, sg_failure *error)
     return status ? status : sg_store_values(run, values, &run->anchor.state, error);
 }
 
-/* The steps leave errors of their own in the last modes, and no grid lowers those. */
+/* The steps leave errors of their own in the last modes, and no grid lowers those. But where
+ * outputs are close a passing tail has no time to decay, so a check that allowed itself more than
+ * the answer did would fail by its own fault. */
 static double tail_bound(const sg_active_run *run)
 {
-    return fmax(run->report->setup.tail_bound,
-                run->candidate->bounds_each_step ? STEPS_TAIL * run->accuracy.tolerance : 0);
+    const sg_setup *setup = &run->report->setup;
+    double bound = run->candidate->bounds_each_step ? STEPS_TAIL * run->accuracy.tolerance : 0;
+    if (setup->is_check && setup->may_shrink && run->pde->time_count > SURVEYS_IN_SPAN)
+        bound *= fmin(run->answer->report.setup.tolerance / setup->tolerance, 1);
+    return fmax(setup->tail_bound, bound);
 }
 
 static bool is_noise(const sg_active_run *run, const sg_resolution *found)
