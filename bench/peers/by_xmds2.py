@@ -1,4 +1,4 @@
-"""Three of the scripts that Debian's xmds2 installs, run as they are. They take their grid to be
+"""Four of the scripts that Debian's xmds2 installs, run as they are. They take their grid to be
 the model, so we do too, and only the steps err."""
 
 import resource
@@ -42,6 +42,11 @@ def examples() -> list[Example]:
                 {**on_line(7, 512, 6.28, 50), "initial": "sqrt(10/sqrt(pi))*exp(-x^2/2)",
                  "equations": ["u_t = i*u_xx/2 - i*(x^2/2 + abs(u)^2)*u"]},
                 lambda r: r["u"]),
+        Example("`sech_soliton`: a breather",
+                lambda: run("sech_soliton.xmds", "sech_soliton", lambda g: g["density"][:]),
+                {**on_line(4, 4096, 1.570796327, 200), "initial": "3/cosh(x)",
+                 "equations": ["u_t = i*u_xx/2 + i*abs(u)^2*u"]},
+                lambda r: np.abs(r["u"][:, ::8])**2, {"tol": 1e-5}),
         Example("`nlse`: a pulse between absorbers",
                 lambda: run("nlse.xmds", "nlse", lambda g: g["density"][:]),
                 {**on_line(6, 128, 20, 10), "parameters": {"w": "sqrt(2/log(2))"},
