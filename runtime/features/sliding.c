@@ -4,7 +4,7 @@
 #include "expr/calculus.h"
 #include "features/switches.h"
 
-static bool is_jump_in_fields(const sg_expr *e)
+bool sg_is_jump_in_fields(const sg_expr *e)
 {
     return (sg_is_function(e, SG_SIGN) || sg_is_function(e, SG_HEAVISIDE) ||
             sg_is_function(e, SG_WHERE)) &&
@@ -20,7 +20,7 @@ sg_jump_fields sg_find_jump_fields(const sg_pde *pde)
 {
     sg_jump_fields found = {0};
     for (const sg_switch *s = pde->switches; s; s = s->next) {
-        if (!is_jump_in_fields(s->node))
+        if (!sg_is_jump_in_fields(s->node))
             continue;
         const sg_expr *g = without_factor(s->node->arg[0]);
         found.read |= g->fields;
@@ -55,10 +55,13 @@ static const sg_expr *spread(sg_forest *f, const sg_expr *e, const void *ctx)
     sg_layers *layers = (sg_layers *)ctx;
     if (e->kind == SG_EXPR_FIELD && e->fields & layers->at_zero)
         return outside_layer(f, e, layers);
-    if (!is_jump_in_fields(e))
+    if (!sg_is_jump_in_fields(e))
         return NULL;
-    const sg_expr *g = e->arg[0];
-    g = without_factor(g)->kind == SG_EXPR_FIELD ? g : sg_with_layers(f, g, layers);
+    /* An argument reads the fields as they are, or its layer would lie beside its jump. */
+    uint32_t at_zero = layers->at_zero;
+    layers->at_zero = 0;
+    const sg_expr *g = sg_with_layers(f, e->arg[0], layers);
+    layers->at_zero = at_zero;
     bool is_branch = e->index == SG_WHERE;
     const sg_expr *one = sg_constant(f, 1);
     const sg_expr *above = is_branch ? sg_with_layers(f, e->arg[1], layers) : one;

@@ -11,7 +11,10 @@ typedef struct {
     uint32_t elsewhere; /* or that is part of any other, and so has a rounding error at its jump */
 } sg_jump_fields;
 
-/* Of the signs, steps and branches that the fields switch. */
+/* Whether it is a sign, a step or a branch that the fields switch. */
+bool sg_is_jump_in_fields(const sg_expr *e);
+
+/* Of all such jumps. */
 sg_jump_fields sg_find_jump_fields(const sg_pde *pde);
 
 enum { SG_MOST_LAYERS = 64 }; /* any further jumps stay as they are */

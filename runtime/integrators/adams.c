@@ -18,7 +18,7 @@ static const double MOST_GROWTH = 5;
 static const double EARLIEST = 1e-100, STRONGEST_POWER = 0.87;
 
 /* Of the time: how well the onset of a forcing is known. A field that it has just raised from rest
- * is held to no less than it changes in that while. */
+ * with no slope is held to no less than it changes in that while. */
 static const double ONSET_ROUNDING = 16 * DBL_EPSILON;
 
 static double time_at(const sg_adams *self, double elapsed)
@@ -72,7 +72,7 @@ static sg_status calibrate(sg_adams *self, double *size, sg_failure *error)
     for (int f = 0; f < self->grid->fields; f++) {
         double kept = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
         double heading = sg_heading(&m->rest, self->accuracy, f, kept, self->elapsed, self->h);
-        if (self->accuracy->limiter && end > m->rest.ended[f])
+        if (self->accuracy->limiter && end > m->rest.ended[f] && !(m->rest.sloped >> f & 1))
             heading = fmax(heading, kept / (end - m->rest.ended[f]) * ONSET_ROUNDING *
                                         fabs(self->origin) / self->accuracy->tolerance);
         m->scale[f] = sg_scale_while_decayed(self->accuracy, f, field,
@@ -212,7 +212,7 @@ static sg_status give_up(sg_adams *self, sg_failure *error)
     double *values;
     sg_status status = largest_values(self, self->work.v, self->base.progress.t, false, &values,
                                       self->base.size, error);
-    return status ? status : sg_step_has_vanished(&self->base, self->grid->fields, error);
+    return status ? status : sg_step_has_vanished(&self->base, self->grid->pde, error);
 }
 
 /* Makes N at the present state the newest of the past values. One more than the order is kept, so

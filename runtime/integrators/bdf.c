@@ -232,7 +232,7 @@ static sg_status give_up(bdf *self, sg_failure *error)
     sg_stiff_system *s = self->system;
     sg_status status =
         s->norms(s, s->vector[0], self->base.progress.t, false, self->base.size, error);
-    return status ? status : sg_step_has_vanished(&self->base, self->grid->fields, error);
+    return status ? status : sg_step_has_vanished(&self->base, self->grid->pde, error);
 }
 
 static double next_length(bdf *self)

@@ -22,15 +22,16 @@ sg_status sg_rate_is_not_finite(const char *field, double t, sg_failure *error)
                    field, t);
 }
 
-sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error)
+sg_status sg_step_has_vanished(const sg_integrator *self, const sg_pde *pde, sg_failure *error)
 {
-    double size = 0;
-    for (int f = 0; f < fields; f++)
-        size = fmax(size, self->size[f]);
+    int largest = 0;
+    for (int f = 1; f < pde->fields; f++)
+        largest = self->size[f] > self->size[largest] ? f : largest;
     return SG_FAIL(error, SG_BLOWUP,
-                   "the solution blew up in step %ld, at t = %.9g: max |u| is %.3g, and the step "
+                   "the solution blew up in step %ld, at t = %.9g: max |%s| is %.3g, and the step "
                    "has shrunk to nothing",
-                   self->progress.steps + 1, self->progress.t, size);
+                   self->progress.steps + 1, self->progress.t, pde->names[largest],
+                   self->size[largest]);
 }
 
 sg_status sg_steps_are_too_many(const sg_integrator *self, const sg_accuracy *accuracy,

@@ -113,7 +113,7 @@ double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const doub
 
 /* The failures of step-size control. */
 sg_status sg_rate_is_not_finite(const char *field, double t, sg_failure *error);
-sg_status sg_step_has_vanished(const sg_integrator *self, int fields, sg_failure *error);
+sg_status sg_step_has_vanished(const sg_integrator *self, const sg_pde *pde, sg_failure *error);
 sg_status sg_steps_are_too_many(const sg_integrator *self, const sg_accuracy *accuracy,
                                 sg_failure *error);
 

@@ -101,6 +101,8 @@ static sg_status choose_first(ordinary *self, sg_failure *error)
 {
     sg_grid *grid = self->grid;
     bool plain = true;
+    for (int f = 0; self->accuracy->peak && f < grid->fields; f++)
+        self->peak[f] = self->accuracy->peak[f];
     for (int f = 0; plain && f < grid->fields; f++)
         plain = is_plain(grid->pde->whole.rate[f]);
     double decay = 0;

@@ -20,14 +20,16 @@ typedef struct {
     sg_evaluator *diagnostics;
     sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
     sg_evaluator *jump_errors[SG_MAX_OBSERVED]; /* the same */
-    struct sg_derived *derived;                 /* or NULL */
-    struct sg_stop_watch *stop;                 /* or NULL */
-    struct sg_steady_watch *steady;             /* or NULL */
-    struct sg_event_watch *events;              /* or NULL */
-    double *monitor_weights;                    /* or NULL, until they are needed */
-    double passes, transforms;                  /* that have been counted as work */
-    double gained;                              /* as much of the integrator's as has been noted */
-    double began_at, work_before;               /* the time and the run's work when it was built */
+    uint32_t decayed[SG_MAX_OBSERVED]; /* the fields whose peaks each magnitude leaves out */
+    struct sg_sliding *sliding;        /* or NULL */
+    struct sg_derived *derived;        /* or NULL */
+    struct sg_stop_watch *stop;        /* or NULL */
+    struct sg_steady_watch *steady;    /* or NULL */
+    struct sg_event_watch *events;     /* or NULL */
+    double *monitor_weights;           /* or NULL, until they are needed */
+    double passes, transforms;         /* that have been counted as work */
+    double gained;                     /* as much of the integrator's as has been noted */
+    double began_at, work_before;      /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
@@ -58,7 +60,7 @@ typedef struct {
     double size[SG_MAX_FIELDS], growth;
 } sg_stillness;
 
-enum { SG_MOST_PROBED = 24 }; /* formulas */
+enum { SG_MOST_PROBED = 24 /* formulas */, SG_MOST_SLIDING = 32 /* jumps */ };
 
 struct sg_active_run {
     sg_run_context *context;
@@ -77,7 +79,8 @@ struct sg_active_run {
     double most_work;
     uint32_t emptied,
         set_of[SG_MAX_FIELDS]; /* fields that have run empty; and the plan's sets, less those */
-    double noise[2 * SG_MAX_FIELDS];     /* as in sg_kernel_options */
+    /* As in sg_kernel_options; and then two numbers for each jump that sliding.c follows. */
+    double noise[2 * SG_MAX_FIELDS + 2 * SG_MOST_SLIDING];
     double formula_size[SG_MOST_PROBED]; /* as earlier grids have shown it */
     double fewest_steps; /* that its mean pace has ever promised for the whole span; or 0 */
     bool misses_wave;    /* the last grid that was probed missed the data all over the domain */
@@ -145,6 +148,12 @@ sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t,
 /* Of this process's `count` doubles of a reading at t, and the answer's. */
 sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t count,
                              const double *own, const double *theirs, sg_failure *error);
+
+/* sliding.c: a reading in which each jump has the value that holds the solution, while that sticks
+ * there. Those values must be found before it is evaluated. */
+sg_status sg_prepare_sliding(sg_active_run *run, sg_failure *error);
+const sg_expr *sg_while_sliding(sg_active_run *run, const sg_expr *tree);
+sg_status sg_find_sliding_values(sg_active_run *run, double t, sg_failure *error);
 
 /* sizes.c: after some steps. */
 void sg_note_sizes(sg_active_run *run);

@@ -57,7 +57,8 @@ sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error)
     sg_status status = sg_agree(run->plan, stage->pool.failed ? SG_NO_MEMORY : SG_OK, error);
     for (int i = 0; !status && i < pde->outputs; i++) {
         formula *each = &self->formula[i];
-        const sg_expr *tree = localised(&stage->forest, each, pde->output[i].tree);
+        const sg_expr *tree =
+            localised(&stage->forest, each, sg_while_sliding(run, pde->output[i].tree));
         if (each->parts > SG_MAX_FIELDS)
             return SG_FAIL(error, SG_UNUSABLE,
                            "the output %s has more than %d fields, derivatives and integrals",
@@ -157,7 +158,7 @@ sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error)
     sg_stage_of_run *stage = &run->stage;
     sg_derived *self = stage->derived;
     const double scalar[SG_SCALARS] = {[SG_TIME] = t};
-    sg_status status = SG_OK;
+    sg_status status = sg_find_sliding_values(run, t, error);
     for (int i = 0; !status && !run->report->setup.is_check && i < run->pde->imbalances; i++)
         status = check_balance(run, i, t, error);
     for (int i = 0; !status && i < run->pde->outputs; i++) {

@@ -7,6 +7,10 @@ static const double MOST_ROWS = 1e7;
 /* A check compares the first rows, the last, and one in each step or in each such share of them. */
 enum { FIRST_ROWS = 8, SHARES = 32 };
 
+/* It also compares a row whose second difference is so many times those two rows away, and more
+ * than the second share of its value. */
+static const double SHARP_TURN = 2, LEAST_TURN = 1e-4;
+
 /* Each comparison costs a splitting a step. So it makes fewer where its steps are kept short. */
 enum { STEPS_BETWEEN_COMPARISONS = 4 };
 
@@ -72,7 +76,7 @@ static sg_status evaluator_at(sg_active_run *run, double t, sg_evaluator **evalu
     for (int i = 0; i < pde->diagnostics; i++)
         trees[i] = is_rough
                        ? sg_rewrite(&run->stage.forest, pde->diagnostic[i].tree, as_initial, pde)
-                       : pde->diagnostic[i].tree;
+                       : sg_while_sliding(run, pde->diagnostic[i].tree);
     sg_status status = sg_evaluator_of_readings(run->stage.grid, trees, (size_t)pde->diagnostics,
                                                 effort, evaluator, error);
     run->stage.diagnostics = is_rough ? run->stage.diagnostics : *evaluator;
@@ -117,13 +121,35 @@ static double diagnostic_time(const void *ctx)
     return t <= report->end ? t : report->stopped && !has_last ? report->end : INFINITY;
 }
 
+static double bend_at(const sg_active_run *run, size_t row, int column)
+{
+    const double *before = row_of(run, run->answer, row - 1), *own = row_of(run, run->answer, row),
+                 *after = row_of(run, run->answer, row + 1);
+    return before && after ? fabs(before[column] - 2 * own[column] + after[column]) : 0;
+}
+
+/* A diagnostic that turns within a row or two, as a logarithm does at a dip, magnifies errors most
+ * there. */
+static bool turns_sharply(const sg_active_run *run, size_t row)
+{
+    const double *own = row_of(run, run->answer, row);
+    bool turns = false;
+    for (int i = 1; !turns && i <= run->pde->diagnostics; i++) {
+        double bend = bend_at(run, row, i);
+        turns = bend > SHARP_TURN * fmax(bend_at(run, row - 2, i), bend_at(run, row + 2, i)) &&
+                bend > fmax(sg_goal(run->plan), LEAST_TURN) * fabs(own[i]);
+    }
+    return turns;
+}
+
 static bool is_skipped(sg_active_run *run)
 {
     const sg_report *report = run->report;
     size_t rows = run->answer->report.rows;
     bool skipped = report->rows >= FIRST_ROWS && report->rows + 1 < rows &&
                    report->rows % (rows / SHARES + 1) &&
-                   sg_has_compared_lately(run, run->diagnosed_step);
+                   sg_has_compared_lately(run, run->diagnosed_step) &&
+                   !turns_sharply(run, report->rows);
     run->diagnosed_step = skipped ? run->diagnosed_step : report->progress.steps;
     return skipped;
 }
@@ -156,7 +182,8 @@ static sg_status take_row(void *ctx, double t, sg_failure *error)
     if (!report->setup.is_check)
         row = sg_add_row(run, &run->record.diagnostics, index, 1 + (size_t)run->pde->diagnostics);
     sg_status status = row ? evaluator_at(run, t, &evaluator, error) : SG_NO_MEMORY;
-    if (status || (status = sg_read_numbers(run, evaluator, t, row + 1, error)))
+    if (status || (status = sg_find_sliding_values(run, t, error)) ||
+        (status = sg_read_numbers(run, evaluator, t, row + 1, error)))
         return status;
     report->rows++;
     row[0] = t;

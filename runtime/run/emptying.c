@@ -6,6 +6,9 @@
 /* Of its peak: the size of a field that has run empty, and the scale of its errors from then on. */
 static const double EMPTY = 1e-11, SCALE_WHEN_EMPTY = 1e-3;
 
+/* Of its peak: the size at which the steps vanish on the way to a pole, as under u_t = -1/u^3. */
+static const double AT_A_POLE = 1e-3;
+
 /* A field's error may be these many times the tolerance, and its spectrum's tail. The least share
  * of its size covers the differences that stand for a Jacobian. One with no size is judged after a
  * step. */
@@ -110,6 +113,20 @@ static bool wake_fields(sg_active_run *run)
     return has_woken;
 }
 
+/* A field that has fallen to where its own rate has a pole has not blown up. */
+static sg_status blame_poles(const sg_active_run *run, sg_failure *error)
+{
+    const sg_pde *pde = run->pde;
+    for (int f = 0; f < pde->fields; f++)
+        if (run->stage.march.integrator->size[f] < AT_A_POLE * run->report->peak[f] &&
+            fields_at_poles(pde->whole.rate[f]) >> f & 1 && !run->report->setup.steps)
+            return SG_FAIL(
+                error, SG_BLOWUP,
+                "the steps have shrunk to nothing at t = %.9g, at the pole of %s_t at %s = 0",
+                run->report->progress.t, pde->names[f], pde->names[f]);
+    return SG_BLOWUP;
+}
+
 /* A field that reaches 0 in a finite time, as under a root, outruns any steps that keep its digits.
  * Once they have vanished, it is held to a share of its peak instead. */
 sg_status sg_carry_on_if_emptied(sg_active_run *run, sg_failure *error)
@@ -120,7 +137,7 @@ sg_status sg_carry_on_if_emptied(sg_active_run *run, sg_failure *error)
         if (march->integrator->size[f] < EMPTY * run->report->peak[f])
             run->emptied |= fields_under_roots(run->pde->whole.rate[f]) & 1U << f;
     if (run->report->setup.steps || (run->emptied == before && !wake_fields(run)))
-        return SG_BLOWUP;
+        return blame_poles(run, error);
     sg_hold_emptied(run);
     sg_status status = sg_march_recover(march, run->report->progress.t, error);
     march->stepping = false;

@@ -69,7 +69,7 @@ static sg_status check_headway(sg_march *m, sg_failure *error)
                       ROUNDINGS * DBL_EPSILON * (double)steps * fabs(now->t - m->accuracy->start);
     is_stalled &= m->paced_step > 0;
     m->paced_time = now->t, m->paced_step = now->steps;
-    return is_stalled ? sg_step_has_vanished(m->integrator, m->grid->fields, error) : SG_OK;
+    return is_stalled ? sg_step_has_vanished(m->integrator, m->grid->pde, error) : SG_OK;
 }
 
 static sg_status take_steps(sg_march *m, double target, sg_failure *error)

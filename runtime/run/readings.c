@@ -3,6 +3,7 @@
 #include "core/sweep.h"
 #include "expr/calculus.h"
 #include "features/magnitude.h"
+#include "features/sliding.h"
 #include "features/switches.h"
 #include "run/active.h"
 
@@ -20,6 +21,9 @@ static const double NEAR_ZERO = 10;
 
 /* Of what the fields at their largest would give: an error that may be rounding. */
 static const double ROUNDING = 1e-12;
+
+/* Of its peak: the size below which a field, with all that drives it, has decayed. */
+static const double DECAYED = 0.01;
 
 sg_effort sg_effort_of_readings(const sg_active_run *run, double times)
 {
@@ -95,6 +99,49 @@ static sg_status note_jumps(sg_active_run *run, int index, double t, sg_failure 
     return status;
 }
 
+/* One that passes through 0 is driven by others that are not small. One that has run empty, sticks,
+ * or ends the run by reaching 0, is no more accurate than its peak. */
+static sg_status find_decayed(sg_active_run *run, double t, uint32_t *decayed, sg_failure *error)
+{
+    const sg_report *answer = &run->answer->report;
+    double size[SG_MAX_FIELDS], *values;
+    sg_status status = sg_values_at(&run->stage.march, t, &values, error);
+    sg_value_norms(run->stage.grid, values, size);
+    uint32_t small = 0, ended = run->emptied;
+    if (run->stage.march.integrator->layer_width)
+        ended |= sg_find_jump_fields(run->pde).read;
+    for (int f = 0; f < run->pde->fields; f++) {
+        small |= (uint32_t)(size[f] < DECAYED * run->report->peak[f]) << f;
+        ended |= (uint32_t)(answer->stopped && t == answer->end) << f;
+    }
+    *decayed = 0;
+    for (int f = 0; f < run->pde->fields; f++) {
+        uint32_t drivers = run->set_of[f] ? run->set_of[f] : run->pde->whole.rate[f]->fields;
+        *decayed |= drivers & (~small | ended) ? 0 : small & ~ended & 1U << f;
+    }
+    return status;
+}
+
+/* A reading may magnify a field that has decayed, whose peak then says nothing of its errors. */
+static sg_status weigh(sg_active_run *run, int index, double t, double size[2], sg_failure *error)
+{
+    sg_stage_of_run *stage = &run->stage;
+    const sg_expr *tree[SG_MAX_OBSERVED];
+    sg_observed_trees(run->pde, tree);
+    uint32_t decayed, *known = &stage->decayed[index];
+    sg_status status = find_decayed(run, t, &decayed, error);
+    decayed &= tree[index]->fields;
+    if (!status && (!stage->magnitudes[index] || decayed & ~*known)) {
+        double peak[SG_MAX_FIELDS];
+        *known |= decayed;
+        for (int f = 0; f < run->pde->fields; f++)
+            peak[f] = *known >> f & 1 ? NAN : run->answer->report.peak[f];
+        status = sg_prepare_magnitudes(run, tree[index], peak, &stage->magnitudes[index], error);
+    }
+    run->report->reads_decayed |= decayed != 0;
+    return status ? status : sg_read_numbers(run, stage->magnitudes[index], t, size, error);
+}
+
 /* Most readings agree so well that their magnitudes are never needed. */
 static sg_status note(sg_active_run *run, int index, double t, const double found[2],
                       sg_failure *error)
@@ -104,15 +151,9 @@ static sg_status note(sg_active_run *run, int index, double t, const double foun
     r->difference = fmax(r->difference, found[0]), r->size = fmax(r->size, found[1]);
     if (most <= 2 * r->weighed || most <= HARMLESS * sg_goal(run->plan) * fmax(r->size, r->terms))
         return SG_OK;
-    const sg_expr *tree[SG_MAX_OBSERVED];
-    sg_evaluator **magnitudes = &run->stage.magnitudes[index];
     double size[2];
-    sg_observed_trees(run->pde, tree);
-    sg_status status =
-        *magnitudes
-            ? SG_OK
-            : sg_prepare_magnitudes(run, tree[index], run->answer->report.peak, magnitudes, error);
-    if (status || (status = sg_read_numbers(run, *magnitudes, t, size, error)))
+    sg_status status = weigh(run, index, t, size, error);
+    if (status)
         return status;
     r->weighed = most;
     r->terms = isfinite(size[0]) ? fmax(r->terms, size[0]) : r->terms;
@@ -130,13 +171,13 @@ sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t cou
             found[0] = sg_max(found[0], fabs(own[i] - theirs[i]));
             found[1] = sg_max(found[1], fabs(theirs[i]));
         } else if (isfinite(own[i]) || isfinite(theirs[i])) {
-            found[2] = 1;
+            found[2] = sg_max(found[2], fabs(isfinite(own[i]) ? own[i] : theirs[i]) + 1e-300);
         }
     }
     const sg_cluster *cluster = run->plan->settings.cluster;
     if (cluster)
         cluster->reduce(cluster->ctx, found, 3, SG_MAX);
-    found[0] = fmax(found[0], found[2] * fmax(found[1], 1e-300));
+    found[0] = fmax(found[0], found[2] > 0 ? fmax(found[1], found[2]) : 0);
     sg_status status = note_jumps(run, index, t, error);
     return status ? status : note(run, index, t, found, error);
 }

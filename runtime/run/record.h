@@ -66,6 +66,7 @@ typedef struct {
     sg_distance distance;
     sg_reading reading[SG_MAX_OBSERVED]; /* in the order of sg_observed_trees */
     bool lacks_readings;                 /* some could not be compared */
+    bool reads_decayed;                  /* one differed where it read a field that had decayed */
     bool stop_lacks_value; /* as under a root of a negative number; first at this time: */
     double lacks_value_at;
     bool has_watched; /* for its stop, to the end */

@@ -7,6 +7,8 @@
  * the way. */
 #include "core/random.h"
 #include "core/sweep.h"
+#include "features/sliding.h"
+#include "integrators/ordinary.h"
 #include "integrators/unsplit.h"
 #include "run/active.h"
 
@@ -163,6 +165,10 @@ static sg_status prepare_looks(sg_active_run *run, sg_failure *error)
         monitors, w,    .single = true, .event_time = -INFINITY};
     double spare =
         sg_spare_copies(run->plan, run->report->setup.method, run->stage.request.resolution);
+    if (is_free && !run->pde->dims && sg_find_jump_fields(run->pde).read) { /* it may stick */
+        w->accuracy.peak = run->report->peak;
+        return sg_ordinary_create(m->grid, &w->accuracy, &m->integrator, error);
+    }
     return is_free
                ? sg_unsplit_create(m->grid, &w->accuracy, spare / 2, &m->integrator, error)
                : run->candidate->strategy->create(run->candidate, &run->stage.request, &w->accuracy,

@@ -179,7 +179,7 @@ static sg_status inadmissible(const capturing *self, sg_failure *error)
     sg_grid_position(self->grid, self->whole.worst, x);
     sg_print_place(self->grid->pde, x, place, sizeof place);
     if (self->grid->fields == 1)
-        return sg_step_has_vanished(&self->base, 1, error);
+        return sg_step_has_vanished(&self->base, self->grid->pde, error);
     return SG_FAIL(error, SG_BLOWUP,
                    "the solution broke down at t = %.9g, near %s: however short the step, a field "
                    "is not finite, a density is negative, or the system is no longer hyperbolic, "
@@ -196,7 +196,7 @@ static sg_status take_step(capturing *self, double target, bool is_equal, sg_fai
     int status = choose_step(self, target, is_equal, &h, &splits);
     progress->next_step = h;
     if (!status && !(progress->t + h > progress->t))
-        return sg_step_has_vanished(&self->base, self->grid->fields, error);
+        return sg_step_has_vanished(&self->base, self->grid->pde, error);
     if (!status &&
         (double)progress->steps + (target - progress->t) / h > 5 * (double)accuracy->limit)
         return sg_steps_are_too_many(&self->base, accuracy, error);

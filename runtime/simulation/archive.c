@@ -70,6 +70,7 @@ static const member members[] = {
     OF("past_tenth", REAL, distance.tenth, 1),
     OF("compared_to_end", FLAG, distance.is_whole, 1),
     OF("lacks_readings", FLAG, lacks_readings, 1),
+    OF("reads_decayed", FLAG, reads_decayed, 1),
     OF("stop_lacks_value", FLAG, stop_lacks_value, 1),
     OF("lacks_value_at", REAL, lacks_value_at, 1),
     OF("has_watched", FLAG, has_watched, 1),

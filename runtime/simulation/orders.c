@@ -174,6 +174,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .growth_at_rest = report->growth_at_rest,
                     .sums_on_grid = sums_on_grid(plan->pde),
                     .has_thin_front = sg_has_thin_front(plan, report),
+                    .reads_decayed = report->reads_decayed,
                     .regrew = has_regrown(plan, report),
                     .readings = report->lacks_readings ? NAN : sg_worst_reading(plan, report),
                     .room = 1,

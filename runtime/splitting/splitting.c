@@ -309,7 +309,7 @@ static sg_status advance_adaptively(splitting *self, const sg_leg *leg, sg_failu
                           .error = progress->error_estimate,
                           .trend = progress->trend};
     if (sg_control_propose(&control, order, t, end, &h))
-        return sg_step_has_vanished(&self->base, self->grid->fields, error);
+        return sg_step_has_vanished(&self->base, self->grid->pde, error);
     if (sg_check_pace(&self->base, accuracy, end - t, error))
         return SG_UNREACHABLE;
     bool is_cut_short = h > longest_for_readings(self);

@@ -53,6 +53,14 @@ sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int co
         v->readings = fmin(last->readings, PASSING * brief.tolerance);
         return on_fields;
     }
+    /* No bound beside a field's peak keeps the digits of what is left of it. */
+    const sg_finding *answer = &runs[v->answer];
+    if (last && last->reads_decayed && last->readings > brief.tolerance && answer->order &&
+        !answer->is_relative && runs[count - 1].ending == SG_FINISHED && count + 2 <= SG_MAX_RUNS) {
+        sg_decision d = sg_repeat(runs, v->answer, ANSWER_TAIL * brief.tolerance);
+        d.order.is_relative = true;
+        return d;
+    }
     /* Where the fields are exact, a derivative's error is rounding, and a finer grid adds to it. */
     if (last && brief.reads_derivatives && last->distance.largest < SG_LEAST_TAIL &&
         fmax(last->output_tail, runs[last->against].output_tail) < SG_LEAST_TAIL) {

@@ -21,6 +21,9 @@ static const double NEWTON_SHARE = 0.01;
 /* An iteration that leaves more than this share of the error is not worth going on with. */
 static const double MOST_CONTRACTION = 0.8;
 
+/* One that leaves more than this may have come down to rounding. */
+static const double SLOW_CONTRACTION = 0.1;
+
 /* The most that a decay may fall by between the probe and the step's end. */
 static const double MOST_SOFTENING = 4;
 
@@ -116,8 +119,7 @@ SG_INLINE void assemble(sg_collocation *self)
         self->unknown[i].terms = sg_min(terms, 1e200);
         double of_time = fabs(self->h * s->jacobian[n * n + i] * s->time.at[SG_PROBE]),
                kept = ROUNDING / (1 + fabs(a[i].at[0]));
-        self->unknown[i].rounding =
-            sg_min(kept * terms, self->unknown[i].most_rounding) + kept * of_time;
+        self->unknown[i].rounding = kept * (terms + of_time);
         a[i].half[0] += EIGENVALUES.half[0], a[i].half[1] = EIGENVALUES.half[1];
     }
     if (self->invariants.count)
@@ -291,6 +293,16 @@ static sg_status confirm_stiffness(sg_collocation *self, double *ratio, sg_failu
     return status;
 }
 
+/* Whether the last correction was no more than rounding, which no iteration lowers. */
+static bool is_rounding(const sg_collocation *self)
+{
+    bool is_within = true;
+    for (const sg_stage_values *u = self->unknown; u < self->unknown + self->system->n; u++)
+        for (int k = 0; is_within && k < SG_NODES; k++)
+            is_within = fabs(u->work.at[k]) <= NEWTON_SHARE / u->unit + u->rounding;
+    return is_within;
+}
+
 SG_VECTOR static sg_status solve_stages(sg_collocation *self, double *ratio, sg_failure *error)
 {
     assemble(self);
@@ -305,7 +317,8 @@ SG_VECTOR static sg_status solve_stages(sg_collocation *self, double *ratio, sg_
         sg_status status = sg_find_rates(self->system, error);
         double size = status ? NAN : iterate(self), contraction = is_first ? 0 : size / previous;
         if ((size <= NEWTON_SHARE && !(is_first && self->system->layers)) ||
-            (!is_first && size * contraction <= NEWTON_SHARE * (1 - contraction))) {
+            (!is_first && size * contraction <= NEWTON_SHARE * (1 - contraction)) ||
+            (contraction > SLOW_CONTRACTION && size < 1 && is_rounding(self))) {
             *ratio = estimate_error(self);
             return *ratio <= 1 && self->system->grid->pde->switches
                        ? confirm_stiffness(self, ratio, error)

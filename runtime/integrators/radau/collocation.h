@@ -11,8 +11,7 @@ typedef struct {
     double start, slope; /* at the end of the last step */
     double rest;         /* what rounding has left out of `start` */
     double least, rounding;
-    double terms; /* how much those of its rate could each change it in the step */
-    double most_rounding;
+    double terms;  /* how much those of its rate could each change it in the step */
     double unit;   /* 1 over the error that is allowed */
     sg_nodal z;    /* the change from the start */
     sg_nodal past; /* the last step, in divided differences */

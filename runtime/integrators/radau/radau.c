@@ -35,6 +35,10 @@ static const double USUAL_CONTRACTION = 0.3;
 /* Of a field's size at the start of a step: its least scale within it. */
 static const double KEPT_SIZE = 0.1;
 
+/* A field that is only to keep two digits is held to this share of its size at the start of a step.
+ * That makes the step so short that the field falls by less. */
+static const double DECAYED_SIZE = 1e-3;
+
 /* A field that is 0, or that one which sticks may leave at rest, has this share of the largest
  * one as its scale. */
 static const double SCALE_AT_REST = 1e-12;
@@ -42,9 +46,6 @@ static const double SCALE_AT_REST = 1e-12;
 /* A concentration that an error makes negative can run away. So it keeps this relative error, down
  * to this share of its scale. */
 static const double POSITIVE_ERROR = 0.01, DEEPEST = 1e-20;
-
-/* Of a field's peak: the most that is put down to rounding. Large terms may cancel without any. */
-static const double MOST_ROUNDING = 100 * DBL_EPSILON;
 
 /* Growth rates cost more than a step. Unless they bind, they are found after so many, or this share
  * of the run, or once the step has grown by this factor. */
@@ -84,11 +85,13 @@ static void set_scales(radau *self)
     sg_collocation *c = &self->stages;
     const sg_ordinary_system *s = c->system;
     const double *size = self->base.size;
-    double largest = 0;
+    double largest = 0, decayed[SG_MAX_FIELDS];
     c->tolerance = s->width ? sg_max(SHARE_WITH_LAYERS * accuracy->tolerance, TIGHTEST_WITH_LAYERS)
                             : sg_max(SHARE_OF_BOUND * accuracy->tolerance, TIGHTEST);
-    for (int f = 0; f < s->grid->fields; f++)
+    for (int f = 0; f < s->grid->fields; f++) {
         largest = sg_max(largest, s->layered.read >> f & 1 ? self->peak[f] : size[f]);
+        decayed[f] = DECAYED_SIZE * size[f];
+    }
     for (size_t i = 0; i < s->n; i++) {
         int f = s->field[i];
         double own = KEPT_SIZE * size[f];
@@ -96,7 +99,7 @@ static void set_scales(radau *self)
             own += SCALE_AT_REST * largest + 1e-100;
         double least = sg_error_scale(accuracy, f, own, 0);
         if (least > size[f])
-            least = sg_scale_while_decayed(accuracy, f, size, least);
+            least = sg_scale_while_decayed(accuracy, f, decayed, least);
         if (c->invariants.positive >> f & 1 && self->peak[f] > 0)
             least = sg_min(least,
                            (size[f] + DEEPEST * least) * sg_max(POSITIVE_ERROR / c->tolerance, 1));
@@ -107,7 +110,6 @@ static void set_scales(radau *self)
             s->width[f] = LAYER_OVER_ERROR * c->tolerance * least * exp2(accuracy->phase);
         }
         c->unknown[i].least = sg_max(least, 1e-280);
-        c->unknown[i].most_rounding = MOST_ROUNDING * self->peak[f];
     }
 }
 
@@ -220,7 +222,7 @@ static sg_status take_step(radau *self, double barrier, sg_failure *error)
         c->h = h = left <= h ? left : left < 1.5 * h ? left / 2 : h;
         if (h < left &&
             sg_step_is_least(h, self->elapsed * (c->system->width ? CLOCK_WITH_LAYERS : 1)))
-            return sg_step_has_vanished(&self->base, c->system->grid->fields, error);
+            return sg_step_has_vanished(&self->base, c->system->grid->pde, error);
         sg_status status = attempt(self, barrier, &ratio, error);
         if (ratio <= 1)
             break;

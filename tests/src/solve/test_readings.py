@@ -37,6 +37,36 @@ class Diagnostics(SolverTest):
             self.assertLess(abs(entry["last"] - value), max(10 * entry["error"], allowed), name)
         return found
 
+    def test_formulas_that_magnify_a_decayed_field(self):
+        chain = "initial = {a = 1, b = 0}, equations = {'a_t = -a', 'b_t = a - %g*b'}, times = %s,"
+        for tolerance in 1e-2, 1e-4, 1e-8:
+            with self.subTest(tolerance=tolerance):
+                self.reads(chain % (2, "{every = 1, to = 40}"), tolerance, A=("b*exp(t)", 1))
+                self.reads(chain % (1e3, "{1, 10, 40}"), tolerance, A=("b*exp(t)", 1 / 999))
+                self.reads(chain % (1e3, "{1, 10, 100}"), tolerance,
+                           L=("log(b)", -100 - np.log(999)))
+                self.reads("equations = {'u_t = -u - u^2'}, initial = 1, times = {1, 30},",
+                           tolerance, A=("u*exp(t)", 0.5))
+        self.reads("domain = {0, '2*pi'}, grid = 32, equations = {'u_t = u_xx - u - u^2'},"
+                   "initial = 1, times = {1, 30},", 1e-6, A=("mean(u)*exp(t)", 0.5))
+
+    def test_a_decayed_field_keeps_two_digits_within_a_step(self):
+        rows = solve("equations = {'u_t = -u - u^2'}, initial = 1, times = {every = 1, to = 200},"
+                     "diagnostics = {L = 'log(u)'}", "--tol 1e-2").diagnostics
+        self.assertLess(max(abs(rows["L"] + np.log(2 * np.exp(rows["t"]) - 1))), 0.01)
+
+    def test_a_logarithm_is_compared_at_its_dips(self):
+        for every in 0.0157, 0.02618, 0.0314:
+            for tolerance in 1e-2, 1e-3:
+                found = solve("equations = {'q_t = v', 'v_t = -q*(q^2 + v^2)'}, times = {12},"
+                              f"initial = {{q = 1, v = 0}}, diagnostics = {{every = {every},"
+                              "L = 'log(q^2)'}", f"--tol {tolerance}")
+                right = np.log(np.cos(found.diagnostics["t"]) ** 2)
+                error = max(abs(found.diagnostics["L"] - right))
+                self.assertEqual(found.messages, "")
+                self.assertLess(error, 3 * tolerance * max(abs(right)))
+                self.assertLess(error, 10 * found.summary["diagnostics"]["L"]["error"])
+
     def test_narrow_sensors_and_windows(self):
         decay = np.exp(-np.pi**2 / 10)
         self.reads(ROD + "times = {0.1},", sensor=(SENSOR, decay * SENSED),

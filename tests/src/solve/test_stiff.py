@@ -169,6 +169,49 @@ class StiffTest(SolverTest):
                    prelude="local function f(u) return select(2, pcall(math.abs, u))^2 end",
                    u=1e-9 * (2 + np.cos(10)))
 
+    def test_a_field_that_only_rounding_drives(self):
+        """A reactor rests until a step in reactivity. Its temperature is 0 until then."""
+        for life in 1e-5, 1e-6:
+            def rate(_, u):
+                return [(0.003 - 1e-4 * u[2] - 0.0065) / life * u[0] + 0.08 * u[1],
+                        0.0065 / life * u[0] - 0.08 * u[1], 0.05 * (u[0] - 1) - 0.01 * u[2]]
+            held = round(0.0065 / life / 0.08)
+            n, _, heat = solve_ivp(rate, (100, 200), [1, held, 0], "Radau", rtol=1e-11,
+                                   atol=1e-12).y[:, -1]
+            for tolerance in 1e-4, 1e-8:
+                found = self.meets(
+                    f"equations = {{'n_t = (0.003*step(t - 100) - 1e-4*T - 0.0065)/{life}*n"
+                    "+ 0.08*c',"
+                    f"'c_t = {round(0.0065 / life)}*n - 0.08*c', 'T_t = 0.05*(n - 1) - 0.01*T'}},"
+                    f"initial = {{n = 1, c = {held}, T = 0}}, times = {{50, 200}}", tolerance,
+                    n=np.array([1, n]), T=np.array([0, heat]))
+                self.assertLess(found.summary["steps"], 1000)
+
+    def test_a_field_whose_terms_cancel_at_the_start(self):
+        """Landau and Zener's crossing, in real form."""
+        def rate(t, u):
+            gap = 0.05 * t - 5
+            return [gap * u[1] + 0.1 * u[3], -gap * u[0] - 0.1 * u[2],
+                    -gap * u[3] + 0.1 * u[1], gap * u[2] - 0.1 * u[0]]
+        right = solve_ivp(rate, (0, 150), [1, 0, 0, 0], "DOP853", [100, 150],
+                          rtol=1e-13, atol=1e-14)
+        self.meets("equations = {'a_t = 0.05*t*b - 5*b + 0.1*d', 'b_t = -(0.05*t - 5)*a - 0.1*c',"
+                   "'c_t = -(0.05*t - 5)*d + 0.1*b', 'd_t = (0.05*t - 5)*c - 0.1*a'},"
+                   "initial = {a = 1, b = 0, c = 0, d = 0}, times = {100, 150}", 1e-9,
+                   **dict(zip("abcd", right.y)))
+
+    def test_a_rise_from_zero_that_is_faster_than_the_clock(self):
+        self.meets("equations = {'a_t = 0.1*cos(t - 1.7e9)', 'u_t = 1e9*(a - u^2)'}, start = 1.7e9,"
+                   "initial = {a = 1, u = 0}, times = {1.7e9 + 10}", 1e-6,
+                   u=np.sqrt(1 + 0.1 * np.sin(10)))
+
+    def test_a_failure_names_its_field(self):
+        found = solve("equations = {'r_t = -0.05/r'}, initial = 1, times = {1, 100}")
+        self.assertIn("at the pole of r_t at r = 0", found.messages)
+        self.assertNotIn("blew up", found.messages)
+        found = solve("equations = {'a_t = 1', 'r_t = r^2'}, initial = {a = 0, r = 1}, times = {2}")
+        self.assertIn("max |r|", found.messages)
+
 
 class SlidingTest(SolverTest):
     """Solutions that stick at a jump, against Filippov's in closed form."""
@@ -188,6 +231,40 @@ class SlidingTest(SolverTest):
             self.meets("equations = {'q_t = v', 'v_t = -q - 0.3*sign(v)'},"
                        "initial = {q = 4, v = 0}, times = {1, 40}", tolerance,
                        q=np.array([0.3 + 3.7 * np.cos(1), 0.2]), v=np.array([-3.7 * np.sin(1), 0]))
+
+    def test_readings_get_the_value_that_holds_it(self):
+        for tolerance in 1e-3, 1e-8:
+            self.meets("equations = {'q = step(293 - T)', 'T_t = (280 - T)/100 + q'},"
+                       "initial = 290, times = {1, 50, 100},"
+                       "outputs = {P = 'q', off = 'step(T - 293)'}", tolerance,
+                       P=np.array([1, 0.13, 0.13]), off=np.array([0, 0.87, 0.87]))
+            found = self.meets("equations = {'v_t = t - sign(v)'}, initial = 0, times = {3},"
+                               "diagnostics = {every = 0.3, F = 'sign(v)'}", tolerance, v=2)
+            rows = found.diagnostics
+            self.assertLess(max(abs(rows["F"] - np.minimum(rows["t"], 1))), 3 * tolerance)
+            self.meets("equations = {'v_t = 0.3 - step(v)^2'}, initial = 1, times = {5},"
+                       "outputs = {F = 'step(v)'}", tolerance, F=np.sqrt(0.3))
+
+    def test_stacked_blocks_lock_and_then_stop(self):
+        """They lock at t = 1/1.7, and then slow down together at a rate of 0.35."""
+        speed = 0.5 / 1.7
+        for tolerance in 1e-3, 1e-6, 1e-9:
+            self.meets("equations = {'u_t = 0.3 - sign(u) - 0.5*sign(u - v)', 'q_t = v',"
+                       "'v_t = 0.5*sign(u - v)'}, initial = {u = 1, v = 0, q = 0},"
+                       "times = {0.5, 1, 100}, outputs = {ground = 'sign(u)', top = 'sign(u - v)'}",
+                       tolerance, v=np.array([0.25, speed - 0.35 * (1 - 2 * speed), 0]),
+                       q=np.array([0.0625, speed ** 2 * (1 + 1 / 0.7) - 0.35 / 2
+                                   * (speed / 0.35 + 2 * speed - 1) ** 2,
+                                   speed ** 2 * (1 + 1 / 0.7)]),
+                       ground=np.array([1, 1, 0.3]), top=np.array([1, -0.7, 0]))
+
+    def test_a_block_that_has_stuck_is_steady(self):
+        found = self.meets("equations = {'q_t = v', 'v_t = -q - 0.1*sign(v)'}, stop = 'steady',"
+                           "initial = {q = 1.05, v = 0}, times = {1, 1000}", 1e-6,
+                           q=np.array([0.1 + 0.95 * np.cos(1), -0.05]))
+        self.assertTrue(5 * np.pi <= found["t"][-1] < 50)
+        self.meets("equations = {'v_t = 0.001*t - sign(v)'}, initial = 1, times = {0.5, 1100},"
+                   "stop = 'steady'", 1e-6, v=np.array([0.500125, 5]))
 
     def test_a_block_at_rest_breaks_away(self):
         for tolerance in 1e-3, 1e-8:
