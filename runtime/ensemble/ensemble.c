@@ -66,7 +66,7 @@ sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error)
         return SG_FAIL(error, SG_UNUSABLE,
                        "a mean needs every sample at every time, so samples allow no `stop`; sweep "
                        "`seed` for the times at which paths stop");
-    self->schedule = sg_schedule_for(plan, &self->pool);
+    self->schedule = sg_schedule_for(plan, INFINITY, &self->pool);
     double samples = (double)plan->settings.samples;
     double readings = 2.0 * (double)pde->time_count * (pde->fields + pde->outputs) +
                       (double)self->schedule.rows * pde->diagnostics;
@@ -79,7 +79,7 @@ sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error)
                                     pde->dims ? 1 : lanes,
                                     self->schedule.level,
                                     level_for(self, plan->telling_step * sg_pde_span(pde)),
-                                    plan->settings.checks,
+                                    .checks = plan->settings.checks,
                                     plan->regrids && !self->setup.limit[0]};
     self->threads = calls_functions(pde)
                         ? 1 /* only the caller's thread may call those */
@@ -118,7 +118,8 @@ static sg_status check_memory(const sg_ensemble *self, sg_failure *error)
     const sg_sampler *first = self->sampler;
     double own = sg_run_bytes(&first->plan, self->setup.method, first->run->stage.grid->shape) +
                  (double)(first->readings * first->lanes * SG_LEVELS * sizeof(double));
-    double bytes = self->threads * own + (double)(first->readings * 2 * SG_SERIES * sizeof(double));
+    double bytes =
+        self->threads * own + (double)(first->readings * 2 * (SG_SERIES + 1) * sizeof(double));
     return bytes <= self->plan->settings.memory
                ? SG_OK
                : SG_FAIL(
@@ -126,6 +127,17 @@ static sg_status check_memory(const sg_ensemble *self, sg_failure *error)
                      "the samples need about %.3g GB of memory, and only %.3g GB are free; take "
                      "fewer output times or threads",
                      bytes / 1e9, self->plan->settings.memory / 1e9);
+}
+
+/* Every process probes the same paths, and so finds the same. */
+static sg_status fit_epochs_to_start(sg_ensemble *self, sg_failure *error)
+{
+    const sg_initial_layer *layer = &self->sampler->paths->layer;
+    sg_status status = sg_probe_start(self->sampler, error);
+    if (!status && layer->width != self->schedule.shortest)
+        self->schedule = sg_schedule_for(self->plan, layer->width, &self->pool);
+    self->brief.stable_level = level_for(self, SG_STABLE_DECAY / layer->rate_beyond);
+    return !status && self->pool.failed ? SG_NO_MEMORY : status;
 }
 
 static sg_status open_samplers(sg_ensemble *self, double refinements, sg_failure *error)
@@ -138,11 +150,14 @@ static sg_status open_samplers(sg_ensemble *self, double refinements, sg_failure
         status =
             sg_sampler_open(&self->sampler[i], self->plan, &self->schedule,
                             refined_setup(self, refinements), (size_t)self->brief.lanes, error);
+    if (!status && !self->plan->settings.steps)
+        status = fit_epochs_to_start(self, error);
     if (status || (status = check_memory(self, error)))
         return status;
     self->moments.readings = self->sampler->readings;
     self->moments.sums = SG_TAKE(&self->grid_pool, self->moments.readings * 2 * SG_SERIES, double);
-    return self->moments.sums ? SG_OK : SG_NO_MEMORY;
+    self->moments.tails = SG_TAKE(&self->grid_pool, self->moments.readings * 2, double);
+    return self->grid_pool.failed ? SG_NO_MEMORY : SG_OK;
 }
 
 sg_status sg_begin_trial(sg_ensemble *self, sg_trial trial, sg_failure *error)
@@ -282,8 +297,7 @@ sg_status sg_end_trial(sg_ensemble *self, sg_failure *error)
     }
     t->sound_level = fmax(t->sound_level, level_for(self, sound_step));
     sg_pool_moments(&self->moments, self->plan->settings.cluster);
-    sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), survey.peak, survey.terms,
-                     self->brief, t);
+    sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), &survey, self->brief, t);
     self->trials++;
     return SG_OK;
 }

@@ -3,8 +3,7 @@
 #ifndef SG_ENSEMBLE_ENSEMBLE_H
 #define SG_ENSEMBLE_ENSEMBLE_H
 
-#include "ensemble/moments.h"
-#include "ensemble/sampler.h"
+#include "ensemble/columns.h"
 
 /* Start from zeros, a plan and the setup of its first grid. */
 typedef struct {

@@ -1,4 +1,4 @@
-/* The running means and variances of an ensemble's readings, and what they show of the bias. */
+/* The running means and variances of an ensemble's readings. */
 #ifndef SG_ENSEMBLE_MOMENTS_H
 #define SG_ENSEMBLE_MOMENTS_H
 
@@ -16,6 +16,8 @@ typedef struct {
     double weight[SG_SERIES][SG_LEVELS];
     double count;
     double *sums; /* for each series, its means and then its sums of squared deviations */
+    double
+        *tails; /* with the shortest steps: the sums of the absolute deviations, then the largest */
 } sg_moments;
 
 /* Readies them for a trial, which may carry on from the last one's paths. */
@@ -40,11 +42,5 @@ static inline double sg_variance_of(const sg_moments *self, int series, size_t r
 {
     return self->sums[(2 * (size_t)series + 1) * self->readings + reading] / (self->count - 1);
 }
-
-/* Fills in the trial's biases and errors. `frames` has the layout of one output. `peak` and
- * `terms` are as in an sg_path_survey. */
-void sg_judge_moments(const sg_moments *self, const sg_pde *pde, const sg_frames *frames,
-                      const double *peak, const double *terms, sg_sample_brief brief,
-                      sg_trial *trial);
 
 #endif

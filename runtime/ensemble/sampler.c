@@ -67,10 +67,11 @@ static sg_status prepare_initial_values(sg_sampler *self, sg_failure *error)
                  : SG_OK;
 }
 
-static sg_status set_initial_values(sg_sampler *self, uint64_t first, double *values,
-                                    sg_failure *error)
+static sg_status set_initial_values(sg_sampler *self, uint64_t first, sg_failure *error)
 {
     sg_grid *grid = self->run->stage.grid;
+    double *values = grid->kind->open(grid, self->paths->integrator.state, false);
+    self->paths->state = (sg_path){.values = values};
     const sg_lattice *lattice = &self->run->record.outputs.lattice;
     memcpy(values, self->start, grid->doubles * sizeof *values);
     if (!self->initial)
@@ -140,10 +141,17 @@ sg_status sg_sampler_open(sg_sampler *self, const sg_plan *plan, const sg_schedu
     if (status)
         return status;
     self->paths = (sg_paths *)self->run->stage.march.integrator;
-    self->paths->timeline.knot = schedule->knot, self->paths->timeline.epochs = schedule->epochs;
     if (!(status = prepare_initial_values(self, error)))
         status = prepare_readings(self, error);
     return !status && self->run->stage.pool.failed ? SG_NO_MEMORY : status;
+}
+
+sg_status sg_probe_start(sg_sampler *self, sg_failure *error)
+{
+    sg_status status = set_initial_values(self, 0, error);
+    return status ? status
+                  : sg_find_initial_layer(self->paths, self->paths->state.values,
+                                          self->plan.pde->start, error);
 }
 
 void sg_sampler_close(sg_sampler *self)
@@ -219,11 +227,9 @@ sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record,
     sg_paths *paths = self->paths;
     size_t frame = self->run->record.outputs.doubles * self->lanes, outputs = 0, rows = 0;
     double *frames = self->record[record], *table = frames + pde->time_count * frame;
-    paths->timeline.sample = first;
-    paths->state =
-        (sg_path){.values = paths->grid->kind->open(paths->grid, paths->integrator.state, false)};
+    paths->timeline = (sg_timeline){pde->start, s->knot, s->epochs, first};
     sg_fill_points(self->lanes, 1, &(double){INFINITY}, self->failed_by[record]);
-    sg_status status = set_initial_values(self, first, paths->state.values, error);
+    sg_status status = set_initial_values(self, first, error);
     for (size_t k = 0; !status && k <= s->epochs; k++) {
         double t = s->knot[k];
         if (k > 0) {

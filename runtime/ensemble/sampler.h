@@ -42,6 +42,9 @@ sg_status sg_sampler_open(sg_sampler *self, const sg_plan *plan, const sg_schedu
                           sg_setup setup, size_t lanes, sg_failure *error);
 void sg_sampler_close(sg_sampler *self);
 
+/* Finds the `layer` of its paths, from the first of them. */
+sg_status sg_probe_start(sg_sampler *self, sg_failure *error);
+
 /* Runs the paths from number `first` on, with each epoch in 2^level steps, into one record. The
  * survey may be NULL. */
 sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record,

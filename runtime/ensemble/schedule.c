@@ -47,15 +47,16 @@ static void add_knot(sg_pool *pool, sg_schedule *s, double t)
         s->knot[++s->epochs] = t;
 }
 
-/* In equal parts, each of which is halved while it could pass over a brief event. */
+/* In equal parts, each of which is halved while it could pass over a brief event or a layer. */
 static void add_epochs(const sg_plan *plan, sg_pool *pool, double from, double to, size_t parts,
                        sg_schedule *s)
 {
     double length = (to - from) / (double)parts;
     for (size_t i = 1; i <= parts && !pool->failed; i++) {
         double begin = s->knot[s->epochs], end = i < parts ? from + (double)i * length : to;
-        if (plan->limiter && length > 1e-7 * sg_pde_span(plan->pde) &&
-            sg_limit_step(plan->limiter, begin, end - begin, SAMPLES_IN_EPOCH) < end - begin)
+        if (length > fmax(s->shortest, (1 + 1e-3) * (begin - s->knot[0])) ||
+            (plan->limiter && length > 1e-7 * sg_pde_span(plan->pde) &&
+             sg_limit_step(plan->limiter, begin, end - begin, SAMPLES_IN_EPOCH) < end - begin))
             add_epochs(plan, pool, begin, end, 2, s);
         else
             add_knot(pool, s, end);
@@ -69,9 +70,10 @@ static long steps_up_to(const sg_plan *plan, double t, long before)
 }
 
 /* Equal steps that differ by a power of 2 have the same epochs, and so the same paths. */
-sg_schedule sg_schedule_for(const sg_plan *plan, sg_pool *pool)
+sg_schedule sg_schedule_for(const sg_plan *plan, double shortest, sg_pool *pool)
 {
-    sg_schedule s = {sg_pool_grow(pool, NULL, 0, sizeof(double)), .level = -1};
+    sg_schedule s = {sg_pool_grow(pool, NULL, 0, sizeof(double)), .shortest = shortest,
+                     .level = -1};
     size_t marks = 0;
     list_rows(plan->pde, pool, &s);
     const double *mark = list_marks(plan, &s, pool, &marks);

@@ -10,10 +10,12 @@ typedef struct {
     size_t epochs;
     double *row_time; /* each is a knot, as each output time is */
     size_t rows;
-    int level; /* under equal steps, each epoch has 2^level of them; otherwise -1 */
+    double shortest; /* no epoch is longer than both this and the time before it */
+    int level;       /* under equal steps, each epoch has 2^level of them; otherwise -1 */
 } sg_schedule;
 
-/* It may leave the pool failed. */
-sg_schedule sg_schedule_for(const sg_plan *plan, sg_pool *pool);
+/* Epochs double in length from `shortest` on, which may be infinite. It may leave the pool failed.
+ */
+sg_schedule sg_schedule_for(const sg_plan *plan, double shortest, sg_pool *pool);
 
 #endif

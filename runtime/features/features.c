@@ -5,8 +5,17 @@
 #include "features/conservation_law.h"
 #include "features/linear_part.h"
 #include "features/narrow_features.h"
+#include "features/noisy_roots.h"
 #include "features/nonnegative.h"
 #include "features/switches.h"
+
+static void truncate_readings(sg_forest *f, sg_pde *pde)
+{
+    for (int i = 0; i < pde->diagnostics; i++)
+        pde->diagnostic[i].tree = sg_truncate_roots(f, pde, pde->diagnostic[i].tree);
+    for (int i = 0; i < pde->outputs; i++)
+        pde->output[i].tree = sg_truncate_roots(f, pde, pde->output[i].tree);
+}
 
 sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pde,
                       sg_failure *error)
@@ -31,8 +40,10 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
         sg_find_narrow_features(pde);
     if (pde->noises)
         pde->whole = drift;
-    else if (!status &&
-             !forest->pool->failed) /* last, since its kinks are no events to watch for */
+    /* Last, since these guards' kinks are no events to watch for. */
+    if (!status && !forest->pool->failed && pde->noises)
+        truncate_readings(forest, pde);
+    else if (!status && !forest->pool->failed)
         sg_guard_nonnegative(pde);
     if (status == SG_NO_MEMORY || forest->pool->failed)
         return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");

@@ -3,9 +3,9 @@
 #include "features/multiplicative_noise.h"
 
 #include "expr/calculus.h"
-#include "expr/interval.h"
 #include "expr/linear.h"
 #include "features/exact_flow.h"
+#include "features/noisy_roots.h"
 
 #include <string.h>
 
@@ -33,16 +33,9 @@ static column column_of(sg_forest *f, const sg_pde *pde, const sg_expr *const *t
     return c;
 }
 
-static bool may_reach_zero(const sg_expr *root)
-{
-    const sg_interval all = {-INFINITY, INFINITY}, variable[] = {all, all, all, all};
-    return sg_is_root(root) && root->fields && !root->is_complex &&
-           !(sg_enclose(root->arg[0], variable, NULL).lower > 0);
-}
-
 static bool is_rough(const sg_expr *e, uint32_t fields)
 {
-    bool found = may_reach_zero(e) || (e->kind == SG_EXPR_CALL && e->fields) ||
+    bool found = sg_may_reach_zero(e) || (e->kind == SG_EXPR_CALL && e->fields) ||
                  (sg_is_switch(e) && e->arg[0]->fields & fields);
     found |= sg_is_switch(e) && e->arity == 2 && e->arg[1]->fields;
     for (int i = 0; !found && e->fields && i < e->arity; i++)
@@ -79,31 +72,6 @@ sg_multiplicative_noise sg_find_multiplicative_noise(sg_forest *f, const sg_pde 
     return m;
 }
 
-static bool has_root_of(const sg_expr *e, const sg_expr *base)
-{
-    bool found = sg_is_root(e) && e->arg[0] == base;
-    for (int i = 0; !found && e->fields & base->fields && i < e->arity; i++)
-        found = has_root_of(e->arg[i], base);
-    return found;
-}
-
-/* A step can carry a field a little past the 0 at which its noise vanishes, as in a square-root
- * diffusion. The root is then 0, unless the drift itself would cross there. */
-static const sg_expr *truncated(sg_forest *f, const sg_expr *e, const void *ctx)
-{
-    const sg_pde *pde = ctx;
-    if (!may_reach_zero(e) || (e->kind == SG_EXPR_POWER && !(creal(e->arg[1]->value) > 0)))
-        return NULL;
-    const sg_expr *base = e->arg[0], *zero = sg_constant(f, 0);
-    bool is_in_noise = false;
-    for (int i = 0; i < pde->fields; i++)
-        is_in_noise |= has_root_of(pde->whole.noise[i], base);
-    const sg_expr *inflow = base->kind == SG_EXPR_FIELD
-                                ? sg_substitute(f, pde->whole.rate[base->index], base, zero)
-                                : zero;
-    return is_in_noise && creal(inflow->value) >= 0 ? sg_where(f, base, e, zero) : NULL;
-}
-
 static void subtract_correction(const sg_multiplicative_noise *m, const sg_expr *const *terms,
                                 const sg_expr **rate)
 {
@@ -124,8 +92,9 @@ sg_part sg_convert_calculus(const sg_multiplicative_noise *m, const sg_part *par
     for (int i = 0; i < m->pde->fields; i++) {
         converted.noise[i] = m->pde->noises ? part->noise[i] : sg_constant(m->f, 0);
         if (m->is_rough) {
-            converted.rate[i] = sg_rewrite(m->f, part->rate[i], truncated, m->pde);
-            converted.noise[i] = sg_rewrite(m->f, part->noise[i], truncated, m->pde);
+            converted.rate[i] = sg_turn_drift_inward(
+                m->f, m->pde, i, sg_truncate_roots(m->f, m->pde, part->rate[i]));
+            converted.noise[i] = sg_truncate_roots(m->f, m->pde, part->noise[i]);
         }
     }
     if (m->pde->is_ito && m->rule == SG_AS_STRATONOVICH)

@@ -218,3 +218,33 @@ size_t sg_shape_probes(sg_forest *f, const sg_pde *pde, double tolerance, const 
     }
     return (size_t)(end - tree);
 }
+
+static const sg_expr *slope_of(sg_forest *f, const sg_expr *e, int field)
+{
+    const sg_expr *direction[SG_MAX_FIELDS];
+    for (int i = 0; i < SG_MAX_FIELDS; i++)
+        direction[i] = sg_constant(f, i == field);
+    return e->fields >> field & 1 ? sg_apply(f, SG_ABS, sg_directional(f, e, direction))
+                                  : sg_constant(f, 0);
+}
+
+static const sg_expr *local(sg_forest *f, const sg_expr *e, const void *pde)
+{
+    return e->kind == SG_EXPR_REDUCTION ? sg_constant(f, 0) : pointwise(f, e, pde);
+}
+
+/* The sum of the eigenvalues' squares is that of J_ij J_ji. */
+const sg_expr *sg_stiffness_of(sg_forest *f, const sg_pde *pde)
+{
+    const sg_expr *rate[SG_MAX_FIELDS], *sum = sg_constant(f, 0);
+    for (int i = 0; i < pde->fields; i++)
+        rate[i] = sg_rewrite(f, pde->whole.rate[i], local, pde);
+    sg_linear_part linear;
+    sg_linear_part_of(f, pde, rate, &linear);
+    for (int i = 0; i < pde->fields; i++)
+        for (int j = 0; j < pde->fields; j++)
+            sum = sg_add(f, sum,
+                         sg_times(f, slope_of(f, linear.rest[i], j),
+                                  slope_of(f, i == j ? linear.rest[j] : rate[j], i)));
+    return sg_apply(f, SG_SQRT, sum);
+}

@@ -14,6 +14,10 @@ double sg_telling_step(const sg_pde *pde, const sg_noisy_split *split);
 enum { SG_MOST_PROBES = 4 * SG_MAX_FIELDS };
 size_t sg_shape_probes(sg_forest *f, const sg_pde *pde, double tolerance, const sg_expr **tree);
 
+/* About the size of the largest eigenvalue of the pointwise drift's Jacobian, where that comes from
+ * terms that are stepped explicitly. It does not depend on the fields' units. */
+const sg_expr *sg_stiffness_of(sg_forest *f, const sg_pde *pde);
+
 /* About the highest mode along an axis at which a spectrum's root is above this share of its peak.
  */
 double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share);

@@ -8,6 +8,9 @@
 #include "spaces/fourier/fourier.h"
 #include "spaces/walls/walls.h"
 
+/* Modes are drawn in whole vectors, which is quicker than a ragged end. */
+enum { VECTOR = 8 };
+
 /* Each mode takes a pair of standard numbers. */
 typedef struct sg_colour {
     size_t modes;
@@ -79,9 +82,9 @@ sg_status sg_tabulate_noise(sg_draws *draws, int noise, sg_failure *error)
     const sg_noise *own = &grid->pde->noise[noise];
     const sg_expr *spectrum = own->spectrum ? own->spectrum : sg_constant(grid->forest, 1);
     const sg_fourier *s = sg_fourier_of(grid);
-    size_t modes = s ? s->modes : grid->points;
-    sg_colour made = {modes, SG_TAKE(grid->pool, modes, uint64_t),
-                      SG_TAKE(grid->pool, 2 * modes, double)};
+    size_t modes = s ? s->modes : grid->points, padded = (modes + VECTOR - 1) / VECTOR * VECTOR;
+    sg_colour made = {padded, SG_TAKE(grid->pool, padded, uint64_t),
+                      SG_TAKE(grid->pool, 2 * padded, double)};
     sg_colour *c = draws->colour[noise] = sg_pool_copy(grid->pool, &made, 1, sizeof made);
     if (sg_grid_agree(grid, !c) || !c)
         return SG_NO_MEMORY;
@@ -105,7 +108,7 @@ sg_status sg_draws_create(sg_grid *grid, const sg_timeline *timeline, sg_draws *
 {
     const sg_pde *pde = grid->pde;
     *draws = (sg_draws){grid, timeline, .plane = SG_TAKE(grid->pool, grid->stride, double),
-                        .modes = SG_TAKE(grid->pool, 2 * grid->stride, double)};
+                        .modes = SG_TAKE(grid->pool, 2 * (grid->stride + VECTOR), double)};
     sg_status status = SG_OK;
     for (int k = 0; !status && k < pde->noises; k++) {
         double points = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);

@@ -5,6 +5,8 @@
 #include "noise/flows.h"
 #include "noise/forcing.h"
 
+#include <float.h>
+
 /* Functions of z = h L. The second three are of z / 2. */
 typedef enum {
     EXP,
@@ -37,6 +39,7 @@ typedef struct {
     double *v, *next, *slope[4];
     table_set kept[LENGTHS];
     int lengths, latest;
+    bool is_real; /* every rate is */
 } exponential_flow;
 
 /* phi[k] = (phi[k - 1] - 1/(k - 1)!) / z, which near 0 must be run from its series downward. */
@@ -97,6 +100,8 @@ static const table_set *tables_for(exponential_flow *self, double h)
     return t;
 }
 
+enum { FUSED = 3 }; /* the most terms in one pass */
+
 /* A table times a vector, times a number. */
 typedef struct {
     function of;
@@ -151,11 +156,40 @@ SG_VECTOR static sg_tally combine_range(const void *args, size_t from, size_t to
     return (sg_tally){0};
 }
 
+SG_INLINE void add_real_terms(const combination *c, int terms, const double *base, size_t from,
+                              size_t to)
+{
+    const term *p = c->term, *q = p + 1, *r = p + terms - 1;
+    const double *a = c->tables->table[p->of], *b = c->tables->table[q->of],
+                 *d = c->tables->table[r->of];
+    const double *u = p->vector, *v = q->vector, *w = r->vector,
+                 gain[] = {p->gain, q->gain, r->gain};
+    double *y = c->sum;
+#pragma omp simd
+    for (size_t i = from; i < to; i++)
+        y[i] = (base ? base[i] : 0) + gain[0] * a[i] * u[i] + gain[1] * b[i] * v[i] +
+               (terms == FUSED ? gain[2] * d[i] * w[i] : 0);
+}
+
+/* With real rates, the sums of Heun's step each take one pass over all the planes. */
+SG_VECTOR static sg_tally combine_real(const void *args, size_t from, size_t to)
+{
+    const combination *c = args;
+    if (c->base)
+        add_real_terms(c, 2, c->base, from, to);
+    else
+        add_real_terms(c, FUSED, NULL, from, to);
+    return (sg_tally){0};
+}
+
 static void combine(const exponential_flow *self, const table_set *t, double *sum,
                     const double *base, const term *terms, size_t count)
 {
-    sg_sweep(self->grid->threads, self->system->stride, 2, combine_range,
-             &(combination){self, t, terms, (int)count, base, sum});
+    const combination c = {self, t, terms, (int)count, base, sum};
+    if (self->is_real && count == (base ? 2 : FUSED))
+        sg_sweep(self->grid->threads, self->doubles, 1, combine_real, &c);
+    else
+        sg_sweep(self->grid->threads, self->system->stride, 2, combine_range, &c);
 }
 
 /* sum = base + the terms. Only the first term's vector may be the sum itself. */
@@ -163,23 +197,31 @@ static void combine(const exponential_flow *self, const table_set *t, double *su
     combine(self, tables, sum, base, (const term[]){__VA_ARGS__},                                  \
             sizeof((const term[]){__VA_ARGS__}) / sizeof(term))
 
+/* Where a term may jump at an end of a step, the ends are read from this far inside. */
+static double margin_of(const exponential_flow *self, double t, double h)
+{
+    if (!self->grid->pde->switches && !self->grid->pde->time_break_count)
+        return 0;
+
+    return copysign(sg_min(1e-9 * fabs(h) + 8 * DBL_EPSILON * fabs(t), 1e-3 * fabs(h)), h);
+}
+
 static sg_status step_by_heun(exponential_flow *self, double t, double h, sg_failure *error)
 {
     sg_semilinear *s = self->system;
     const table_set *tables = tables_for(self, h);
-    double *v = self->v, *const *n = self->slope;
-    sg_status status = self->stages ? s->remainder(s, v, t, n[0], error) : SG_OK;
-    if (self->stages)
-        COMBINE(v, NULL, {EXP, 1, v}, {PHI1, h, n[0]});
-    else
-        COMBINE(v, NULL, {EXP, 1, v});
-    for (int k = 0; k < 2; k++) {
-        const double *increments;
-        if (!status && self->forcing[k] &&
-            !(status = sg_force(self->forcing[k], t, h, &increments, error)))
-            COMBINE(v, v, {PLAIN_NOISE + k, 1, increments});
+    double *v = self->v, *const *n = self->slope, margin = margin_of(self, t, h);
+    sg_status status = self->stages ? s->remainder(s, v, t + margin, n[0], error) : SG_OK;
+    term terms[4] = {{EXP, 1, v}, {PHI1, h, n[0]}};
+    size_t count = self->stages ? 2 : 1;
+    for (int k = 0; !status && k < 2; k++) {
+        terms[count] = (term){PLAIN_NOISE + k, 1, NULL};
+        if (self->forcing[k] &&
+            !(status = sg_force(self->forcing[k], t, h, &terms[count].vector, error)))
+            count++;
     }
-    if (!status && self->stages && !(status = s->remainder(s, v, t + h, n[1], error)))
+    combine(self, tables, v, NULL, terms, count);
+    if (!status && self->stages && !(status = s->remainder(s, v, t + h - margin, n[1], error)))
         COMBINE(v, v, {PHI2, h, n[1]}, {PHI2, -h, n[0]});
     return status;
 }
@@ -188,15 +230,15 @@ static sg_status step_by_krogstad(exponential_flow *self, double t, double h, sg
 {
     sg_semilinear *s = self->system;
     const table_set *tables = tables_for(self, h);
-    double *v = self->v, *a = self->next, *const *n = self->slope;
-    sg_status status = s->remainder(s, v, t, n[0], error);
+    double *v = self->v, *a = self->next, *const *n = self->slope, margin = margin_of(self, t, h);
+    sg_status status = s->remainder(s, v, t + margin, n[0], error);
     COMBINE(a, NULL, {EXP_HALF, 1, v}, {PHI1_HALF, h / 2, n[0]});
     status = status ? status : s->remainder(s, a, t + h / 2, n[1], error);
     COMBINE(a, a, {PHI2_HALF, h, n[1]}, {PHI2_HALF, -h, n[0]});
     status = status ? status : s->remainder(s, a, t + h / 2, n[2], error);
     COMBINE(v, NULL, {EXP, 1, v}, {PHI1, h, n[0]});
     COMBINE(a, v, {PHI2, 2 * h, n[2]}, {PHI2, -2 * h, n[0]});
-    status = status ? status : s->remainder(s, a, t + h, n[3], error);
+    status = status ? status : s->remainder(s, a, t + h - margin, n[3], error);
     sg_axpby(self->grid->threads, self->doubles, 1, n[2], 1, n[1]);
     COMBINE(v, v, {PHI2, -3 * h, n[0]}, {PHI2, 2 * h, n[1]}, {PHI2, -h, n[3]}, {PHI3, 4 * h, n[0]},
             {PHI3, -4 * h, n[1]}, {PHI3, 4 * h, n[3]});
@@ -273,9 +315,11 @@ sg_status sg_exponential_flow_create(sg_draws *draws, const sg_noisy_operator *o
     sg_status status = grid->kind->semilinear(grid, op->drift.rate, &self->system, error);
     if (status)
         return status;
+    self->is_real = true;
     for (int f = 0; f < grid->fields; f++)
-        if (sg_grid_agree(grid, self->stages && self->system->rate_im[f]))
-            self->base.turning = turning;
+        self->is_real &= !self->system->rate_im[f];
+    if (sg_grid_agree(grid, self->stages && !self->is_real))
+        self->base.turning = turning;
     self->doubles = sg_semilinear_doubles(self->system, grid->fields);
     for (int k = 0; !status && k < 2; k++)
         status = sg_noisy_forcing_create(draws, self->system, k ? op->modal : op->additive, k,

@@ -14,6 +14,12 @@ static const double LIMITED_SHARE = 1.0 / 16;
 /* The first run of a study has 256 steps, or so many in this many radians. */
 static const double RADIANS = 256, MOST_RADIANS = 1e8;
 
+/* In an initial layer it has 256 in this many times the layer's age, and so 16 in each octave. */
+static const double AGES = 16;
+
+/* Of the clock: a layer's steps stop there, well above its rounding. */
+static const double LEAST_STEP = 0x1p-38;
+
 static int run_operator(void *ctx, int index, void *u, const sg_stage *stage)
 {
     sg_paths *self = ctx;
@@ -53,10 +59,13 @@ sg_status sg_find_turning(sg_paths *self, double t, double *frequency, sg_failur
 
 static sg_status start(sg_integrator *base, sg_failure *error)
 {
-    (void)error;
     sg_paths *self = (sg_paths *)base;
-    self->grid->kind->norms(self->grid, base->state, base->size);
-    return SG_OK;
+    sg_grid *grid = self->grid;
+    grid->kind->norms(grid, base->state, base->size);
+    return self->accuracy->tolerance == 0 /* the steps are the user's */
+               ? SG_OK
+               : sg_find_initial_layer(self, grid->kind->open(grid, base->state, true),
+                                       base->progress.t, error);
 }
 
 static long steps_in_advance(const sg_paths *self, const sg_leg *leg)
@@ -100,7 +109,10 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     double size[SG_MAX_FIELDS], frequency = 0;
     self->state = (sg_path){.values = grid->kind->open(grid, base->state, true)};
     sg_status status = leg->last ? SG_OK : sg_find_turning(self, now->t, &frequency, error);
-    double end = plan_steps(self, leg, fmin(self->accuracy->span, RADIANS / frequency), &steps);
+    double age = fmax(fmax(now->t - self->layer.start, self->layer.width),
+                      LEAST_STEP * fabs(now->t) / (AGES * self->accuracy->tolerance));
+    double span = fmin(fmin(self->accuracy->span, RADIANS / frequency), AGES * age);
+    double end = plan_steps(self, leg, span, &steps);
     now->next_step = (end - now->t) / (double)steps;
     if (!status && (!(end > now->t) || frequency * (leg->barrier - now->t) > MOST_RADIANS))
         return SG_FAIL(
@@ -115,6 +127,12 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     grid->kind->close(grid, base->state);
     grid->kind->norms(grid, base->state, size);
     for (int f = 0; f < grid->fields; f++) {
+        if (!isfinite(size[f]) && now->next_step * self->layer.rate_beyond > SG_STABLE_DECAY)
+            return SG_FAIL(error, SG_BLOWUP,
+                           "the equation is too stiff: a nonlinear term acts within a time of "
+                           "%.0e, and steps of %.0e were unstable; shorten the run, or eliminate "
+                           "the fast term",
+                           1 / self->layer.rate_beyond, now->next_step);
         if (!isfinite(size[f]))
             return SG_FAIL(error, SG_BLOWUP,
                            "the path blew up, or left the equation's domain, between t = %.6g and "
@@ -167,7 +185,8 @@ sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_acc
                        grid,
                        accuracy,
                        stepper,
-                       .timeline.start = grid->pde->start};
+                       .timeline.start = grid->pde->start,
+                       .layer.width = INFINITY};
     sg_status status = sg_draws_create(grid, &self->timeline, &self->draws, error);
     if (!status)
         status = sg_split_noisy(grid->forest, grid->pde, stepper ? stepper->scheme.operators : 1,
@@ -178,5 +197,7 @@ sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_acc
             status = sg_point_flow_create(&self->draws, op->diffusion.rate, op->after,
                                           &self->diffusion[i], error);
     }
+    if (!status)
+        status = sg_prepare_stiffness(self, error);
     return !status && sg_grid_agree(grid, grid->pool->failed) ? SG_NO_MEMORY : status;
 }

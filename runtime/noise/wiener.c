@@ -38,7 +38,7 @@ static double knot(const sg_timeline *line, size_t epoch)
                       : 0;
 }
 
-static uint64_t tick_of(const sg_wiener *self, double t)
+SG_INLINE uint64_t tick_of(const sg_wiener *self, double t)
 {
     const sg_timeline *line = self->of.timeline;
     size_t epoch = (size_t)(self->at >> DEPTH);
@@ -160,6 +160,8 @@ const double *sg_wiener_increment(sg_wiener *self, double t, double h, double ga
         sg_fill_points(self->of.count, 1, &(double){0}, self->sum);
     for (bool is_first = true; self->at < to; is_first = false) {
         const double *next = self->increment[pass_interval(self, to, &length)];
+        if (is_first && self->at == to && gain == 1)
+            return next;
         const double *decay =
             self->of.damping && !is_first ? bridge_over(self, length)->decay : NULL;
         for (size_t i = 0; decay && i < self->of.count; i++)

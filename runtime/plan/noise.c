@@ -178,7 +178,7 @@ static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *pag
 {
     const sg_pde *pde = plan->pde;
     const sg_noisy_split *split = &((const details *)self->details)->split;
-    sg_page_add(page, "scheme: %s, in equal steps; ", self->name);
+    sg_page_add(page, "scheme: %s;  ", self->name);
     if (pde->noises)
         sg_page_add(page, "strong order %g, and weak ", plan->strong_order);
     sg_page_add(page, "order %g\n", plan->weak_order);

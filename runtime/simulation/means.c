@@ -70,7 +70,8 @@ static void transfer_moments(sg_archive_of_runs *a, sg_moments *m)
 {
     size_t length = 2 * (size_t)m->series * m->readings;
     if (!(sg_transfer_numbers(a, "count", 1, &m->count) &&
-          sg_transfer_numbers(a, "sums", length, m->sums)) &&
+          sg_transfer_numbers(a, "sums", length, m->sums) &&
+          sg_transfer_numbers(a, "tails", 2 * m->readings, m->tails)) &&
         !a->status)
         a->status = SG_FAIL(a->error, SG_UNUSABLE, "the checkpoint lacks its sums");
     sg_keep_moments_once(m, a->plan->settings.cluster);
@@ -179,10 +180,10 @@ static sg_status word_verdict(sg_simulation *s, const sg_trial *last, sg_failure
     if (cause == SG_RUN_FAILED)
         return SG_FAIL(error, SG_BLOWUP,
                        "%.0f of the %.0f paths failed, the first by t = %.6g, so there is no mean "
-                       "from then on: they blew up, or left the equation's domain%s",
-                       last->failed, last->count, last->failed_by,
-                       s->settings.steps ? "; more steps may cure that"
-                                         : ", and shorter steps did not cure that");
+                       "from then on: they blew up, left the equation's domain, or are too stiff "
+                       "for %.0f steps%s",
+                       last->failed, last->count, last->failed_by, last->steps,
+                       s->settings.steps ? "; more steps may cure that" : "");
     if (cause == SG_COARSE_GRID)
         sg_warn(
             s,
@@ -195,6 +196,17 @@ static sg_status word_verdict(sg_simulation *s, const sg_trial *last, sg_failure
                 s->verdict.error,
                 cause == SG_LONG_STEPS ? "take more steps, or use a tolerance"
                                        : "no steps that could be afforded lowered it");
+    const sg_ensemble *e = &s->ensemble;
+    sg_doubtful_columns doubtful =
+        sg_find_doubtful_columns(&e->moments, &s->pde, sg_frames_of(e), e->brief.tolerance);
+    if (doubtful.undefined)
+        sg_warn(s, "%s has no finite value on some paths, and so has no mean", doubtful.undefined);
+    if (doubtful.heavy_tailed)
+        sg_warn(s,
+                "a few rare paths carry the mean of %s, so it may be off by many of its standard "
+                "errors; take far more samples, or average something with lighter tails, such as "
+                "its logarithm",
+                doubtful.heavy_tailed);
     return SG_OK;
 }
 
@@ -232,7 +244,7 @@ sg_status sg_make_means(sg_simulation *s, sg_failure *error)
         if (d.is_final && d.cause == SG_STEP_LIMIT)
             return SG_FAIL(error, SG_UNREACHABLE,
                            "a term changes so fast that following it would take too many steps; "
-                           "shorten the run, or take any fast rotation out");
+                           "shorten the run, or take out any fast rotation or relaxation");
         if (d.is_final)
             return make_answer(s, d, error);
         if (e->trials == SG_MAX_TRIALS)

@@ -46,13 +46,13 @@ static double affordable(const sg_finding *runs, const sg_finding *run, double w
 }
 
 /* Steps that are too long fail ever sooner as they shorten, until they are stable. A path that does
- * blow up keeps its time. */
+ * blow up keeps its time; but so does one that turns stiff there, so cheap runs go on. */
 static sg_decision after_failures(sg_brief brief, const sg_finding *runs, int count)
 {
     const sg_finding *last = &runs[count - 1];
     double more = affordable(runs, last, BLIND_REFINEMENT);
-    bool stays =
-        count > 1 && fabs(last->reached - last[-1].reached) < SAME_PATH_TIME * last->reached;
+    bool stays = count > 1 && more * last->work > CHEAP_WORK &&
+                 fabs(last->reached - last[-1].reached) < SAME_PATH_TIME * last->reached;
     return stays || more < 2 || count == MOST_FAILURES + 1
                ? sg_conclude(SG_RUN_FAILED, count - 1, NAN)
                : repeat(brief, runs, count - 1, 1 / more);

@@ -65,6 +65,11 @@ static sg_sample_decision after_failures(sg_sample_brief brief, const sg_trial *
 {
     const sg_trial *last = &trials[count - 1];
     bool has_all = last->count == brief.samples, is_known = false;
+    double pilot = pilot_count(brief, SHARE_IN_PILOT);
+    if (last->level < brief.stable_level)
+        return last->steps * exp2(brief.stable_level - last->level) > MOST_STEPS
+                   ? verdict(SG_STEP_LIMIT, SG_PLAIN_MEAN, NAN, false)
+                   : trial(last, brief.stable_level + SG_LEVELS - 1, SG_LEVELS, pilot);
     for (int i = 1; i <= count; i++)
         is_known |= is_equations_fault(trials, i);
     if (is_known && has_all)
@@ -74,7 +79,6 @@ static sg_sample_decision after_failures(sg_sample_brief brief, const sg_trial *
         return trial(last, fmax(last->level - fmax(ceil(log2(excess)), 0), last[-1].level - 2), 1,
                      brief.samples);
     }
-    double pilot = pilot_count(brief, SHARE_IN_PILOT);
     sg_sample_decision d = trial(last, last->level + (last->failed > 0 ? 2 : 1), SG_LEVELS, pilot);
     d.next.first =
         last->count > pilot ? fmin(last->failed_path, brief.samples - pilot) : last->first;

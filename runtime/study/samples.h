@@ -40,8 +40,9 @@ typedef struct {
     double doubt; /* the share of two extrapolated means' difference that the better one's bias is
                      taken for */
     double lanes; /* paths that run together */
-    double fixed_level; /* that the user's steps make; or -1 */
-    double least_level; /* below which all three could miss the same thing */
+    double fixed_level;  /* that the user's steps make; or -1 */
+    double least_level;  /* below which all three could miss the same thing */
+    double stable_level; /* below which a failure is no fault of the equation */
     bool checks, may_refine;
 } sg_sample_brief;
 

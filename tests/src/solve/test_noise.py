@@ -91,6 +91,15 @@ class ClosedForms(SolverTest):
         self.assertGreater(np.std(found["Y"]), 0.01)
         self.assertLess(found.error(X=found["Y"]), 3e-3)
 
+    def test_a_start_far_from_balance(self):
+        """1/X of the logistic equation is linear."""
+        keys = WHITE + 'calculus = "stratonovich", times = {0.1, 2}, '
+        inverse = solve(keys + 'equations = {"Y_t = 1 - Y*xi"}, initial = 0', "--tol 1e-4")["Y"]
+        for start in 1e7, 1e20:
+            found = solve(keys + f'equations = {{"X_t = -X^2 + X*xi"}}, initial = {start}')
+            self.assertEqual(found.messages, "")
+            self.assertLess(found.error(X=1 / inverse), 3e-3)
+
     def test_steps_do_not_sample_a_forcing_at_one_phase(self):
         found = solve(WHITE + 'equations = {"X_t = -X + cos(16*pi*t) + 1e-9*xi"}, initial = 0,'
                       "times = 128", "--tol 1e-2")

@@ -78,6 +78,32 @@ class OrdinaryEquations(Means):
                     'initial = 0.04, times = 2, diagnostics = {m = "X", v = "(X - 0.04)^2"}', 20000,
                     m=0.04, v=0.04 * 0.25 / 3 * (1 - np.exp(-6)))
 
+    def test_an_extinct_population_stays_extinct(self):
+        """Feller's branching process, and Kimura's chance that an allele is fixed."""
+        self.agrees(WHITE + 'equations = {"X_t = X + sqrt(X)*xi"}, calculus = "ito", times = 6,'
+                    'initial = 0.5, diagnostics = {m = "X", dead = "step(1e-9 - X)"}', 5000,
+                    m=0.5 * np.exp(6), dead=np.exp(1 / np.expm1(-6)))
+        fixed = np.expm1(4 * 0.7) / np.expm1(4)
+        for base in "X*(1 - X)", "X - X^2":
+            self.agrees(WHITE + f'equations = {{"X_t = -2*X*(1 - X) + sqrt({base})*xi"}},'
+                        'calculus = "ito", initial = 0.7, times = 10,'
+                        'diagnostics = {m = "X", root = "sqrt(1 - X)"}', 5000,
+                        m=fixed, root=1 - fixed)
+
+    def test_a_start_far_from_balance(self):
+        """With little noise X^-2 grows as 2t. Equal steps would have to be a million."""
+        for start, keys in (1e3, ""), (1e9, ""), (1e3, RING + "grid = 8,"):
+            found = solve(WHITE + keys + 'equations = {"X_t = -X^3 + 1e-5*xi"}, times = 2,'
+                          f"initial = {start}", "--samples 50")
+            self.assertEqual((found.status, found.messages), (0, ""))
+            assert_allclose(found["X"], 0.5, rtol=1e-3)
+            self.assertLess(found.summary["steps"], 3000)
+
+    def test_a_forcing_that_is_switched_at_a_step_s_end(self):
+        found = solve(WHITE + 'equations = {"X_t = -X + step(t - 0.5) + 1e-12*xi"}, initial = 0,'
+                      "times = 1", "--samples 4 --steps 4 --no-check")
+        assert_allclose(found["X"], -np.expm1(-0.5), rtol=1e-9)
+
     def test_a_brief_burst_of_noise(self):
         for burst in "step(t - 0.5)*step(0.501 - t)", "exp(-pi*(1000*(t - 0.37))^2/2)":
             self.agrees(WHITE + f'equations = {{"X_t = {burst}*xi"}}, initial = 0, times = 1,'
@@ -122,7 +148,8 @@ class OrdinaryEquations(Means):
     def test_a_field_that_dies_out_is_held_to_its_first_size(self):
         found = solve(WHITE + 'equations = {"X_t = -X + sqrt(X)*xi"}, calculus = "ito",'
                       "initial = 1, times = 20", "--samples 1000")
-        self.assertEqual(found.messages, "")
+        self.assertNotIn("bias", found.messages)
+        self.assertLess(found.summary["steps"], 1000)
         assert_allclose(found["X"], 0, atol=1e-3)
 
     def test_random_initial_values_alone(self):
@@ -325,6 +352,22 @@ class Failures(SolverTest):
         found = solve(WHITE + 'equations = {"X_t = (1 + step(X))*xi"}, calculus = "ito",'
                       "initial = 0, times = 1", "--samples 100")
         self.assertIn("converge slowly", found.messages)
+
+    def test_a_mean_that_rare_paths_carry_is_warned_of(self):
+        keys = WHITE + 'equations = {"W_t = xi"}, initial = 0, times = 1, diagnostics = {m = "%s"}'
+        for reading, samples, warns in [("exp(3*W)", 10000, True), ("exp(5*W)", 300, True),
+                                        ("exp(30*W - 200)", 3000, True), ("exp(W)", 10000, False),
+                                        ("W^2", 100, False), ("step(W - 2.5)", 10000, False)]:
+            found = solve(keys % reading, f"--samples {samples} --set seed=1:1:8")
+            self.assertEqual(found.messages.count("rare paths carry the mean of m"), 8 * warns,
+                             reading)
+        self.assertIn("m has no finite value", solve(keys % "log(2 + W)", "--samples 999").messages)
+
+    def test_stiffness_is_not_taken_for_a_blow_up(self):
+        keys = WHITE + 'equations = {"X_t = %s + xi"}, initial = 1, times = 1'
+        for flags, cause in ("", "too stiff"), ("--samples 10", "too many steps"):
+            self.assertIn(cause, solve(keys % "1e10*(1 - X^3)", flags).messages)
+            self.assertIn("blew up", solve(keys % "1e10*X^3", flags).messages)
 
     def test_what_cannot_be_sampled(self):
         self.refuses('equations = {"X_t = -X"}, initial = 1, times = 1', "would be the same",
