@@ -43,6 +43,22 @@ static bool transfer(const sg_frames *frames, size_t index, const double *from, 
     return true;
 }
 
+static bool make_room(sg_frames *frames)
+{
+    size_t capacity = frames->capacity > frames->count ? frames->capacity : 2 * frames->count + 1;
+    sg_pool pool = {0};
+    double *larger = SG_TAKE(&pool, capacity * frames->doubles + 1, double);
+    if (!larger) {
+        sg_pool_free(&pool);
+        return false;
+    }
+    if (frames->memory)
+        memcpy(larger, frames->memory, frames->count * frames->doubles * sizeof *larger);
+    sg_pool_free(&frames->pool);
+    frames->pool = pool, frames->memory = larger, frames->capacity = capacity;
+    return true;
+}
+
 sg_status sg_frames_add(sg_frames *frames, const double *frame, sg_failure *error)
 {
     if (frames->folder) {
@@ -51,14 +67,8 @@ sg_status sg_frames_add(sg_frames *frames, const double *frame, sg_failure *erro
                            "cannot keep the outputs in %.300s while they are checked: %s",
                            frames->folder, strerror(errno));
     } else {
-        if (frames->count == frames->capacity) {
-            double *larger = realloc(
-                frames->memory, ((2 * frames->count + 1) * frames->doubles + 1) * sizeof *frame);
-            if (!larger)
-                return SG_NO_MEMORY;
-            frames->memory = larger;
-            frames->capacity = 2 * frames->count + 1;
-        }
+        if ((!frames->memory || frames->count == frames->capacity) && !make_room(frames))
+            return SG_NO_MEMORY;
         memcpy(frames->memory + frames->count * frames->doubles, frame,
                frames->doubles * sizeof *frame);
     }
@@ -78,7 +88,7 @@ sg_status sg_frames_get(const sg_frames *frames, size_t index, double *buffer, c
 
 void sg_frames_free(sg_frames *frames)
 {
-    free(frames->memory);
+    sg_pool_free(&frames->pool);
     if (frames->file)
         close(frames->file - 1);
     *frames = (sg_frames){0};

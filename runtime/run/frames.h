@@ -11,8 +11,9 @@ enum { SG_MAX_COLUMNS = 6 * SG_MAX_FIELDS };
 typedef struct {
     sg_lattice lattice;
     size_t offset[SG_MAX_COLUMNS + 1]; /* of each field in a frame, and then the frame's length */
-    size_t doubles, count, capacity;
+    size_t doubles, count, capacity;   /* the last may be set beforehand, to as many as will come */
     double *memory;
+    sg_pool pool;       /* which has huge pages for a long history */
     const char *folder; /* of the file, if there is to be one; or NULL */
     int file;           /* its descriptor plus 1, once it is open */
 } sg_frames;

@@ -12,6 +12,7 @@ static sg_frames new_frames(const sg_plan *plan, const size_t *shape, int derive
     sg_frames frames = sg_frames_on(plan->pde, shape, derived, plan->settings.cluster);
     if ((double)frames.doubles * (double)count * sizeof(double) > room)
         frames.folder = folder && *folder ? folder : "/tmp";
+    frames.capacity = count;
     return frames;
 }
 
