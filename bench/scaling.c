@@ -1,4 +1,4 @@
-/* splitsolve on 128^3 points: two threads and two ranks against one core, and its memory in copies
+/* splitsolve on large grids: two threads and two ranks against one core, and its memory in copies
  * of the field. Then its stepping of the paper's examples against the benchmarks' own. */
 #include "support/diagnostic.h"
 #include "support/file.h"
@@ -36,21 +36,22 @@ static double seconds_of(const char *const *argv)
 
 #define SECONDS(...) seconds_of((const char *const[]){__VA_ARGS__, "--json", NULL})
 
-static void compare_ways(const char *name, double field_bytes, const char *flag,
+static void compare_ways(const char *name, int dims, double field_bytes, const char *flag,
                          const char *entries)
 {
+    int side = dims == 3 ? 128 : 1024;
     sg_text text = {0};
     sg_text_printf(&text,
                    "local side = {0, 2 * math.pi}\n"
-                   "return problem {domain = {side, side, side}, grid = 128, times = 0.5, %s,\n"
-                   "initial = 'sin(x)*cos(y + z)/4', diagnostics = {mass = 'mean(abs(u))'}}\n",
-                   entries);
+                   "return problem {domain = {side, side%s}, grid = %d, times = 0.5, %s,\n"
+                   "initial = 'sin(x)*cos(y + %s)/4', discrete = true}\n",
+                   dims == 3 ? ", side" : "", side, entries, dims == 3 ? "z" : "x");
     if (sg_file_write(PROBLEM, &text))
         exit(SG_EXIT_FAILED);
     sg_text_free(&text);
     double one = INFINITY, threads = INFINITY, ranks = NAN;
     struct rusage usage = {0};
-    for (int round = 0; round < 3; round++) {
+    for (int round = 0; round < 2; round++) {
         one = fmin(one, SECONDS(PROGRAM("splitsolve"), PROBLEM, flag));
         threads = fmin(threads, SECONDS(PROGRAM("splitsolve"), PROBLEM, flag, "--threads=2"));
         if (round == 0)
@@ -61,8 +62,8 @@ static void compare_ways(const char *name, double field_bytes, const char *flag,
                                     "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include",
                                     "lo", PROGRAM("splitsolve-mpi"), PROBLEM, flag));
     }
-    printf("  %-18s %8.2f s %10.2fx %10.2fx %10.1f\n", name, one, one / threads, one / ranks,
-           1024 * (double)usage.ru_maxrss / (128. * 128 * 128 * field_bytes));
+    printf("  %-16s %dD %7.2f s %10.2fx %10.2fx %10.1f\n", name, dims, one, one / threads,
+           one / ranks, 1024 * (double)usage.ru_maxrss / (pow(side, dims) * field_bytes));
 }
 
 static void compare_with_benchmark(const char *name, const char *time, const char *steps)
@@ -81,13 +82,15 @@ int main(int argc, char **argv)
 {
     (void)argc;
     sg_program_start(argv[0]);
-    printf("\nsplitsolve on 128^3 points\n  %-18s %10s %11s %11s %10s\n", "", "one core",
+    printf("\nsplitsolve on 1024^2 and 128^3 points\n  %-18s %10s %11s %11s %10s\n", "", "one core",
            "2 threads", "2 ranks", "copies");
-    /* The smaller first, since the system keeps only the largest child's memory. The diagnostic
-     * keeps a run from reducing its grid. */
-    compare_ways("Allen-Cahn", 8, "--tol=1e-5", "equations = {'u_t = 0.1*lap(u) + u - u^3'}");
-    compare_ways("Gross-Pitaevskii", 16, "--tol=1e-5",
-                 "equations = {'u_t = i*lap(u)/2 - i*(cos(x) + abs(u)^2)*u'}");
+    /* The smallest first, since the system keeps only the largest child's memory. */
+    for (int dims = 2; dims <= 3; dims++) {
+        compare_ways("Allen-Cahn", dims, 8, "--tol=1e-5",
+                     "equations = {'u_t = 0.1*lap(u) + u - u^3'}");
+        compare_ways("Gross-Pitaevskii", dims, 16, "--tol=1e-5",
+                     "equations = {'u_t = i*lap(u)/2 - i*(cos(x) + abs(u)^2)*u'}");
+    }
     printf("\nThe paper's examples, by ext6\n  %-18s %10s %10s\n", "", "splitsolve", "/ bench");
     compare_with_benchmark("example1", "--time=6.283185307179586", "--steps=2000");
     compare_with_benchmark("example2", "--time=1", "--steps=200");

@@ -10,14 +10,14 @@
 enum { ALIGNMENT = 64 };
 
 /* Arrays from this size on share slabs of huge pages, since faulting in small ones takes a fifth of
- * a short run. A slab has room for so many. AddressSanitizer would see no overrun within one. */
+ * a short run. AddressSanitizer would see no overrun within one. */
 #if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
 static const size_t LEAST_IN_SLAB = 96 << 10;
 #else
 static const size_t LEAST_IN_SLAB = SIZE_MAX;
 #define MADV_HUGEPAGE MADV_NORMAL
 #endif
-static const size_t HUGE_PAGE = 2 << 20, ARRAYS_IN_SLAB = 24, LARGEST_SHARED_SLAB = 32 << 20;
+static const size_t HUGE_PAGE = 2 << 20, ARRAYS_IN_SLAB = 24, LARGEST_SLAB = 32 << 20;
 
 /* Arrays that lie a multiple of 4 kB apart would compete for the same lines of the cache. */
 static const size_t PAGE = 4096, STAGGER = 5 * (size_t)ALIGNMENT;
@@ -46,9 +46,8 @@ static void unmap_slab(void *resource)
 
 static slab *new_slab(sg_pool *pool, size_t bytes)
 {
-    size_t shared =
-        bytes < LARGEST_SHARED_SLAB / ARRAYS_IN_SLAB ? ARRAYS_IN_SLAB * bytes : LARGEST_SHARED_SLAB;
-    size_t size = (bytes > shared ? bytes : shared) + HUGE_PAGE;
+    size_t size =
+        HUGE_PAGE + (ARRAYS_IN_SLAB * bytes < LARGEST_SLAB ? ARRAYS_IN_SLAB * bytes : LARGEST_SLAB);
     slab *s = SG_TAKE(pool, 1, slab);
     char *start = s ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
                     : MAP_FAILED;
@@ -76,8 +75,8 @@ void *sg_pool_take(sg_pool *pool, size_t count, size_t size)
 {
     const size_t overhead = sizeof(struct sg_block) + ALIGNMENT;
     pool->failed |= count > (PTRDIFF_MAX - overhead) / size;
-    void *array =
-        !pool->failed && count * size >= LEAST_IN_SLAB ? take_from_slab(pool, count * size) : NULL;
+    bool is_shared = count * size >= LEAST_IN_SLAB && count * size <= LARGEST_SLAB / 4;
+    void *array = !pool->failed && is_shared ? take_from_slab(pool, count * size) : NULL;
     if (array)
         return array;
     struct sg_block *block = pool->failed ? NULL : calloc(1, count * size + overhead);

@@ -5,12 +5,15 @@
  * reordering, so the blocks go straight to their place. */
 #include "core/sweep.h"
 #include "mpi/ranks.h"
+#include "spaces/block_transform.h"
 
 #include <fftw3-mpi.h>
+#include <string.h>
 
-/* Along x, along the other axes, and the exchange between them. */
+/* Along x, and the exchange. */
 typedef struct {
-    fftw_plan lines, planes, exchange;
+    sg_blocks lines;
+    fftw_plan exchange;
 } plans;
 
 /* For MPI_Alltoallw: each rank's block of an array, as one item of a type that holds its offset. */
@@ -22,7 +25,10 @@ typedef struct {
 typedef struct {
     sg_transform base;
     MPI_Comm communicator;
-    bool real;
+    const sg_transform *plane; /* along the other axes, at one value of x */
+    size_t planes, doubles;    /* the second, in the points of one */
+    double *aligned;           /* room for them with a gap after each, if that is odd; or NULL */
+    int threads;
     plans to_modes, to_points;
     double complex *slab; /* modes along the other axes, at this rank's values of x */
     blocks of_slab, of_modes;
@@ -38,29 +44,46 @@ static void exchange(const slab_transform *t, fftw_plan plan, double complex *fr
                       received->zeros, received->types, t->communicator);
 }
 
-/* A rank with no share has no plans of its own, but takes part in the exchange. */
+typedef struct {
+    const slab_transform *t;
+    double *points;
+    bool is_backward;
+} pass;
+
+static sg_tally transform_planes(const void *args, size_t first, size_t end)
+{
+    const pass *p = args;
+    const slab_transform *t = p->t;
+    for (size_t i = first; i < end; i++) {
+        double *points = p->points + i * t->doubles;
+        double *own = t->aligned ? t->aligned + i * (t->doubles + 1) : points;
+        if (t->aligned && !p->is_backward)
+            memcpy(own, points, t->doubles * sizeof *own);
+        if (p->is_backward)
+            t->plane->backward(t->plane, t->slab + i * t->plane->capacity, own);
+        else
+            t->plane->forward(t->plane, own, t->slab + i * t->plane->capacity);
+        if (t->aligned && p->is_backward)
+            memcpy(points, own, t->doubles * sizeof *own);
+    }
+    return (sg_tally){0};
+}
+
+/* A rank with no share still takes part in the exchange. */
 static void forward(const sg_transform *self, double *points, double complex *modes)
 {
     const slab_transform *t = (const slab_transform *)self;
-    if (t->to_modes.planes && t->real)
-        fftw_execute_dft_r2c(t->to_modes.planes, points, t->slab);
-    else if (t->to_modes.planes)
-        fftw_execute_dft(t->to_modes.planes, (double complex *)points, t->slab);
+    sg_sweep(t->threads, t->planes, t->doubles, transform_planes, &(pass){t, points, false});
     exchange(t, t->to_modes.exchange, t->slab, &t->of_slab, modes, &t->of_modes);
-    if (t->to_modes.lines)
-        fftw_execute_dft(t->to_modes.lines, modes, modes);
+    sg_transform_blocks(&t->to_modes.lines, t->threads, modes);
 }
 
 static void backward(const sg_transform *self, double complex *modes, double *points)
 {
     const slab_transform *t = (const slab_transform *)self;
-    if (t->to_points.lines)
-        fftw_execute_dft(t->to_points.lines, modes, modes);
+    sg_transform_blocks(&t->to_points.lines, t->threads, modes);
     exchange(t, t->to_points.exchange, modes, &t->of_modes, t->slab, &t->of_slab);
-    if (t->to_points.planes && t->real)
-        fftw_execute_dft_c2r(t->to_points.planes, t->slab, points);
-    else if (t->to_points.planes)
-        fftw_execute_dft(t->to_points.planes, t->slab, (double complex *)points);
+    sg_sweep(t->threads, t->planes, t->doubles, transform_planes, &(pass){t, points, true});
 }
 
 /* The modes along y and z, where in 2D `depth` is 1; and this rank's shares of x and of y. */
@@ -72,52 +95,25 @@ typedef struct {
     ptrdiff_t x_count, x_first, y_count, y_first;
 } layout;
 
-static fftw_plan plan_planes(const slab_transform *t, const layout *l, double complex *other,
-                             int sign)
-{
-    ptrdiff_t nz = l->dims == 3 ? l->n[2] : 1;
-    ptrdiff_t at_points[3] = {l->n[1] * nz, nz, 1}, at_modes[3] = {l->rows * l->depth, l->depth, 1};
-    const ptrdiff_t *in = sign == FFTW_FORWARD ? at_points : at_modes;
-    const ptrdiff_t *out = sign == FFTW_FORWARD ? at_modes : at_points;
-    fftw_iodim64 each = {l->x_count, in[0], out[0]};
-    fftw_iodim64 axes[2] = {{l->n[1], in[1], out[1]}, {nz, in[2], out[2]}};
-    int rank = l->dims - 1;
-    if (!t->real && sign == FFTW_FORWARD)
-        return fftw_plan_guru64_dft(rank, axes, 1, &each, other, t->slab, sign, FFTW_ESTIMATE);
-    if (!t->real)
-        return fftw_plan_guru64_dft(rank, axes, 1, &each, t->slab, other, sign, FFTW_ESTIMATE);
-    if (sign == FFTW_FORWARD)
-        return fftw_plan_guru64_dft_r2c(rank, axes, 1, &each, (double *)other, t->slab,
-                                        FFTW_ESTIMATE);
-    return fftw_plan_guru64_dft_c2r(rank, axes, 1, &each, t->slab, (double *)other, FFTW_ESTIMATE);
-}
-
 static void make_plans(sg_pool *pool, const slab_transform *t, const layout *l,
-                       double complex *other, int sign, int threads, plans *made)
+                       double complex *other, int sign, plans *made)
 {
-    ptrdiff_t nx = l->n[0], depth = l->depth;
-    ptrdiff_t lines = l->y_count * depth, along = l->dims == 3 ? lines : 1;
-    ptrdiff_t across = l->dims == 3 ? 1 : nx;
-    fftw_iodim64 line = {nx, along, along}, each = {lines, across, across};
+    ptrdiff_t nx = l->n[0];
+    size_t lines = (size_t)(l->y_count * l->depth);
+    const sg_line_block along_x = {(size_t)nx, lines, l->dims == 3 ? lines : 1,
+                                   .from = l->dims == 3 && lines > 1 ? 1 : (size_t)nx};
     bool to_modes = sign == FFTW_FORWARD;
-    sg_planner_lock(sg_threads_for(threads, t->base.capacity));
-    if (l->x_count > 0)
-        made->planes = plan_planes(t, l, other, sign);
-    if (l->y_count > 0)
-        made->lines = fftw_plan_guru64_dft(1, &line, 1, &each, other, other, sign, FFTW_ESTIMATE);
-    if (l->transposes)
-        made->exchange = fftw_mpi_plan_many_transpose(
-            to_modes ? nx : l->rows, to_modes ? l->rows : nx, 2 * depth, FFTW_MPI_DEFAULT_BLOCK,
-            FFTW_MPI_DEFAULT_BLOCK, (double *)(to_modes ? t->slab : other),
-            (double *)(to_modes ? other : t->slab), t->communicator,
-            FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
+    made->lines = sg_blocks_create(pool, along_x, sign);
+    if (!l->transposes)
+        return;
+    sg_planner_lock(sg_threads_for(t->threads, t->base.capacity));
+    made->exchange = fftw_mpi_plan_many_transpose(
+        to_modes ? nx : l->rows, to_modes ? l->rows : nx, 2 * l->depth, FFTW_MPI_DEFAULT_BLOCK,
+        FFTW_MPI_DEFAULT_BLOCK, (double *)(to_modes ? t->slab : other),
+        (double *)(to_modes ? other : t->slab), t->communicator,
+        FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
     sg_planner_unlock();
-    if (l->x_count > 0)
-        sg_pool_adopt_plan(pool, made->planes);
-    if (l->y_count > 0)
-        sg_pool_adopt_plan(pool, made->lines);
-    if (l->transposes)
-        sg_pool_adopt_plan(pool, made->exchange);
+    sg_pool_adopt_plan(pool, made->exchange);
 }
 
 static void free_type(void *type)
@@ -205,10 +201,18 @@ sg_transform *sg_slab_transform(void *ctx, sg_pool *pool, int dims, const size_t
     double complex *other = SG_TAKE(&scratch, base.capacity, double complex);
     bool ok = !sg_cluster_agree(&ranks->cluster, pool->failed || scratch.failed) && t;
     if (ok) {
+        size_t planes = (size_t)l.x_count, doubles = (size_t)(l.n[1] * l.n[2]) * (2 - real);
         *t = (slab_transform){
-            .base = base, .communicator = ranks->communicator, .real = real, .slab = slab};
-        make_plans(pool, t, &l, other, FFTW_FORWARD, threads, &t->to_modes);
-        make_plans(pool, t, &l, other, FFTW_BACKWARD, threads, &t->to_points);
+            base,
+            ranks->communicator,
+            sg_transform_create(pool, dims - 1, shape + 1, real, SG_FORWARD | SG_BACKWARD, 1),
+            planes,
+            doubles,
+            doubles % 2 ? SG_TAKE(pool, planes * (doubles + 1), double) : NULL,
+            threads,
+            .slab = slab};
+        make_plans(pool, t, &l, other, FFTW_FORWARD, &t->to_modes);
+        make_plans(pool, t, &l, other, FFTW_BACKWARD, &t->to_points);
         if (!l.transposes) {
             cut_blocks(pool, &l, false, &t->of_slab);
             cut_blocks(pool, &l, true, &t->of_modes);

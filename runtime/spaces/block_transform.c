@@ -80,10 +80,10 @@ sg_block_transform sg_block_transform_create(sg_pool *pool, sg_line_block block,
     ptrdiff_t n = (ptrdiff_t)block.n, lines = (ptrdiff_t)block.lines, step = (ptrdiff_t)block.step;
     ptrdiff_t second = (ptrdiff_t)second_factor(&block), first = n / second;
     bool is_row = step == 1;
-    ptrdiff_t from = is_row ? (ptrdiff_t)block.from : 1, to = is_row ? (ptrdiff_t)block.to : 1;
+    ptrdiff_t from = (ptrdiff_t)block.from, to = block.to ? (ptrdiff_t)block.to : from;
     if (second == 1) {
         t.first = plan(pool, (fftw_iodim64){n, step, step},
-                       (fftw_iodim64[]){{1, 0, 0}, {lines, from, to}}, !is_row, sign);
+                       (fftw_iodim64[]){{1, 0, 0}, {lines, from, to}}, !block.to, sign);
         return t;
     }
     /* Between the two the block is packed, and laid out as it is in its array. */

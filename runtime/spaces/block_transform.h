@@ -8,8 +8,8 @@
 
 enum { SG_LONGEST_LINE = 4096, SG_LARGEST_BLOCK = 8192 };
 
-/* In complex numbers. Lines are rows if `step` is 1, and then lie `from` and `to` apart in two
- * arrays. Otherwise they lie side by side, and are transformed in place. */
+/* In complex numbers: the `step` between a line's points, and how far apart two lines start in each
+ * array. Lines lie side by side unless the step is 1. With `to` 0 they are transformed in place. */
 typedef struct {
     size_t n, lines;
     size_t step, from, to;
@@ -24,8 +24,19 @@ typedef struct {
 /* `sign` is that of the exponent. A failure is left in the pool. */
 sg_block_transform sg_block_transform_create(sg_pool *pool, sg_line_block block, int sign);
 
-/* Any number of threads may call it at once. Rows keep their input. */
+/* Any number of threads may call it at once. Unless it is in place, it keeps its input. */
 void sg_transform_block(const sg_block_transform *t, double complex *from, double complex *to);
+
+/* line_blocks.c: any number of lines, in whole blocks and a last one that has the rest. */
+typedef struct {
+    sg_block_transform whole, last;
+    size_t blocks;
+} sg_blocks;
+
+sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block all, int sign);
+
+/* For lines that are transformed in place. */
+void sg_transform_blocks(const sg_blocks *blocks, int threads, double complex *values);
 
 /* real_line.c: a real line of even length is transformed as a complex one of half that. */
 typedef struct {

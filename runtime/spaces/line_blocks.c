@@ -9,28 +9,21 @@ enum {
     ROW_POINTS = 1024 /* in a block of rows, which then fits the first cache */
 };
 
-/* The lines along one axis, in whole blocks and a last one that has the rest. */
-typedef struct {
-    sg_block_transform whole, last;
-    size_t blocks;
-} axis_of_lines;
-
 typedef struct {
     sg_transform base;
-    axis_of_lines axis[2][3]; /* forward and backward, along each index */
-    sg_real_line real;        /* zeros if the points are complex */
-    size_t row;               /* the complex numbers that a row of points takes */
+    sg_blocks axis[2][3]; /* forward and backward, along each index */
+    sg_real_line real;    /* zeros if the points are complex */
+    size_t row;           /* the complex numbers that a row of points takes */
     int threads;
 } blocks;
 
 typedef struct {
     const blocks *t;
     bool is_backward;
-    int index; /* for columns */
     double complex *points, *modes;
 } pass;
 
-static const sg_block_transform *block_at(const axis_of_lines *axis, size_t block)
+static const sg_block_transform *block_at(const sg_blocks *axis, size_t block)
 {
     return block + 1 == axis->blocks && axis->last.first ? &axis->last : &axis->whole;
 }
@@ -39,7 +32,7 @@ static sg_tally along_rows(const void *args, size_t first, size_t end)
 {
     const pass *p = args;
     const blocks *t = p->t;
-    const axis_of_lines *axis = &t->axis[p->is_backward][2];
+    const sg_blocks *axis = &t->axis[p->is_backward][2];
     for (size_t i = first; i < end; i++) {
         const sg_block_transform *block = block_at(axis, i);
         size_t row = i * axis->whole.block.lines, real_rows = t->real.half ? block->block.lines : 0;
@@ -54,22 +47,39 @@ static sg_tally along_rows(const void *args, size_t first, size_t end)
     return (sg_tally){0};
 }
 
-static sg_tally along_columns(const void *args, size_t first, size_t end)
+typedef struct {
+    const sg_blocks *axis;
+    double complex *values;
+} in_place;
+
+static sg_tally transform_in_place(const void *args, size_t first, size_t end)
 {
-    const pass *p = args;
-    const axis_of_lines *axis = &p->t->axis[p->is_backward][p->index];
+    const in_place *p = args;
+    const sg_line_block *whole = &p->axis->whole.block;
     for (size_t i = first; i < end; i++) {
-        double complex *modes = p->modes + i * axis->whole.block.lines;
-        sg_transform_block(block_at(axis, i), modes, modes);
+        double complex *values = p->values + i * whole->lines * whole->from;
+        sg_transform_block(block_at(p->axis, i), values, values);
     }
     return (sg_tally){0};
 }
 
-static void sweep_axis(pass p, int index, int threads)
+static void sweep_blocks(const sg_blocks *axis, int threads, sg_loop *loop, const void *args)
 {
-    const axis_of_lines *axis = &p.t->axis[p.is_backward][p.index = index];
-    sg_sweep(threads, axis->blocks, 2 * axis->whole.block.lines * axis->whole.block.n,
-             index == 2 ? along_rows : along_columns, &p);
+    sg_sweep(threads, axis->blocks, 2 * axis->whole.block.lines * axis->whole.block.n, loop, args);
+}
+
+void sg_transform_blocks(const sg_blocks *axis, int threads, double complex *values)
+{
+    sweep_blocks(axis, threads, transform_in_place, &(in_place){axis, values});
+}
+
+static void sweep_axis(const pass *p, int index, int threads)
+{
+    const sg_blocks *axis = &p->t->axis[p->is_backward][index];
+    if (index == 2)
+        sweep_blocks(axis, threads, along_rows, p);
+    else
+        sg_transform_blocks(axis, threads, p->modes);
 }
 
 /* Both axes of a plane, while it is in cache. */
@@ -81,8 +91,8 @@ static sg_tally through_planes(const void *args, size_t first, size_t end)
     for (size_t i = first; i < end; i++) {
         pass p = *all;
         p.points += i * count[1] * p.t->row, p.modes += i * count[1] * count[2];
-        sweep_axis(p, p.is_backward ? 1 : 2, threads);
-        sweep_axis(p, p.is_backward ? 2 : 1, threads);
+        sweep_axis(&p, p.is_backward ? 1 : 2, threads);
+        sweep_axis(&p, p.is_backward ? 2 : 1, threads);
     }
     return (sg_tally){0};
 }
@@ -91,30 +101,32 @@ static void transform(const pass *p)
 {
     const sg_transform *t = &p->t->base;
     if (p->is_backward)
-        sweep_axis(*p, 0, p->t->threads);
+        sweep_axis(p, 0, p->t->threads);
     sg_sweep(p->t->threads, t->count[0], t->points / t->count[0], through_planes, p);
     if (!p->is_backward)
-        sweep_axis(*p, 0, p->t->threads);
+        sweep_axis(p, 0, p->t->threads);
 }
 
 static void forward(const sg_transform *self, double *points, double complex *modes)
 {
-    transform(&(pass){(const blocks *)self, false, 0, (double complex *)points, modes});
+    transform(&(pass){(const blocks *)self, false, (double complex *)points, modes});
 }
 
 static void backward(const sg_transform *self, double complex *modes, double *points)
 {
-    transform(&(pass){(const blocks *)self, true, 0, (double complex *)points, modes});
+    transform(&(pass){(const blocks *)self, true, (double complex *)points, modes});
 }
 
 /* A few lines that are left over join the last block. */
-static axis_of_lines cut_into_blocks(sg_pool *pool, sg_line_block block, size_t lines, int sign)
+sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block block, int sign)
 {
+    size_t lines = block.lines;
+    if (lines == 0)
+        return (sg_blocks){0};
     size_t room = (block.step == 1 ? ROW_POINTS : SG_LARGEST_BLOCK) / block.n;
     block.lines = room < 1 ? 1 : room < MOST_LINES ? room / 2 * 2 + (room == 1) : MOST_LINES;
     block.lines = block.lines < lines ? block.lines : lines;
-    axis_of_lines axis = {sg_block_transform_create(pool, block, sign),
-                          .blocks = lines / block.lines};
+    sg_blocks axis = {sg_block_transform_create(pool, block, sign), .blocks = lines / block.lines};
     size_t rest = lines % block.lines;
     bool joins = (block.lines + rest) * block.n <= SG_LARGEST_BLOCK;
     if (rest) {
@@ -136,12 +148,12 @@ sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, b
     for (int way = 0; way < 2; way++) {
         if (!(directions & (way ? SG_BACKWARD : SG_FORWARD)))
             continue;
-        sg_line_block rows = {t.row, 0, 1, way ? count[2] : t.row, way ? t.row : count[2]};
-        t.axis[way][2] = cut_into_blocks(pool, rows, count[1], way ? 1 : -1);
+        sg_line_block rows = {t.row, count[1], 1, way ? count[2] : t.row, way ? t.row : count[2]};
+        t.axis[way][2] = sg_blocks_create(pool, rows, way ? 1 : -1);
         for (size_t index = 2, step = count[2]; index-- > 0; step *= count[index])
             if (count[index] > 1)
-                t.axis[way][index] = cut_into_blocks(
-                    pool, (sg_line_block){count[index], .step = step}, step, way ? 1 : -1);
+                t.axis[way][index] = sg_blocks_create(
+                    pool, (sg_line_block){count[index], step, step, .from = 1}, way ? 1 : -1);
     }
     return pool->failed ? NULL : sg_pool_copy(pool, &t, 1, sizeof t);
 }

@@ -379,7 +379,7 @@ sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_te
         .room = SG_TAKE(pool, grid->threads * room_of(grid->shape[axis]), double)};
     if (!self.room)
         return NULL;
-    const sg_line_block tile = {self.n, COLUMNS, .step = COLUMNS};
+    const sg_line_block tile = {self.n, COLUMNS, .step = COLUMNS, .from = 1};
     self.forward = sg_block_transform_create(pool, tile, -1);
     self.backward = sg_block_transform_create(pool, tile, 1);
     if (axis == 0 && grid->cluster) {
