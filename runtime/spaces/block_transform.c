@@ -97,23 +97,14 @@ sg_block_transform sg_block_transform_create(sg_pool *pool, sg_line_block block,
     return t;
 }
 
-SG_INLINE void turn(size_t count, double *restrict z, const double *cosine, const double *sine,
-                    size_t varies)
+/* The factors change along the run if `varies` is 1, and not if it is 0. */
+SG_INLINE void turn(size_t count, double *restrict z, const double *restrict cosine,
+                    const double *restrict sine, size_t varies)
 {
-    size_t i = 0;
-    for (; i + 2 <= count; i += 2) {
-        sg_vector4 x = *(sg_vector4 *)(z + 2 * i);
-        sg_vector4 c = varies ? *(const sg_vector4 *)(cosine + 2 * i)
-                              : (sg_vector4){cosine[0], cosine[0], cosine[0], cosine[0]};
-        sg_vector4 s = varies ? *(const sg_vector4 *)(sine + 2 * i)
-                              : (sg_vector4){sine[0], sine[1], sine[0], sine[1]};
-        *(sg_vector4 *)(z + 2 * i) = c * x + s * (sg_vector4){x[1], x[0], x[3], x[2]};
-    }
-    if (i < count) {
-        double re = z[2 * i], im = z[2 * i + 1];
-        size_t at = 2 * i * varies;
-        z[2 * i] = cosine[at] * re + sine[at] * im;
-        z[2 * i + 1] = cosine[at] * im + sine[at + 1] * re;
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        double re = z[i], im = z[i + 1];
+        z[i] = cosine[i * varies] * re + sine[i * varies] * im;
+        z[i + 1] = cosine[i * varies + 1] * im + sine[i * varies + 1] * re;
     }
 }
 
@@ -121,12 +112,16 @@ SG_VECTOR static void twiddle_block(const sg_block_transform *t, double *z)
 {
     const size_t n = t->block.n, lines = t->block.lines;
     const double *restrict cosine = t->cosine, *restrict sine = t->sine;
-    if (t->block.step == 1)
-        for (size_t line = 0; line < lines; line++)
-            turn(n, z + 2 * n * line, cosine, sine, 1);
-    else
-        for (size_t i = 0; i < n; i++)
+    for (size_t line = 0; t->block.step == 1 && line < lines; line++)
+        turn(n, z + 2 * n * line, cosine, sine, 1);
+    for (size_t i = 0; t->block.step > 1 && i < n; i++) {
+        if (cosine[2 * i] == 1)
+            continue;
+        if (lines == SG_USUAL_LINES)
+            turn(SG_USUAL_LINES, z + 2 * lines * i, cosine + 2 * i, sine + 2 * i, 0);
+        else
             turn(lines, z + 2 * lines * i, cosine + 2 * i, sine + 2 * i, 0);
+    }
 }
 
 void sg_transform_block(const sg_block_transform *t, double complex *from, double complex *to)

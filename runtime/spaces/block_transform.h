@@ -6,7 +6,7 @@
 
 #include <complex.h>
 
-enum { SG_LONGEST_LINE = 4096, SG_LARGEST_BLOCK = 8192 };
+enum { SG_USUAL_LINES = 16, SG_LONGEST_LINE = 4096, SG_LARGEST_BLOCK = 8192 };
 
 /* In complex numbers: the `step` between a line's points, and how far apart two lines start in each
  * array. Lines lie side by side unless the step is 1. With `to` 0 they are transformed in place. */

@@ -4,10 +4,7 @@
 #include "core/sweep.h"
 #include "spaces/block_transform.h"
 
-enum {
-    MOST_LINES = 16,
-    ROW_POINTS = 1024 /* in a block of rows, which then fits the first cache */
-};
+enum { ROW_POINTS = 1024 }; /* in a block of rows, which then fits the first cache */
 
 typedef struct {
     sg_transform base;
@@ -124,7 +121,9 @@ sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block block, int sign)
     if (lines == 0)
         return (sg_blocks){0};
     size_t room = (block.step == 1 ? ROW_POINTS : SG_LARGEST_BLOCK) / block.n;
-    block.lines = room < 1 ? 1 : room < MOST_LINES ? room / 2 * 2 + (room == 1) : MOST_LINES;
+    block.lines = room < 1                ? 1
+                  : room < SG_USUAL_LINES ? room / 2 * 2 + (room == 1)
+                                          : SG_USUAL_LINES;
     block.lines = block.lines < lines ? block.lines : lines;
     sg_blocks axis = {sg_block_transform_create(pool, block, sign), .blocks = lines / block.lines};
     size_t rest = lines % block.lines;

@@ -10,7 +10,10 @@
 #include <omp.h>
 #include <string.h>
 
-enum { COLUMNS = 16, ROW = 2 * COLUMNS }; /* complex lines in a tile, and the doubles across it */
+enum {
+    COLUMNS = SG_USUAL_LINES,
+    ROW = 2 * COLUMNS
+}; /* complex lines in a tile, and the doubles across it */
 
 #ifdef __clang__
 #define SHUFFLE __builtin_shufflevector
