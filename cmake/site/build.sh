@@ -19,7 +19,7 @@ cp cmake/site/check_links.py "$work"
 # The README sets the order. Pages that it does not link follow, by name.
 pages() {
     echo README.md
-    grep -oE '^\| *\[[^]]*\]\([^):#]*\.md\)' README.md | sed 's/.*(//; s/)//'
+    grep '^|' README.md | grep -oE '\([^():#]*\.md\)' | sed 's/.*(//; s/)//'
     find docs examples ./*.md -name '*.md' | sed 's|^\./||' | sort
 }
 {
