@@ -85,7 +85,8 @@ static void search_roots(boundaries *b, const sg_expr *e)
 static boundaries boundaries_of(sg_forest *f, const sg_pde *pde, int field)
 {
     boundaries b = {f, pde, .field = sg_pde_field_tree(f, pde, field)};
-    search_roots(&b, pde->whole.noise[field]);
+    if (pde->noises)
+        search_roots(&b, pde->whole.noise[field]);
     return b;
 }
 
@@ -161,4 +162,20 @@ const sg_expr *sg_turn_drift_inward(sg_forest *f, const sg_pde *pde, int field, 
         rate = sg_add(f, rate, sg_where(f, b.base[side], zero, turn));
     }
     return rate;
+}
+
+const sg_expr *sg_confined_field(sg_forest *f, const sg_pde *pde, int field)
+{
+    const boundaries b = boundaries_of(f, pde, field);
+    const sg_expr *confined = b.field;
+    for (int side = 0; side < 2; side++) {
+        if (!b.base[side] || pde->dims)
+            continue;
+        const sg_expr *at = sg_constant(f, b.at[side]);
+        const sg_expr *drift = sg_substitute(f, pde->whole.rate[field], b.field, at);
+        if (sg_is_constant(drift) && (side ? -1 : 1) * creal(drift->value) >= 0)
+            confined = sg_where(f, b.base[side], confined,
+                                sg_apply2(f, side ? SG_MINIMUM : SG_MAXIMUM, confined, at));
+    }
+    return confined;
 }

@@ -15,4 +15,8 @@ const sg_expr *sg_truncate_roots(sg_forest *f, const sg_pde *pde, const sg_expr 
 const sg_expr *sg_turn_drift_inward(sg_forest *f, const sg_pde *pde, int field,
                                     const sg_expr *rate);
 
+/* The field itself; or, if it is past a boundary that its drift cannot cross, that boundary. On a
+ * grid that would add mass, so there it is always the field. */
+const sg_expr *sg_confined_field(sg_forest *f, const sg_pde *pde, int field);
+
 #endif

@@ -2,6 +2,7 @@
 #include "noise/paths.h"
 
 #include "features/exact_flow.h"
+#include "features/noisy_roots.h"
 
 /* The steps between two looks at the fields have about so many points in all. */
 static const double POINTS_IN_ADVANCE = 1 << 16;
@@ -17,8 +18,12 @@ static const double RADIANS = 256, MOST_RADIANS = 1e8;
 /* In an initial layer it has 256 in this many times the layer's age, and so 16 in each octave. */
 static const double AGES = 16;
 
-/* Of the clock: a layer's steps stop there, well above its rounding. */
+/* Of the time elapsed: a layer's steps are no shorter, or the run would seem to have stalled. */
 static const double LEAST_STEP = 0x1p-38;
+
+/* Long steps can all miss the same touch of a boundary, which decides the rest of the path. So
+ * where there is one they are shorter by this factor. */
+static const double NEAR_BOUNDARY = 64;
 
 static int run_operator(void *ctx, int index, void *u, const sg_stage *stage)
 {
@@ -75,6 +80,14 @@ static long steps_in_advance(const sg_paths *self, const sg_leg *leg)
     return leg->single ? 1 : (long)fmin(fmax(fitting, 4), (double)MOST_IN_ADVANCE);
 }
 
+static double span_in_layer(const sg_paths *self)
+{
+    double t = self->integrator.progress.t;
+    double least = fmax(LEAST_STEP * (t - self->accuracy->start), 64 * DBL_EPSILON * fabs(t));
+    return fmax(AGES * fmax(t - self->layer.start, self->layer.width),
+                least / self->accuracy->tolerance);
+}
+
 /* Steps end on the ends of the tree's own intervals, or on the target. Gives where these do. */
 static double plan_steps(const sg_paths *self, const sg_leg *leg, double span, long *steps)
 {
@@ -109,10 +122,8 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     double size[SG_MAX_FIELDS], frequency = 0;
     self->state = (sg_path){.values = grid->kind->open(grid, base->state, true)};
     sg_status status = leg->last ? SG_OK : sg_find_turning(self, now->t, &frequency, error);
-    double age = fmax(fmax(now->t - self->layer.start, self->layer.width),
-                      LEAST_STEP * fabs(now->t) / (AGES * self->accuracy->tolerance));
-    double span = fmin(fmin(self->accuracy->span, RADIANS / frequency), AGES * age);
-    double end = plan_steps(self, leg, span, &steps);
+    double span = fmin(fmin(self->accuracy->span, RADIANS / frequency), span_in_layer(self));
+    double end = plan_steps(self, leg, self->confinement ? span / NEAR_BOUNDARY : span, &steps);
     now->next_step = (end - now->t) / (double)steps;
     if (!status && (!(end > now->t) || frequency * (leg->barrier - now->t) > MOST_RADIANS))
         return SG_FAIL(
@@ -122,6 +133,8 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
             now->t);
     if (!status)
         status = sg_step_paths(self, now->t, now->next_step, steps, error);
+    if (!status && self->confinement)
+        status = self->confinement->run(self->confinement, &self->state, end, 0, error);
     if (status || (status = sg_path_to_values(&self->state, error)))
         return status;
     grid->kind->close(grid, base->state);
@@ -173,6 +186,19 @@ static sg_status create_drift(sg_paths *self, const sg_noisy_split *split, int i
     return sg_exponential_flow_create(&self->draws, op, order, flow, error);
 }
 
+/* So that one path dies out exactly. A mean does without it, and so keeps its mass. */
+static sg_status create_confinement(sg_paths *self, sg_failure *error)
+{
+    sg_forest *f = self->grid->forest;
+    const sg_pde *pde = self->grid->pde;
+    const sg_expr *after[SG_MAX_FIELDS] = {0};
+    bool is_needed = false;
+    for (int i = 0; i < pde->fields; i++)
+        is_needed |= (after[i] = sg_confined_field(f, pde, i)) != sg_pde_field_tree(f, pde, i);
+    return is_needed ? sg_point_flow_create(&self->draws, NULL, after, &self->confinement, error)
+                     : SG_OK;
+}
+
 sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_accuracy *accuracy,
                           sg_paths **paths, sg_failure *error)
 {
@@ -197,7 +223,7 @@ sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_acc
             status = sg_point_flow_create(&self->draws, op->diffusion.rate, op->after,
                                           &self->diffusion[i], error);
     }
-    if (!status)
+    if (!status && !(status = create_confinement(self, error)))
         status = sg_prepare_stiffness(self, error);
     return !status && sg_grid_agree(grid, grid->pool->failed) ? SG_NO_MEMORY : status;
 }

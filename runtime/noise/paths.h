@@ -26,6 +26,7 @@ typedef struct {
     sg_timeline timeline;      /* which may be changed between steps */
     sg_draws draws;
     sg_noisy_flow *drift[SG_MAX_TERMS], *diffusion[SG_MAX_TERMS]; /* either may be NULL */
+    sg_noisy_flow *confinement;                                   /* or NULL */
     sg_path state;
     sg_failure *error;
 

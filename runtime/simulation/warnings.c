@@ -2,6 +2,7 @@
 #include "equation/boundary.h"
 #include "equation/linearise.h"
 #include "features/conservation_law.h"
+#include "features/noisy_roots.h"
 #include "simulation/simulation.h"
 
 #include <stdarg.h>
@@ -196,13 +197,18 @@ static void warn_of_amplification(sg_simulation *s)
             v->trusted < 1 ? "" : ", rounding among them", v->error, no_digit);
 }
 
+static bool may_die_out(const sg_pde *pde, int field)
+{
+    return sg_confined_field(pde->forest, pde, field) != sg_pde_field_tree(pde->forest, pde, field);
+}
+
 /* Two runs agree on a field that has underflowed in both. */
 static void warn_of_underflow(sg_simulation *s)
 {
     for (int f = 0; f < s->pde.fields; f++) {
         if (s->answer.report.scale[f] < 1e-270 &&
             s->answer.report.peak[f] > 1e10 * s->answer.report.scale[f] &&
-            s->answer.report.progress.outputs > 0) {
+            s->answer.report.progress.outputs > 0 && !may_die_out(&s->pde, f)) {
             sg_warn(s,
                     "%s has decayed to 0, or until it underflows, so its relative error is about 1",
                     s->pde.names[f]);

@@ -100,6 +100,15 @@ class ClosedForms(SolverTest):
             self.assertEqual(found.messages, "")
             self.assertLess(found.error(X=1 / inverse), 3e-3)
 
+    def test_a_population_dies_out_exactly(self):
+        keys = (WHITE + 'equations = {"X_t = X*(1 - X) + 0.3*sqrt(X)*xi"}, initial = 0.002,'
+                'calculus = "ito", times = 30')
+        found = paths(keys, "--tol 1e-2", 60)
+        self.assertEqual(found.messages, "")
+        assert_allclose(found["X"], paths(keys, "--steps 65536 --no-check", 60)["X"], rtol=0.03)
+        self.assertEqual(found["X"].min(), 0)
+        self.assertGreater(found["X"].max(), 0.5)
+
     def test_steps_do_not_sample_a_forcing_at_one_phase(self):
         found = solve(WHITE + 'equations = {"X_t = -X + cos(16*pi*t) + 1e-9*xi"}, initial = 0,'
                       "times = 128", "--tol 1e-2")
