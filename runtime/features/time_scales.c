@@ -5,6 +5,7 @@
 #include "equation/linearise.h"
 #include "expr/calculus.h"
 #include "features/linear_part.h"
+#include "features/noise_spectrum.h"
 
 /* Within a step that damps a noise by this exponent, a split has its variance to 4%. */
 static const double TELLING_DECAY = 0.5;
@@ -16,40 +17,6 @@ static const double BENT = 0.2;
 
 /* Steps are tried from this share of the span upward, in this ratio. */
 static const double SHORTEST = 1e-9, RATIO = 1.43;
-
-double sg_power_at(const sg_expr *spectrum, const sg_pde *pde, const double *k)
-{
-    double power = creal(sg_expr_value(spectrum, k, 0)), beside[2];
-    if (isfinite(power))
-        return power;
-    for (int i = 0; i < 2; i++) {
-        double near[SG_MAX_DIMS] = {0};
-        for (int d = 0; d < pde->dims; d++)
-            near[d] = k[d] + (i + 1) * 1e-5 / (pde->axis[d].upper - pde->axis[d].lower);
-        beside[i] = creal(sg_expr_value(spectrum, near, 0));
-    }
-    return isnan(beside[0]) ? NAN : fabs(beside[0] - beside[1]) < 1e-3 * beside[0] ? beside[0] : 0;
-}
-
-double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share)
-{
-    const size_t MOST[] = {4096, 256, 48};
-    double highest = 0;
-    for (const sg_noise *n = pde->noise; n < pde->noise + pde->noises; n++) {
-        double peak = 0, own = 0;
-        for (size_t i = 0; n->spectrum && i < 2 * MOST[pde->dims - 1]; i++) {
-            double k[SG_MAX_DIMS] = {0}, mode = floor((double)i / 2);
-            for (int d = 0; d < pde->dims; d++) /* along the axis, and along the diagonal */
-                if (d == axis || i % 2)
-                    k[d] = 2 * M_PI * mode / (pde->axis[d].upper - pde->axis[d].lower);
-            double power = sg_power_at(n->spectrum, pde, k);
-            peak = fmax(peak, power);
-            own = power > share * share * peak ? mode : own;
-        }
-        highest = fmax(highest, own);
-    }
-    return highest;
-}
 
 static const sg_expr *at_centre(sg_forest *f, const sg_expr *e, const void *pde)
 {

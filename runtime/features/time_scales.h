@@ -18,11 +18,4 @@ size_t sg_shape_probes(sg_forest *f, const sg_pde *pde, double tolerance, const 
  * terms that are stepped explicitly. It does not depend on the fields' units. */
 const sg_expr *sg_stiffness_of(sg_forest *f, const sg_pde *pde);
 
-/* About the highest mode along an axis at which a spectrum's root is above this share of its peak.
- */
-double sg_highest_noisy_mode(const sg_pde *pde, int axis, double share);
-
-/* Where a spectrum has no value, as 1/k^2 has none at 0, this is its limit or else 0. */
-double sg_power_at(const sg_expr *spectrum, const sg_pde *pde, const double *k);
-
 #endif

@@ -4,7 +4,7 @@
 
 #include "core/random.h"
 #include "core/sweep.h"
-#include "features/time_scales.h"
+#include "features/noise_spectrum.h"
 #include "spaces/fourier/fourier.h"
 #include "spaces/walls/walls.h"
 

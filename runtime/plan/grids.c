@@ -1,6 +1,6 @@
 /* The resolutions that runs may have. */
 #include "features/linear_part.h"
-#include "features/time_scales.h"
+#include "features/noise_spectrum.h"
 #include "plan/plan.h"
 
 #include <string.h>
