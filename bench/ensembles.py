@@ -1,6 +1,6 @@
 """Ensembles of a small system and of a field, against vectorised NumPy, and XMDS2 if it is there.
 
-Each peer takes the steps that our own run chose. NumPy has our method too, and so our bias.
+NumPy has our method and our steps, and so our bias. XMDS2 gets the fewest steps that match it.
 """
 
 import json
@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,8 @@ import numpy as np
 
 ROUNDS, TARGET = 3, 3
 POINTS, LENGTH = 128, 32
+MOST_DOUBLINGS = 8
+MEASURABLE = 0.25  # of the standard error: XMDS2 is held to no smaller bias than this
 
 
 def langevin(samples: int, steps: int) -> float:
@@ -69,7 +71,7 @@ def allen_cahn(samples: int, steps: int) -> float:
 
 # Its cheapest stochastic stepper, with its fastest generator.
 XMDS = """<simulation xmds-version="2"><name>peer</name>
-<features><auto_vectorise/>{features}</features>
+<features><auto_vectorise/>{{check}}{features}</features>
 <geometry><propagation_dimension>t</propagation_dimension>{axis}</geometry>
 <driver name="multi-path" paths="{{samples}}"/>
 <vector name="main" type="real"><components>{fields}</components>
@@ -135,11 +137,45 @@ def with_numpy(race: Race, steps: int) -> tuple[float, float]:
     return time.process_time() - began, mean
 
 
-def with_xmds(folder: str) -> tuple[float, float]:
+def compile_xmds(race: Race, folder: str, samples: int, steps: int, check: str = "") -> None:
+    script = race.xmds.format(samples=samples, steps=steps, check=check)
+    Path(folder, "peer.xmds").write_text(script)
+    timed(["xmds2", "peer.xmds"], folder)
+
+
+def with_xmds(folder: str, reading: str = "mean_m") -> tuple[float, float]:
     import h5py  # type: ignore[import]  # which XMDS2 needs too
     seconds, _ = timed(["./peer"], folder)
     with h5py.File(Path(folder, "peer.h5")) as file:
-        return seconds, float(np.ravel(file["1/mean_m"])[-1])
+        return seconds, float(np.ravel(file["1"][reading])[-1])
+
+
+def our_bias(program: str, race: Race, folder: str, steps: int) -> float:
+    """From the same paths with a quarter of the step, at order 2."""
+    more = replace(race, samples=4 * race.samples)
+    coarse, fine = (ours(program, more, folder, f"--steps={n}", "--no-check")[1]["diagnostics"]["m"]
+                    for n in (steps, 4 * steps))
+    return float(abs(coarse["last"] - fine["last"]) * 16 / 15)
+
+
+def matching_steps(race: Race, folder: str, steps: int, bias: float) -> tuple[int, int]:
+    """XMDS2's fewest steps within the bias; and the fewest past which it stays within.
+
+    Its own check gives the change from halving the step on the same paths. The bias is the sum of
+    all further changes.
+    """
+    counts: list[int] = []
+    changes: list[float] = []
+    while len(counts) < 2 or max(map(abs, changes[-2:])) > bias and len(counts) < MOST_DOUBLINGS:
+        counts.append(steps // 2 << len(counts))
+        compile_xmds(race, folder, race.samples * steps // counts[-1], counts[-1], "<error_check/>")
+        changes.append(with_xmds(folder, "error_m")[1])
+    ratio = np.clip(changes[-1] / changes[-2], 0, 0.5)
+    biases = np.cumsum([changes[-1] * ratio / (1 - ratio), *changes[::-1]])
+    tried = np.arange(counts[0], 2 * counts[-1] + 1)
+    squares = 1 / np.array([2 * counts[-1], *counts[::-1]], float)**2
+    within = np.abs(np.interp(1 / tried**2, squares, biases)) <= bias
+    return int(tried[np.argmax(within)]), int(max(tried[~within] + 1, default=counts[0]))
 
 
 def run(program: str, race: Race, folder: str) -> bool:
@@ -148,8 +184,11 @@ def run(program: str, race: Race, folder: str) -> bool:
     steps, own = summary["steps"], summary["diagnostics"]["m"]
     peers = {"NumPy": lambda: with_numpy(race, steps)}
     if shutil.which("xmds2"):
-        Path(folder, "peer.xmds").write_text(race.xmds.format(samples=race.samples, steps=steps))
-        timed(["xmds2", "peer.xmds"], folder)
+        bias = our_bias(program, race, folder, steps)
+        fewest, steady = matching_steps(race, folder, steps, max(bias, MEASURABLE * own["error"]))
+        print(f"Our bias is {bias:.1e}. XMDS2 first matches it with {fewest} steps, "
+              f"and stays within it from {steady}, which take {steady / fewest:.1f} times as long")
+        compile_xmds(race, folder, race.samples, fewest)
         peers["XMDS2"] = lambda: with_xmds(folder)
     rounds = [[(ours(program, race, folder)[0], 0.0),
                (ours(program, race, folder, f"--steps={steps}", "--no-check")[0], 0.0),

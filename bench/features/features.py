@@ -63,6 +63,7 @@ def features(dims: int) -> list[Feature]:
     square = "+".join(f"({axis} - pi)^2" for axis in "xy"[:dims])
     trap = {"equations": [f"u_t = i*lap(u)/2 - i*(50*({square}) + 40*abs(u)^2)*u"], "times": [0.1],
             "initial": f"exp(-3*({square}))"}
+    noisy = {"equations": [f"{LINEAR} + u - u^3 + 1e-3*xi"], "noises": {"xi": "white"}}
 
     def watched(name: str, formula: str, rows: int, by_hand: Callable[[Any], Any]) -> Feature:
         return Feature(f"`{name}` at {rows:,} times",
@@ -101,6 +102,9 @@ def features(dims: int) -> list[Feature]:
         written("A plot", {"plot": "u.png"}, {}),
         Feature("A condensate, from its guess", trap),
         Feature("... from its ground state", {**trap, "norm": 1}),
+        written("A path with white noise, at `--tol 1e-3`", {"tol": 1e-3}, noisy),
+        written("... for each of 32 samples of white noise", {"tol": 1e-3, "samples": 32}, noisy,
+                solves=32),
     ]
 
 
@@ -131,8 +135,8 @@ def least_time(work: Callable[[], Any], rounds: int) -> float:
 
 def by_command(keys: Keys, flags: Keys, rounds: int) -> float:
     Path("p.lua").write_text("return " + Writer().call("problem", with_ground_state(keys)))
-    command = [str(BUILD / "bin/splitsolve"), "p.lua", f"--tol={TOLERANCE}", "--threads=1",
-               *(f"--{name}={value}" for name, value in flags.items())]
+    command = [str(BUILD / "bin/splitsolve"), "p.lua", "--threads=1",
+               *(f"--{name}={value}" for name, value in {"tol": TOLERANCE, **flags}.items())]
     found = []
     while len(found) < rounds and sum(found) < 1:
         began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -154,8 +158,8 @@ def by_library(keys: Keys, flags: Keys, rounds: int) -> float:
 
 
 def by_python(keys: Keys, flags: Keys, rounds: int) -> float:
-    keys = with_ground_state(keys)
-    return least_time(lambda: splitgen.solve(**keys, **flags, tol=TOLERANCE, threads=1), rounds)
+    keys = {**with_ground_state(keys), "tol": TOLERANCE, **flags}
+    return least_time(lambda: splitgen.solve(**keys, threads=1), rounds)
 
 
 ROUTES = {"command": by_command, "C": by_library, "Python": by_python}
