@@ -41,7 +41,7 @@ def langevin(samples: int, steps: int) -> float:
             work *= q
             work *= h * h / 2
             p += work
-        total += q @ q
+        total += float(q @ q)
     return total / samples
 
 
@@ -144,7 +144,7 @@ def compile_xmds(race: Race, folder: str, samples: int, steps: int, check: str =
 
 
 def with_xmds(folder: str, reading: str = "mean_m") -> tuple[float, float]:
-    import h5py  # type: ignore[import]  # which XMDS2 needs too
+    import h5py  # which XMDS2 needs too
     seconds, _ = timed(["./peer"], folder)
     with h5py.File(Path(folder, "peer.h5")) as file:
         return seconds, float(np.ravel(file["1"][reading])[-1])
@@ -166,7 +166,7 @@ def matching_steps(race: Race, folder: str, steps: int, bias: float) -> tuple[in
     """
     counts: list[int] = []
     changes: list[float] = []
-    while len(counts) < 2 or max(map(abs, changes[-2:])) > bias and len(counts) < MOST_DOUBLINGS:
+    while len(counts) < 2 or np.abs(changes[-2:]).max() > bias and len(counts) < MOST_DOUBLINGS:
         counts.append(steps // 2 << len(counts))
         compile_xmds(race, folder, race.samples * steps // counts[-1], counts[-1], "<error_check/>")
         changes.append(with_xmds(folder, "error_m")[1])
@@ -182,6 +182,7 @@ def run(program: str, race: Race, folder: str) -> bool:
     """Gives whether NumPy's mean agrees with ours."""
     summary = ours(program, race, folder)[1]
     steps, own = summary["steps"], summary["diagnostics"]["m"]
+    peers: dict[str, Callable[[], tuple[float, float]]]
     peers = {"NumPy": lambda: with_numpy(race, steps)}
     if shutil.which("xmds2"):
         bias = our_bias(program, race, folder, steps)
