@@ -69,6 +69,9 @@ static sg_status evaluator_at(sg_active_run *run, double t, sg_evaluator **evalu
     sg_effort effort = sg_effort_of_readings(run, expected_rows(pde));
     bool is_rough = t == pde->start &&
                     fmax(run->report->data_error, run->report->spectrum.tail) > effort.accuracy;
+    if (run->report->setup.is_check) /* its own grid is meant to be the worse */
+        is_rough &= fmax(run->answer->report.data_error, run->answer->report.spectrum.tail) >
+                    effort.accuracy;
     *evaluator = run->stage.diagnostics;
     if (*evaluator && !is_rough)
         return SG_OK;

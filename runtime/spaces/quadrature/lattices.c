@@ -7,6 +7,8 @@
 
 #include "core/sweep.h"
 
+#include <string.h>
+
 /* A lattice is at most this much finer along one axis than along the others. */
 enum { LONGEST = 8 };
 
@@ -15,6 +17,15 @@ static const double PER_POINT = 5e-9;
 
 /* The error that a lattice may leave, over what the effort asks. A check shows if it was more. */
 static const double LEEWAY = 15;
+
+/* Two lattices that share points can misplace a corner alike. That shows on a third, with this
+ * share of the finer one's points along each axis, as a distance of so many times their estimate.
+ */
+static const double BETWEEN = 0.75, LUCK = 2.5;
+
+/* Panels are surer, so they come first if this work for each point of a plane is a small share of
+ * what is allowed. */
+static const double PANELS_PER_POINT = 1e-6, CHEAP_SHARE = 0.05;
 
 enum { POINTS_AT_ONCE = 2048 };
 
@@ -34,13 +45,13 @@ static bool has_only_corners(const sg_expr *e)
 
 /* Adds the means of the formula's channels, on the lattice that is finer than the grid by
  * `ratio` along one axis, and by `base` along the others. */
-static void add_means(sg_quadrature *q, const double *const *own, size_t base, int axis,
-                      size_t ratio, double mean[FIRST_GUARD])
+static void add_means(sg_quadrature *q, const double *const *own, double base, int axis,
+                      double ratio, double mean[FIRST_GUARD])
 {
     sg_grid *grid = q->grid;
     size_t shape[SG_MAX_DIMS] = {1, 1, 1};
     for (int d = 0; d < grid->dims; d++)
-        shape[d] = grid->shape[d] * (d == axis ? ratio : base);
+        shape[d] = (size_t)((double)grid->shape[d] * (d == axis ? ratio : base));
     sg_lattice lattice = sg_lattice_of(grid->dims, shape, grid->cluster);
     sg_pool scratch = {0};
     size_t stride = lattice.points * grid->width;
@@ -73,7 +84,7 @@ static double distance(const double *a, const double *b)
 }
 
 /* Takes the means on the lattice of this `base` to those that are finer along each axis in turn. */
-static void combine(sg_quadrature *q, const double *const *own, size_t base, size_t ratio,
+static void combine(sg_quadrature *q, const double *const *own, double base, double ratio,
                     double mean[FIRST_GUARD])
 {
     for (int c = RE; c < FIRST_GUARD; c++)
@@ -83,12 +94,12 @@ static void combine(sg_quadrature *q, const double *const *own, size_t base, siz
 }
 
 /* Those lattices, and the coarser ones before them. */
-static bool affords(const sg_quadrature *q, size_t base, size_t ratio)
+static bool affords(const sg_quadrature *q, double base, double ratio)
 {
     const sg_grid *grid = q->grid;
     double points = (double)(q->parts * grid->shape[0] * grid->shape[1] * grid->shape[2]);
-    double lattices = 2 + (ratio > base ? grid->dims * (double)ratio / (double)base : 0);
-    return PER_POINT * points * pow((double)base, grid->dims) * lattices <= q->effort.work;
+    double lattices = 2 + (ratio > base ? grid->dims * ratio / base : 0);
+    return PER_POINT * points * pow(base, grid->dims) * lattices <= q->effort.work;
 }
 
 bool sg_suits_lattices(const sg_quadrature *q)
@@ -98,32 +109,60 @@ bool sg_suits_lattices(const sg_quadrature *q)
            affords(q, 2, 2);
 }
 
-/* Each error falls as the square of the spacing, or faster. */
+bool sg_panels_are_cheap(const sg_quadrature *q)
+{
+    const sg_grid *grid = q->grid;
+    double points = (double)(grid->shape[0] * grid->shape[1] * grid->shape[2]);
+    return grid->dims == 2 && PANELS_PER_POINT * points < CHEAP_SHARE * q->effort.work;
+}
+
+/* The errors of a sum. Each falls as the square of the spacing, or faster. */
+typedef struct {
+    double along_axes, oblique;
+} errors;
+
+/* Sums on the lattice of this base, which is twice as fine as that of `coarse`. */
+static errors halve_spacing(sg_quadrature *q, const double *const *own, double base,
+                            const double *coarse, double mean[FIRST_GUARD])
+{
+    double combined[FIRST_GUARD], between[FIRST_GUARD] = {0};
+    for (int c = RE; c < FIRST_GUARD; c++)
+        combined[c] = coarse[c], mean[c] = 0;
+    combine(q, own, base / 2, base, combined);
+    add_means(q, own, base, 0, base, mean);
+    add_means(q, own, BETWEEN * base, 0, BETWEEN * base, between);
+    errors e = {distance(combined, coarse) / 3, distance(mean, combined) / 3};
+    if (distance(mean, between) > LUCK * (e.along_axes + e.oblique))
+        e.oblique = distance(mean, between);
+    return e;
+}
+
 bool sg_sum_on_lattices(sg_quadrature *q, const double *const *own, double unit, double result[2])
 {
-    double mean[FIRST_GUARD] = {result[0] / unit, result[1] / unit};
-    double along_axes, oblique, allowed;
-    size_t base = 1;
-    do {
-        double coarse[FIRST_GUARD], combined[FIRST_GUARD];
-        for (int c = RE; c < FIRST_GUARD; c++)
-            coarse[c] = combined[c] = mean[c], mean[c] = 0;
-        combine(q, own, base, 2 * base, combined);
-        base *= 2;
-        add_means(q, own, base, 0, base, mean);
-        along_axes = distance(combined, coarse) / 3, oblique = distance(mean, combined) / 3;
+    double plain[FIRST_GUARD] = {result[0] / unit, result[1] / unit}, mean[FIRST_GUARD], allowed;
+    errors e;
+    bool is_last = false;
+    for (int level = 1; !is_last; level++) {
+        double base = 1 << level, ratio = base, coarse[FIRST_GUARD];
+        memcpy(coarse, plain, sizeof plain);
+        e = halve_spacing(q, own, base, coarse, plain);
+        memcpy(mean, plain, sizeof plain);
         allowed = LEEWAY * q->effort.accuracy * mean[TERMS];
-    } while (fmax(oblique, along_axes / (LONGEST * LONGEST)) > allowed &&
-             affords(q, 2 * base, 2 * base * LONGEST));
-    size_t ratio = base;
-    for (; along_axes > allowed && ratio < LONGEST * base && affords(q, base, 2 * ratio);
-         ratio *= 2)
-        along_axes /= 4;
-    if (ratio > base)
-        combine(q, own, base, ratio, mean);
+        is_last = !affords(q, 2 * base, 2 * base * LONGEST);
+        if (!is_last && fmax(e.oblique, e.along_axes / (LONGEST * LONGEST)) > allowed)
+            continue;
+        while (e.along_axes > allowed && ratio < LONGEST * base && affords(q, base, 2 * ratio))
+            ratio *= 2, e.along_axes /= 4;
+        if (ratio > base) { /* a straight corner at a simple slope can pass for one along an axis */
+            combine(q, own, base, ratio, mean);
+            combine(q, own, base / 2, ratio, coarse);
+            e.oblique = fmax(e.oblique, distance(mean, coarse) / 3);
+        }
+        is_last |= !(fmax(e.along_axes, e.oblique) > allowed);
+    }
     if (!isfinite(mean[RE] + mean[IM]))
         return false;
     result[0] = unit * mean[RE], result[1] = unit * mean[IM];
-    q->doubt = unit * (along_axes + oblique), q->terms = unit * mean[TERMS];
-    return fmax(along_axes, oblique) <= allowed;
+    q->doubt = unit * (e.along_axes + e.oblique), q->terms = unit * mean[TERMS];
+    return fmax(e.along_axes, e.oblique) <= allowed;
 }

@@ -325,13 +325,19 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
         volume *= grid->length[d];
     q->scalar = scalar, q->error = error;
     q->box[SG_TIME_VARIABLE] = (sg_interval){scalar[SG_TIME], scalar[SG_TIME]};
-    double unit = q->reduction->index == SG_MEAN ? volume : 1;
+    double unit = q->reduction->index == SG_MEAN ? volume : 1, own[2] = {result[0], result[1]};
     if (q->has_lattices && (!q->needs_panels || q->is_given_up))
         q->needs_panels = !sg_sum_on_lattices(q, s.values, volume / unit, result);
     if (q->has_lattices && (!q->needs_panels || q->is_given_up))
         return (sg_status)sg_grid_agree(grid, (int)q->status);
     q->best = q->sign != 0 ? sg_greatest_value(grid, values, q->sign, 0, NULL) : 0;
     q->is_given_up = !reduce(q, &s, volume, total);
+    /* Panels that have run out of work may do worse than lattices. */
+    if (q->has_lattices && (q->is_given_up || q->looser > 1)) {
+        memcpy(result, own, sizeof own);
+        sg_sum_on_lattices(q, s.values, volume / unit, result);
+        q->is_given_up |= q->doubt < total[ERROR] / unit;
+    }
     double found[2] = {q->sign != 0 ? q->sign * q->best : total[RE] / unit, total[IM] / unit};
     if (!q->is_given_up && isfinite(found[0] + found[1])) {
         double change = hypot(found[0] - result[0], found[1] - result[1]);

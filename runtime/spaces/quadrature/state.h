@@ -33,7 +33,7 @@ struct sg_quadrature {
     /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
     long trusted, patience;
     bool is_given_up;
-    bool has_lattices, needs_panels; /* as those have once fallen short */
+    bool has_lattices, needs_panels; /* as they are cheap, or lattices have fallen short */
     double doubt, terms;             /* the error of the last result, and the size of its terms */
 
     /* Of the present evaluation. */
@@ -53,6 +53,7 @@ struct sg_quadrature {
 /* lattices.c: from the parts on the grid, betters the result of its own rule, which is `unit` times
  * a mean. Gives whether it is then accurate enough. */
 bool sg_suits_lattices(const sg_quadrature *q);
+bool sg_panels_are_cheap(const sg_quadrature *q);
 bool sg_sum_on_lattices(sg_quadrature *q, const double *const *own, double unit, double result[2]);
 
 /* The doubles of one part at each point of an axis. */

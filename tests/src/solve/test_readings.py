@@ -86,6 +86,14 @@ class Diagnostics(SolverTest):
             np.testing.assert_allclose(found.diagnostics["size"], decay * 4 / np.pi**2, rtol=9e-4)
             np.testing.assert_allclose(found.diagnostics["gain"], decay * 8, rtol=9e-4)
 
+    def test_lattices_that_misplace_a_corner_alike(self):
+        found = self.reads("domain = {{0, '2*pi'}, {0, '2*pi'}}, grid = 64,"
+                           "times = {every = 0.01, to = 1},"
+                           "equations = {'u_t = i*lap(u)'}, initial = 'exp(i*(3*x + 2*y))',", 1e-5,
+                           size=("mean(abs(re(u)))", 2 / np.pi))
+        self.assertEqual(found.summary["runs"], 2)
+        np.testing.assert_allclose(found.diagnostics["size"], 2 / np.pi, rtol=3e-5)
+
     def test_corners_and_jumps_of_the_fields(self):
         a = np.exp(-1)
         self.reads(RING + "times = {1},", size=("integral(abs(u))", 4 * a),
