@@ -20,16 +20,17 @@ typedef struct {
     sg_evaluator *diagnostics;
     sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
     sg_evaluator *jump_errors[SG_MAX_OBSERVED]; /* the same */
-    uint32_t decayed[SG_MAX_OBSERVED]; /* the fields whose peaks each magnitude leaves out */
-    struct sg_sliding *sliding;        /* or NULL */
-    struct sg_derived *derived;        /* or NULL */
-    struct sg_stop_watch *stop;        /* or NULL */
-    struct sg_steady_watch *steady;    /* or NULL */
-    struct sg_event_watch *events;     /* or NULL */
-    double *monitor_weights;           /* or NULL, until they are needed */
-    double passes, transforms;         /* that have been counted as work */
-    double gained;                     /* as much of the integrator's as has been noted */
-    double began_at, work_before;      /* the time and the run's work when it was built */
+    uint32_t decayed[SG_MAX_OBSERVED];     /* the fields whose peaks each magnitude leaves out */
+    struct sg_sliding *sliding;            /* or NULL */
+    struct sg_derived *derived;            /* or NULL */
+    struct sg_stop_watch *stop;            /* or NULL */
+    struct sg_steady_watch *steady;        /* or NULL */
+    struct sg_threshold_watch *thresholds; /* or NULL */
+    struct sg_event_watch *events;         /* or NULL */
+    double *monitor_weights;               /* or NULL, until they are needed */
+    double passes, transforms;             /* that have been counted as work */
+    double gained;                         /* as much of the integrator's as has been noted */
+    double began_at, work_before;          /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
@@ -154,6 +155,18 @@ sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t cou
 sg_status sg_prepare_sliding(sg_active_run *run, sg_failure *error);
 const sg_expr *sg_while_sliding(sg_active_run *run, const sg_expr *tree);
 sg_status sg_find_sliding_values(sg_active_run *run, double t, sg_failure *error);
+
+/* What an interpolant misses beside a jump, over its height. */
+#define SG_AT_A_JUMP 0.5
+
+/* thresholds.c: whether a field passes a switch's level at t only between the points, by more than
+ * a spectrum with this tail explains. */
+sg_status sg_prepare_thresholds(sg_active_run *run, sg_failure *error);
+sg_status sg_find_unseen_crossing(sg_active_run *run, double t, double tail, bool *found,
+                                  sg_failure *error);
+
+/* How much the grid misses of what the equations integrate, as a `data_error`. */
+double sg_roughness_of_sums(const sg_active_run *run);
 
 /* sizes.c: after some steps. */
 void sg_note_sizes(sg_active_run *run);

@@ -190,6 +190,11 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
     }
     grid->time = t;
     sg_resolution found = grid->kind->resolution(grid, march->integrator->state, scale);
+    bool is_unseen;
+    if ((status = sg_find_unseen_crossing(run, t, found.tail, &is_unseen, error)))
+        return status;
+    if (is_unseen) /* so that a check takes a finer grid, and believes no agreement at once */
+        report->data_error = 1;
     size_t resolution[SG_MAX_DIMS];
     if (march->stepping && needs_growth(run, &found, is_output, is_emerging)) {
         bool is_futile = growth_was_futile(run, t, &found);

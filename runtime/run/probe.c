@@ -13,9 +13,6 @@ static const double MOST_PROBES = 2e5;
  * waves, which decay. Below the second it may be rounding. */
 static const double MOST_DATA_ERROR = 10, LEAST_DATA_ERROR = 1e-12;
 
-/* What an interpolant misses beside a jump. */
-static const double AT_A_JUMP = 0.5;
-
 /* A grid misses a jump or a corner only beside it, but a short wave all over the domain. This is
  * the least mean of such a mismatch, over its largest. A finite grid holds a wave exactly, so it is
  * worth so many times the probes. */
@@ -241,7 +238,7 @@ static sg_status probe_between_points(sg_active_run *run, double enough, sg_fail
     if (!choose_lattice(run, &p.lattice)) { /* but no grid, however large, resolves a jump */
         for (size_t i = 0; i < p.formulas; i++)
             if (has_jump(p.formula[i]))
-                run->report->data_error = AT_A_JUMP;
+                run->report->data_error = SG_AT_A_JUMP;
         return SG_OK;
     }
     choose_times(&p);
@@ -316,6 +313,7 @@ sg_status sg_probe_data(sg_active_run *run, size_t *finer, sg_failure *error)
     if (may_refine && is_worth_refining(run))
         choose_finer(run, next);
     sg_status status = probe_between_points(run, next[0] ? most : INFINITY, error);
+    report->data_error = fmax(report->data_error, sg_roughness_of_sums(run));
     if (report->missed && run->plan->regrids)
         report->data_error =
             fmax(report->data_error, fmin(run->pde->features[report->missed - 1].height, 1));

@@ -300,6 +300,7 @@ static sg_status build_stage(sg_active_run *run, sg_failure *error)
     stage->began_at = report->progress.t, stage->work_before = report->work;
     if ((status = sg_prepare_sliding(run, error)) || (status = sg_prepare_recording(run, error)) ||
         (status = sg_prepare_diagnostics(run, error)) ||
+        (status = sg_prepare_thresholds(run, error)) ||
         (status = sg_prepare_event_watch(run, error)) || (status = load_anchor(run, error)) ||
         (status = sg_prepare_stop(run, error)) || (status = sg_prepare_steady(run, error)))
         return status;

@@ -43,7 +43,7 @@
 #define LEAST_ORDER 1
 /* A looser run shows the larger error only if it took this many fewer steps. */
 #define FEWER_STEPS 1.1
-#define FEWER_STEPS_BESIDES 10
+#define FEWER_STEPS_BESIDES 6
 /* Past this ratio the counts of two splittings' steps say more than their tolerances do. */
 #define FAR_FEWER_STEPS 3
 /* The steps' error is likely to go as this power of their tolerance, and surely as its root. */

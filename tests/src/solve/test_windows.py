@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 from scipy.integrate import quad, solve_ivp
-from solving import SolverTest
+from solving import SolverTest, solve
 
 
 def reference(rate, end, longest):
@@ -43,6 +43,20 @@ class Windows(SolverTest):
         for tolerance in 1e-8, 1e-11:
             self.meets("equations = {'S_t = 1', 'u_t = 0.5*max(S - 40.3, 0) - 0.1*u'},"
                        "initial = {S = 0, u = 0}, times = {365}", tolerance, u=5 * (365 - 50.3))
+
+
+class Thresholds(SolverTest):
+    def test_one_that_is_passed_only_between_the_points_is_put_down_to_the_grid(self):
+        for tolerance in 1e-2, 1e-6:
+            found = solve("domain = {0, '2*pi'}, grid = 32, times = {1}, initial = {u = 'sin(x - 0.1)', d = 0},"
+                          "equations = {'u_t = 0.001*u_xx', 'd_t = max(u - 0.998, 0)'}", f"--tol {tolerance}")
+            self.assertIn("the grid does not resolve", found.messages)
+
+    def test_an_area_that_an_equation_integrates(self):
+        for level in 0.6, 0.8:
+            exact = quad(lambda t: 2 * np.arccos(level * np.exp(0.001 * t)), 0, 1)[0]
+            self.meets("domain = {0, '2*pi'}, times = {1}, initial = {u = 'sin(x)', A = 0},"
+                       f"equations = {{'u_t = 0.001*u_xx', 'A_t = integral(step(u - {level}))'}}", 1e-3, A=exact)
 
 
 if __name__ == "__main__":
