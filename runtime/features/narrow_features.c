@@ -288,6 +288,26 @@ static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_exp
     sg_add_isolated_peaks(&search);
 }
 
+/* Across a dip in a diffusivity the solution follows the resistance, whose peak is far narrower. */
+static void add_resistances(sg_pde *pde, sg_feature *features, const scan *s, const sg_expr *e,
+                            bool is_in_flux)
+{
+    const double DEEP = 0.1; /* its least value, over its greatest */
+    if (!(e->uses & SG_USES_PLACE && e->uses & SG_USES_DERIVATIVE))
+        return;
+    for (int i = 0; i < e->arity; i++) {
+        const sg_expr *k = e->arg[i];
+        add_resistances(pde, features, s, k, is_in_flux || sg_is_linear_operator(e));
+        if (!is_in_flux || e->kind != SG_EXPR_MULTIPLY || !sg_is_formula(k) || k->is_complex ||
+            !(k->uses & SG_USES_PLACE))
+            continue;
+        sg_interval range = sg_enclose(k, s->range, NULL);
+        if (range.lower > 0 && range.lower < DEEP * range.upper)
+            add_features(pde, features, *s,
+                         sg_divide(s->forest, sg_constant(s->forest, range.lower), k), -1);
+    }
+}
+
 void sg_find_narrow_features(sg_pde *pde)
 {
     sg_feature features[SG_MOST_FEATURES];
@@ -298,6 +318,7 @@ void sg_find_narrow_features(sg_pde *pde)
         scan at_start = domain;
         at_start.range[SG_TIME_VARIABLE].upper = pde->start;
         add_features(pde, features, at_start, pde->field[f].initial, f);
+        add_resistances(pde, features, &domain, pde->whole.rate[f], false);
         add_features(pde, features, domain, pde->whole.rate[f], -1);
     }
     if (pde->unknowns)

@@ -63,14 +63,14 @@ class Growth(SolverTest):
         # Its amplitude is exp(0.02 t^2 - t), which falls to 4e-6 and returns.
         for terms in "0.04*t*(u - mean(u))", "0.04*t*(u - mean(u)) - pi*u_x":
             for tolerance in 1e-2, 1e-3:
-                self.meets(f"domain = {{0, '2*pi'}}, grid = 32, equations = {{'u_t = u_xx + {terms}'}},"
-                           "initial = '1 + 0.1*cos(x)', times = {50}", tolerance,
+                self.meets(f"domain = {{0, '2*pi'}}, equations = {{'u_t = u_xx + {terms}'}},"
+                           "grid = 32, initial = '1 + 0.1*cos(x)', times = {50}", tolerance,
                            u=lambda x, t: 1 + 0.1 * np.cos(x))
 
     def test_a_mode_that_sinks_below_rounding_gets_a_warning(self):
         for tolerance in 1e-2, 1e-4, 1e-7:
-            found = solve("domain = {0, '2*pi'}, grid = 32, initial = '1 + 0.1*cos(x)', times = {100},"
-                          "equations = {'u_t = u_xx + (0.04*t - 1)*(u - mean(u))'}",
+            found = solve("domain = {0, '2*pi'}, grid = 32, initial = '1 + 0.1*cos(x)',"
+                          "times = {100}, equations = {'u_t = u_xx + (0.04*t - 1)*(u - mean(u))'}",
                           f"--tol {tolerance}")
             self.assertIn("warning", found.messages)
             self.assertGreater(found.summary["error_estimate"], 0.01)
@@ -90,7 +90,8 @@ class Growth(SolverTest):
 
     def test_an_error_does_not_carry_a_share_past_1(self):
         self.meets("equations = {'p_t = p*(1 - p)*cos(t/20)'}, initial = 0.5,"
-                   "times = {every = 10, to = 120}", 1e-3, p=lambda t: 1 / (1 + np.exp(-20 * np.sin(t / 20))))
+                   "times = {every = 10, to = 120}", 1e-3,
+                   p=lambda t: 1 / (1 + np.exp(-20 * np.sin(t / 20))))
 
     def test_behind_a_stiff_field(self):
         # A Hopf bifurcation, passed slowly. The distance from (1, 1) falls by exp(-turn/2).

@@ -1,4 +1,4 @@
-"""A term that acts in brief windows, which the fields and the time open together, is never skipped."""
+"""Terms that act only in windows of the time, the fields or the domain are never skipped."""
 
 import unittest
 
@@ -20,11 +20,13 @@ class Windows(SolverTest):
             self.meets(f"equations = {{'V_t = {rate}'}}, initial = 0, times = {{60}}", tolerance,
                        V=exact)
             self.meets(f"domain = {{0, 1}}, grid = 8, equations = {{'V_t = V_xx + {rate}'}},"
-                       "boundary = {all = 'V_x = 0'}, initial = 0, times = {60}", tolerance, V=exact)
+                       "boundary = {all = 'V_x = 0'}, initial = 0, times = {60}", tolerance,
+                       V=exact)
 
     def test_two_tides_over_a_sill(self):
-        exact = reference(lambda t, h: 5 * max(np.sin(0.506 * t) + 0.3 * np.sin(0.524 * t) - 1.1 - h, 0)
-                          - 0.002 * h, 400, 0.05)
+        def rate(t, h):
+            return 5 * max(np.sin(0.506 * t) + 0.3 * np.sin(0.524 * t) - 1.1 - h, 0) - 0.002 * h
+        exact = reference(rate, 400, 0.05)
         self.meets("equations = {'h_t = 5*max(sin(0.506*t) + 0.3*sin(0.524*t) - 1.1 - h, 0)"
                    " - 0.002*h'}, initial = 0, times = {400}", 1e-6, h=exact)
 
@@ -48,15 +50,29 @@ class Windows(SolverTest):
 class Thresholds(SolverTest):
     def test_one_that_is_passed_only_between_the_points_is_put_down_to_the_grid(self):
         for tolerance in 1e-2, 1e-6:
-            found = solve("domain = {0, '2*pi'}, grid = 32, times = {1}, initial = {u = 'sin(x - 0.1)', d = 0},"
-                          "equations = {'u_t = 0.001*u_xx', 'd_t = max(u - 0.998, 0)'}", f"--tol {tolerance}")
+            found = solve("domain = {0, '2*pi'}, grid = 32, initial = {u = 'sin(x - 0.1)', d = 0},"
+                          "equations = {'u_t = 0.001*u_xx', 'd_t = max(u - 0.998, 0)'}, times = 1",
+                          f"--tol {tolerance}")
             self.assertIn("the grid does not resolve", found.messages)
 
     def test_an_area_that_an_equation_integrates(self):
         for level in 0.6, 0.8:
             exact = quad(lambda t: 2 * np.arccos(level * np.exp(0.001 * t)), 0, 1)[0]
             self.meets("domain = {0, '2*pi'}, times = {1}, initial = {u = 'sin(x)', A = 0},"
-                       f"equations = {{'u_t = 0.001*u_xx', 'A_t = integral(step(u - {level}))'}}", 1e-3, A=exact)
+                       f"equations = {{'u_t = 0.001*u_xx', 'A_t = integral(step(u - {level}))'}}",
+                       1e-3, A=exact)
+
+
+class Layers(SolverTest):
+    def test_one_that_nearly_insulates(self):
+        def resistance(to):
+            marks = [p for p in (0.365, 0.3699, 0.37, 0.3701, 0.375) if p < to]
+            return quad(lambda x: 1 / (1 - 0.9999 * np.exp(-((x - 0.37) / 0.001)**2)), 0, to,
+                        limit=200, points=marks or None)[0]
+        self.meets("domain = {0, 1}, grid = 20, boundary = {left = 'u = 0', right = 'u = 1'},"
+                   "equations = {'u_t = dx((1 - 0.9999*exp(-((x - 0.37)/0.001)^2))*u_x)'},"
+                   "initial = 'x', times = {500}", 1e-2,
+                   u=lambda x, t: np.array([resistance(to) for to in x]) / resistance(1))
 
 
 if __name__ == "__main__":
