@@ -56,6 +56,8 @@
 #define NOISY_TAIL 1e-11
 /* An amplified error may be rounding once the bound is within this factor of its least. */
 #define NEAR_ROUNDING 300
+/* Runs that agree to within this share of their bound do so by more than luck. */
+#define BEYOND_LUCK 1e-4
 /* A mode that has gained this exponent unseen began no higher than rounding. */
 #define FROM_ROUNDING 28
 /* Gibbs' overshoot, which no grid lowers. */

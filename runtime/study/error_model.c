@@ -197,6 +197,9 @@ static evidence weigh(pair p, gains known, double tolerance)
     /* What leads away from an unstable state may have sunk below rounding, in both runs alike. */
     if (known.is_amplified && fmax(p.own->growth_at_rest, p.other->growth_at_rest) > FROM_ROUNDING)
         e.most.time = fmax(e.most.time, e.likely.rounding = fmax(e.likely.rounding, NO_DIGIT));
+    /* Growth can hold a check to the very steps that the answer took, and so to its errors. */
+    e.is_uneven |= p.other->unseen_growth > 0 && p.own->unseen_growth == 0 && ratio == 1 &&
+                   d < USUAL_TIME_ERROR * bound && d > bound * BEYOND_LUCK;
     e.is_uneven |= floor * SLACK > 1 && p.own->tolerance < tolerance && d > tolerance / 100;
     return e;
 }

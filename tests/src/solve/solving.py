@@ -70,8 +70,9 @@ def solve(entries, flags="", prelude="", ranks=0):
         began = time.perf_counter()
         done = subprocess.run(command, capture_output=True, text=True, timeout=300)
         seconds = time.perf_counter() - began
-        return Solution(done.returncode, done.stderr, json.loads(done.stdout.partition("\n")[0] or "{}"),
-                        columns_of(output), seconds, columns_of(rows))
+        summary = json.loads(done.stdout.partition("\n")[0] or "{}")
+        return Solution(done.returncode, done.stderr, summary, columns_of(output), seconds,
+                        columns_of(rows))
 
 
 class SolverTest(unittest.TestCase):
