@@ -150,33 +150,43 @@ static const sg_weight_table *phi_table(sg_adams_weights *weights, double h, dou
     return t;
 }
 
+enum { ROWS_AT_ONCE = 4 }; /* so that each load serves as many, and no sum waits for another */
+
 typedef struct {
     const double *from;
     double *to;
     size_t entries;
     int count;
-    double share[SG_ADAMS_MOST_POINTS + 1][SG_ADAMS_MOST_POINTS]; /* of phi_(m+1) in each row */
+    double share[SG_ADAMS_MOST_POINTS + ROWS_AT_ONCE - 1]
+                [SG_ADAMS_MOST_POINTS]; /* of phi_(m+1) in each row */
 } combination;
 
-/* Eight entries of two rows at a time, so that each load serves twice. */
+SG_INLINE void combine_eight(const combination *c, size_t at, int first)
+{
+    sg_vector4 sum[ROWS_AT_ONCE][2] = {0};
+    for (int m = c->count - 1; m >= 0; m--) {
+        const sg_vector4 *phi = (const sg_vector4 *)(c->from + (m + 1) * c->entries + at);
+#pragma GCC unroll 4
+        for (int i = 0; i < ROWS_AT_ONCE; i++)
+            sum[i][0] += c->share[first + i][m] * phi[0],
+                sum[i][1] += c->share[first + i][m] * phi[1];
+    }
+#pragma GCC unroll 4
+    for (int i = 0; i < ROWS_AT_ONCE; i++) {
+        if (first + i >= c->count)
+            break;
+        sg_vector4 *row = (sg_vector4 *)(c->to + (first + i + 1) * c->entries + at);
+        row[0] = sum[i][0], row[1] = sum[i][1];
+    }
+}
+
 SG_VECTOR static sg_tally combine_rows(const void *args, size_t from, size_t to)
 {
     const combination c = *(const combination *)args;
     for (size_t at = 8 * from; at < 8 * to; at += 8) {
         memcpy(c.to + at, c.from + at, 8 * sizeof *c.to);
-        for (int i = 0; i < c.count; i += 2) {
-            sg_vector4 a0 = {0}, a1 = a0, b0 = a0, b1 = a0;
-            for (int m = c.count - 1; m >= 0; m--) {
-                const sg_vector4 *phi = (const sg_vector4 *)(c.from + (m + 1) * c.entries + at);
-                a0 += c.share[i][m] * phi[0], a1 += c.share[i][m] * phi[1];
-                b0 += c.share[i + 1][m] * phi[0], b1 += c.share[i + 1][m] * phi[1];
-            }
-            sg_vector4 *row = (sg_vector4 *)(c.to + (i + 1) * c.entries + at);
-            row[0] = a0, row[1] = a1;
-            row += c.entries / 4;
-            if (i + 1 < c.count)
-                row[0] = b0, row[1] = b1;
-        }
+        for (int i = 0; i < c.count; i += ROWS_AT_ONCE)
+            combine_eight(&c, at, i);
     }
     return (sg_tally){0};
 }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-/* A change of grid costs some 20 steps, so it must save this much. */
+/* A change of grid costs some 15 steps, so it must save this much. */
 static const double MOST_SHARE_KEPT = 0.6;
 
 /* A reduced grid has room for so many harmonics of the modes above this size. */

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* A change of grid restarts the integrator, so it should be worth some 20 steps. */
+/* A change of grid restarts the integrator, so it should be worth some 15 steps. */
 static const double LEAST_GROWTH = 1.3, MOST_GROWTH = 2.5, MOST_FOR_VIEW = 4;
 
 /* A finer grid aims this far below the bound, since the spectrum is still spreading. */

@@ -33,10 +33,10 @@ typedef struct {
     size_t blocks;
 } sg_blocks;
 
-sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block all, int sign);
+sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block block, int sign);
 
 /* For lines that are transformed in place. */
-void sg_transform_blocks(const sg_blocks *blocks, int threads, double complex *values);
+void sg_transform_blocks(const sg_blocks *axis, int threads, double complex *values);
 
 /* real_line.c: a real line of even length is transformed as a complex one of half that. */
 typedef struct {

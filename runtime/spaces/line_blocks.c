@@ -121,10 +121,8 @@ sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block block, int sign)
     if (lines == 0)
         return (sg_blocks){0};
     size_t room = (block.step == 1 ? ROW_POINTS : SG_LARGEST_BLOCK) / block.n;
-    block.lines = room < 1                ? 1
-                  : room < SG_USUAL_LINES ? room / 2 * 2 + (room == 1)
-                                          : SG_USUAL_LINES;
-    block.lines = block.lines < lines ? block.lines : lines;
+    size_t most = room < 2 ? 1 : room < SG_USUAL_LINES ? room & ~(size_t)1 : SG_USUAL_LINES;
+    block.lines = most > 0 && most < lines ? most : lines;
     sg_blocks axis = {sg_block_transform_create(pool, block, sign), .blocks = lines / block.lines};
     size_t rest = lines % block.lines;
     bool joins = (block.lines + rest) * block.n <= SG_LARGEST_BLOCK;

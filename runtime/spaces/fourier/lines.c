@@ -362,7 +362,7 @@ void sg_multiply_along_axes(sg_line_transform *const *axis, const double complex
     const sg_grid *grid = axis[0]->grid;
     size_t plane = grid->shape[1] * grid->shape[2], planes = grid->points / plane;
     sweep along[SG_MAX_DIMS] = {0};
-    for (int d = 0; d < grid->dims; d++) {
+    for (int d = 0; d < (grid->dims == 3 ? 3 : 2); d++) {
         along[d] = sweep_of(axis[d], values);
         along[d].factor = factor[d];
         along[d].is_shared = planes > 1 && sg_threads_for(grid->threads, grid->points) > 1;
@@ -370,7 +370,7 @@ void sg_multiply_along_axes(sg_line_transform *const *axis, const double complex
     if (grid->dims == 3)
         sg_sweep(grid->threads, planes, plane, sweep_planes, along + 1);
     else
-        sweep_all(along[1]);
+        sweep_grid(axis[1], along[1]);
     sweep_grid(axis[0], along[0]);
 }
 
