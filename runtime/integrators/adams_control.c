@@ -31,6 +31,9 @@ static const double WORTH_AN_ORDER = 0.15, LIKELY_GAIN = 0.5;
  * for an error of this share of its own change, down to the second share of the fields' scales. */
 static const double SHARE_OF_MOTION = 0.1, LEAST_MOTION = 1e-13;
 
+/* A step that met the tolerance but not its motion shortens the next by a few rungs at most. */
+static const double WORST_ACCEPTED_RATIO = 4;
+
 double sg_rung_length(const sg_adams *self, int rung)
 {
     return self->accuracy->span * exp2((rung + self->accuracy->phase) / SG_RUNGS);
@@ -103,12 +106,12 @@ static double choose_order(sg_adams *self, double ratio)
 static void plan_next_step(sg_adams *self, double ratio)
 {
     int q = self->order;
-    double room = headroom(self, ratio, q);
-    bool is_uneven = self->known == q && q < self->options.most_order;
-    if (++self->settled >= STEPS_BETWEEN_COMPARISONS || is_uneven || room > 1 || ratio > UNEASY)
-        room = choose_order(self, ratio);
-    else
+    bool has_just_risen = self->known == q && q < self->options.most_order;
+    bool is_due = ++self->settled >= STEPS_BETWEEN_COMPARISONS || has_just_risen ||
+                  headroom(self, ratio, q) > 1 || ratio > UNEASY;
+    if (!is_due)
         return;
+    double room = choose_order(self, ratio);
     int climb = (int)floor(fmin(room + 0.3, q <= 2 ? FIRST_CLIMB : MOST_CLIMB));
     self->rung += climb < 0 && ratio <= UNEASY ? 0 : climb;
 }
@@ -142,7 +145,7 @@ void sg_adams_plan_step(sg_adams *self, double ratio)
 {
     if (has_sunk(self))
         sg_nudge_by_rounding(&self->cap, self->measured.scale, self->work.w);
-    ratio = fmin(fmax(ratio, ratio_to_motion(self)), 4);
+    ratio = fmin(fmax(ratio, ratio_to_motion(self)), WORST_ACCEPTED_RATIO);
     int q = self->order, rung = self->rung, top = (int)fmin(CAPPED_ORDER, self->options.most_order);
     bool is_capped =
         sg_capped_step(&self->cap, sg_rung_length(self, rung + 1)) < sg_rung_length(self, rung + 1);
