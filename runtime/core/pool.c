@@ -15,7 +15,6 @@ enum { ALIGNMENT = 64 };
 static const size_t LEAST_IN_SLAB = 96 << 10;
 #else
 static const size_t LEAST_IN_SLAB = SIZE_MAX;
-#define MADV_HUGEPAGE MADV_NORMAL
 #endif
 static const size_t HUGE_PAGE = 2 << 20, ARRAYS_IN_SLAB = 24, LARGEST_SLAB = 32 << 20;
 
@@ -53,7 +52,9 @@ static slab *new_slab(sg_pool *pool, size_t bytes)
                     : MAP_FAILED;
     if (start == MAP_FAILED)
         return NULL;
+#ifdef MADV_HUGEPAGE
     madvise(start, size, MADV_HUGEPAGE);
+#endif
     *s = (slab){start, size, round_up((uintptr_t)start, HUGE_PAGE) - (uintptr_t)start};
     return sg_pool_adopt(pool, s, unmap_slab);
 }
