@@ -107,8 +107,10 @@ static int run_single(sg_job *job, sg_member *member)
     double outputs = sg_simulation_get(member->simulation, SG_GET_OUTPUTS, 0);
     if (status && !closed && was_open && job->has_advanced && outputs > 0 &&
         job->options.output_count > 0)
-        sg_note("%s holds the output up to then: %.0f of the %zu times", job->options.outputs[0],
-                outputs, job->layout.time_count);
+        sg_note(outputs < (double)job->layout.time_count
+                    ? "%s holds the output up to then: %.0f of the %zu times"
+                    : "%s holds %.0f of the %zu times, but that output is not confirmed",
+                job->options.outputs[0], outputs, job->layout.time_count);
     if (!job->lost_status)
         sg_job_add_summary(job, &summary);
     if (!status)
