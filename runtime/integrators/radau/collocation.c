@@ -51,6 +51,14 @@ SG_INLINE void multiply_by(sg_nodal *a, const sg_nodal *b)
     a->half[0] = re;
 }
 
+/* A pivot between fields of very different sizes may have a square that is out of range. */
+SG_INLINE void invert(sg_nodal *a)
+{
+    double unit = 1 / (fabs(a->half[0][0]) + fabs(a->half[0][1]) + fabs(a->half[1][1]));
+    sg_vector4 re = unit * a->half[0], im = unit * a->half[1], factor = unit / (re * re + im * im);
+    a->half[0] = factor * re, a->half[1] = -factor * im;
+}
+
 SG_INLINE void swap(sg_nodal *a, sg_nodal *b)
 {
     for (int k = 0; k < 2; k++) {
@@ -89,8 +97,8 @@ static void choose_rows(sg_collocation *self)
     for (int k = 0; k < self->invariants.count; k++) {
         size_t best = 0;
         for (size_t i = 1; i < s->n; i++)
-            if (fabs(left[k][i]) * (self->unknown[i].terms + 1e-200) >
-                fabs(left[k][best]) * (self->unknown[best].terms + 1e-200))
+            if (fabs(left[k][i]) * (self->unknown[i].terms + 1e-300) >
+                fabs(left[k][best]) * (self->unknown[best].terms + 1e-300))
                 best = i;
         self->row[k] = best;
         for (int later = k + 1; later < self->invariants.count; later++) {
@@ -157,9 +165,7 @@ SG_INLINE void eliminate(sg_collocation *self)
             swap(&own[j], &self->matrix[pivot * n + j]);
         weight[pivot] = weight[k];
         self->pivot[k] = pivot;
-        sg_vector4 inverse =
-            1 / (own[k].half[0] * own[k].half[0] + own[k].half[1] * own[k].half[1]);
-        own[k].half[0] *= inverse, own[k].half[1] *= -inverse;
+        invert(&own[k]);
         for (sg_nodal *other = own + n; other < self->matrix + n * n; other += n) {
             if (other[k].at[0] == 0 && other[k].at[1] == 0)
                 continue;
@@ -272,6 +278,15 @@ SG_INLINE double estimate_error(sg_collocation *self)
     return ratio;
 }
 
+/* Whether its rate could move it by more than is allowed, with no decay to hold it. */
+static bool could_stray(const sg_collocation *self, size_t i)
+{
+    double rate = 0;
+    for (int k = 0; k < SG_NODES; k++)
+        rate = sg_max(rate, fabs(self->system->rate[i].at[k]));
+    return self->h * rate * self->unknown[i].unit > 1;
+}
+
 /* A decay that has ended within the step, as when a contact opens, makes the corrections and the
  * estimate far too small. Such a step fails. */
 static sg_status confirm_stiffness(sg_collocation *self, double *ratio, sg_failure *error)
@@ -287,8 +302,9 @@ static sg_status confirm_stiffness(sg_collocation *self, double *ratio, sg_failu
     sg_status status = sg_find_jacobian(s, error);
     s->time.at[SG_PROBE] = middle;
     for (size_t i = 0; i < s->n; i++)
-        if (assumed[i] >
-            MOST_SOFTENING * (EIGENVALUES.at[0] + self->h * fabs(s->jacobian[i * (s->n + 1)])))
+        if (assumed[i] > MOST_SOFTENING *
+                             (EIGENVALUES.at[0] + self->h * fabs(s->jacobian[i * (s->n + 1)])) &&
+            could_stray(self, i))
             *ratio = INFINITY;
     return status;
 }

@@ -55,6 +55,15 @@ static const double STEPS_PER_SURVEY = 4, SHARE_PER_SURVEY = 0.02, GROWTH_PER_SU
  * amplitude. From the second on, that mode is part of the solution. */
 static const double ERROR_CONSTANT = 1e-8, SEEN = 0.3;
 
+/* Newton's method is reviewed after so many steps. It is lost if it failed in half as many, and so
+ * many such stretches lie ahead. The errors that are allowed then fall by the third factor, and
+ * rise by the fourth after a stretch with no failure. */
+enum { STEPS_PER_REVIEW = 24, STRETCHES_AHEAD = 20 };
+static const double NARROWING = 1e-3, WIDENING = 10;
+
+/* Of the time so far: a step so short has gained nothing by that, and the errors are restored. */
+static const double BRIEFEST = 1e-12;
+
 typedef struct {
     sg_integrator base;
     const sg_accuracy *accuracy;
@@ -65,6 +74,9 @@ typedef struct {
     double longest, growth_rate, surveyed_h, next_survey;
     double peak[SG_MAX_FIELDS];
     int pieces_left; /* of the last step */
+    double narrowed; /* the share that is left of the errors that were allowed */
+    double reviewed_at;
+    int newton_failures; /* since then */
 } radau;
 
 static void measure_fields(radau *self)
@@ -111,6 +123,29 @@ static void set_scales(radau *self)
         }
         c->unknown[i].least = sg_max(least, 1e-280);
     }
+}
+
+/* The Jacobian may hold only over less than the errors that are allowed, as beside the edge of a
+ * root. The solution then chatters within them, where smaller ones would let it settle. */
+static void review_newton(radau *self)
+{
+    double left = self->accuracy->start + self->accuracy->span - self->end;
+    if (2 * self->newton_failures >= STEPS_PER_REVIEW && !self->stages.system->width &&
+        left > STRETCHES_AHEAD * (self->end - self->reviewed_at))
+        self->narrowed = sg_max(NARROWING * self->narrowed, 1e-100);
+    else if (self->newton_failures == 0)
+        self->narrowed = sg_min(WIDENING * self->narrowed, 1);
+    self->newton_failures = 0, self->reviewed_at = self->end;
+}
+
+/* What the tolerance cannot give, for rounding, comes off the least scales. */
+static void narrow_errors(radau *self)
+{
+    sg_collocation *c = &self->stages;
+    double wanted = self->narrowed * c->tolerance;
+    c->tolerance = sg_max(wanted, TIGHTEST);
+    for (sg_stage_values *u = c->unknown; u < c->unknown + c->system->n; u++)
+        u->least = sg_max(u->least * (wanted / c->tolerance), 1e-280);
 }
 
 /* The equation may jump at either end of the stretch, so it is read just inside. */
@@ -205,6 +240,7 @@ static sg_status attempt(radau *self, double barrier, double *ratio, sg_failure 
         return SG_OK;
     status = sg_solve_stages(c, ratio, error);
     self->base.progress.flows[0] += 1 + c->iterations / ITERATIONS_IN_WORK;
+    self->newton_failures += isinf(*ratio) != 0;
     *ratio = status ? INFINITY : sg_max(*ratio, risk_of_slipping(c));
     return status;
 }
@@ -217,9 +253,15 @@ static sg_status take_step(radau *self, double barrier, sg_failure *error)
     sg_collocation *c = &self->stages;
     double left = barrier - self->origin - self->elapsed, h = next_length(self), ratio;
     long rejected = progress->rejected;
+    if (progress->steps % STEPS_PER_REVIEW == 0)
+        review_newton(self);
     set_scales(self);
+    if (self->narrowed < 1)
+        narrow_errors(self);
     for (;; progress->rejected++) {
         c->h = h = left <= h ? left : left < 1.5 * h ? left / 2 : h;
+        if (self->narrowed < 1 && h < BRIEFEST * (self->end - self->accuracy->start))
+            self->narrowed = 1, set_scales(self);
         if (h < left &&
             sg_step_is_least(h, self->elapsed * (c->system->width ? CLOCK_WITH_LAYERS : 1)))
             return sg_step_has_vanished(&self->base, c->system->grid->pde, error);
@@ -333,7 +375,7 @@ sg_integrator *sg_radau_create(sg_ordinary_system *system, const sg_accuracy *ac
                                  .name = "the implicit method",
                                  .layer_width = system->width};
     self->accuracy = accuracy;
-    self->longest = INFINITY;
+    self->longest = INFINITY, self->narrowed = 1;
     memcpy(self->peak, peak, sizeof self->peak);
     self->frozen = accuracy->growth_step > 0 ? sg_room_for_jacobian(grid) : NULL;
     sg_collocation_init(&self->stages, system);

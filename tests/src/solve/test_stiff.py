@@ -66,6 +66,28 @@ class StiffTest(SolverTest):
                                                        + 2 * np.exp(-3 * t) / 3
                                                        - np.exp(-4 * t) / 4))
 
+    def test_reactants_that_decay_until_they_underflow(self):
+        """The fast reaction is over by t = 1e-4, and its product then decays as exp(-t)."""
+        rates = {"a": "-1e6*a*b", "b": "1e6*a*b - b", "c": "b"}
+        early = reference(rates, [1, 1e-6, 0], [2e-5, 1])["c"]
+        for tolerance in 1e-2, 1e-4, 1e-8:
+            with self.subTest(tolerance=tolerance):
+                found = self.meets(entries_of(rates, [1, 1e-6, 0], [2e-5, 1, 1e4]), tolerance,
+                                   c=np.append(early, 1 + 1e-6))
+                self.assertLess(found.summary["steps"], 5000)
+
+    def test_a_steady_state_beside_the_edge_of_a_root(self):
+        """A fed tank drains into another, to a depth far below the errors that are allowed."""
+        for feed, outflow, depth in ((1e-5, "sqrt(a)", 1e-10), (1e-3, "1e4*sqrt(a)", 1e-14),
+                                     (1e-4, "a^(1/3)", 1e-12)):
+            model = {"a": f"{feed} - {outflow}", "b": outflow}, [1, 0], [1e3, 1e6]
+            for tolerance in 1e-3, 1e-6, 1e-9:
+                with self.subTest(outflow, tolerance=tolerance):
+                    found = self.meets(entries_of(*model), tolerance,
+                                       b=lambda t: 1 + feed * t - depth)
+                    self.assertAlmostEqual(found["a"][-1] / depth, 1, delta=0.01)
+                    self.assertLess(found.summary["steps"], 1000)
+
     def test_a_substrate_runs_out_and_does_not_pass_its_pole(self):
         """Michaelis and Menten's law integrates to s + K log(s) = 1 - t."""
         for k in 1e-3, 1e-6, 1e-9:
