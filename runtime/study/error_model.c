@@ -270,6 +270,15 @@ static void add_comparison(sg_error *error, pair p, const evidence *e, bool *has
     *has_grid = true;
 }
 
+/* An answer that is close to the last one, which a tighter check had refuted, is so by luck. */
+static bool repeats_refuted(const sg_finding *runs, int answer, const sg_finding *check)
+{
+    const sg_finding *own = &runs[answer], *last = &runs[check->against];
+    return check->is_check && own->against == check->against && is_comparison(runs, answer) &&
+           check->points == last->points && check->tolerance < last->tolerance &&
+           check->distance.largest > SLACK * own->distance.largest;
+}
+
 sg_error sg_model_error(const sg_finding *runs, int count, int answer, double tolerance)
 {
     const sg_finding *own = &runs[answer];
@@ -282,6 +291,7 @@ sg_error sg_model_error(const sg_finding *runs, int count, int answer, double to
         const sg_finding *run = &runs[i], *against = &runs[run->against];
         pair p = {i == answer ? run : against, i == answer ? against : run, &run->distance};
         evidence e = weigh(p, known, tolerance);
+        error.is_uneven |= repeats_refuted(runs, answer, run);
         if (p.own == own) {
             add_comparison(&error, p, &e, &has_grid);
             error.witness = i == answer ? run->against : i;

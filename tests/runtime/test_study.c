@@ -110,6 +110,15 @@ TEST(a_good_answer_gets_one_cheaper_check)
     assert_true(h.run[1].points < h.run[0].points && h.work < 2);
 }
 
+TEST(an_answer_that_repeats_a_refuted_one_is_checked_again)
+{
+    history h = study((model){.time_gain = 20, .work = 1e-4}, USUAL);
+    assert_true(h.count >= 3 && h.run[1].is_check && !h.run[2].is_check);
+    h.run[2].distance.largest /= 1000;
+    sg_decision d = sg_decide(USUAL, h.run, 3);
+    assert_true(!d.is_final && d.order.is_check);
+}
+
 TEST(no_check_means_one_run_with_a_margin)
 {
     history h = study((model){.time_gain = 1, .work = 1}, (sg_brief){.tolerance = 1e-6});
@@ -280,6 +289,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_good_answer_gets_one_cheaper_check),
+        cmocka_unit_test(an_answer_that_repeats_a_refuted_one_is_checked_again),
         cmocka_unit_test(no_check_means_one_run_with_a_margin),
         cmocka_unit_test(the_largest_term_is_the_one_that_is_lowered),
         cmocka_unit_test(a_coarse_grid_of_the_users_is_sized_without_a_dear_run),
