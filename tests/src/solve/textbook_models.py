@@ -45,8 +45,8 @@ def first_root(excess, end):
     held = np.flatnonzero(excess(times) > 0)
     if not held.size:
         return None
-    return brentq(lambda t: excess(np.array([t]))[0], times[held[0]] - times[0] * 0.999,
-                  times[held[0]], xtol=1e-14 * end)
+    before = times[held[0] - 1] if held[0] else times[0] / 1000
+    return brentq(lambda t: excess(np.array([t]))[0], before, times[held[0]], xtol=1e-14 * end)
 
 
 def times_up_to(rng, end):
