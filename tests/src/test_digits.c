@@ -32,7 +32,7 @@ static void powers_and_their_neighbours(void **state)
         compare_around(ldexp(1, p)), compare_around(ldexp(3, p));
     for (int p = -323; p < 309; p++) {
         for (int lead = 1; lead < 100; lead += 7) {
-            char text[16];
+            char text[32];
             snprintf(text, sizeof text, "%de%d", lead, p);
             compare_around(strtod(text, NULL));
         }
