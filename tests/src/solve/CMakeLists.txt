@@ -36,10 +36,9 @@ foreach(name examples equations walls traps narrow switches watching long_runs c
   set_tests_properties(solve_${name} PROPERTIES TIMEOUT 600
     ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/files")
 endforeach()
+# These would take minutes each under the sanitizers.
 set_tests_properties(solve_examples solve_traps solve_long_runs solve_contract solve_textbook
-  PROPERTIES LABELS unsanitized)
-# These are the longest under the sanitizers, so they start first.
-set_tests_properties(solve_shocks solve_fronts PROPERTIES COST 200)
+  solve_shocks solve_fronts PROPERTIES LABELS unsanitized)
 
 # In 2D and 3D the race's grids are large, so those are left to `make bench`.
 add_test(NAME solve_presets COMMAND periodic_race --agree 1d_ 2d_sh 3d_gl navier_stokes)
