@@ -1,5 +1,5 @@
 /* A checked scheme as the JSON objects of `check`, `list` and `show`. Each holds the keys of the
- * one before, and is the caller's to release. docs/verifying.md and docs/analysis.md list the keys.
+ * one before, and is the caller's to release. docs/verifying.md lists the keys.
  */
 #ifndef SG_ANALYSE_FACTS_H
 #define SG_ANALYSE_FACTS_H

@@ -1,5 +1,5 @@
 /* Measures that rank schemes of one order: cost * error^(1/order), so that the error at equal cost
- * goes as the measure to the power of the order. docs/analysis.md defines them.
+ * goes as the measure to the power of the order. docs/verifying.md defines them.
  *
  * Each is NaN if it is too costly to work out, or is lost in rounding. `assume` may be NULL, and
  * the sample must have the form's number of operators. */

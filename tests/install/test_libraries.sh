@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# An installed tree serves the short paper in Python, and the C examples of docs/generator.md.
+# An installed tree serves the short paper in Python, and the C examples of docs/libraries.md.
 . "$(dirname "$0")/common.sh"
 install_and_move
 
@@ -13,7 +13,7 @@ done
 
 mkdir user
 for name in verdict decay; do
-    sed -n "/^\/\* $name.c /,/^\`\`\`/p" "$source_folder/docs/generator.md" | sed '$d' >user/$name.c
+    sed -n "/^\/\* $name.c /,/^\`\`\`/p" "$source_folder/docs/libraries.md" | sed '$d' >user/$name.c
 done
 cat >user/CMakeLists.txt <<'END'
 cmake_minimum_required(VERSION 3.21)

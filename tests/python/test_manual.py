@@ -10,7 +10,7 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 class Manual(unittest.TestCase):
     def test_examples(self) -> None:
-        pages = [(DOCS / name).read_text("utf-8") for name in ("python.md", "ranking.md")]
+        pages = [(DOCS / name).read_text("utf-8") for name in ("python.md", "choosing.md")]
         text = re.sub(r"(?m)^```.*", "", "\n".join(pages))
         examples = doctest.DocTestParser().get_doctest(text, {}, "manual", str(DOCS), 0)
         result = doctest.DocTestRunner().run(examples)

@@ -166,7 +166,7 @@ TEST(the_public_headers_are_c99_and_cxx)
 
 TEST(the_manuals_example_meets_its_tolerance)
 {
-    const char *code = strstr(contents_of(SOURCE_FOLDER "/docs/control.md"), "```c\n") + 5;
+    const char *code = strstr(contents_of(SOURCE_FOLDER "/docs/stepping.md"), "/* controlled.c */");
     const char *source =
         scratch_file("example.c", formatted("%.*s", (int)(strstr(code, "```") - code), code));
     const char *ours = "-I" SOURCE_FOLDER "/runtime/include",

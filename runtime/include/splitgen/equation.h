@@ -1,4 +1,4 @@
-/* An initial-value problem, stated as text. docs/formulas.md describes the language.
+/* An initial-value problem, stated as text. docs/problems.md describes the language.
  *
  * These calls only collect statements, in any order, and copy what they are given. Any fault, a
  * failed allocation among them, is reported by sg_simulation_plan. All accept a NULL equation. */

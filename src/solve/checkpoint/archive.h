@@ -1,4 +1,4 @@
-/* A file of tagged arrays of doubles, which ranks write and read together. docs/scaling.md gives
+/* A file of tagged arrays of doubles, which ranks write and read together. docs/running.md gives
  * its layout. */
 #ifndef SG_SOLVE_CHECKPOINT_ARCHIVE_H
 #define SG_SOLVE_CHECKPOINT_ARCHIVE_H

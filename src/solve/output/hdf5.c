@@ -1,4 +1,4 @@
-/* Output as HDF5; docs/output.md gives the layout. Rank 0 makes the datasets, and then each rank
+/* Output as HDF5; docs/running.md has the layout. Rank 0 makes the datasets, and then each rank
  * writes whole rows straight to their place in the file. MPI-IO is left out, since it can pass over
  * a full disk in silence or hang on one. */
 #include "solve/libraries/hdf5.h"

@@ -1,4 +1,4 @@
-/* Output as NetCDF-4, which rank 0 writes; docs/output.md gives the layout. A sweep has an axis for
+/* Output as NetCDF-4, which rank 0 writes; docs/running.md has the layout. A sweep has an axis for
  * each parameter, and what a member did not reach is NaN. */
 #include "solve/libraries/netcdf.h"
 
