@@ -20,17 +20,18 @@ typedef struct {
     sg_evaluator *diagnostics;
     sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
     sg_evaluator *jump_errors[SG_MAX_OBSERVED]; /* the same */
-    uint32_t decayed[SG_MAX_OBSERVED];     /* the fields whose peaks each magnitude leaves out */
-    struct sg_sliding *sliding;            /* or NULL */
-    struct sg_derived *derived;            /* or NULL */
-    struct sg_stop_watch *stop;            /* or NULL */
-    struct sg_steady_watch *steady;        /* or NULL */
-    struct sg_threshold_watch *thresholds; /* or NULL */
-    struct sg_event_watch *events;         /* or NULL */
-    double *monitor_weights;               /* or NULL, until they are needed */
-    double passes, transforms;             /* that have been counted as work */
-    double gained;                         /* as much of the integrator's as has been noted */
-    double began_at, work_before;          /* the time and the run's work when it was built */
+    uint32_t decayed[SG_MAX_OBSERVED]; /* the fields whose peaks each magnitude leaves out */
+    sg_evaluator *imbalance[SG_MAX_FIELDS], *balance_terms[SG_MAX_FIELDS]; /* or NULLs */
+    struct sg_sliding *sliding;                                            /* or NULL */
+    struct sg_derived *derived;                                            /* or NULL */
+    struct sg_stop_watch *stop;                                            /* or NULL */
+    struct sg_steady_watch *steady;                                        /* or NULL */
+    struct sg_threshold_watch *thresholds;                                 /* or NULL */
+    struct sg_event_watch *events;                                         /* or NULL */
+    double *monitor_weights;      /* or NULL, until they are needed */
+    double passes, transforms;    /* that have been counted as work */
+    double gained;                /* as much of the integrator's as has been noted */
+    double began_at, work_before; /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
@@ -124,6 +125,9 @@ void sg_impose_wall_values(const sg_pde *pde, double t, const sg_frames *outputs
 
 /* Adds a row of this length to `count` others, and gives it; or NULL on every process. */
 double *sg_add_row(const sg_active_run *run, double **rows, size_t count, size_t length);
+
+/* constraints.c: fails if a constraint's source no longer balances the flux through its faces. */
+sg_status sg_check_balances(sg_active_run *run, double t, sg_failure *error);
 
 /* derived.c: the equation's `outputs`, which follow the fields in stage.frame. */
 sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error);

@@ -7,9 +7,6 @@
 
 #include <string.h>
 
-/* Of the terms of a constraint: more than an answer's own error could leave of their sum. */
-static const double GROSS_IMBALANCE = 0.01;
-
 /* One output, whose parts stand in its pointwise formula as fields. */
 typedef struct {
     const sg_expr *part[SG_MAX_FIELDS];
@@ -20,7 +17,6 @@ typedef struct {
 typedef struct sg_derived {
     sg_grid points; /* the output's, with complex values */
     formula formula[SG_MAX_FIELDS];
-    sg_evaluator *imbalance[SG_MAX_FIELDS], *magnitude[SG_MAX_FIELDS];
     double *on_grid[SG_MAX_FIELDS], *at_points, *result;
 } sg_derived;
 
@@ -102,34 +98,6 @@ static sg_status interpolate_part(sg_active_run *run, const sg_expr *part, const
     return status;
 }
 
-/* Sources that balance at the start need not go on doing so. */
-static sg_status check_balance(sg_active_run *run, int i, double t, sg_failure *error)
-{
-    sg_derived *self = run->stage.derived;
-    const sg_diagnostic *own = &run->pde->imbalance[i];
-    double excess = 0, size[2] = {0};
-    sg_status status = SG_OK;
-    if (!self->imbalance[i])
-        status = sg_evaluator_of_readings(run->stage.grid, &own->tree, 1,
-                                          sg_effort_of_readings(run, (double)run->pde->time_count),
-                                          &self->imbalance[i], error);
-    if (status || (status = sg_read_numbers(run, self->imbalance[i], t, &excess, error)))
-        return status;
-    for (int fresh = !self->magnitude[i]; fresh < 2; fresh++) { /* for the fields' peaks so far */
-        if ((fresh && (status = sg_prepare_magnitudes(run, own->tree, run->report->peak,
-                                                      &self->magnitude[i], error))) ||
-            (status = sg_read_numbers(run, self->magnitude[i], t, size, error)) ||
-            !(excess > GROSS_IMBALANCE * fmax(size[0], size[1])))
-            return status;
-    }
-    return SG_FAIL(
-        error, SG_UNUSABLE,
-        "the data for %s are incompatible at t = %.9g: no face fixes its value, so its source "
-        "must balance the flux through the faces, but their means differ by %.2g; subtract "
-        "the source's mean(...), or give %s a value on a face",
-        own->name, t, excess, own->name);
-}
-
 /* A constraint that loses its solution, as at a fold, gives NaN so that a step can be retried. */
 static sg_status check_solved(const sg_grid *grid, const sg_expr *part, const double *on_grid,
                               double t, sg_failure *error)
@@ -159,8 +127,8 @@ sg_status sg_add_derived(sg_active_run *run, double t, sg_failure *error)
     sg_derived *self = stage->derived;
     const double scalar[SG_SCALARS] = {[SG_TIME] = t};
     sg_status status = sg_find_sliding_values(run, t, error);
-    for (int i = 0; !status && !run->report->setup.is_check && i < run->pde->imbalances; i++)
-        status = check_balance(run, i, t, error);
+    if (!status)
+        status = sg_check_balances(run, t, error);
     for (int i = 0; !status && i < run->pde->outputs; i++) {
         const formula *each = &self->formula[i];
         double *values;

@@ -153,7 +153,8 @@ static bool is_skipped(sg_active_run *run)
                    report->rows % (rows / SHARES + 1) &&
                    sg_has_compared_lately(run, run->diagnosed_step) &&
                    !turns_sharply(run, report->rows);
-    run->diagnosed_step = skipped ? run->diagnosed_step : report->progress.steps;
+    if (!skipped)
+        run->diagnosed_step = report->progress.steps;
     return skipped;
 }
 

@@ -178,7 +178,8 @@ static bool is_skipped(sg_active_run *run, double t)
     const sg_report *report = run->report;
     bool skipped = report->setup.is_check && sg_has_compared_lately(run, run->compared_step) &&
                    run->stage.march.stepping && t < report->end;
-    run->compared_step = skipped ? run->compared_step : report->progress.steps;
+    if (!skipped)
+        run->compared_step = report->progress.steps;
     return skipped;
 }
 
