@@ -27,8 +27,9 @@ typedef struct {
     bool passes_targets;               /* a splitting does not shorten its steps to land on them */
     double reading_gap;  /* mean, between the times that a splitting may interpolate to; or 0 */
     double longest_step; /* of a splitting that checks such an answer; or 0 */
-    const double *tail;  /* of the spectrum, at its worst so far */
-    bool is_relative;    /* errors must stay small beside a field however far it decays */
+    const double *counted_step; /* unless 0, a splitting takes it whatever its estimates say */
+    const double *tail;         /* of the spectrum, at its worst so far */
+    bool is_relative;           /* errors must stay small beside a field however far it decays */
     /* For each field, a self-driven set that it belongs to, or 0; and each field's peak so far. */
     const uint32_t *self_driven;
     const double *peak;

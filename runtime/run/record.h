@@ -46,6 +46,7 @@ typedef struct {
 
     size_t resolution[SG_MAX_DIMS], finest[SG_MAX_DIMS]; /* now, and so far */
     long held;                                           /* as in sg_integrator */
+    double counted_step;                                 /* as in sg_accuracy */
     double growth_at_rest; /* the most that a mode has gained, while no field changed its size */
     bool is_dealiased;
     double seeded[SG_MAX_DIMS]; /* the resolution that holds any small seed of the initial values */

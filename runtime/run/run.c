@@ -145,6 +145,7 @@ static void set_accuracy(sg_active_run *run)
                                   .checked = checked,
                                   .allows_equal_steps = checked && !suspects_equal_steps(run),
                                   .passes_targets = setup->is_check,
+                                  .counted_step = &report->counted_step,
                                   .tail = &report->spectrum.tail,
                                   .is_relative = setup->is_relative,
                                   .start = run->pde->start};

@@ -48,6 +48,7 @@ static const member members[] = {
     OF("resolution", SIZE, resolution, SG_MAX_DIMS),
     OF("finest", SIZE, finest, SG_MAX_DIMS),
     OF("held", LONG, held, 1),
+    OF("counted_step", REAL, counted_step, 1),
     OF("growth_at_rest", REAL, growth_at_rest, 1),
     OF("seeded", REAL, seeded, SG_MAX_DIMS),
     OF("dealiased", FLAG, is_dealiased, 1),

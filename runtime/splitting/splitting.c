@@ -224,13 +224,20 @@ static long steps_between_audits(const splitting *self, double h)
                       AUDIT_EVERY);
 }
 
+/* Its audits then see only to growing modes and failed flows. */
+static bool goes_by_count(const splitting *self)
+{
+    const double *step = self->accuracy->counted_step;
+    return step && *step > 0 && self->failed_audits < MOST_FAILED_AUDITS;
+}
+
 /* Takes one or two equal steps as a doubled one, and gives whether they stand. */
 static bool passes_audit(splitting *self, double h, long count, double *size)
 {
-    const sg_accuracy *accuracy = self->accuracy;
-    double found, length = (double)count * h;
-    double allowed = fmax(accuracy->tolerance * length / accuracy->span, 8 * DBL_EPSILON);
-    bool passes = !try_step(self, length, size, &found) && found <= AUDIT_MARGIN * allowed;
+    double found, length = (double)count * h, share = length / self->accuracy->span;
+    double allowed = fmax(self->accuracy->tolerance * share, 8 * DBL_EPSILON);
+    bool passes = !try_step(self, length, size, &found) &&
+                  (goes_by_count(self) ? isfinite(found) : found <= AUDIT_MARGIN * allowed);
     self->failed_audits += !passes;
     self->until_audit = steps_between_audits(self, h);
     return passes;
@@ -241,7 +248,8 @@ static void advance_steadily(splitting *self, const sg_leg *leg)
 {
     sg_progress *progress = &self->base.progress;
     double last = end_of(self, leg), left = last - progress->t, size[SG_MAX_FIELDS] = {0};
-    double step = fmin(self->equal_step, longest_for_readings(self));
+    double step = goes_by_count(self) ? *self->accuracy->counted_step : self->equal_step;
+    step = fmin(step, longest_for_readings(self));
     double needed = fmax(ceil(left / step - 1e-6), 1), h = left / needed;
     /* The step that passes a target is taken alone, so that the target can be recovered. */
     double reach = last == leg->target ? needed : floor((leg->target - progress->t) / h);
@@ -280,9 +288,11 @@ static void settle(splitting *self, double h, double found, bool is_cut_short)
 {
     const double STILL_RISING = 2;
     double next = self->base.progress.next_step;
-    if (self->accuracy->allows_equal_steps && self->lane->split->conservative &&
-        self->pieces == 2 && self->failed_audits < MOST_FAILED_AUDITS && found > 8 * DBL_EPSILON &&
-        (next < STILL_RISING * h || is_cut_short)) {
+    if (goes_by_count(self)) {
+        self->equal_step = h;
+    } else if (self->accuracy->allows_equal_steps && self->lane->split->conservative &&
+               self->pieces == 2 && self->failed_audits < MOST_FAILED_AUDITS &&
+               found > 8 * DBL_EPSILON && (next < STILL_RISING * h || is_cut_short)) {
         self->is_cut_short = self->dense.count && next >= STILL_RISING * h;
         self->equal_step = fmin(next / 2, self->dense.count ? 2 * h : h);
         self->until_audit = steps_between_audits(self, h);
@@ -346,7 +356,7 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
     base->state = self->now;
     if (self->accuracy->tolerance == 0)
         status = advance_equally(self, leg, error);
-    else if (self->equal_step > 0 && self->accuracy->allows_equal_steps)
+    else if (self->equal_step > 0 && (self->accuracy->allows_equal_steps || goes_by_count(self)))
         advance_steadily(self, leg);
     else
         status = advance_adaptively(self, leg, error);

@@ -63,6 +63,26 @@ class Discrete(SolverTest):
                 tolerance, u=np.fft.ifft(np.exp(-1.5j * k**2) * v))
         self.assertEqual(found.summary["scheme"], "exponential_adams")
 
+    def test_a_repeat_on_rough_data_goes_by_count(self):
+        """A breather, whose data have a corner at the ends. Adams takes 700,000 transforms."""
+        x, k = np.arange(-512, 512) / 128, np.fft.fftfreq(1024, 1 / 128) * 2 * np.pi
+        outer, steps = 1 / (2 - 2**(1 / 3)), 40
+        lengths = np.pi / 400 / steps * np.array([outer, 1 - 2 * outer, outer])
+        drifts = [np.exp(-0.5j * k**2 * h) for h in lengths]
+        frames = [3 / np.cosh(x) + 0j]
+        for _ in range(200):
+            u = frames[-1]
+            for h, drift in list(zip(lengths, drifts)) * steps:
+                u = np.fft.ifft(drift * np.fft.fft(u * np.exp(0.5j * h * abs(u)**2)))
+                u *= np.exp(0.5j * h * abs(u)**2)
+            frames.append(u)
+        times = ", ".join(repr(np.pi / 400 * i) for i in range(201))
+        found = self.meets(
+            "domain = {-4, 4}, grid = 1024, discrete = true, initial = '3/cosh(x)',"
+            f"equations = {{'u_t = i*u_xx/2 + i*abs(u)^2*u'}}, times = {{{times}}}",
+            1e-5, u=np.ravel(frames))
+        self.assertLess(found.summary["transforms"], 200000)
+
     def test_products_are_formed_on_the_sites(self):
         found = solve("domain = {0, '2*pi'}, grid = 5, discrete = true, times = {1e-6},"
                       "equations = {'u_t = u*u_x'}, initial = 'sin(2*x)'", "--tol 1e-12")
