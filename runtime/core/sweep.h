@@ -32,6 +32,13 @@
 /* Four doubles, for the loops that the compiler vectorises badly. */
 typedef double sg_vector4 __attribute__((vector_size(32), aligned(8), may_alias));
 
+#ifdef __clang__
+#define SG_SHUFFLE __builtin_shufflevector
+#else
+typedef long long sg_places4 __attribute__((vector_size(sizeof(sg_vector4))));
+#define SG_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (sg_places4){__VA_ARGS__})
+#endif
+
 /* What a loop has found. Parts combine by adding the sums and taking the greater `max`. */
 typedef struct {
     double sum, weighted, max;

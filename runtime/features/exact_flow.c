@@ -159,8 +159,13 @@ static bool find_exponential(const analysis *a, const sg_expr *const *b, sg_exac
     bool nonlinear = false, rotates = true;
     for (int i = 0; i < a->pde->fields; i++) {
         nonlinear |= (b[i]->fields & a->changed) != 0;
-        rotates &= reads_only_densities(b[i], a->changed) && sg_equals(real_part(f, 1, b[i]), 0);
-        found->after[i] = sg_times(f, field(a, i), sg_apply(f, SG_EXP, sg_times(f, a->step, b[i])));
+        bool is_phase = sg_equals(real_part(f, 1, b[i]), 0);
+        rotates &= reads_only_densities(b[i], a->changed) && is_phase;
+        /* With the i outside, a potential is kept as real numbers, and no modulus is formed. */
+        const sg_expr *exponent = is_phase
+                                      ? sg_scale(f, I, sg_times(f, a->step, real_part(f, -I, b[i])))
+                                      : sg_times(f, a->step, b[i]);
+        found->after[i] = sg_times(f, field(a, i), sg_apply(f, SG_EXP, exponent));
     }
     if (nonlinear && !rotates)
         return false;

@@ -4,8 +4,8 @@
 #include "core/exponential.h"
 #include "core/sweep.h"
 #include "methods/method.h"
+#include "spaces/fourier/axes.h"
 #include "spaces/fourier/fourier.h"
-#include "spaces/fourier/lines.h"
 #include "spaces/periodic.h"
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
     block *blocks;
     int block_count;
     /* Where every field is complex and its symbol a sum, the axes are taken one at a time. */
-    sg_line_transform *axis[SG_MAX_DIMS];
+    sg_axis_filters *axes;
     double complex *normalised; /* room for the factors along the last */
 } symbol_flow;
 
@@ -96,7 +96,7 @@ static void flow_along_axes(const symbol_flow *self, sg_state *u, const sg_stage
             factor[d] = d + 1 < grid->dims ? along[d + 3 - grid->dims] : self->normalised;
         for (size_t i = 0; i < b->alone.count[2]; i++)
             self->normalised[i] = self->s->normalisation * along[2][i];
-        sg_multiply_along_axes(self->axis, factor, values + (size_t)b->field * grid->stride);
+        sg_multiply_along_axes(self->axes, factor, values + (size_t)b->field * grid->stride);
         grid->transforms += 2;
     }
 }
@@ -178,16 +178,13 @@ static bool is_separable(const sg_linear_form *form)
 static void prepare_axes(symbol_flow *self, const sg_linear_part *linear)
 {
     sg_grid *grid = &self->s->grid;
-    bool suits = grid->dims > 1 && grid->width == 2 && !sg_pool_is_capped(grid->forest->pool);
-    for (int d = 0; d < grid->dims; d++)
-        suits &= grid->shape[d] > 1 && grid->shape[d] <= SG_LONGEST_IN_TILES;
+    bool suits = true;
     for (int f = 0; suits && f < grid->fields; f++) {
         sg_linear_form form = sg_linear_form_of(grid->forest, linear->linear[f]);
         suits = partner_of(linear, f) == f && is_separable(&form);
     }
-    for (int d = 0; suits && d < grid->dims; d++)
-        self->axis[d] = sg_line_transform_create(grid, d, 0);
-    if (suits)
+    self->axes = suits ? sg_axis_filters_create(grid) : NULL;
+    if (self->axes)
         self->normalised = SG_TAKE(grid->forest->pool, grid->shape[grid->dims - 1], double complex);
 }
 

@@ -1,4 +1,5 @@
-/* The complex transform of a block of lines, small enough to stay in cache. */
+/* The complex transform of a block of lines, and its filter. A block is small enough to stay in
+ * cache. */
 #ifndef SG_SPACES_BLOCK_TRANSFORM_H
 #define SG_SPACES_BLOCK_TRANSFORM_H
 
@@ -17,8 +18,9 @@ typedef struct {
 
 typedef struct {
     sg_line_block block;
-    void *first, *second;        /* FFTW's plans; the second may be NULL */
-    const double *cosine, *sine; /* of the twiddle factors between them, for both parts */
+    void *first, *second;   /* FFTW's plans; the second may be NULL */
+    const double *twiddles; /* between them: cosines and then sines, each for both parts */
+    size_t untouched;       /* the first few are 1 */
 } sg_block_transform;
 
 /* `sign` is that of the exponent. A failure is left in the pool. */
@@ -26,6 +28,20 @@ sg_block_transform sg_block_transform_create(sg_pool *pool, sg_line_block block,
 
 /* Any number of threads may call it at once. Unless it is in place, it keeps its input. */
 void sg_transform_block(const sg_block_transform *t, double complex *from, double complex *to);
+
+/* A transform, a factor for each mode, and the transform back, in place. */
+typedef struct {
+    sg_line_block block;
+    size_t outer;                 /* the first of two factors of n; or n */
+    void *into, *inner[2], *back; /* FFTW's plans; the inner ones may be NULL */
+    const double *twiddles;
+} sg_block_filter;
+
+sg_block_filter sg_block_filter_create(sg_pool *pool, sg_line_block block);
+
+/* The factors are in FFTW's order. Any number of threads may call it at once. */
+void sg_filter_block(const sg_block_filter *f, const double complex *factor,
+                     double complex *values);
 
 /* line_blocks.c: any number of lines, in whole blocks and a last one that has the rest. */
 typedef struct {

@@ -2,6 +2,7 @@
 #include "helpers.h"
 
 #include "core/random.h"
+#include "spaces/block_transform.h"
 #include "spaces/transform.h"
 
 #include <math.h>
@@ -78,11 +79,45 @@ TEST(planes_and_boxes)
     }
 }
 
+/* Factors that shift a line by three points and double it. */
+static void check_filter(sg_line_block block)
+{
+    sg_pool pool = {0};
+    const size_t n = block.n, size = (n - 1) * block.step + (block.lines - 1) * block.from + 1;
+    const sg_block_filter filter = sg_block_filter_create(&pool, block);
+    double complex *factor = SG_TAKE(&pool, n, double complex);
+    double complex *values = SG_TAKE(&pool, size, double complex);
+    uint64_t seed = n;
+    for (size_t i = 0; i < 2 * size; i++)
+        ((double *)values)[i] = draw(&seed);
+    double complex *expected = sg_pool_copy(&pool, values, size, sizeof *values);
+    for (size_t k = 0; k < n; k++) {
+        factor[k] = 2 * cexp(2 * M_PI * I * (double)(3 * k % n) / (double)n) / (double)n;
+        for (size_t at = 0; at < block.lines * block.from; at += block.from)
+            expected[at + k * block.step] = 2 * values[at + (k + 3) % n * block.step];
+    }
+    sg_filter_block(&filter, factor, values);
+    for (size_t i = 0; i < size; i++)
+        assert_true(cabs(values[i] - expected[i]) < 1e-14);
+    sg_pool_free(&pool);
+}
+
+TEST(filters_of_every_length)
+{
+    for (size_t n = 2; n <= 1024; n += n < 130 ? 1 : n < 256 ? 21 : 64) {
+        size_t lines = n % 4 == 0 && n <= 512 ? SG_USUAL_LINES : 1 + n % 7;
+        check_filter((sg_line_block){n, lines, 1, .from = n});
+        check_filter((sg_line_block){n, lines, 64, .from = 1});
+        check_filter((sg_line_block){n, lines, lines + n % 2, .from = 1});
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lines_of_every_length),
         cmocka_unit_test(planes_and_boxes),
+        cmocka_unit_test(filters_of_every_length),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,6 +5,7 @@
 #include "core/sweep.h"
 #include "core/vector_math.h"
 #include "spaces/block_transform.h"
+#include "spaces/fourier/columns.h"
 #include "spaces/periodic.h"
 
 #include <omp.h>
@@ -15,21 +16,14 @@ enum {
     ROW = 2 * COLUMNS
 }; /* complex lines in a tile, and the doubles across it */
 
-#ifdef __clang__
-#define SHUFFLE __builtin_shufflevector
-#else
-typedef long long places __attribute__((vector_size(sizeof(sg_vector4))));
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (places){__VA_ARGS__})
-#endif
-
 struct sg_line_transform {
     sg_grid *grid;
     int axis;
     size_t n;
     sg_block_transform forward, backward;
-    double *room;         /* for each thread: a tile, and three tables of factors */
-    double *mine, *sent;  /* across processes: whole lines along x, and their blocks in transit */
-    double *coefficients; /* and a plane of each */
+    double *room; /* for each thread: a tile, and three tables of factors */
+    sg_columns columns;
+    double *coefficients; /* across processes: a plane of each */
     sg_line_term *shared;
 };
 
@@ -38,8 +32,7 @@ typedef struct {
     const sg_line_term *term;
     int count;
     double dt, *values;
-    size_t lines, inner;          /* and the points between neighbours on a line */
-    const double complex *factor; /* of every line, in place of the terms; or NULL */
+    size_t lines, inner; /* and the points between neighbours on a line */
     bool is_shared;
 } sweep;
 
@@ -150,30 +143,18 @@ SG_VECTOR static void multiply_complex_lines(size_t count, const double *restric
     }
 }
 
-SG_VECTOR static void multiply_alike(size_t n, const double *restrict factor,
-                                     double *restrict modes)
-{
-    for (size_t k = 0; k < n; k++) {
-        const sg_vector4 turn = {-factor[2 * k + 1], factor[2 * k + 1], -factor[2 * k + 1],
-                                 factor[2 * k + 1]};
-        sg_vector4 *z = (sg_vector4 *)(modes + k * ROW);
-        for (int j = 0; j < ROW / 4; j++)
-            z[j] = factor[2 * k] * z[j] + turn * SHUFFLE(z[j], z[j], 1, 0, 3, 2);
-    }
-}
-
 /* Of a block of 4 x 4, whose rows are so far apart. */
 SG_INLINE void transpose(const double *from, size_t from_step, double *to, size_t to_step)
 {
     sg_vector4 a = *(const sg_vector4 *)from, b = *(const sg_vector4 *)(from + from_step);
     sg_vector4 c = *(const sg_vector4 *)(from + 2 * from_step);
     sg_vector4 d = *(const sg_vector4 *)(from + 3 * from_step);
-    sg_vector4 p = SHUFFLE(a, b, 0, 4, 2, 6), q = SHUFFLE(a, b, 1, 5, 3, 7);
-    sg_vector4 r = SHUFFLE(c, d, 0, 4, 2, 6), s = SHUFFLE(c, d, 1, 5, 3, 7);
-    *(sg_vector4 *)to = SHUFFLE(p, r, 0, 1, 4, 5);
-    *(sg_vector4 *)(to + to_step) = SHUFFLE(q, s, 0, 1, 4, 5);
-    *(sg_vector4 *)(to + 2 * to_step) = SHUFFLE(p, r, 2, 3, 6, 7);
-    *(sg_vector4 *)(to + 3 * to_step) = SHUFFLE(q, s, 2, 3, 6, 7);
+    sg_vector4 p = SG_SHUFFLE(a, b, 0, 4, 2, 6), q = SG_SHUFFLE(a, b, 1, 5, 3, 7);
+    sg_vector4 r = SG_SHUFFLE(c, d, 0, 4, 2, 6), s = SG_SHUFFLE(c, d, 1, 5, 3, 7);
+    *(sg_vector4 *)to = SG_SHUFFLE(p, r, 0, 1, 4, 5);
+    *(sg_vector4 *)(to + to_step) = SG_SHUFFLE(q, s, 0, 1, 4, 5);
+    *(sg_vector4 *)(to + 2 * to_step) = SG_SHUFFLE(p, r, 2, 3, 6, 7);
+    *(sg_vector4 *)(to + 3 * to_step) = SG_SHUFFLE(q, s, 2, 3, 6, 7);
 }
 
 /* The same for 2 x 2 complex numbers. */
@@ -181,8 +162,8 @@ SG_INLINE void transpose_pairs(const double *upper, const double *lower, double 
                                double *right)
 {
     sg_vector4 a = *(const sg_vector4 *)upper, b = *(const sg_vector4 *)lower;
-    *(sg_vector4 *)left = SHUFFLE(a, b, 0, 1, 4, 5);
-    *(sg_vector4 *)right = SHUFFLE(a, b, 2, 3, 6, 7);
+    *(sg_vector4 *)left = SG_SHUFFLE(a, b, 0, 1, 4, 5);
+    *(sg_vector4 *)right = SG_SHUFFLE(a, b, 2, 3, 6, 7);
 }
 
 SG_VECTOR static void copy_tile(const sweep *s, const size_t *start, size_t lines, bool is_back,
@@ -248,11 +229,8 @@ static sg_tally sweep_tiles(const void *args, size_t from, size_t to)
         }
         copy_tile(s, start, lines, false, tile);
         sg_transform_block(&self->forward, (double complex *)tile, (double complex *)tile);
-        if (!s->factor)
-            find_factors(s, start, lines, re, im, im + (n / 2 + 1) * ROW);
-        if (s->factor)
-            multiply_alike(n, (const double *)s->factor, tile);
-        else if (width == 1)
+        find_factors(s, start, lines, re, im, im + (n / 2 + 1) * ROW);
+        if (width == 1)
             multiply_real_lines(n, re, im, tile);
         else
             multiply_complex_lines(n * COLUMNS, re, im, tile);
@@ -273,105 +251,37 @@ static void sweep_all(sweep s)
         sweep_tiles(&s, 0, tiles);
 }
 
-/* Each process has a block of planes, and gets a block of columns. Both are in doubles here. */
-typedef struct {
-    size_t plane, planes, columns;
-} blocks;
-
-static blocks blocks_of(const sg_grid *grid)
-{
-    size_t ranks = (size_t)grid->cluster->size, plane = grid->shape[1] * grid->shape[2];
-    return (blocks){plane * grid->width, (grid->shape[0] + ranks - 1) / ranks,
-                    (plane + ranks - 1) / ranks * grid->width};
-}
-
-static void copy_blocks(const sg_line_transform *self, double *values, bool is_back)
-{
-    const sg_grid *grid = self->grid;
-    blocks b = blocks_of(grid);
-    for (size_t p = 0; p * b.plane < grid->points * grid->width; p++) {
-        for (size_t r = 0; r * b.columns < b.plane; r++) {
-            size_t left = b.plane - r * b.columns, count = left < b.columns ? left : b.columns;
-            double *own = values + p * b.plane + r * b.columns;
-            double *sent = self->sent + (r * b.planes + p) * b.columns;
-            memcpy(is_back ? own : sent, is_back ? sent : own, count * sizeof *own);
-        }
-    }
-}
-
 static void sweep_across_processes(sg_line_transform *self, sweep s)
 {
     const sg_grid *grid = self->grid;
-    const sg_cluster *cluster = grid->cluster;
-    blocks b = blocks_of(grid);
-    size_t padded = b.columns * (size_t)cluster->size;
+    const sg_columns *x = &self->columns;
+    size_t padded = x->columns * (size_t)grid->cluster->size, lines = x->columns / grid->width;
     for (int i = 0; i < s.count; i++) { /* the first process always has a plane */
         double *plane = self->coefficients + i * padded;
-        for (size_t j = 0; j < b.plane; j++)
-            plane[j] = cluster->rank == 0 ? s.term[i].coefficient[j] : 0;
-        sg_grid_reduce(grid, plane, (int)b.plane, SG_SUM);
-        self->shared[i] = (sg_line_term){s.term[i].order, plane + cluster->rank * b.columns};
+        for (size_t j = 0; j < x->plane; j++)
+            plane[j] = grid->cluster->rank == 0 ? s.term[i].coefficient[j] : 0;
+        sg_grid_reduce(grid, plane, (int)x->plane, SG_SUM);
+        self->shared[i] = (sg_line_term){s.term[i].order, plane + grid->cluster->rank * x->columns};
     }
-    copy_blocks(self, s.values, false);
-    cluster->exchange(cluster->ctx, self->sent, self->mine, b.planes * b.columns);
-    size_t lines = b.columns / grid->width;
-    sweep_all(
-        (sweep){self, self->shared, s.count, s.dt, self->mine, lines, lines, .factor = s.factor});
-    cluster->exchange(cluster->ctx, self->mine, self->sent, b.planes * b.columns);
-    copy_blocks(self, s.values, true);
-}
-
-static sweep sweep_of(const sg_line_transform *self, double *values)
-{
-    return (sweep){self, .values = values, .lines = self->grid->points / self->n,
-                   .inner = sg_points_between(self->grid, self->axis)};
-}
-
-static void sweep_grid(sg_line_transform *self, sweep s)
-{
-    if (self->mine)
-        sweep_across_processes(self, s);
-    else
-        sweep_all(s);
+    sg_gather_columns(x, s.values);
+    sweep_all((sweep){self, self->shared, s.count, s.dt, x->values, lines, .inner = lines});
+    sg_scatter_columns(x, s.values);
 }
 
 void sg_exponentiate_lines(sg_line_transform *self, const sg_line_term *term, int count, double dt,
                            double *values)
 {
-    sweep s = sweep_of(self, values);
-    s.term = term, s.count = count, s.dt = dt;
-    sweep_grid(self, s);
-}
-
-/* Takes the sweeps of a box along y and z through some of its planes. */
-static sg_tally sweep_planes(const void *args, size_t from, size_t to)
-{
-    const sweep *whole = args;
-    size_t points = whole[0].self->n * whole[1].self->n;
-    for (size_t i = 2 * from; i < 2 * to; i++) {
-        sweep s = whole[!(i % 2)];
-        s.values += i / 2 * 2 * points, s.lines = points / s.self->n;
-        sweep_tiles(&s, 0, (s.lines + COLUMNS - 1) / COLUMNS);
-    }
-    return (sg_tally){0};
-}
-
-void sg_multiply_along_axes(sg_line_transform *const *axis, const double complex *const *factor,
-                            double *values)
-{
-    const sg_grid *grid = axis[0]->grid;
-    size_t plane = grid->shape[1] * grid->shape[2], planes = grid->points / plane;
-    sweep along[SG_MAX_DIMS] = {0};
-    for (int d = 0; d < (grid->dims == 3 ? 3 : 2); d++) {
-        along[d] = sweep_of(axis[d], values);
-        along[d].factor = factor[d];
-        along[d].is_shared = planes > 1 && sg_threads_for(grid->threads, grid->points) > 1;
-    }
-    if (grid->dims == 3)
-        sg_sweep(grid->threads, planes, plane, sweep_planes, along + 1);
+    const sweep s = {self,
+                     term,
+                     count,
+                     dt,
+                     values,
+                     self->grid->points / self->n,
+                     .inner = sg_points_between(self->grid, self->axis)};
+    if (self->columns.values)
+        sweep_across_processes(self, s);
     else
-        sweep_grid(axis[1], along[1]);
-    sweep_grid(axis[0], along[0]);
+        sweep_all(s);
 }
 
 sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_terms)
@@ -386,10 +296,8 @@ sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_te
     self.forward = sg_block_transform_create(pool, tile, -1);
     self.backward = sg_block_transform_create(pool, tile, 1);
     if (axis == 0 && grid->cluster) {
-        blocks b = blocks_of(grid);
-        size_t padded = b.columns * (size_t)grid->cluster->size;
-        self.mine = SG_TAKE(pool, b.planes * padded, double);
-        self.sent = SG_TAKE(pool, b.planes * padded, double);
+        self.columns = sg_columns_create(grid);
+        size_t padded = self.columns.columns * (size_t)grid->cluster->size;
         self.coefficients = SG_TAKE(pool, most_terms * padded, double);
         self.shared = SG_TAKE(pool, most_terms, sg_line_term);
     }

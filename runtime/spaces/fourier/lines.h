@@ -12,18 +12,11 @@ typedef struct {
 
 typedef struct sg_line_transform sg_line_transform;
 
-enum { SG_LONGEST_IN_TILES = 1024 }; /* a longer axis is slow, since its tile leaves the cache */
-
 /* For up to so many terms. NULL if the pool fails. */
 sg_line_transform *sg_line_transform_create(sg_grid *grid, int axis, int most_terms);
 
 /* Applies the exponential of dt times the terms' sum to one field's values. */
 void sg_exponentiate_lines(sg_line_transform *self, const sg_line_term *term, int count, double dt,
                            double *values);
-
-/* Multiplies the modes of a complex plane or box by a product of one table along each axis, in
- * FFTW's order and with no normalisation. Each block of lines then leaves the cache only once. */
-void sg_multiply_along_axes(sg_line_transform *const *axis, const double complex *const *factor,
-                            double *values);
 
 #endif
