@@ -21,6 +21,7 @@ struct sg_noisy_forcing {
     double *values, *drawn, *modes; /* of the terms, the noises and the terms again */
     link *link;                     /* on a Fourier grid, modal noises need none of those */
     size_t links;
+    sg_fourier *band;
 };
 
 static sg_status find_modes(const sg_noisy_forcing *self, const double *noises, double t, double *v,
@@ -52,8 +53,8 @@ static void draw_by_modes(void *ctx, uint64_t node, double *v)
     double *modes = NULL;
     for (const link *l = self->link; l < self->link + self->links; l++) {
         if (l == self->link || l[-1].noise != l->noise)
-            modes = sg_draw_modes(self->set.draws, l->noise, node);
-        sg_symbol_apply(sg_fourier_of(self->set.draws->grid), &l->symbol, 1, (sg_modes){modes, 0},
+            modes = sg_modes_in_band(self->band, sg_draw_modes(self->set.draws, l->noise, node));
+        sg_symbol_apply(self->band, &l->symbol, 1, (sg_modes){modes, 0},
                         (sg_modes){v + 2 * (size_t)l->field * stride, stride}, l->adds);
     }
 }
@@ -72,7 +73,9 @@ static sg_status link_modes(sg_noisy_forcing *self, sg_draws *draws, const sg_ex
     sg_grid *grid = draws->grid;
     sg_forest *f = grid->forest;
     self->link = SG_TAKE(grid->pool, (size_t)(grid->pde->noises * grid->fields), link);
-    sg_status status = sg_grid_agree(grid, !self->link) || !self->link ? SG_NO_MEMORY : SG_OK;
+    self->band = sg_band_of(sg_fourier_of(grid));
+    bool fits = self->link && self->band;
+    sg_status status = sg_grid_agree(grid, !fits) || !fits ? SG_NO_MEMORY : SG_OK;
     uint32_t driven = 0;
     for (int k = 0; !status && k < grid->pde->noises; k++) {
         const sg_expr *noise = sg_field(f, sg_noise_slot(k), false);
@@ -85,9 +88,8 @@ static sg_status link_modes(sg_noisy_forcing *self, sg_draws *draws, const sg_ex
             link *l = &self->link[self->links++];
             *l = (link){k, i, .adds = driven >> i & 1};
             driven |= 1U << i;
-            status =
-                sg_dealiased_symbol(sg_fourier_of(grid),
-                                    sg_form_symbol(f, &form, noise, grid->dims), &l->symbol, error);
+            status = sg_symbol_create(self->band, sg_form_symbol(f, &form, noise, grid->dims),
+                                      &l->symbol, error);
         }
     }
     return status;

@@ -47,6 +47,7 @@ void sg_filter_block(const sg_block_filter *f, const double complex *factor,
 typedef struct {
     sg_block_transform whole, last;
     size_t blocks;
+    const bool *is_wanted; /* for each block; or NULL for all */
 } sg_blocks;
 
 sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block block, int sign);

@@ -55,7 +55,8 @@ static sg_tally transform_in_place(const void *args, size_t first, size_t end)
     const sg_line_block *whole = &p->axis->whole.block;
     for (size_t i = first; i < end; i++) {
         double complex *values = p->values + i * whole->lines * whole->from;
-        sg_transform_block(block_at(p->axis, i), values, values);
+        if (!p->axis->is_wanted || p->axis->is_wanted[i])
+            sg_transform_block(block_at(p->axis, i), values, values);
     }
     return (sg_tally){0};
 }
@@ -114,6 +115,26 @@ static void backward(const sg_transform *self, double complex *modes, double *po
     transform(&(pass){(const blocks *)self, true, (double complex *)points, modes});
 }
 
+/* The lines along the second index lie side by side along the third; those along the first, along
+ * both. */
+static const sg_transform *prune(const sg_transform *self, sg_pool *pool, const bool *second,
+                                 const bool *third)
+{
+    blocks t = *(const blocks *)self;
+    const size_t row = self->count[2];
+    for (int index = 0; index < 2; index++) {
+        const sg_blocks *axis = &t.axis[0][index];
+        bool *is_wanted = SG_TAKE(pool, axis->blocks, bool);
+        for (size_t i = 0; is_wanted && i < axis->blocks; i++) {
+            size_t first = i * axis->whole.block.lines;
+            for (size_t line = first; line < first + block_at(axis, i)->block.lines; line++)
+                is_wanted[i] |= third[line % row] && (index == 1 || second[line / row]);
+        }
+        t.axis[0][index].is_wanted = t.axis[1][index].is_wanted = is_wanted;
+    }
+    return sg_pool_copy(pool, &t, 1, sizeof t);
+}
+
 /* A few lines that are left over join the last block. */
 sg_blocks sg_blocks_create(sg_pool *pool, sg_line_block block, int sign)
 {
@@ -139,7 +160,7 @@ sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, b
 {
     const size_t *count = layout->count;
     blocks t = {*layout, .row = count[2] - real, .threads = threads};
-    t.base.forward = forward, t.base.backward = backward;
+    t.base.forward = forward, t.base.backward = backward, t.base.prune = prune;
     if (real)
         t.real = sg_real_line_create(pool, 2 * t.row);
     for (int way = 0; way < 2; way++) {

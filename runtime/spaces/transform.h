@@ -19,6 +19,10 @@ struct sg_transform {
                     double complex *modes); /* preserves its input */
     void (*backward)(const sg_transform *self, double complex *modes,
                      double *points); /* destroys its input */
+    /* The same transform for modes that are 0 or unwanted but where these two are true, along the
+     * second index and the third. It may be NULL, and gives NULL if the pool fails. */
+    const sg_transform *(*prune)(const sg_transform *self, sg_pool *pool, const bool *second,
+                                 const bool *third);
 };
 
 enum {

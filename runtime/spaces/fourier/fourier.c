@@ -17,13 +17,13 @@ static bool *in_modes(sg_state *u)
 void sg_fourier_forward(sg_fourier *s, const double *values, double *modes)
 {
     s->transform->forward(s->transform, (double *)values, (double complex *)modes);
-    s->grid.transforms++;
+    s->whole->grid.transforms++;
 }
 
 void sg_fourier_backward(sg_fourier *s, double *modes, double *values)
 {
     s->transform->backward(s->transform, (double complex *)modes, values);
-    s->grid.transforms++;
+    s->whole->grid.transforms++;
 }
 
 /* Transforms into the spare array, and trades places with it. */
@@ -129,7 +129,7 @@ static sg_status create(const sg_grid_request *request, sg_grid **made, sg_failu
     sg_fourier *s = SG_TAKE(pool, 1, sg_fourier);
     if (sg_cluster_agree(cluster, !s) || !s)
         return SG_NO_MEMORY;
-    *s = (sg_fourier){sg_grid_for(request, &kind), .normalisation = 1};
+    *s = (sg_fourier){sg_grid_for(request, &kind), s, .normalisation = 1};
     sg_grid *grid = *made = &s->grid;
     for (int d = 0; d < grid->dims; d++) {
         grid->shape[d] = request->resolution[d];

@@ -7,15 +7,16 @@
 #include "features/linear_part.h"
 #include "spaces/space.h"
 
-typedef struct {
+typedef struct sg_fourier {
     sg_grid grid;
+    struct sg_fourier *whole; /* itself, unless it is a band */
     sg_transform *transform;
     size_t modes;         /* of a field, in this process */
     double normalisation; /* of the forward transform */
     double *mode[3];      /* the signed mode number at each value of each index of the transform */
     size_t kept[SG_MAX_DIMS]; /* the points whose modes lie in the band */
     bool is_dealiased;
-    double *spare;    /* as large as a state, and free for any use */
+    double *spare;    /* as large as a state, or in a band as a field's modes; free for any use */
     double *spectrum; /* room for the points along all axes */
 } sg_fourier;
 
@@ -28,6 +29,13 @@ double sg_fourier_open_modes(sg_fourier *s, sg_state *u);
 /* Of one field. The backward transform destroys its input. */
 void sg_fourier_forward(sg_fourier *s, const double *values, double *modes);
 void sg_fourier_backward(sg_fourier *s, double *modes, double *values);
+
+/* band.c: the same points with only the modes that products keep, for transforms and symbols. It is
+ * `s` itself if that is not dealiased; or NULL if the pool of its forest fails. */
+sg_fourier *sg_band_of(sg_fourier *s);
+
+/* From one field's modes on the whole grid. The result may be in band->spare. */
+double *sg_modes_in_band(const sg_fourier *band, double *modes);
 
 /* symbol.c: Fourier multipliers. */
 
@@ -45,10 +53,6 @@ typedef struct {
 
 sg_status sg_symbol_create(sg_fourier *s, const sg_expr *tree, sg_symbol *symbol,
                            sg_failure *error);
-
-/* The same, but 0 outside the band. */
-sg_status sg_dealiased_symbol(sg_fourier *s, const sg_expr *tree, sg_symbol *symbol,
-                              sg_failure *error);
 
 /* From every `step`-th of a table's complex numbers. */
 sg_symbol sg_symbol_of_table(sg_fourier *s, const double complex *table, size_t step);

@@ -21,14 +21,13 @@ typedef struct {
 
 typedef struct {
     sg_semilinear base;
-    sg_fourier *s;
+    sg_fourier *s; /* the band, whose modes are the unknowns */
     sg_evaluator *evaluator;
     size_t operands;
     double **operand, **supply; /* values */
     multiplications synthesis;  /* fields to supplies, in order of supply */
     multiplications analysis;   /* operands to fields, in order of operand */
     multiplications coupling;   /* fields to fields */
-    sg_symbol truncation;       /* to the band */
     double complex constant[SG_MAX_FIELDS];
     sg_waves *waves;
     int wave_blocks;
@@ -75,7 +74,7 @@ static sg_status load(sg_semilinear *base, const double *values, double t, bool 
     sg_fourier *s = self->s;
     for (size_t f = 0; f < (size_t)s->grid.fields; f++) {
         sg_fourier_forward(s, values + f * s->grid.stride, s->spare);
-        sg_symbol_apply(s, &self->truncation, s->normalisation, (sg_modes){s->spare, 0},
+        sg_symbol_apply(s, &IDENTITY, s->normalisation, (sg_modes){s->spare, 0},
                         field_of(self, self->wave_blocks ? self->modes : v, f), false);
     }
     if (self->wave_blocks)
@@ -176,8 +175,7 @@ static sg_status add_multiplication(fourier_system *self, multiplications *list,
         return SG_OK;
     multiplication *l = &list->item[list->count++];
     *l = (multiplication){.from = from, .to = to};
-    return list == &self->analysis ? sg_dealiased_symbol(self->s, symbol, &l->symbol, error)
-                                   : sg_symbol_create(self->s, symbol, &l->symbol, error);
+    return sg_symbol_create(self->s, symbol, &l->symbol, error);
 }
 
 /* A linear form in the fields that takes some derivative comes straight from the modes. */
@@ -266,7 +264,7 @@ static const sg_expr **choose_operands(fourier_system *self, const sg_linear_par
 
 static sg_status plan_synthesis(fourier_system *self, sg_failure *error)
 {
-    sg_grid *grid = &self->s->grid;
+    sg_grid *grid = &self->s->whole->grid;
     sg_forest *f = grid->forest;
     sg_evaluator *ev = self->evaluator;
     size_t arrays = ev->supplies > self->operands ? ev->supplies : self->operands;
@@ -292,7 +290,7 @@ static sg_status plan_synthesis(fourier_system *self, sg_failure *error)
 static sg_status plan_remainder(fourier_system *self, const sg_linear_part *linear,
                                 sg_failure *error)
 {
-    sg_grid *grid = &self->s->grid;
+    sg_grid *grid = &self->s->whole->grid;
     sg_forest *f = grid->forest;
     sg_linear_form form[SG_MAX_FIELDS];
     const sg_expr **operand = choose_operands(self, linear, form);
@@ -335,7 +333,9 @@ static sg_status plan_diagonal(fourier_system *self, const sg_linear_part *linea
 sg_status sg_fourier_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_semilinear **system,
                                 sg_failure *error)
 {
-    sg_fourier *s = (sg_fourier *)grid;
+    sg_fourier *s = sg_band_of((sg_fourier *)grid);
+    if (sg_grid_agree(grid, !s) || !s)
+        return SG_NO_MEMORY;
     sg_pool *pool = grid->forest->pool;
     size_t fields = (size_t)grid->fields, *count = s->transform->count;
     sg_linear_part linear;
@@ -351,10 +351,7 @@ sg_status sg_fourier_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_se
         return SG_NO_MEMORY;
     *self = made;
     *system = &self->base;
-    sg_status status =
-        sg_dealiased_symbol(s, sg_constant(grid->forest, 1), &self->truncation, error);
-    if (!status)
-        status = plan_remainder(self, &linear, error);
+    sg_status status = plan_remainder(self, &linear, error);
     for (int f = 0; !status && f < grid->fields; f++) {
         status = plan_diagonal(self, &linear, f, error);
         for (int g = 0; !status && g < grid->fields; g++)

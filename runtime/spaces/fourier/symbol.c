@@ -126,25 +126,6 @@ sg_status sg_symbol_create(sg_fourier *s, const sg_expr *tree, sg_symbol *symbol
     return status;
 }
 
-sg_status sg_dealiased_symbol(sg_fourier *s, const sg_expr *tree, sg_symbol *symbol,
-                              sg_failure *error)
-{
-    if (!s->is_dealiased)
-        return sg_symbol_create(s, tree, symbol, error);
-    const sg_transform *t = s->transform;
-    double complex *table = (double complex *)s->spare;
-    sg_status status = sg_tabulate_symbol(s, tree, s->spare, error);
-    for (size_t m = 0; !status && m < s->modes; m++) {
-        size_t rest = m;
-        for (int index = 2; index >= 0; rest /= t->count[index--])
-            if (t->axis[index] >= 0 &&
-                2 * fabs(s->mode[index][rest % t->count[index]]) > (double)s->kept[t->axis[index]])
-                table[m] = 0;
-    }
-    *symbol = sg_symbol_of_table(s, table, 1);
-    return status;
-}
-
 typedef struct {
     double re, im;
     const double *weight;

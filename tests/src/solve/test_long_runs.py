@@ -60,6 +60,29 @@ class UnderResolved(SolverTest):
         self.assertIn("warning", found.messages)
         self.assertAlmostEqual(found.summary["diagnostics"]["Z"]["last"], 0.625, delta=2e-3)
 
+    def test_a_dealiased_box_is_galerkins_truncation(self):
+        """Against RK4 on the modes that an even axis, an odd one and a short one can hold."""
+        shape = 12, 9, 10
+        x, y, z = np.meshgrid(*(np.arange(2 * n) * np.pi / n for n in shape), indexing="ij")
+        k = np.meshgrid(*(np.fft.fftfreq(2 * n, 0.5 / n) for n in shape), indexing="ij")
+        band = np.prod([2 * abs(along) < n for along, n in zip(k, shape)], axis=0)
+        for factor, ranks in (1, 0), (1, 3), (1 + 0.25j, 2):
+            def rate(v):
+                return -0.05j * sum(k) * band * np.fft.fftn(np.fft.ifftn(v)**2)
+
+            v = np.fft.fftn(factor * (np.sin(5 * x) * np.cos(4 * y) + np.cos(3 * x + 4 * z + 1)))
+            for h in [0.01] * 50:
+                a = rate(v)
+                b = rate(v + h / 2 * a)
+                c = rate(v + h / 2 * b)
+                v = v + h / 6 * (a + 2 * b + 2 * c + rate(v + h * c))
+            found = solve(
+                "domain = {{0, '2*pi'}, {0, '2*pi'}, {0, '2*pi'}}, grid = {12, 9, 10},"
+                "equations = {'u_t = -0.1*u*(u_x + u_y + u_z)'}, times = {0.5},"
+                f"initial = '(1 + {factor.imag}*i)*(sin(5*x)*cos(4*y) + cos(3*x + 4*z + 1))'",
+                "--tol 1e-8 --no-check", ranks=ranks)
+            self.assertLess(found.error(u=np.fft.ifftn(v)[::2, ::2, ::2].ravel()), 1e-7)
+
 
 class Following(SolverTest):
     def test_the_grid_grows_with_a_front_within_one_run(self):
