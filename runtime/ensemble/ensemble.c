@@ -205,9 +205,9 @@ static void add_paths(sg_ensemble *self, sg_sampler *own, double first, double *
         found[PRECEDENCE] = fails ? fmax(found[PRECEDENCE], -first) : found[PRECEDENCE];
     }
     sg_add_to_moments(&self->moments, own->record, own->lanes, count);
-    found[STEPS] += own->steps;
+    found[STEPS] += own->paths->steps;
     found[TRANSFORMS] += (double)own->run->stage.grid->transforms;
-    own->steps = 0, own->run->stage.grid->transforms = 0;
+    own->paths->steps = 0, own->run->stage.grid->transforms = 0;
 }
 
 static sg_status run_batch(const sg_ensemble *self, sg_sampler *own, double first,
@@ -288,7 +288,7 @@ sg_status sg_end_trial(sg_ensemble *self, sg_failure *error)
         status = sg_run_paths(self->sampler, (uint64_t)t->first, (int)t->level, 0, &survey, error);
     if ((status = sg_agree(self->plan, status, error)))
         return status;
-    self->sampler->steps = 0;
+    self->sampler->paths->steps = 0;
     t->tail = survey.tail;
     double sound_step = TELLING_TURN / survey.turning;
     for (int i = 0; i < SG_MOST_PROBES; i += 2) {

@@ -232,11 +232,9 @@ sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record,
     sg_status status = set_initial_values(self, first, error);
     for (size_t k = 0; !status && k <= s->epochs; k++) {
         double t = s->knot[k];
-        if (k > 0) {
+        if (k > 0)
             status = sg_step_paths(paths, s->knot[k - 1], ldexp(t - s->knot[k - 1], -level),
                                    1L << level, error);
-            self->steps += ldexp(1, level);
-        }
         bool has_output = t == pde->times[outputs],
              has_row = rows < s->rows && t == s->row_time[rows];
         if (status || !(has_output || has_row || k % (s->epochs / LOOKS + 1) == 0))

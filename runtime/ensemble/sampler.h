@@ -15,7 +15,6 @@ typedef struct {
     size_t lanes, readings;
     double *record[SG_LEVELS];
     double *failed_by[SG_LEVELS]; /* of each lane: a time, or infinity */
-    double steps;                 /* taken; the caller may clear it */
     sg_active_run *run;           /* which never marches */
     sg_paths *paths;
 

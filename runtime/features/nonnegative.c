@@ -124,6 +124,14 @@ static const sg_expr *supply_of(sg_forest *f, const sg_condition *c)
     return sg_scale(f, order && !c->side ? -1 : 1, sg_divide(f, c->data, c->coefficient[order]));
 }
 
+static bool is_quiet_when_empty(const sg_pde *pde, int field)
+{
+    sg_forest *f = pde->forest;
+    return !pde->noises ||
+           sg_equals(sg_rewrite(f, pde->whole.noise[field], where_empty, sg_field(f, field, false)),
+                     0);
+}
+
 static bool stays_nonnegative(const survey *s, int field)
 {
     const sg_pde *pde = s->pde;
@@ -132,7 +140,7 @@ static bool stays_nonnegative(const survey *s, int field)
     bool stays = data.lower >= (isfinite(data.upper) ? -ROUNDING * data.upper : 0) &&
                  !(pde->velocities >> field & 1) &&
                  sg_differential_order(sg_rewrite(pde->forest, rate, as_smooth_field, NULL)) <= 2 &&
-                 gives_when_empty(s, rate, field);
+                 gives_when_empty(s, rate, field) && is_quiet_when_empty(pde, field);
     for (size_t i = 0; stays && i < pde->conditions; i++) {
         const sg_condition *c = &pde->condition[i];
         stays = c->field != field ||
@@ -166,6 +174,15 @@ static void find_nonnegative(survey *s)
         if (s->nonnegative >> f & 1 && isfinite(s->data[f].upper))
             s->size = fmax(s->size, s->data[f].upper);
     s->size = s->size > 0 ? s->size : 1;
+}
+
+uint32_t sg_nonnegative_fields(const sg_pde *pde)
+{
+    array_ranges arrays = {0};
+    survey s = {pde, .arrays = &arrays};
+    if (!pde->is_complex)
+        find_nonnegative(&s);
+    return s.nonnegative;
 }
 
 static bool reads_field_alone(const survey *s, const sg_expr *e)

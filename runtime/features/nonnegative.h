@@ -5,6 +5,9 @@
 
 #include "equation/pde.h"
 
+/* Those fields, as bits. */
+uint32_t sg_nonnegative_fields(const sg_pde *pde);
+
 /* Makes the rates read such a field's modulus where a small negative value would meet a pole, as in
  * u/(K + u), or reverse a diffusion, as in dx(u*u_x). The solution is the same. Sets
  * `is_degenerate`. */

@@ -39,9 +39,10 @@ static int run_operator(void *ctx, int index, void *u, const sg_stage *stage)
 
 SG_DEFINE_FLOWS(run_operator)
 
-sg_status sg_step_paths(sg_paths *self, double t, double h, long steps, sg_failure *error)
+sg_status sg_take_equal_steps(sg_paths *self, double t, double h, long steps, sg_failure *error)
 {
     self->error = error;
+    self->steps += (double)steps;
     if (self->stepper) {
         const sg_system system = {SG_DEFINED_FLOWS, .ctx = self};
         return (sg_status)self->stepper->steps(self->stepper, &system, &self->state, t, h, steps);
@@ -147,10 +148,11 @@ static sg_status advance(sg_integrator *base, const sg_leg *leg, sg_failure *err
                            "the fast term",
                            1 / self->layer.rate_beyond, now->next_step);
         if (!isfinite(size[f]))
-            return SG_FAIL(error, SG_BLOWUP,
-                           "the path blew up, or left the equation's domain, between t = %.6g and "
-                           "%.6g: %s is not finite",
-                           now->t, end, grid->pde->names[f]);
+            return SG_FAIL(
+                error, SG_BLOWUP,
+                "the path blew up,%s or left the equation's domain, between t = %.6g and "
+                "%.6g: %s is not finite",
+                self->refinement ? " reached a pole," : "", now->t, end, grid->pde->names[f]);
         base->size[f] = size[f];
     }
     now->t = end, now->steps += steps;
@@ -200,7 +202,7 @@ static sg_status create_confinement(sg_paths *self, sg_failure *error)
 }
 
 sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_accuracy *accuracy,
-                          sg_paths **paths, sg_failure *error)
+                          sg_poles poles, sg_paths **paths, sg_failure *error)
 {
     sg_paths *self = *paths = SG_TAKE(grid->pool, 1, sg_paths);
     sg_noisy_split *split = SG_TAKE(grid->pool, 1, sg_noisy_split);
@@ -223,7 +225,8 @@ sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_acc
             status = sg_point_flow_create(&self->draws, op->diffusion.rate, op->after,
                                           &self->diffusion[i], error);
     }
-    if (!status && !(status = create_confinement(self, error)))
+    if (!status && !(status = create_confinement(self, error)) &&
+        !(status = sg_prepare_refinement(self, poles, error)))
         status = sg_prepare_stiffness(self, error);
     return !status && sg_grid_agree(grid, grid->pool->failed) ? SG_NO_MEMORY : status;
 }

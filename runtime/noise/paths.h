@@ -2,6 +2,7 @@
 #ifndef SG_NOISE_PATHS_H
 #define SG_NOISE_PATHS_H
 
+#include "features/poles.h"
 #include "integrators/integrator.h"
 #include "noise/flows.h"
 #include "steppers/stepper.h"
@@ -16,6 +17,8 @@ typedef struct {
 /* Heun's method is stable while a step times such a rate is below this. */
 #define SG_STABLE_DECAY 2
 
+typedef struct sg_refinement sg_refinement;
+
 typedef struct {
     /* As an integrator it follows one path, in steps that are the power of 2 nearest to
      * accuracy->tolerance times the span. A fast wave or an initial layer shortens that span. */
@@ -29,18 +32,24 @@ typedef struct {
     sg_noisy_flow *confinement;                                   /* or NULL */
     sg_path state;
     sg_failure *error;
+    double steps;              /* taken, those that were refined too; the caller may clear it */
+    sg_refinement *refinement; /* NULL if there is no pole */
 
     sg_initial_layer layer;
     sg_evaluator *stiffness; /* or NULL */
     double *rates, *probe;
 } sg_paths;
 
-/* The accuracy and the stepper must outlive it. */
+/* The accuracy, the stepper and the poles must outlive it. */
 sg_status sg_paths_create(sg_grid *grid, const sg_stepper *stepper, const sg_accuracy *accuracy,
-                          sg_paths **paths, sg_failure *error);
+                          sg_poles poles, sg_paths **paths, sg_failure *error);
 
 /* Advances `state`, whose values are those of the integrator's. What is not finite is left so. */
+sg_status sg_take_equal_steps(sg_paths *self, double t, double h, long steps, sg_failure *error);
+
+/* refinement.c: the same, but no path crosses a pole. One that reaches it becomes NaN. */
 sg_status sg_step_paths(sg_paths *self, double t, double h, long steps, sg_failure *error);
+sg_status sg_prepare_refinement(sg_paths *self, sg_poles poles, sg_failure *error);
 
 /* The highest `turning` of any flow, for a state that is in its values. */
 sg_status sg_find_turning(sg_paths *self, double t, double *frequency, sg_failure *error);

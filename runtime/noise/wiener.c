@@ -25,6 +25,7 @@ typedef struct {
 struct sg_wiener {
     sg_wiener_request of;
     uint64_t sample, at; /* in ticks: where the interval on top begins */
+    uint64_t passed;     /* where the last one to be taken off began; it is still above the top */
     int height;
     uint64_t ticks[DEPTH + 1];
     double *increment[DEPTH + 1], *sum;
@@ -141,6 +142,7 @@ static int pass_interval(sg_wiener *self, uint64_t end, double *length)
     while (self->at + self->ticks[self->height - 1] > end)
         halve(self);
     *length = length_of(self, self->ticks[--self->height]);
+    self->passed = self->at;
     self->at += self->ticks[self->height];
     return self->height;
 }
@@ -149,10 +151,12 @@ const double *sg_wiener_increment(sg_wiener *self, double t, double h, double ga
 {
     uint64_t from = tick_of(self, t), to = tick_of(self, t + h);
     double length;
+    if (from == self->passed && from < self->at) /* a step that is taken again */
+        self->at = from, self->height++;
     if (self->sample != self->of.timeline->sample || from < self->at ||
         from >> DEPTH != self->at >> DEPTH) {
         self->sample = self->of.timeline->sample;
-        self->at = from - from % EPOCH, self->height = 0;
+        self->at = self->passed = from - from % EPOCH, self->height = 0;
     }
     while (self->at < from)
         pass_interval(self, from, &length);

@@ -21,6 +21,7 @@ typedef struct {
     sg_noisy_split split;
     const sg_stepper *stepper; /* or NULL, for one operator */
     sg_stepper chosen;
+    sg_poles poles;
 } details;
 
 static bool has_noise(const sg_pde *pde, const sg_noisy_operator *op)
@@ -107,6 +108,7 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
         status = own->stepper ? check_scheme(own, error) : choose_scheme(own, error);
     if (status)
         return status;
+    own->poles = sg_find_poles(pde);
     plan->telling_step = sg_telling_step(pde, &own->split) / sg_pde_span(pde);
     if (plan->telling_step < 1 / MOST_STEPS && !plan->settings.steps)
         return SG_FAIL(error, SG_UNSUITED,
@@ -123,6 +125,8 @@ static sg_status applies(sg_plan *plan, sg_failure *error)
             "be several standard errors; smooth the jump, or compare with far more --steps");
     plan->strong_order = own->split.strong_order;
     plan->weak_order = own->split.weak_order;
+    if (own->poles.count && pde->noises) /* the paths near one lose more than the others */
+        plan->weak_order = 1;
     if (own->stepper)
         plan->weak_order = fmin(plan->weak_order, own->stepper->scheme.general_order);
     sg_offer(plan, &sg_noise_strategy,
@@ -159,8 +163,8 @@ static sg_status create(const sg_candidate *self, const sg_grid_request *request
 {
     (void)request, (void)spare;
     sg_paths *paths = NULL;
-    sg_status status =
-        sg_paths_create(*grid, ((const details *)self->details)->stepper, accuracy, &paths, error);
+    const details *own = self->details;
+    sg_status status = sg_paths_create(*grid, own->stepper, accuracy, own->poles, &paths, error);
     *integrator = status ? NULL : &paths->integrator;
     return status;
 }
@@ -177,11 +181,17 @@ static void describe_terms(sg_page *page, const sg_pde *pde, const char *title,
 static void describe(const sg_candidate *self, const sg_plan *plan, sg_page *page)
 {
     const sg_pde *pde = plan->pde;
-    const sg_noisy_split *split = &((const details *)self->details)->split;
+    const details *own = self->details;
+    const sg_noisy_split *split = &own->split;
     sg_page_add(page, "scheme: %s;  ", self->name);
     if (pde->noises)
         sg_page_add(page, "strong order %g, and weak ", plan->strong_order);
     sg_page_add(page, "order %g\n", plan->weak_order);
+    for (const sg_pole *p = own->poles.pole; p && p < own->poles.pole + own->poles.count; p++) {
+        char base[120];
+        sg_expr_print(p->base, pde->names, base, sizeof base);
+        sg_page_add(page, "  steps are halved near the pole at %s = 0\n", base);
+    }
     for (int i = 0; i < split->operators; i++) {
         const sg_noisy_operator *op = &split->op[i];
         if (split->operators > 1)

@@ -180,7 +180,8 @@ static sg_status word_verdict(sg_simulation *s, const sg_trial *last, sg_failure
     if (cause == SG_RUN_FAILED)
         return SG_FAIL(error, SG_BLOWUP,
                        "%.0f of the %.0f paths failed, the first by t = %.6g, so there is no mean "
-                       "from then on: they blew up, left the equation's domain, or are too stiff "
+                       "from then on: they blew up, reached a pole, left the equation's domain, or "
+                       "are too stiff "
                        "for %.0f steps%s",
                        last->failed, last->count, last->failed_by, last->steps,
                        s->settings.steps ? "; more steps may cure that" : "");

@@ -109,6 +109,17 @@ class ClosedForms(SolverTest):
         self.assertEqual(found["X"].min(), 0)
         self.assertGreater(found["X"].max(), 0.5)
 
+    def test_a_weak_pole_reflects_a_path(self):
+        """As Skorokhod's formula has it, from the lowest that W has been."""
+        for seed in range(1, 5):
+            keys = f"seed = {seed}, times = "
+            w = solve(with_integral("X_t = 0", 0, keys + "{every = 2^-14, to = 1}"),
+                      "--steps 16384 --no-check")["W"]
+            found = solve(with_integral("X_t = 1e-12/X^3 + xi", 0.01, keys + "1"),
+                          "--steps 16384 --no-check")
+            assert_allclose(found["W"], w[-1], atol=1e-9)
+            assert_allclose(found["X"], w[-1] + max(0.01, -w.min()), atol=0.02)
+
     def test_steps_do_not_sample_a_forcing_at_one_phase(self):
         found = solve(WHITE + 'equations = {"X_t = -X + cos(16*pi*t) + 1e-9*xi"}, initial = 0,'
                       "times = 128", "--tol 1e-2")
@@ -190,6 +201,13 @@ class OnePathForEachSeed(SolverTest):
                 self.assertLess(solve(entries, f"--steps 4 --no-check {flags}",
                                       ranks=ranks).error(u=alone), 1e-12)
 
+    def test_ranks_halve_a_step_together(self):
+        entries = (WHITE + 'domain = {{0, 6}, {0, 6}}, grid = 6, initial = 0.3, times = 1,'
+                   'equations = {"u_t = lap(u) + 1/u + xi"}')
+        alone = solve(entries, "--steps 8 --no-check")["u"]
+        self.assertGreater(alone.min(), 0)
+        self.assertLess(solve(entries, "--steps 8 --no-check", ranks=2).error(u=alone), 1e-9)
+
     def test_a_checkpoint_carries_the_path_on(self):
         keys = (WHITE + RING + 'grid = 16, equations = {"u_t = u_xx + u - u^3 + xi"},'
                 'initial = 0, times = ')
@@ -246,6 +264,11 @@ class BadInput(SolverTest):
         found = solve(self.KEYS + 'equations = {"X_t = X^2 + 1e-3*xi"}, times = 3')
         self.assertEqual(found.status, 1)
         self.assertRegex(found.messages, r"blew up.*t = (0\.99|1 and 1\.0)")
+
+    def test_a_path_that_falls_into_a_pole_says_when(self):
+        found = solve(self.KEYS + 'equations = {"X_t = -1/X + 1e-4*xi"}, times = 3')
+        self.assertEqual(found.status, 1)
+        self.assertRegex(found.messages, r"reached a pole.*t = 0\.(499|5)")
 
 
 if __name__ == "__main__":

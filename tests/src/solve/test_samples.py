@@ -1,6 +1,7 @@
 """Means over many paths, against closed forms; and their orders, threads, ranks and checkpoints."""
 
 import json
+import math
 import re
 import shutil
 import signal
@@ -168,6 +169,80 @@ class OrdinaryEquations(Means):
             self.assertLess(error, most)
             self.assertTrue(error / 2 < found.summary["error_estimate"] < 10 * error,
                             (error, found.summary))
+
+
+class Poles(Means):
+    def test_bessel_s_process_keeps_to_its_side(self):
+        """In d dimensions X^2 grows as d t. Below two the paths touch the pole, and come back."""
+        for c, start in (1, 1), (1, -1), (1, 1e-9), (0.5, 1), (0.25, 1):
+            found = self.agrees(WHITE + f'equations = {{"X_t = {c}/X + xi"}}, initial = {start},'
+                                f'times = 1, diagnostics = {{s = "X^2", far = "step({-start}*X)"}}',
+                                20000, s=start**2 + 2 * c + 1)
+            self.assertEqual(found.diagnostics["far"][-1], 0)
+
+    def test_the_mean_of_a_distance_in_three_dimensions(self):
+        self.agrees(WHITE + 'equations = {"X_t = 1/X + xi"}, initial = 1, times = 1,'
+                    'diagnostics = {m = "X"}', 100000,
+                    m=np.sqrt(2 / np.pi / np.e) + 2 * math.erf(0.5**0.5))
+
+    def test_poles_of_other_shapes(self):
+        """Legendre's process, the hyperbolic Bessel one, and a wall in Langevin's equation."""
+        for equations, keys, reading, exact in [
+                ('"X_t = -tan(X) + xi"', "initial = 0, times = 10", "X^2", np.pi**2 / 12 - 0.5),
+                ('"X_t = 1/tanh(X) + xi"', "initial = 1, times = 1", "cosh(X)",
+                 np.cosh(1) * np.exp(1.5)),
+                ('"q_t = p", "p_t = 1/q - q - p + xi"', "initial = {q = 1, p = 0}, times = 20",
+                 "q", 2 / np.sqrt(np.pi))]:
+            self.agrees(WHITE + f'equations = {{{equations}}}, {keys},'
+                        f'diagnostics = {{m = "{reading}"}}', 10000, m=exact)
+
+    def test_dyson_s_eigenvalues_keep_their_order(self):
+        self.agrees('noises = {a = "white", b = "white"}, initial = {X = 0.1, Y = 0}, times = 1,'
+                    'equations = {"X_t = 1/(X - Y) + a", "Y_t = 1/(Y - X) + b"},'
+                    'diagnostics = {s = "(X - Y)^2", ordered = "step(X - Y)"}', 10000,
+                    s=6.01, ordered=1)
+
+    def test_a_weak_pole_is_a_hard_floor(self):
+        """The barometric law. Long steps would miss the touches between their ends."""
+        self.agrees(WHITE + 'equations = {"X_t = 1e-9/X^3 - 1 + xi"}, initial = 1, times = 15,'
+                    'diagnostics = {m = "X"}', 3000, m=0.5)
+
+    def test_a_weak_pole_pushes_both_of_a_pair(self):
+        """Their sum is a Wiener process, and their gap a reflected one."""
+        self.agrees(WHITE + 'equations = {"f = 1e-9/(X - Y)^3", "X_t = f + xi", "Y_t = -f"},'
+                    'initial = {X = 1.01, Y = 1}, times = 1,'
+                    'diagnostics = {sum = "X + Y", gap = "X - Y"}', 2000,
+                    sum=2.01, gap=np.sqrt(2 / np.pi))
+
+    def test_each_point_of_a_field_keeps_to_its_side(self):
+        self.agrees(WHITE + 'domain = {0, 8}, grid = 8, equations = {"u_t = 1/u + xi"}, times = 1,'
+                    'initial = 0.5, diagnostics = {s = "mean(u^2)", side = "mean(sign(u))"}', 500,
+                    s=3.25, side=1)
+
+    def test_paths_that_reach_a_pole_are_counted(self):
+        """X is Bessel's process in 0 dimensions, or Wiener's, or X^2/2 is."""
+        for equations, share in [('"X_t = -0.5/X + xi", "Y_t = 0"', np.exp(-2)),
+                                 ('"X_t = xi", "Y_t = 1/X"', math.erfc(2**0.5)),
+                                 ('"X_t = 2*xi/X", "Y_t = 0"', math.erfc(0.5**0.5))]:
+            found = solve(WHITE + f'equations = {{{equations}}}, initial = {{X = 2, Y = 0}},'
+                          'calculus = "stratonovich", times = 1', "--samples 2000")
+            self.assertEqual(found.status, 1)
+            failed = int(re.search(r"(\d+) of the 2000 paths failed.*pole", found.messages)[1])
+            self.assertAlmostEqual(failed, 2000 * share, delta=4 * np.sqrt(2000 * share))
+
+    def test_a_milder_singularity_is_crossed(self):
+        for term in ("sin(X)/X", "1/tanh(X) - 1/X", "(X + 0.4)/(1 - exp(-(X + 0.4)/10))",
+                     "(exp(X) - 1 - X)/X^2", "X/abs(X)", "abs(X)^-0.3"):
+            self.agrees(WHITE + f'equations = {{"X_t = 1e-9*({term}) + xi"}}, initial = 1,'
+                        'times = 1, diagnostics = {below = "step(-X)"}', 2000,
+                        below=math.erfc(0.5**0.5) / 2)
+
+    def test_a_ratio_of_populations_lets_them_die_out(self):
+        found = solve('noises = {a = "white", b = "white"}, calculus = "ito", times = 2,'
+                      'equations = {"r = X*Y/(X + Y)", "X_t = -r - X + sqrt(X)*a",'
+                      '"Y_t = r - Y + sqrt(Y)*b"}, initial = {X = 1, Y = 1}', "--samples 4000")
+        self.assertEqual(found.status, 0)
+        assert_allclose(found["X"] + found["Y"], 2 * np.exp(-2), atol=0.03)
 
 
 class WeakOrders(SolverTest):
