@@ -5,7 +5,7 @@
 #include "simulation/simulation.h"
 
 /* Either `write` or `read` is set. After one failure, nothing more is done. */
-typedef struct {
+typedef struct sg_archive_of_runs {
     const sg_plan *plan;
     sg_record_writer *write;
     sg_record_reader *read;
@@ -26,9 +26,6 @@ void sg_transfer_contents(sg_archive_of_runs *a, sg_record *record);
 
 /* Of a record that is being read; 0 if it is not there. */
 size_t sg_record_length(sg_archive_of_runs *a, const char *name);
-
-/* means.c: the trials and the sums so far. */
-void sg_save_means(sg_simulation *s, sg_archive_of_runs *a);
 
 /* migration.c: makes the run of an earlier release's records, which have no reports. */
 void sg_migrate(sg_archive_of_runs *a, sg_record *record);

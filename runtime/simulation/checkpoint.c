@@ -39,6 +39,11 @@ static bool transfer_all(sg_archive_of_runs *a, sg_simulation *s, sg_record *pre
     return true;
 }
 
+void sg_save_runs(sg_simulation *s, sg_archive_of_runs *a)
+{
+    transfer_all(a, s, s->context.active ? sg_run_record(s->context.active) : &(sg_record){0});
+}
+
 sg_status sg_simulation_save(sg_simulation *s, sg_record_writer *write, void *ctx,
                              sg_failure *error)
 {
@@ -49,10 +54,7 @@ sg_status sg_simulation_save(sg_simulation *s, sg_record_writer *write, void *ct
             "a simulation can be saved only between steps, or after a run, and to a writer");
     sg_archive_of_runs a = {
         &s->plan, write, NULL, ctx, "", run ? sg_run_keep_state(run, error) : SG_OK, error};
-    if (s->settings.samples)
-        sg_save_means(s, &a);
-    else
-        transfer_all(&a, s, run ? sg_run_record(run) : &(sg_record){0});
+    s->procedure->save(s, &a);
     return a.status ? a.status : SG_FAIL(error, SG_OK, "%s", "");
 }
 

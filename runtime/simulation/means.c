@@ -25,7 +25,7 @@ static const char *repeated_name(const sg_columns *c)
     return NULL;
 }
 
-sg_status sg_plan_means(sg_simulation *s, sg_failure *error)
+static sg_status plan_means(sg_simulation *s, sg_failure *error)
 {
     for (int f = 0; f < s->pde.fields + s->pde.outputs; f++)
         for (int part = 0, parts = 1 + sg_column_is_complex(&s->pde, f); part < parts; part++)
@@ -77,7 +77,7 @@ static void transfer_moments(sg_archive_of_runs *a, sg_moments *m)
     sg_keep_moments_once(m, a->plan->settings.cluster);
 }
 
-void sg_save_means(sg_simulation *s, sg_archive_of_runs *a)
+static void save_means(sg_simulation *s, sg_archive_of_runs *a)
 {
     a->prefix = "samples/";
     if (!s->is_done)
@@ -108,7 +108,8 @@ static sg_status finish_trial(sg_simulation *s, sg_failure *error)
     sg_ensemble *e = &s->ensemble;
     const sg_trial *t = &e->trial[e->trials];
     sg_status status = SG_OK;
-    s->answer.report.seconds *= t->done > 0;
+    if (t->done == 0)
+        s->answer.report.seconds = 0;
     while (!status && t->done < t->count) {
         s->is_sampling = true;
         if (s->context.notify)
@@ -174,8 +175,10 @@ static sg_status fill_rows(sg_simulation *s, int mean, double before, sg_failure
     return sg_agree(&s->plan, row ? SG_OK : SG_NO_MEMORY, error);
 }
 
-static sg_status word_verdict(sg_simulation *s, const sg_trial *last, sg_failure *error)
+static sg_status word_means(sg_simulation *s, sg_failure *error)
 {
+    const sg_ensemble *e = &s->ensemble;
+    const sg_trial *last = &e->trial[e->trials - 1];
     sg_cause cause = s->verdict.cause;
     if (cause == SG_RUN_FAILED)
         return SG_FAIL(error, SG_BLOWUP,
@@ -197,7 +200,6 @@ static sg_status word_verdict(sg_simulation *s, const sg_trial *last, sg_failure
                 s->verdict.error,
                 cause == SG_LONG_STEPS ? "take more steps, or use a tolerance"
                                        : "no steps that could be afforded lowered it");
-    const sg_ensemble *e = &s->ensemble;
     sg_doubtful_columns doubtful =
         sg_find_doubtful_columns(&e->moments, &s->pde, sg_frames_of(e), e->brief.tolerance);
     if (doubtful.undefined)
@@ -230,10 +232,11 @@ static sg_status make_answer(sg_simulation *s, sg_sample_decision d, sg_failure 
     if (status || (status = fill_rows(s, d.mean, before, error)))
         return status;
     s->is_done = s->answer.exists = true;
-    return word_verdict(s, last, error);
+    s->standard_error = last->count > 1 ? last->standard_error : NAN;
+    return SG_OK;
 }
 
-sg_status sg_make_means(sg_simulation *s, sg_failure *error)
+static sg_status make_means(sg_simulation *s, sg_failure *error)
 {
     sg_ensemble *e = &s->ensemble;
     bool has_trial = false;
@@ -256,3 +259,12 @@ sg_status sg_make_means(sg_simulation *s, sg_failure *error)
     }
     return status;
 }
+
+static double error_of_mean(const sg_simulation *s, size_t index)
+{
+    const double *last = sg_simulation_diagnostics(s, s->answer.report.rows - 1);
+    return last && index < s->diagnostics.errors ? last[1 + s->diagnostics.errors + index] : NAN;
+}
+
+const sg_procedure sg_sampled_means = {plan_means, make_means, word_means, save_means,
+                                       error_of_mean};

@@ -26,10 +26,6 @@ static double error_of(const sg_simulation *s, const sg_report *run, const sg_re
 
 double sg_error_of_diagnostic(const sg_simulation *s, size_t index)
 {
-    const double *last = sg_simulation_diagnostics(s, s->answer.report.rows - 1);
-    if (s->settings.samples)
-        return last && index < s->diagnostics.errors ? last[1 + s->diagnostics.errors + index]
-                                                     : NAN;
     const sg_report *run = comparison_of(s);
     if (!run || index >= (size_t)s->pde.diagnostics || s->verdict.cause >= SG_RUN_FAILED)
         return NAN;

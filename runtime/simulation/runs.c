@@ -1,16 +1,6 @@
 /* The loop between the runs and the study. */
 #include "simulation/simulation.h"
 
-static sg_status notify(void *ctx, double t)
-{
-    sg_simulation *s = ctx;
-    bool pause = false;
-    for (int i = 0; i < s->observers; i++)
-        if (s->observer[i].event == SG_ON_PROGRESS)
-            pause |= s->observer[i].call(s->observer[i].ctx, &(sg_view){.t = t}) != 0;
-    return sg_cluster_agree(s->plan.settings.cluster, pause) ? SG_PAUSED : SG_OK;
-}
-
 static void replace(sg_record *role, sg_record *by)
 {
     sg_record_free(role);
@@ -74,13 +64,8 @@ static void decide(sg_simulation *s)
     s->next.report.against = 1 + (size_t)sg_answer_among(found, s->reports);
 }
 
-sg_status sg_make_runs(sg_simulation *s, sg_failure *error)
+static sg_status make_runs(sg_simulation *s, sg_failure *error)
 {
-    /* A checkpoint may yet be asked for, from which a finished run is to go on. */
-    s->context = (sg_run_context){&s->plan, sg_is_observed(s, SG_ON_PROGRESS) ? notify : NULL, s,
-                                  .keeps_state = sg_is_observed(s, SG_ON_OUTPUT)};
-    if (s->settings.samples)
-        return sg_make_means(s, error);
     s->next.report.setup = sg_first_setup(&s->plan, s->plan.first);
     sg_status status = s->read ? sg_restore(s, error) : SG_OK;
     if (!status && s->reports > 0 && !s->next.exists)
@@ -89,3 +74,6 @@ sg_status sg_make_runs(sg_simulation *s, sg_failure *error)
         decide(s);
     return status;
 }
+
+const sg_procedure sg_checked_runs = {NULL, make_runs, sg_word_verdict, sg_save_runs,
+                                      sg_error_of_diagnostic};

@@ -14,6 +14,7 @@ sg_simulation *sg_simulation_create(const sg_equation *equation)
         return NULL;
     s->equation = equation;
     s->settings = (sg_settings){.memory = INFINITY, .threads = 1, .checks = true};
+    s->procedure = &sg_checked_runs, s->standard_error = NAN;
     s->forest.pool = &s->pool;
     s->verdict = (sg_verdict){SG_UNCHECKED, .witness = -1, .error = NAN, .trusted = 1};
     return s;
@@ -62,7 +63,7 @@ void sg_simulation_set(sg_simulation *s, sg_setting setting, double value)
     else if (setting == SG_SET_MEMORY && within(s, "the memory", value, 0, INFINITY, false))
         set->memory = value;
     else if (setting == SG_SET_SAMPLES && within(s, "the number of samples", value, 1, 1e12, true))
-        set->samples = (long)value;
+        set->samples = (long)value, s->procedure = &sg_sampled_means;
     else if (setting < SG_SET_TOLERANCE || setting > SG_SET_SAMPLES)
         s->fault =
             SG_FAIL(&s->fault_message, SG_UNUSABLE, "there is no setting number %d", (int)setting);
@@ -114,12 +115,27 @@ void sg_simulation_observe(sg_simulation *s, sg_event event, sg_observer *observ
     s->observer[s->observers++].ctx = ctx;
 }
 
-bool sg_is_observed(const sg_simulation *s, sg_event event)
+static bool is_observed(const sg_simulation *s, sg_event event)
 {
     bool found = false;
     for (int i = 0; i < s->observers; i++)
         found |= s->observer[i].event == event;
     return found;
+}
+
+static sg_status call_observers(const sg_simulation *s, sg_event event, const sg_view *view)
+{
+    bool pause = false;
+    for (int i = 0; i < s->observers; i++)
+        if (s->observer[i].event == event)
+            pause |= s->observer[i].call(s->observer[i].ctx, view) != 0;
+    return sg_cluster_agree(s->plan.settings.cluster, pause) ? SG_PAUSED : SG_OK;
+}
+
+static sg_status notify(void *ctx, double t)
+{
+    sg_simulation *s = ctx;
+    return call_observers(s, SG_ON_PROGRESS, &(sg_view){.t = t});
 }
 
 double sg_view_time(const sg_view *view)
@@ -163,8 +179,8 @@ sg_status sg_simulation_plan(sg_simulation *s, sg_failure *error)
             s->fault = sg_make_plan(&s->pde, s->settings, &s->plan, &s->fault_message);
         if (!s->fault)
             name_columns(s);
-        if (!s->fault && s->settings.samples)
-            s->fault = sg_plan_means(s, &s->fault_message);
+        if (!s->fault && s->procedure->plan)
+            s->fault = s->procedure->plan(s, &s->fault_message);
         for (size_t i = 0; i < s->plan.warnings; i++)
             sg_warn(s, "%s", s->plan.warning[i].message);
         s->planned = !s->fault;
@@ -178,15 +194,10 @@ static sg_status deliver_outputs(sg_simulation *s, sg_failure *error)
     const sg_frames *frames = &s->answer.outputs;
     double *buffer = calloc(frames->folder ? frames->doubles + 1 : 1, sizeof *buffer);
     sg_status status = sg_agree(&s->plan, buffer ? SG_OK : SG_NO_MEMORY, error);
-    for (size_t i = 0; !status && sg_is_observed(s, SG_ON_OUTPUT) && i < frames->count; i++) {
+    for (size_t i = 0; !status && is_observed(s, SG_ON_OUTPUT) && i < frames->count; i++) {
         sg_view view = {fmin(s->pde.times[i], s->answer.report.end), frames, NULL, s->fields.count};
         status = sg_agree(&s->plan, sg_frames_get(frames, i, buffer, &view.frame, error), error);
-        bool pause = false;
-        for (int k = 0; !status && k < s->observers; k++)
-            if (s->observer[k].event == SG_ON_OUTPUT)
-                pause |= s->observer[k].call(s->observer[k].ctx, &view) != 0;
-        if (!status && sg_cluster_agree(s->plan.settings.cluster, pause))
-            status = SG_PAUSED;
+        status = status ? status : call_observers(s, SG_ON_OUTPUT, &view);
     }
     free(buffer);
     return status;
@@ -202,8 +213,11 @@ sg_status sg_simulation_run(sg_simulation *s, sg_failure *error)
         return SG_FAIL(error, SG_UNUSABLE, "a simulation runs only once");
     s->has_run = true;
     double began = cpu_clock(s);
-    if (!(status = sg_make_runs(s, &cause)) && !s->settings.samples)
-        status = sg_word_verdict(s, &cause);
+    /* A checkpoint may yet be asked for, from which a finished run is to go on. */
+    s->context = (sg_run_context){&s->plan, is_observed(s, SG_ON_PROGRESS) ? notify : NULL, s,
+                                  .keeps_state = is_observed(s, SG_ON_OUTPUT)};
+    if (!(status = s->procedure->solve(s, &cause)))
+        status = s->procedure->word_verdict(s, &cause);
     s->cpu_seconds += cpu_clock(s) - began;
     if (s->is_done) {
         sg_status delivered = deliver_outputs(s, &cause);
@@ -311,13 +325,11 @@ double sg_simulation_get(const sg_simulation *s, sg_quantity quantity, size_t in
     case SG_GET_MEAN_ERROR:
         return s->verdict.mean_error > 0 ? s->verdict.mean_error : NAN;
     case SG_GET_STANDARD_ERROR:
-        return s->is_done && s->settings.samples > 1
-                   ? s->ensemble.trial[s->ensemble.trials - 1].standard_error
-                   : NAN;
+        return s->standard_error;
     case SG_GET_MINIMA:
         return s->context.ground.minima;
     case SG_GET_DIAGNOSTIC_ERROR:
-        return sg_error_of_diagnostic(s, index);
+        return s->procedure->error_of_diagnostic(s, index);
     case SG_GET_ANSWER_WAITS:
         return has_waiting_answer(s);
     case SG_GET_TRANSFORMS:

@@ -23,9 +23,24 @@ typedef struct {
     size_t count, errors;
 } sg_columns;
 
+struct sg_archive_of_runs;
+
+/* How an answer is found: by runs that check one another, or as the means of many samples. */
+typedef struct {
+    sg_status (*plan)(sg_simulation *s, sg_failure *error);  /* adds to the plan; or NULL */
+    sg_status (*solve)(sg_simulation *s, sg_failure *error); /* until a verdict or a pause */
+    /* As warnings; or as a failure, if there is no whole answer. */
+    sg_status (*word_verdict)(sg_simulation *s, sg_failure *error);
+    void (*save)(sg_simulation *s, struct sg_archive_of_runs *a);
+    double (*error_of_diagnostic)(const sg_simulation *s, size_t index); /* or NaN */
+} sg_procedure;
+
+extern const sg_procedure sg_checked_runs, sg_sampled_means;
+
 struct sg_simulation {
     const sg_equation *equation;
     sg_settings settings;
+    const sg_procedure *procedure;
     sg_record_reader *read; /* of a checkpoint; or NULL */
     void *read_ctx;
     struct {
@@ -54,21 +69,12 @@ struct sg_simulation {
     bool is_sampling;     /* and is between two of its rounds */
     bool is_done;
     sg_verdict verdict;
+    double standard_error; /* of the means; or NaN */
 
     sg_failure warning[SG_MAX_WARNINGS];
     size_t warnings;
     double cpu_seconds;
 };
-
-/* simulation.c */
-bool sg_is_observed(const sg_simulation *s, sg_event event);
-
-/* runs.c: makes the runs that the study orders, until its verdict or a pause. */
-sg_status sg_make_runs(sg_simulation *s, sg_failure *error);
-
-/* means.c: the same for samples, with its verdict in words; and first, what they add to a plan. */
-sg_status sg_plan_means(sg_simulation *s, sg_failure *error);
-sg_status sg_make_means(sg_simulation *s, sg_failure *error);
 
 /* orders.c: between the study's terms and those of grids. */
 bool sg_has_thin_front(const sg_plan *plan, const sg_report *report);
@@ -84,7 +90,7 @@ sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_repor
                       int number);
 sg_setup sg_first_setup(const sg_plan *plan, int method);
 
-/* warnings.c: words a verdict, as warnings; or as a failure, if there is no whole answer. */
+/* warnings.c */
 sg_status sg_word_verdict(sg_simulation *s, sg_failure *error);
 __attribute__((format(printf, 2, 3))) void sg_warn(sg_simulation *s, const char *format, ...);
 
@@ -96,6 +102,7 @@ void sg_warn_of_readings(sg_simulation *s);
 sg_status sg_word_failure(const sg_simulation *s, sg_failure *error);
 
 /* checkpoint.c */
+void sg_save_runs(sg_simulation *s, struct sg_archive_of_runs *a);
 sg_status sg_restore(sg_simulation *s, sg_failure *error);
 
 #endif
