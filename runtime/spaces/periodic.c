@@ -60,6 +60,13 @@ static void fold_modes(const resampler *r)
     }
 }
 
+static void resample_pair(const resampler *r, double *from, double *to)
+{
+    r->analysis->forward(r->analysis, from, r->modes);
+    fold_modes(r);
+    r->synthesis->backward(r->synthesis, r->folded, to);
+}
+
 /* Between `count` lines of n values, and the pairs of a block. A lone one is paired with itself. */
 static void copy_block(const resampler *r, size_t n, size_t count, size_t along, size_t across,
                        double *lines, bool gathers)
@@ -93,13 +100,34 @@ static void resample_lines(const resampler *r, size_t outer, size_t inner, const
                        (double *)from + o * r->n * inner + first * before, true);
             for (size_t k = 0; 2 * k < count; k++) {
                 double *pair = (double *)(r->block + k * r->pitch);
-                r->analysis->forward(r->analysis, pair, r->modes);
-                fold_modes(r);
-                r->synthesis->backward(r->synthesis, r->folded, pair);
+                resample_pair(r, pair, pair);
             }
             copy_block(r, r->m, count, inner, after, to + o * r->m * inner + first * after, false);
         }
     }
+}
+
+bool sg_visit_finer_lines(sg_grid *grid, const sg_lattice *lattice, int axis, size_t points,
+                          size_t arrays, const double *const *values, double *const *room,
+                          sg_visitor *visit, void *ctx)
+{
+    const resampler *r = resampler_for(grid, lattice->shape[axis], points, false);
+    size_t n = lattice->shape[axis], inner = grid->width;
+    for (int d = axis + 1; d < grid->dims; d++)
+        inner *= lattice->shape[d];
+    size_t lines = lattice->points * grid->width / n;
+    for (size_t line = 0; r && line < lines; line += 2) {
+        size_t other = line + 1 < lines ? line + 1 : line; /* a lone one is paired with itself */
+        for (size_t k = 0; k < arrays; k++) {
+            const double *a = values[k] + line / inner * n * inner + line % inner;
+            const double *b = values[k] + other / inner * n * inner + other % inner;
+            for (size_t i = 0; i < n; i++)
+                r->block[i] = sg_cartesian(a[i * inner], b[i * inner]);
+            resample_pair(r, (double *)r->block, room[k]);
+        }
+        visit(ctx, 2 * points / grid->width, other == line ? 0.5 : 1, (const double *const *)room);
+    }
+    return r;
 }
 
 enum { SHARED_LINES = 256 };

@@ -12,6 +12,16 @@ sg_status sg_periodic_from_lattice(sg_grid *grid, const sg_lattice *lattice, con
                                    double *result);
 void sg_periodic_interpolation(const sg_grid *grid, int axis, double x, double *weight);
 
+/* Gets some points of each array, with the grid's width. They count so many times over. */
+typedef void sg_visitor(void *ctx, size_t points, double weight, const double *const *values);
+
+/* Shows a visitor the interpolants of arrays on a lattice, at `points` points along an axis that
+ * this process holds whole. They come a line or two at a time, and are never stored. `room` has
+ * 2 * points doubles for each array, and starts on a line of the cache. */
+bool sg_visit_finer_lines(sg_grid *grid, const sg_lattice *lattice, int axis, size_t points,
+                          size_t arrays, const double *const *values, double *const *room,
+                          sg_visitor *visit, void *ctx);
+
 /* Members of sg_space_kind. */
 size_t sg_periodic_first_resolution(const sg_pde *pde, int axis, double tolerance,
                                     bool *fixed_grid);

@@ -57,6 +57,8 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
         return NULL;
     judge_weight(q);
     q->has_lattices = sg_suits_lattices(q);
+    if (q->has_lattices)
+        sg_prepare_lattices(q, trees);
     q->needs_panels = sg_panels_are_cheap(q);
     for (int d = 0; d < grid->dims; d++) {
         q->has_panels[d] = sign != 0 || axes >> d & 1;

@@ -6,6 +6,7 @@
 #include "spaces/quadrature/state.h"
 
 #include "core/sweep.h"
+#include "spaces/periodic.h"
 
 #include <string.h>
 
@@ -43,8 +44,48 @@ static bool has_only_corners(const sg_expr *e)
     return only || !sg_axes_to_refine(e);
 }
 
+/* In several parts, so that no addition waits for the last. */
+SG_VECTOR static double sum_of(size_t count, const double *values)
+{
+    enum { PARTS = 32 };
+    double part[PARTS] = {0}, sum = 0;
+    size_t whole = count / PARTS * PARTS;
+    for (size_t i = 0; i < whole; i += PARTS)
+        for (size_t k = 0; k < PARTS; k++)
+            part[k] += values[i + k];
+#pragma omp simd reduction(+ : sum)
+    for (size_t k = 0; k < PARTS; k++)
+        sum += part[k];
+    for (size_t i = whole; i < count; i++)
+        sum += values[i];
+    return sum;
+}
+
+typedef struct {
+    sg_quadrature *q;
+    double *result[FIRST_GUARD], sum[FIRST_GUARD];
+} summation;
+
+static void add_points(void *ctx, size_t points, double weight, const double *const *part)
+{
+    summation *s = ctx;
+    sg_quadrature *q = s->q;
+    sg_kernel *kernel = q->summands;
+    for (size_t from = 0; !q->status && from < points; from += POINTS_AT_ONCE) {
+        size_t count = points - from < POINTS_AT_ONCE ? points - from : POINTS_AT_ONCE;
+        for (size_t i = 0; i < q->parts; i++)
+            q->kernel->binding[q->part[i]].values = part[i] + from * q->grid->width;
+        for (size_t i = 0; i < kernel->inputs; i++)
+            kernel->binding[i] = q->kernel->binding[q->shared_input[i]];
+        q->status = sg_kernel_run(kernel, q->scalar, count, s->result, q->error);
+        for (size_t k = 0; k < kernel->results; k++)
+            s->sum[k] += weight * sum_of(count, s->result[k]);
+    }
+}
+
 /* Adds the means of the formula's channels, on the lattice that is finer than the grid by
- * `ratio` along one axis, and by `base` along the others. */
+ * `ratio` along one axis, and by `base` along the others. That axis is refined last, where a
+ * Fourier series allows it, so that the whole lattice is never stored. */
 static void add_means(sg_quadrature *q, const double *const *own, double base, int axis,
                       double ratio, double mean[FIRST_GUARD])
 {
@@ -52,29 +93,28 @@ static void add_means(sg_quadrature *q, const double *const *own, double base, i
     size_t shape[SG_MAX_DIMS] = {1, 1, 1};
     for (int d = 0; d < grid->dims; d++)
         shape[d] = (size_t)((double)grid->shape[d] * (d == axis ? ratio : base));
+    const size_t along = shape[axis], points = shape[0] * shape[1] * shape[2];
+    bool streams = grid->kind->to_lattice == sg_periodic_to_lattice && (axis > 0 || !grid->cluster);
+    shape[axis] = streams ? grid->shape[axis] : along;
     sg_lattice lattice = sg_lattice_of(grid->dims, shape, grid->cluster);
     sg_pool scratch = {0};
-    size_t stride = lattice.points * grid->width;
-    double *parts = SG_TAKE(&scratch, q->parts * stride, double), *result[MOST_RESULTS];
-    for (size_t i = 0; i < q->kernel->results; i++)
-        result[i] = SG_TAKE(&scratch, POINTS_AT_ONCE, double);
+    double *part[MOST_PARTS], *room[MOST_PARTS], result[FIRST_GUARD][POINTS_AT_ONCE];
+    summation s = {q, .result = {result[RE], result[IM], result[TERMS]}};
+    for (size_t i = 0; i < q->parts; i++) {
+        part[i] = SG_TAKE(&scratch, lattice.points * grid->width, double);
+        room[i] = SG_TAKE(&scratch, 2 * along, double);
+    }
     q->status = (sg_status)sg_grid_agree(grid, scratch.failed ? SG_NO_MEMORY : (int)q->status);
     for (size_t i = 0; !q->status && i < q->parts; i++)
-        q->status = grid->kind->to_lattice(grid, own[i], &lattice, parts + i * stride);
-    double sum[FIRST_GUARD] = {0}, ones[POINTS_AT_ONCE];
-    sg_fill_points(POINTS_AT_ONCE, 1, (double[2]){1}, ones);
-    for (size_t from = 0; !q->status && from < lattice.points; from += POINTS_AT_ONCE) {
-        size_t count =
-            lattice.points - from < POINTS_AT_ONCE ? lattice.points - from : POINTS_AT_ONCE;
-        for (size_t i = 0; i < q->parts; i++)
-            q->kernel->binding[q->part[i]].values = parts + i * stride + from * grid->width;
-        q->status = sg_kernel_run(q->kernel, q->scalar, count, result, q->error);
-        for (int c = RE; c < FIRST_GUARD; c++)
-            sum[c] += sg_dot(count, ones, result[c]);
-    }
-    sg_grid_reduce(grid, sum, FIRST_GUARD, SG_SUM);
+        q->status = grid->kind->to_lattice(grid, own[i], &lattice, part[i]);
+    if (!streams)
+        add_points(&s, lattice.points, 1, (const double *const *)part);
+    else if (!q->status && !sg_visit_finer_lines(grid, &lattice, axis, along, q->parts,
+                                                 (const double *const *)part, room, add_points, &s))
+        q->status = SG_NO_MEMORY;
+    sg_grid_reduce(grid, s.sum, FIRST_GUARD, SG_SUM);
     for (int c = RE; c < FIRST_GUARD; c++)
-        mean[c] += sum[c] / (double)(shape[0] * shape[1] * shape[2]);
+        mean[c] += q->summand_of[c] < 0 ? 0 : s.sum[q->summand_of[c]] / (double)points;
     sg_pool_free(&scratch);
 }
 
@@ -109,6 +149,27 @@ bool sg_suits_lattices(const sg_quadrature *q)
            affords(q, 2, 2);
 }
 
+void sg_prepare_lattices(sg_quadrature *q, const sg_expr *const *channel)
+{
+    sg_forest *f = q->grid->forest;
+    const sg_expr *distinct[FIRST_GUARD];
+    int count = 0;
+    for (int c = RE; c < FIRST_GUARD; c++) {
+        int k = 0;
+        while (k < count && distinct[k] != channel[c])
+            k++;
+        q->summand_of[c] = sg_equals(channel[c], 0) ? -1 : k;
+        if (q->summand_of[c] == count)
+            distinct[count++] = channel[c];
+    }
+    q->summands = sg_kernel_create(f, distinct, (size_t)count,
+                                   &(sg_kernel_options){.width = 1, .threads = 1});
+    q->shared_input = q->summands ? SG_TAKE(f->pool, q->summands->inputs, size_t) : NULL;
+    for (size_t i = 0; q->shared_input && i < q->summands->inputs; i++)
+        while (q->kernel->input[q->shared_input[i]] != q->summands->input[i])
+            q->shared_input[i]++;
+}
+
 bool sg_panels_are_cheap(const sg_quadrature *q)
 {
     const sg_grid *grid = q->grid;
@@ -126,11 +187,12 @@ static errors halve_spacing(sg_quadrature *q, const double *const *own, double b
                             const double *coarse, double mean[FIRST_GUARD])
 {
     double combined[FIRST_GUARD], between[FIRST_GUARD] = {0};
+    const int last = q->grid->dims - 1;
     for (int c = RE; c < FIRST_GUARD; c++)
         combined[c] = coarse[c], mean[c] = 0;
     combine(q, own, base / 2, base, combined);
-    add_means(q, own, base, 0, base, mean);
-    add_means(q, own, BETWEEN * base, 0, BETWEEN * base, between);
+    add_means(q, own, base, last, base, mean);
+    add_means(q, own, BETWEEN * base, last, BETWEEN * base, between);
     errors e = {distance(combined, coarse) / 3, distance(mean, combined) / 3};
     if (distance(mean, between) > LUCK * (e.along_axes + e.oblique))
         e.oblique = distance(mean, between);

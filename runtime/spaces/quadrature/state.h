@@ -27,7 +27,12 @@ struct sg_quadrature {
     sg_guards guards;
     sg_kernel *kernel;
     size_t parts, part[MOST_PARTS]; /* the kernel's inputs that have a value at each point */
-    bool has_panels[SG_MAX_DIMS];   /* or the grid's own rule is exact along that axis */
+    /* Lattices need no guards. Each channel is one of this kernel's results, or -1 if it is 0; and
+     * each of its inputs is one of the other's. */
+    sg_kernel *summands;
+    int summand_of[FIRST_GUARD];
+    size_t *shared_input;
+    bool has_panels[SG_MAX_DIMS]; /* or the grid's own rule is exact along that axis */
     sg_panels panels[SG_MAX_DIMS];
     double *block[SG_MAX_DIMS][2], *fine; /* the parts on a panel, on a piece, and on a lattice */
     /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
@@ -53,6 +58,8 @@ struct sg_quadrature {
 /* lattices.c: from the parts on the grid, betters the result of its own rule, which is `unit` times
  * a mean. Gives whether it is then accurate enough. */
 bool sg_suits_lattices(const sg_quadrature *q);
+void sg_prepare_lattices(sg_quadrature *q,
+                         const sg_expr *const *channel); /* it may fail the pool */
 bool sg_panels_are_cheap(const sg_quadrature *q);
 bool sg_sum_on_lattices(sg_quadrature *q, const double *const *own, double unit, double result[2]);
 
