@@ -42,11 +42,11 @@ static char *row_start(const sg_layout *layout, size_t member, double t)
     return sg_text_take(&start);
 }
 
-static char *add_cells(char *end, const double *values, size_t count)
+static char *add_cells(char *end, const sg_digits *cell, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        *end = ',';
-        end = sg_write_exactly(values[i], end + 1);
+        *end++ = ',';
+        end = (char *)memcpy(end, cell[i].text, sizeof cell->text) + cell[i].length;
     }
     return end;
 }
@@ -68,30 +68,39 @@ enum { ROWS_AT_ONCE = 1024 };
 typedef struct {
     sg_writer *writer;
     char *start, *text;
-    sg_digits *coordinate[3]; /* those that recur, written out once */
+    sg_digits *cells;         /* of those rows */
+    sg_digits *coordinate[3]; /* all of those that recur, written out once; or those of the rows */
 } cursor;
+
+static void write_block(const cursor *c, size_t first, size_t count, const double *values)
+{
+    const sg_layout *layout = c->writer->results->layout;
+    size_t parts = c->writer->results->part_count, ny = layout->shape[1], nz = layout->shape[2];
+    size_t index[] = {first / nz / ny, first / nz % ny, first % nz}, length = strlen(c->start);
+    if (layout->dims == 1) {
+        sg_write_exactly(count, layout->coordinate[0] + first, c->coordinate[0]);
+        index[0] = 0;
+    }
+    sg_write_exactly(count * parts, values, c->cells);
+    char *end = c->text;
+    for (size_t row = 0; row < count; row++) {
+        end = (char *)memcpy(end, c->start, length) + length;
+        for (int d = 0; d < layout->dims && d < (int)SG_COUNT(index); d++)
+            end = add_cells(end, &c->coordinate[d][index[d]], 1);
+        end = add_cells(end, c->cells + row * parts, parts);
+        *end++ = '\n';
+        for (int d = 2; ++index[d] == layout->shape[d] && d > 0; d--)
+            index[d] = 0;
+    }
+    write_rows(c->writer, c->text, end);
+}
 
 static void write_points(void *ctx, size_t first, size_t count, const double *values)
 {
     const cursor *c = ctx;
-    const sg_layout *layout = c->writer->results->layout;
-    size_t parts = c->writer->results->part_count, ny = layout->shape[1], nz = layout->shape[2];
-    size_t index[] = {first / nz / ny, first / nz % ny, first % nz};
-    char *end = c->text;
-    for (size_t row = 1; row <= count && !c->writer->failure; row++, values += parts) {
-        end = stpcpy(end, c->start);
-        for (int d = 0; d < layout->dims && d < (int)SG_COUNT(index); d++) {
-            *end++ = ',';
-            end = c->coordinate[d] ? stpcpy(end, c->coordinate[d][index[d]].text)
-                                   : sg_write_exactly(layout->coordinate[d][index[d]], end);
-        }
-        end = add_cells(end, values, parts);
-        *end++ = '\n';
-        for (int d = 2; ++index[d] == layout->shape[d] && d > 0; d--)
-            index[d] = 0;
-        if (row % ROWS_AT_ONCE == 0 || row == count)
-            write_rows(c->writer, c->text, end), end = c->text;
-    }
+    for (size_t row = 0; row < count && !c->writer->failure; row += ROWS_AT_ONCE)
+        write_block(c, first + row, count - row < ROWS_AT_ONCE ? count - row : ROWS_AT_ONCE,
+                    values + row * c->writer->results->part_count);
 }
 
 static void open_fields(sg_writer *w)
@@ -103,17 +112,19 @@ static void open_fields(sg_writer *w)
 static void add_fields(sg_writer *w, const sg_frame *frame)
 {
     const sg_layout *layout = w->results->layout;
-    cursor c = {w, row_start(layout, frame->member, frame->t), NULL, {0}};
-    c.text = room_for_rows(layout->dims ? ROWS_AT_ONCE : 1, c.start,
-                           (size_t)layout->dims + w->results->part_count);
-    for (int d = 0; layout->dims > 1 && d < layout->dims; d++) {
-        c.coordinate[d] = sg_alloc(layout->shape[d], sizeof(sg_digits));
-        for (size_t i = 0; i < layout->shape[d]; i++)
-            c.coordinate[d][i] = sg_exactly(layout->coordinate[d][i]);
+    size_t rows = layout->dims ? ROWS_AT_ONCE : 1, parts = w->results->part_count;
+    cursor c = {w, row_start(layout, frame->member, frame->t),
+                .cells = sg_alloc(rows * parts, sizeof(sg_digits))};
+    c.text = room_for_rows(rows, c.start, (size_t)layout->dims + parts);
+    for (int d = 0; d < layout->dims; d++) {
+        c.coordinate[d] = sg_alloc(layout->dims > 1 ? layout->shape[d] : rows, sizeof(sg_digits));
+        if (layout->dims > 1)
+            sg_write_exactly(layout->shape[d], layout->coordinate[d], c.coordinate[d]);
     }
-    sg_gather_points(layout, frame->parts, w->results->part_count, write_points, &c);
+    sg_gather_points(layout, frame->parts, parts, write_points, &c);
     for (int d = 0; d < 3; d++)
         free(c.coordinate[d]);
+    free(c.cells);
     free(c.start);
     free(c.text);
 }
@@ -124,19 +135,22 @@ static void close_diagnostics(sg_writer *w, bool abandoned)
     if (abandoned || !w->file.output.stream)
         return;
     write_header(w, 0, layout->diagnostics, layout->diagnostic_count);
+    sg_digits *cells = sg_alloc(layout->diagnostic_count, sizeof *cells);
     for (size_t member = 0; member < layout->member_count; member++) {
         const sg_member_results *m = &w->results->members[member];
         for (size_t i = 0; i < m->rows && !w->failure; i++) {
             const double *row = m->diagnostics + i * (layout->diagnostic_count + 1);
             char *start = row_start(layout, member, row[0]);
             char *text = room_for_rows(1, start, layout->diagnostic_count);
-            char *end = add_cells(stpcpy(text, start), row + 1, layout->diagnostic_count);
+            sg_write_exactly(layout->diagnostic_count, row + 1, cells);
+            char *end = add_cells(stpcpy(text, start), cells, layout->diagnostic_count);
             *end = '\n';
             write_rows(w, text, end + 1);
             free(text);
             free(start);
         }
     }
+    free(cells);
 }
 
 const sg_format_kind sg_csv_format = {.open = open_fields, .add = add_fields};
