@@ -8,6 +8,9 @@
 /* A longer line is slow, since a block could hold too few of them. */
 enum { LONGEST_LINE = SG_LARGEST_BLOCK / (SG_USUAL_LINES / 2) };
 
+/* Long rows compete for the same lines of the cache, so a block has fewer. */
+enum { LONG_ROW = 128, LONG_ROWS_IN_BLOCK = 4 };
+
 /* The lines of a plane, or all those along x: whole blocks, and a last one that has the rest. */
 typedef struct {
     sg_block_filter whole, last;
@@ -75,6 +78,8 @@ static axis_filter axis_filter_for(sg_pool *pool, sg_line_block all)
 {
     sg_line_block block = all;
     block.lines = SG_USUAL_LINES / (all.n * SG_USUAL_LINES > SG_LARGEST_BLOCK ? 2 : 1);
+    if (all.step == 1 && all.n > LONG_ROW)
+        block.lines = LONG_ROWS_IN_BLOCK;
     axis_filter made = {sg_block_filter_create(pool, block),
                         .blocks = (all.lines + block.lines - 1) / block.lines};
     block.lines = all.lines % block.lines;
