@@ -1,8 +1,6 @@
 /* A cluster of MPI's processes, and its reductions. */
 #include "mpi/ranks.h"
 
-#include <fftw3-mpi.h>
-#include <limits.h>
 #include <stdlib.h>
 
 static void reduce(void *ctx, double *values, int count, sg_reduction how)
@@ -33,14 +31,10 @@ sg_cluster *sg_cluster_create(MPI_Comm communicator)
                                     .reduce = reduce,
                                     .ctx = ranks,
                                     .exchange = exchange,
-                                    .single_threaded = level < MPI_THREAD_FUNNELED},
-                        .largest_transpose = INT_MAX};
+                                    .single_threaded = level < MPI_THREAD_FUNNELED}};
     MPI_Comm_dup(communicator, &ranks->communicator);
     MPI_Comm_rank(communicator, &ranks->cluster.rank);
     MPI_Comm_size(communicator, &ranks->cluster.size);
-    sg_planner_lock(1); /* starts FFTW's threads, which must come first */
-    fftw_mpi_init();
-    sg_planner_unlock();
     return &ranks->cluster;
 }
 

@@ -8,7 +8,6 @@
 typedef struct {
     sg_cluster cluster;
     MPI_Comm communicator;
-    size_t largest_transpose; /* doubles in one process; FFTW counts them in an int */
 } sg_ranks;
 
 /* slabs.c, for sg_cluster.transform: of a grid that the ranks share in slabs along x. */

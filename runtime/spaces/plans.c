@@ -60,11 +60,6 @@ static void destroy_plan(void *plan)
     pthread_mutex_unlock(&planner);
 }
 
-void *sg_pool_adopt_plan(sg_pool *pool, void *plan)
-{
-    return sg_pool_adopt(pool, plan, destroy_plan);
-}
-
 /* A plan for a long axis holds large tables, so it is kept only if it was timed. */
 enum { MOST_KEPT = 1024, LONGEST_KEPT = 1 << 14 };
 
@@ -118,5 +113,5 @@ fftw_plan sg_fftw_plan(sg_pool *pool, const sg_plan_request *request, void *in, 
         kept_count++;
     }
     sg_planner_unlock();
-    return keeps || !made ? made : sg_pool_adopt_plan(pool, made);
+    return keeps || !made ? made : sg_pool_adopt(pool, made, destroy_plan);
 }

@@ -42,9 +42,6 @@ void sg_planner_unlock(void);
 /* The CPU time that this thread has spent between them. */
 double sg_planner_seconds(void);
 
-/* Hands an fftw_plan to a pool, as sg_pool_adopt does. Call it with the planner unlocked. */
-void *sg_pool_adopt_plan(sg_pool *pool, void *plan);
-
 /* line_blocks.c: what sg_transform_create gives where no line is long, and a real one is even. */
 sg_transform *sg_line_blocks_create(sg_pool *pool, const sg_transform *layout, bool real,
                                     int directions, int threads);

@@ -1,9 +1,10 @@
 /* A user of splitgen/mpi.h, for mpirun: the ranks split into two teams, and each solves
- * u_t = u_xx/10 - u_x - 2 u_y. The second exchanges its modes as a grid past FFTW's limit must. MPI
- * is started without threads, though the simulation asks for two. */
-#include "mpi/ranks.h"
+ * u_t = u_xx/10 - u_x - 2 u_y. MPI is started without threads, though the simulation asks for two.
+ */
+#include "splitgen/mpi.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 
 typedef struct {
@@ -53,8 +54,6 @@ int main(int argc, char **argv)
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_split(MPI_COMM_WORLD, rank > 0, 0, &team);
     sg_cluster *cluster = sg_cluster_create(team);
-    if (rank > 0)
-        ((sg_ranks *)cluster->ctx)->largest_transpose = 0;
     double error = error_on(cluster, "cos(2*x + 3*y)") + error_on(cluster, "exp(i*(2*x + 3*y))");
     bool ok = error < 1e-9 && sg_cluster_allows_threads(cluster) == (level > MPI_THREAD_SINGLE);
     printf("rank %d errs by %g\n", rank, error);
