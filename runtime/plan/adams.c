@@ -15,7 +15,7 @@ typedef struct {
 /* For a run's first steps, and for those of a long one. Looser ones would bring the error nearer to
  * the tolerance, but the check would then fail more often, and `periodic_race` be slower. Errors
  * add up unless diffusion damps them, as they do from the start that follows each switch. */
-static const bound DAMPED[] = {{2, 2e-4}, {0.2, 2e-4}}, UNDAMPED[] = {{0.3, 5e-5}, {0.03, 1e-5}};
+static const bound DAMPED[] = {{4, 2e-4}, {0.5, 2e-4}}, UNDAMPED[] = {{0.6, 5e-5}, {0.06, 1e-5}};
 
 /* A tail like this, in a law with no diffusion, means a shock or a jump. */
 static const double SHOCK_TAIL = 2e-3;

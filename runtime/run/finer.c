@@ -3,11 +3,18 @@
 
 #include <string.h>
 
-/* A change of grid restarts the integrator, so it should be worth some 15 steps. */
-static const double LEAST_GROWTH = 1.3, MOST_GROWTH = 2.5, MOST_FOR_VIEW = 4;
+static const double MOST_GROWTH = 2.5, MOST_FOR_VIEW = 4;
 
-/* A finer grid aims this far below the bound, since the spectrum is still spreading. */
-static const double HEADROOM = 10;
+/* A finer grid has at least `ratio` times the points, and aims `headroom` times below the bound,
+ * since the spectrum is still spreading. */
+typedef struct {
+    double ratio, headroom;
+} growth;
+
+/* A change of grid restarts the integrator, so it should be worth some 15 steps. With LONG_WAY
+ * steps ahead further changes cost next to nothing, and spare points much. */
+static const growth USUAL = {1.3, 10}, SPARING = {1.2, 2};
+static const double LONG_WAY = 2000;
 
 /* A spectrum predicts no further than this ratio of resolutions, and nothing at all if the last
  * growth lowered the tail by less than the second. */
@@ -66,11 +73,15 @@ static double budget_of(const sg_active_run *run, const sg_resolution *found)
 }
 
 /* A reduced grid that fills early is likely to fill again, so it grows further. */
-static double least_growth(const sg_active_run *run)
+static growth least_growth(const sg_active_run *run)
 {
-    bool is_early = run->report->progress.t - run->pde->start < run->accuracy.span / 2;
-    return is_early && sg_pde_is_periodic(run->pde) ? (run->pde->dims == 1 ? 2 : 1.5)
-                                                    : LEAST_GROWTH;
+    const sg_progress *now = &run->report->progress;
+    if (run->report->setup.limit[0] && run->report->end - now->t > LONG_WAY * now->next_step)
+        return SPARING;
+    bool is_early = now->t - run->pde->start < run->accuracy.span / 2;
+    return is_early && sg_pde_is_periodic(run->pde)
+               ? (growth){run->pde->dims == 1 ? 2 : 1.5, USUAL.headroom}
+               : USUAL;
 }
 
 bool sg_find_finer(const sg_active_run *run, const sg_resolution *found, bool is_output,
@@ -78,7 +89,8 @@ bool sg_find_finer(const sg_active_run *run, const sg_resolution *found, bool is
 {
     const sg_setup *setup = &run->report->setup;
     const size_t *own = run->report->resolution;
-    double aim = setup->tail_bound / HEADROOM, budget = budget_of(run, found);
+    const growth least = least_growth(run);
+    double aim = setup->tail_bound / least.headroom, budget = budget_of(run, found);
     if (run->candidate->adapts) { /* its grid costs little */
         double needed =
             fmin(fmax(sg_needed_for(found->needed[0], aim), MOST_GROWTH), MOST_FOR_VIEW);
@@ -87,15 +99,15 @@ bool sg_find_finer(const sg_active_run *run, const sg_resolution *found, bool is
             run->candidate->space->round_resolution(run->pde, 0, (size_t)(needed * (double)*own));
         return *resolution > 0;
     }
-    const double mosts[] = {MOST_GROWTH, sqrt(MOST_GROWTH * LEAST_GROWTH), LEAST_GROWTH};
+    const double mosts[] = {MOST_GROWTH, sqrt(MOST_GROWTH * USUAL.ratio), USUAL.ratio};
     for (size_t i = 0; i < sizeof mosts / sizeof *mosts; i++) {
         double most = mosts[i];
         memcpy(resolution, own, SG_MAX_DIMS * sizeof *own);
         for (int d = 0; d < run->pde->dims; d++) {
             double needed = sg_needed_for(found->needed[d], aim);
-            double wanted = (double)own[d] * fmin(fmax(needed, least_growth(run)), most);
+            double wanted = (double)own[d] * fmin(fmax(needed, least.ratio), most);
             size_t n = run->candidate->space->round_resolution(run->pde, d, (size_t)ceil(wanted));
-            if (setup->limit[d] && (!n || (double)n * LEAST_GROWTH > (double)setup->limit[d]))
+            if (setup->limit[d] && (!n || (double)n * fmin(least.ratio, USUAL.ratio) > (double)setup->limit[d]))
                 n = setup->limit[d];
             resolution[d] = needed > 1 && n ? n : own[d];
         }
