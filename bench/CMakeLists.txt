@@ -31,7 +31,7 @@ splitgen_bench_program(condensate_race
 splitgen_bench_program(wall_race SOURCES equations/ours.c equations/wall_race.c
   LIBRARIES sg_problems DEPENDS splitsolve)
 splitgen_bench_program(stiff_race SOURCES equations/ours.c equations/stiff_race.c
-  LIBRARIES sg_common DEPENDS splitsolve)
+  LIBRARIES sg_common splitgen_solve DEPENDS splitsolve)
 splitgen_bench_program(shock_race SOURCES equations/ours.c equations/shock_race.c
   LIBRARIES sg_common m DEPENDS splitsolve)
 target_compile_options(shock_race PRIVATE -fno-math-errno -fno-trapping-math)

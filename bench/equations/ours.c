@@ -11,20 +11,31 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool write_problem(const problem_file *file, double time, const char *path)
+sg_text problem_text(const problem_file *file, double time)
 {
     char *source = sg_format(SOURCE_FOLDER "/%s/%s.lua",
                              file->folder ? file->folder : "examples/problems", file->example);
     sg_text text = {0};
-    bool ok = sg_file_read_text(source, 1 << 20, &text) == 0;
-    if (ok) {
+    if (sg_file_read_text(source, 1 << 20, &text) == 0) {
         text.length = (size_t)(strrchr(text.data, '}') - text.data);
         sg_text_printf(&text, "%s times = {%.17g}, diagnostics = {}}\n", file->keys, time);
-        ok = sg_file_write(path, &text) == 0;
     }
-    sg_text_free(&text);
     free(source);
+    return text;
+}
+
+static bool write_problem(const problem_file *file, double time, const char *path)
+{
+    sg_text text = problem_text(file, time);
+    bool ok = text.length > 0 && sg_file_write(path, &text) == 0;
+    sg_text_free(&text);
     return ok;
+}
+
+double cpu_seconds_in(const char *summary)
+{
+    const char *member = strstr(summary, "\"cpu_seconds\": ");
+    return member ? strtod(strchr(member, ' '), NULL) : NAN;
 }
 
 static bool read_fields(const problem_file *file, const char *path, double complex *u)
@@ -58,8 +69,7 @@ static double run_once(const char *const *argv, bool may_warn)
         fclose(out);
     if (warnings)
         fclose(warnings);
-    const char *member = strstr(line, "\"cpu_seconds\": ");
-    return member ? strtod(strchr(member, ' '), NULL) : NAN;
+    return cpu_seconds_in(line);
 }
 
 double run_splitsolve(const problem_file *file, double time, const char *flag, double value,

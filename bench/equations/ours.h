@@ -2,6 +2,8 @@
 #ifndef SG_EQUATIONS_OURS_H
 #define SG_EQUATIONS_OURS_H
 
+#include "support/text.h"
+
 #include <complex.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -17,6 +19,12 @@ typedef struct {
     const char *scheme; /* to name; or NULL */
     bool is_unchecked;
 } problem_file;
+
+/* To that one time. It is empty if the file cannot be read. */
+sg_text problem_text(const problem_file *file, double time);
+
+/* Of the object that --json prints; or NaN. */
+double cpu_seconds_in(const char *summary);
 
 /* Solves to one time with these two words, such as "--tol" and "1e-4". Fills in the fields one
  * after another, and gives the least cpu_seconds of a few runs; or NaN if it fails or warns. */

@@ -4,12 +4,14 @@
 #include "common/clock.h"
 #include "ours.h"
 #include "race/sundials.h"
+#include "splitgen/splitsolve.h"
 #include "support/diagnostic.h"
 #include "support/memory.h"
 #include "support/program.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #if SUNDIALS_RELEASE >= 600
@@ -18,7 +20,7 @@
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
-enum { MOST = 8 };
+enum { MOST = 8, REPEATS = 5 };
 
 /* Fills in the rates; or, unless `j` is NULL, the entries of the Jacobian that are not 0. */
 typedef void model(const double *y, double *f, double (*j)[MOST]);
@@ -158,6 +160,29 @@ static double run_cvode(problem *p, double tolerance, const double complex *scal
     return seconds;
 }
 
+static void note_seconds(void *least, sg_result_kind kind, const char *text, const double *values,
+                         size_t count)
+{
+    (void)values, (void)count;
+    if (kind == SG_RESULT_SUMMARY)
+        *(double *)least = fmin(*(double *)least, cpu_seconds_in(text));
+}
+
+/* As CVODE is timed: in this process, and so with the code already in the caches. */
+static double library_seconds(const problem_file *file, double time, double goal)
+{
+    double least = NAN;
+    sg_text text = problem_text(file, time);
+    char *flag = sg_format("tol=%g", goal);
+    sg_splitsolve *solve = sg_splitsolve_create("stiff_race", note_seconds, &least);
+    for (int i = 0; i < REPEATS; i++)
+        sg_splitsolve_run(solve, file->example, text.data, (const char *[]){flag, NULL});
+    sg_splitsolve_free(solve);
+    free(flag);
+    sg_text_free(&text);
+    return least;
+}
+
 static bool race(problem p, double goal)
 {
     const problem_file file = {p.name, "", 0, p.fields, 1, .folder = "bench/stiff"};
@@ -167,13 +192,14 @@ static bool race(problem p, double goal)
     double ours = run_splitsolve(&file, p.time, "--tol", goal, u),
            error = relative_error(&file, u, exact), least = INFINITY;
     for (int notch = -2; isinf(least) && ldexp(goal, -notch) > 2e-15; notch++)
-        for (int i = 0; i < 5; i++) {
+        for (int i = 0; i < REPEATS; i++) {
             double seconds = run_cvode(&p, ldexp(goal, -notch), exact, u);
             if (!(relative_error(&file, u, exact) <= goal))
                 break;
             least = fmin(least, seconds);
         }
-    printf("  %-8s %6.0e %8.2f %8.0e %8.2f\n", p.name, goal, 1e3 * ours, error, least / ours);
+    printf("  %-8s %6.0e %8.2f %8.0e %8.2f %8.2f\n", p.name, goal, 1e3 * ours, error, least / ours,
+           least / library_seconds(&file, p.time, goal));
     return !isnan(ours) && error <= 3 * goal;
 }
 
@@ -186,9 +212,9 @@ int main(int argc, char **argv)
                                        {"hires", hires, 8, 321.8122, {1, [7] = 0.0057}},
                                        {"e5", e5, 4, 1e5, {1.76e-3}}};
     sg_program_start(argv[0]);
-    printf(
-        "\nStiff ordinary equations: our speed over CVODE's (target 0.5)\n  %-8s %6s %8s %8s %8s\n",
-        "", "--tol", "our ms", "error", "speed");
+    printf("\nStiff ordinary equations: our speed over CVODE's (target 0.5)\n  %-8s %6s %8s %8s "
+           "%8s %8s\n",
+           "", "--tol", "our ms", "error", "command", "library");
     bool ok = true;
     for (size_t i = 0; i < 3 * SG_COUNT(problems); i++)
         ok &= race(problems[i / 3], pow(1e-3, (double)(i % 3 + 1)));

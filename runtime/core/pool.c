@@ -10,12 +10,14 @@
 enum { ALIGNMENT = 64 };
 
 /* Arrays from this size on share slabs of huge pages, since faulting in small ones takes a fifth of
- * a short run. AddressSanitizer would see no overrun within one. */
+ * a short run. The many small ones, such as the nodes of trees, share sheets. AddressSanitizer
+ * would see no overrun within either. */
 #if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
-static const size_t LEAST_IN_SLAB = 96 << 10;
+static const size_t LEAST_IN_SLAB = 96 << 10, MOST_IN_SHEET = 1 << 10;
 #else
-static const size_t LEAST_IN_SLAB = SIZE_MAX;
+static const size_t LEAST_IN_SLAB = SIZE_MAX, MOST_IN_SHEET = 0;
 #endif
+static const size_t SHEET = 8 << 10;
 static const size_t HUGE_PAGE = 2 << 20, ARRAYS_IN_SLAB = 24, LARGEST_SLAB = 32 << 20;
 
 /* Arrays that lie a multiple of 4 kB apart would compete for the same lines of the cache. */
@@ -26,6 +28,8 @@ struct sg_block {
     void (*release)(void *);
     void *resource;
 };
+
+static const size_t OVERHEAD = sizeof(struct sg_block) + ALIGNMENT;
 
 typedef struct sg_slab {
     char *start;
@@ -72,15 +76,9 @@ static void *take_from_slab(sg_pool *pool, size_t bytes)
 }
 
 /* Large blocks stay unmapped until they are used, so a spare state costs nothing. */
-void *sg_pool_take(sg_pool *pool, size_t count, size_t size)
+static char *take_block(sg_pool *pool, size_t bytes)
 {
-    const size_t overhead = sizeof(struct sg_block) + ALIGNMENT;
-    pool->failed |= count > (PTRDIFF_MAX - overhead) / size;
-    bool is_shared = count * size >= LEAST_IN_SLAB && count * size <= LARGEST_SLAB / 4;
-    void *array = !pool->failed && is_shared ? take_from_slab(pool, count * size) : NULL;
-    if (array)
-        return array;
-    struct sg_block *block = pool->failed ? NULL : calloc(1, count * size + overhead);
+    struct sg_block *block = pool->failed ? NULL : calloc(1, bytes + OVERHEAD);
     if (!block) {
         pool->failed = true;
         return NULL;
@@ -89,6 +87,30 @@ void *sg_pool_take(sg_pool *pool, size_t count, size_t size)
     pool->blocks = block;
     char *start = (char *)(block + 1);
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+static void *take_from_sheet(sg_pool *pool, size_t bytes)
+{
+    bytes = round_up(bytes + !bytes, ALIGNMENT);
+    if (pool->left_in_sheet < bytes) {
+        if (!(pool->sheet = take_block(pool, SHEET)))
+            return NULL;
+        pool->left_in_sheet = SHEET;
+    }
+    return pool->sheet + (pool->left_in_sheet -= bytes);
+}
+
+void *sg_pool_take(sg_pool *pool, size_t count, size_t size)
+{
+    size_t bytes;
+    pool->failed |= __builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX - OVERHEAD;
+    if (pool->failed)
+        return NULL;
+    if (bytes < MOST_IN_SHEET && pool->blocks) /* many pools serve one request alone */
+        return take_from_sheet(pool, bytes);
+    void *array =
+        bytes >= LEAST_IN_SLAB && bytes <= LARGEST_SLAB / 4 ? take_from_slab(pool, bytes) : NULL;
+    return array ? array : take_block(pool, bytes);
 }
 
 void *sg_pool_copy(sg_pool *pool, const void *array, size_t count, size_t size)
@@ -113,7 +135,7 @@ void *sg_pool_adopt(sg_pool *pool, void *resource, void (*release)(void *))
         pool->failed = true;
         return NULL;
     }
-    if (!sg_pool_take(pool, 0, 1)) {
+    if (!take_block(pool, 0)) {
         release(resource);
         return NULL;
     }

@@ -9,6 +9,8 @@
 typedef struct {
     struct sg_block *blocks;
     struct sg_slab *slab; /* that large arrays now come from; or NULL */
+    char *sheet;          /* the same, for small ones */
+    size_t left_in_sheet;
     bool failed;
     bool knows_cap, is_capped;
 } sg_pool;

@@ -47,7 +47,8 @@ static bool make_room(sg_forest *f)
 {
     if (2 * f->count < f->capacity)
         return true;
-    sg_forest larger = {f->pool, NULL, f->count, f->capacity ? 4 * f->capacity : 256};
+    sg_forest larger = *f;
+    larger.capacity = f->capacity ? 4 * f->capacity : 256;
     larger.table = SG_TAKE(f->pool, larger.capacity, const sg_expr *);
     if (!larger.table)
         return false;
@@ -60,8 +61,10 @@ static bool make_room(sg_forest *f)
 
 sg_forest sg_forest_fork(const sg_forest *f, sg_pool *pool)
 {
-    return (sg_forest){pool, sg_pool_copy(pool, f->table, f->capacity, sizeof(const sg_expr *)),
-                       f->count, f->capacity};
+    sg_forest fork = *f;
+    fork.pool = pool;
+    fork.table = sg_pool_copy(pool, f->table, f->capacity, sizeof(const sg_expr *));
+    return fork;
 }
 
 static unsigned own_uses(const sg_expr *e)
@@ -144,9 +147,13 @@ static const sg_expr *binary(sg_forest *f, sg_expr_kind kind, const sg_expr *a, 
 
 const sg_expr *sg_constant(sg_forest *f, double complex value)
 {
+    const sg_expr **kept = value == 0 ? &f->zero : value == 1 ? &f->one : NULL;
+    if (kept && *kept)
+        return *kept;
     double complex no_negative_zero = sg_cartesian(creal(value) + 0.0, cimag(value) + 0.0);
-    return intern(
+    const sg_expr *made = intern(
         f, (sg_expr){SG_EXPR_CONSTANT, .value = no_negative_zero, .is_complex = cimag(value) != 0});
+    return kept ? *kept = made : made;
 }
 
 const sg_expr *sg_leaf(sg_forest *f, sg_expr_kind kind, int index)

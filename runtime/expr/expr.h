@@ -152,6 +152,7 @@ typedef struct {
     sg_pool *pool;
     const sg_expr **table;
     size_t count, capacity;
+    const sg_expr *zero, *one; /* which are asked for most; or NULL, until they are */
 } sg_forest;
 
 /* A forest in another pool that starts with the same nodes. Nodes that the two make afterwards

@@ -44,12 +44,15 @@ static void list_variable(const sg_expr *z, list *variables)
         list_variable(inner, variables);
 }
 
-/* From the arguments of functions, the bases of powers, and divisors. */
+/* From the arguments of functions, the bases of powers, and divisors. A power of one leaf has no
+ * leading term to lose. */
 static void list_variables(const sg_expr *e, list *variables)
 {
     bool is_square = e->kind == SG_EXPR_MULTIPLY && e->arg[0] == e->arg[1];
-    if (is_square || (e->kind >= SG_EXPR_DIVIDE && e->kind <= SG_EXPR_FUNCTION))
-        list_variable(e->arg[e->kind == SG_EXPR_DIVIDE], variables);
+    bool is_power = is_square || e->kind == SG_EXPR_DIVIDE || e->kind == SG_EXPR_POWER;
+    const sg_expr *z = e->arg[e->kind == SG_EXPR_DIVIDE];
+    if (e->kind == SG_EXPR_FUNCTION || (is_power && z->arity > 0))
+        list_variable(z, variables);
     for (int i = 0; i < e->arity; i++)
         list_variables(e->arg[i], variables);
 }

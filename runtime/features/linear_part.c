@@ -146,6 +146,8 @@ static sg_origin origin_of_growth(const sg_pde *pde, int field)
 
 sg_status sg_check_well_posed(const sg_pde *pde, const sg_part *part, sg_failure *error)
 {
+    if (pde->dims == 0)
+        return SG_OK;
     sg_linear_part linear;
     sg_linear_part_of(pde->forest, pde, part->rate, &linear);
     int field = sg_short_waves_of(pde, &linear).growing, member[SG_MAX_FIELDS], order = 0;

@@ -29,7 +29,7 @@ struct sg_frozen_jacobian {
     double since, rate, exponent; /* the last time, the highest rate, and the growth at that rate */
 };
 
-/* The length of a matrix's rows, which end in zeros. */
+/* A matrix has so many rows and columns, of which the last are zeros. */
 static size_t padded(size_t n)
 {
     return (n + 3) / 4 * 4;
@@ -86,7 +86,7 @@ sg_frozen_jacobian *sg_room_for_jacobian(sg_grid *grid)
     for (int f = 0; f < grid->fields; f++)
         j.n += 1 + grid->pde->field[f].is_complex;
     for (size_t i = 0; i < 3; i++)
-        j.matrix[i] = SG_TAKE(grid->pool, j.n * padded(j.n), double);
+        j.matrix[i] = SG_TAKE(grid->pool, padded(j.n) * padded(j.n), double);
     return sg_pool_copy(grid->pool, &j, 1, sizeof j);
 }
 
@@ -155,18 +155,23 @@ static void gather(sg_frozen_jacobian *j, const double *values)
     }
 }
 
-/* c = factor a b, and gives the root of the sum of its squares. */
+/* c = factor a b, and gives the root of the sum of its squares. Four rows share each load of b. */
 SG_INLINE double multiply(size_t n, double factor, const double *a, const double *b, double *c)
 {
     size_t row = padded(n);
     sg_vector4 squares = {0};
-    for (size_t i = 0; i < n; i++, a += row, c += row) {
+    for (size_t i = 0; i < n; i += 4, a += 4 * row, c += 4 * row) {
         for (size_t l = 0; l < row; l += 4) {
-            sg_vector4 sum = {0};
+            sg_vector4 sum[4] = {0};
             for (size_t k = 0; k < n; k++)
-                sum += a[k] * *(const sg_vector4 *)(b + k * row + l);
-            *(sg_vector4 *)(c + l) = sum *= factor;
-            squares += sum * sum;
+#pragma GCC unroll 4
+                for (size_t r = 0; r < 4; r++)
+                    sum[r] += a[r * row + k] * *(const sg_vector4 *)(b + k * row + l);
+#pragma GCC unroll 4
+            for (size_t r = 0; r < 4; r++) {
+                *(sg_vector4 *)(c + r * row + l) = sum[r] *= factor;
+                squares += sum[r] * sum[r];
+            }
         }
     }
     return sqrt(squares[0] + squares[1] + squares[2] + squares[3]);

@@ -230,7 +230,6 @@ sg_status sg_make_plan(const sg_pde *pde, sg_settings settings, sg_plan *plan, s
     sg_failure mismatch;
     if (sg_find_mismatch(pde, &mismatch))
         sg_plan_warn(plan, "%s", mismatch.message);
-    plan->explanation = sg_explain_plan(plan);
     return pool->failed ? SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to plan")
                         : SG_OK;
 }

@@ -48,7 +48,6 @@ struct sg_plan {
 
     sg_failure warning[SG_MAX_PLAN_WARNINGS];
     size_t warnings;
-    const char *explanation;
 };
 
 /* The plan lives in the pool of the equation's forest. */

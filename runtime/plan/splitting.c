@@ -186,13 +186,22 @@ static void warn_of_assumptions(sg_plan *plan, const sg_scheme *given)
                      given->name, given->assume);
 }
 
+/* Ordinary equations are split only into a drift and a kick, and in neither does a real field drive
+ * itself. At a jump a splitting has no order, and no polynomial in which to find a graze. */
+static bool may_split_ordinary(const sg_pde *pde)
+{
+    bool may = !sg_find_jump_fields(pde).read;
+    for (int f = 0; may && !pde->parts && f < pde->fields; f++)
+        may = pde->field[f].is_complex || !(pde->whole.rate[f]->fields >> f & 1);
+    return may;
+}
+
 static sg_status applies(sg_plan *plan, sg_failure *error)
 {
     const sg_stepper *given = plan->settings.stepper;
     sg_split *split;
-    /* At a jump it has no order, and no polynomial in which to find a graze. */
-    bool jumps = plan->is_free && plan->pde->dims == 0 && sg_find_jump_fields(plan->pde).read;
-    if (plan->needs_capturing || jumps)
+    if (plan->needs_capturing ||
+        (plan->is_free && !plan->pde->dims && !may_split_ordinary(plan->pde)))
         return SG_OK;
     if (!plan->is_free) {
         sg_status status =

@@ -107,7 +107,8 @@ bool sg_find_finer(const sg_active_run *run, const sg_resolution *found, bool is
             double needed = sg_needed_for(found->needed[d], aim);
             double wanted = (double)own[d] * fmin(fmax(needed, least.ratio), most);
             size_t n = run->candidate->space->round_resolution(run->pde, d, (size_t)ceil(wanted));
-            if (setup->limit[d] && (!n || (double)n * fmin(least.ratio, USUAL.ratio) > (double)setup->limit[d]))
+            if (setup->limit[d] &&
+                (!n || (double)n * fmin(least.ratio, USUAL.ratio) > (double)setup->limit[d]))
                 n = setup->limit[d];
             resolution[d] = needed > 1 && n ? n : own[d];
         }

@@ -42,6 +42,7 @@ typedef struct {
     sg_progress progress;
     double end;        /* the last time, or where a stop condition held */
     bool stopped;      /* there */
+    bool is_unbounded; /* a field is now far above any output, as on the way to a blow-up */
     bool is_inherited; /* an earlier release made its first part */
 
     size_t resolution[SG_MAX_DIMS], finest[SG_MAX_DIMS]; /* now, and so far */

@@ -11,6 +11,9 @@ static const double STILL = 0.01;
  */
 static const double SHARE_OF_RISE = 1e-5, MOST_ERROR = 0.01;
 
+/* Over its largest at the outputs: the size of a field that grows without bound. */
+static const double UNBOUNDED = 1e3;
+
 static void note_rise(sg_active_run *run, int f, double size)
 {
     double t = run->report->progress.t, *rested = &run->rested[f];
@@ -49,9 +52,11 @@ void sg_note_sizes(sg_active_run *run)
     sg_report *report = run->report;
     const double *size = run->stage.march.integrator->size;
     double together = 0;
-    bool has_risen = false;
+    bool has_risen = report->is_unbounded = false;
     for (int f = 0; f < run->pde->fields; f++) {
         has_risen |= size[f] > report->peak[f];
+        report->is_unbounded |= report->scale[f] > 0 && size[f] > UNBOUNDED * report->scale[f] &&
+                                2 * size[f] > report->peak[f];
         if (size[f] > run->accuracy.waking[f])
             run->accuracy.waking[f] = 0;
         note_rise(run, f, size[f]);

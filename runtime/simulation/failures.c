@@ -4,16 +4,6 @@
 
 #include <float.h>
 
-/* Whether the steps have shrunk because the solution is growing without bound. */
-static bool has_grown(const sg_pde *pde, const sg_report *run)
-{
-    const double UNBOUNDED = 1e3;
-    for (int f = 0; f < pde->fields; f++)
-        if (run->scale[f] > 0 && run->peak[f] > UNBOUNDED * run->scale[f])
-            return true;
-    return false;
-}
-
 /* A field that has fallen to nearly 0 and not risen again; or -1. */
 static int vanished_field(const sg_pde *pde, const sg_report *run)
 {
@@ -46,7 +36,7 @@ static sg_status word_own_failure(const sg_simulation *s, const sg_report *run, 
 {
     const sg_pde *pde = &s->pde;
     const sg_progress *at = &run->progress;
-    bool grown = has_grown(pde, run);
+    bool grown = run->is_unbounded;
     if (run->ending == SG_TOO_MANY_STEPS && grown)
         return SG_FAIL(error, SG_BLOWUP,
                        "the solution blew up at t = %.9g, and the step has shrunk to %.2g", at->t,

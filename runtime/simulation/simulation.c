@@ -354,7 +354,7 @@ const char *sg_simulation_text(const sg_simulation *s, sg_wording wording, size_
         return s->plan.candidate[s->answer.exists ? s->answer.report.setup.method : s->plan.first]
             .name;
     case SG_EXPLANATION:
-        return s->plan.explanation;
+        return sg_explain_plan(&s->plan);
     case SG_WARNING:
         return index < s->warnings ? s->warning[index].message : NULL;
     }

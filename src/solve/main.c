@@ -1,6 +1,7 @@
 /* splitsolve and splitsolve-mpi: the command line, signals and standard output. */
 #include "common/results.h"
 #include "solve/libraries/loader.h"
+#include "solve/memory.h"
 #include "solve/summary.h"
 #include "solve/world/world.h"
 #include "support/diagnostic.h"
@@ -135,6 +136,7 @@ static void print_explanation(void *ctx, const char *plan)
 
 int main(int argc, char **argv)
 {
+    sg_memory_start();
     sg_world_start(&argc, &argv);
     sg_program_start(argv[0]);
     sg_libraries_skip_cleanup();

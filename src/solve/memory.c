@@ -4,12 +4,34 @@
 #include "solve/world/world.h"
 #include "support/text.h"
 
+#include <malloc.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+
+/* A small problem touches some hundreds of pages once, which takes longer than its steps do. One
+ * huge page costs as much as thirty. */
+void sg_memory_start(void)
+{
+#if defined(M_MMAP_THRESHOLD) && defined(MADV_HUGEPAGE)
+    const size_t HUGE_PAGE = 2 << 20;
+    static void *volatile before_page;
+    mallopt(M_MMAP_THRESHOLD, (int)(4 * HUGE_PAGE));
+    mallopt(M_TRIM_THRESHOLD, (int)(4 * HUGE_PAGE));
+    char *room = malloc(2 * HUGE_PAGE + 1);
+    if (!room)
+        return;
+    size_t skipped = HUGE_PAGE - (uintptr_t)room % HUGE_PAGE;
+    madvise(room + skipped, HUGE_PAGE, MADV_HUGEPAGE);
+    before_page = realloc(room, skipped);
+    (void)before_page;
+#endif
+}
 
 static double number_in(const char *path)
 {

@@ -10,4 +10,7 @@ double sg_cgroup_memory_limit(const char *membership, const char *root);
  */
 double sg_memory_available(void);
 
+/* Has the heap go on in a huge page. Call it first. */
+void sg_memory_start(void);
+
 #endif
