@@ -199,7 +199,6 @@ static const sg_expr *vary_node(const walk *w, const sg_expr *e, const sg_expr *
     }
 }
 
-/* The first variation, where the rule gives that of some nodes, and any other leaf is fixed. */
 static const sg_expr *varied(const walk *w, const sg_expr *e)
 {
     const sg_expr **image = &w->image[e->id];
@@ -214,6 +213,11 @@ static const sg_expr *varied(const walk *w, const sg_expr *e)
     return *image = fixed ? zero : vary_node(w, e, d);
 }
 
+const sg_expr *sg_vary(sg_forest *f, const sg_expr *e, sg_rule *rule, const void *ctx)
+{
+    return start_walk(f, e, rule, ctx, varied);
+}
+
 static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *variable)
 {
     if (e == variable)
@@ -225,7 +229,7 @@ static const sg_expr *by_variable(sg_forest *f, const sg_expr *e, const void *va
 
 const sg_expr *sg_partial(sg_forest *f, const sg_expr *e, const sg_expr *variable)
 {
-    return start_walk(f, e, by_variable, variable, varied);
+    return sg_vary(f, e, by_variable, variable);
 }
 
 static const sg_expr *for_newton(sg_forest *f, const sg_expr *e, const void *ctx)
@@ -237,8 +241,7 @@ static const sg_expr *for_newton(sg_forest *f, const sg_expr *e, const void *ctx
 const sg_expr *sg_newton_slope(sg_forest *f, const sg_expr *e, const sg_expr *variable,
                                double complex direction)
 {
-    return start_walk(f, e, for_newton, (const sg_expr *[]){variable, sg_constant(f, direction)},
-                      varied);
+    return sg_vary(f, e, for_newton, (const sg_expr *[]){variable, sg_constant(f, direction)});
 }
 
 static const sg_expr *by_direction(sg_forest *f, const sg_expr *e, const void *direction)
@@ -250,7 +253,7 @@ static const sg_expr *by_direction(sg_forest *f, const sg_expr *e, const void *d
 
 const sg_expr *sg_directional(sg_forest *f, const sg_expr *e, const sg_expr *const *direction)
 {
-    return start_walk(f, e, by_direction, direction, varied);
+    return sg_vary(f, e, by_direction, direction);
 }
 
 static const sg_expr *by_coordinate(sg_forest *f, const sg_expr *e, const void *ctx)
@@ -265,5 +268,5 @@ static const sg_expr *by_coordinate(sg_forest *f, const sg_expr *e, const void *
 
 const sg_expr *sg_chain_rule(sg_forest *f, const sg_expr *e, int axis)
 {
-    return start_walk(f, e, by_coordinate, &axis, varied);
+    return sg_vary(f, e, by_coordinate, &axis);
 }

@@ -32,6 +32,9 @@ const sg_expr *sg_partial(sg_forest *f, const sg_expr *e, const sg_expr *variabl
 const sg_expr *sg_newton_slope(sg_forest *f, const sg_expr *e, const sg_expr *variable,
                                double complex direction);
 
+/* The first variation, where the rule gives that of some nodes, and any other leaf is fixed. */
+const sg_expr *sg_vary(sg_forest *f, const sg_expr *e, sg_rule *rule, const void *ctx);
+
 /* The Frechet derivative, in the direction that has a tree for each field. */
 const sg_expr *sg_directional(sg_forest *f, const sg_expr *e, const sg_expr *const *direction);
 

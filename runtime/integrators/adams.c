@@ -95,6 +95,8 @@ static sg_status calibrate(sg_adams *self, double *size, sg_failure *error)
         self->base.size[f] = sg_recent_size(self->accuracy, field[f], 0.3 * self->base.size[f]);
         m->rest.ended[f] = field[f] == 0 && !isnan(m->rest.ended[f]) ? end : m->rest.ended[f];
     }
+    if (self->accuracy->growth_step > 0)
+        sg_note_motion(&self->settling, work->v, work->w);
     if (m->growth < MOST_GROWTH / 2)
         return SG_OK;
     m->growth = 0;
@@ -355,6 +357,7 @@ sg_status sg_adams_create(sg_grid *grid, const sg_expr *const *rate, const sg_ac
     sg_adams_weights_init(&work->weights, grid, system, options.most_order);
     made.cap = (sg_step_cap){
         grid, system, accuracy, made.base.state, work->weights.growth, .longest = INFINITY};
+    made.settling = sg_settling_create(grid, work->doubles);
     for (int i = 0; i < options.most_order; i++)
         work->past[i] = SG_TAKE(pool, work->doubles, double);
     made.spare = SG_TAKE(pool, work->doubles, double);

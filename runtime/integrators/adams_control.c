@@ -128,23 +128,12 @@ static double ratio_to_motion(const sg_adams *self)
     return sqrt(worst);
 }
 
-/* The fields have settled to the last bit on a state that is unstable, so what would lead them away
- * may have sunk below rounding. One that began there, or a field that is 0, stays exactly. */
-static bool has_sunk(const sg_adams *self)
-{
-    const sg_calibration *m = &self->measured;
-    bool sunk = self->cap.rate > 0 && self->base.progress.error_estimate > LEAST_MOTION;
-    for (int f = 0; sunk && f < self->grid->fields; f++)
-        sunk = self->base.size[f] > 0 && m->crest * sqrt(m->sum[f][SG_MOTION]) < 4 * DBL_EPSILON;
-    return sunk;
-}
-
 /* An unseen mode is followed well only at a high order. So while there may be one, each lower
  * order keeps the step a doubling further from the cap. */
 void sg_adams_plan_step(sg_adams *self, double ratio)
 {
-    if (has_sunk(self))
-        sg_nudge_by_rounding(&self->cap, self->measured.scale, self->work.w);
+    if (self->cap.grows)
+        sg_stir_settled(&self->settling, self->work.v, self->work.w);
     ratio = fmin(fmax(ratio, ratio_to_motion(self)), WORST_ACCEPTED_RATIO);
     int q = self->order, rung = self->rung, top = (int)fmin(CAPPED_ORDER, self->options.most_order);
     bool is_capped =

@@ -5,6 +5,7 @@
 #include "integrators/adams.h"
 #include "integrators/adams_passes.h"
 #include "integrators/rest.h"
+#include "integrators/settled.h"
 #include "integrators/spectral_radius.h"
 
 enum { SG_RUNGS = 4 }; /* of the ladder of steps, for each doubling */
@@ -29,6 +30,7 @@ typedef struct {
     sg_adams_work work;
     sg_calibration measured;
     sg_step_cap cap;
+    sg_settling settling;
     /* Time is origin + way * elapsed, so that a late start costs no digits. */
     double origin, way, elapsed, barrier;
     double h;                         /* the last step that was tried */

@@ -4,6 +4,7 @@
 
 #include "core/sweep.h"
 #include "integrators/rest.h"
+#include "integrators/settled.h"
 
 #include <string.h>
 
@@ -42,6 +43,7 @@ typedef struct {
     double contraction; /* of Newton's error in one iteration, with a direct system */
     double predicted_size[SG_MAX_FIELDS]; /* that counts only once its step is accepted */
     sg_rest rest;
+    sg_settling settling; /* unless its points follow the solution, which stirs it enough */
     double steps, judged_steps, judged_at; /* since the start */
     int jacobian_age;                      /* in steps */
     int order, next_order, equal_steps;
@@ -247,6 +249,18 @@ static double next_length(bdf *self)
     return accuracy->limiter ? sg_limit_step(accuracy->limiter, t, h, 1) : h;
 }
 
+static void watch_settling(bdf *self)
+{
+    double *const *vector = self->system->vector;
+    if (self->system->adapt || self->accuracy->growth_step == 0)
+        return;
+    combine(self, 1, 0, 0, SG_UPDATE);
+    combine(self, -1, 1, 1, SG_UPDATE);
+    sg_note_motion(&self->settling, vector[SG_UPDATE], vector[0]);
+    if (isfinite(self->longest))
+        sg_stir_settled(&self->settling, vector[SG_UPDATE], vector[0]);
+}
+
 static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
@@ -276,6 +290,7 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
     combine(self, 1, SG_CORRECTION, 0, q + 1);
     for (int j = q; j >= 0; j--)
         combine(self, 1, j + 1, 1, j);
+    watch_settling(self);
     memcpy(self->base.size, self->predicted_size, (size_t)self->grid->fields * sizeof(double));
     self->elapsed += h;
     self->jacobian_age += self->jacobian_age < STEPS_PER_JACOBIAN;
@@ -364,6 +379,7 @@ sg_integrator *sg_bdf_create(sg_grid *grid, sg_state *state, sg_stiff_system *sy
                 grid,
                 system,
                 accuracy,
+                .settling = sg_settling_create(grid, system->doubles),
                 .longest = INFINITY};
     return sg_pool_copy(grid->pool, &self, 1, sizeof self);
 }

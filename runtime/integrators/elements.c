@@ -370,7 +370,7 @@ sg_status sg_element_system(sg_grid *view, const sg_accuracy *accuracy, sg_stiff
     *system = &self->base;
     self->accuracy = accuracy;
     self->points = *view;
-    self->frozen = sg_frozen_jacobian_create(&self->points);
+    self->frozen = sg_frozen_jacobian_create(&self->points, true);
     self->shown = SG_TAKE(view->pool, view->doubles, double);
     sg_as_parabolic(view->forest, view->pde, &self->form);
     self->narrow = sg_narrow_watch_create(view);

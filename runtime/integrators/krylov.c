@@ -207,7 +207,7 @@ sg_status sg_krylov_system(sg_grid *grid, sg_state *room, sg_stiff_system **syst
     *k = (krylov){{load, store, norms, length, rate, linearise, solve, growth_time, .adapt = NULL},
                   grid,
                   .room = room,
-                  .frozen = sg_frozen_jacobian_create(grid)};
+                  .frozen = sg_frozen_jacobian_create(grid, true)};
     *system = &k->base;
     sg_status status = grid->kind->semilinear(grid, rates, &k->system, error);
     if (status ||

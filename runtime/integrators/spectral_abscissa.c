@@ -11,9 +11,17 @@
 /* Beside the points at which a field is greatest and least. */
 enum { SCATTERED_POINTS = 12 };
 
-/* Growth is measured over this many steps, and counts if it then reaches this exponent. A chain of
- * neutral modes grows as a power of the time, which stays below that. */
-static const double HORIZON = 256, LEAST_EXPONENT = 8;
+/* Growth is measured over this many steps, or times the run's age if that is longer, and counts if
+ * it then reaches this exponent. A chain of neutral modes grows as a power of the time, which stays
+ * below that. */
+static const double HORIZON = 256, HORIZON_OVER_AGE = 4, LEAST_EXPONENT = 8;
+
+/* The scalars that describe a perturbation: its wavenumber along each axis; and 1 if that is 0. */
+enum { WAVENUMBER = SG_STEP, IS_LEVEL = SG_STEP_IM };
+
+/* The waves that are tried, from half a period in the domain to some thousands. */
+enum { WAVES = 22 };
+static const double WAVE_RATIO = 1.5;
 
 /* A frozen rate overstates the growth at a front, and there may be no seed. But rounding would have
  * grown into sight after the first exponent, and in a field of its own so would any number after
@@ -23,9 +31,10 @@ static const double FROM_ROUNDING = 30, FROM_UNDERFLOW = 700, NEW_INSTABILITY = 
 struct sg_frozen_jacobian {
     sg_grid *grid;
     sg_kernel *kernel;
-    size_t n, points;             /* n real unknowns at each */
-    double *sample;               /* the coordinates and then the fields, at the points */
-    double **entry, *matrix[3];   /* of the Jacobian at the points; and room for one */
+    size_t n, points;                /* n real unknowns at each */
+    double *sample;                  /* the coordinates and then the fields, at the points */
+    double **entry, *matrix[3];      /* of the Jacobian at the points; and room for one */
+    bool tries_waves, couples_waves; /* the second if they act between fields, as in chemotaxis */
     double since, rate, exponent; /* the last time, the highest rate, and the growth at that rate */
 };
 
@@ -35,40 +44,69 @@ static size_t padded(size_t n)
     return (n + 3) / 4 * 4;
 }
 
-/* An operator stands for the most that it can do to a long wave. */
-static const sg_expr *as_local(sg_forest *f, const sg_expr *e, const void *ctx)
+/* A level has no derivatives, and an inverse does to it the most that it can to any wave. */
+static double gain_of_level(const sg_pde *pde, const sg_expr *e)
 {
-    const sg_pde *pde = ctx;
-    if (e->kind == SG_EXPR_DERIVATIVE || e->kind == SG_EXPR_MULTIPLIER)
-        return sg_constant(f, 0);
+    double radian = (pde->axis->upper - pde->axis->lower) / (2 * M_PI);
+    return e->kind == SG_EXPR_DERIVATIVE || e->kind == SG_EXPR_MULTIPLIER ? 0
+           : e->kind == SG_EXPR_REDUCTION                                 ? 1
+                                                                          : -radian * radian;
+}
+
+static const sg_expr *as_level(sg_forest *f, const sg_expr *e, const void *pde)
+{
     if (e->kind == SG_EXPR_ARRAY)
         return sg_constant(f, 1);
+    return sg_is_operator(e) || e->kind == SG_EXPR_REDUCTION
+               ? sg_scale(f, gain_of_level(pde, e), sg_rewrite(f, e->arg[0], as_level, pde))
+               : NULL;
+}
+
+typedef struct {
+    const sg_pde *pde;
+    int field;
+    double complex amplitude;
+    const sg_expr *number, *is_level;
+} wave;
+
+static const sg_expr *under_wave(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const wave *w = ctx;
+    if (!(e->fields >> w->field & 1) || e->kind == SG_EXPR_FIELD)
+        return sg_constant(f, e->fields >> w->field & 1 ? w->amplitude : 0);
     if (!sg_is_operator(e) && e->kind != SG_EXPR_REDUCTION)
         return NULL;
-    double radian = (pde->axis->upper - pde->axis->lower) / (2 * M_PI);
-    return sg_scale(f, e->kind == SG_EXPR_REDUCTION ? 1 : -radian * radian,
-                    sg_rewrite(f, e->arg[0], as_local, ctx));
+    const sg_expr *gain = e->kind == SG_EXPR_DERIVATIVE
+                              ? sg_constant(f, 1)
+                              : sg_scale(f, gain_of_level(w->pde, e), w->is_level);
+    for (int i = 0; e->kind == SG_EXPR_DERIVATIVE && i < e->order[0] + e->order[1] + e->order[2];
+         i++)
+        gain = sg_times(f, gain, sg_scale(f, I, w->number));
+    return sg_times(f, gain, sg_vary(f, e->arg[0], under_wave, ctx));
 }
 
 /* Row by row, in the real and imaginary parts of the fields. Gives whether any entry is not 0. */
-static bool find_entries(sg_grid *grid, size_t n, const sg_expr **entry)
+static bool find_entries(sg_frozen_jacobian *j, const sg_expr **entry)
 {
-    const sg_pde *pde = grid->pde;
-    sg_forest *f = grid->forest;
-    const sg_expr *direction[SG_MAX_FIELDS], *zero = sg_constant(f, 0);
+    const sg_pde *pde = j->grid->pde;
+    sg_forest *f = j->grid->forest;
+    size_t n = j->n;
+    wave w = {pde, .number = sg_constant(f, 0), .is_level = sg_constant(f, 1)};
+    if (j->tries_waves)
+        w.number = sg_leaf(f, SG_EXPR_SCALAR, WAVENUMBER),
+        w.is_level = sg_leaf(f, SG_EXPR_SCALAR, IS_LEVEL);
     bool any = false;
-    for (int g = 0; g < pde->fields; g++)
-        direction[g] = zero;
     for (int row = 0; row < pde->fields; entry += n * pde->field[row++].is_complex) {
-        const sg_expr *rate = sg_rewrite(f, pde->whole.rate[row], as_local, pde);
-        for (int g = 0; g < pde->fields; direction[g++] = zero) {
+        for (int g = 0; g < pde->fields; g++) {
             for (int part = 0; part <= pde->field[g].is_complex; part++, entry++) {
-                direction[g] = sg_constant(f, part ? I : 1);
-                const sg_expr *slope = sg_directional(f, rate, direction);
+                w.field = g, w.amplitude = part ? I : 1;
+                const sg_expr *slope =
+                    sg_rewrite(f, sg_vary(f, pde->whole.rate[row], under_wave, &w), as_level, pde);
                 entry[0] = sg_apply(f, SG_RE, slope);
                 if (pde->field[row].is_complex)
                     entry[n] = sg_apply(f, SG_IM, slope);
-                any |= slope != zero;
+                j->couples_waves |= g != row && slope->uses & SG_USES_STEP;
+                any |= !sg_equals(slope, 0);
             }
         }
     }
@@ -90,13 +128,16 @@ sg_frozen_jacobian *sg_room_for_jacobian(sg_grid *grid)
     return sg_pool_copy(grid->pool, &j, 1, sizeof j);
 }
 
-sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid)
+sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid, bool tries_waves)
 {
     sg_pool *pool = grid->pool;
     sg_frozen_jacobian *j = sg_room_for_jacobian(grid);
     size_t count = j ? j->n * j->n : 0;
     const sg_expr **entry = SG_TAKE(pool, count, const sg_expr *);
-    if (!j || !entry || !find_entries(grid, j->n, entry))
+    if (!j || !entry)
+        return NULL;
+    j->tries_waves = tries_waves;
+    if (!find_entries(j, entry))
         return NULL;
     j->kernel = sg_kernel_create(grid->forest, entry, count,
                                  &(sg_kernel_options){.width = 1, .threads = 1});
@@ -199,10 +240,10 @@ static bool is_slower_than(size_t n, const double *a, double rate, double *m)
 }
 
 /* Gives the eigenvalue's real part, and its modulus too; or zeros, if it hardly grows. */
-SG_VECTOR static double rightmost(sg_frozen_jacobian *j, double h, double *modulus)
+SG_VECTOR static double rightmost(sg_frozen_jacobian *j, double time, double *modulus)
 {
     size_t n = j->n, row = padded(n);
-    double *a = j->matrix[0], *e = j->matrix[1], *next = j->matrix[2], time = HORIZON * h;
+    double *a = j->matrix[0], *e = j->matrix[1], *next = j->matrix[2];
     double turns = (double)n * sg_norm_inf(1, n * row, 1, a, 0) * time, size = 1, exponent = 0,
            last = 0;
     *modulus = 0;
@@ -239,15 +280,27 @@ SG_VECTOR static double rightmost(sg_frozen_jacobian *j, double h, double *modul
     return (exponent - last) / (time / 2);
 }
 
+static double horizon(const sg_frozen_jacobian *j, double t, double h)
+{
+    return fmax(HORIZON * h, HORIZON_OVER_AGE * (t - j->grid->pde->start));
+}
+
+typedef struct {
+    double rate, modulus;
+} growth;
+
+static growth faster(growth a, growth b)
+{
+    return (growth){fmax(a.rate, b.rate), fmax(a.modulus, b.modulus)};
+}
+
 /* In space, dispersion can undo a complex field's own rotation, as in a modulational instability;
  * and diffusion can hold any other field still, as in Turing's. */
-static double growth_at(sg_frozen_jacobian *j, size_t point, double h, double *modulus)
+static double growth_alone(const sg_frozen_jacobian *j)
 {
     const sg_pde *pde = j->grid->pde;
     size_t n = padded(j->n);
     double *a = j->matrix[0], alone = 0;
-    for (size_t i = 0; i < j->n * j->n; i++)
-        a[i / j->n * n + i % j->n] = j->entry[i][point];
     for (size_t f = 0, at = 0; pde->dims && f < (size_t)pde->fields; f++, at += n + 1) {
         double own = a[at];
         if (pde->field[f].is_complex) {
@@ -257,10 +310,29 @@ static double growth_at(sg_frozen_jacobian *j, size_t point, double h, double *m
         }
         alone = fmax(alone, own);
     }
-    *modulus = 0;
-    double rate = pde->dims && pde->fields == 1 ? 0 : rightmost(j, h, modulus);
-    *modulus = fmax(*modulus, alone);
-    return fmax(rate, alone);
+    return alone;
+}
+
+/* The fastest at any of the points, of a wave with this wavenumber. */
+static growth growth_of_wave(sg_frozen_jacobian *j, double wavenumber, double t, double time)
+{
+    const double scalar[SG_SCALARS] = {
+        [SG_TIME] = t, [WAVENUMBER] = wavenumber, [IS_LEVEL] = wavenumber == 0};
+    growth most = {0};
+    /* A function that fails here fails in the step too, which reports it. */
+    if (sg_kernel_run(j->kernel, scalar, j->points, j->entry, NULL))
+        return most;
+    for (size_t p = 0; p < j->points; p++) {
+        for (size_t i = 0; i < j->n; i++)
+            for (size_t k = 0; k < j->n; k++)
+                j->matrix[0][i * padded(j->n) + k] = j->entry[i * j->n + k][p];
+        double alone = growth_alone(j);
+        growth own = {0};
+        if (wavenumber > 0 ? j->couples_waves : j->grid->fields > 1 || j->grid->dims == 0)
+            own.rate = rightmost(j, time, &own.modulus);
+        most = faster(most, faster(own, (growth){alone, alone}));
+    }
+    return most;
 }
 
 static double eased_time(sg_frozen_jacobian *j, double t, double rate, double modulus)
@@ -279,21 +351,32 @@ double sg_growth_time_of(sg_frozen_jacobian *j, const double *jacobian, double t
     for (size_t i = 0; i < j->n; i++)
         memcpy(j->matrix[0] + i * padded(j->n), jacobian + i * j->n, j->n * sizeof *jacobian);
     double modulus;
-    *rate = rightmost(j, h, &modulus);
+    *rate = rightmost(j, horizon(j, t, h), &modulus);
     return eased_time(j, t, *rate, modulus);
+}
+
+/* Growth that rises on to the shortest waves comes of a coefficient whose sign is wrong by error,
+ * as where a porous medium is empty. */
+static growth growth_of_waves(sg_frozen_jacobian *j, double t, double time)
+{
+    const sg_pde *pde = j->grid->pde;
+    double k = INFINITY;
+    for (int d = 0; d < pde->dims; d++)
+        k = fmin(k, M_PI / (pde->axis[d].upper - pde->axis[d].lower) / sqrt(pde->dims));
+    growth most = {0};
+    bool is_rising = false;
+    for (int i = 0; j->tries_waves && i < WAVES; i++, k *= WAVE_RATIO) {
+        growth last = growth_of_wave(j, k, t, time);
+        is_rising = last.rate > sqrt(WAVE_RATIO) * most.rate;
+        most = faster(most, last);
+    }
+    return is_rising ? (growth){0} : most;
 }
 
 double sg_growth_time(sg_frozen_jacobian *j, const double *values, double t, double h)
 {
-    double rate = 0, modulus = 0;
+    double time = horizon(j, t, h);
     gather(j, values);
-    /* A function that fails here fails in the step too, which reports it. */
-    if (sg_kernel_run(j->kernel, (double[SG_SCALARS]){[SG_TIME] = t}, j->points, j->entry, NULL))
-        return INFINITY;
-    for (size_t p = 0; p < j->points; p++) {
-        double own;
-        rate = fmax(rate, growth_at(j, p, h, &own));
-        modulus = fmax(modulus, own);
-    }
-    return eased_time(j, t, rate, modulus);
+    growth most = faster(growth_of_wave(j, 0, t, time), growth_of_waves(j, t, time));
+    return eased_time(j, t, most.rate, most.modulus);
 }

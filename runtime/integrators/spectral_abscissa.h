@@ -1,6 +1,6 @@
 /* The longest step under which a small perturbation still grows, for methods whose steps may be far
- * longer than the equation's own times: implicit ones, and exact flows. It goes by the Jacobian of
- * the terms that take no derivative, frozen at a few points. */
+ * longer than the equation's own times: implicit ones, and exact flows. It goes by the Jacobian,
+ * frozen at a few points, for a level and for waves of many lengths. */
 #ifndef SG_INTEGRATORS_SPECTRAL_ABSCISSA_H
 #define SG_INTEGRATORS_SPECTRAL_ABSCISSA_H
 
@@ -8,8 +8,9 @@
 
 typedef struct sg_frozen_jacobian sg_frozen_jacobian;
 
-/* It lives in the grid's pool. NULL if that fails, or if no such term reads a field. */
-sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid);
+/* It lives in the grid's pool. NULL if that fails, or if no term reads a field. A method
+ * that takes the derivatives exactly need not try waves. */
+sg_frozen_jacobian *sg_frozen_jacobian_create(sg_grid *grid, bool tries_waves);
 
 /* The time in which the fastest growing mode gains a factor of e, or turns through a radian, at
  * these values; or infinity if none grows much in a step as long as h. */

@@ -8,9 +8,6 @@
 /* Of a field's scale. It is near the root of the rounding unit. */
 static const double PERTURBATION = 1e-7;
 
-/* Of a field's scale: a few units in the last place. */
-static const double NUDGE = 1e-15;
-
 /* A field at rest has no scale of its own, and gets this share of the largest. */
 static const double LEAST_SCALE = 1e-8;
 
@@ -168,14 +165,6 @@ static sg_status find_radius(sg_step_cap *m, const double *v, const double *n, d
         *radius = fmax(*radius, m->grows ? balancing / rate : 0);
     }
     return status;
-}
-
-void sg_nudge_by_rounding(const sg_step_cap *cap, const double *scale, double *v)
-{
-    double size = norm_of(cap, cap->direction, scale);
-    if (size > 0 && isfinite(size))
-        sg_axpby(1, sg_semilinear_doubles(cap->system, cap->grid->fields), NUDGE / size,
-                 cap->direction, 1, v);
 }
 
 sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, double t, double h,

@@ -40,7 +40,4 @@ static inline bool sg_exceeds_cap(const sg_step_cap *cap, double h)
 sg_status sg_review_cap(sg_step_cap *cap, const double *v, const double *n, double t, double h,
                         const double *scale, sg_failure *error);
 
-/* Adds to v as much of the fastest mode as rounding might. */
-void sg_nudge_by_rounding(const sg_step_cap *cap, const double *scale, double *v);
-
 #endif

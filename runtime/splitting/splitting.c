@@ -442,7 +442,7 @@ sg_status sg_splitting_create(const sg_split *split, sg_grid_request request,
     *grid = self.grid = self.lane->grid;
     double nodes = fmin(fmax(spare - sg_splitting_copies(split), 0), SG_MOST_NODES);
     self.dense = (sg_dense_output){self.grid, accuracy, .capacity = (int)nodes};
-    self.jacobian = accuracy->growth_step > 0 ? sg_frozen_jacobian_create(self.grid) : NULL;
+    self.jacobian = accuracy->growth_step > 0 ? sg_frozen_jacobian_create(self.grid, false) : NULL;
     self.base.state = self.now = sg_state_create(self.grid->pool, self.grid);
     *integrator = sg_pool_copy(self.grid->pool, &self, 1, sizeof self);
     return sg_grid_agree(self.grid, !*integrator) ? SG_NO_MEMORY : SG_OK;
