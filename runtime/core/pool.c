@@ -17,7 +17,7 @@ static const size_t LEAST_IN_SLAB = 96 << 10, MOST_IN_SHEET = 1 << 10;
 #else
 static const size_t LEAST_IN_SLAB = SIZE_MAX, MOST_IN_SHEET = 0;
 #endif
-static const size_t SHEET = 8 << 10;
+static const size_t SHEET = 4 << 10;
 static const size_t HUGE_PAGE = 2 << 20, ARRAYS_IN_SLAB = 24, LARGEST_SLAB = 32 << 20;
 
 /* Arrays that lie a multiple of 4 kB apart would compete for the same lines of the cache. */

@@ -82,7 +82,7 @@ double complex sg_elementary_value(sg_elementary function, bool is_complex, doub
 double complex sg_power_value(bool is_complex, double complex a, double complex b)
 {
     if (!is_complex)
-        return pow(creal(a), creal(b));
+        return b == 2 ? creal(a) * creal(a) : pow(creal(a), creal(b));
     double n = creal(b);
     if (cimag(b) != 0 || n != floor(n) || fabs(n) > 64)
         return a == 0 ? 0 : cpow(a, b);

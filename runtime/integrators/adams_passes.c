@@ -9,9 +9,9 @@
 enum { LANES = 4 };
 
 typedef struct {
-    sg_adams_work work;
-    int count;                             /* of the past values that it reads */
-    double share[3][SG_ADAMS_MOST_POINTS]; /* of each, in up to three extrapolations */
+    const sg_adams_work *work;
+    int count;              /* of the past values that it reads */
+    const double *share[3]; /* of each, in up to three extrapolations */
 } pass;
 
 /* A few unknowns of one segment. `parts` and `turns` are known as each loop is compiled. */
@@ -85,7 +85,7 @@ SG_INLINE void flush_to_zero(lane *x)
 
 SG_INLINE void predict(const pass *p, chunk k)
 {
-    const sg_adams_work *a = &p->work;
+    const sg_adams_work *a = p->work;
     lanes x, w = {{0}, {0}}, c = w;
     for (int i = p->count - 1; i >= 0; i--) {
         get(a, k, a->past[i], &x);
@@ -111,7 +111,7 @@ SG_INLINE void find_change(const sg_adams_work *a, chunk k, const lanes *extrapo
 
 SG_INLINE void correct(const pass *p, chunk k, double unit, lane sum[3])
 {
-    const sg_adams_work *a = &p->work;
+    const sg_adams_work *a = p->work;
     lanes x, change, old;
     get(a, k, a->c, &x);
     find_change(a, k, &x, &change);
@@ -130,14 +130,14 @@ SG_INLINE void correct(const pass *p, chunk k, double unit, lane sum[3])
 SG_INLINE void keep_change(const pass *p, chunk k)
 {
     lanes c, change;
-    get(&p->work, k, p->work.c, &c);
-    find_change(&p->work, k, &c, &change);
-    put(&p->work, k, &change, p->work.c);
+    get(p->work, k, p->work->c, &c);
+    find_change(p->work, k, &c, &change);
+    put(p->work, k, &change, p->work->c);
 }
 
 SG_INLINE void compare_orders(const pass *p, chunk k, double unit, lane sum[3])
 {
-    const sg_adams_work *a = &p->work;
+    const sg_adams_work *a = p->work;
     lanes x, lower = {{0}, {0}}, own = lower, higher = lower;
     for (int i = p->count - 1; i >= 0; i--) {
         get(a, k, a->past[i], &x);
@@ -170,7 +170,7 @@ SG_INLINE void run_chunk(const pass *p, job which, chunk k, double unit, lane su
 SG_INLINE void run_segment(const pass *p, job which, sg_segment *g, int parts, bool turns)
 {
     lane sum[3] = {{0}};
-    double unit = p->work.unit[g->field];
+    double unit = p->work->unit[g->field];
     const sg_segment own = *g;
     size_t i = 0;
     for (; i + LANES <= own.count; i += LANES)
@@ -184,12 +184,12 @@ SG_INLINE void run_segment(const pass *p, job which, sg_segment *g, int parts, b
 #define PASS(name, which)                                                                          \
     SG_VECTOR static sg_tally name(const void *args, size_t from, size_t to)                       \
     {                                                                                              \
-        const pass p = *(const pass *)args; /* a copy, which no store can alias */                 \
-        sg_segment *first = p.work.weights.segment;                                                \
+        const pass p = *(const pass *)args;                                                        \
+        sg_segment *first = p.work->weights.segment;                                               \
         for (sg_segment *g = first + from; g < first + to; g++) {                                  \
             if (g->turns)                                                                          \
                 run_segment(&p, which, g, 2, true);                                                \
-            else if (p.work.apart)                                                                 \
+            else if (p.work->apart)                                                                \
                 run_segment(&p, which, g, 2, false);                                               \
             else                                                                                   \
                 run_segment(&p, which, g, 1, false);                                               \
@@ -203,33 +203,31 @@ PASS(compare_pass, COMPARE)
 
 static void sweep(const pass *p, sg_loop *loop)
 {
-    size_t segments = p->work.weights.segments;
-    sg_sweep(p->work.weights.threads, segments, p->work.doubles / (segments + 1), loop, p);
+    size_t segments = p->work->weights.segments;
+    sg_sweep(p->work->weights.threads, segments, p->work->doubles / (segments + 1), loop, p);
 }
 
 void sg_adams_predict(sg_adams_work *work)
 {
-    pass p = {.work = *work, .count = work->weights.stencil.order};
-    memcpy(p.share[0], work->weights.extrapolation, sizeof *p.share);
-    sweep(&p, predict_pass);
+    sweep(&(pass){work, work->weights.stencil.order, {work->weights.extrapolation}}, predict_pass);
 }
 
 void sg_adams_correct(sg_adams_work *work)
 {
-    sweep(&(pass){.work = *work}, correct_pass);
+    sweep(&(pass){.work = work}, correct_pass);
 }
 
 void sg_adams_correction(sg_adams_work *work)
 {
-    sweep(&(pass){.work = *work}, keep_change_pass);
+    sweep(&(pass){.work = work}, keep_change_pass);
 }
 
 void sg_adams_compare_orders(sg_adams_work *work, int highest)
 {
     const sg_stencil *stencil = &work->weights.stencil;
-    pass p = {.work = *work, .count = highest};
+    double share[3][SG_ADAMS_MOST_POINTS] = {{0}};
     const int count[] = {stencil->order - 1, stencil->order, highest};
     for (int i = 0; i < 3; i++)
-        sg_stencil_extrapolation(stencil, count[i], p.share[i]);
-    sweep(&p, compare_pass);
+        sg_stencil_extrapolation(stencil, count[i], share[i]);
+    sweep(&(pass){work, highest, {share[0], share[1], share[2]}}, compare_pass);
 }

@@ -1,7 +1,7 @@
 /* Lagrange's interpolation through unequal steps. No sum here has terms of both signs. */
 #include "integrators/adams_stencil.h"
 
-#include <string.h>
+#include "core/sweep.h"
 
 sg_stencil sg_stencil_of(const double *gap, int known, int order, double h)
 {
@@ -11,12 +11,17 @@ sg_stencil sg_stencil_of(const double *gap, int known, int order, double h)
     return stencil;
 }
 
-static double denominator(const sg_stencil *stencil, int count, int i)
+/* Of Lagrange's polynomial of each of the `count` newest values. */
+static void find_denominators(const sg_stencil *stencil, int count, double *product)
 {
-    double product = 1;
-    for (int k = 0; k < count; k++)
-        product *= k == i ? 1 : stencil->behind[k] - stencil->behind[i];
-    return product;
+    for (int i = 0; i < count; i++) {
+        double own = 1;
+        for (int k = 0; k < i; k++) {
+            double gap = stencil->behind[i] - stencil->behind[k];
+            product[k] *= gap, own *= -gap;
+        }
+        product[i] = own;
+    }
 }
 
 static double at_end(const sg_stencil *stencil, int count)
@@ -30,34 +35,39 @@ static double at_end(const sg_stencil *stencil, int count)
 void sg_stencil_extrapolation(const sg_stencil *stencil, int count, double *share)
 {
     double all = at_end(stencil, count);
+    find_denominators(stencil, count, share);
     for (int i = 0; i < count; i++)
-        share[i] = all / ((1 + stencil->behind[i]) * denominator(stencil, count, i));
+        share[i] = all / ((1 + stencil->behind[i]) * share[i]);
 }
 
-/* Multiplies a polynomial of this degree by s + a. */
-static void add_root(double *p, int degree, double a)
-{
-    for (int m = degree + 1; m > 0; m--)
-        p[m] = p[m - 1] + a * p[m];
-    p[0] *= a;
-}
-
-void sg_stencil_basis(const sg_stencil *stencil, double basis[][SG_ADAMS_MOST_POINTS])
+/* Each pass multiplies all the polynomials but one by s + behind[k], a few of them at once. */
+SG_VECTOR static void multiply_out(const sg_stencil *stencil, sg_stencil_row *basis)
 {
     int q = stencil->order;
-    double *all = memset(basis[q], 0, sizeof *basis);
-    all[0] = 1;
-    for (int k = 0; k < q; k++) {
-        for (int i = 0; i < k; i++)
-            add_root(basis[i], k - 1, stencil->behind[k]);
-        memcpy(basis[k], all, sizeof *basis);
-        add_root(all, k, stencil->behind[k]);
-    }
-    for (int i = 0; i <= q; i++) {
-        double scale = 1 / (i < q ? denominator(stencil, q, i) : at_end(stencil, q));
+    double scale[SG_STENCIL_WIDTH] = {0};
+    find_denominators(stencil, q, scale);
+    scale[q] = at_end(stencil, q);
+    for (int first = 0; first <= q; first += 4) {
+        sg_vector4 p[SG_ADAMS_MOST_POINTS + 1];
+        for (int i = 0; i < 4; i++)
+            p[0][i] = first + i <= q ? 1 / scale[first + i] : 0;
+        for (int k = 0; k < q; k++) {
+            const sg_vector4 index = first + (sg_vector4){0, 1, 2, 3};
+            const sg_vector4 has_root = -__builtin_convertvector(index != k, sg_vector4);
+            const sg_vector4 constant = 1 - has_root + has_root * stencil->behind[k];
+            p[k + 1] = has_root * p[k];
+            for (int m = k; m > 0; m--)
+                p[m] = has_root * p[m - 1] + constant * p[m];
+            p[0] *= constant;
+        }
         for (int m = 0; m <= q; m++)
-            basis[i][m] *= scale;
+            *(sg_vector4 *)(basis[m] + first) = p[m];
     }
+}
+
+void sg_stencil_basis(const sg_stencil *stencil, sg_stencil_row *basis)
+{
+    multiply_out(stencil, basis);
 }
 
 double sg_stencil_spread(const sg_stencil *stencil, int count)

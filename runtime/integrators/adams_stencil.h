@@ -16,9 +16,13 @@ sg_stencil sg_stencil_of(const double *gap, int known, int order, double h);
 /* The share of each of the `count` newest values in their polynomial at s = 1. */
 void sg_stencil_extrapolation(const sg_stencil *stencil, int count, double *share);
 
-/* The coefficients of s^m in Lagrange's polynomial of each past value. Row `order` has those of the
- * polynomial that is 0 at them all, and 1 at s = 1. */
-void sg_stencil_basis(const sg_stencil *stencil, double basis[][SG_ADAMS_MOST_POINTS]);
+/* A number for each past value and one more, and then zeros to a multiple of 4. */
+enum { SG_STENCIL_WIDTH = (SG_ADAMS_MOST_POINTS + 3) / 4 * 4 };
+typedef double sg_stencil_row[SG_STENCIL_WIDTH];
+
+/* Row m has the coefficient of s^m in Lagrange's polynomial of each past value; and then that in
+ * the polynomial which is 0 at them all, and 1 at s = 1. */
+void sg_stencil_basis(const sg_stencil *stencil, sg_stencil_row *basis);
 
 /* The error of an extrapolation from the `count` newest values, over that in equal steps. */
 double sg_stencil_spread(const sg_stencil *stencil, int count);

@@ -157,8 +157,7 @@ typedef struct {
     double *to;
     size_t entries;
     int count;
-    double share[SG_ADAMS_MOST_POINTS + ROWS_AT_ONCE - 1]
-                [SG_ADAMS_MOST_POINTS]; /* of phi_(m+1) in each row */
+    sg_stencil_row *share; /* share[m][i] is that of phi_(m+1) in row i */
 } combination;
 
 SG_INLINE void combine_eight(const combination *c, size_t at, int first)
@@ -168,8 +167,8 @@ SG_INLINE void combine_eight(const combination *c, size_t at, int first)
         const sg_vector4 *phi = (const sg_vector4 *)(c->from + (m + 1) * c->entries + at);
 #pragma GCC unroll 4
         for (int i = 0; i < ROWS_AT_ONCE; i++)
-            sum[i][0] += c->share[first + i][m] * phi[0],
-                sum[i][1] += c->share[first + i][m] * phi[1];
+            sum[i][0] += c->share[m][first + i] * phi[0],
+                sum[i][1] += c->share[m][first + i] * phi[1];
     }
 #pragma GCC unroll 4
     for (int i = 0; i < ROWS_AT_ONCE; i++) {
@@ -201,14 +200,15 @@ void sg_adams_weigh_step(sg_adams_weights *w, const sg_stencil *stencil, double 
     if (is_there)
         return;
     const sg_weight_table *phi = phi_table(w, h, theta, q);
-    combination c = {phi->re, w->step.re, w->entries, .count = q + 1};
+    sg_stencil_row share[SG_ADAMS_MOST_POINTS];
+    combination c = {phi->re, w->step.re, w->entries, q + 1, share};
     sg_stencil_extrapolation(stencil, q, w->extrapolation);
-    sg_stencil_basis(stencil, c.share);
+    sg_stencil_basis(stencil, share);
     /* The integral of exp((theta - s) z) s^m is m! theta^(m+1) phi_(m+1)(theta z). */
     double moment = h * theta;
     for (int m = 0; m <= q; moment *= ++m * theta)
         for (int i = 0; i <= q; i++)
-            c.share[i][m] *= moment;
+            share[m][i] *= moment;
     sg_sweep(w->threads, w->entries / 8, 32, combine_rows, &c);
     c.from = phi->im, c.to = w->step.im;
     if (c.from)

@@ -224,9 +224,10 @@ sg_setup sg_setup_for(const sg_plan *plan, const sg_order *order, const sg_repor
     setup.may_shrink =
         plan->may_reduce && (!like || like->setup.method != setup.method ||
                              (like->setup.may_shrink && (setup.is_check || order->most <= 1)));
-    sg_first_resolution(plan, setup.method, setup.resolution, setup.limit);
-    if (!like || !plan->regrids || (like->setup.method != setup.method && !setup.is_check))
+    if (!like || !plan->regrids || (like->setup.method != setup.method && !setup.is_check)) {
+        sg_first_resolution(plan, setup.method, setup.resolution, setup.limit);
         return setup;
+    }
     bool is_limited = like->setup.limit[0] && !order->passes_limit && !setup.is_check;
     for (int d = 0; d < SG_MAX_DIMS; d++) {
         size_t n = d < plan->pde->dims ? resolution_along(plan, order, like, d) : 1;

@@ -1,5 +1,6 @@
 """A mode that grows from far below the tolerance is not flattened, by any method."""
 
+import itertools
 import unittest
 
 import numpy as np
@@ -74,6 +75,40 @@ class Growth(SolverTest):
                           f"--tol {tolerance}")
             self.assertIn("warning", found.messages)
             self.assertGreater(found.summary["error_estimate"], 0.01)
+
+    def is_no_silent_miss(self, entries, tolerance, **exact):
+        found = solve(entries, f"--tol {tolerance}")
+        self.assertEqual(found.status, 0, found.messages)
+        if "no digit is right" not in found.messages:
+            self.assertIsNone(found.breach(found.error(**exact), tolerance), entries)
+
+    def test_a_trough_beside_a_field_that_moves_or_is_stiff(self):
+        # The amplitude of cos(x) is 0.1 exp(depth (t^2 - 2 t)).
+        domains = "{0, '2*pi'}", "{0, 'pi'}, boundary = {all = {'u_x = 0', 'w_x = 0'}}"
+        others = ("2", "sin(5*t)*cos(x)"), ("mean(u)", "1e6*(2 - w)*w")
+        for domain, (level, source), depth in itertools.product(domains, others, (14, 45)):
+            self.is_no_silent_miss(
+                f"domain = {domain}, grid = 32, initial = {{u = '2 + 0.1*cos(x)', w = 1}},"
+                f"equations = {{'u_t = u_xx/10 + ({2 * depth}*(t - 1) + 0.1)*(u - {level})',"
+                f"'w_t = w_xx + {source}'}}, times = {{2}}", 1e-2,
+                u=lambda x, t: 2 + 0.1 * np.cos(x))
+
+    def test_a_late_hopf_bifurcation_at_a_loose_tolerance(self):
+        # The square of the radius obeys Bernoulli's equation, and sinks to 5e-20.
+        def gain(t):
+            return np.exp(1.05 * (t * t / 40.85 - 2 * t))
+        radius = (gain(83.1) / (4 + 2.1 * quad(gain, 0, 83.1, epsrel=1e-10)[0]))**0.5
+        for tolerance in 0.05, 0.02, 0.01:
+            self.is_no_silent_miss(
+                "equations = {'g = 1.05*(t/40.85 - 1 - (a - 3.5)^2 - (b - 2)^2)',"
+                "'a_t = g*(a - 3.5) - 8*(b - 2)', 'b_t = g*(b - 2) + 8*(a - 3.5)'},"
+                "initial = {a = 4, b = 2}, times = {83.1}", tolerance,
+                a=3.5 + radius * np.cos(8 * 83.1), b=2 + radius * np.sin(8 * 83.1))
+
+    def test_a_uniform_state_stays_uniform_while_it_moves(self):
+        self.meets("domain = {0, '2*pi'}, grid = 32, initial = 2, times = {2},"
+                   "equations = {'u_t = u_xx + cos(t) + 40*t*(u - mean(u))'}", 1e-6,
+                   u=2 + np.sin(2))
 
     def test_an_unstable_state_that_is_exact_gets_none(self):
         self.meets("equations = {'u_t = u*(u - 1)'}, initial = 1, times = {100}", 1e-6, u=1)
