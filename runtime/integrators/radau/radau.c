@@ -2,7 +2,7 @@
  * outputs are read from that, and no step has to land on one. */
 #include "integrators/radau/radau.h"
 
-#include "integrators/radau/collocation.h"
+#include "integrators/radau/allowance.h"
 #include "integrators/spectral_abscissa.h"
 
 #include <string.h>
@@ -14,13 +14,8 @@ enum { MULTISTEPS = 8, PIECES = 4, STEPS_AT_ONCE = 3 };
 /* A step counts as the work of two of Adams', and one more for so many of Newton's iterations. */
 enum { ITERATIONS_IN_WORK = 4 };
 
-/* The bound is set for errors that add up, as those within a step do not. The floor is rounding. */
-static const double SHARE_OF_BOUND = 3, TIGHTEST = 4e-15;
-
-/* Newton's method finds a layer only if that is wider than the errors that are allowed, and its
- * width is an error too. Steps into it may be far shorter than the time's rounding. */
-static const double LAYER_OVER_ERROR = 10 * SG_LAYER_STEEPNESS, SHARE_WITH_LAYERS = 3e-4,
-                    TIGHTEST_WITH_LAYERS = 2e-15, CLOCK_WITH_LAYERS = 1e-8;
+/* Steps into a layer may be far shorter than the time's rounding. */
+static const double CLOCK_WITH_LAYERS = 1e-8;
 
 /* The next step's share of the longest that is predicted to pass, and its limits beside the last.
  */
@@ -32,21 +27,6 @@ static const double LEAST_RETRY = 1e-9;
 /* Newton's method slows in proportion to the step, which grows only until it leaves this share. */
 static const double USUAL_CONTRACTION = 0.3;
 
-/* Of a field's size at the start of a step: its least scale within it. */
-static const double KEPT_SIZE = 0.1;
-
-/* A field that is only to keep two digits is held to this share of its size at the start of a step.
- * That makes the step so short that the field falls by less. */
-static const double DECAYED_SIZE = 1e-3;
-
-/* A field that is 0, or that one which sticks may leave at rest, has this share of the largest
- * one as its scale. */
-static const double SCALE_AT_REST = 1e-12;
-
-/* A concentration that an error makes negative can run away. So it keeps this relative error, down
- * to this share of its scale. */
-static const double POSITIVE_ERROR = 0.01, DEEPEST = 1e-20;
-
 /* Growth rates cost more than a step. Unless they bind, they are found after so many, or this share
  * of the run, or once the step has grown by this factor. */
 static const double STEPS_PER_SURVEY = 4, SHARE_PER_SURVEY = 0.02, GROWTH_PER_SURVEY = 3;
@@ -54,15 +34,6 @@ static const double STEPS_PER_SURVEY = 4, SHARE_PER_SURVEY = 0.02, GROWTH_PER_SU
 /* A step over z times of growth errs by about the first number times z^8 times the mode's
  * amplitude. From the second on, that mode is part of the solution. */
 static const double ERROR_CONSTANT = 1e-8, SEEN = 0.3;
-
-/* Newton's method is reviewed after so many steps. It is lost if it failed in half as many, and so
- * many such stretches lie ahead. The errors that are allowed then fall by the third factor, and
- * rise by the fourth after a stretch with no failure. */
-enum { STEPS_PER_REVIEW = 24, STRETCHES_AHEAD = 20 };
-static const double NARROWING = 1e-3, WIDENING = 10;
-
-/* Of the time so far: a step so short has gained nothing by that, and the errors are restored. */
-static const double BRIEFEST = 1e-12;
 
 typedef struct {
     sg_integrator base;
@@ -72,81 +43,9 @@ typedef struct {
     double origin, elapsed, end; /* of the last step */
     double first_h, next_h, past_ratio;
     double longest, growth_rate, surveyed_h, next_survey;
-    double peak[SG_MAX_FIELDS];
+    sg_allowance allowance;
     int pieces_left; /* of the last step */
-    double narrowed; /* the share that is left of the errors that were allowed */
-    double reviewed_at;
-    int newton_failures; /* since then */
 } radau;
-
-static void measure_fields(radau *self)
-{
-    const sg_ordinary_system *s = self->stages.system;
-    const sg_stage_values *u = self->stages.unknown;
-    for (size_t i = 0; i < s->n; i++) {
-        int f = s->field[i];
-        self->base.size[f] =
-            i > 0 && f == s->field[i - 1] ? hypot(u[i - 1].start, u[i].start) : fabs(u[i].start);
-        self->peak[f] = sg_max(self->peak[f], self->base.size[f]);
-    }
-}
-
-static void set_scales(radau *self)
-{
-    const sg_accuracy *accuracy = self->accuracy;
-    sg_collocation *c = &self->stages;
-    const sg_ordinary_system *s = c->system;
-    const double *size = self->base.size;
-    double largest = 0, decayed[SG_MAX_FIELDS];
-    c->tolerance = s->width ? sg_max(SHARE_WITH_LAYERS * accuracy->tolerance, TIGHTEST_WITH_LAYERS)
-                            : sg_max(SHARE_OF_BOUND * accuracy->tolerance, TIGHTEST);
-    for (int f = 0; f < s->grid->fields; f++) {
-        largest = sg_max(largest, s->layered.read >> f & 1 ? self->peak[f] : size[f]);
-        decayed[f] = DECAYED_SIZE * size[f];
-    }
-    for (size_t i = 0; i < s->n; i++) {
-        int f = s->field[i];
-        double own = KEPT_SIZE * size[f];
-        if (self->peak[f] == 0 || s->width)
-            own += SCALE_AT_REST * largest + 1e-100;
-        double least = sg_error_scale(accuracy, f, own, 0);
-        if (least > size[f])
-            least = sg_scale_while_decayed(accuracy, f, decayed, least);
-        if (c->invariants.positive >> f & 1 && self->peak[f] > 0)
-            least = sg_min(least,
-                           (size[f] + DEEPEST * least) * sg_max(POSITIVE_ERROR / c->tolerance, 1));
-        if (s->width && s->layered.read >> f & 1) {
-            bool is_rounded = s->layered.elsewhere >> f & 1;
-            least = self->peak[f] *
-                    (is_rounded ? 1 : SHARE_WITH_LAYERS * accuracy->tolerance / c->tolerance);
-            s->width[f] = LAYER_OVER_ERROR * c->tolerance * least * exp2(accuracy->phase);
-        }
-        c->unknown[i].least = sg_max(least, 1e-280);
-    }
-}
-
-/* The Jacobian may hold only over less than the errors that are allowed, as beside the edge of a
- * root. The solution then chatters within them, where smaller ones would let it settle. */
-static void review_newton(radau *self)
-{
-    double left = self->accuracy->start + self->accuracy->span - self->end;
-    if (2 * self->newton_failures >= STEPS_PER_REVIEW && !self->stages.system->width &&
-        left > STRETCHES_AHEAD * (self->end - self->reviewed_at))
-        self->narrowed = sg_max(NARROWING * self->narrowed, 1e-100);
-    else if (self->newton_failures == 0)
-        self->narrowed = sg_min(WIDENING * self->narrowed, 1);
-    self->newton_failures = 0, self->reviewed_at = self->end;
-}
-
-/* What the tolerance cannot give, for rounding, comes off the least scales. */
-static void narrow_errors(radau *self)
-{
-    sg_collocation *c = &self->stages;
-    double wanted = self->narrowed * c->tolerance;
-    c->tolerance = sg_max(wanted, TIGHTEST);
-    for (sg_stage_values *u = c->unknown; u < c->unknown + c->system->n; u++)
-        u->least = sg_max(u->least * (wanted / c->tolerance), 1e-280);
-}
 
 /* The equation may jump at either end of the stretch, so it is read just inside. */
 static void set_times(radau *self, double barrier)
@@ -240,7 +139,7 @@ static sg_status attempt(radau *self, double barrier, double *ratio, sg_failure 
         return SG_OK;
     status = sg_solve_stages(c, ratio, error);
     self->base.progress.flows[0] += 1 + c->iterations / ITERATIONS_IN_WORK;
-    self->newton_failures += isinf(*ratio) != 0;
+    self->allowance.newton_failures += isinf(*ratio) != 0;
     *ratio = status ? INFINITY : sg_max(*ratio, risk_of_slipping(c));
     return status;
 }
@@ -253,15 +152,12 @@ static sg_status take_step(radau *self, double barrier, sg_failure *error)
     sg_collocation *c = &self->stages;
     double left = barrier - self->origin - self->elapsed, h = next_length(self), ratio;
     long rejected = progress->rejected;
-    if (progress->steps % STEPS_PER_REVIEW == 0)
-        review_newton(self);
-    set_scales(self);
-    if (self->narrowed < 1)
-        narrow_errors(self);
+    sg_review_newton(&self->allowance, c, progress->steps, self->end);
+    sg_allow_errors(&self->allowance, self->base.size, c);
     for (;; progress->rejected++) {
         c->h = h = left <= h ? left : left < 1.5 * h ? left / 2 : h;
-        if (self->narrowed < 1 && h < BRIEFEST * (self->end - self->accuracy->start))
-            self->narrowed = 1, set_scales(self);
+        if (sg_restore_allowance(&self->allowance, self->end, h))
+            sg_allow_errors(&self->allowance, self->base.size, c);
         if (h < left &&
             sg_step_is_least(h, self->elapsed * (c->system->width ? CLOCK_WITH_LAYERS : 1)))
             return sg_step_has_vanished(&self->base, c->system->grid->pde, error);
@@ -275,7 +171,7 @@ static sg_status take_step(radau *self, double barrier, sg_failure *error)
     plan_next_step(self, ratio, progress->rejected > rejected);
     count_unseen_growth(self, ratio);
     sg_accept_stages(c);
-    measure_fields(self);
+    sg_measure_fields(&self->allowance, c, self->base.size);
     self->elapsed += h;
     self->end = h == left ? barrier : self->origin + self->elapsed;
     progress->next_step = h;
@@ -315,8 +211,8 @@ static sg_status start(sg_integrator *base, sg_failure *error)
         sg_stage_values *u = &c->unknown[i];
         *u = (sg_stage_values){s->y[i].at[0], .rest = u->start == s->y[i].at[0] ? u->rest : 0};
     }
-    measure_fields(self);
-    set_scales(self);
+    sg_measure_fields(&self->allowance, c, self->base.size);
+    sg_allow_errors(&self->allowance, base->size, c);
     sg_status status = sg_find_jacobian(s, error);
     if (status || (status = sg_find_rates(s, error)))
         return status;
@@ -375,8 +271,9 @@ sg_integrator *sg_radau_create(sg_ordinary_system *system, const sg_accuracy *ac
                                  .name = "the implicit method",
                                  .layer_width = system->width};
     self->accuracy = accuracy;
-    self->longest = INFINITY, self->narrowed = 1;
-    memcpy(self->peak, peak, sizeof self->peak);
+    self->longest = INFINITY;
+    self->allowance = (sg_allowance){accuracy, .share = 1};
+    memcpy(self->allowance.peak, peak, sizeof self->allowance.peak);
     self->frozen = accuracy->growth_step > 0 ? sg_room_for_jacobian(grid) : NULL;
     sg_collocation_init(&self->stages, system);
     return grid->pool->failed ? NULL : &self->base;
