@@ -122,7 +122,7 @@ static void collect(sg_forest *f, collector *c, const sg_expr *e)
         return;
     found.levels = sg_switch_levels(found.tree);
     find_slopes(f, &found);
-    for (sg_sharp_term *t = terms->term; sg_is_switch(e) && t < terms->term + terms->count; t++)
+    for (sg_sharp_term *t = terms->term; t < terms->term + terms->count; t++)
         for (int g = c->own_fields; g < terms->fields; g++)
             t->is_compared |= found.tree->fields >> g & 1 && terms->derived[g] == t->tree;
     terms->read |= found.tree->fields;

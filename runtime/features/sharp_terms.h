@@ -12,7 +12,7 @@ typedef struct {
     const sg_expr *front; /* the tree turns where this crosses a level; or NULL */
     bool saturates;       /* it goes from one level to another, and does not only peak */
     bool is_kink;
-    bool is_compared; /* it is a call inside a switch, where any crest may pass a threshold */
+    bool is_compared; /* it is a call inside another term, which any crest may set off */
     sg_levels levels; /* of the front */
     /* The derivatives of its front, or else of its logarithm, along these fields or the time, which
      * is -1. There are none if it has a jump inside, or too many variables. */

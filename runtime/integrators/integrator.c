@@ -4,13 +4,14 @@
 double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const double *sizes,
                               double scale)
 {
-    const double KEPT_ERROR = 0.01, DEEPEST = 1e-100;
+    const double DEEPEST = 1e-100;
     uint32_t set = accuracy->self_driven ? accuracy->self_driven[field] : 0;
     double share = DEEPEST;
     for (int f = 0; f < SG_MAX_FIELDS && set >> f; f++)
         if (set >> f & 1)
             share = fmax(share, sizes[f] / accuracy->peak[f]);
-    double most = set ? accuracy->peak[field] * share * KEPT_ERROR / accuracy->tolerance : 0;
+    double most =
+        set ? accuracy->peak[field] * share * accuracy->decayed_error / accuracy->tolerance : 0;
     return most > 1e-280 ? fmin(scale, fmax(most, sizes[field])) : scale;
 }
 

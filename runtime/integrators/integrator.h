@@ -33,7 +33,8 @@ typedef struct {
     /* For each field, a self-driven set that it belongs to, or 0; and each field's peak so far. */
     const uint32_t *self_driven;
     const double *peak;
-    double start; /* the time from which its steps are counted */
+    double decayed_error; /* that a step may make in such a set, beside what is left of it */
+    double start;         /* the time from which its steps are counted */
 } sg_accuracy;
 
 /* A stretch of a run. */
@@ -108,7 +109,7 @@ static inline double sg_error_scale(const sg_accuracy *accuracy, int field, doub
 }
 
 /* Lowers a field's scale once its self-driven set has decayed so far that the errors allowed would
- * swamp it. It then keeps two digits, which is enough to show whether it grows back. */
+ * swamp it. It then keeps a few digits, which is enough to show whether it grows back. */
 double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const double *sizes,
                               double scale);
 

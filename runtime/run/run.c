@@ -128,6 +128,13 @@ static bool suspects_equal_steps(const sg_active_run *run)
            (!run->report->setup.is_check || answer->against);
 }
 
+/* Two digits; but it follows the run's tolerance, or an answer and its check would share it. */
+static double decayed_error(const sg_active_run *run)
+{
+    const double USUAL = 0.01, LEAST = 1e-4;
+    return fmax(USUAL * sqrt(run->report->setup.tolerance / sg_goal(run->plan)), LEAST);
+}
+
 static void set_accuracy(sg_active_run *run)
 {
     const sg_plan *plan = run->plan;
@@ -148,6 +155,7 @@ static void set_accuracy(sg_active_run *run)
                                   .counted_step = &report->counted_step,
                                   .tail = &report->spectrum.tail,
                                   .is_relative = setup->is_relative,
+                                  .decayed_error = decayed_error(run),
                                   .start = run->pde->start};
     set_bound(run);
     sg_space_readings(run);

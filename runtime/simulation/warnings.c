@@ -183,7 +183,7 @@ static void warn_of_amplification(sg_simulation *s)
 {
     const sg_verdict *v = &s->verdict;
     const char *no_digit =
-        v->error >= 0.3 ? ": no digit is right, and not even the size is sure" : "";
+        v->error >= 0.1 ? ": no digit is right, and not even the size is sure" : "";
     if (v->trusted < 1 && v->trusted > 0)
         sg_warn(
             s,

@@ -79,7 +79,7 @@ class Growth(SolverTest):
     def is_no_silent_miss(self, entries, tolerance, **exact):
         found = solve(entries, f"--tol {tolerance}")
         self.assertEqual(found.status, 0, found.messages)
-        if "no digit is right" not in found.messages:
+        if "amplifies small differences" not in found.messages:
             self.assertIsNone(found.breach(found.error(**exact), tolerance), entries)
 
     def test_a_trough_beside_a_field_that_moves_or_is_stiff(self):

@@ -274,8 +274,9 @@ class Tables(SolverTest):
     def test_a_table_inside_a_narrow_term(self):
         functions = f"functions = {{f = {self.table([-50, 50, 150], [-1, 1, -1])}}}"
         self.meets(clocked("1e3*step(f(s) - 0.99999)", functions), 1e-6, u=2)
-        self.meets(clocked("1e3*exp(-(5e4*(f(s) - 0.7))^2)", functions), 1e-6,
-                   u=1 + 2 * np.sqrt(np.pi))
+        for tolerance in np.geomspace(1e-7, 1e-5, 9):  # each has other steps
+            self.meets(clocked("1e3*exp(-(5e4*(f(s) - 0.7))^2)", functions), tolerance,
+                       u=1 + 2 * np.sqrt(np.pi))
 
     def test_a_thin_insulator(self):
         """It doubles the resistance to a steady flux."""
