@@ -164,6 +164,19 @@ static sg_status restart(void *ctx, sg_failure *error)
     return status;
 }
 
+/* Fields that rest on a level cross it back and forth by rounding, which no restart would end. */
+static bool has_moved_by_rounding(const sg_event_watch *w)
+{
+    const double ROUNDING = 8 * DBL_EPSILON;
+    bool is_still = w->pieces > 0;
+    for (const sg_sharp_term *t = w->terms.term; t < w->terms.term + w->terms.count; t++)
+        is_still &= !(t->tree->uses & SG_USES_TIME);
+    for (int f = 0; is_still && f < w->terms.fields; f++)
+        for (int k = 1; w->terms.read >> f & 1 && k <= 2 * w->pieces; k++)
+            is_still &= fabs(w->path[k][f] - w->path[0][f]) <= ROUNDING * fabs(w->path[0][f]);
+    return is_still;
+}
+
 static sg_status watch_for_events(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;
@@ -194,7 +207,8 @@ static sg_status watch_for_events(void *ctx, sg_failure *error)
         return status;
     share = least_of_processes(run->stage.grid, share);
     double event = before + share * h, brief = BRIEFEST * fmax(run->accuracy.span, fabs(before));
-    if (share == 1 || event - before < brief || w->t[2] - event < brief) {
+    if (share == 1 || event - before < brief || w->t[2] - event < brief ||
+        has_moved_by_rounding(w)) {
         copy_state(run, run->stage.march.integrator->state, w->before);
         return SG_OK;
     }

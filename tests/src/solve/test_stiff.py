@@ -174,10 +174,11 @@ class StiffTest(SolverTest):
             self.assertLess(found.summary["steps"], 5000)
 
     def test_a_stiff_contact_opens(self):
-        for tolerance in 1e-3, 1e-6:
-            self.meets("equations = {'u_t = 3 - t - 1e11*max(u - 1, 0)'}, initial = 1,"
-                       "times = {1, 3.5, 4}", tolerance,
-                       u=lambda t: 1 - np.maximum(t - 3, 0) ** 2 / 2)
+        for tolerance in np.geomspace(1e-8, 1e-3, 6):
+            found = self.meets("equations = {'u_t = 3 - t - 1e11*max(u - 1, 0)'}, initial = 1,"
+                               "times = {1, 3.5, 4}", tolerance,
+                               u=lambda t: 1 - np.maximum(t - 3, 0) ** 2 / 2)
+            self.assertLess(found.summary["steps"], 5000)
 
     def test_a_slow_leak_is_no_invariant(self):
         self.meets("equations = {'a_t = b - a', 'b_t = a - b - 1e-6*b'}, initial = {a = 1, b = 1},"
