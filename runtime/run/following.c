@@ -86,10 +86,9 @@ static bool is_noise(const sg_active_run *run, const sg_resolution *found)
 static bool needs_growth(const sg_active_run *run, const sg_resolution *found, bool is_output,
                          bool is_emerging)
 {
-    bool counts =
-        is_output || run->report->setup.limit[0] ||
-        (found->tail > 2 * run->surveys.lowest_tail &&
-         (!run->plan->is_damped || (found->tail > PASSING_TAIL * tail_bound(run) && !is_emerging)));
+    bool counts = is_output || run->report->setup.limit[0] ||
+                  (found->tail > 2 * run->surveys.lowest_tail && !is_emerging &&
+                   (!run->plan->is_damped || found->tail > PASSING_TAIL * tail_bound(run)));
     return found->tail > tail_bound(run) && is_below_limit(run) && counts && !is_noise(run, found);
 }
 
