@@ -98,6 +98,11 @@ SG_INLINE void arithmetic(sg_opcode op, size_t n, const double *a, const double 
 SG_INLINE const double *load(const sg_binding *b, size_t part, size_t from, size_t n,
                              double *restrict r)
 {
+    /* An array this long has left the cache, and the work between two loads hides from the
+     * processor that the next block is wanted. Each part of a number fetches its share. */
+    enum { LONG_ARRAY = 1 << 15, IN_CACHE_LINE = 8 };
+    for (size_t i = 0; from >= LONG_ARRAY && !b->period && b->stride && i < n; i += IN_CACHE_LINE)
+        __builtin_prefetch(b->values + b->stride * (from + n) + part * n + i, 0, 2);
     if (b->period) {
         size_t within = (b->first + from) % b->repeat,
                at = (b->first + from) / b->repeat % b->period;

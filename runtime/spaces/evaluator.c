@@ -14,6 +14,7 @@ typedef struct source {
     double *values;
     size_t supply;
     struct source *next;
+    bool is_packed; /* it has real parts only, on a complex grid */
 } source;
 
 typedef struct stage {
@@ -99,7 +100,10 @@ static sg_status make_kernel(sg_evaluator *ev, const sg_expr *const *trees, size
         }
         status = find_source(ev, e, &(*input)[i], error);
         if (!status)
-            *b = (sg_binding){(*input)[i]->values, .stride = e->uniform ? 0 : grid->width};
+            *b =
+                (sg_binding){(*input)[i]->values, .stride = e->uniform               ? 0
+                                                            : (*input)[i]->is_packed ? 1
+                                                                                     : grid->width};
     }
     return status;
 }
@@ -199,7 +203,7 @@ static sg_status find_source(sg_evaluator *ev, const sg_expr *e, source **found,
     double *values = SG_TAKE(grid->forest->pool, supplied || e->uniform ? 2 : grid->stride, double);
     if (sg_grid_agree(grid, !values) || !values)
         return SG_NO_MEMORY;
-    *made = (source){e, supplied ? NULL : values, ev->supplies, s->sources};
+    *made = (source){e, supplied ? NULL : values, ev->supplies, .next = s->sources};
     s->sources = made;
     if (supplied) {
         ev->supplies++;
@@ -207,8 +211,14 @@ static sg_status find_source(sg_evaluator *ev, const sg_expr *e, source **found,
     }
     if (e->kind == SG_EXPR_ARRAY)
         return sg_sample_array(grid, e->data, values, error);
-    return is_kept(s, e) ? sg_sample(grid, e, 0, values, error)
-                         : add_nonlocal(ev, e, values, error);
+    if (!is_kept(s, e))
+        return add_nonlocal(ev, e, values, error);
+    sg_status status = sg_sample(grid, e, 0, values, error);
+    /* A potential is then half as much to read. A quadrature's parts keep the grid's width. */
+    made->is_packed = grid->width == 2 && !e->is_complex && s->effort.work == 0;
+    for (size_t i = 0; made->is_packed && i < grid->points; i++)
+        values[i] = values[2 * i];
+    return status;
 }
 
 static sg_status create(stages plan, const sg_expr *const *trees, size_t count,
