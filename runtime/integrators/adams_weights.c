@@ -261,6 +261,21 @@ static void append(sg_adams_weights *w, sg_segment rest)
     }
 }
 
+/* The first field whose rates are the same as this one's. */
+static int first_alike(const sg_semilinear *s, int field)
+{
+    for (int f = 0;; f++) {
+        const double *theirs[] = {s->rate[f], s->rate_im[f]},
+                     *own[] = {s->rate[field], s->rate_im[field]};
+        bool same = true;
+        for (int i = 0; i < 2; i++)
+            same &= own[i] == theirs[i] ||
+                    (own[i] && theirs[i] && !memcmp(own[i], theirs[i], s->unknowns * sizeof **own));
+        if (same)
+            return f;
+    }
+}
+
 static void cut_into_segments(sg_adams_weights *w, sg_pool *pool, const sg_semilinear *s,
                               int fields)
 {
@@ -268,12 +283,15 @@ static void cut_into_segments(sg_adams_weights *w, sg_pool *pool, const sg_semil
     sg_pool scratch = {0};
     w->segment =
         SG_TAKE(pool, (size_t)fields * (tiles + s->unknowns / LONGEST_SEGMENT + 1), sg_segment);
+    tile_index seen[SG_MAX_FIELDS];
     for (int f = 0; f < fields && !pool->failed; f++) {
-        tile_index seen = {2 * tiles + 1, SG_TAKE(&scratch, 2 * tiles + 1, size_t),
-                           SG_TAKE(&scratch, 2 * tiles + 1, size_t)};
+        int alike = first_alike(s, f);
+        seen[f] = alike < f ? seen[alike]
+                            : (tile_index){2 * tiles + 1, SG_TAKE(&scratch, 2 * tiles + 1, size_t),
+                                           SG_TAKE(&scratch, 2 * tiles + 1, size_t)};
         pool->failed |= scratch.failed;
         for (size_t k = 0; !pool->failed && k < tiles; k++) {
-            size_t entry = entry_for(&seen, s, f, k, w->entries);
+            size_t entry = entry_for(&seen[f], s, f, k, w->entries);
             w->entries += entry == w->entries ? s->tile : 0;
             append(w, (sg_segment){(size_t)f * s->parts * s->stride + k * s->tile, s->tile, entry,
                                    f, .turns = s->rate_im[f]});

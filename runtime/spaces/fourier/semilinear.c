@@ -342,7 +342,7 @@ sg_status sg_fourier_semilinear(sg_grid *grid, const sg_expr *const *rate, sg_se
     sg_linear_part_of(grid->forest, grid->pde, rate, &linear);
     fourier_system *self = SG_TAKE(pool, 1, fourier_system);
     fourier_system made = {{s->modes, (s->modes + 8) / 8 * 8, 2,
-                            count[2] * (count[2] < 48 ? count[1] : 1), .load = load, .store = store,
+                            count[2] * (count[2] < 16 ? count[1] : 1), .load = load, .store = store,
                             .remainder = find_remainder, .drop_nyquist = drop_nyquist},
                            s,
                            .coupling.item = SG_TAKE(pool, fields * fields, multiplication),

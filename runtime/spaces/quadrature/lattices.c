@@ -98,7 +98,7 @@ static void add_means(sg_quadrature *q, const double *const *own, double base, i
     shape[axis] = streams ? grid->shape[axis] : along;
     sg_lattice lattice = sg_lattice_of(grid->dims, shape, grid->cluster);
     sg_pool scratch = {0};
-    double *part[MOST_PARTS], *room[MOST_PARTS], result[FIRST_GUARD][POINTS_AT_ONCE];
+    double *part[MOST_PARTS] = {0}, *room[MOST_PARTS] = {0}, result[FIRST_GUARD][POINTS_AT_ONCE];
     summation s = {q, .result = {result[RE], result[IM], result[TERMS]}};
     for (size_t i = 0; i < q->parts; i++) {
         part[i] = SG_TAKE(&scratch, lattice.points * grid->width, double);
