@@ -1,6 +1,8 @@
 """Ensembles of a small system and of a field, against vectorised NumPy, and XMDS2 if it is there.
 
-NumPy has our method and our steps, and so our bias. XMDS2 gets the fewest steps that match it.
+NumPy has our method and our shortest steps. XMDS2 gets the fewest steps that match their bias.
+By default we may correct longer steps instead. That raises our standard error, so each peer is
+then charged only for the samples that would match it.
 """
 
 import json
@@ -182,6 +184,8 @@ def run(program: str, race: Race, folder: str) -> bool:
     """Gives whether NumPy's mean agrees with ours."""
     summary = ours(program, race, folder)[1]
     steps, own = summary["steps"], summary["diagnostics"]["m"]
+    given = (f"--steps={steps}", "--no-check")
+    worth = (ours(program, race, folder, *given)[1]["diagnostics"]["m"]["error"] / own["error"])**2
     peers: dict[str, Callable[[], tuple[float, float]]]
     peers = {"NumPy": lambda: with_numpy(race, steps)}
     if shutil.which("xmds2"):
@@ -192,12 +196,13 @@ def run(program: str, race: Race, folder: str) -> bool:
         compile_xmds(race, folder, race.samples, fewest)
         peers["XMDS2"] = lambda: with_xmds(folder)
     rounds = [[(ours(program, race, folder)[0], 0.0),
-               (ours(program, race, folder, f"--steps={steps}", "--no-check")[0], 0.0),
+               (ours(program, race, folder, *given)[0], 0.0),
                *(peer() for peer in peers.values())] for _ in range(ROUNDS)]
     (whole, _), (plain, _), *theirs = (min(column) for column in zip(*rounds))
-    print(f"{race.name}: {race.samples} samples of {steps} steps, in {whole:.2f} s")
+    print(f"{race.name}: {race.samples} samples of {steps} steps, in {whole:.2f} s, "
+          f"with the standard error of {worth * race.samples:.0f}")
     for name, (seconds, mean) in zip(peers, theirs):
-        print(f"  {name}: {seconds / whole:.1f} by default, "
+        print(f"  {name}: {worth * seconds / whole:.1f} by default, "
               f"and {seconds / plain:.1f} given the steps; "
               f"the means differ by {abs(mean - own['last']) / own['error']:.1f} standard errors")
     return bool(abs(theirs[0][1] - own["last"]) < 6 * own["error"])

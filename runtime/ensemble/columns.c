@@ -30,6 +30,9 @@ static const double HEAVY_SHARE = 0.05;
 /* Of the tolerance: a standard error so small would not matter if it were wrong. */
 static const double NEGLIGIBLE = 1e-3;
 
+/* Of the bias that is always allowed: a correction may raise a smaller standard error to this. */
+static const double SMALL_ERROR = 0.01;
+
 /* The readings of one field or diagnostic: `runs` runs of `length`, which start `apart`. */
 typedef struct {
     const sg_moments *of;
@@ -97,6 +100,18 @@ static bias bias_of(const column *c, int series, double least, double samples)
     return b;
 }
 
+/* NaN, where a reading has no value, rules a correction out. */
+static void judge_corrections(const column *c, double least, double samples, sg_trial *t)
+{
+    for (int k = 0; k < SG_LEVELS - 1; k++) {
+        for (size_t i = 0; i < c->length * c->runs; i++) {
+            double allowed = fmax(variance_of(c, SG_PLAIN_MEAN, i) / samples, least * least);
+            double own = sqrt(variance_of(c, SG_CORRECTION + k, i) / c->of->count / allowed);
+            t->scatter[k] = fmax(t->scatter[k], isnan(own) ? INFINITY : own);
+        }
+    }
+}
+
 static void judge_column(const column *c, sg_sample_brief brief, sg_trial *t)
 {
     double size = size_of(c, SG_PLAIN_MEAN), scatter[SG_KINDS_OF_MEAN] = {0};
@@ -109,7 +124,8 @@ static void judge_column(const column *c, sg_sample_brief brief, sg_trial *t)
     if (change > VANISHING * size || size < ROUNDING * c->terms)
         size = fmax(size, c->terms);
     double least = fmax(brief.tolerance * size, ROUNDING * fmax(size, c->terms));
-    for (int series = SG_NEAR_BIAS; series < SG_SERIES; series++) {
+    judge_corrections(c, SMALL_ERROR * least, brief.samples, t);
+    for (int series = SG_NEAR_BIAS; series <= SG_BIAS_LEFT; series++) {
         bias b = bias_of(c, series, least, brief.samples);
         for (int mean = 0; mean < (series == SG_BIAS_LEFT ? SG_KINDS_OF_MEAN : 1); mean++) {
             t->excess[mean] = fmax(t->excess[mean], b.excess);

@@ -22,7 +22,7 @@ static const double FINER = 1.5; /* each refinement's ratio */
  * bias. It is 1/7 once the next order leads, and 1 where white noise halves the order. */
 static const double SMOOTH_DOUBT = 0.3, WHITE_DOUBT = 1;
 
-static bool calls_functions(const sg_pde *pde)
+static unsigned uses_of_all(const sg_pde *pde)
 {
     unsigned uses = sg_uses_of(pde, pde->whole.rate) | sg_uses_outside_rates(pde) |
                     (pde->noises ? sg_uses_of(pde, pde->whole.noise) : 0);
@@ -31,7 +31,7 @@ static bool calls_functions(const sg_pde *pde)
         for (int n = 0; n <= SG_MAX_CONDITION_ORDER; n++)
             uses |= pde->condition[i].coefficient[n] ? pde->condition[i].coefficient[n]->uses : 0;
     }
-    return uses & (SG_USES_CALL | SG_USES_UNKNOWN);
+    return uses;
 }
 
 static double longest_epoch(const sg_ensemble *self)
@@ -80,8 +80,9 @@ sg_status sg_ensemble_plan(sg_ensemble *self, sg_failure *error)
                                     self->schedule.level,
                                     level_for(self, plan->telling_step * sg_pde_span(pde)),
                                     .checks = plan->settings.checks,
-                                    plan->regrids && !self->setup.limit[0]};
-    self->threads = calls_functions(pde)
+                                    plan->regrids && !self->setup.limit[0],
+                                    !(uses_of_all(pde) & (SG_USES_SWITCH | SG_USES_CALL))};
+    self->threads = uses_of_all(pde) & (SG_USES_CALL | SG_USES_UNKNOWN)
                         ? 1 /* only the caller's thread may call those */
                         : (int)fmin(plan->settings.threads, ceil(samples / self->brief.lanes));
     return sg_agree(plan, self->pool.failed ? SG_NO_MEMORY : SG_OK, error);
@@ -168,7 +169,7 @@ sg_status sg_begin_trial(sg_ensemble *self, sg_trial trial, sg_failure *error)
     if (status)
         return status;
     self->trial[self->trials] = trial;
-    sg_begin_moments(&self->moments, (int)trial.levels, self->brief, trial.done > 0);
+    sg_begin_moments(&self->moments, &trial, self->brief);
     sg_keep_moments_once(&self->moments, self->plan->settings.cluster);
     return SG_OK;
 }
@@ -297,6 +298,7 @@ sg_status sg_end_trial(sg_ensemble *self, sg_failure *error)
     }
     t->sound_level = fmax(t->sound_level, level_for(self, sound_step));
     sg_pool_moments(&self->moments, self->plan->settings.cluster);
+    sg_correct_moments(&self->moments, t);
     sg_judge_moments(&self->moments, self->plan->pde, sg_frames_of(self), &survey, self->brief, t);
     self->trials++;
     return SG_OK;

@@ -12,8 +12,20 @@ static void clear(sg_moments *self)
     memset(self->tails, 0, 2 * self->readings * sizeof *self->tails);
 }
 
-void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief, bool carries_on)
+/* With n of the N paths in the correction D, the answer's variance is that of N extrapolated paths,
+ * and (1/n - 1/N) Var D more. The correction's squares become what the long steps' lack of that. */
+static void prepare_correction(sg_moments *self, const sg_trial *trial, const double *long_steps)
 {
+    const double *target = sg_sums_of(self, SG_EXTRAPOLATED_MEAN), n = trial->done;
+    double *own = sg_correction_of(self, trial);
+    for (size_t r = self->readings; r < 2 * self->readings; r++)
+        own[r] = (target[r] - long_steps[r] + (trial->count / n - 1) * own[r]) *
+                 (trial->count - 1) / (n - 1);
+}
+
+void sg_begin_moments(sg_moments *self, const sg_trial *trial, sg_sample_brief brief)
+{
+    int levels = (int)trial->levels, saved = (int)trial->corrected;
     double g = 1 / (exp2(brief.order) - 1), far = g / exp2(brief.order), doubt = brief.doubt;
     bool of_longest = brief.fixed_level >= 0; /* whose steps are the user's */
     const double weight[SG_SERIES][SG_LEVELS] = {
@@ -21,14 +33,21 @@ void sg_begin_moments(sg_moments *self, int levels, sg_sample_brief brief, bool 
         [SG_EXTRAPOLATED_MEAN] = {0, -g, 1 + g},
         [SG_NEAR_BIAS] = {of_longest, g, of_longest ? -1 - g : -g},
         [SG_FAR_BIAS] = {far, -far, 0},
-        [SG_BIAS_LEFT] = {doubt * g, -doubt * (1 + 2 * g), doubt * (1 + g)}};
+        [SG_BIAS_LEFT] = {doubt * g, -doubt * (1 + 2 * g), doubt * (1 + g)},
+        [SG_LONG_STEPS_MEAN] = {0, 1, 0},
+        [SG_LONG_STEPS_MEAN + 1] = {1, 0, 0},
+        [SG_CORRECTION] = {0, -1 - g, 1 + g},
+        [SG_CORRECTION + 1] = {-1, -g, 1 + g}};
     memcpy(self->weight, weight, sizeof weight);
     self->levels = levels, self->series = levels < SG_LEVELS ? 1 : SG_SERIES;
-    size_t length = 2 * self->readings;
-    if (!carries_on)
+    const double *so_far =
+        sg_sums_of(self, saved ? SG_LONG_STEPS_MEAN + saved - 1 : SG_EXTRAPOLATED_MEAN);
+    if (saved)
+        prepare_correction(self, trial, so_far);
+    if (trial->done == 0)
         clear(self);
-    else if (levels == 2)
-        memcpy(self->sums, self->sums + SG_EXTRAPOLATED_MEAN * length, length * sizeof *self->sums);
+    else if (saved || levels == 2)
+        memcpy(self->sums, so_far, 2 * self->readings * sizeof *so_far);
 }
 
 void sg_keep_moments_once(sg_moments *self, const sg_cluster *cluster)
@@ -42,8 +61,7 @@ SG_VECTOR static void add_series(const sg_moments *self, int series, double *con
 {
     const double *w = self->weight[series], *a = record[0];
     const double *b = self->levels > 1 ? record[1] : a, *c = self->levels > 2 ? record[2] : a;
-    double *mean = self->sums + 2 * (size_t)series * self->readings,
-           *square = mean + self->readings;
+    double *mean = sg_sums_of(self, series), *square = mean + self->readings;
     double share = (double)count / (self->count + (double)count), pairs = self->count * share;
 #pragma omp simd
     for (size_t r = 0; r < (lanes == 1 ? self->readings : 0); r++) {
@@ -89,6 +107,16 @@ void sg_add_to_moments(sg_moments *self, double *const *record, size_t lanes, si
         add_series(self, series, record, lanes, count);
     add_tails(self, record[self->levels - 1], lanes, count);
     self->count += (double)count;
+}
+
+void sg_correct_moments(sg_moments *self, const sg_trial *trial)
+{
+    double *correction = sg_correction_of(self, trial);
+    for (size_t r = 0; trial->corrected && r < 2 * self->readings; r++) {
+        self->sums[r] +=
+            r < self->readings ? correction[r] : fmax(correction[r], -self->sums[r] / 2);
+        correction[r] = 0;
+    }
 }
 
 void sg_pool_moments(sg_moments *self, const sg_cluster *cluster)

@@ -66,11 +66,13 @@ static bool transfer_trials(sg_archive_of_runs *a, sg_ensemble *e, bool is_done)
     return true;
 }
 
-static void transfer_moments(sg_archive_of_runs *a, sg_moments *m)
+static void transfer_moments(sg_archive_of_runs *a, sg_moments *m, const sg_trial *trial)
 {
     size_t length = 2 * (size_t)m->series * m->readings;
     if (!(sg_transfer_numbers(a, "count", 1, &m->count) &&
           sg_transfer_numbers(a, "sums", length, m->sums) &&
+          (!trial->corrected ||
+           sg_transfer_numbers(a, "correction", 2 * m->readings, sg_correction_of(m, trial))) &&
           sg_transfer_numbers(a, "tails", 2 * m->readings, m->tails)) &&
         !a->status)
         a->status = SG_FAIL(a->error, SG_UNUSABLE, "the checkpoint lacks its sums");
@@ -83,7 +85,7 @@ static void save_means(sg_simulation *s, sg_archive_of_runs *a)
     if (!s->is_done)
         sg_pool_moments(&s->ensemble.moments, s->plan.settings.cluster);
     transfer_trials(a, &s->ensemble, s->is_done);
-    transfer_moments(a, &s->ensemble.moments);
+    transfer_moments(a, &s->ensemble.moments, &s->ensemble.trial[s->ensemble.trials - s->is_done]);
 }
 
 /* No path is kept, so with later times the samples start again. */
@@ -95,11 +97,12 @@ static sg_status restore(sg_simulation *s, bool *has_trial, sg_failure *error)
         return a.status;
     sg_trial t = e->trial[e->trials];
     if (!(t.levels >= 1 && t.levels <= SG_LEVELS && t.level >= t.levels - 1 && t.level < 40 &&
-          t.first >= 0 && t.done >= 0 && t.done <= t.count && t.refinements < SG_MAX_TRIALS &&
+          t.corrected >= 0 && t.corrected < SG_LEVELS && t.first >= 0 && t.done >= 0 &&
+          t.done <= t.count && t.refinements < SG_MAX_TRIALS &&
           t.first + t.count <= e->brief.samples))
         return SG_FAIL(error, SG_UNUSABLE, "the checkpoint does not fit this problem");
     if (!(a.status = sg_begin_trial(e, t, error)))
-        transfer_moments(&a, &e->moments);
+        transfer_moments(&a, &e->moments, &t);
     return a.status;
 }
 
@@ -224,7 +227,8 @@ static sg_status make_answer(sg_simulation *s, sg_sample_decision d, sg_failure 
     while (count < pde->time_count && pde->times[count] < before)
         count++;
     report->end = pde->times[pde->time_count - 1];
-    report->progress = (sg_progress){fmin(before, report->end), count, .steps = (long)last->steps};
+    report->progress = (sg_progress){fmin(before, report->end), count,
+                                     .steps = (long)ldexp(last->steps, (int)last->corrected)};
     s->verdict =
         (sg_verdict){d.cause, .witness = d.is_checked ? 0 : -1, .error = d.bias, .trusted = 1};
     s->context.transforms = e->transforms;

@@ -186,6 +186,13 @@
  */
 #define SMALL_BIAS 0.1
 #define MOST_INFLATION 1.15
+/* A correction of long steps' means needs this many paths, and may have this share of their
+ * standard error, which adds 12% to it: less than the bias that is allowed without one. */
+#define LEAST_IN_CORRECTION 32
+#define CORRECTION_SHARE 0.5
+/* If it needs more paths it takes this many times those, since their scatter is only an estimate.
+ */
+#define SPARE_PATHS 1.2
 /* Paths fail by the equation's fault if at least this share of them still do after so many trials,
  * each with four times the steps. If most fail, the last trial must have had this work or these
  * steps. */

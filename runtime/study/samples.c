@@ -1,5 +1,6 @@
 /* Small trials find steps whose bias is below the standard error, and then all the paths take
- * those. Where a path fails, shorter steps show whether the steps or the equation are to blame. */
+ * those, or longer ones that the trial corrects. Where a path fails, shorter steps show whether the
+ * steps or the equation are to blame. */
 #include "study/samples.h"
 
 #include "study/constants.h"
@@ -124,6 +125,43 @@ static sg_sample_decision more_paths(const sg_trial *last, double level, double 
     return d;
 }
 
+/* Of one path, beside that of the trial's shortest steps alone. */
+static double cost_of(double halvings_saved, double levels)
+{
+    return exp2(-halvings_saved) * (2 - exp2(1 - levels));
+}
+
+/* Long steps, and their correction by the last trial, which may first need more paths. That takes
+ * the place of `d` if it costs less for the same variance. */
+static sg_sample_decision or_corrected(sg_sample_brief brief, const sg_trial *trials, int count,
+                                       sg_sample_decision d)
+{
+    const sg_trial *last = &trials[count - 1];
+    double least =
+        last->count * cost_of(0, SG_LEVELS) +
+        (brief.samples - d.next.done) * cost_of(last->level - d.next.level, d.next.levels);
+    if (!brief.may_correct || last->bound[SG_EXTRAPOLATED_MEAN] > 1 ||
+        last->inflation >= MOST_INFLATION || last->first > 0 || count + 4 >= SG_MAX_TRIALS)
+        return d;
+    for (int saved = 1; saved < SG_LEVELS; saved++) {
+        double variance = last->count * last->scatter[saved - 1] * last->scatter[saved - 1];
+        double paths = fmax(variance / (CORRECTION_SHARE * CORRECTION_SHARE), LEAST_IN_CORRECTION);
+        paths = paths > last->count ? brief.lanes * ceil(SPARE_PATHS * paths / brief.lanes)
+                                    : last->count;
+        double cost =
+            (paths * cost_of(0, SG_LEVELS) + (brief.samples - paths) * cost_of(saved, 1)) *
+            (1 + variance * (1 / paths - 1 / brief.samples));
+        if (!(cost < least && 2 * paths <= brief.samples) ||
+            last->level - saved < sound_level(brief, trials, count))
+            continue;
+        least = cost, d = more_paths(last, last->level, SG_LEVELS, paths);
+        if (paths == last->count)
+            d.next.level -= saved, d.next.levels = 1, d.next.count = brief.samples,
+                                   d.next.corrected = saved;
+    }
+    return d;
+}
+
 /* All the paths, in the cheapest way that the last trial vouches for; or else more of that trial.
  */
 static sg_sample_decision all_paths(sg_sample_brief brief, const sg_trial *trials, int count)
@@ -135,7 +173,8 @@ static sg_sample_decision all_paths(sg_sample_brief brief, const sg_trial *trial
         if (growth_of_bias(brief, *s) * last->bound[s->levels - 1] <= 1 &&
             level - (s->levels - 1) >= sound_level(brief, trials, count) &&
             (s->levels == 1 || last->inflation < MOST_INFLATION))
-            return more_paths(last, level, s->levels, brief.samples);
+            return or_corrected(brief, trials, count,
+                                more_paths(last, level, s->levels, brief.samples));
     }
     double more = MORE_PATHS * last->count;
     bool takes_all = !brief.checks || 2 * more > brief.samples || count + 4 >= SG_MAX_TRIALS;
@@ -166,6 +205,7 @@ sg_sample_decision sg_decide_on_samples(sg_sample_brief brief, const sg_trial *t
         return after_failures(brief, trials, count);
     if (count > 1 && last->levels < SG_LEVELS) {
         shortcut s = {(int)(last[-1].level - last->level), (int)last->levels};
+        s = last->corrected ? (shortcut){0, 2} : s;
         double bias = growth_of_bias(brief, s) * last[-1].bias[s.levels - 1];
         return verdict(is_coarse(brief, last) ? SG_COARSE_GRID : SG_CONVERGED, SG_PLAIN_MEAN, bias,
                        brief.checks);

@@ -17,6 +17,9 @@ typedef struct {
     double levels;       /* SG_LEVELS; or 1 or 2, for a plain or an extrapolated mean alone */
     double first, count; /* of the paths */
     double refinements;  /* of the grid */
+    /* Unless 0: the last trial's paths show how far these steps are from its extrapolated mean,
+     * which has so many more halvings, and that is added. It is Giles's multilevel estimate. */
+    double corrected;
 
     double done;          /* paths so far; at first, those that it takes over from the last trial */
     double failed;        /* with the shortest steps */
@@ -31,6 +34,9 @@ typedef struct {
     double excess[SG_KINDS_OF_MEAN], bias[SG_KINDS_OF_MEAN];
     double bound[SG_KINDS_OF_MEAN]; /* the first of those, but the most that is likely */
     double inflation;               /* of the standard errors, by extrapolating */
+    /* For each `corrected` from 1 on: that correction's largest standard error, over all the
+     * samples' own. */
+    double scatter[SG_LEVELS - 1];
     double standard_error; /* of all the samples: the largest of any field, over its size */
 } sg_trial;
 
@@ -44,6 +50,8 @@ typedef struct {
     double least_level;  /* below which all three could miss the same thing */
     double stable_level; /* below which a failure is no fault of the equation */
     bool checks, may_refine;
+    /* Not if a switch could count an event that a few paths lack, and that long steps get wrong. */
+    bool may_correct;
 } sg_sample_brief;
 
 typedef struct {

@@ -171,6 +171,31 @@ class OrdinaryEquations(Means):
                             (error, found.summary))
 
 
+class Corrections(SolverTest):
+    """Most paths take long steps, and a few show how far those are off."""
+    LINE = WHITE + RING + 'grid = 8, equations = {"u_t = u_xx + u - u^3 + xi/2"}, initial = 0, times = 5, '
+
+    def test_they_keep_the_mean_of_short_steps_for_less_work(self):
+        entries = self.LINE + 'diagnostics = {m = "mean(u^2)"}'
+        found = solve(entries, "--samples 8000").summary
+        steps = found["steps"]
+        short, long = (solve(entries, f"--samples 8000 --no-check --steps {n}").summary
+                       for n in (2 * steps, steps // 4))
+        self.assertLess(found["transforms"], 0.35 * short["transforms"])
+        own, near, far = (s["diagnostics"]["m"] for s in (found, short, long))
+        self.assertGreater(abs(far["last"] - near["last"]), 3 * near["error"])
+        self.assertAlmostEqual(own["last"], near["last"], delta=1.5 * near["error"])
+        self.assertTrue(near["error"] < own["error"] < 1.13 * near["error"])
+
+    def test_the_standard_error_is_the_scatter_between_seeds(self):
+        """Von Mises's law has the mean cosine I1(4)/I0(4)."""
+        found = solve(WHITE + 'equations = {"X_t = -2*sin(X) + xi"}, initial = 0, times = 6,'
+                      'diagnostics = {m = "cos(X)"}', "--samples 10000 --set seed=1:1:200")
+        scores = (found.diagnostics["m"] - 0.86352261) / found.diagnostics["m_error"]
+        self.assertAlmostEqual(scores.mean(), 0, delta=0.3)
+        self.assertAlmostEqual(scores.std(), 1, delta=0.15)
+
+
 class Poles(Means):
     def test_bessel_s_process_keeps_to_its_side(self):
         """In d dimensions X^2 grows as d t. Below two the paths touch the pole, and come back."""
@@ -375,7 +400,12 @@ class Sharing(InScratch):
 
     def test_a_checkpoint_holds_the_sums(self):
         Path("p.lua").write_text(f"return problem {{{WELL} times = 2}}")
-        command = [*solver(), "p.lua", "--samples=400000", "--steps=64", "--output=whole.csv"]
+        for flags in ["--samples=400000", "--steps=64"], ["--samples=4000000", "--tol=1e-5"]:
+            Path("saved").unlink(missing_ok=True)
+            self.resume_samples(flags)
+
+    def resume_samples(self, flags):
+        command = [*solver(), "p.lua", *flags, "--output=whole.csv"]
         self.run_ok(*command)
         with subprocess.Popen([*command[:-1], "--checkpoint=saved", "--checkpoint-every=0.02"],
                               stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
@@ -388,6 +418,12 @@ class Sharing(InScratch):
                 assert_allclose(columns_of(Path("resumed.csv"))[name], values, atol=1e-13)
         self.run_failing(2, "number of samples", *solver(), "p.lua", "--resume=saved",
                          "--samples=7")
+
+    def test_a_finished_mean_is_not_corrected_twice(self):
+        entries = WELL + "times = 8"
+        whole = solve(entries, "--samples 100000 --checkpoint saved")
+        assert_allclose(solve(entries, "--resume saved").diagnostics["m"], whole.diagnostics["m"],
+                        atol=1e-13)
 
     def test_a_stored_checkpoint_of_samples_is_carried_on(self):
         stored = SOURCE / "tests/released/0.3.0/samples"
