@@ -227,7 +227,7 @@ sg_status sg_run_paths(sg_sampler *self, uint64_t first, int level, int record,
     sg_paths *paths = self->paths;
     size_t frame = self->run->record.outputs.doubles * self->lanes, outputs = 0, rows = 0;
     double *frames = self->record[record], *table = frames + pde->time_count * frame;
-    paths->timeline = (sg_timeline){pde->start, s->knot, s->epochs, first};
+    paths->timeline = (sg_timeline){pde->start, s->root, s->roots, first};
     sg_fill_points(self->lanes, 1, &(double){INFINITY}, self->failed_by[record]);
     sg_status status = set_initial_values(self, first, error);
     for (size_t k = 0; !status && k <= s->epochs; k++) {

@@ -40,11 +40,11 @@ static double *list_marks(const sg_plan *plan, const sg_schedule *s, sg_pool *po
     return mark;
 }
 
-static void add_knot(sg_pool *pool, sg_schedule *s, double t)
+static void add_time(sg_pool *pool, double **list, size_t *last, double t)
 {
-    s->knot = pool->failed ? NULL : sg_pool_grow(pool, s->knot, s->epochs + 1, sizeof t);
-    if (s->knot)
-        s->knot[++s->epochs] = t;
+    *list = pool->failed ? NULL : sg_pool_grow(pool, *list, *last + 1, sizeof t);
+    if (*list)
+        (*list)[++*last] = t;
 }
 
 /* In equal parts, each of which is halved while it could pass over a brief event or a layer. */
@@ -59,7 +59,7 @@ static void add_epochs(const sg_plan *plan, sg_pool *pool, double from, double t
              sg_limit_step(plan->limiter, begin, end - begin, SAMPLES_IN_EPOCH) < end - begin))
             add_epochs(plan, pool, begin, end, 2, s);
         else
-            add_knot(pool, s, end);
+            add_time(pool, &s->knot, &s->epochs, end);
     }
 }
 
@@ -69,17 +69,19 @@ static long steps_up_to(const sg_plan *plan, double t, long before)
                              before);
 }
 
-/* Equal steps that differ by a power of 2 have the same epochs, and so the same paths. */
+/* Counts of equal steps that differ by a power of 2 have the same roots, and so the same paths.
+ * Reading one fixed tree at any other times would take up to 30 draws for each step. */
 sg_schedule sg_schedule_for(const sg_plan *plan, double shortest, sg_pool *pool)
 {
-    sg_schedule s = {sg_pool_grow(pool, NULL, 0, sizeof(double)), .shortest = shortest,
+    sg_schedule s = {sg_pool_grow(pool, NULL, 0, sizeof(double)),
+                     .root = sg_pool_grow(pool, NULL, 0, sizeof(double)), .shortest = shortest,
                      .level = -1};
     size_t marks = 0;
     list_rows(plan->pde, pool, &s);
     const double *mark = list_marks(plan, &s, pool, &marks);
     if (!mark)
         return s;
-    s.knot[0] = mark[0];
+    s.knot[0] = s.root[0] = mark[0];
     long common = 1L << 30, done = 0;
     for (size_t i = 1; plan->settings.steps && i < marks; i++)
         common |= done = steps_up_to(plan, mark[i], done);
@@ -93,7 +95,11 @@ sg_schedule sg_schedule_for(const sg_plan *plan, double shortest, sg_pool *pool)
             done = steps_up_to(plan, mark[i], done);
             parts = (size_t)(done - before) >> s.level;
         }
+        size_t first = s.epochs;
         add_epochs(plan, pool, mark[i - 1], mark[i], parts, &s);
+        size_t stride = s.epochs - first == parts ? parts & -parts : 1;
+        for (size_t k = first + stride; !pool->failed && k <= s.epochs; k += stride)
+            add_time(pool, &s.root, &s.roots, s.knot[k]);
     }
     return s;
 }

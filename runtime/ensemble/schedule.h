@@ -8,6 +8,9 @@
 typedef struct {
     double *knot; /* the start, and the end of each epoch */
     size_t epochs;
+    /* The knots of the paths' tree of increments, whose own halving gives the others. */
+    double *root;
+    size_t roots;
     double *row_time; /* each is a knot, as each output time is */
     size_t rows;
     double shortest; /* no epoch is longer than both this and the time before it */

@@ -41,10 +41,12 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
     if (pde->noises)
         pde->whole = drift;
     /* Last, since these guards' kinks are no events to watch for. */
-    if (!status && !forest->pool->failed && pde->noises)
+    if (!status && !forest->pool->failed && pde->noises) {
         truncate_readings(forest, pde);
-    else if (!status && !forest->pool->failed)
+        sg_guard_noisy_drift(pde);
+    } else if (!status && !forest->pool->failed) {
         sg_guard_nonnegative(pde);
+    }
     if (status == SG_NO_MEMORY || forest->pool->failed)
         return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");
     return status;

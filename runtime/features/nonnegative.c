@@ -305,3 +305,44 @@ void sg_guard_nonnegative(sg_pde *pde)
         for (int f = 0; s.nonnegative >> s.field & 1 && f < pde->fields; f++)
             pde->whole.rate[f] = sg_rewrite(pde->forest, pde->whole.rate[f], guard_rate, &s);
 }
+
+/* A sum that is 0 where its one field is may be part of a removable 0/0, and is left alone. */
+static const sg_expr *sum_of_moduli(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    (void)f;
+    survey s = *(const survey *)ctx;
+    if (e->kind != SG_EXPR_ADD || e->uses & SG_USES_NONLOCAL || e->fields & ~s.nonnegative)
+        return e->kind < SG_EXPR_CALL ? NULL : e;
+    double least = bounds_of(&s, e, -1, (sg_interval){0}, HUGE_VALUE).lower;
+    s.nonnegative = 0;
+    bool is_at_risk = bounds_of(&s, e, -1, (sg_interval){0}, HUGE_VALUE).lower < 0 &&
+                      (least > 0 || (least == 0 && __builtin_popcount(e->fields) > 1));
+    for (s.field = 0; is_at_risk && s.field < s.pde->fields; s.field++)
+        e = of_modulus(&s, e);
+    return e;
+}
+
+static const sg_expr *guard_denominator(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    int below = e->kind == SG_EXPR_DIVIDE;
+    if (!below && !(e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0))
+        return is_from_afar(e) ? e : NULL;
+    const sg_expr *arg[2];
+    for (int i = 0; i < 2; i++)
+        arg[i] = sg_rewrite(f, e->arg[i], i == below ? sum_of_moduli : guard_denominator, ctx);
+    return sg_rebuild(f, e, arg);
+}
+
+void sg_guard_noisy_drift(sg_pde *pde)
+{
+    array_ranges arrays = {0};
+    survey s = {pde, .arrays = &arrays};
+    if (pde->is_complex || !may_need_guards(pde))
+        return;
+    find_nonnegative(&s);
+    for (int k = 0; k <= pde->parts; k++) {
+        const sg_expr **rate = k < pde->parts ? pde->part[k].rate : pde->whole.rate;
+        for (int f = 0; f < pde->fields; f++)
+            rate[f] = sg_rewrite(pde->forest, rate[f], guard_denominator, &s);
+    }
+}

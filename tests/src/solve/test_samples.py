@@ -173,13 +173,13 @@ class OrdinaryEquations(Means):
 
 class Corrections(SolverTest):
     """Most paths take long steps, and a few show how far those are off."""
-    LINE = WHITE + RING + 'grid = 8, equations = {"u_t = u_xx + u - u^3 + xi/2"}, initial = 0, times = 5, '
 
     def test_they_keep_the_mean_of_short_steps_for_less_work(self):
-        entries = self.LINE + 'diagnostics = {m = "mean(u^2)"}'
-        found = solve(entries, "--samples 8000").summary
+        entries = (WHITE + 'domain = {0, 32}, grid = 32, initial = 0, times = 5,'
+                   'equations = {"u_t = u_xx + u - u^3 + xi/2"}, diagnostics = {m = "mean(u^2)"}')
+        found = solve(entries, "--samples 4000").summary
         steps = found["steps"]
-        short, long = (solve(entries, f"--samples 8000 --no-check --steps {n}").summary
+        short, long = (solve(entries, f"--samples 4000 --no-check --steps {n}").summary
                        for n in (2 * steps, steps // 4))
         self.assertLess(found["transforms"], 0.35 * short["transforms"])
         own, near, far = (s["diagnostics"]["m"] for s in (found, short, long))
@@ -263,11 +263,12 @@ class Poles(Means):
                         below=math.erfc(0.5**0.5) / 2)
 
     def test_a_ratio_of_populations_lets_them_die_out(self):
-        found = solve('noises = {a = "white", b = "white"}, calculus = "ito", times = 2,'
-                      'equations = {"r = X*Y/(X + Y)", "X_t = -r - X + sqrt(X)*a",'
-                      '"Y_t = r - Y + sqrt(Y)*b"}, initial = {X = 1, Y = 1}', "--samples 4000")
-        self.assertEqual(found.status, 0)
-        assert_allclose(found["X"] + found["Y"], 2 * np.exp(-2), atol=0.03)
+        """Steps overshoot 0, where X + Y could vanish. The sum itself is Feller's process."""
+        for seed in range(4):
+            self.agrees('noises = {a = "white", b = "white"}, calculus = "ito", times = 2,'
+                        'equations = {"r = X*Y/(X + Y)", "X_t = -r - X/2 + sqrt(X)*a",'
+                        '"Y_t = r - Y/2 + sqrt(Y)*b"}, initial = {X = 1, Y = 1},'
+                        f'seed = {seed}, diagnostics = {{m = "X + Y"}}', 4000, m=2 / np.e)
 
 
 class WeakOrders(SolverTest):
@@ -397,6 +398,15 @@ class Sharing(InScratch):
                 for name, values in getattr(alone, table).items():
                     assert_array_equal(getattr(threads, table)[name], values)
                     assert_allclose(getattr(ranks, table)[name], values, atol=1e-12)
+
+    def test_neither_halved_steps_nor_later_times_change_the_paths(self):
+        for keys in '{"X_t = xi"},', '{"X_t = X_xx + xi"}, grid = 8,' + RING:
+            keys = f"{WHITE} initial = 0, equations = {keys} times = "
+            first = solve(keys + "0.7", "--samples 5")["X"]
+            for times, flags in [("0.7", "--steps 1"), ("0.7", "--steps 64"),
+                                 ("{0.7, 9}", "--tol 1e-6"), ("{every = 0.7, to = 7}", "")]:
+                other = solve(keys + times, f"--samples 5 {flags}")
+                assert_allclose(other["X"][other["t"] == 0.7], first, atol=1e-9)
 
     def test_a_checkpoint_holds_the_sums(self):
         Path("p.lua").write_text(f"return problem {{{WELL} times = 2}}")
