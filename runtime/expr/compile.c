@@ -50,6 +50,7 @@ static int emit(compiler *c, bool cell, sg_instruction made)
     bool is_partial =
         made.op == SG_OP_POWER || made.op == SG_OP_CALL ||
         (made.op == SG_OP_FUNCTION && (made.function == SG_LOG || made.function == SG_SQRT));
+    is_partial &= reads != sg_scalar_bit(SG_STEP); /* a flow's own root of its step has a value */
     made.blames = made.op == SG_OP_DIVIDE ? c->reads[k[1]] : is_partial ? reads : 0;
     c->reads[c->registers] = reads;
     c->reads[c->registers + 1] = made.op >= SG_OP_SINCOS ? reads : 0;

@@ -193,6 +193,9 @@
 /* If it needs more paths it takes this many times those, since their scatter is only an estimate.
  */
 #define SPARE_PATHS 1.2
+/* Its steps must come to this share of the work without it, since its paths also start and are read
+ * more often. */
+#define CLEAR_SAVING 0.8
 /* Paths fail by the equation's fault if at least this share of them still do after so many trials,
  * each with four times the steps. If most fail, the last trial must have had this work or these
  * steps. */

@@ -137,9 +137,10 @@ static sg_sample_decision or_corrected(sg_sample_brief brief, const sg_trial *tr
                                        sg_sample_decision d)
 {
     const sg_trial *last = &trials[count - 1];
-    double least =
+    double plain =
         last->count * cost_of(0, SG_LEVELS) +
         (brief.samples - d.next.done) * cost_of(last->level - d.next.level, d.next.levels);
+    double least = CLEAR_SAVING * plain;
     if (!brief.may_correct || last->bound[SG_EXTRAPOLATED_MEAN] > 1 ||
         last->inflation >= MOST_INFLATION || last->first > 0 || count + 4 >= SG_MAX_TRIALS)
         return d;
@@ -155,9 +156,10 @@ static sg_sample_decision or_corrected(sg_sample_brief brief, const sg_trial *tr
             last->level - saved < sound_level(brief, trials, count))
             continue;
         least = cost, d = more_paths(last, last->level, SG_LEVELS, paths);
-        if (paths == last->count)
-            d.next.level -= saved, d.next.levels = 1, d.next.count = brief.samples,
-                                   d.next.corrected = saved;
+        if (paths > last->count)
+            continue;
+        d.next.level -= saved, d.next.corrected = saved;
+        d.next.levels = 1, d.next.count = brief.samples;
     }
     return d;
 }

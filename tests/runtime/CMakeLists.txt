@@ -5,7 +5,7 @@ target_include_directories(runtime_fixtures PUBLIC .
   $<TARGET_PROPERTY:sg_runtime_objects,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(runtime_fixtures PUBLIC sg_catalogue test_helpers)
 
-foreach(name control driver forcing reading series simulation spectral study threads transforms walls)
+foreach(name control driver forcing normals reading series simulation spectral study threads transforms walls)
   splitgen_test(${name} runtime_fixtures sg_runtime_objects Threads::Threads)
 endforeach()
 
