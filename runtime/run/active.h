@@ -19,7 +19,6 @@ typedef struct {
     double *frame, *buffer; /* room for an output; and for that and a field on its lattice */
     sg_evaluator *diagnostics;
     sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
-    sg_evaluator *jump_errors[SG_MAX_OBSERVED]; /* the same */
     uint32_t decayed[SG_MAX_OBSERVED]; /* the fields whose peaks each magnitude leaves out */
     sg_evaluator *imbalance[SG_MAX_FIELDS], *balance_terms[SG_MAX_FIELDS]; /* or NULLs */
     struct sg_sliding *sliding;                                            /* or NULL */

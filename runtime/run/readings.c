@@ -57,48 +57,6 @@ sg_status sg_read_numbers(sg_active_run *run, sg_evaluator *evaluator, double t,
                                         error);
 }
 
-/* A sum on the grid puts a jump anywhere within its cell. */
-static const sg_expr *with_jumps_moved(sg_forest *f, const sg_expr *e, const void *ctx)
-{
-    const sg_grid *grid = ctx;
-    double cell = 0; /* as a share of the axis */
-    for (int d = 0; d < grid->dims; d++)
-        if (sg_axes_averaged(e) >> d & 1 && sg_may_jump(e->arg[0], 1U << d))
-            cell += 1 / (double)grid->shape[d];
-    if (cell == 0)
-        return NULL;
-    const sg_expr *height = sg_reduce(f, SG_GREATEST, sg_apply(f, SG_ABS, e->arg[0]), NULL, 0);
-    return sg_add(f, e, sg_scale(f, cell / 2, height));
-}
-
-/* Two grids can misplace a jump alike, so their distance does not show this error. */
-static sg_status note_jumps(sg_active_run *run, int index, double t, sg_failure *error)
-{
-    sg_stage_of_run *stage = &run->stage;
-    sg_forest *f = &stage->forest;
-    sg_evaluator **shift = &stage->jump_errors[index];
-    const sg_expr *tree[SG_MAX_OBSERVED];
-    if (index >= sg_observed_trees(run->pde, tree) || !(tree[index]->uses & SG_USES_SWITCH))
-        return SG_OK;
-    sg_status status = SG_OK;
-    if (!*shift) {
-        const sg_expr *moved = sg_rewrite(f, tree[index], with_jumps_moved, stage->grid);
-        if (moved == tree[index])
-            return SG_OK;
-        const sg_expr *most = sg_reduce(
-            f, SG_GREATEST, sg_apply(f, SG_ABS, sg_subtract(f, moved, tree[index])), NULL, 0);
-        status = sg_evaluator_of_readings(stage->grid, &most, 1, ROUGH_EFFORT, shift, error);
-        if (status)
-            return status;
-        (*shift)->skips_climbs = true;
-    }
-    double found = 0;
-    status = sg_read_numbers(run, *shift, t, &found, error);
-    sg_reading *r = &run->report->reading[index];
-    r->quadrature = fmax(r->quadrature, found);
-    return status;
-}
-
 /* One that passes through 0 is driven by others that are not small. One that has run empty, sticks,
  * or ends the run by reaching 0, is no more accurate than its peak. */
 static sg_status find_decayed(sg_active_run *run, double t, uint32_t *decayed, sg_failure *error)
@@ -178,8 +136,7 @@ sg_status sg_compare_reading(sg_active_run *run, int index, double t, size_t cou
     if (cluster)
         cluster->reduce(cluster->ctx, found, 3, SG_MAX);
     found[0] = fmax(found[0], found[2] > 0 ? fmax(found[1], found[2]) : 0);
-    sg_status status = note_jumps(run, index, t, error);
-    return status ? status : note(run, index, t, found, error);
+    return note(run, index, t, found, error);
 }
 
 double sg_scale_of_reading(const sg_reading *r, double tolerance)

@@ -1,6 +1,5 @@
 /* Between the study's terms and those of grids: a report becomes a finding, and an order a setup.
  */
-#include "features/guards.h"
 #include "simulation/simulation.h"
 
 #include <float.h>
@@ -102,30 +101,13 @@ static void describe_grid(const sg_plan *plan, const sg_report *report, sg_findi
         f->points = 1;
 }
 
-static bool has_rough_mean(const sg_expr *e)
-{
-    bool found = sg_is_axis_mean(e) && sg_axes_to_refine(e->arg[0]) & sg_axes_averaged(e);
-    for (int i = 0; !found && e->uses & SG_USES_REDUCTION && i < e->arity; i++)
-        found = has_rough_mean(e->arg[i]);
-    return found;
-}
-
-static bool sums_on_grid(const sg_pde *pde)
-{
-    const sg_expr *tree[SG_MAX_OBSERVED];
-    bool found = false;
-    for (int i = sg_observed_trees(pde, tree); !found && i-- > 0;)
-        found = has_rough_mean(tree[i]);
-    return found;
-}
-
 /* A quadrature in a periodic plane has done what its work allows, on any grid. If it misses the
  * tolerance, a warning says so, and no further run would lower a distance that it explains. */
 double sg_worst_reading(const sg_plan *plan, const sg_report *report)
 {
     const double MISSES = 3, EXPLAINS = 5;
     const sg_pde *pde = plan->pde;
-    bool is_final = pde->dims > 1 && sg_pde_is_periodic(pde) && !sums_on_grid(pde);
+    bool is_final = pde->dims > 1 && sg_pde_is_periodic(pde);
     double worst = 0;
     for (int i = 0; i <= pde->diagnostics + pde->outputs; i++) {
         const sg_reading *r = &report->reading[i];
@@ -172,7 +154,6 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .work = report->work,
                     .unseen_growth = (double)report->held * setup->growth_step,
                     .growth_at_rest = report->growth_at_rest,
-                    .sums_on_grid = sums_on_grid(plan->pde),
                     .has_thin_front = sg_has_thin_front(plan, report),
                     .reads_decayed = report->reads_decayed,
                     .regrew = has_regrown(plan, report),

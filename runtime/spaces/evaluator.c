@@ -158,7 +158,7 @@ static sg_status add_nonlocal(sg_evaluator *ev, const sg_expr *e, double *result
         if (status)
             return status;
         st->reduction = e;
-        if (s->effort.work > 0 && e->uniform && (status = add_quadrature(ev, st, error)))
+        if (s->effort.work > 0 && (status = add_quadrature(ev, st, error)))
             return status;
         size_t room = e->uniform ? grid->shape[0] + grid->shape[1] + grid->shape[2]
                                  : sg_points_between(grid, 0);
@@ -377,6 +377,11 @@ sg_status sg_evaluate_numbers(sg_evaluator *evaluator, const double *scalar, dou
     return find_numbers(evaluator, true, scalar, result, error);
 }
 
+static double relative_error(const sg_quadrature *q)
+{
+    return fmax(sg_quadrature_error(q) / sg_quadrature_terms(q), 0);
+}
+
 sg_status sg_quadrature_errors(sg_evaluator *evaluator, const double *scalar, const double *numbers,
                                double *moved, sg_failure *error)
 {
@@ -385,6 +390,11 @@ sg_status sg_quadrature_errors(sg_evaluator *evaluator, const double *scalar, co
     for (const stage *st = evaluator->stages->first; !status && st; st = st->next) {
         if (!st->quadrature)
             continue;
+        if (!st->reduction->uniform) { /* each number is taken to be as far off as it is */
+            for (size_t i = 0; i < evaluator->kernel->results; i++)
+                moved[i] += fabs(numbers[i]) * relative_error(st->quadrature);
+            continue;
+        }
         double kept = *st->result, found[2 * SG_MAX_DIAGNOSTICS] = {0};
         *st->result += sg_quadrature_error(st->quadrature);
         status = find_numbers(evaluator, false, scalar, found, error);
@@ -400,8 +410,7 @@ double sg_worst_quadrature(const sg_evaluator *evaluator)
     double worst = 0;
     for (const stage *st = evaluator->stages->first; st; st = st->next)
         if (st->quadrature)
-            worst = fmax(worst,
-                         sg_quadrature_error(st->quadrature) / sg_quadrature_terms(st->quadrature));
+            worst = fmax(worst, relative_error(st->quadrature));
     return worst;
 }
 

@@ -28,28 +28,14 @@ static double magnification(const sg_finding *run, const sg_finding *other)
     return fmax(run->readings / fmax(run->distance.largest, sources), 1);
 }
 
-/* A sum on the grid of a formula with a jump has an error that no spectrum shows. Gives the largest
- * distance that can be due to that; or 0. */
-static double roughness(const sg_finding *runs, int count, double tolerance)
-{
-    double found = 0;
-    for (const sg_finding *run = runs; run < runs + count; run++)
-        if (run->sums_on_grid && run->against >= 0 && run->points != runs[run->against].points &&
-            run->readings > fmax(AMPLIFICATION * run->distance.largest, tolerance))
-            found = fmax(found, run->readings);
-    return found;
-}
-
 sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int count,
                                   sg_decision on_fields)
 {
     sg_verdict *v = &on_fields.verdict;
     const sg_finding *last = last_with_readings(runs, count, v->answer);
-    double rough = roughness(runs, count, brief.tolerance);
     if (!brief.has_readings)
         return on_fields;
-    if (last && last->readings <= fmax(last->distance.largest, brief.tolerance) &&
-        (rough == 0 || last->points != runs[last->against].points)) {
+    if (last && last->readings <= fmax(last->distance.largest, brief.tolerance)) {
         v->readings = fmin(last->readings, PASSING * brief.tolerance);
         return on_fields;
     }
@@ -69,7 +55,6 @@ sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int co
         return on_fields;
     }
     double factor = last ? magnification(last, &runs[last->against]) : 1;
-    factor = rough > 0 ? 1 : factor;
     sg_finding seen[SG_MAX_RUNS];
     for (int i = 0; i < count; i++) {
         sg_finding *f = &seen[i];
@@ -77,7 +62,6 @@ sg_decision sg_decide_on_readings(sg_brief brief, const sg_finding *runs, int co
         f->distance =
             (sg_distance){f->readings / factor, .trusted = 1, .is_whole = has_readings(runs, i)};
         f->output_tail = f->tail, f->room = f->room_in_memory, f->is_limited = false;
-        f->data_error = fmax(f->data_error, fmin(SLACK * rough, 1));
     }
     sg_brief tighter = brief;
     tighter.tolerance /= factor;

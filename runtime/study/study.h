@@ -23,7 +23,6 @@ typedef struct {
     bool regrew;         /* a field that drives itself decayed far, and then grew back */
     bool reads_decayed;  /* a reading differed where it read a field that had decayed */
     bool is_limited;     /* by the user's grid, and not by memory */
-    bool sums_on_grid;   /* a reading does, of a formula that the spectrum says nothing of */
     bool has_thin_front; /* a stiff source kept one thinner than a cell, and so set its speed */
 
     int method, successor;  /* which could take over; or -1 */

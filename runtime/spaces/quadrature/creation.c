@@ -38,11 +38,13 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
     const sg_expr *e = reduction->arg[0];
     double sign = reduction->index == SG_GREATEST ? 1 : reduction->index == SG_LEAST ? -1 : 0;
     unsigned axes = reduction->index == SG_AT || grid->pde->discrete ? 0 : sg_axes_to_refine(e);
+    bool has_sections = sg_is_axis_mean(reduction);
+    axes &= has_sections ? sg_axes_averaged(reduction) : SG_USES_PLACE;
     double work = 0;
     for (int d = 0; d < grid->dims; d++)
-        work += sg_work_of_panels(grid, d);
+        work += has_sections && !(axes >> d & 1) ? 0 : sg_work_of_panels(grid, d);
     sg_quadrature *q =
-        axes && grid->dims && isfinite(work) ? SG_TAKE(f->pool, 1, sg_quadrature) : NULL;
+        axes && grid->dims && (isfinite(work) || has_sections) ? SG_TAKE(f->pool, 1, sg_quadrature) : NULL;
     if (!q)
         return NULL;
     *q = (sg_quadrature){grid, reduction, weight_of(f, e), .effort = effort, .sign = sign};
@@ -56,7 +58,13 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
     if (!q->kernel || (bind(q), q->parts > MOST_PARTS))
         return NULL;
     judge_weight(q);
-    q->has_lattices = sg_suits_lattices(q);
+    if (has_sections && !sg_cut_into_sections(q))
+        return NULL;
+    if ((q->is_given_up = isinf(work))) {
+        sg_doubt_own_rule(q);
+        return q;
+    }
+    q->has_lattices = !has_sections && sg_suits_lattices(q);
     if (q->has_lattices)
         sg_prepare_lattices(q, trees);
     q->needs_panels = sg_panels_are_cheap(q);
@@ -65,8 +73,9 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
         if (q->has_panels[d])
             q->panels[d] = sg_panels_along(grid, d, INSET_SHARE * effort.accuracy);
         for (int i = 0; q->has_panels[d] && i < 2; i++)
-            q->block[d][i] = SG_TAKE(f->pool, q->parts * SG_NODES * rest_of(grid, d), double);
+            q->block[d][i] = SG_TAKE(f->pool, q->parts * SG_NODES * rest_of(q->grid, d), double);
     }
-    q->fine = SG_TAKE(f->pool, q->parts * q->panels->lattice.points * grid->width, double);
+    size_t points = has_sections ? q->grid->points : q->panels->lattice.points;
+    q->fine = SG_TAKE(f->pool, q->parts * points * grid->width, double);
     return f->pool->failed ? NULL : q;
 }

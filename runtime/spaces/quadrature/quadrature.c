@@ -34,22 +34,16 @@ static const double FOR_A_SENSOR = 30;
 /* Looser accuracies are for a rough size, which no corner or jump of the fields changes. */
 static const double ROUGH = 0.01;
 
-/* The parts along one axis and the later ones. */
-typedef struct {
-    int axis;
-    const double *values[MOST_PARTS];
-} slab;
-
 typedef double finding[CHANNELS];
 
-static void sweep(sg_quadrature *q, const slab *s, double *total);
+static void sweep(sg_quadrature *q, const sg_slab *s, double *total);
 
 /* Fills in what is found at `count` nodes, at which the slab has the parts. */
-static void evaluate(sg_quadrature *q, const slab *s, const double *x, size_t count, finding *found)
+static void evaluate(sg_quadrature *q, const sg_slab *s, const double *x, size_t count, finding *found)
 {
     const sg_grid *grid = q->grid;
     for (size_t k = 0; s->axis + 1 < grid->dims && k < count; k++) {
-        slab inner = {s->axis + 1, {0}};
+        sg_slab inner = {s->axis + 1, {0}};
         for (size_t i = 0; i < q->parts; i++)
             inner.values[i] = s->values[i] + k * rest_of(grid, s->axis);
         for (int i = 0; i < SG_NODES; i++)
@@ -180,7 +174,7 @@ static void refine(sg_quadrature *q, int axis, const sg_panel *whole, const sg_p
                    int depth, double *total)
 {
     size_t rest = rest_of(q->grid, axis);
-    slab s = {axis, {0}};
+    sg_slab s = {axis, {0}};
     for (size_t i = 0; i < q->parts; i++) {
         double *values = q->block[axis][depth > 0] + i * SG_NODES * rest;
         if (depth)
@@ -226,7 +220,7 @@ static bool is_outside_weight(sg_quadrature *q, int axis, const sg_panel *panel)
     return fmax(-bounds.lower, bounds.upper) <= q->negligible;
 }
 
-static void sweep_own_points(sg_quadrature *q, const slab *s, double *total)
+static void sweep_own_points(sg_quadrature *q, const sg_slab *s, double *total)
 {
     const sg_grid *grid = q->grid;
     size_t rest = rest_of(grid, s->axis), plane = rest / grid->width;
@@ -234,12 +228,13 @@ static void sweep_own_points(sg_quadrature *q, const slab *s, double *total)
            own = s->axis ? grid->shape[s->axis] : grid->points / plane;
     for (size_t from = 0; from < own; from += SG_NODES) {
         size_t count = own - from < SG_NODES ? own - from : SG_NODES;
-        slab run = *s;
+        sg_slab run = *s;
         finding found[SG_NODES];
         for (size_t i = 0; i < q->parts; i++)
             run.values[i] += from * rest;
-        q->box[s->axis] = (sg_interval){0, 0}; /* no weight reads it */
-        evaluate(q, &run, grid->coordinate[s->axis] + first + from, count, found);
+        const double *x = grid->coordinate[s->axis] + first + from;
+        q->box[s->axis] = (sg_interval){x[0], x[count - 1]};
+        evaluate(q, &run, x, count, found);
         for (size_t k = 0; k < count; k++)
             add_node(q, found[k], grid->weight[s->axis][first + from + k], total);
     }
@@ -247,7 +242,7 @@ static void sweep_own_points(sg_quadrature *q, const slab *s, double *total)
         sg_grid_reduce(grid, total, GUARD, SG_SUM);
 }
 
-static void sweep(sg_quadrature *q, const slab *s, double *total)
+static void sweep(sg_quadrature *q, const sg_slab *s, double *total)
 {
     const sg_panels *p = &q->panels[s->axis];
     size_t rest = rest_of(q->grid, s->axis);
@@ -272,8 +267,8 @@ static void sweep(sg_quadrature *q, const slab *s, double *total)
     }
 }
 
-/* The first pass finds the formula's size, and what the guards hide. Gives whether it was whole. */
-static bool reduce(sg_quadrature *q, const slab *s, double volume, double *total)
+/* The first pass finds the formula's size, and what the guards hide. */
+bool sg_sweep_to_accuracy(sg_quadrature *q, const sg_slab *s, double volume, double *total)
 {
     double work = q->effort.work * (q->is_sensor ? FOR_A_SENSOR : 1);
     q->spent = 0, q->most = work, q->allowed = INFINITY, q->looser = 1, q->was_sharp = false;
@@ -296,7 +291,7 @@ static bool reduce(sg_quadrature *q, const slab *s, double volume, double *total
     return true;
 }
 
-static sg_status open_slab(sg_quadrature *q, slab *s)
+static sg_status open_slab(sg_quadrature *q, sg_slab *s)
 {
     const sg_lattice *lattice = &q->panels->lattice;
     sg_status status = SG_OK;
@@ -311,27 +306,37 @@ static sg_status open_slab(sg_quadrature *q, slab *s)
     return status;
 }
 
+/* A switch that is not met yet may be at any time, and one that is harmless now may not stay so. */
+bool sg_trust_own_rule(sg_quadrature *q, bool is_close)
+{
+    bool agrees = is_close && !q->was_sharp && !q->guards.switches_on_fields;
+    q->trusted = q->patience = agrees ? (long)fmin(2 * (double)q->patience + 1, MOST_TRUSTED) : 0;
+    return agrees;
+}
+
 sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const double *values,
-                              double result[2], sg_failure *error)
+                              double *result, sg_failure *error)
 {
     const sg_grid *grid = q->grid;
-    slab s = {0};
+    sg_slab s = {0};
     if ((q->is_given_up && !q->has_lattices) || q->trusted-- > 0)
         return SG_OK;
+    q->scalar = scalar, q->error = error, q->status = SG_OK;
+    q->box[SG_TIME_VARIABLE] = (sg_interval){scalar[SG_TIME], scalar[SG_TIME]};
+    if (q->whole)
+        return sg_refine_sections(q, result);
     if ((q->status = open_slab(q, &s)))
         return q->status;
     double volume = 1, total[CHANNELS];
     for (int d = 0; d < grid->dims; d++)
         volume *= grid->length[d];
-    q->scalar = scalar, q->error = error;
-    q->box[SG_TIME_VARIABLE] = (sg_interval){scalar[SG_TIME], scalar[SG_TIME]};
     double unit = q->reduction->index == SG_MEAN ? volume : 1, own[2] = {result[0], result[1]};
     if (q->has_lattices && (!q->needs_panels || q->is_given_up))
         q->needs_panels = !sg_sum_on_lattices(q, s.values, volume / unit, result);
     if (q->has_lattices && (!q->needs_panels || q->is_given_up))
         return (sg_status)sg_grid_agree(grid, (int)q->status);
     q->best = q->sign != 0 ? sg_greatest_value(grid, values, q->sign, 0, NULL) : 0;
-    q->is_given_up = !reduce(q, &s, volume, total);
+    q->is_given_up = !sg_sweep_to_accuracy(q, &s, volume, total);
     /* Panels that have run out of work may do worse than lattices. */
     if (q->has_lattices && (q->is_given_up || q->looser > 1)) {
         memcpy(result, own, sizeof own);
@@ -341,12 +346,8 @@ sg_status sg_refine_reduction(sg_quadrature *q, const double *scalar, const doub
     double found[2] = {q->sign != 0 ? q->sign * q->best : total[RE] / unit, total[IM] / unit};
     if (!q->is_given_up && isfinite(found[0] + found[1])) {
         double change = hypot(found[0] - result[0], found[1] - result[1]);
-        /* A switch that is not met yet may be at any time, and one that is harmless now may not
-         * stay so. */
-        bool agrees = !q->was_sharp && !q->guards.switches_on_fields &&
-                      change * unit < q->allowed * (q->sign != 0 ? 1 : volume);
-        q->trusted = q->patience =
-            agrees ? (long)fmin(2 * (double)q->patience + 1, MOST_TRUSTED) : 0;
+        bool agrees =
+            sg_trust_own_rule(q, change * unit < q->allowed * (q->sign != 0 ? 1 : volume));
         q->doubt = total[ERROR] / unit + (agrees ? change : 0) +
                    (q->guards.has_overflowed ? total[TERMS] / unit : 0);
         if (q->sign != 0) /* a pole may be at one of the grid's own points */

@@ -20,10 +20,10 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
 /* The caller binds each of its inputs but the coordinates to values on the grid. */
 sg_kernel *sg_quadrature_kernel(const sg_quadrature *quadrature);
 
-/* Replaces the result of the grid's own rule, for which the formula had these values. Every process
+/* Replaces the result of the grid's own rule, for which the formula had these values: one number, or a mean along some axes at each point. Every process
  * makes the call. */
 sg_status sg_refine_reduction(sg_quadrature *quadrature, const double *scalar, const double *values,
-                              double result[2], sg_failure *error);
+                              double *result, sg_failure *error);
 
 /* Of the last result, as far as that is known. It is large if the formula is singular. */
 double sg_quadrature_error(const sg_quadrature *quadrature);

@@ -23,6 +23,7 @@ struct sg_quadrature {
     const sg_expr *reduction, *weight; /* the second is the factor that reads no field */
     bool is_sensor;                    /* that factor may vanish over part of the domain, */
     double negligible;                 /* which is to say that it is below this */
+    const sg_grid *whole; /* of which `grid` is a section; or NULL */
     sg_effort effort;
     sg_guards guards;
     sg_kernel *kernel;
@@ -34,7 +35,7 @@ struct sg_quadrature {
     size_t *shared_input;
     bool has_panels[SG_MAX_DIMS]; /* or the grid's own rule is exact along that axis */
     sg_panels panels[SG_MAX_DIMS];
-    double *block[SG_MAX_DIMS][2], *fine; /* the parts on a panel, on a piece, and on a lattice */
+    double *block[SG_MAX_DIMS][2], *fine; /* the parts on a panel, on a piece, and on a lattice or a section */
     /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
     long trusted, patience;
     bool is_given_up;
@@ -54,6 +55,24 @@ struct sg_quadrature {
     double looser; /* than the effort asks */
     bool was_sharp, has_run_out;
 };
+
+/* The parts along one axis and the later ones. */
+typedef struct {
+    int axis;
+    const double *values[MOST_PARTS];
+} sg_slab;
+
+/* quadrature.c: fills in the channels of the whole grid. False if that is too much work. */
+bool sg_sweep_to_accuracy(sg_quadrature *q, const sg_slab *s, double volume, double *total);
+
+/* After a sweep: whether the grid's own rule is to stand alone for a while. */
+bool sg_trust_own_rule(sg_quadrature *q, bool is_close);
+
+/* sections.c: makes `grid` a section, unless its pool fails; refines the mean over each; and sets
+ * the doubt where that is too dear. */
+bool sg_cut_into_sections(sg_quadrature *q);
+sg_status sg_refine_sections(sg_quadrature *q, double *result);
+void sg_doubt_own_rule(sg_quadrature *q);
 
 /* lattices.c: from the parts on the grid, betters the result of its own rule, which is `unit` times
  * a mean. Gives whether it is then accurate enough. */

@@ -1,6 +1,5 @@
 """Means along one axis, and the flows that are exact along one, against closed forms."""
 
-import re
 import unittest
 
 import numpy as np
@@ -153,22 +152,28 @@ class Kinetic(SolverTest):
             for name, exact in ("top", 2), ("all", 4 / np.pi), ("one", 2 / np.pi * np.sin(1)):
                 self.assertAlmostEqual(found.diagnostics[name][-1], exact / np.e, 7)
 
-    def test_mean_of_a_formula_with_a_jump(self):
-        """The grid's own rule is poor there, and the check must say so."""
-        found = solve('''domain = {{0, "2*pi"}, {0, "2*pi"}}, grid = {16, 16}, times = {1},
-            equations = {"u_t = -u"}, initial = "2 + cos(x)*cos(y)",
-            outputs = {part = "integral_y(step(1 - y)*u)"}''', "--tol 1e-6")
-        error = found.error(part=lambda x, y, t: (2 + np.cos(x) * np.sin(1)) * np.exp(-t))
-        stated = re.search(r"part is accurate only to about (\S+)", found.messages)
-        self.assertLess(error, 3 * float(stated[1]))
+    def test_jumps_along_either_axis(self):
+        for ranks in 0, 2:
+            self.meets('''domain = {{0, "2*pi"}, {0, "2*pi"}}, grid = {16, 16}, times = {1},
+                equations = {"u_t = -u"}, initial = "2 + cos(x)*cos(y)",
+                outputs = {a = "integral_y(step(1 - y)*u)", b = "mean_x(step(x - 5)*u)"}''', 1e-6,
+                       ranks=ranks, a=lambda x, y, t: (2 + np.cos(x) * np.sin(1)) / np.e,
+                       b=lambda x, y, t: (4 * np.pi - 10 - np.sin(5) * np.cos(y)) / 2 / np.pi / np.e)
 
-    def test_jump_that_two_grids_misplace_alike(self):
-        for edge in 0.29, 0.41, 0.77:
-            found = solve(f'''domain = {{{{0, 1}}, {{0, 1}}}}, grid = {{16, 16}}, times = {{0.1}},
-                equations = {{"u_t = 0.01*lap(u)"}}, initial = 1,
-                outputs = {{part = "integral_y(u*step(y - {edge}))"}}''', "--tol 1e-4")
-            stated = re.search(r"part is accurate only to about (\S+)", found.messages)
-            self.assertLess(abs(found["part"] - (1 - edge)).max(), 3 * float(stated[1]))
+    def test_what_lies_between_the_points_of_an_axis(self):
+        half = np.arccos(0.9995)  # of the band in which sin(y - 0.1) passes that level
+        for formula, value in (("step(u - 0.9995)", 2 * half),
+                               ("max(u - 0.9995, 0)", 2 * (np.sin(half) - 0.9995 * half)),
+                               ("u*exp(-((y - 1)/1e-4)^2)", 1e-4 * np.sqrt(np.pi) * np.sin(0.9))):
+            self.meets(f'''domain = {{{{0, 1}}, {{0, "2*pi"}}}}, grid = {{8, 32}}, times = {{1}},
+                equations = {{"u_t = u_xx"}}, initial = "sin(y - 0.1)",
+                outputs = {{a = "integral_y({formula})"}}''', 1e-5, a=value)
+
+    def test_a_window_along_two_axes_of_three(self):
+        self.meets('''domain = {{0, 1}, {0, "2*pi"}, {0, 1}}, grid = 8, times = {1},
+            equations = {"u_t = -u"}, initial = "2 + cos(y)",
+            outputs = {a = "integral_x(integral_z(u*step(0.03 - x)*step(z - 0.4)))"}''', 1e-6,
+                   a=lambda x, y, z, t: 0.018 * (2 + np.cos(y)) / np.e)
 
     def test_missing_axis(self):
         self.refuses('domain = {0, 1}, equations = {"u_t = mean_y(u)"}, initial = 1, times = {1}',

@@ -215,8 +215,6 @@ class Outputs(SolverTest):
         window = "integral(u*step(0.01 - abs(x - 1.1)))"
         self.meets(RING + f"times = {{1}}, outputs = {{a = 'u + {window}'}}", 1e-8,
                    a=lambda x, t: (np.sin(x - 0.1) + 2 * np.sin(1) * np.sin(0.01)) * np.exp(-t))
-        found = solve(PLANE + "outputs = {a = 'integral_y(u*step(0.01 - abs(y - 0.53)))'}", "")
-        self.assertIn("the output a is accurate only to about 1e+00", found.messages)
         found = solve(RING + "times = {1}, outputs = {a = 'u + integral(1/abs(x - 1))'}", "")
         self.assertIn("the output a is accurate only", found.messages)
 
