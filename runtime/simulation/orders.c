@@ -141,6 +141,7 @@ sg_finding sg_finding_of(const sg_plan *plan, const sg_report *report)
                     .follows_corner = c->adapts && plan->pde->is_degenerate,
                     .is_inherited = report->is_inherited,
                     .is_split = c->has_flows,
+                    .is_ordinary = plan->pde->dims == 0,
                     .is_damped = plan->is_damped,
                     .has_switched = !c->has_flows && report->progress.flows[0] > 0,
                     .order = c->order,

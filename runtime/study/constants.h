@@ -94,8 +94,8 @@
 #define UNNOTICED_WORK 0.001
 #define FINEST_CHECK 16
 #define CHECKS_OF_A_JUMP 3
-/* Up to this, a problem with no grid to refine gets a tighter check, which cannot agree by luck. */
-#define CHEAP_WITH_NO_GRID 0.02
+/* Up to this, ordinary equations get a tighter check, which cannot agree by luck. */
+#define CHEAP_IF_ORDINARY 0.02
 /* A run this cheap need only promise this gain. */
 #define CHEAP_WORK 0.2
 #define CHEAP_GAIN 5

@@ -17,6 +17,7 @@ typedef struct {
     bool follows_corner; /* of a front, so that its steps may be in inverse proportion to its bound
                           */
     bool is_split;       /* so that the count of its steps tells their error */
+    bool is_ordinary;    /* with so few unknowns that two runs can agree by luck */
     bool is_damped;      /* the equation's short waves decay */
     bool has_switched;   /* its formulas on the way, to ones with larger errors */
     bool is_inherited;   /* its first part was made by another release */
