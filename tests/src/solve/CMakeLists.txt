@@ -28,16 +28,21 @@ if(TARGET splitgen_mpi)
   add_dependencies(test_solve_ranks cluster_program)
 endif()
 
+# The sanitizers get a sample of these two, by parts of the tests' names.
+if(SPLITGEN_SANITIZE)
+  set(sample_of_shocks -k dam -k sod -k shore -k open -k walls -k detonation -k refusals)
+  set(sample_of_fronts -k layer -k checkpoint -k fisher -k richards -k steady -k refused)
+endif()
 foreach(name examples equations walls traps narrow switches watching long_runs checks contract textbook growth windows readings domains
     conditions constraints flows ground_states steady stiff fronts shocks kinetic noise samples)
   add_test(NAME solve_${name}
-    COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+    COMMAND ${SPLITGEN_SYSTEM_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py ${sample_of_${name}})
   set_tests_properties(solve_${name} PROPERTIES TIMEOUT 600
     ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/files")
 endforeach()
 # These would take minutes each under the sanitizers.
 set_tests_properties(solve_examples solve_traps solve_long_runs solve_contract solve_textbook
-  solve_shocks solve_fronts PROPERTIES LABELS unsanitized)
+  PROPERTIES LABELS unsanitized)
 
 # In 2D and 3D the race's grids are large, so those are left to `make bench`.
 add_test(NAME solve_presets COMMAND periodic_race --agree 1d_ 2d_sh 3d_gl navier_stokes)
