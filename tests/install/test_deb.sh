@@ -4,7 +4,7 @@
 command -v dpkg-deb >/dev/null || skip "this system has no dpkg"
 
 quietly cpack --config "$build_folder/CPackConfig.cmake" -B "$scratch/package"
-for library in libmpfr liblua libfftw3; do
+for library in libmpfr liblua libsleef; do # FFTW is linked in
     dpkg-deb --field package/splitgen_*.deb Depends | grep -F $library >/dev/null ||
         fail "the package does not depend on $library"
 done
