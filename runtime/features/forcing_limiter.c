@@ -22,6 +22,7 @@ enum {
     FRESH = 24,   /* points in each round */
     SAMPLES = ROUNDS * 3 * FRESH,
     SAMPLED = 4, /* intervals: the half-width of a pulse that the samples are sure to show */
+    FLANK = 18,  /* samples beside a break */
     MOST_BREAKS = SG_MAX_ROOTS
 };
 
@@ -35,6 +36,7 @@ typedef struct {
     double complex *values;
     const sg_condition *wall; /* whose data are being read; or NULL */
     int field;                /* that they drive */
+    sg_origin origin;         /* of the tree */
     sg_failure *error;
 } survey;
 
@@ -140,6 +142,61 @@ static double effect_of_wall(const sg_pde *pde, const sg_condition *wall)
     return sum > 0 ? 1 / sum : 0;
 }
 
+/* Takes in the breaks that have just been put after the others. */
+static sg_status keep_breaks(survey *s, size_t count, sg_origin origin)
+{
+    sg_forcing_limiter *self = s->limiter;
+    if (self->break_count + count == MOST_BREAKS)
+        return sg_refuse_at(s->error, origin,
+                            "the formulas switch or pulse %d times or more, which is the limit; "
+                            "solve a shorter span, and start the next from its output",
+                            MOST_BREAKS);
+    self->break_count = sg_sort_distinct(s->breaks, self->break_count + count);
+    return s->pde->forest->pool->failed ? SG_NO_MEMORY : SG_OK;
+}
+
+/* Of samples at each quarter of the last distance from a break: the one that stands out most from
+ * the chord, by far more than a smooth bend would; or 0. */
+static size_t find_flank(const double complex *v, size_t probes)
+{
+    const double FAR_MORE = 10;
+    double complex end = v[(FLANK - 1) * probes], rise = v[probes] - end;
+    double most = FAR_MORE * cabs(v[0] - end - 4 * rise) / 3 + 1e-12 * (cabs(end) + cabs(rise));
+    size_t found = 0;
+    for (size_t k = 2; k < FLANK; k++) {
+        double departure = cabs(v[k * probes] - end - rise * ldexp(4, -2 * (int)k));
+        if (departure > most)
+            most = departure, found = k;
+    }
+    return found;
+}
+
+/* A pulse may be 0 where it is centred or switched on, as t exp(-t) is. A step from there must end
+ * on its flank, or would see nothing. */
+static sg_status add_flanks(survey *s, const sg_kernel *kernel, size_t probes)
+{
+    sg_forcing_limiter *self = s->limiter;
+    size_t have = self->break_count, count = 0;
+    sg_status status = SG_OK;
+    for (size_t i = 0; !status && i < 2 * (have + 1) && have + count < MOST_BREAKS; i++) {
+        const double edge[] = {i / 2 ? s->breaks[i / 2 - 1] : self->start,
+                               i / 2 < have ? s->breaks[i / 2] : self->start + s->span};
+        double from = edge[i % 2],
+               reach = (i % 2 ? -1 : 1) * fmin(SAMPLED * self->interval, (edge[1] - edge[0]) / 2);
+        for (size_t k = 0; k < FLANK * probes; k++)
+            s->column[TIME][k] = from + copysign(fmax(ldexp(fabs(reach), -2 * (int)(k / probes)),
+                                                      64 * DBL_EPSILON * fabs(from)),
+                                                 reach);
+        status = edge[1] > edge[0] ? sample(s, kernel, FLANK * probes) : SG_OK;
+        size_t flank = 0;
+        for (size_t p = 0; !status && edge[1] > edge[0] && !flank && p < probes; p++)
+            flank = find_flank(s->values + p, probes);
+        if (flank)
+            s->breaks[have + count++] = s->column[TIME][flank * probes];
+    }
+    return status ? status : keep_breaks(s, count, s->origin);
+}
+
 static sg_status watch(survey *s, const sg_expr *e)
 {
     sg_forcing_limiter *self = s->limiter;
@@ -164,7 +221,7 @@ static sg_status watch(survey *s, const sg_expr *e)
     double effect = s->wall ? effect_of_wall(s->pde, s->wall) : self->interval;
     if (isfinite(size) && s->field >= 0)
         self->least_size[s->field] = fmax(self->least_size[s->field], 1e-3 * effect * size);
-    return SG_OK;
+    return add_flanks(s, kernel, probes);
 }
 
 /* Watches each largest part of the tree that is a formula in place and time. */
@@ -180,19 +237,6 @@ static sg_status watch_parts(survey *s, const sg_expr *e, int field)
     for (int i = 0; !status && i < e->arity; i++) /* only a plain source tells the field's size */
         status = watch_parts(s, e->arg[i], e->kind == SG_EXPR_ADD ? field : -1);
     return status;
-}
-
-/* Takes in the breaks that have just been put after the others. */
-static sg_status keep_breaks(survey *s, size_t count, sg_origin origin)
-{
-    sg_forcing_limiter *self = s->limiter;
-    if (self->break_count + count == MOST_BREAKS)
-        return sg_refuse_at(s->error, origin,
-                            "the formulas switch or pulse %d times or more, which is the limit; "
-                            "solve a shorter span, and start the next from its output",
-                            MOST_BREAKS);
-    self->break_count = sg_sort_distinct(s->breaks, self->break_count + count);
-    return s->pde->forest->pool->failed ? SG_NO_MEMORY : SG_OK;
 }
 
 static sg_status add_switches(survey *s)
@@ -216,8 +260,8 @@ static sg_status read_tree(survey *s, const sg_expr *e, int field)
     size_t have = s->limiter->break_count;
     size_t count = sg_find_brief_pulses(s->pde, e, SAMPLED * s->limiter->interval, s->breaks + have,
                                         MOST_BREAKS - have);
-    sg_status status =
-        keep_breaks(s, count, s->wall ? s->wall->origin : s->pde->field[field].origin);
+    s->origin = s->wall ? s->wall->origin : s->pde->field[field].origin;
+    sg_status status = keep_breaks(s, count, s->origin);
     return status ? status : watch_parts(s, e, field);
 }
 
