@@ -63,9 +63,11 @@ void sg_add_peak(sg_peak_search *s, const double *start, const double *half_widt
         double complex left = value_beside(s, point, d, -beside[d]),
                        middle = value_beside(s, point, d, 0),
                        right = value_beside(s, point, d, beside[d]);
-        double height =
-            detour(left, middle, right) / fmax(cabs(middle), fmax(cabs(left), cabs(right)));
-        if (!(height > NEGLIGIBLE))
+        double rise = detour(left, middle, right),
+               height = rise / fmax(cabs(middle), fmax(cabs(left), cabs(right))),
+               inland = s->range[d].lower + M_LN2 * (s->range[d].upper - s->range[d].lower);
+        if (!(height > NEGLIGIBLE) ||
+            rise < NEGLIGIBLE * cabs(value_beside(s, point, d, inland - point[d])))
             continue;
         double most = fmin(3 * half_width[d], beside[d]),
                below = extent(s, point, d, -most, beside[d]),

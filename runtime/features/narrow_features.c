@@ -8,6 +8,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MOST_PEAKS = 1024,     /* along an axis */
@@ -78,6 +79,16 @@ static void add_argument(scan *s, const sg_expr *e, int v)
     add_critical_points(s, e, v);
     if (v == SG_TIME_VARIABLE && e->uses & SG_USES_PLACE && e->uses & SG_USES_TIME)
         add_critical_points(s, sg_along(s->forest, e, s->ordinary, v), v);
+}
+
+/* A node that falls away from a wall has its top there, and no root tells of it. */
+static void add_walls(scan *s, const sg_expr *e, int v)
+{
+    const double wall[] = {s->range[v].lower, s->range[v].upper};
+    double inside = cabs(sg_value_along(e, s->ordinary, v, s->ordinary[v]));
+    for (int side = 0; side < 2 && s->criticals[v] < s->capacity[v]; side++)
+        if (cabs(sg_value_along(e, s->ordinary, v, wall[side])) > inside)
+            s->critical[v][s->criticals[v]++] = wall[side];
 }
 
 /* How far from the point the node makes half of its change over `reach`, to within a factor of 2;
@@ -156,6 +167,8 @@ static void scan_tree(scan *s, const sg_expr *e, unsigned variables, bool *seen)
         add_argument(s, argument ? argument : e->arg[e->kind == SG_EXPR_DIVIDE], v);
         if (e->kind == SG_EXPR_POWER)
             add_argument(s, e->arg[1], v);
+        if (v < s->pde->dims && e->uses >> v & 1)
+            add_walls(s, e, v);
         merge_critical_points(s, v);
     }
     bool is_choice =
@@ -257,6 +270,25 @@ static void add_bands(scan *s, int v)
     s->peak_count[v] = kept;
 }
 
+/* A peak may be level with its surroundings at its centre, as x exp(-x) is. */
+static void add_flanks(sg_peak_search *search, const double *centre, const double *half_width,
+                       const double *beside)
+{
+    const sg_expr *e = search->formula;
+    for (int i = 0; i < 2 * search->pde->dims; i++) {
+        int d = i / 2, side = i % 2 ? -1 : 1;
+        double point[SG_VARIABLES], far = centre[d] + side * beside[d];
+        memcpy(point, centre, sizeof point);
+        point[d] += side * half_width[d];
+        if (!(far > search->range[d].lower && far < search->range[d].upper))
+            continue;
+        double complex level = sg_value_along(e, centre, d, far);
+        if (cabs(sg_value_along(e, centre, d, point[d]) - level) >
+            2 * cabs(sg_value_along(e, centre, d, centre[d]) - level))
+            sg_add_peak(search, point, half_width, beside);
+    }
+}
+
 /* Tries each combination of the variables' peaks, and then what those cannot show. */
 static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_expr *tree, int field)
 {
@@ -282,6 +314,7 @@ static void add_features(sg_pde *pde, sg_feature *features, scan s, const sg_exp
             beside[v] = (at->is_band ? 1.5 : 6) * at->half_width;
         }
         sg_add_peak(&search, point, half_width, beside);
+        add_flanks(&search, point, half_width, beside);
     }
     search.formula = sg_rewrite(s.forest, tree, as_formula, "with calls");
     search.work = MOST_WORK;

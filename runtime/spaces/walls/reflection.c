@@ -41,11 +41,25 @@ static bool derivatives_reflect(const sg_mirror *m, const sg_expr *e)
     return all;
 }
 
+/* A formula's parity is judged from samples, which all lie beyond so thin a layer. */
+static bool has_layer_on_wall(const sg_pde *pde, int axis)
+{
+    const double THIN = 1e-3, SKIRT = 6;
+    const sg_axis *a = &pde->axis[axis];
+    bool found = false;
+    for (const sg_feature *f = pde->features; f && f < pde->features + pde->feature_count; f++)
+        found |= f->half_width[axis] < THIN * (a->upper - a->lower) &&
+                 fmin(f->centre[axis] - a->lower, a->upper - f->centre[axis]) <
+                     SKIRT * f->half_width[axis];
+    return found;
+}
+
 static bool reflects_smoothly(const sg_pde *pde, int axis, bool odd)
 {
     const sg_mirror m = {pde, axis, odd ? SG_ODD : SG_EVEN};
     bool smooth = !pde->velocities && conditions_reflect(&m);
     bool is_drawn = sg_spatial_noises(pde); /* in the series, however rough the other terms are */
+    smooth &= is_drawn || pde->discrete || !has_layer_on_wall(pde, axis);
     for (int f = 0; smooth && !is_drawn && f < pde->fields; f++) {
         smooth = sg_parity_of(&m, pde->whole.rate[f]) & m.fields &&
                  sg_parity_of(&m, pde->field[f].initial) & m.fields &&
