@@ -168,6 +168,7 @@ typedef struct {
     const sg_pde *pde;
     uint32_t nonnegative;
     sg_poles found;
+    sg_forest *f;
 } survey;
 
 static void try_base(survey *all, const sg_expr *base, const sg_expr *formula)
@@ -176,8 +177,8 @@ static void try_base(survey *all, const sg_expr *base, const sg_expr *formula)
     for (size_t i = 0; i < p->count; i++)
         if (p->pole[i].base == base)
             return;
-    sg_pool scratch = {0}, *pool = all->pde->forest->pool;
-    sg_forest f = sg_forest_fork(all->pde->forest, &scratch);
+    sg_pool scratch = {0}, *pool = all->f->pool;
+    sg_forest f = sg_forest_fork(all->f, &scratch);
     search s = {&f, all->pde, all->nonnegative, {base, .repels = {true, true}}, .formula = formula};
     scan_lines(&s, base);
     pool->failed |= scratch.failed;
@@ -210,18 +211,63 @@ static void search_formula(survey *all, const sg_expr *e, const sg_expr *formula
     else if (e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) <= 0)
         try_factors(all, e->arg[0], formula);
     else if (sg_is_function(e, SG_TAN))
-        try_factors(all, sg_apply(all->pde->forest, SG_COS, e->arg[0]), formula);
+        try_factors(all, sg_apply(all->f, SG_COS, e->arg[0]), formula);
     for (int i = 0; e->fields && i < e->arity; i++)
         search_formula(all, e->arg[i], is_variable(e) ? e->arg[i] : formula);
 }
 
 sg_poles sg_find_poles(const sg_pde *pde)
 {
-    survey all = {pde, .nonnegative = sg_nonnegative_fields(pde)};
+    survey all = {pde, .nonnegative = sg_nonnegative_fields(pde), .f = pde->forest};
     for (int i = 0; i < pde->fields; i++) {
         search_formula(&all, pde->whole.rate[i], pde->whole.rate[i]);
         if (pde->noises)
             search_formula(&all, pde->whole.noise[i], pde->whole.noise[i]);
     }
     return all.found;
+}
+
+/* 0 unless it has one sign all over the domain. Fields that no formula gives count as 0. */
+static double starting_value(sg_forest *f, const sg_pde *pde, const sg_expr *e)
+{
+    enum { SAMPLES = 32 };
+    for (int g = 0; g < pde->fields + pde->givens; g++) {
+        const sg_expr *initial = pde->field[g].initial;
+        e = sg_substitute(f, e, sg_field(f, g, false),
+                          initial && sg_is_formula(initial) ? initial : sg_constant(f, 0));
+    }
+    double first = 0, x[SG_MAX_DIMS];
+    for (int i = 0; i < SAMPLES; i++) {
+        sg_scattered_point(pde, i, x);
+        double value = creal(sg_expr_value(e, x, pde->start));
+        first = i ? first : value;
+        if (!(value * first > 0))
+            return 0;
+    }
+    return first;
+}
+
+static const sg_expr *hold_bases(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const double TINY = 1e-30; /* of a base at the start */
+    const survey *all = ctx;
+    bool is_quotient = e->kind == SG_EXPR_DIVIDE;
+    if (!is_quotient && !(e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0))
+        return NULL;
+    const sg_expr *argument[] = {sg_rewrite(f, e->arg[0], hold_bases, ctx), e->arg[1]};
+    for (const sg_pole *p = all->found.pole; p < all->found.pole + all->found.count; p++) {
+        double start = starting_value(f, all->pde, p->base);
+        const sg_expr *held = sg_apply2(f, start > 0 ? SG_MAXIMUM : SG_MINIMUM, p->base,
+                                        sg_constant(f, TINY * start));
+        if (start != 0)
+            argument[is_quotient] = sg_substitute(f, argument[is_quotient], p->base, held);
+    }
+    return sg_rebuild(f, e, argument);
+}
+
+const sg_expr *sg_short_of_poles(sg_forest *f, const sg_pde *pde, const sg_expr *e)
+{
+    survey all = {.pde = pde, .f = f};
+    search_formula(&all, e, e);
+    return all.found.count ? sg_rewrite(f, e, hold_bases, &all) : e;
 }

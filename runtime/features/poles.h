@@ -21,4 +21,8 @@ typedef struct {
  * may leave the forest's pool failed. */
 sg_poles sg_find_poles(const sg_pde *pde);
 
+/* Newton's method can leap a pole, as of u/(K + u), and find a root beyond it that no solution
+ * could reach. So each base keeps the sign that it has at the start: past 0 it stays tiny. */
+const sg_expr *sg_short_of_poles(sg_forest *f, const sg_pde *pde, const sg_expr *e);
+
 #endif

@@ -2,6 +2,8 @@
  * doing so. */
 #include "run/active.h"
 
+#include <string.h>
+
 /* Of the terms of a constraint: more than an answer's own error could leave of their sum. */
 static const double GROSS_IMBALANCE = 0.01;
 
@@ -10,6 +12,8 @@ static sg_status check_balance(sg_active_run *run, int i, double t, sg_failure *
     sg_stage_of_run *stage = &run->stage;
     const sg_diagnostic *own = &run->pde->imbalance[i];
     double excess = 0, size[2] = {0};
+    sg_extents extents = {.offset = 0};
+    memcpy(extents.peak, run->report->peak, sizeof extents.peak);
     sg_status status = SG_OK;
     if (!stage->imbalance[i])
         status = sg_evaluator_of_readings(stage->grid, &own->tree, 1,
@@ -19,7 +23,7 @@ static sg_status check_balance(sg_active_run *run, int i, double t, sg_failure *
         return status;
     for (int fresh = !stage->balance_terms[i]; fresh < 2;
          fresh++) { /* for the fields' peaks so far */
-        if ((fresh && (status = sg_prepare_magnitudes(run, own->tree, run->report->peak,
+        if ((fresh && (status = sg_prepare_magnitudes(run, own->tree, &extents,
                                                       &stage->balance_terms[i], error))) ||
             (status = sg_read_numbers(run, stage->balance_terms[i], t, size, error)) ||
             !(excess > GROSS_IMBALANCE * fmax(size[0], size[1])))

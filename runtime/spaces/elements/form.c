@@ -3,6 +3,7 @@
 
 #include "equation/boundary.h"
 #include "expr/calculus.h"
+#include "features/poles.h"
 
 /* Of the largest coordinate: more than rounding and sg_nudge_from keep a wall's point from it. */
 static const double ON_WALL = 5e-15;
@@ -89,7 +90,7 @@ static bool impose_rate(sg_forest *f, const sg_pde *pde, const sg_condition *c,
 }
 
 /* A singular face can only be told what regularity has already made so. */
-static bool impose(sg_forest *f, const sg_condition *c, sg_parabolic_form *form)
+static bool impose(sg_forest *f, const sg_pde *pde, const sg_condition *c, sg_parabolic_form *form)
 {
     int order = sg_condition_order(c);
     const sg_expr *const *k = c->coefficient;
@@ -104,8 +105,10 @@ static bool impose(sg_forest *f, const sg_condition *c, sg_parabolic_form *form)
         form->wall_value[c->side][c->field] = sg_divide(f, c->data, k[0]);
         return true;
     }
-    const sg_expr *slope = sg_divide(
-        f, sg_subtract(f, c->data, sg_times(f, k[0], sg_field(f, c->field, false))), k[1]);
+    const sg_expr *slope = sg_divide(f,
+                                     sg_subtract(f, sg_short_of_poles(f, pde, c->data),
+                                                 sg_times(f, k[0], sg_field(f, c->field, false))),
+                                     k[1]);
     for (int j = 0; j < form->fluxes; j++)
         form->wall_flux[c->side][j] =
             sg_substitute(f, form->wall_flux[c->side][j], sg_slope_tree(f, c->field), slope);
@@ -138,6 +141,6 @@ bool sg_as_parabolic(sg_forest *f, const sg_pde *pde, sg_parabolic_form *form)
     for (int j = 0; suits && j < form->fluxes; j++)
         form->wall_flux[0][j] = form->wall_flux[1][j] = form->flux[j];
     for (const sg_condition *c = pde->condition; suits && c < pde->condition + pde->conditions; c++)
-        suits = c->wall_rate ? impose_rate(f, pde, c, form) : impose(f, c, form);
+        suits = c->wall_rate ? impose_rate(f, pde, c, form) : impose(f, pde, c, form);
     return suits && form->fluxes > 0;
 }

@@ -5,6 +5,7 @@
 #include "spaces/walls/walls.h"
 
 #include "core/sweep.h"
+#include "features/poles.h"
 #include "spaces/evaluator.h"
 #include "spaces/functional.h"
 
@@ -47,6 +48,27 @@ static sg_status correction_of(void *ctx, const double *v, double *r, sg_failure
     return status;
 }
 
+/* The first guess may be where the Jacobian is singular, as 0 is under radiation, or on the wrong
+ * side of a hump. Levels of many sizes are then tried, the positive ones first. */
+static sg_status find_first_solution(solver *self, bool *found, sg_failure *error)
+{
+    static const double LEVELS[] = {1, 10, 1e3, 1e5, 0.01, -1, -10, -1e3};
+    sg_grid *grid = &self->g.grid;
+    double *values = sg_values_of_system(self->system);
+    sg_status status = SG_OK;
+    for (size_t i = 0; !status && !*found && i < sizeof LEVELS / sizeof *LEVELS; i++) {
+        sg_fill_points(grid->points, grid->width, (const double[]){LEVELS[i], 0}, values);
+        self->root.directions = 0;
+        status = self->system->load(self->system, values, self->t, true, self->v, error);
+        if (!status)
+            status = sg_root_improve(&self->root, correction_of, self, self->v, 0, found, error);
+    }
+    return status || *found ? status
+                            : SG_FAIL(error, SG_FAILED,
+                                      "no solution of the constraint for %s was found at t = %.9g",
+                                      self->unknown->name, self->t);
+}
+
 static sg_status solve(sg_constraint_solver *base, const double *const *given, double t,
                        double *result, sg_failure *error)
 {
@@ -64,9 +86,7 @@ static sg_status solve(sg_constraint_solver *base, const double *const *given, d
         iterates ? sg_root_improve(&self->root, correction_of, self, self->v, 0, &found, error)
                  : correction_of(self, self->v, self->v, error);
     if (!status && !found && !self->has_solved)
-        return SG_FAIL(error, SG_FAILED,
-                       "no solution of the constraint for %s was found at t = %.9g",
-                       self->unknown->name, t);
+        status = find_first_solution(self, &found, error);
     if (status || (status = self->system->store(self->system, self->v, t, false, values, error)))
         return status;
     self->has_solved = true;
@@ -142,8 +162,10 @@ sg_status sg_wall_constraint_solver(sg_grid *grid, const sg_unknown *unknown,
     sg_grid *own = &self->g.grid;
     own->pde = unknown->equation, own->pool = pool, own->noise = NULL;
     own->fields = 1, own->doubles = own->stride, own->transforms = 0;
+    const sg_expr *rate = sg_short_of_poles(own->forest, own->pde, *own->pde->whole.rate);
     if ((status = sg_find_subspaces(&self->g, error)) ||
-        (status = sg_wall_semilinear(own, own->pde->whole.rate, &self->system, error)))
+        (status =
+             sg_wall_semilinear(own, (const sg_expr *[SG_MAX_FIELDS]){rate}, &self->system, error)))
         return status;
     size_t n = sg_semilinear_doubles(self->system, 1);
     self->inverse = SG_TAKE(pool, n, double);

@@ -4,6 +4,7 @@
 
 #include "core/sweep.h"
 #include "expr/kernel.h"
+#include "features/poles.h"
 
 #include <math.h>
 #include <string.h>
@@ -33,7 +34,8 @@ static void create_face(sg_wall_grid *g, const struct sg_wall_condition *c, face
     sg_forest *f = grid->forest;
     const sg_wall_axis *a = &g->axis[made->axis];
     const sg_expr *u = sg_pde_field_tree(f, grid->pde, made->field);
-    const sg_expr *tree = sg_subtract(f, c->data, sg_times(f, c->feedback, u));
+    const sg_expr *tree =
+        sg_subtract(f, sg_short_of_poles(f, grid->pde, c->data), sg_times(f, c->feedback, u));
     made->box =
         (sg_box){grid->dims, 1, {grid->shape[0], grid->shape[1], grid->shape[2]}, NULL, {0}};
     made->box.shape[made->axis] = 1;

@@ -3,6 +3,7 @@
 
 #include "core/barycentric.h"
 #include "core/sweep.h"
+#include "equation/sides.h"
 
 #include <string.h>
 
@@ -58,7 +59,8 @@ static void weights_of_basis(const rowwise *self, size_t row, double *weight)
     double x = row == 0       ? a->lower
                : row == cells ? a->upper
                               : a->lower + (double)row * (a->upper - a->lower) / (double)cells;
-    a->basis->interpolation(a, x, weight);
+    a->basis->interpolation(a, sg_just_above(&(sg_axis){.lower = a->lower, .upper = a->upper}, x),
+                            weight);
 }
 
 static void weights_of_source(const rowwise *self, size_t row, double *weight)

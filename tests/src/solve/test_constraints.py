@@ -3,6 +3,7 @@
 import unittest
 
 import numpy as np
+from scipy.integrate import solve_bvp
 from solving import SolverTest, solve
 
 LINE = "domain = {0, 1}, grid = 10, times = {1}, "
@@ -64,6 +65,26 @@ class InverseLaplacian(SolverTest):
 
 
 class Potentials(SolverTest):
+    def solves(self, equation, left, right, tolerance, exact):
+        self.meets(LINE + f"equations = {{'c_t = -c'}}, initial = 1, constraints = {{f = '{equation}'}},"
+                   f"boundary = {{left = '{left}', right = '{right}'}}", tolerance, f=exact)
+
+    def test_a_saturating_sink_stays_short_of_its_pole(self):
+        for rate in 3, 10:
+            x = np.linspace(0, 1, 200)
+            known = solve_bvp(lambda x, f: [f[1], rate * f[0] / (0.1 + abs(f[0]))],
+                              lambda a, b: [a[1], b[0] - 1], x, [x**4, 4 * x**3], tol=1e-8)
+            self.assertTrue(known.success)
+            self.solves(f"f_xx = {rate}*f/(0.1 + f)", "f_x = 0", "f = 1", 1e-4,
+                        lambda x, t: known.sol(x)[0])
+
+    def test_a_first_guess_that_leads_nowhere(self):
+        self.solves("f_xx = -1000", "f_x = 0", "f_x = -5.67e-8*f^4", 1e-8,
+                    lambda x, t: (1000 / 5.67e-8)**0.25 + 500 * (1 - x * x))
+        end = max(np.roots([1, -3, 0, -1]).real)
+        self.solves("dx(f^2*f_x) = 0", "f = 1", "f_x = 1", 1e-6,
+                    lambda x, t: (1 + 3 * end**2 * x)**(1 / 3))
+
     def test_a_neutral_plasma_stays_so(self):
         found = self.meets(LINE + """initial = {p = 1, n = 1},
             constraints = {phi = 'phi_xx = n - p'},
