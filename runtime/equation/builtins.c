@@ -2,6 +2,7 @@
 #include "equation/builtins.h"
 
 #include "core/random.h"
+#include "equation/sides.h"
 #include "expr/calculus.h"
 #include "expr/insight.h"
 #include "expr/interval.h"
@@ -353,8 +354,10 @@ static const sg_expr *call_functional(const sg_usage_of_name *use, sg_functional
     }
     if (pde->dims == 0)
         return use->argument[0];
-    const sg_expr *e =
-        coordinates ? sg_for_any_point(use->reader, use->argument[0]) : use->argument[0];
+    const sg_expr *e = coordinates
+                           ? sg_above_breaks(use->reader->forest, pde,
+                                             sg_for_any_point(use->reader, use->argument[0]))
+                           : use->argument[0];
     return sg_reduce(use->reader->forest, how, e, use->argument + 1, coordinates);
 }
 

@@ -6,6 +6,7 @@
 typedef struct {
     const sg_pde *pde;
     const double *peak;
+    double offset;
 } sizes;
 
 static const sg_expr *magnitude(sg_forest *f, const sg_expr *e, const void *ctx);
@@ -37,7 +38,7 @@ static const sg_expr *of_power(sg_forest *f, const sg_expr *a, double power, con
 static const sg_expr *of_operator(sg_forest *f, const sg_expr *e, const sizes *s)
 {
     const sg_expr *own = sg_apply(f, SG_ABS, e);
-    double wave = e->kind == SG_EXPR_DERIVATIVE;
+    double wave = e->kind == SG_EXPR_DERIVATIVE ? 1 - s->offset : 0;
     for (int d = 0; d < s->pde->dims; d++)
         wave /= pow(s->pde->axis[d].upper - s->pde->axis[d].lower, e->order[d]);
     return s->peak ? sg_add(f, sg_reduce(f, SG_GREATEST, own, NULL, 0),
@@ -112,7 +113,8 @@ static const sg_expr *magnitude(sg_forest *f, const sg_expr *e, const void *ctx)
 }
 
 const sg_expr *sg_size_of_terms(sg_forest *f, const sg_pde *pde, const sg_expr *e,
-                                const double *peak)
+                                const sg_extents *extents)
 {
-    return sg_rewrite(f, e, magnitude, &(sizes){pde, peak});
+    const sizes s = {pde, extents ? extents->peak : NULL, extents ? extents->offset : 0};
+    return sg_rewrite(f, e, magnitude, &s);
 }

@@ -5,9 +5,14 @@
 
 #include "equation/pde.h"
 
-/* The formula with no term cancelling another. If `peak` is not NULL, it has each field's largest
- * modulus, or NaN for that at the time, and the fields are as large as that everywhere. */
+typedef struct {
+    double peak[SG_MAX_FIELDS]; /* each field's largest modulus; or NaN for that at the time */
+    double offset; /* the share of those that is only a level, as 273 kelvin are, with no slope */
+} sg_extents;
+
+/* The formula with no term cancelling another. With `extents`, the fields are as large as that
+ * everywhere. */
 const sg_expr *sg_size_of_terms(sg_forest *f, const sg_pde *pde, const sg_expr *e,
-                                const double *peak);
+                                const sg_extents *extents);
 
 #endif

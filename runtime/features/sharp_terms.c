@@ -54,6 +54,24 @@ static void find_slopes(sg_forest *f, sg_sharp_term *t)
     }
 }
 
+static bool has_steep_power(const sg_expr *e)
+{
+    const double STEEP = 6;
+    return e->kind == SG_EXPR_POWER ? e->fields && fabs(creal(e->arg[1]->value)) >= STEEP
+                                    : e->kind == SG_EXPR_MULTIPLY && (has_steep_power(e->arg[0]) ||
+                                                                      has_steep_power(e->arg[1]));
+}
+
+/* Hill's function of a high power turns where the two terms of its divisor are equal; or NULL. */
+static const sg_expr *hill_front(sg_forest *f, const sg_expr *divisor)
+{
+    for (int i = 0; divisor->kind == SG_EXPR_ADD && i < 2; i++)
+        if (has_steep_power(divisor->arg[i]) && sg_is_constant(divisor->arg[!i]))
+            return sg_subtract(f, sg_divide(f, divisor->arg[i], divisor->arg[!i]),
+                               sg_constant(f, 1));
+    return NULL;
+}
+
 /* A kink counts as the step between its branches, and a quotient as its reciprocal. */
 static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
 {
@@ -67,7 +85,8 @@ static sg_sharp_term term_of(sg_forest *f, const sg_expr *e)
         return sg_is_function(e, SG_EXP) ? term_of(f, sg_apply(f, SG_EXP, re)) : (sg_sharp_term){0};
     }
     if (e->kind == SG_EXPR_DIVIDE)
-        return (sg_sharp_term){sg_divide(f, sg_constant(f, 1), e->arg[1]), .front = NULL};
+        return (sg_sharp_term){sg_divide(f, sg_constant(f, 1), e->arg[1]),
+                               .front = hill_front(f, e->arg[1])};
     if (e->kind == SG_EXPR_POWER || e->kind == SG_EXPR_CALL || sg_is_function(e, SG_SECH))
         return (sg_sharp_term){e, .front = NULL};
     if (e->kind != SG_EXPR_FUNCTION)

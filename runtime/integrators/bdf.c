@@ -37,13 +37,13 @@ typedef struct {
     sg_grid *grid;
     sg_stiff_system *system;
     const sg_accuracy *accuracy;
-    double origin, elapsed, h, next_h;
+    double origin, elapsed, h, first_h, next_h;
     double longest; /* step that lets a perturbation grow, as of the last attempt */
     double surveyed_h, next_survey;
     double contraction; /* of Newton's error in one iteration, with a direct system */
     double predicted_size[SG_MAX_FIELDS]; /* that counts only once its step is accepted */
     sg_rest rest;
-    sg_settling settling; /* unless its points follow the solution, which stirs it enough */
+    sg_settling settling;
     double steps, judged_steps, judged_at; /* since the start */
     int jacobian_age;                      /* in steps */
     int order, next_order, equal_steps;
@@ -249,14 +249,16 @@ static double next_length(bdf *self)
     return accuracy->limiter ? sg_limit_step(accuracy->limiter, t, h, 1) : h;
 }
 
-static void watch_settling(bdf *self)
+static void watch_growth(bdf *self)
 {
     double *const *vector = self->system->vector;
-    if (self->system->adapt || self->accuracy->growth_step == 0)
+    if (self->accuracy->growth_step == 0)
         return;
+    self->settling.in_field = self->system->doubles / (size_t)self->grid->fields;
     combine(self, 1, 0, 0, SG_UPDATE);
     combine(self, -1, 1, 1, SG_UPDATE);
     sg_note_motion(&self->settling, vector[SG_UPDATE], vector[0]);
+    self->base.gained += self->h * self->accuracy->growth_step / self->longest;
     if (isfinite(self->longest))
         sg_stir_settled(&self->settling, vector[SG_UPDATE], vector[0]);
 }
@@ -278,10 +280,11 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
         double inward = 4 * DBL_EPSILON * fabs(t);
         sg_status status =
             attempt(self, h == left ? t - inward : sg_max(t, self->origin + inward), &ratio, error);
-        if (status)
-            return status;
-        if (ratio <= 1)
+        if (!status && ratio <= 1)
             break;
+        if (status && !sg_may_retry(status, h, self->elapsed + self->first_h))
+            return status;
+        ratio = status ? INFINITY : ratio;
         h *= isfinite(ratio) ? fmax(0.2, 0.8 * pow(ratio, -1.0 / (self->order + 1))) : 0.3;
     }
     int q = self->order;
@@ -290,7 +293,7 @@ static sg_status take_step(bdf *self, const sg_leg *leg, sg_failure *error)
     combine(self, 1, SG_CORRECTION, 0, q + 1);
     for (int j = q; j >= 0; j--)
         combine(self, 1, j + 1, 1, j);
-    watch_settling(self);
+    watch_growth(self);
     memcpy(self->base.size, self->predicted_size, (size_t)self->grid->fields * sizeof(double));
     self->elapsed += h;
     self->jacobian_age += self->jacobian_age < STEPS_PER_JACOBIAN;
@@ -346,8 +349,9 @@ static sg_status start(sg_integrator *base, sg_failure *error)
         memset(s->vector[j], 0, s->doubles * sizeof(double));
     for (int f = 0; s->adapt && f < self->grid->fields; f++) /* its heading will set its scale */
         s->scale[f] = self->predicted_size[f] > 0 ? s->scale[f] : INFINITY;
-    self->next_h = self->h = sqrt(s->tolerance) * exp2(-self->accuracy->phase) /
-                             fmax(fmin(length_of(self, 1), 1e100), 10 / self->accuracy->span);
+    self->first_h = self->next_h = self->h =
+        sqrt(s->tolerance) * exp2(-self->accuracy->phase) /
+        fmax(fmin(length_of(self, 1), 1e100), 10 / self->accuracy->span);
     combine(self, self->h, 1, 0, 1);
     memcpy(base->size, self->predicted_size, sizeof base->size);
     self->rest = sg_rest_of(self->grid->pde, self->accuracy, base->size);
@@ -379,7 +383,8 @@ sg_integrator *sg_bdf_create(sg_grid *grid, sg_state *state, sg_stiff_system *sy
                 grid,
                 system,
                 accuracy,
-                .settling = sg_settling_create(grid, system->doubles),
+                .settling = system->adapt ? (sg_settling){.grid = grid}
+                                          : sg_settling_create(grid, system->doubles),
                 .longest = INFINITY};
     return sg_pool_copy(grid->pool, &self, 1, sizeof self);
 }

@@ -113,6 +113,13 @@ static inline double sg_error_scale(const sg_accuracy *accuracy, int field, doub
 double sg_scale_while_decayed(const sg_accuracy *accuracy, int field, const double *sizes,
                               double scale);
 
+/* An implicit step may stray out of a table's range. So a function's failure counts only if no step
+ * avoids it, down to a tiny share of the time so far. */
+static inline bool sg_may_retry(sg_status status, double h, double age)
+{
+    return status == SG_FAILED && h > 1e-9 * age;
+}
+
 /* The failures of step-size control. */
 sg_status sg_rate_is_not_finite(const char *field, double t, sg_failure *error);
 sg_status sg_step_has_vanished(const sg_integrator *self, const sg_pde *pde, sg_failure *error);

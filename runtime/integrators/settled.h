@@ -11,6 +11,7 @@ typedef struct {
     const sg_grid *grid;
     size_t in_field;  /* the doubles of a vector, which has one field after another */
     signed char *way; /* that each last moved in, by clearly more than rounding; or 0 */
+    signed char way_of_field[SG_MAX_FIELDS]; /* where points come and go, and that is NULL */
     uint64_t draws;
 } sg_settling;
 

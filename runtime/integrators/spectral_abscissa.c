@@ -19,7 +19,7 @@ static const double HORIZON = 256, HORIZON_OVER_AGE = 4, LEAST_EXPONENT = 8;
 /* The scalars that describe a perturbation: its wavenumber along each axis; and 1 if that is 0. */
 enum { WAVENUMBER = SG_STEP, IS_LEVEL = SG_STEP_IM };
 
-/* The waves that are tried, from half a period in the domain to some thousands. */
+/* The waves that are tried, from the longest that the domain holds to some thousands of periods. */
 enum { WAVES = 22 };
 static const double WAVE_RATIO = 1.5;
 
@@ -362,7 +362,8 @@ static growth growth_of_waves(sg_frozen_jacobian *j, double t, double time)
     const sg_pde *pde = j->grid->pde;
     double k = INFINITY;
     for (int d = 0; d < pde->dims; d++)
-        k = fmin(k, M_PI / (pde->axis[d].upper - pde->axis[d].lower) / sqrt(pde->dims));
+        k = fmin(k, (1 + pde->axis[d].periodic) * M_PI / (pde->axis[d].upper - pde->axis[d].lower) /
+                        sqrt(pde->dims));
     growth most = {0};
     bool is_rising = false;
     for (int i = 0; j->tries_waves && i < WAVES; i++, k *= WAVE_RATIO) {

@@ -2,6 +2,8 @@
 #ifndef SG_RUN_ACTIVE_H
 #define SG_RUN_ACTIVE_H
 
+#include "expr/interval.h"
+#include "features/magnitude.h"
 #include "run/march.h"
 #include "run/run.h"
 #include "spaces/evaluator.h"
@@ -21,16 +23,17 @@ typedef struct {
     sg_evaluator *magnitudes[SG_MAX_OBSERVED]; /* of each reading; or NULL, until they are needed */
     uint32_t decayed[SG_MAX_OBSERVED]; /* the fields whose peaks each magnitude leaves out */
     sg_evaluator *imbalance[SG_MAX_FIELDS], *balance_terms[SG_MAX_FIELDS]; /* or NULLs */
-    struct sg_sliding *sliding;                                            /* or NULL */
-    struct sg_derived *derived;                                            /* or NULL */
-    struct sg_stop_watch *stop;                                            /* or NULL */
-    struct sg_steady_watch *steady;                                        /* or NULL */
-    struct sg_threshold_watch *thresholds;                                 /* or NULL */
-    struct sg_event_watch *events;                                         /* or NULL */
-    double *monitor_weights;      /* or NULL, until they are needed */
-    double passes, transforms;    /* that have been counted as work */
-    double gained;                /* as much of the integrator's as has been noted */
-    double began_at, work_before; /* the time and the run's work when it was built */
+    double offset[SG_MAX_OBSERVED];        /* that each was made for */
+    struct sg_sliding *sliding;            /* or NULL */
+    struct sg_derived *derived;            /* or NULL */
+    struct sg_stop_watch *stop;            /* or NULL */
+    struct sg_steady_watch *steady;        /* or NULL */
+    struct sg_threshold_watch *thresholds; /* or NULL */
+    struct sg_event_watch *events;         /* or NULL */
+    double *monitor_weights;               /* or NULL, until they are needed */
+    double passes, transforms;             /* that have been counted as work */
+    double gained;                         /* as much of the integrator's as has been noted */
+    double began_at, work_before;          /* the time and the run's work when it was built */
 } sg_stage_of_run;
 
 /* The last moment at which the grid was enough, to which a run goes back when it no longer is. */
@@ -47,7 +50,8 @@ typedef struct {
     double last_excess;         /* the tail that last made the grid grow, while recent; or 0 */
     double excess_at;
     double first_size[SG_MAX_FIELDS];
-    double aliased_at; /* when the spectrum last called for dealiasing */
+    sg_interval range[SG_MAX_FIELDS]; /* of all their parts, if a reading takes a derivative */
+    double aliased_at;                /* when the spectrum last called for dealiasing */
     int changes;
     bool has_grown;
     bool is_stalled; /* no finer grid can be afforded */
@@ -59,6 +63,8 @@ typedef struct {
 /* The present stretch in which the fields have kept their sizes. */
 typedef struct {
     double size[SG_MAX_FIELDS], growth;
+    double before;       /* the growth in the stretch before */
+    bool follows_motion; /* and is not the state that the run began in */
 } sg_stillness;
 
 enum { SG_MOST_PROBED = 24 /* formulas */, SG_MOST_SLIDING = 32 /* jumps */ };
@@ -142,7 +148,7 @@ bool sg_has_compared_lately(const sg_active_run *run, long step);
 sg_effort sg_effort_of_readings(const sg_active_run *run, double times);
 
 /* Makes an evaluator of two numbers, the `terms` and the `bulk` of an sg_reading. */
-sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const double *peak,
+sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const sg_extents *extents,
                                 sg_evaluator **made, sg_failure *error);
 
 /* Evaluates numbers at t, which is within the last step. */
@@ -168,11 +174,17 @@ sg_status sg_prepare_thresholds(sg_active_run *run, sg_failure *error);
 sg_status sg_find_unseen_crossing(sg_active_run *run, double t, double tail, bool *found,
                                   sg_failure *error);
 
+/* hidden_events.c: whether a term acts, at t, in a layer that lies between two points. */
+sg_status sg_find_hidden_layer(sg_active_run *run, double t, bool *found, sg_failure *error);
+
 /* How much the grid misses of what the equations integrate, as a `data_error`. */
 double sg_roughness_of_sums(const sg_active_run *run);
 
 /* sizes.c: after some steps. */
 void sg_note_sizes(sg_active_run *run);
+
+/* At a survey, of these values at t. */
+void sg_note_ranges(sg_active_run *run, double t, const double *values);
 
 /* comparison.c: compares the present output with the answer's. */
 sg_status sg_compare_output(sg_active_run *run, double t, sg_failure *error);

@@ -2,6 +2,7 @@
  * so it is evaluated at the output's own points. Only its fields, derivatives, reductions and
  * arrays are found on the run's grid, and interpolated. */
 #include "core/sweep.h"
+#include "equation/sides.h"
 #include "run/active.h"
 #include "spaces/uniform.h"
 
@@ -53,8 +54,9 @@ sg_status sg_prepare_derived(sg_active_run *run, sg_failure *error)
     sg_status status = sg_agree(run->plan, stage->pool.failed ? SG_NO_MEMORY : SG_OK, error);
     for (int i = 0; !status && i < pde->outputs; i++) {
         formula *each = &self->formula[i];
-        const sg_expr *tree =
-            localised(&stage->forest, each, sg_while_sliding(run, pde->output[i].tree));
+        const sg_expr *tree = localised(
+            &stage->forest, each,
+            sg_above_breaks(&stage->forest, pde, sg_while_sliding(run, pde->output[i].tree)));
         if (each->parts > SG_MAX_FIELDS)
             return SG_FAIL(error, SG_UNUSABLE,
                            "the output %s has more than %d fields, derivatives and integrals",

@@ -166,6 +166,21 @@ static sg_status follow(sg_active_run *run, const sg_resolution *found, bool has
     return run->surveys.is_pending || may_come_back ? drop_anchor(run, error) : SG_OK;
 }
 
+/* No spectrum says how fine a grid must be to meet it. */
+static bool grows_for_layer(sg_active_run *run, double t)
+{
+    sg_resolution blind = {.tail = 1};
+    size_t resolution[SG_MAX_DIMS];
+    for (int d = 0; d < run->pde->dims; d++)
+        for (int k = 0; k < SG_TAIL_DIGITS; k++)
+            blind.needed[d][k] = INFINITY;
+    if (!is_below_limit(run) || !sg_find_finer(run, &blind, false, resolution))
+        return false;
+    run->surveys.excess_at = t, run->surveys.has_grown = true;
+    change_to(run, resolution, false);
+    return true;
+}
+
 sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failure *error)
 {
     sg_report *report = run->report;
@@ -176,6 +191,7 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
     if (status)
         return status;
     sg_value_norms(grid, values, scale);
+    sg_note_ranges(run, t, values);
     bool has_own_scales = true, is_emerging = false;
     for (int f = 0; f < grid->fields; f++) {
         if (t == run->pde->start)
@@ -189,9 +205,14 @@ sg_status sg_survey_state(sg_active_run *run, double t, bool is_output, sg_failu
     }
     grid->time = t;
     sg_resolution found = grid->kind->resolution(grid, march->integrator->state, scale);
-    bool is_unseen;
-    if ((status = sg_find_unseen_crossing(run, t, found.tail, &is_unseen, error)))
+    bool is_unseen, has_layer;
+    if ((status = sg_find_unseen_crossing(run, t, found.tail, &is_unseen, error)) ||
+        (status = sg_find_hidden_layer(run, t, &has_layer, error)))
         return status;
+    if (has_layer && march->stepping && grows_for_layer(run, t))
+        return SG_OK;
+    report->hides_layer = has_layer && march->stepping;
+    is_unseen |= report->hides_layer;
     if (is_unseen) /* so that a check takes a finer grid, and believes no agreement at once */
         report->data_error = 1;
     size_t resolution[SG_MAX_DIMS];

@@ -153,6 +153,50 @@ static double least_of_processes(const sg_grid *grid, double value)
     return -negated;
 }
 
+/* Each point's neighbour along the axis; or the point itself, if this process has none. */
+static void shift_along(const sg_grid *grid, int axis, const double *from, double *to)
+{
+    size_t apart = sg_points_between(grid, axis),
+           line = axis ? apart * grid->shape[axis] : grid->points;
+    bool wraps = grid->pde->axis[axis].periodic && (axis || !grid->cluster);
+    for (size_t first = 0; first < grid->points; first += line) {
+        memcpy(to + first, from + first + apart, (line - apart) * sizeof *to);
+        memcpy(to + first + line - apart, from + first + (wraps ? 0 : line - apart),
+               apart * sizeof *to);
+    }
+}
+
+/* The way from a point to its neighbour is searched as a step is. */
+sg_status sg_find_hidden_layer(sg_active_run *run, double t, bool *found, sg_failure *error)
+{
+    const sg_grid *grid = run->stage.grid;
+    *found = false;
+    if (!run->stage.events || !run->plan->regrids)
+        return SG_OK;
+    const double *field[SG_MAX_FIELDS];
+    sg_pool scratch = {0};
+    sg_event_watch *w = sg_pool_copy(&scratch, run->stage.events, 1, sizeof *w);
+    for (int f = 0; w && f < w->terms.fields; f++)
+        for (int k = 1; k < 3 && w->u[0][f]; k++)
+            w->u[k][f] = SG_TAKE(&scratch, grid->points, double);
+    sg_status status = sg_agree(run->plan, scratch.failed ? SG_NO_MEMORY : SG_OK, error);
+    if (!status && w && !(status = read_fields(run, t, field, error))) {
+        w->t[1] = w->t[2] = t, w->weight[0] = w->weight[1] = 0, w->samples_ends = true;
+        for (int d = 0; !*found && grid->points > 0 && d < grid->dims; d++) {
+            for (int f = 0; f < w->terms.fields; f++) {
+                if (!w->u[0][f])
+                    continue;
+                sg_gather_part(grid->points, grid->width, field[f], w->u[1][f]);
+                shift_along(grid, d, w->u[1][f], w->u[2][f]);
+            }
+            *found = sg_find_event(w, 0, grid->points, false) < 1;
+        }
+        *found = sg_grid_agree(grid, *found);
+    }
+    sg_pool_free(&scratch);
+    return status;
+}
+
 static sg_status restart(void *ctx, sg_failure *error)
 {
     sg_active_run *run = ctx;

@@ -27,4 +27,7 @@ typedef struct {
     bool is_whole;           /* the last outputs were compared too */
 } sg_distance;
 
+/* The fields are at rest while no size changes by this share. */
+#define SG_STILL 0.01
+
 #endif

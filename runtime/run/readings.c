@@ -31,12 +31,12 @@ sg_effort sg_effort_of_readings(const sg_active_run *run, double times)
                        fmax(QUADRATURE_WORK / times, LEAST_QUADRATURE_WORK)};
 }
 
-sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const double *peak,
+sg_status sg_prepare_magnitudes(sg_active_run *run, const sg_expr *tree, const sg_extents *extents,
                                 sg_evaluator **made, sg_failure *error)
 {
     sg_forest *f = &run->stage.forest;
     const sg_expr *both[] = {sg_size_of_terms(f, run->pde, tree, NULL),
-                             sg_size_of_terms(f, run->pde, tree, peak)};
+                             sg_size_of_terms(f, run->pde, tree, extents)};
     for (int i = 0; i < 2; i++)
         both[i] = sg_reduce(f, SG_GREATEST, both[i], NULL, 0);
     sg_status status =
@@ -80,6 +80,17 @@ static sg_status find_decayed(sg_active_run *run, double t, uint32_t *decayed, s
     return status;
 }
 
+/* Of the fields that a reading differentiates, by how far they have ranged so far. */
+static double offset_of(const sg_active_run *run, const sg_expr *tree)
+{
+    double ranged = tree->uses & SG_USES_DERIVATIVE ? ROUNDING / sg_goal(run->plan) : 1;
+    for (int f = 0; f < run->pde->fields; f++)
+        if (tree->fields >> f & 1)
+            ranged = fmax(ranged, (run->surveys.range[f].upper - run->surveys.range[f].lower) /
+                                      run->report->peak[f]);
+    return 1 - fmin(ranged, 1);
+}
+
 /* A reading may magnify a field that has decayed, whose peak then says nothing of its errors. */
 static sg_status weigh(sg_active_run *run, int index, double t, double size[2], sg_failure *error)
 {
@@ -89,12 +100,14 @@ static sg_status weigh(sg_active_run *run, int index, double t, double size[2], 
     uint32_t decayed, *known = &stage->decayed[index];
     sg_status status = find_decayed(run, t, &decayed, error);
     decayed &= tree[index]->fields;
-    if (!status && (!stage->magnitudes[index] || decayed & ~*known)) {
-        double peak[SG_MAX_FIELDS];
-        *known |= decayed;
+    sg_extents extents = {.offset = offset_of(run, tree[index])};
+    if (!status && (!stage->magnitudes[index] || decayed & ~*known ||
+                    1 - extents.offset > 2 * (1 - stage->offset[index]))) {
+        *known |= decayed, stage->offset[index] = extents.offset;
         for (int f = 0; f < run->pde->fields; f++)
-            peak[f] = *known >> f & 1 ? NAN : run->answer->report.peak[f];
-        status = sg_prepare_magnitudes(run, tree[index], peak, &stage->magnitudes[index], error);
+            extents.peak[f] = *known >> f & 1 ? NAN : run->answer->report.peak[f];
+        status =
+            sg_prepare_magnitudes(run, tree[index], &extents, &stage->magnitudes[index], error);
     }
     run->report->reads_decayed |= decayed != 0;
     return status ? status : sg_read_numbers(run, stage->magnitudes[index], t, size, error);

@@ -170,6 +170,9 @@ static sg_status take_sample(sg_active_run *run, double t, sg_failure *error)
         return status;
     if (isnan(*w->last[2].value) && !run->report->stop_lacks_value)
         run->report->stop_lacks_value = true, run->report->lacks_value_at = t;
+    double *excess = run->report->excess;
+    excess[0] = t == run->pde->start ? *w->last[2].value : fmin(excess[0], *w->last[2].value);
+    excess[1] = t == run->pde->start ? *w->last[2].value : fmax(excess[1], *w->last[2].value);
     double gap = fmin(-*w->last[2].value / w->bulk, 1);
     for (int f = 0; f < run->stage.grid->fields; f++)
         motion = fmax(motion, motion_of(run, f, values, interval, gap));
@@ -234,6 +237,20 @@ static sg_status search(sg_active_run *run, const sample *a, const sample *b, co
     return status ? status : search(run, &between, b, a, left, held, error);
 }
 
+/* The tolerance bounds the fields, but not their derivatives: two coarse grids can both fall far
+ * short of a steep slope. So where neither run stops, they must roughly agree on how near they
+ * came. Gives their disagreement, on the scale of the tolerance. */
+static double doubt_of_miss(const sg_active_run *run)
+{
+    const double ROUGHLY = 0.03, NEGLIGIBLE = 1e-3;
+    const sg_report *own = run->report, *theirs = &run->answer->report;
+    if (theirs->stopped || !(run->pde->stop->uses & SG_USES_DERIVATIVE))
+        return 0;
+    double apart = fabs(own->excess[1] - theirs->excess[1]);
+    return sg_goal(run->plan) * apart /
+           (ROUGHLY * (theirs->excess[1] - theirs->excess[0]) - NEGLIGIBLE * theirs->excess[1]);
+}
+
 /* At the time when the condition holds, or the last at which it could have. */
 static sg_status end_watch(void *ctx, double t, sg_failure *error)
 {
@@ -243,7 +260,7 @@ static sg_status end_watch(void *ctx, double t, sg_failure *error)
     run->report->has_watched = true;
     if (run->answer) {
         r->size = run->answer->report.end - run->pde->start;
-        r->difference = fabs(t - run->answer->report.end);
+        r->difference = fmax(fabs(t - run->answer->report.end), doubt_of_miss(run) * r->size);
     }
     return SG_OK;
 }
@@ -347,11 +364,11 @@ sg_status sg_prepare_stop(sg_active_run *run, sg_failure *error)
     if (!status && w.guards.count)
         status = sg_evaluator_create(stage->grid, guard, w.guards.count, NULL, NULL,
                                      &stage->stop->of_guards, error);
-    double present[SG_MAX_FIELDS];
+    sg_extents present = {.offset = 0};
     for (int f = 0; f < pde->fields; f++)
-        present[f] = NAN;
+        present.peak[f] = NAN;
     if (!status && pde->dims)
-        status = sg_prepare_magnitudes(run, pde->stop, present, &stage->stop->magnitudes, error);
+        status = sg_prepare_magnitudes(run, pde->stop, &present, &stage->stop->magnitudes, error);
     return status ? status : watch_for_stop(run, error);
 }
 

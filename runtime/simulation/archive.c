@@ -74,6 +74,8 @@ static const member members[] = {
     OF("reads_decayed", FLAG, reads_decayed, 1),
     OF("stop_lacks_value", FLAG, stop_lacks_value, 1),
     OF("lacks_value_at", REAL, lacks_value_at, 1),
+    OF("excess", REAL, excess, 2),
+    OF("hides_layer", FLAG, hides_layer, 1),
     OF("has_watched", FLAG, has_watched, 1),
     OF("rows", SIZE, rows, 1),
     OF("work", REAL, work, 1),

@@ -241,6 +241,19 @@ static bool warn_of_missed_feature(sg_simulation *s)
     return true;
 }
 
+static bool warn_of_hidden_layer(sg_simulation *s)
+{
+    if (!s->answer.report.hides_layer || !s->check.report.hides_layer ||
+        s->verdict.cause != SG_CONVERGED)
+        return false;
+    sg_warn(s,
+            "a term acts in so narrow a range of a field that it falls between the grid's points "
+            "and is left out, so the error is not known; widen it, or take a finer grid");
+    s->verdict.error = NAN;
+    s->verdict.witness = -1;
+    return true;
+}
+
 static void warn_of_ground_state(sg_simulation *s)
 {
     double error = s->context.ground.error;
@@ -334,7 +347,8 @@ sg_status sg_word_verdict(sg_simulation *s, sg_failure *error)
     sg_cause cause = s->verdict.cause;
     if (cause >= SG_RUN_FAILED)
         return sg_word_failure(s, error);
-    if (warn_of_missed_feature(s) || warn_of_delta(s) || warn_of_thin_front(s))
+    if (warn_of_missed_feature(s) || warn_of_hidden_layer(s) || warn_of_delta(s) ||
+        warn_of_thin_front(s))
         return SG_OK;
     if (cause == SG_CONVERGED)
         warn_of_underflow(s);

@@ -58,8 +58,8 @@
 #define NEAR_ROUNDING 300
 /* Runs that agree to within this share of their bound do so by more than luck. */
 #define BEYOND_LUCK 1e-4
-/* A mode that has gained this exponent unseen began no higher than rounding. */
-#define FROM_ROUNDING 28
+/* A mode that has gained this exponent unseen began too near to rounding to be followed. */
+#define FROM_ROUNDING 26
 /* Gibbs' overshoot, which no grid lowers. */
 #define AT_A_JUMP 0.1
 /* Errors that are this many times their sources were amplified. Those of the steps may add up for

@@ -194,9 +194,6 @@ static evidence weigh(pair p, gains known, double tolerance)
         e.most.time = fmax(e.most.time, UNDAMPED_DOUBT * e.likely.rounding);
         e.is_uneven |= d > tolerance / 100;
     }
-    /* What leads away from an unstable state may have sunk below rounding, in both runs alike. */
-    if (known.is_amplified && fmax(p.own->growth_at_rest, p.other->growth_at_rest) > FROM_ROUNDING)
-        e.most.time = fmax(e.most.time, e.likely.rounding = fmax(e.likely.rounding, NO_DIGIT));
     /* Growth can hold a check to the very steps that the answer took, and so to its errors. */
     e.is_uneven |= p.other->unseen_growth > 0 && p.own->unseen_growth == 0 && ratio == 1 &&
                    d < USUAL_TIME_ERROR * bound && d > bound * BEYOND_LUCK;
@@ -279,6 +276,24 @@ static bool repeats_refuted(const sg_finding *runs, int answer, const sg_finding
            check->distance.largest > SLACK * own->distance.largest;
 }
 
+/* A departure that sank below the errors of every run comes back early in them all, and they may
+ * still settle alike. So those errors must be below its depth, which its growth back tells. */
+static void weigh_trough(const sg_finding *runs, int count, int answer, double tolerance,
+                         sg_error *error)
+{
+    double growth = 0;
+    for (int i = 0; i < count; i++) /* an implicit method with a looser bound may have damped it */
+        if (i >= answer || !runs[i].has_switched)
+            growth = fmax(growth, runs[i].growth_at_rest);
+    double excess = USUAL_TIME_ERROR * runs[answer].tolerance / (SG_STILL * exp(-growth));
+    if (growth > FROM_ROUNDING)
+        error->likely.rounding = error->most.time = fmax(error->most.time, NO_DIGIT);
+    else if (growth > 0 && excess > 1)
+        error->likely.time = error->most.time =
+            fmax(error->most.time, PASSING * tolerance * excess);
+    error->is_amplified |= growth > FROM_ROUNDING || (growth > 0 && excess > 1);
+}
+
 sg_error sg_model_error(const sg_finding *runs, int count, int answer, double tolerance)
 {
     const sg_finding *own = &runs[answer];
@@ -307,5 +322,7 @@ sg_error sg_model_error(const sg_finding *runs, int count, int answer, double to
         }
     }
     error.likely.grid = fmin(error.likely.grid, error.most.grid);
+    if (error.comparisons)
+        weigh_trough(runs, count, answer, tolerance, &error);
     return error;
 }

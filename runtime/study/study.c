@@ -91,8 +91,7 @@ static sg_decision finer_check(const study *s, double least, double most)
 static sg_decision usual_check(const study *s)
 {
     const sg_finding *a = s->answer;
-    if (a->is_ordinary && a->work < CHEAP_IF_ORDINARY &&
-        a->tolerance > LOOSER * a->least_tolerance)
+    if (a->is_ordinary && a->work < CHEAP_IF_ORDINARY && a->tolerance > LOOSER * a->least_tolerance)
         return check(s, fmax(1.0 / (LOOSER * LOOSER), a->least_tolerance / a->tolerance), 1, 1);
     bool is_at_limit = a->is_limited && a->room < BARELY_FINER;
     if (a->order && sg_grid_source(a) <= (is_at_limit ? 1 : RESOLVED) * s->brief.tolerance)

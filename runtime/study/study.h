@@ -32,7 +32,7 @@ typedef struct {
     double tolerance;       /* that its steps were sized for; or 0 in equal ones */
     double growth_step;     /* its longest, over the time in which a perturbation grows; or 0 */
     double unseen_growth;   /* the exponent that a mode could gain while only that limit held */
-    double growth_at_rest;  /* the most that one could gain while the fields lay still */
+    double growth_at_rest;  /* the most that one gained, while the fields lay in a trough */
     double least_tolerance; /* at which its errors would be rounding */
 
     sg_ending ending;

@@ -1,4 +1,4 @@
-/* How much memory there is. */
+/* The process's memory: how much there is, and where its heap starts. */
 #include "solve/memory.h"
 
 #include "solve/world/world.h"

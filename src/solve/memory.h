@@ -1,4 +1,4 @@
-/* How much memory there is. */
+/* The process's memory: how much there is, and where its heap starts. */
 #ifndef SG_SOLVE_MEMORY_H
 #define SG_SOLVE_MEMORY_H
 

@@ -80,6 +80,7 @@ static sg_finding make_run(const model *m, sg_brief brief, const sg_order *order
         double d = m->time_gain * fabs(f.tolerance - other->tolerance) + fabs(f.tail - other->tail);
         f.distance = (sg_distance){d, d / 3, 1, .is_whole = true};
     }
+    f.is_ordinary = !m->decay;
     f.work *= f.reached;
     f.readings = m->magnifies * f.distance.largest;
     return f;

@@ -12,8 +12,8 @@ static const double LAYER_OVER_ERROR = 10 * SG_LAYER_STEEPNESS, SHARE_WITH_LAYER
 /* Of a field's size at the start of a step: its least scale within it. */
 static const double KEPT_SIZE = 0.1;
 
-/* A field that is only to keep two digits is held to this share of its size at the start of a step.
- * That makes the step so short that the field falls by less. */
+/* A field that is only to keep a few digits is held to this share of its size at the start of a
+ * step. That makes the step so short that the field falls by less. */
 static const double DECAYED_SIZE = 1e-3;
 
 /* A field that is 0, or that one which sticks may leave at rest, has this share of the largest

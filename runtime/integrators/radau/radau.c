@@ -21,9 +21,6 @@ static const double CLOCK_WITH_LAYERS = 1e-8;
  */
 static const double SAFETY = 0.85, MOST_GROWTH = 8, MOST_CUT = 0.1, CUT_WITH_NO_ESTIMATE = 0.3;
 
-/* Of the time so far: the shortest step that is tried again after a function has failed. */
-static const double LEAST_RETRY = 1e-9;
-
 /* Newton's method slows in proportion to the step, which grows only until it leaves this share. */
 static const double USUAL_CONTRACTION = 0.3;
 
@@ -144,8 +141,6 @@ static sg_status attempt(radau *self, double barrier, double *ratio, sg_failure 
     return status;
 }
 
-/* Newton's method may stray out of a table's range. So a function's failure counts only if no step
- * avoids it. */
 static sg_status take_step(radau *self, double barrier, sg_failure *error)
 {
     sg_progress *progress = &self->base.progress;
@@ -164,7 +159,7 @@ static sg_status take_step(radau *self, double barrier, sg_failure *error)
         sg_status status = attempt(self, barrier, &ratio, error);
         if (ratio <= 1)
             break;
-        if (status && h < LEAST_RETRY * (self->elapsed + self->first_h))
+        if (status && !sg_may_retry(status, h, self->elapsed + self->first_h))
             return status;
         h *= isfinite(ratio) ? sg_max(SAFETY / root_of(ratio), MOST_CUT) : CUT_WITH_NO_ESTIMATE;
     }

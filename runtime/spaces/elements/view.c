@@ -3,6 +3,7 @@
 #include "spaces/elements/view.h"
 
 #include "core/sweep.h"
+#include "equation/sides.h"
 #include "spaces/elements/shape.h"
 #include "spaces/plain.h"
 #include "spaces/walls/walls.h"
@@ -75,8 +76,8 @@ static sg_status to_lattice(sg_grid *grid, const double *values, const sg_lattic
     const sg_axis *a = grid->pde->axis;
     double cells = fmax((double)lattice->points - 1, 1);
     for (size_t i = 0; i < lattice->points; i++)
-        result[i] =
-            sg_view_value(grid, values, a->lower + (double)i * (a->upper - a->lower) / cells);
+        result[i] = sg_view_value(
+            grid, values, sg_just_above(a, a->lower + (double)i * (a->upper - a->lower) / cells));
     return SG_OK;
 }
 

@@ -43,8 +43,9 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
     double work = 0;
     for (int d = 0; d < grid->dims; d++)
         work += has_sections && !(axes >> d & 1) ? 0 : sg_work_of_panels(grid, d);
-    sg_quadrature *q =
-        axes && grid->dims && (isfinite(work) || has_sections) ? SG_TAKE(f->pool, 1, sg_quadrature) : NULL;
+    sg_quadrature *q = axes && grid->dims && (isfinite(work) || has_sections)
+                           ? SG_TAKE(f->pool, 1, sg_quadrature)
+                           : NULL;
     if (!q)
         return NULL;
     *q = (sg_quadrature){grid, reduction, weight_of(f, e), .effort = effort, .sign = sign};

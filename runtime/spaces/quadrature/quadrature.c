@@ -39,7 +39,8 @@ typedef double finding[CHANNELS];
 static void sweep(sg_quadrature *q, const sg_slab *s, double *total);
 
 /* Fills in what is found at `count` nodes, at which the slab has the parts. */
-static void evaluate(sg_quadrature *q, const sg_slab *s, const double *x, size_t count, finding *found)
+static void evaluate(sg_quadrature *q, const sg_slab *s, const double *x, size_t count,
+                     finding *found)
 {
     const sg_grid *grid = q->grid;
     for (size_t k = 0; s->axis + 1 < grid->dims && k < count; k++) {

@@ -20,8 +20,8 @@ sg_quadrature *sg_quadrature_create(sg_grid *grid, const sg_expr *reduction, sg_
 /* The caller binds each of its inputs but the coordinates to values on the grid. */
 sg_kernel *sg_quadrature_kernel(const sg_quadrature *quadrature);
 
-/* Replaces the result of the grid's own rule, for which the formula had these values: one number, or a mean along some axes at each point. Every process
- * makes the call. */
+/* Replaces the result of the grid's own rule, for which the formula had these values: one number,
+ * or a mean along some axes at each point. Every process makes the call. */
 sg_status sg_refine_reduction(sg_quadrature *quadrature, const double *scalar, const double *values,
                               double *result, sg_failure *error);
 

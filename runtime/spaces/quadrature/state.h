@@ -23,7 +23,7 @@ struct sg_quadrature {
     const sg_expr *reduction, *weight; /* the second is the factor that reads no field */
     bool is_sensor;                    /* that factor may vanish over part of the domain, */
     double negligible;                 /* which is to say that it is below this */
-    const sg_grid *whole; /* of which `grid` is a section; or NULL */
+    const sg_grid *whole;              /* of which `grid` is a section; or NULL */
     sg_effort effort;
     sg_guards guards;
     sg_kernel *kernel;
@@ -35,7 +35,8 @@ struct sg_quadrature {
     size_t *shared_input;
     bool has_panels[SG_MAX_DIMS]; /* or the grid's own rule is exact along that axis */
     sg_panels panels[SG_MAX_DIMS];
-    double *block[SG_MAX_DIMS][2], *fine; /* the parts on a panel, on a piece, and on a lattice or a section */
+    double *block[SG_MAX_DIMS][2],
+        *fine; /* the parts on a panel, on a piece, and on a lattice or a section */
     /* The own rule stands alone for so many more evaluations, out of so many; or for all. */
     long trusted, patience;
     bool is_given_up;

@@ -73,6 +73,7 @@ static bool guess(const sg_data_table *t, const sg_curve_request *q, int variabl
     int re, im, first = t->row_names, line = sg_table_line(t, 0);
     size_t columns = t->columns - first;
     sg_find_parts(t, q->field ? q->field : "u", &re, &im);
+    re = re == variable ? SG_NO_COLUMN : re; /* as for D(u) under the headings u and D */
     if (sg_table_find(t, "y") >= 0 && sg_table_find(t, "x") >= 0 && re >= 0)
         return sg_data_fail(error, line,
                             "this table has x and y, but a function of one variable is needed");

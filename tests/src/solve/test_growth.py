@@ -78,8 +78,8 @@ class Growth(SolverTest):
 
     def is_no_silent_miss(self, entries, tolerance, **exact):
         found = solve(entries, f"--tol {tolerance}")
-        self.assertEqual(found.status, 0, found.messages)
-        if "amplifies small differences" not in found.messages:
+        if "amplifies small" not in found.messages:
+            self.assertEqual(found.status, 0, found.messages)
             self.assertIsNone(found.breach(found.error(**exact), tolerance), entries)
 
     def test_a_trough_beside_a_field_that_moves_or_is_stiff(self):
@@ -92,6 +92,14 @@ class Growth(SolverTest):
                 f"equations = {{'u_t = u_xx/10 + ({2 * depth}*(t - 1) + 0.1)*(u - {level})',"
                 f"'w_t = w_xx + {source}'}}, times = {{2}}", 1e-2,
                 u=lambda x, t: 2 + 0.1 * np.cos(x))
+
+    def test_runs_that_all_leave_a_trough_early(self):
+        # The truth is still within exp(-27) of 1, where each of them has gone on to 0.
+        for flux, tolerance in itertools.product(("u_x", "(1 + u)*u_x"), (1e-2, 1e-3, 1e-4)):
+            self.is_no_silent_miss(
+                f"equations = {{'u_t = dx({flux}) + 3*(1 - t/50)*u*(1 - u)'}}, initial = 0.5,"
+                "domain = {0, 1}, grid = 4, boundary = {all = 'u_x = 0'}, times = {50, 90}",
+                tolerance, u=1)
 
     def test_a_late_hopf_bifurcation_at_a_loose_tolerance(self):
         # The square of the radius obeys Bernoulli's equation, and sinks to 5e-20.

@@ -19,6 +19,13 @@ class PulseTrains(SolverTest):
         self.meets(f"equations = {{'u_t = {pulse}'}}, initial = 1, times = {{{periods}}}",
                    tolerance, u=1 + periods * mean)
 
+    def test_a_pulse_that_is_zero_where_it_begins(self):
+        for pulse, end, total in (("t*exp(-t)", 1e5, 1), ("t*exp(-t)", 1e8, 1),
+                                  ("mod(t, 86400)*exp(-mod(t, 86400))", 864000, 10),
+                                  ("(t - 5e4)^2*exp(-(t - 5e4)^2)", 1e6, np.sqrt(np.pi) / 2)):
+            self.meets(f"equations = {{'v_t = {pulse}'}}, initial = 1, times = {{{end}}}", 1e-4,
+                       v=1 + total)
+
     def test_switched(self):
         for level, periods in (0.95, 1000), (0.9, 3000), (0.999999, 300):
             self.gains(f"step(sin(2*pi*t) - {level})", periods, np.arccos(level) / np.pi)
@@ -64,6 +71,23 @@ class InTheFields(SolverTest):
         "100*(1 - step((s - 37.3)^2 - 0.005^2))",
         "800/(3*pi)/(1 + (100*(s - 37.3))^2)^3",
     )
+
+    def test_a_window_between_two_of_hills_functions(self):
+        total = quad(lambda a: a**50 / (1 + a**50) / (1 + (a / 1.1)**50), 0, 3, points=[1, 1.1])[0]
+        self.meets("equations = {'a_t = 1', 'v_t = a^50/(1 + a^50)*1.1^50/(1.1^50 + a^50)'},"
+                   "initial = {a = 0, v = 0.1}, times = {30}", 1e-4, v=0.1 + total)
+
+    def test_a_layer_that_a_profile_crosses_between_the_points(self):
+        peak = "exp(-((u - 0.437)/0.002)^2)"
+        total = 2 * quad(lambda u: np.exp(-((u - 0.437) / 0.002)**2) / np.sqrt(1 - u * u),
+                         0.42, 0.46, points=[0.437])[0]
+        ring = "domain = {0, '2*pi'}, initial = {u = 'sin(x)', m = 0.01}, times = {1},"
+        found = self.meets(ring + f"equations = {{'u_t = 0', 'm_t = 0.01*m_xx + {peak}'}},"
+                           "diagnostics = {M = 'integral(m)'}", 1e-6, u=lambda x, t: np.sin(x))
+        self.assertAlmostEqual(found.diagnostics["M"][-1], 0.02 * np.pi + total, delta=2e-7)
+        band = "1e9*step(u - 0.437)*step(0.437 + 1e-9 - u)"
+        found = solve(ring + f"grid = 64, equations = {{'u_t = 0', 'm_t = m_xx + {band}'}}")
+        self.assertIn("falls between the grid's points", found.messages)
 
     def test_a_clock(self):
         for pulse in self.PULSES:
@@ -127,6 +151,13 @@ class InSpace(SolverTest):
 
     TOP_HAT = "initial = '1 + 1e4*step(x - 0.3)*step(0.3001 - x)', "
     PEAK = "initial = '1 + exp(-((x - 0.3137)/2e-4)^2)/(2e-4*sqrt(pi))', "
+
+    def test_a_source_that_is_zero_on_the_wall_beside_it(self):
+        found = solve("domain = {0, 1e5}, grid = 20, equations = {'u_t = u_xx + x*exp(-x)'},"
+                      + INSULATED + "initial = 0.001, times = {100},"
+                      "diagnostics = {m = 'integral(u)'}", "--tol 1e-5")
+        self.assertEqual(found.messages, "")
+        self.assertAlmostEqual(found.diagnostics["m"][-1], 200, delta=6e-3)
 
     def test_between_walls(self):
         window = "initial = '1 + 1e4*step(5e-5 - abs(x - 0.3))', "

@@ -211,6 +211,14 @@ class Diagnostics(SolverTest):
 
 
 class Outputs(SolverTest):
+    def test_a_flux_at_a_break(self):
+        found = self.meets("domain = {0, 1}, grid = 10, boundary = {left = 'u = 1', right = 'u = 0'},"
+                           "equations = {'k = 1 + 9*step(x - 0.3)', 'u_t = dx(k*u_x)'}, times = {1},"
+                           "initial = '1 - min(x, 0.3)/0.37 - max(x - 0.3, 0)/3.7',"
+                           "outputs = {q = '-k*u_x'}, diagnostics = {p = 'at(-k*u_x, 0.3)'}", 1e-8,
+                           q=1 / 0.37)
+        self.assertAlmostEqual(found.diagnostics["p"][-1], 1 / 0.37, 7)
+
     def test_a_window_between_the_points(self):
         window = "integral(u*step(0.01 - abs(x - 1.1)))"
         self.meets(RING + f"times = {{1}}, outputs = {{a = 'u + {window}'}}", 1e-8,
@@ -253,6 +261,16 @@ class Stops(SolverTest):
         found = solve(entries, f"--tol {tolerance}")
         self.assertEqual((found.status, found.messages, found.summary["stopped"]), (0, "", True))
         self.assertAlmostEqual(found.summary["t"], time, delta=3 * tolerance * time)
+
+    def test_a_slope_under_an_offset(self):
+        # At the wall it is -0.2 sqrt(t/(pi D)), in kelvin as in degrees.
+        soil = ("domain = {0, 1}, grid = 100, equations = {'u_t = 1e-6*u_xx'}, initial = 290,"
+                "boundary = {left = 'u = 290 + 0.1*t', right = 'u = 290'},")
+        found = solve(soil + "times = {10}, stop = 'at(u_x, 0) < -200'", "--tol 1e-2")
+        self.assertEqual(found.messages, "")
+        self.assertAlmostEqual(found.summary["t"], np.pi, delta=0.03 * np.pi)
+        found = solve(soil + "times = {1}, diagnostics = {q = 'at(u_x, 0)'}", "--tol 1e-2")
+        self.assertAlmostEqual(found.diagnostics["q"][-1], -200 / np.sqrt(np.pi), delta=3)
 
     def test_a_flyby(self):
         self.stops_at(500 - np.sqrt(0.72),

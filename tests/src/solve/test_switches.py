@@ -233,12 +233,24 @@ class LuaFunctions(SolverTest):
 
 
 class Tables(SolverTest):
-    def table(self, x, y, how="linear"):
+    def table(self, x, y, how="linear", heading="s,f"):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         path = Path(folder.name, "table.csv")
-        np.savetxt(path, np.column_stack([x, y]), "%.17g", ",", header="s,f", comments="")
+        np.savetxt(path, np.column_stack([x, y]), "%.17g", ",", header=heading, comments="")
         return f"data {{file = '{path}', interpolation = '{how}'}}"
+
+    def test_a_heading_that_is_the_fields_name(self):
+        self.meets(f"functions = {{D = {self.table([0, 1], [1, 3], heading='u,D')}}},"
+                   "equations = {'u_t = -D(u)'}, initial = 1, times = {0.2}", 1e-8,
+                   u=1.5 * np.exp(-0.4) - 0.5)
+
+    def test_a_field_that_spans_its_whole_table(self):
+        for tolerance in 1e-2, 1e-3, 1e-4:
+            self.meets(f"functions = {{D = {self.table([0, 1], [1, 3])}}}, domain = {{0, 1}},"
+                       "grid = 20, equations = {'u_t = dx(D(u)*u_x)'}, initial = '1 - x',"
+                       "boundary = {left = 'u = 1', right = 'u = 0'}, times = {10}", tolerance,
+                       u=lambda x, t: (np.sqrt(9 - 8 * x) - 1) / 2)
 
     def test_latent_heat(self):
         """The enthalpy rises by 400, of which the peak takes 334."""
