@@ -16,6 +16,9 @@ enum { SCATTERED_POINTS = 12 };
  * below that. */
 static const double HORIZON = 256, HORIZON_OVER_AGE = 4, LEAST_EXPONENT = 8;
 
+/* Over more turns of the fastest mode, rounding makes a conserved sum seem to grow. */
+static const double MOST_TURNS = 1e15;
+
 /* The scalars that describe a perturbation: its wavenumber along each axis; and 1 if that is 0. */
 enum { WAVENUMBER = SG_STEP, IS_LEVEL = SG_STEP_IM };
 
@@ -244,11 +247,11 @@ SG_VECTOR static double rightmost(sg_frozen_jacobian *j, double time, double *mo
 {
     size_t n = j->n, row = padded(n);
     double *a = j->matrix[0], *e = j->matrix[1], *next = j->matrix[2];
-    double turns = (double)n * sg_norm_inf(1, n * row, 1, a, 0) * time, size = 1, exponent = 0,
-           last = 0;
+    double speed = (double)n * sg_norm_inf(1, n * row, 1, a, 0), size = 1, exponent = 0, last = 0;
+    time = fmin(time, MOST_TURNS / speed);
+    double turns = speed * time;
     *modulus = 0;
-    if (!(turns > LEAST_EXPONENT && turns < 1e18) ||
-        is_slower_than(n, a, LEAST_EXPONENT / (2 * time), e))
+    if (!(turns > LEAST_EXPONENT) || is_slower_than(n, a, LEAST_EXPONENT / (2 * time), e))
         return 0;
     int squarings = ilogb(turns) + 6;
     double brief = ldexp(time, -squarings);

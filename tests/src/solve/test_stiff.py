@@ -52,6 +52,11 @@ class StiffTest(SolverTest):
                            b=8.333360770334713e-14)
         self.assertLess(found.summary["steps"], 20000)
 
+    def test_a_conserved_sum_is_not_taken_for_growth(self):
+        model = (*MODELS["rober"][:2], [1e11])
+        found = self.meets(entries_of(*model), 1e-6, **reference(*model))
+        self.assertEqual(found.summary["runs"], 2)
+
     def test_the_span_sets_no_step(self):
         for span in (1e3, 1e11, 1e20, 1e40):
             for tolerance in (1e-3, 1e-8):
