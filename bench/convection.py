@@ -19,7 +19,7 @@ os.environ["OMP_NUM_THREADS"] = "1"
 import numpy as np  # noqa: E402
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples/problems/convection.lua"
-RAYLEIGH, GRID, TOLERANCE = 4500, (16, 8), 1e-4
+RAYLEIGH, GRID, TOLERANCE = 4500, (16, 8), 1e-5
 SIZES, METHODS = (16, 20, 24, 28, 32, 40), ("SBDF2", "SBDF3", "SBDF4", "RK222", "RK443")
 
 
