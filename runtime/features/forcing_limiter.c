@@ -363,7 +363,7 @@ bool sg_limiter_excuses(const sg_forcing_limiter *self, double t, double h)
 double sg_next_break(const sg_forcing_limiter *self, double t, double end)
 {
     size_t low = 0, high = self ? self->break_count : 0;
-    double close = 16 * DBL_EPSILON * fabs(t); /* roots of one switch may differ by rounding */
+    double close = SG_BREAK_ROUNDING * fabs(t);
     while (low < high) {
         size_t middle = (low + high) / 2;
         if (self->breaks[middle] > t + close)

@@ -5,7 +5,12 @@
 
 #include "equation/pde.h"
 
+#include <float.h>
+
 enum { SG_FORCING_INTERVALS = 2048 };
+
+/* Of the time: how far the roots of one switch may differ by rounding. */
+#define SG_BREAK_ROUNDING (16 * DBL_EPSILON)
 
 /* The run is cut into equal intervals. */
 typedef struct {

@@ -96,12 +96,28 @@ static sg_status take_steps(sg_march *m, double target, sg_failure *error)
     return status ? status : check_headway(m, error);
 }
 
+/* A time that is within rounding of a break is that break, and takes in nothing of what follows. */
+static bool is_at_break(const sg_march *m, double t)
+{
+    return m->stepping && m->progress->t == m->leg.barrier &&
+           t - m->progress->t <= SG_BREAK_ROUNDING * fabs(t);
+}
+
+static sg_status reach(sg_march *m, double t, sg_failure *error)
+{
+    if (!is_at_break(m, t))
+        return take_steps(m, t, error);
+    sg_status status = sg_march_recover(m, m->progress->t, error);
+    m->progress->t = m->state_time = t;
+    return status;
+}
+
 sg_status sg_march_on(sg_march *m, sg_failure *error)
 {
     sg_status status = SG_OK;
     double t;
     m->halted = false;
     for (const sg_monitor *due; !status && !m->halted && (due = next_due(m, &t));)
-        status = t <= m->progress->t ? due->at_time(m->ctx, t, error) : take_steps(m, t, error);
+        status = t <= m->progress->t ? due->at_time(m->ctx, t, error) : reach(m, t, error);
     return status;
 }

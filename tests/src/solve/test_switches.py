@@ -38,6 +38,12 @@ class Schedules(SolverTest):
         for on in "step(0.1 - mod(t, 24))", "step(0.1 - t + 24*floor(t/24))":
             self.meets(DOSED.format(on), 1e-6, c=concentration)
 
+    def test_a_trough_level_holds_nothing_of_the_next_dose(self):
+        for day in 24, 0.7:
+            self.meets(f"equations = {{'u_t = (100*step(0.02 - mod(t/{day}, 1)) - 48*u)/{day}'}},"
+                       f"initial = 0, times = {{{day}, 2*{day}, 3*{day}}}", 1e-8,
+                       u=100 / 48 * np.expm1(0.96) * np.exp(-48))
+
     def test_staircases_and_sawteeth(self):
         self.meets(gain("floor(t)", 100.5), 1e-10, u=1 + 4950 + 50)
         self.meets(gain("mod(t, 0.1)", 30), 1e-10, u=1 + 1.5)
