@@ -46,6 +46,7 @@ sg_status sg_pde_read(const sg_equation *equation, sg_forest *forest, sg_pde *pd
         sg_guard_noisy_drift(pde);
     } else if (!status && !forest->pool->failed) {
         sg_guard_nonnegative(pde);
+        sg_guard_emptied(pde);
     }
     if (status == SG_NO_MEMORY || forest->pool->failed)
         return SG_FAIL(error, SG_NO_MEMORY, "there is not enough memory to read the equation");

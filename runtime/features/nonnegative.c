@@ -306,6 +306,48 @@ void sg_guard_nonnegative(sg_pde *pde)
             pde->whole.rate[f] = sg_rewrite(pde->forest, pde->whole.rate[f], guard_rate, &s);
 }
 
+/* Whether a root's domain ends where the field is 0. */
+static bool has_edge_at_zero(const survey *s, const sg_expr *e)
+{
+    if (!(e->fields >> s->field & 1))
+        return false;
+    const sg_interval below = {-ROUNDING, -ROUNDING};
+    bool has = sg_is_root(e) && reads_field_alone(s, e) &&
+               bounds_of(s, e->arg[0], s->field, below, 1).lower < 0;
+    for (int i = 0; !has && i < e->arity; i++)
+        has = has_edge_at_zero(s, e->arg[i]);
+    return has;
+}
+
+static const sg_expr *read_as_empty(sg_forest *f, const sg_expr *e, const void *ctx)
+{
+    const survey *s = ctx;
+    const sg_expr *u = sg_field(f, s->field, false);
+    if (!reads_field_alone(s, e) || e->uses & SG_USES_DERIVATIVE ||
+        !(e->kind == SG_EXPR_CALL || sg_is_switch(e)))
+        return NULL;
+    return sg_substitute(f, e, u, sg_apply2(f, SG_MAXIMUM, u, sg_constant(f, 0)));
+}
+
+void sg_guard_emptied(sg_pde *pde)
+{
+    array_ranges arrays = {0};
+    survey s = {pde, .arrays = &arrays};
+    sg_forest *f = pde->forest;
+    sg_variable_ranges(pde, s.variable);
+    for (s.field = 0; !pde->is_complex && !pde->parts && s.field < pde->fields; s.field++) {
+        if (!has_edge_at_zero(&s, pde->whole.rate[s.field]) ||
+            !(sg_nonnegative_fields(pde) >> s.field & 1))
+            continue;
+        for (int i = 0; i < pde->fields; i++)
+            pde->whole.rate[i] = sg_rewrite(f, pde->whole.rate[i], read_as_empty, &s);
+        for (int i = 0; i < pde->diagnostics; i++)
+            pde->diagnostic[i].tree = sg_rewrite(f, pde->diagnostic[i].tree, read_as_empty, &s);
+        for (int i = 0; i < pde->outputs; i++)
+            pde->output[i].tree = sg_rewrite(f, pde->output[i].tree, read_as_empty, &s);
+    }
+}
+
 /* A sum that is 0 where its one field is may be part of a removable 0/0, and is left alone. */
 static const sg_expr *sum_of_moduli(sg_forest *f, const sg_expr *e, const void *ctx)
 {

@@ -13,8 +13,12 @@ uint32_t sg_nonnegative_fields(const sg_pde *pde);
  * `is_degenerate`. */
 void sg_guard_nonnegative(sg_pde *pde);
 
-/* The same under noise, whose steps overshoot 0 in any model that can die out: there it is for each
- * sum of such fields in a denominator, as in u*v/(u + v). */
+/* A field that runs empty under a root comes to rest a hair below 0. This makes switches and the
+ * user's functions, which could tell, read it as 0. */
+void sg_guard_emptied(sg_pde *pde);
+
+/* As sg_guard_nonnegative, under noise, whose steps overshoot 0 in any model that can die out:
+ * there it is for each sum of such fields in a denominator, as in u*v/(u + v). */
 void sg_guard_noisy_drift(sg_pde *pde);
 
 #endif

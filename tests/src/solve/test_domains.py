@@ -197,6 +197,14 @@ class EmptyFields(SolverTest):
         self.assertEqual(found.messages, "")
         self.assertLess(np.max(np.abs(found["h"])), 1e-12)
 
+    def test_an_empty_tank_reads_as_0(self):
+        for reads, time in ("sign(h)", 2), ("empty(h)", 8), ("f(h)", 8):
+            with self.subTest(reads):
+                self.meets(f"equations = {{'h_t = -sqrt(h)', 'w_t = {reads}'}}, times = {{10}},"
+                           "initial = {h = 1, w = 0}, functions = {"
+                           "empty = function(h) return h == 0 and 1 or 0 end,"
+                           "f = function(h) return ({[0] = 1})[h] or 0 end}", 1e-6, w=time)
+
     def test_a_decayed_field_that_another_switches_on(self):
         for source, exact in (("step(p - 1)", 1), ("1e9*step(p - 1)", 1e9),
                               ("1e-9*step(p - 1)", 1e-9), ("max(p - 1, 0)", 0.99)):
