@@ -84,8 +84,9 @@ static void add_argument(scan *s, const sg_expr *e, int v)
 /* A node that falls away from a wall has its top there, and no root tells of it. */
 static void add_walls(scan *s, const sg_expr *e, int v)
 {
+    const double FALL = 50; /* that of 1/(1 + x) over so many widths, which any grid sees */
     const double wall[] = {s->range[v].lower, s->range[v].upper};
-    double inside = cabs(sg_value_along(e, s->ordinary, v, s->ordinary[v]));
+    double inside = FALL * cabs(sg_value_along(e, s->ordinary, v, s->ordinary[v]));
     for (int side = 0; side < 2 && s->criticals[v] < s->capacity[v]; side++)
         if (cabs(sg_value_along(e, s->ordinary, v, wall[side])) > inside)
             s->critical[v][s->criticals[v]++] = wall[side];
