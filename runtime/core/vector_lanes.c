@@ -74,6 +74,8 @@ static void apply(sg_vector_function function, size_t count, const double *x, do
         MAP(log, u35);
     case SG_VECTOR_ERF:
         MAP(erf, u10);
+    case SG_VECTOR_ERFC:
+        MAP(erfc, u15);
     case SG_VECTOR_EXPM1:
         MAP(expm1, u10);
     case SG_VECTOR_LOG1P:

@@ -16,6 +16,7 @@ typedef enum {
     SG_VECTOR_EXP,
     SG_VECTOR_LOG,
     SG_VECTOR_ERF,
+    SG_VECTOR_ERFC,
     SG_VECTOR_EXPM1,
     SG_VECTOR_LOG1P
 } sg_vector_function;

@@ -12,7 +12,8 @@ const sg_expr *sg_rewrite(sg_forest *f, const sg_expr *e, sg_rule *rule, const v
 /* A sum that is below this share of its terms has lost too many digits to be divided. */
 #define SG_CANCELLED 1e-4
 
-/* guard.c: the rule that writes exp(x) - 1 so that it keeps its digits near 0. */
+/* guard.c: the rule that keeps the digits of exp(x) - 1 near 0, and of the tails of tanh and erf.
+ */
 sg_rule sg_without_cancellation;
 
 /* reduction.c: for sg_reduce, the same value as another tree; or NULL. */

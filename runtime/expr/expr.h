@@ -67,6 +67,7 @@ typedef enum {
     SG_ABS2,   /* |z|^2 */
     SG_EXPREL, /* (exp(x) - 1) / x, of a real x */
     SG_LOGREL, /* log(1 + x) / x, of a real x */
+    SG_ERFC,   /* 1 - erf(x), of a real x */
     SG_EDGE,   /* x, or 0 if it is negative by no more than the second argument */
     SG_ELEMENTARIES
 } sg_elementary;

@@ -169,19 +169,41 @@ static const sg_expr *find_doubts(sg_forest *f, const sg_expr *e, const void *ct
     return NULL;
 }
 
+/* The argument of this real function, if the term is c times it; or NULL. */
+static const sg_expr *argument_in(const sg_expr *term, double complex c, sg_elementary function)
+{
+    bool is_scaled = term->kind == SG_EXPR_MULTIPLY && sg_equals(term->arg[0], c);
+    const sg_expr *e = is_scaled ? term->arg[1] : term;
+    return (is_scaled || c == 1) && sg_is_function(e, function) && !e->is_complex ? e->arg[0]
+                                                                                  : NULL;
+}
+
+/* 1 - g(x), where g is tanh or erf. */
+static const sg_expr *complement(sg_forest *f, sg_elementary g, const sg_expr *x)
+{
+    return g == SG_ERF
+               ? sg_apply(f, SG_ERFC, x)
+               : sg_divide(f, sg_constant(f, 2),
+                           sg_add(f, sg_constant(f, 1), sg_apply(f, SG_EXP, sg_scale(f, 2, x))));
+}
+
 const sg_expr *sg_without_cancellation(sg_forest *f, const sg_expr *e, const void *ctx)
 {
     for (int side = 0; e->kind == SG_EXPR_ADD && side < 2; side++) {
-        double complex c = -e->arg[side]->value;
-        const sg_expr *term = e->arg[!side];
-        const sg_expr *power = term->kind == SG_EXPR_MULTIPLY && sg_equals(term->arg[0], c)
-                                   ? term->arg[1]
-                               : c == 1 ? term
-                                        : e;
-        if (!sg_is_function(power, SG_EXP) || power->is_complex)
-            continue;
-        const sg_expr *x = sg_rewrite(f, power->arg[0], sg_without_cancellation, ctx);
-        return sg_scale(f, c, sg_times(f, x, sg_apply(f, SG_EXPREL, x)));
+        double complex c = e->arg[side]->value;
+        const sg_expr *term = e->arg[!side], *x = argument_in(term, -c, SG_EXP);
+        if (x) {
+            x = sg_rewrite(f, x, sg_without_cancellation, ctx);
+            return sg_scale(f, -c, sg_times(f, x, sg_apply(f, SG_EXPREL, x)));
+        }
+        for (int i = 0; i < 4; i++) {
+            sg_elementary g = i < 2 ? SG_TANH : SG_ERF;
+            double sign = i % 2 ? 1 : -1;
+            if ((x = argument_in(term, -sign * c, g))) {
+                x = sg_scale(f, sign, sg_rewrite(f, x, sg_without_cancellation, ctx));
+                return sg_scale(f, c, complement(f, g, x));
+            }
+        }
     }
     return NULL;
 }

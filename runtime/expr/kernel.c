@@ -55,7 +55,7 @@ SG_INLINE void piecewise(sg_elementary function, size_t n, const double *a, cons
             [SG_SIN] = SG_VECTOR_SIN,   [SG_COS] = SG_VECTOR_COS,   [SG_TAN] = SG_VECTOR_TAN,
             [SG_ATAN] = SG_VECTOR_ATAN, [SG_SINH] = SG_VECTOR_SINH, [SG_COSH] = SG_VECTOR_COSH,
             [SG_TANH] = SG_VECTOR_TANH, [SG_EXP] = SG_VECTOR_EXP,   [SG_LOG] = SG_VECTOR_LOG,
-            [SG_ERF] = SG_VECTOR_ERF};
+            [SG_ERF] = SG_VECTOR_ERF,   [SG_ERFC] = SG_VECTOR_ERFC};
         sg_vector_apply(named[function], n, a, r);
     }
     }

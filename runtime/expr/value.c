@@ -4,9 +4,9 @@
 #include <math.h>
 
 const char *const sg_elementary_names[SG_ELEMENTARIES] = {
-    "sin",  "cos",  "tan", "atan",  "sinh",  "cosh",  "tanh",   "sech",   "exp", "log",
-    "sqrt", "erf",  "abs", "sign",  "step",  "floor", "mod",    "min",    "max", "re",
-    "im",   "conj", "arg", "atan2", "where", "abs2",  "exprel", "logrel", "edge"};
+    "sin",  "cos",  "tan", "atan",  "sinh",  "cosh",  "tanh",   "sech",   "exp",  "log",
+    "sqrt", "erf",  "abs", "sign",  "step",  "floor", "mod",    "min",    "max",  "re",
+    "im",   "conj", "arg", "atan2", "where", "abs2",  "exprel", "logrel", "erfc", "edge"};
 
 const char *const sg_functional_names[SG_FUNCTIONALS] = {"integral", "mean", "maximum", "minimum",
                                                          "at"};
@@ -43,6 +43,8 @@ static double real_value(sg_elementary function, double a, double b)
         return a * a;
     case SG_EXPREL:
         return a == 0 ? 1 : expm1(a) / a;
+    case SG_ERFC:
+        return erfc(a);
     case SG_EDGE:
         return a < 0 && a >= -b ? 0 : a;
     case SG_LOGREL:

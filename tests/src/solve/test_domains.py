@@ -5,7 +5,7 @@ import unittest
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scipy.special import exprel, sici, spherical_in, spherical_jn, xlogy
+from scipy.special import erfc, exprel, sici, spherical_in, spherical_jn, xlogy
 from solving import SolverTest, solve
 
 STILL = "equations = {'u_t = 0'}, times = {0, 1}, "
@@ -137,6 +137,13 @@ class Cancellation(SolverTest):
                 with self.subTest(formula, u=u):
                     self.meets(f"equations = {{'u_t = 0*u', 'v_t = {formula}'}}, times = {{1}},"
                                f"initial = {{u = {u!r}, v = 0}}", 1e-10, v=exact(u))
+
+    def test_a_smooth_switch_keeps_the_digits_of_its_tail(self):
+        for source in "0.5*(1 + tanh(t - 30))", "0.5 - 0.5*tanh(30 - t)", "(tanh(t - 30) + 1)/2":
+            self.meets(f"equations = {{'u_t = {source} + u'}}, initial = 0, times = {{8}}", 1e-8,
+                       u=np.exp(-60) * (np.exp(16) - np.exp(8)))
+        self.meets("equations = {'u_t = 1 - erf(t)'}, initial = 0, start = 7, times = {1e9}", 1e-8,
+                   u=np.exp(-49) / np.sqrt(np.pi) - 7 * erfc(7))
 
     def test_a_seed_grows_at_its_rate(self):
         for rate in ("-u + 1/tanh(6*u) - 1/(6*u)", "-u + 2*log(1 + u)"):
