@@ -147,13 +147,14 @@ static const sg_expr *binary(sg_forest *f, sg_expr_kind kind, const sg_expr *a, 
 
 const sg_expr *sg_constant(sg_forest *f, double complex value)
 {
-    const sg_expr **kept = value == 0 ? &f->zero : value == 1 ? &f->one : NULL;
-    if (kept && *kept)
+    bool is_kept = value == 0 || value == 1;
+    const sg_expr **kept = value == 0 ? &f->zero : &f->one;
+    if (is_kept && *kept)
         return *kept;
     double complex no_negative_zero = sg_cartesian(creal(value) + 0.0, cimag(value) + 0.0);
     const sg_expr *made = intern(
         f, (sg_expr){SG_EXPR_CONSTANT, .value = no_negative_zero, .is_complex = cimag(value) != 0});
-    return kept ? *kept = made : made;
+    return is_kept ? *kept = made : made;
 }
 
 const sg_expr *sg_leaf(sg_forest *f, sg_expr_kind kind, int index)

@@ -207,10 +207,11 @@ SG_INLINE double multiply(size_t n, double factor, const double *a, const double
     for (size_t i = 0; i < n; i += 4, a += 4 * row, c += 4 * row) {
         for (size_t l = 0; l < row; l += 4) {
             sg_vector4 sum[4] = {0};
-            for (size_t k = 0; k < n; k++)
+            for (size_t k = 0; k < n; k++) {
 #pragma GCC unroll 4
                 for (size_t r = 0; r < 4; r++)
                     sum[r] += a[r * row + k] * *(const sg_vector4 *)(b + k * row + l);
+            }
 #pragma GCC unroll 4
             for (size_t r = 0; r < 4; r++) {
                 *(sg_vector4 *)(c + r * row + l) = sum[r] *= factor;

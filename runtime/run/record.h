@@ -50,12 +50,12 @@ typedef struct {
     double counted_step;                                 /* as in sg_accuracy */
     double growth_at_rest; /* the most that a mode gained, while the fields lay in a trough */
     bool is_dealiased;
+    bool hides_layer;           /* at the last survey a term acted only between two points */
     double seeded[SG_MAX_DIMS]; /* the resolution that holds any small seed of the initial values */
     sg_resolution spectrum;     /* the worst so far; its `needed` are resolutions, and not ratios */
     double output_tail;         /* the worst at the output times */
     double settled_tail; /* the worst until a while ago, and so not in a run's last moments */
     double data_error;   /* how much of the data falls between the grid's points */
-    bool hides_layer;    /* at the last survey a term acted only between two points */
     size_t missed;       /* 1 + the index of a narrow feature that no point samples; or 0 */
 
     /* Each field's largest modulus at the output times, and at any time. */
@@ -70,10 +70,10 @@ typedef struct {
     sg_reading reading[SG_MAX_OBSERVED]; /* in the order of sg_observed_trees */
     bool lacks_readings;                 /* some could not be compared */
     bool reads_decayed;                  /* one differed where it read a field that had decayed */
+    bool has_watched;                    /* for its stop, to the end */
     bool stop_lacks_value; /* as under a root of a negative number; first at this time: */
     double lacks_value_at;
     double excess[2]; /* of its stop: the least and the most so far */
-    bool has_watched; /* for its stop, to the end */
     double work, seconds;
 } sg_report;
 

@@ -85,7 +85,7 @@ void sg_allow_errors(const sg_allowance *self, const double *size, sg_collocatio
         largest = sg_max(largest, s->layered.read >> f & 1 ? self->peak[f] : size[f]);
     for (size_t i = 0; i < s->n; i++) {
         int f = s->field[i];
-        double least = s->layered.read >> f & 1
+        double least = s->width && s->layered.read >> f & 1
                            ? fit_layer(self, c, f)
                            : least_scale(self, c, size, f, SCALE_AT_REST * largest + 1e-100);
         c->unknown[i].least = sg_max(least * (wanted / given), 1e-280);

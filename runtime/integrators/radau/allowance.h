@@ -18,7 +18,7 @@ typedef struct {
 void sg_measure_fields(sg_allowance *self, const sg_collocation *stages, double *size);
 
 /* Sets the stages' tolerance and least scales, and the widths of any layers. */
-void sg_allow_errors(const sg_allowance *self, const double *size, sg_collocation *stages);
+void sg_allow_errors(const sg_allowance *self, const double *size, sg_collocation *c);
 
 /* The Jacobian may hold only over less than the errors that are allowed, as beside the edge of a
  * root. The solution then chatters within them, where smaller ones would let it settle. So the

@@ -57,14 +57,14 @@ typedef struct {
 } tally;
 
 /* `result` has the values of the grid's own rule. */
-static void refine_section(sg_quadrature *q, const double *const *part, size_t corner,
+static void refine_section(sg_quadrature *q, size_t parts, const double *const *part, size_t corner,
                            double *result, tally *found)
 {
     const sg_grid *section = q->grid;
     size_t width = section->width;
     double volume = 1, total[CHANNELS];
     sg_slab s = {0};
-    for (size_t i = 0; i < q->parts; i++) {
+    for (size_t i = 0; i < parts; i++) {
         double *values = q->fine + i * section->points * width;
         for (size_t k = 0; k < section->points; k++)
             memcpy(values + k * width, part[i] + index_in_whole(q, corner, k) * width,
@@ -94,7 +94,8 @@ sg_status sg_refine_sections(sg_quadrature *q, double *result)
     const double *part[MOST_PARTS];
     size_t count[SG_MAX_DIMS], first = whole->first / (whole->shape[1] * whole->shape[2]);
     tally found = {0};
-    for (size_t i = 0; i < q->parts; i++)
+    const size_t parts = q->parts;
+    for (size_t i = 0; i < parts; i++)
         part[i] = q->kernel->binding[q->part[i]].values;
     find_counts(whole, count);
     for (int d = 0; d < whole->dims; d++)
@@ -104,8 +105,8 @@ sg_status sg_refine_sections(sg_quadrature *q, double *result)
         for (int d = 0; d < whole->dims; d++)
             if (!is_averaged(q, d))
                 q->grid->coordinate[d] = whole->coordinate[d] + at[d] + (d ? 0 : first);
-        refine_section(q, part, (at[0] * whole->shape[1] + at[1]) * whole->shape[2] + at[2], result,
-                       &found);
+        refine_section(q, parts, part, (at[0] * whole->shape[1] + at[1]) * whole->shape[2] + at[2],
+                       result, &found);
     }
     sg_grid_reduce(whole, &found.change, sizeof found / sizeof(double), SG_MAX);
     q->was_sharp = found.was_sharp > 0;

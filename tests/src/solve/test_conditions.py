@@ -12,7 +12,8 @@ class GeneralConditions(SolverTest):
         for rate, half, ramp in (100, 0.01, "1"), (3, 0.001, "(1 - exp(-t))"):
             at_wall = brentq(lambda u: 1 - u - rate * u / (half + u), 0, 1)
             self.meets("domain = {0, 1}, grid = 4, equations = {'u_t = u_xx'}, initial = 1,"
-                       f"boundary = {{left = 'u = 1', right = 'u_x = -{rate}*{ramp}*u/({half} + u)'}},"
+                       "boundary = {left = 'u = 1',"
+                       f"right = 'u_x = -{rate}*{ramp}*u/({half} + u)'}},"
                        "times = {40}", 1e-3, u=lambda x, t: 1 + (at_wall - 1) * x)
 
     def test_a_radiating_slab_settles_on_a_line(self):

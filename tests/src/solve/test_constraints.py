@@ -66,7 +66,8 @@ class InverseLaplacian(SolverTest):
 
 class Potentials(SolverTest):
     def solves(self, equation, left, right, tolerance, exact):
-        self.meets(LINE + f"equations = {{'c_t = -c'}}, initial = 1, constraints = {{f = '{equation}'}},"
+        self.meets(LINE + "equations = {'c_t = -c'}, initial = 1,"
+                   f"constraints = {{f = '{equation}'}},"
                    f"boundary = {{left = '{left}', right = '{right}'}}", tolerance, f=exact)
 
     def test_a_saturating_sink_stays_short_of_its_pole(self):

@@ -158,7 +158,7 @@ class Kinetic(SolverTest):
                 equations = {"u_t = -u"}, initial = "2 + cos(x)*cos(y)",
                 outputs = {a = "integral_y(step(1 - y)*u)", b = "mean_x(step(x - 5)*u)"}''', 1e-6,
                        ranks=ranks, a=lambda x, y, t: (2 + np.cos(x) * np.sin(1)) / np.e,
-                       b=lambda x, y, t: (4 * np.pi - 10 - np.sin(5) * np.cos(y)) / 2 / np.pi / np.e)
+                       b=lambda x, y, t: (2 - (5 + np.sin(5) * np.cos(y) / 2) / np.pi) / np.e)
 
     def test_what_lies_between_the_points_of_an_axis(self):
         half = np.arccos(0.9995)  # of the band in which sin(y - 0.1) passes that level

@@ -212,8 +212,9 @@ class Diagnostics(SolverTest):
 
 class Outputs(SolverTest):
     def test_a_flux_at_a_break(self):
-        found = self.meets("domain = {0, 1}, grid = 10, boundary = {left = 'u = 1', right = 'u = 0'},"
-                           "equations = {'k = 1 + 9*step(x - 0.3)', 'u_t = dx(k*u_x)'}, times = {1},"
+        found = self.meets("domain = {0, 1}, grid = 10, times = {1},"
+                           "boundary = {left = 'u = 1', right = 'u = 0'},"
+                           "equations = {'k = 1 + 9*step(x - 0.3)', 'u_t = dx(k*u_x)'},"
                            "initial = '1 - min(x, 0.3)/0.37 - max(x - 0.3, 0)/3.7',"
                            "outputs = {q = '-k*u_x'}, diagnostics = {p = 'at(-k*u_x, 0.3)'}", 1e-8,
                            q=1 / 0.37)
