@@ -239,6 +239,11 @@ static inline bool sg_is_root(const sg_expr *e)
            (e->kind == SG_EXPR_POWER && !sg_equals(e->arg[1], round(creal(e->arg[1]->value))));
 }
 
+static inline bool sg_is_negative_power(const sg_expr *e)
+{
+    return e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0;
+}
+
 /* Whether the node is a derivative, an inverse Laplacian or a multiplier. */
 static inline bool sg_is_linear_operator(const sg_expr *e)
 {

@@ -33,8 +33,7 @@ static const sg_expr *note_divisors(sg_forest *f, const sg_expr *e, const void *
     if (e->kind == SG_EXPR_DIVIDE && e->arg[1]->fields)
         *found |= factors_of(e->arg[1]);
     else if (e->arity && e->arg[0]->fields &&
-             (sg_is_root(e) || sg_is_function(e, SG_LOG) ||
-              (e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0)))
+             (sg_is_root(e) || sg_is_function(e, SG_LOG) || sg_is_negative_power(e)))
         *found |= factors_of(e->arg[0]);
     return NULL;
 }

@@ -26,7 +26,7 @@ static const sg_expr *guard_of(sg_forest *f, const sg_expr *e, double *gentle)
     }
     if (sg_is_switch(e))
         return e->arg[0]->is_complex ? NULL : sg_switch_argument(f, e);
-    if (e->kind == SG_EXPR_DIVIDE || (e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0))
+    if (e->kind == SG_EXPR_DIVIDE || sg_is_negative_power(e))
         return e->arg[e->kind == SG_EXPR_DIVIDE];
     *gentle = GENTLE;
     return e->kind == SG_EXPR_FUNCTION && saturating >> e->index & 1 ? e->arg[0] : NULL;

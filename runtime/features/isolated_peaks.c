@@ -65,7 +65,7 @@ void sg_add_peak(sg_peak_search *s, const double *start, const double *half_widt
                        right = value_beside(s, point, d, beside[d]);
         double rise = detour(left, middle, right),
                height = rise / fmax(cabs(middle), fmax(cabs(left), cabs(right))),
-               inland = s->range[d].lower + M_LN2 * (s->range[d].upper - s->range[d].lower);
+               inland = sg_ordinary_point(s->range[d]);
         if (!(height > NEGLIGIBLE) ||
             rise < NEGLIGIBLE * cabs(value_beside(s, point, d, inland - point[d])))
             continue;

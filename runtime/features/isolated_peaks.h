@@ -28,4 +28,10 @@ void sg_add_peak(sg_peak_search *s, const double *start, const double *half_widt
 /* Adds those of the formula's calls, and of its operations on several variables. */
 void sg_add_isolated_peaks(sg_peak_search *s);
 
+/* One that is unlikely to be special. */
+static inline double sg_ordinary_point(sg_interval range)
+{
+    return range.lower + M_LN2 * (range.upper - range.lower);
+}
+
 #endif

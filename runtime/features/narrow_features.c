@@ -186,7 +186,7 @@ static const sg_expr *find_peaks(scan *s, const sg_expr *tree, unsigned variable
     const sg_expr *formula = sg_rewrite(s->forest, tree, as_formula, NULL);
     bool *seen = SG_TAKE(pool, s->forest->count, bool);
     for (int v = 0; v < SG_VARIABLES; v++) {
-        s->ordinary[v] = s->range[v].lower + M_LN2 * (s->range[v].upper - s->range[v].lower);
+        s->ordinary[v] = sg_ordinary_point(s->range[v]);
         s->capacity[v] = formula->uses & 1U << v ? s->capacity[v] : 1;
         s->critical[v] = SG_TAKE(pool, s->capacity[v], double);
         s->peaks[v] = SG_TAKE(pool, 2 * s->capacity[v] + 1, peak);

@@ -239,8 +239,7 @@ static const sg_expr *guard_term(sg_forest *f, const sg_expr *e, const survey *s
 {
     int below = e->kind == SG_EXPR_DIVIDE;
     const sg_expr *arg[] = {e->arg[0], e->arg[1]};
-    if ((below || (e->kind == SG_EXPR_POWER && creal(arg[1]->value) < 0)) &&
-        has_pole_below_zero(s, arg[below])) {
+    if ((below || sg_is_negative_power(e)) && has_pole_below_zero(s, arg[below])) {
         arg[!below] = sg_rewrite(f, arg[!below], rule, s);
         arg[below] = of_modulus(s, arg[below]);
         return sg_rebuild(f, e, arg);
@@ -273,9 +272,8 @@ static const sg_expr *guard_rate(sg_forest *f, const sg_expr *e, const void *ctx
 static const sg_expr *note_pole(sg_forest *f, const sg_expr *e, const void *found)
 {
     (void)f;
-    *(bool *)found |= e->kind == SG_EXPR_DIVIDE
-                          ? e->arg[1]->fields != 0
-                          : e->kind == SG_EXPR_POWER && e->fields && creal(e->arg[1]->value) < 0;
+    *(bool *)found |=
+        e->kind == SG_EXPR_DIVIDE ? e->arg[1]->fields != 0 : e->fields && sg_is_negative_power(e);
     return NULL;
 }
 
@@ -323,8 +321,7 @@ static const sg_expr *read_as_empty(sg_forest *f, const sg_expr *e, const void *
 {
     const survey *s = ctx;
     const sg_expr *u = sg_field(f, s->field, false);
-    if (!reads_field_alone(s, e) || e->uses & SG_USES_DERIVATIVE ||
-        !(e->kind == SG_EXPR_CALL || sg_is_switch(e)))
+    if (!reads_field_alone(s, e) || !(e->kind == SG_EXPR_CALL || sg_is_switch(e)))
         return NULL;
     return sg_substitute(f, e, u, sg_apply2(f, SG_MAXIMUM, u, sg_constant(f, 0)));
 }
@@ -367,7 +364,7 @@ static const sg_expr *sum_of_moduli(sg_forest *f, const sg_expr *e, const void *
 static const sg_expr *guard_denominator(sg_forest *f, const sg_expr *e, const void *ctx)
 {
     int below = e->kind == SG_EXPR_DIVIDE;
-    if (!below && !(e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0))
+    if (!below && !sg_is_negative_power(e))
         return is_from_afar(e) ? e : NULL;
     const sg_expr *arg[2];
     for (int i = 0; i < 2; i++)

@@ -252,7 +252,7 @@ static const sg_expr *hold_bases(sg_forest *f, const sg_expr *e, const void *ctx
     const double TINY = 1e-30; /* of a base at the start */
     const survey *all = ctx;
     bool is_quotient = e->kind == SG_EXPR_DIVIDE;
-    if (!is_quotient && !(e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0))
+    if (!is_quotient && !sg_is_negative_power(e))
         return NULL;
     const sg_expr *argument[] = {sg_rewrite(f, e->arg[0], hold_bases, ctx), e->arg[1]};
     for (const sg_pole *p = all->found.pole; p < all->found.pole + all->found.count; p++) {

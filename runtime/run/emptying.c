@@ -65,11 +65,10 @@ static uint32_t fields_under_roots(const sg_expr *e)
 
 static uint32_t fields_at_poles(const sg_expr *e)
 {
-    uint32_t fields =
-        e->kind == SG_EXPR_DIVIDE && e->arg[1]->kind != SG_EXPR_ADD ? e->arg[1]->fields
-        : sg_is_function(e, SG_LOG) || (e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0)
-            ? e->arg[0]->fields
-            : 0;
+    uint32_t fields = e->kind == SG_EXPR_DIVIDE && e->arg[1]->kind != SG_EXPR_ADD
+                          ? e->arg[1]->fields
+                      : sg_is_function(e, SG_LOG) || sg_is_negative_power(e) ? e->arg[0]->fields
+                                                                             : 0;
     for (int i = 0; fields != e->fields && i < e->arity; i++)
         fields |= fields_at_poles(e->arg[i]);
     return fields;

@@ -134,7 +134,7 @@ static const sg_expr *never_empty(sg_forest *f, const sg_expr *e, const void *ct
 
 static const sg_expr *with_safe_divisors(sg_forest *f, const sg_expr *e, const void *least)
 {
-    if (e->kind == SG_EXPR_POWER && creal(e->arg[1]->value) < 0)
+    if (sg_is_negative_power(e))
         return sg_rewrite(f, e, never_empty, least);
     return e->kind != SG_EXPR_DIVIDE
                ? NULL

@@ -218,6 +218,12 @@ static void warn_of_underflow(sg_simulation *s)
     }
 }
 
+static void disown_estimate(sg_simulation *s)
+{
+    s->verdict.error = NAN;
+    s->verdict.witness = -1;
+}
+
 /* Runs that all leave a feature out agree, and their distance says nothing of the error. */
 static bool warn_of_missed_feature(sg_simulation *s)
 {
@@ -236,8 +242,7 @@ static bool warn_of_missed_feature(sg_simulation *s)
         feature->field < 0 ? "a term or a wall's data" : "the initial value of ",
         feature->field < 0 ? "" : pde->names[feature->field], 2 * feature->half_width[d], "xyz"[d],
         feature -> centre[d]);
-    s->verdict.error = NAN;
-    s->verdict.witness = -1;
+    disown_estimate(s);
     return true;
 }
 
@@ -249,8 +254,7 @@ static bool warn_of_hidden_layer(sg_simulation *s)
     sg_warn(s,
             "a term acts in so narrow a range of a field that it falls between the grid's points "
             "and is left out, so the error is not known; widen it, or take a finer grid");
-    s->verdict.error = NAN;
-    s->verdict.witness = -1;
+    disown_estimate(s);
     return true;
 }
 
